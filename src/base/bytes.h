@@ -1,0 +1,19 @@
+/* A growing run of bytes or text. Start it as {0}. A zero byte always follows the contents. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/status.h"
+
+typedef struct {
+    char *data;
+    size_t size, capacity;
+} Bytes;
+
+/* Adds `size` unset bytes, and returns where they start. */
+char *bytes_extend(Bytes *bytes, size_t size);
+void bytes_append(Bytes *bytes, const void *data, size_t size);
+void bytes_printf(Bytes *bytes, const char *format, ...) PRINTF_LIKE(2);
+/* Adds `text` as a JSON string, quotes included. Bytes that are not UTF-8 become U+FFFD. */
+void bytes_append_json(Bytes *bytes, const char *text);
+void bytes_free(Bytes *bytes);

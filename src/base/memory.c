@@ -1,0 +1,92 @@
+#include "base/memory.h"
+
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+
+static void (*exhaustion_handler)(size_t bytes);
+
+void memory_on_exhaustion(void (*handler)(size_t bytes))
+{
+    exhaustion_handler = handler;
+}
+
+static _Noreturn void exhausted(size_t bytes)
+{
+    if (exhaustion_handler) {
+        exhaustion_handler(bytes);
+    }
+    abort();
+}
+
+/* Never 0, for which malloc may return NULL. */
+static size_t bytes_for(size_t count, size_t size)
+{
+    if (size != 0 && count > SIZE_MAX / size) {
+        exhausted(SIZE_MAX);
+    }
+    size_t bytes = count * size;
+    return bytes > 0 ? bytes : 1;
+}
+
+void *memory_resize(void *items, size_t count, size_t size)
+{
+    size_t bytes = bytes_for(count, size);
+    void *resized = realloc(items, bytes);
+    if (!resized) {
+        exhausted(bytes);
+    }
+    return resized;
+}
+
+void *memory_alloc(size_t count, size_t size)
+{
+    return memory_resize(NULL, count, size);
+}
+
+void *memory_zeroed(size_t count, size_t size)
+{
+    size_t bytes = bytes_for(count, size);
+    void *items = calloc(1, bytes);
+    if (!items) {
+        exhausted(bytes);
+    }
+    return items;
+}
+
+char *memory_copy_text(const char *text)
+{
+    size_t bytes = strlen(text) + 1;
+    return memcpy(memory_alloc(bytes, 1), text, bytes);
+}
+
+char *memory_format(const char *format, ...)
+{
+    char *text = NULL;
+    va_list arguments;
+    va_start(arguments, format);
+    int length = vasprintf(&text, format, arguments);
+    va_end(arguments);
+    if (length < 0) {
+        exhausted(strlen(format));
+    }
+    return text;
+}
+
+void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)
+{
+    if (items && count <= *capacity) {
+        return items;
+    }
+    size_t roomy = count + count / 4 + 16;
+    *capacity = roomy > count ? roomy : count;
+    return memory_resize(items, *capacity, size);
+}
+
+size_t memory_peak_bytes(void)
+{
+    struct rusage usage;
+    return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss * 1024 : 0;
+}

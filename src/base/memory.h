@@ -1,0 +1,30 @@
+/* Allocation that never returns NULL. Everything here is released with free().
+ *
+ * Running out of memory calls one handler, which does not return. Code that reads a size from a
+ * file must check it against the file's length before it allocates. */
+#pragma once
+
+#include <stddef.h>
+#include <stdlib.h>
+
+#include "base/status.h"
+
+#define COUNT_OF(array) (sizeof(array) / sizeof((array)[0]))
+
+/* The default handler aborts. */
+void memory_on_exhaustion(void (*handler)(size_t bytes));
+
+void *memory_alloc(size_t count, size_t size);
+void *memory_zeroed(size_t count, size_t size);
+void *memory_resize(void *items, size_t count, size_t size);
+char *memory_copy_text(const char *text);
+char *memory_format(const char *format, ...) PRINTF_LIKE(1);
+
+/* Makes room for `count` items, keeping the contents. Growth leaves some to spare, so an array
+ * that is reserved every frame soon stops allocating. */
+void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size);
+#define RESERVE(items, capacity, count) \
+    ((items) = memory_reserve((items), &(capacity), (count), sizeof *(items)))
+
+/* The most memory that this process has held, in bytes. */
+size_t memory_peak_bytes(void);

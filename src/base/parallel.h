@@ -1,0 +1,19 @@
+/* Loops over the OpenMP team, which also work from inside a task.
+ *
+ * The pipeline runs reading, the surface and the waves of neighbouring frames as tasks side by
+ * side. A loop inside one of them is shared with whichever threads are free. */
+#pragma once
+
+#include <stddef.h>
+
+/* Handles the items from `begin` up to `end`. */
+typedef void ParallelBody(void *context, size_t begin, size_t end);
+
+/* Calls `body` on each run of `grain` items. The runs are the same for any number of threads, so
+ * `begin / grain` can index results that must not depend on the threads. */
+void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context);
+
+static inline size_t parallel_runs(size_t count, size_t grain)
+{
+    return (count + grain - 1) / grain;
+}

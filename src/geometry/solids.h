@@ -1,0 +1,38 @@
+/* What the liquid cannot enter: the domain's walls and the obstacles, as signed distances in cells
+ * (Mercier et al. 2015, section 3.5).
+ *
+ * Each wall, of the domain or of a box that is a container, is a solid of its own, so that
+ * mirroring in one solid after another also fills the corners. */
+#pragma once
+
+#include <stddef.h>
+
+#include "base/status.h"
+#include "geometry/space.h"
+
+typedef struct Obstacle Obstacle;
+
+/* As the shot file gives them, in world units. */
+typedef struct {
+    Obstacle *items;
+    size_t count;
+} ObstacleList;
+
+typedef struct Solids Solids;
+
+/* The arguments must outlive the result. Call solids_pose before any query. */
+Status solids_open(Solids **solids, const Domain *domain, const ObstacleList *obstacles,
+                   const Space *space);
+/* Moves the obstacles to a frame, which may be fractional, and reads that frame's meshes. */
+Status solids_pose(Solids *solids, double frame);
+void solids_free(Solids *solids);
+
+/* The queries are safe on several threads at once. */
+size_t solids_count(const Solids *solids);
+
+/* The distance from `place` to one solid, negative inside it. `normal` gets the unit direction out
+ * of the solid. Where the distance is `reach` or more, the result is only some value of at least
+ * `reach` and the normal is unset, which makes far places cheap. */
+float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal);
+/* The same for the nearest solid. */
+float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal);

@@ -1,0 +1,91 @@
+/* Three-component vectors and boxes. */
+#pragma once
+
+#include <math.h>
+
+typedef struct {
+    float x, y, z;
+} Vec3;
+
+typedef struct {
+    Vec3 min, max;
+} Box;
+
+/* Unlike fminf and fmaxf, these compile to one instruction. With a NaN they give `b`. */
+static inline float float_min(float a, float b)
+{
+    return a < b ? a : b;
+}
+
+static inline float float_max(float a, float b)
+{
+    return a > b ? a : b;
+}
+
+static inline float float_clamp(float value, float low, float high)
+{
+    return float_min(float_max(value, low), high);
+}
+
+/* 0 up to `low`, 1 from `high`, and a cubic with level ends between them. */
+static inline float smoothstep(float value, float low, float high)
+{
+    if (value >= high) {
+        return 1;
+    }
+    float t = float_max((value - low) / (high - low), 0);
+    return t * t * (3 - 2 * t);
+}
+
+static inline Vec3 vec3_add(Vec3 a, Vec3 b)
+{
+    return (Vec3){a.x + b.x, a.y + b.y, a.z + b.z};
+}
+
+static inline Vec3 vec3_sub(Vec3 a, Vec3 b)
+{
+    return (Vec3){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+static inline Vec3 vec3_scale(Vec3 a, float factor)
+{
+    return (Vec3){a.x * factor, a.y * factor, a.z * factor};
+}
+
+/* a + factor b */
+static inline Vec3 vec3_step(Vec3 a, Vec3 b, float factor)
+{
+    return vec3_add(a, vec3_scale(b, factor));
+}
+
+static inline float vec3_dot(Vec3 a, Vec3 b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline Vec3 vec3_cross(Vec3 a, Vec3 b)
+{
+    return (Vec3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
+static inline float vec3_length(Vec3 a)
+{
+    return sqrtf(vec3_dot(a, a));
+}
+
+/* `a` at unit length, or `fallback` if it has no direction. */
+static inline Vec3 vec3_unit(Vec3 a, Vec3 fallback)
+{
+    float length = vec3_length(a);
+    return length > 1e-18F ? vec3_scale(a, 1 / length) : fallback;
+}
+
+static inline Vec3 vec3_min(Vec3 a, Vec3 b)
+{
+    return (Vec3){float_min(a.x, b.x), float_min(a.y, b.y), float_min(a.z, b.z)};
+}
+
+static inline Vec3 vec3_max(Vec3 a, Vec3 b)
+{
+    return (Vec3){float_max(a.x, b.x), float_max(a.y, b.y), float_max(a.z, b.z)};
+}

@@ -1,0 +1,76 @@
+/* A shot: the settings of one shot file. Paths are absolute once it is loaded. */
+#pragma once
+
+#include "base/bytes.h"
+#include "cache/sequence.h"
+#include "geometry/solids.h"
+#include "surface/settings.h"
+#include "waves/settings.h"
+
+typedef struct {
+    bool given;
+    int first, last;
+} FrameRange;
+
+typedef struct {
+    char *path; /* the shot file, as the user named it */
+    struct {
+        char *particles;
+        FrameRange frames;
+        double fps;
+        Identity identity;
+        double velocity_scale;
+        char *id_name, *velocity_name; /* NULL: the usual names */
+        int up;                        /* ±1, ±2 or ±3 for x, y or z */
+        bool hollow;
+        bool drop_strays; /* leave out particles that have no other within two cells */
+    } input;
+    Space space; /* input.cell_size and input.origin */
+    Domain domain;
+    ObstacleList obstacles;
+    SurfaceSettings surface;
+    WaveSettings waves;
+    struct {
+        int frames; /* 0: one chunk */
+        int warmup;
+        double checkpoint_seconds;
+    } chunks;
+    struct {
+        bool enabled;
+        int blend; /* frames over which the offset between matched points fades */
+    } stitch;
+    struct {
+        char *store;
+        int compression;      /* deflate level; 0 for none */
+        bool serial_publish;  /* one rank writes the store, without MPI-IO */
+        double max_memory_gb; /* a rank; 0: what the machine has */
+    } output;
+} Shot;
+
+/* Parses a shot file, then each KEY=VALUE of `overrides`. Does not look at the cache. */
+Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count);
+/* Parses what shot_dump wrote. `name` is for messages. */
+Status shot_parse(Shot *shot, const char *text, const char *name);
+void shot_free(Shot *shot);
+
+/* Fills in what the file leaves open (frames, cell size, origin, frame rate, identity, velocity
+ * scale, up axis, walls) from the cache. Adds a line to `assumed` for each. */
+Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed);
+/* Fills in the same, bar the frames, from an earlier resolved shot, with no need for the cache. */
+void shot_adopt(Shot *shot, const Shot *earlier);
+
+/* Writes every setting, as a shot file that loads to the same bits. */
+void shot_dump(const Shot *shot, Bytes *yaml);
+
+/* The first result that a setting changes. */
+typedef enum {
+    SCOPE_SURFACE,
+    SCOPE_WAVES,
+    SCOPE_STITCH,
+    SCOPE_NONE, /* the frame range, the cache's path, and how the work is run and stored */
+} Scope;
+
+/* A hash of the settings of one scope. */
+uint64_t shot_fingerprint(const Shot *shot, Scope scope);
+/* Adds "key: old -> new" to `lines` for each setting of the scope that differs, and counts them. */
+size_t shot_differences(const Shot *earlier, const Shot *later, Scope scope, Bytes *lines);

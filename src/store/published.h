@@ -1,0 +1,30 @@
+/* Reads a published store. Safe on several threads at once. */
+#pragma once
+
+#include "shot/shot.h"
+
+/* One frame, in world units. Start it as {0}; reading into it again reuses its memory. */
+typedef struct {
+    size_t count, capacity;
+    Vec3 *position; /* wave included */
+    Vec3 *normal;   /* of the smooth surface */
+    Vec3 *velocity;
+    float *height;
+    float *curvature; /* cells */
+    uint64_t *id;
+} PublishedFrame;
+
+typedef struct Published Published;
+
+Status published_open(Published **store, const char *path);
+void published_free(Published *store);
+
+/* The resolved shot that made it. */
+const Shot *published_shot(const Published *store);
+/* The index of the chunk that holds a frame. */
+int published_chunk_of(const Published *store, int frame);
+/* A hash of a frame's contents, known without reading them. */
+uint64_t published_checksum(const Published *store, int frame);
+
+Status published_read(const Published *store, int frame, PublishedFrame *points);
+void published_frame_free(PublishedFrame *points);

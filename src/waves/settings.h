@@ -1,0 +1,15 @@
+/* The shot file's `waves` section. */
+#pragma once
+
+typedef struct {
+    double speed;        /* cells a second */
+    double wavelength;   /* cells, of the longest octave */
+    int octaves;         /* each has half the length and height of the one before */
+    double strength;     /* cells: the oscillators' full amplitude, the paper's A */
+    double max_height;   /* cells; the paper's W */
+    double half_life;    /* seconds; 0 for waves that never fade */
+    double ramp;         /* seconds for an oscillator to reach full amplitude */
+    double diffusion;    /* 0 to 1: how fast ripples as short as the points' spacing fade */
+    double curvature[2]; /* cells: seeding starts at the first and is full at the second */
+    double stir[2];      /* cells a second: the same for the particles' relative motion */
+} WaveSettings;
