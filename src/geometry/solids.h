@@ -36,3 +36,13 @@ size_t solids_count(const Solids *solids);
 float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal);
 /* The same for the nearest solid. */
 float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal);
+
+/* The velocity of a solid's material at a place on or near it, in cells a frame. */
+Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place);
+/* Whether a solid can differ from one frame to another. */
+bool solids_moves(const Solids *solids, size_t which);
+/* Whether a solid surrounds the liquid, as walls and containers do. A picture leaves those out,
+ * and finds the others by stepping along its rays by solids_distance. */
+bool solids_surrounds(const Solids *solids, size_t which);
+/* A box around a solid as it is posed; infinite for one that surrounds the liquid. */
+Box solids_bounds(const Solids *solids, size_t which);

@@ -1,0 +1,48 @@
+/* An obstacle as a shot or scene file gives it, in world units, and where its keyframes put it. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "geometry/solids.h"
+
+typedef enum {
+    SHAPE_SPHERE,
+    SHAPE_BOX,
+    SHAPE_CYLINDER,
+    SHAPE_MESH,
+} Shape;
+
+typedef struct {
+    double frame;
+    double translate[3];
+    double rotate[3]; /* degrees about the pivot: x first, then y, then z */
+} Keyframe;
+
+typedef enum {
+    INTERPOLATION_LINEAR,
+    INTERPOLATION_SMOOTH, /* a cubic that never overshoots, and starts and ends at rest */
+} Interpolation;
+
+struct Obstacle {
+    Shape shape;
+    double from[3], to[3]; /* a box's corners, a cylinder's ends, or a sphere's centre twice */
+    double radius;
+    char *file;     /* a mesh; a run of # in its name is the frame number */
+    double scale;   /* of a mesh's coordinates */
+    bool container; /* the liquid is inside the shape */
+    double pivot[3];
+    Keyframe *keys; /* in rising order of frame */
+    size_t key_count;
+    Interpolation interpolation;
+    bool loop; /* the keyframes repeat; otherwise the first and last hold */
+};
+
+/* Takes a place p of the obstacle at rest to pivot + translate + rotation (p - pivot). */
+typedef struct {
+    double rotation[3][3], translate[3];
+} Pose;
+
+/* A function of the frame alone, so that every chunk sees the same obstacle. */
+Pose obstacle_pose(const Obstacle *obstacle, double frame);
+/* The derivative of each of the pose's numbers, a frame. */
+Pose obstacle_pose_rate(const Obstacle *obstacle, double frame);

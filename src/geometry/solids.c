@@ -1,0 +1,312 @@
+#include "geometry/solids.h"
+
+#include "base/memory.h"
+#include "geometry/obstacle.h"
+
+typedef enum {
+    FORM_WALL,
+    FORM_SPHERE,
+    FORM_BOX,
+    FORM_CYLINDER,
+} Form;
+
+/* Takes a solid's own coordinates to cells. */
+typedef struct {
+    Vec3 axes[3], origin;
+} Placement;
+
+/* A form about its own origin, with sizes in cells. */
+typedef struct {
+    Form form;
+    const Obstacle *obstacle; /* NULL for the domain's walls */
+    double anchor[3];         /* where its origin is at rest, in world units */
+    Vec3 direction;           /* a wall's normal or a cylinder's axis */
+    Vec3 half;                /* a box's half sizes */
+    float radius, half_length;
+    bool inverted;
+    Placement placement, rate;
+    Box bounds;
+} Solid;
+
+struct Solids {
+    const Space *space;
+    Solid *items;
+    size_t count, capacity;
+};
+
+static const Vec3 AXES[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+
+static Solid *add_solid(Solids *solids, Form form, const Obstacle *obstacle)
+{
+    RESERVE(solids->items, solids->capacity, solids->count + 1);
+    Solid *solid = &solids->items[solids->count++];
+    *solid = (Solid){.form = form, .obstacle = obstacle};
+    return solid;
+}
+
+static void add_walls(Solids *solids, const double min[3], const double max[3],
+                      const Obstacle *obstacle)
+{
+    for (int side = 0; side < 6; side++) {
+        int axis = side / 2;
+        bool high = side % 2;
+        Solid *wall = add_solid(solids, FORM_WALL, obstacle);
+        for (int k = 0; k < 3; k++) {
+            wall->anchor[k] = (min[k] + max[k]) / 2;
+        }
+        wall->anchor[axis] = high ? max[axis] : min[axis];
+        wall->direction = vec3_scale(AXES[axis], high ? -1 : 1);
+    }
+}
+
+static void add_primitive(Solids *solids, Form form, const Obstacle *obstacle)
+{
+    Solid *solid = add_solid(solids, form, obstacle);
+    double cell_size = solids->space->cell_size;
+    float half[3];
+    for (int k = 0; k < 3; k++) {
+        solid->anchor[k] = (obstacle->from[k] + obstacle->to[k]) / 2;
+        half[k] = (float)((obstacle->to[k] - obstacle->from[k]) / 2 / cell_size);
+    }
+    solid->half = (Vec3){half[0], half[1], half[2]};
+    solid->half_length = vec3_length(solid->half);
+    solid->direction = vec3_unit(solid->half, AXES[1]);
+    solid->radius = (float)(obstacle->radius / cell_size);
+    solid->inverted = obstacle->container;
+}
+
+static void add_obstacle(Solids *solids, const Obstacle *obstacle)
+{
+    if (obstacle->shape == SHAPE_BOX && obstacle->container) {
+        add_walls(solids, obstacle->from, obstacle->to, obstacle);
+    } else if (obstacle->shape == SHAPE_BOX) {
+        add_primitive(solids, FORM_BOX, obstacle);
+    } else if (obstacle->shape == SHAPE_SPHERE) {
+        add_primitive(solids, FORM_SPHERE, obstacle);
+    } else {
+        add_primitive(solids, FORM_CYLINDER, obstacle);
+    }
+}
+
+Status solids_open(Solids **solids, const Domain *domain, const ObstacleList *obstacles,
+                   const Space *space)
+{
+    Solids *opened = memory_zeroed(1, sizeof *opened);
+    opened->space = space;
+    if (domain && domain->given) {
+        add_walls(opened, domain->min, domain->max, NULL);
+    }
+    for (size_t i = 0; obstacles && i < obstacles->count; i++) {
+        add_obstacle(opened, &obstacles->items[i]);
+    }
+    *solids = opened;
+    return STATUS_OK;
+}
+
+void solids_free(Solids *solids)
+{
+    if (!solids) {
+        return;
+    }
+    free(solids->items);
+    free(solids);
+}
+
+static Vec3 direction_to_cells(const Placement *placement, Vec3 own)
+{
+    Vec3 sum = vec3_scale(placement->axes[0], own.x);
+    return vec3_step(vec3_step(sum, placement->axes[1], own.y), placement->axes[2], own.z);
+}
+
+static Vec3 place_to_cells(const Placement *placement, Vec3 own)
+{
+    return vec3_add(placement->origin, direction_to_cells(placement, own));
+}
+
+static Vec3 place_to_own(const Placement *placement, Vec3 place)
+{
+    Vec3 offset = vec3_sub(place, placement->origin);
+    return (Vec3){vec3_dot(offset, placement->axes[0]), vec3_dot(offset, placement->axes[1]),
+                  vec3_dot(offset, placement->axes[2])};
+}
+
+/* `arm` runs from the pivot to the anchor, and `base` is added to the origin; both world units. */
+static Placement placement_of(const Pose *pose, const double arm[3], const double base[3],
+                              double cell_size)
+{
+    Placement placement;
+    float origin[3];
+    for (int k = 0; k < 3; k++) {
+        const double *row = pose->rotation[k];
+        double turned = row[0] * arm[0] + row[1] * arm[1] + row[2] * arm[2];
+        origin[k] = (float)((base[k] + pose->translate[k] + turned) / cell_size);
+        placement.axes[k] = (Vec3){(float)pose->rotation[0][k], (float)pose->rotation[1][k],
+                                   (float)pose->rotation[2][k]};
+    }
+    placement.origin = (Vec3){origin[0], origin[1], origin[2]};
+    return placement;
+}
+
+static void place_solid(Solid *solid, const Space *space, double frame)
+{
+    static const Obstacle STILL = {0};
+    const Obstacle *obstacle = solid->obstacle ? solid->obstacle : &STILL;
+    double arm[3];
+    double base[3];
+    for (int k = 0; k < 3; k++) {
+        arm[k] = solid->anchor[k] - obstacle->pivot[k];
+        base[k] = obstacle->pivot[k] - space->origin[k];
+    }
+    Pose pose = obstacle_pose(obstacle, frame);
+    Pose rate = obstacle_pose_rate(obstacle, frame);
+    solid->placement = placement_of(&pose, arm, base, space->cell_size);
+    solid->rate = placement_of(&rate, arm, (double[3]){0}, space->cell_size);
+}
+
+static bool surrounds(const Solid *solid)
+{
+    return solid->form == FORM_WALL || solid->inverted;
+}
+
+static Vec3 vec3_abs(Vec3 a)
+{
+    return (Vec3){fabsf(a.x), fabsf(a.y), fabsf(a.z)};
+}
+
+static Box own_bounds(const Solid *solid)
+{
+    Vec3 half = vec3_step(vec3_abs(solid->half), (Vec3){1, 1, 1}, solid->radius);
+    return (Box){vec3_scale(half, -1), half};
+}
+
+static Box posed_bounds(const Solid *solid)
+{
+    const Vec3 far = {INFINITY, INFINITY, INFINITY};
+    if (surrounds(solid)) {
+        return (Box){vec3_scale(far, -1), far};
+    }
+    Box own = own_bounds(solid);
+    Box bounds = {far, vec3_scale(far, -1)};
+    for (int corner = 0; corner < 8; corner++) {
+        Vec3 place = {corner & 1 ? own.max.x : own.min.x, corner & 2 ? own.max.y : own.min.y,
+                      corner & 4 ? own.max.z : own.min.z};
+        place = place_to_cells(&solid->placement, place);
+        bounds = (Box){vec3_min(bounds.min, place), vec3_max(bounds.max, place)};
+    }
+    return bounds;
+}
+
+Status solids_pose(Solids *solids, double frame)
+{
+    for (size_t i = 0; i < solids->count; i++) {
+        Solid *solid = &solids->items[i];
+        place_solid(solid, solids->space, frame);
+        solid->bounds = posed_bounds(solid);
+    }
+    return STATUS_OK;
+}
+
+size_t solids_count(const Solids *solids)
+{
+    return solids->count;
+}
+
+/* The distance from the intersection of slabs at right angles, given how far a place lies beyond
+ * each along its outward direction. */
+static float slabs_distance(const float *beyond, const Vec3 *outward, int count, Vec3 *normal)
+{
+    int nearest = 0;
+    Vec3 offset = {0};
+    for (int k = 0; k < count; k++) {
+        nearest = beyond[k] > beyond[nearest] ? k : nearest;
+        offset = vec3_step(offset, outward[k], float_max(beyond[k], 0));
+    }
+    *normal = vec3_unit(offset, outward[nearest]);
+    return beyond[nearest] > 0 ? vec3_length(offset) : beyond[nearest];
+}
+
+static float box_distance(const Solid *box, Vec3 own, Vec3 *normal)
+{
+    Vec3 beyond = vec3_sub(vec3_abs(own), box->half);
+    Vec3 outward[3] = {
+        {copysignf(1, own.x), 0, 0}, {0, copysignf(1, own.y), 0}, {0, 0, copysignf(1, own.z)}};
+    return slabs_distance((float[]){beyond.x, beyond.y, beyond.z}, outward, 3, normal);
+}
+
+static float cylinder_distance(const Solid *cylinder, Vec3 own, Vec3 *normal)
+{
+    Vec3 axis = cylinder->direction;
+    float along = vec3_dot(own, axis);
+    Vec3 across = vec3_step(own, axis, -along);
+    float beyond[2] = {vec3_length(across) - cylinder->radius,
+                       fabsf(along) - cylinder->half_length};
+    if (vec3_length(across) <= 1e-5F * fabsf(along) + 1e-12F) {
+        across = vec3_cross(axis, AXES[fabsf(axis.x) < 0.5F ? 0 : 1]);
+    }
+    Vec3 outward[2] = {vec3_unit(across, axis), vec3_scale(axis, copysignf(1, along))};
+    return slabs_distance(beyond, outward, 2, normal);
+}
+
+static float own_distance(const Solid *solid, Vec3 own, Vec3 *normal)
+{
+    switch (solid->form) {
+    case FORM_SPHERE:
+        *normal = vec3_unit(own, AXES[1]);
+        return vec3_length(own) - solid->radius;
+    case FORM_BOX:
+        return box_distance(solid, own, normal);
+    case FORM_CYLINDER:
+        return cylinder_distance(solid, own, normal);
+    default:
+        *normal = solid->direction;
+        return vec3_dot(own, solid->direction);
+    }
+}
+
+float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal)
+{
+    const Solid *solid = &solids->items[which];
+    Vec3 beyond = vec3_max(vec3_sub(solid->bounds.min, place), vec3_sub(place, solid->bounds.max));
+    float at_least = float_max(beyond.x, float_max(beyond.y, beyond.z));
+    if (at_least > 0 && at_least >= reach) {
+        return at_least;
+    }
+    float sign = solid->inverted ? -1 : 1;
+    Vec3 own_normal = {0};
+    float distance =
+        sign * own_distance(solid, place_to_own(&solid->placement, place), &own_normal);
+    if (distance < reach && normal) {
+        *normal = direction_to_cells(&solid->placement, vec3_scale(own_normal, sign));
+    }
+    return distance;
+}
+
+float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal)
+{
+    for (size_t i = 0; i < solids->count; i++) {
+        reach = float_min(solids_distance(solids, i, place, reach, normal), reach);
+    }
+    return reach;
+}
+
+Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place)
+{
+    const Solid *solid = &solids->items[which];
+    return place_to_cells(&solid->rate, place_to_own(&solid->placement, place));
+}
+
+bool solids_moves(const Solids *solids, size_t which)
+{
+    const Solid *solid = &solids->items[which];
+    return solid->obstacle && solid->obstacle->key_count > 1;
+}
+
+bool solids_surrounds(const Solids *solids, size_t which)
+{
+    return surrounds(&solids->items[which]);
+}
+
+Box solids_bounds(const Solids *solids, size_t which)
+{
+    return solids->items[which].bounds;
+}
