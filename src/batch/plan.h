@@ -1,0 +1,13 @@
+/* How a shot is cut into chunks. The plan depends on the settings alone, never on the ranks. */
+#pragma once
+
+#include "pipeline/chunk.h"
+#include "shot/shot.h"
+
+/* The chunks of a shot whose frames are known. Release them with free(). */
+Chunk *plan_chunks(const Shot *shot, int *count);
+
+/* Reads a list such as "3,7-9", and sets those of the `count` flags. */
+Status plan_parse_list(const char *text, bool *chosen, int count);
+/* Writes such a list, numbering the flags from `first`. */
+void plan_print_list(const bool *chosen, int count, int first, Bytes *text);
