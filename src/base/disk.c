@@ -1,0 +1,123 @@
+#include "base/disk.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <math.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+
+Status disk_make_folders(const char *folder)
+{
+    char *path = memory_format("%s/", folder);
+    Status status = STATUS_OK;
+    for (char *end = strchr(path + 1, '/'); end && status == STATUS_OK;
+         end = strchr(end + 1, '/')) {
+        *end = '\0';
+        struct stat about;
+        if (stat(path, &about) == 0) {
+            if (!S_ISDIR(about.st_mode)) {
+                status = status_fail("%s is not a folder", path);
+            }
+        } else if (mkdir(path, 0777) != 0 && errno != EEXIST) {
+            status = status_fail("cannot make the folder %s: %s", path, strerror(errno));
+        }
+        *end = '/';
+    }
+    free(path);
+    return status;
+}
+
+char *disk_folder_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    if (!slash) {
+        return memory_copy_text(".");
+    }
+    return memory_format("%.*s", slash == path ? 1 : (int)(slash - path), path);
+}
+
+const char *disk_name_of(const char *path)
+{
+    const char *slash = strrchr(path, '/');
+    return slash ? slash + 1 : path;
+}
+
+double disk_free_bytes(const char *path)
+{
+    char *place = memory_copy_text(path);
+    struct statvfs about = {0};
+    while (statvfs(place, &about) != 0 && strlen(place) > 1) {
+        char *parent = disk_folder_of(place);
+        free(place);
+        place = parent;
+    }
+    free(place);
+    return about.f_blocks > 0 ? (double)about.f_bavail * (double)about.f_frsize : INFINITY;
+}
+
+typedef ssize_t Transfer(int fd, const struct iovec *spans, int count, off_t offset);
+
+static bool transfer_all(Transfer *transfer, int fd, struct iovec *spans, int count,
+                         uint64_t offset)
+{
+    for (size_t moved = 0;;) {
+        for (; count > 0 && moved >= spans->iov_len; spans++, count--) {
+            moved -= spans->iov_len;
+        }
+        if (count == 0) {
+            return true;
+        }
+        spans->iov_base = (char *)spans->iov_base + moved;
+        spans->iov_len -= moved;
+        errno = 0;
+        ssize_t result = transfer(fd, spans, count, (off_t)offset);
+        if (result <= 0 && errno != EINTR) {
+            return false;
+        }
+        moved = result > 0 ? (size_t)result : 0;
+        offset += moved;
+    }
+}
+
+bool disk_write(int fd, struct iovec *spans, int count, uint64_t offset)
+{
+    return transfer_all(pwritev, fd, spans, count, offset);
+}
+
+bool disk_read(int fd, struct iovec *spans, int count, uint64_t offset)
+{
+    return transfer_all(preadv, fd, spans, count, offset);
+}
+
+void disk_start_flush(int fd, uint64_t offset, uint64_t size)
+{
+    /* The last page is left out: the next write goes on in it, and might have to wait. */
+    enum {
+        PAGE = 4096
+    };
+    uint64_t begin = offset / PAGE * PAGE;
+    uint64_t end = (offset + size) / PAGE * PAGE;
+    if (end > begin) {
+        sync_file_range(fd, (off_t)begin, (off_t)(end - begin), SYNC_FILE_RANGE_WRITE);
+    }
+}
+
+bool disk_read_whole(const char *path, Bytes *contents)
+{
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    if (fd < 0) {
+        return false;
+    }
+    char buffer[4096];
+    ssize_t size = 0;
+    do {
+        size = read(fd, buffer, sizeof buffer);
+        bytes_append(contents, buffer, size > 0 ? (size_t)size : 0);
+    } while (size > 0);
+    close(fd);
+    return size == 0;
+}

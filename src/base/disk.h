@@ -1,0 +1,25 @@
+/* Folders, and whole reads and writes at an offset. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/uio.h>
+
+#include "base/bytes.h"
+
+/* Makes a folder and its parents. One that is already there is no error. */
+Status disk_make_folders(const char *folder);
+/* The folder that holds a path, to be released with free(). */
+char *disk_folder_of(const char *path);
+const char *disk_name_of(const char *path);
+/* The room left where a path is or would be, or infinity if the system does not say. */
+double disk_free_bytes(const char *path);
+
+/* These use up `spans`. On failure errno says why, and is 0 if the file ended. */
+bool disk_write(int fd, struct iovec *spans, int count, uint64_t offset);
+bool disk_read(int fd, struct iovec *spans, int count, uint64_t offset);
+/* Starts sending what was written to disk, so that a later fsync has little to wait for. */
+void disk_start_flush(int fd, uint64_t offset, uint64_t size);
+
+/* Adds a small file's contents. False if it cannot be read. */
+bool disk_read_whole(const char *path, Bytes *contents);

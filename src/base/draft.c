@@ -1,0 +1,197 @@
+#include "base/draft.h"
+
+#include <dirent.h>
+#include <errno.h>
+#include <fcntl.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/stat.h>
+#include <time.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include "base/disk.h"
+#include "base/memory.h"
+
+/* A draft of PATH is called PATH.MACHINE-PROCESS-SERIAL.tmp. */
+#define SUFFIX ".tmp"
+
+enum {
+    ABANDONED_AFTER_SECONDS = 3600
+};
+
+static unsigned long long machine;
+
+/* Processes with the same value here see the same process numbers. */
+static void identify_machine(void)
+{
+    Bytes marks = {0};
+    char host[256] = "";
+    gethostname(host, sizeof host - 1);
+    struct stat numbering = {0};
+    stat("/proc/self/ns/pid", &numbering);
+    bytes_printf(&marks, "%s %llu ", host, (unsigned long long)numbering.st_ino);
+    disk_read_whole("/proc/sys/kernel/random/boot_id", &marks);
+    machine = XXH3_64bits(marks.data, marks.size) >> 16;
+    bytes_free(&marks);
+}
+
+static unsigned long long this_machine(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, identify_machine);
+    return machine;
+}
+
+Status draft_open(Draft *draft, const char *path)
+{
+    static atomic_uint serial;
+    for (;;) {
+        char *temporary =
+            memory_format("%s.%llx-%d-%u" SUFFIX, path, this_machine(), getpid(), serial++);
+        int fd = open(temporary, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
+        if (fd >= 0) {
+            *draft = (Draft){.path = memory_copy_text(path), .temporary = temporary, .fd = fd};
+            return STATUS_OK;
+        }
+        int error = errno;
+        free(temporary);
+        if (error != EEXIST) {
+            return status_fail("cannot write %s: %s", path, strerror(error));
+        }
+    }
+}
+
+/* Makes a rename last. Some file systems refuse this, and need none. */
+static void sync_folder_of(const char *path)
+{
+    char *folder = disk_folder_of(path);
+    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
+    free(folder);
+}
+
+Status draft_commit(Draft *draft, bool durable)
+{
+    int error = durable && fsync(draft->fd) != 0 ? errno : 0;
+    if (close(draft->fd) != 0 && error == 0) {
+        error = errno;
+    }
+    draft->fd = -1;
+    if (error == 0 && rename(draft->temporary, draft->path) != 0) {
+        error = errno;
+    }
+    if (error != 0) {
+        status_set_message("cannot write %s: %s", draft->path, strerror(error));
+        draft_discard(draft);
+        return STATUS_FAILED;
+    }
+    if (durable) {
+        sync_folder_of(draft->path);
+    }
+    draft_leave(draft);
+    return STATUS_OK;
+}
+
+void draft_leave(Draft *draft)
+{
+    if (draft->temporary && draft->fd >= 0) {
+        close(draft->fd);
+    }
+    free(draft->path);
+    free(draft->temporary);
+    *draft = (Draft){0};
+}
+
+void draft_discard(Draft *draft)
+{
+    if (draft->temporary) {
+        unlink(draft->temporary);
+    }
+    draft_leave(draft);
+}
+
+Status draft_write_whole(const char *path, const void *data, size_t size, bool durable)
+{
+    Draft draft = {0};
+    TRY(draft_open(&draft, path));
+    if (!disk_write(draft.fd, &(struct iovec){(void *)data, size}, 1, 0)) {
+        status_set_message("cannot write %s: %s", path, strerror(errno));
+        draft_discard(&draft);
+        return STATUS_FAILED;
+    }
+    return draft_commit(&draft, durable);
+}
+
+static bool parse_name(const char *name, unsigned long long *writer_machine, long *process)
+{
+    size_t length = strlen(name);
+    size_t suffix = strlen(SUFFIX);
+    if (length <= suffix || strcmp(name + length - suffix, SUFFIX) != 0) {
+        return false;
+    }
+    const char *dot = memrchr(name, '.', length - suffix);
+    if (!dot) {
+        return false;
+    }
+    char *at = NULL;
+    *writer_machine = strtoull(dot + 1, &at, 16);
+    if (*at != '-') {
+        return false;
+    }
+    *process = strtol(at + 1, &at, 10);
+    return *at == '-' && strcmp(at + 1 + strspn(at + 1, "0123456789"), SUFFIX) == 0;
+}
+
+static bool has_ended(long process)
+{
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%ld/stat", process);
+    Bytes about = {0};
+    bool ended = false;
+    if (disk_read_whole(path, &about)) {
+        const char *name_end = strrchr(about.data, ')');
+        ended = name_end && strncmp(name_end, ") Z", 3) == 0;
+    } else {
+        ended = getpgid((pid_t)process) < 0 && errno == ESRCH;
+    }
+    bytes_free(&about);
+    return ended;
+}
+
+bool draft_is_abandoned(const char *path)
+{
+    unsigned long long writer_machine = 0;
+    long process = 0;
+    if (!parse_name(disk_name_of(path), &writer_machine, &process)) {
+        return false;
+    }
+    if (writer_machine == this_machine()) {
+        return has_ended(process);
+    }
+    struct stat about;
+    return stat(path, &about) == 0 && time(NULL) - about.st_mtime > ABANDONED_AFTER_SECONDS;
+}
+
+void draft_sweep(const char *folder, const char *prefix, bool (*spare)(const char *path))
+{
+    DIR *listing = opendir(folder);
+    if (!listing) {
+        return;
+    }
+    for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
+        if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0) {
+            char *path = memory_format("%s/%s", folder, entry->d_name);
+            if (draft_is_abandoned(path) && !(spare && spare(path))) {
+                unlink(path);
+            }
+            free(path);
+        }
+    }
+    closedir(listing);
+}

@@ -1,0 +1,30 @@
+/* A file that takes its name only when it is whole: written under a temporary name beside it, then
+ * renamed. Any number of processes, on any machines, may draft the same file at once. */
+#pragma once
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#include "base/status.h"
+
+/* Start it as {0}. It is open while `temporary` is set. */
+typedef struct {
+    char *path, *temporary;
+    int fd;
+} Draft;
+
+Status draft_open(Draft *draft, const char *path);
+/* Closes and renames it, or removes it on failure. `durable` first waits for it to reach disk. */
+Status draft_commit(Draft *draft, bool durable);
+/* Each does nothing to a draft that is not open. The second leaves the temporary file. */
+void draft_discard(Draft *draft);
+void draft_leave(Draft *draft);
+
+/* Opens, writes and commits. */
+Status draft_write_whole(const char *path, const void *data, size_t size, bool durable);
+
+/* Whether a file is a draft whose writer is gone: one from this machine whose process has ended, or
+ * one from another that has lain untouched for an hour. */
+bool draft_is_abandoned(const char *path);
+/* Removes the abandoned drafts in a folder whose names begin with `prefix`. `spare` may be NULL. */
+void draft_sweep(const char *folder, const char *prefix, bool (*spare)(const char *path));
