@@ -45,6 +45,7 @@ typedef struct {
         bool serial_publish;  /* one rank writes the store, without MPI-IO */
         double max_memory_gb; /* a rank; 0: what the machine has */
     } output;
+    uint64_t open; /* a bit for each setting that shot_resolve or shot_adopt has yet to fill in */
 } Shot;
 
 /* Parses a shot file, then each KEY=VALUE of `overrides`. Does not look at the cache. */

@@ -72,6 +72,11 @@ void table_free(const Setting *table, void *target);
 
 /* Appends one row's value. */
 void setting_dump(const Setting *setting, const void *target, Bytes *yaml);
+/* Appends what comes before a row's value: its section's heading if it is the first there, then
+ * `mark` and its key. */
+void table_dump_key(const Setting *table, const Setting *row, const char *mark, Bytes *yaml);
+/* Appends the values that a row takes, such as "0 to 1" or "id, row, none", or nothing. */
+void setting_describe_range(const Setting *setting, Bytes *text);
 /* Appends a document with a row a line, and `auto` for the rows in `open`. */
 void table_dump(const Setting *table, const void *target, uint64_t open, Bytes *yaml);
 /* Appends `{key: value, ...}` on one line, for a table without sections. */
@@ -80,3 +85,5 @@ void table_dump_flow(const Setting *table, const void *target, Bytes *yaml);
 /* Fails with the nearest of `keys`, which ends with NULL, for an entry of a map that is parsed by
  * hand. */
 Status table_unknown_key(const YamlNode *entry, const char *name, const char *const *keys);
+/* Fails with "NAME: expected WANTED, not ...". */
+Status setting_expected(const SettingInput *input, const char *wanted);

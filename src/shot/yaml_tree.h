@@ -13,7 +13,11 @@ enum {
     YAML_TREE_MAX_BYTES = 16 << 20,
     YAML_TREE_MAX_NODES = 2000000, /* with aliases expanded */
     YAML_TREE_MAX_DEPTH = 32,
+    YAML_TREE_MAX_KEYS = 256, /* in one map */
+    YAML_TREE_MAX_ANCHORS = 256,
 };
+
+#define YAML_BASE64_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
 typedef enum {
     NODE_EMPTY, /* no value, `~` or `null` */
@@ -37,7 +41,12 @@ struct YamlNode {
 /* `path` and `name` must outlive the tree. Free the tree after a failure too. */
 Status yaml_tree_load(YamlNode *root, const char *path);
 Status yaml_tree_parse(YamlNode *root, const char *text, const char *name);
+/* The same for the value of a --set `argument`, which messages then name. */
+Status yaml_tree_parse_argument(YamlNode *root, const char *text, const char *argument);
 void yaml_tree_free(YamlNode *root);
+
+/* Adds an empty item to a list or a map. Earlier items may move. */
+YamlNode *yaml_append(YamlNode *parent);
 
 /* Applies KEY=VALUE, as --set gives it, which must outlive the tree. KEY is dotted, and numbers
  * the items of a list from 0. VALUE is YAML, or plain text if `verbatim`. A map is merged into the

@@ -1,0 +1,18 @@
+/* Documentation that is written from the table of settings. */
+#pragma once
+
+#include "shot/shot.h"
+#include "shot/table.h"
+
+#define REFERENCE_NOTICE "<!-- Written by `make docs` from the tables in the code. -->"
+
+enum {
+    REFERENCE_COLUMNS = 100
+};
+
+/* The page of settings, in Markdown. */
+void reference_settings(Bytes *page);
+/* A row's meaning, values and default, as a paragraph. */
+void reference_describe(const Setting *row, Bytes *text);
+/* Appends text that is to stand in a cell of a Markdown table. */
+void reference_write_cell(Bytes *page, const char *text);

@@ -1,0 +1,199 @@
+#include "shot/settings.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum {
+    MAX_FRAME = 999999999
+};
+
+static bool read_frame(const char **at, int *frame)
+{
+    char *end = NULL;
+    long number = strtol(*at, &end, 10);
+    bool valid = end != *at && number >= -MAX_FRAME && number <= MAX_FRAME;
+    *frame = valid ? (int)number : 0;
+    *at = end + strspn(end, " ");
+    return valid;
+}
+
+static bool read_range(const char *text, FrameRange *range)
+{
+    static const char *const dashes[] = {"-", "–", "..", ":"};
+    if (!read_frame(&text, &range->first)) {
+        return false;
+    }
+    range->last = range->first;
+    for (size_t i = 0; i < COUNT_OF(dashes); i++) {
+        if (strncmp(text, dashes[i], strlen(dashes[i])) == 0) {
+            text += strlen(dashes[i]);
+            return read_frame(&text, &range->last) && !*text;
+        }
+    }
+    return !*text;
+}
+
+static Status parse_frames(const SettingInput *input, void *value)
+{
+    const YamlNode *node = input->node;
+    FrameRange *range = value;
+    bool is_pair = node->kind == NODE_LIST && node->count == 2 &&
+                   node->items[0].kind == NODE_SCALAR && node->items[1].kind == NODE_SCALAR;
+    char *text = is_pair ? memory_format("%s-%s", node->items[0].text, node->items[1].text)
+                         : memory_copy_text(node->kind == NODE_SCALAR ? node->text : "");
+    range->given = read_range(text, range);
+    free(text);
+    if (!range->given) {
+        return setting_expected(input, "a range of frames, as in 1-240");
+    }
+    if (range->first > range->last) {
+        return yaml_fail(node, "%s: the first frame, %d, is after the last, %d", input->name,
+                         range->first, range->last);
+    }
+    return STATUS_OK;
+}
+
+static void dump_frames(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const FrameRange *range = value;
+    if (range->given) {
+        bytes_printf(yaml, "%d-%d", range->first, range->last);
+    } else {
+        bytes_printf(yaml, "auto");
+    }
+}
+
+static const SettingType SETTING_FRAMES = {sizeof(FrameRange), "FIRST-LAST", parse_frames,
+                                           dump_frames, NULL};
+
+static const char *const identities[] = {[IDENTITY_AUTO] = "auto",
+                                         [IDENTITY_ID] = "id",
+                                         [IDENTITY_ROW] = "row",
+                                         [IDENTITY_NONE] = "none",
+                                         NULL};
+
+#define AT(field) offsetof(Shot, field)
+
+const Setting shot_settings[] = {
+    {"input.particles", &SETTING_PATH, AT(input.particles), .required = true, .scope = SCOPE_NONE,
+     .help = "The cache. The last run of # in the file's name is the frame number, padded or not."},
+    {"input.frames", &SETTING_FRAMES, AT(input.frames), .automatic = true, .scope = SCOPE_NONE,
+     .help = "The frames to work on."},
+    {"input.cell_size", &SETTING_NUMBER, AT(space.cell_size), .low = 1e-12, .high = 1e12,
+     .automatic = true, .scope = SCOPE_SURFACE, .unit = "world units",
+     .help = "The coarse simulation's cell, or about twice the distance between its particles. "
+             "Sizes under surface and waves are in these cells."},
+    {"input.origin", &SETTING_VECTOR, AT(space.origin), .low = -1e15, .high = 1e15,
+     .automatic = true, .scope = SCOPE_SURFACE, .unit = "world units",
+     .help = "A place near the liquid. Work is done about it, to keep precision far from the "
+             "world's origin; the results stay in world coordinates."},
+    {"input.fps", &SETTING_NUMBER, AT(input.fps), "24", 0.001, 1e9, .automatic = true,
+     .scope = SCOPE_SURFACE, .unit = "frames a second", .help = "The cache's frame rate."},
+    {"input.identity", &SETTING_CHOICE, AT(input.identity), .automatic = true,
+     .choices = identities, .scope = SCOPE_SURFACE,
+     .help = "What links a particle to itself in the next frame: its id, its row in the file, or "
+             "nothing, in which case velocities carry the surface."},
+    {"input.velocity_scale", &SETTING_NUMBER, AT(input.velocity_scale), "1", 0, 1e15,
+     .above_low = true, .automatic = true, .scope = SCOPE_SURFACE,
+     .help = "Turns stored velocities into world units a second."},
+    {"input.id_name", &SETTING_TEXT, AT(input.id_name), .scope = SCOPE_SURFACE,
+     .help = "The attribute that holds ids, if it has none of the usual names."},
+    {"input.velocity_name", &SETTING_TEXT, AT(input.velocity_name), .scope = SCOPE_SURFACE,
+     .help = "The attribute that holds velocities, if it has none of the usual names."},
+    {"input.up", &SETTING_AXIS, AT(input.up), "y", .automatic = true, .scope = SCOPE_SURFACE,
+     .help = "The axis that points up."},
+    {"input.hollow", &SETTING_BOOLEAN, AT(input.hollow), "false", .automatic = true,
+     .scope = SCOPE_SURFACE,
+     .help = "Particles fill only a band under the surface, whose inner side gets no points."},
+    {"input.drop_strays", &SETTING_BOOLEAN, AT(input.drop_strays), "false", .scope = SCOPE_SURFACE,
+     .help = "Leaves out particles that have no other within two cells."},
+
+    {"domain", &SETTING_DOMAIN, AT(domain), "none", .automatic = true, .scope = SCOPE_SURFACE,
+     .unit = "world units",
+     .help = "The tank's walls, which the surface meets and waves reflect from."},
+
+    {"surface.spacing", &SETTING_NUMBER, AT(surface.spacing), "0.25", 0.01, 0.75,
+     .scope = SCOPE_SURFACE, .unit = "cells",
+     .help = "The distance between surface points. Half the spacing makes four times the points."},
+    {"surface.iterations", &SETTING_INTEGER, AT(surface.iterations), "4", 1, 30,
+     .scope = SCOPE_SURFACE,
+     .help = "Rounds of smoothing and evening out the points in each frame."},
+
+    {"waves.speed", &SETTING_NUMBER, AT(waves.speed), "6", 0, 1000, .above_low = true,
+     .scope = SCOPE_WAVES, .unit = "cells a second", .help = "How fast waves travel."},
+    {"waves.wavelength", &SETTING_NUMBER, AT(waves.wavelength), "3", 0.02, 1000,
+     .scope = SCOPE_WAVES, .unit = "cells", .help = "The length of the longest waves."},
+    {"waves.octaves", &SETTING_INTEGER, AT(waves.octaves), "3", 1, 8, .scope = SCOPE_WAVES,
+     .help = "Sizes of wave, each with half the length and height of the one before."},
+    {"waves.strength", &SETTING_NUMBER, AT(waves.strength), "0.1", 0, 10, .scope = SCOPE_WAVES,
+     .unit = "cells", .help = "The full amplitude of the oscillators that seed waves."},
+    {"waves.max_height", &SETTING_NUMBER, AT(waves.max_height), "0.3", 0, 10, .scope = SCOPE_WAVES,
+     .unit = "cells", .help = "No wave is higher or deeper than this."},
+    {"waves.half_life", &SETTING_NUMBER, AT(waves.half_life), "0.5", 0, 1e6, .scope = SCOPE_WAVES,
+     .unit = "seconds",
+     .help = "The time for a wave to lose half its height; with 0 it never fades."},
+    {"waves.ramp", &SETTING_NUMBER, AT(waves.ramp), "0.25", 0, 1000, .above_low = true,
+     .scope = SCOPE_WAVES, .unit = "seconds",
+     .help = "The time for an oscillator to reach its full amplitude."},
+    {"waves.diffusion", &SETTING_NUMBER, AT(waves.diffusion), "0.5", 0, 1, .scope = SCOPE_WAVES,
+     .help = "How fast ripples as short as the points' spacing fade."},
+    {"waves.curvature", &SETTING_INTERVAL, AT(waves.curvature), "[0.01, 0.04]", 0, 10,
+     .scope = SCOPE_WAVES, .unit = "cells",
+     .help = "Seeding starts at the first curvature and is full at the second. A lone drop "
+             "measures 0.15, and a sheet's edge 0.077."},
+    {"waves.stir", &SETTING_INTERVAL, AT(waves.stir), "[0.1, 0.5]", 0, 1e6, .scope = SCOPE_WAVES,
+     .unit = "cells a second",
+     .help = "Seeding starts where particles move past each other at the first speed, and is full "
+             "at the second."},
+
+    {"chunks.frames", &SETTING_INTEGER, AT(chunks.frames), "120", 0, 1e9, .scope = SCOPE_SURFACE,
+     .unit = "frames", .help = "The length of a chunk; 0 makes the whole shot one chunk."},
+    {"chunks.warmup", &SETTING_INTEGER, AT(chunks.warmup), "12", 0, 10000, .scope = SCOPE_SURFACE,
+     .unit = "frames",
+     .help = "How long before its first frame a chunk starts, to let its surface settle."},
+    {"chunks.checkpoint_seconds", &SETTING_NUMBER, AT(chunks.checkpoint_seconds), "300", 0, 1e9,
+     .scope = SCOPE_NONE, .unit = "seconds",
+     .help = "The time between checkpoints of a chunk in progress."},
+
+    {"stitch.enabled", &SETTING_BOOLEAN, AT(stitch.enabled), "true", .scope = SCOPE_STITCH,
+     .help = "Carries points and waves over each seam. Without it, seams show."},
+    {"stitch.blend", &SETTING_INTEGER, AT(stitch.blend), "16", 1, 10000, .scope = SCOPE_STITCH,
+     .unit = "frames", .help = "How long the offset between matched points takes to fade."},
+
+    {"output.store", &SETTING_PATH, AT(output.store), .required = true, .scope = SCOPE_NONE,
+     .help = "The published HDF5 file. Its parts and its XDMF file go beside it."},
+    {"output.compression", &SETTING_INTEGER, AT(output.compression), "0", 0, 9, .scope = SCOPE_NONE,
+     .help = "The deflate level of the store; 0 for none."},
+    {"output.serial_publish", &SETTING_BOOLEAN, AT(output.serial_publish), "false",
+     .scope = SCOPE_NONE,
+     .help = "One rank writes the store, for file systems such as NFS where MPI-IO is unsafe."},
+    {"output.max_memory_gb", &SETTING_NUMBER, AT(output.max_memory_gb), "0", 0, 1e6,
+     .scope = SCOPE_NONE, .unit = "GB a rank",
+     .help =
+         "A shot estimated to need more is refused; with 0, the limit is what the machine has."},
+    {0},
+};
+
+_Static_assert(COUNT_OF(shot_settings) <= 65, "Shot.open has a bit for each row");
+_Static_assert(sizeof(Identity) == sizeof(int), "SETTING_CHOICE writes an int");
+
+const Setting *shot_setting(const char *key)
+{
+    const Setting *row = shot_settings;
+    while (strcmp(row->key, key) != 0) {
+        row++;
+    }
+    return row;
+}
+
+bool shot_is_open(const Shot *shot, const Setting *row)
+{
+    return shot->open >> (row - shot_settings) & 1;
+}
+
+void shot_close(Shot *shot, const Setting *row)
+{
+    shot->open &= ~((uint64_t)1 << (row - shot_settings));
+}

@@ -1,0 +1,15 @@
+/* The one table of a shot's settings. */
+#pragma once
+
+#include "shot/shot.h"
+#include "shot/table.h"
+
+/* Each row's `scope` is a Scope. */
+extern const Setting shot_settings[];
+
+/* The row with this key, which must exist. */
+const Setting *shot_setting(const char *key);
+
+/* Whether the shot leaves a setting to be worked out from the cache. */
+bool shot_is_open(const Shot *shot, const Setting *row);
+void shot_close(Shot *shot, const Setting *row);

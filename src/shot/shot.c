@@ -1,0 +1,119 @@
+#include "shot/shot.h"
+
+#include <string.h>
+#include <xxhash.h>
+
+#include "base/memory.h"
+#include "shot/settings.h"
+
+enum {
+    LONGEST_SHOWN_VALUE = 200
+};
+
+/* Leaves the shot empty after a failure. */
+static Status finish(Shot *shot, const char *name, Status status)
+{
+    if (status != STATUS_OK) {
+        shot_free(shot);
+        return status;
+    }
+    shot->path = memory_copy_text(name);
+    if (shot->input.identity == IDENTITY_AUTO) { /* it may have been written in quotes */
+        shot->open |= (uint64_t)1 << (shot_setting("input.identity") - shot_settings);
+    }
+    return STATUS_OK;
+}
+
+Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count)
+{
+    *shot = (Shot){0};
+    return finish(shot, path, table_load(shot_settings, path, overrides, count, shot, &shot->open));
+}
+
+Status shot_parse(Shot *shot, const char *text, const char *name)
+{
+    *shot = (Shot){0};
+    YamlNode root;
+    Status status = yaml_tree_parse(&root, text, name);
+    if (status == STATUS_OK) {
+        char *folder = realpath(".", NULL);
+        status = table_parse(shot_settings, &root, "", folder ? folder : "/", shot, &shot->open);
+        free(folder);
+    }
+    yaml_tree_free(&root);
+    return finish(shot, name, status);
+}
+
+void shot_free(Shot *shot)
+{
+    table_free(shot_settings, shot);
+    free(shot->path);
+    *shot = (Shot){0};
+}
+
+void shot_adopt(Shot *shot, const Shot *earlier)
+{
+    const Setting *frames = shot_setting("input.frames");
+    for (const Setting *row = shot_settings; row->key; row++) {
+        if (row != frames && shot_is_open(shot, row) && !shot_is_open(earlier, row)) {
+            memcpy((char *)shot + row->offset, (const char *)earlier + row->offset,
+                   row->type->size);
+            shot_close(shot, row);
+        }
+    }
+}
+
+void shot_dump(const Shot *shot, Bytes *yaml)
+{
+    table_dump(shot_settings, shot, shot->open, yaml);
+}
+
+static Bytes value_of(const Shot *shot, const Setting *row)
+{
+    Bytes value = {0};
+    if (shot_is_open(shot, row)) {
+        bytes_printf(&value, "auto");
+    } else {
+        setting_dump(row, shot, &value);
+    }
+    return value;
+}
+
+uint64_t shot_fingerprint(const Shot *shot, Scope scope)
+{
+    uint64_t hash = 0;
+    for (const Setting *row = shot_settings; row->key; row++) {
+        if (row->scope == (int)scope) {
+            Bytes value = value_of(shot, row);
+            hash = XXH64(value.data, value.size, XXH64(row->key, strlen(row->key), hash));
+            bytes_free(&value);
+        }
+    }
+    return hash;
+}
+
+static const char *ellipsis(const Bytes *value)
+{
+    return value->size > LONGEST_SHOWN_VALUE ? "..." : "";
+}
+
+size_t shot_differences(const Shot *earlier, const Shot *later, Scope scope, Bytes *lines)
+{
+    size_t count = 0;
+    for (const Setting *row = shot_settings; row->key; row++) {
+        if (row->scope != (int)scope) {
+            continue;
+        }
+        Bytes before = value_of(earlier, row);
+        Bytes after = value_of(later, row);
+        if (strcmp(before.data, after.data) != 0) {
+            bytes_printf(lines, "%s: %.*s%s -> %.*s%s\n", row->key, LONGEST_SHOWN_VALUE,
+                         before.data, ellipsis(&before), LONGEST_SHOWN_VALUE, after.data,
+                         ellipsis(&after));
+            count++;
+        }
+        bytes_free(&before);
+        bytes_free(&after);
+    }
+    return count;
+}
