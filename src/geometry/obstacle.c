@@ -20,17 +20,17 @@ static double secant(const Keyframe *from, int channel)
 /* The harmonic mean of the secants on either side keeps the curve between its keys. */
 static double smooth_slope(const Obstacle *obstacle, size_t key, int channel)
 {
-    if (key == 0 || key + 1 == obstacle->key_count) {
+    if (key == 0 || key + 1 == obstacle->keys.count) {
         return 0;
     }
-    double before = secant(&obstacle->keys[key - 1], channel);
-    double after = secant(&obstacle->keys[key], channel);
+    double before = secant(&obstacle->keys.items[key - 1], channel);
+    double after = secant(&obstacle->keys.items[key], channel);
     return before * after > 0 ? 2 * before * after / (before + after) : 0;
 }
 
 static double interpolate(const Obstacle *obstacle, size_t key, int channel, double frame)
 {
-    const Keyframe *from = &obstacle->keys[key];
+    const Keyframe *from = &obstacle->keys.items[key];
     double span = from[1].frame - from->frame;
     double t = (frame - from->frame) / span;
     double start = key_channel(from, channel);
@@ -45,8 +45,8 @@ static double interpolate(const Obstacle *obstacle, size_t key, int channel, dou
 
 static void channels_at(const Obstacle *obstacle, double frame, double values[CHANNEL_COUNT])
 {
-    const Keyframe *keys = obstacle->keys;
-    size_t last = obstacle->key_count - 1;
+    const Keyframe *keys = obstacle->keys.items;
+    size_t last = obstacle->keys.count - 1;
     if (obstacle->loop && last > 0) {
         double period = keys[last].frame - keys[0].frame;
         frame -= period * floor((frame - keys[0].frame) / period);
@@ -80,14 +80,13 @@ static void turn(double rotation[3][3], int axis, double degrees)
 Pose obstacle_pose(const Obstacle *obstacle, double frame)
 {
     Pose pose = {.rotation = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}};
-    if (obstacle->key_count == 0) {
-        return pose;
+    double values[CHANNEL_COUNT] = {0};
+    if (obstacle->keys.count > 0) {
+        channels_at(obstacle, frame, values);
     }
-    double values[CHANNEL_COUNT];
-    channels_at(obstacle, frame, values);
     for (int axis = 0; axis < 3; axis++) {
-        pose.translate[axis] = values[axis];
-        turn(pose.rotation, axis, values[3 + axis]);
+        pose.translate[axis] = obstacle->translate[axis] + values[axis];
+        turn(pose.rotation, axis, obstacle->rotate[axis] + values[3 + axis]);
     }
     return pose;
 }

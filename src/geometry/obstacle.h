@@ -18,6 +18,11 @@ typedef struct {
     double rotate[3]; /* degrees about the pivot: x first, then y, then z */
 } Keyframe;
 
+typedef struct {
+    Keyframe *items; /* in rising order of frame */
+    size_t count;
+} KeyframeList;
+
 typedef enum {
     INTERPOLATION_LINEAR,
     INTERPOLATION_SMOOTH, /* a cubic that never overshoots, and starts and ends at rest */
@@ -31,8 +36,8 @@ struct Obstacle {
     double scale;   /* of a mesh's coordinates */
     bool container; /* the liquid is inside the shape */
     double pivot[3];
-    Keyframe *keys; /* in rising order of frame */
-    size_t key_count;
+    double translate[3], rotate[3]; /* added to those of the keyframes */
+    KeyframeList keys;
     Interpolation interpolation;
     bool loop; /* the keyframes repeat; otherwise the first and last hold */
 };

@@ -298,7 +298,7 @@ Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place)
 bool solids_moves(const Solids *solids, size_t which)
 {
     const Solid *solid = &solids->items[which];
-    return solid->obstacle && solid->obstacle->key_count > 1;
+    return solid->obstacle && solid->obstacle->keys.count > 1;
 }
 
 bool solids_surrounds(const Solids *solids, size_t which)
