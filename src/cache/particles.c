@@ -1,5 +1,7 @@
 #include "cache/particles.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 static void *column(void *items, bool wanted, bool grown, size_t capacity, size_t size)
@@ -29,13 +31,35 @@ void particles_resize(Particles *particles, size_t count, bool has_velocity, boo
     particles->has_id = has_id;
 }
 
-void particles_free(Particles *particles)
+static void free_attributes(Particles *particles)
 {
     for (size_t i = 0; i < particles->attribute_count; i++) {
         free(particles->attributes[i].name);
         free(particles->attributes[i].values);
     }
     free(particles->attributes);
+}
+
+void particles_name_attributes(Particles *particles, const char *const *names, size_t count)
+{
+    bool same = count == particles->attribute_count;
+    for (size_t i = 0; same && i < count; i++) {
+        same = strcmp(particles->attributes[i].name, names[i]) == 0;
+    }
+    if (same) {
+        return;
+    }
+    free_attributes(particles);
+    particles->attributes = memory_alloc(count, sizeof(ParticleAttribute));
+    particles->attribute_count = count;
+    for (size_t i = 0; i < count; i++) {
+        particles->attributes[i] = (ParticleAttribute){memory_copy_text(names[i]), 1, NULL};
+    }
+}
+
+void particles_free(Particles *particles)
+{
+    free_attributes(particles);
     free(particles->x);
     free(particles->y);
     free(particles->z);

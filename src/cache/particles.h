@@ -24,6 +24,8 @@ typedef struct {
 
 /* Sets the count and the flags, and makes room in the columns that they call for. */
 void particles_resize(Particles *particles, size_t count, bool has_velocity, bool has_id);
+/* Makes the attributes those with these names. Their values are then for the caller to set. */
+void particles_name_attributes(Particles *particles, const char *const *names, size_t count);
 void particles_free(Particles *particles);
 
 /* What links a particle in one frame to itself in the next. */

@@ -23,7 +23,8 @@ typedef struct {
 
 typedef struct Sequence Sequence;
 
-/* Lists the frames. The last run of # in the file's name is the frame number, padded or not. */
+/* Lists the frames. The last run of # in the file's name is the frame number, padded or not. Also
+ * takes whatever pattern_suggest does: a folder, one of the frames, or an H5Part file. */
 Status sequence_open(Sequence **sequence, const char *pattern);
 void sequence_free(Sequence *sequence);
 

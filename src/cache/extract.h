@@ -1,0 +1,7 @@
+/* From a parsed table to particles. */
+#pragma once
+
+#include "cache/table.h"
+
+/* Copies what the table's options ask for. A large table's fields cannot be read afterwards. */
+Status extract_particles(const Table *table, Particles *particles);

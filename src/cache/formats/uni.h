@@ -1,0 +1,23 @@
+/* Mantaflow spreads a frame over several files, and Blender adds one more. */
+#pragma once
+
+#include <limits.h>
+
+#include "cache/table.h"
+
+typedef struct {
+    char text[PATH_MAX];
+} Path;
+
+/* For DIR/pp_0001.uni, gives DIR/`stem`_0001.uni. */
+Path uni_sibling(const char *path, const char *stem);
+Path uni_velocity_path(const char *path);
+
+/* Where Blender keeps the settings of the frame at `path`. */
+Path blender_config_path(const char *path);
+/* If the table's file lies in a Blender cache folder, sets its placement and hints. */
+Status blender_place(Table *table);
+/* Parses an inflated config file. `elapsed` is in the solver's units of time. */
+Status blender_parse_config(Span config, Table *table, double *elapsed);
+/* The frame rate, from two particle files `frames` apart; 0 if their configs do not tell. */
+double blender_frame_rate(const char *first_path, const char *last_path, int frames);

@@ -1,0 +1,194 @@
+#include "cache/names.h"
+
+#include <string.h>
+
+/* Each list is in order of preference. */
+static const char *const position_names[] = {
+    FIELD_POSITION, "x,y,z", "pos", "points", "point", "coords", "coord", "coordinates", "p", NULL};
+static const char *const velocity_names[] = {"velocity", "vel", "v",     "velocities",
+                                             "pvel",     "u",   "u,v,w", NULL};
+static const char *const id_names[] = {"id",         "idp", "particleid", "ids",
+                                       "identifier", "pid", "index",      NULL};
+static const char *const colour_names[] = {"color", "colour", "cd", "red,green,blue", NULL};
+static const char *const component_marks[] = {"xyzw", "0123", "rgba"};
+
+/* Lower case, without punctuation. Letters outside ASCII stay as they are. */
+static Label key_of(Span name)
+{
+    Label key = {{0}};
+    size_t length = 0;
+    for (size_t i = 0; i < name.size && length + 1 < sizeof key.text; i++) {
+        uint8_t byte = name.data[i];
+        if (byte >= 'A' && byte <= 'Z') {
+            key.text[length++] = (char)(byte - 'A' + 'a');
+        } else if ((byte >= 'a' && byte <= 'z') || (byte >= '0' && byte <= '9') || byte >= 0x80) {
+            key.text[length++] = (char)byte;
+        }
+    }
+    return key;
+}
+
+/* Removes the first name from a list with commas, and returns its key. */
+static Label take_key(Span *list)
+{
+    const uint8_t *comma = memchr(list->data, ',', list->size);
+    Span name = {list->data, comma ? (size_t)(comma - list->data) : list->size};
+    span_take(list, name.size + (comma != NULL), 1);
+    return key_of(name);
+}
+
+/* Whether `key` is `base` with `mark` before or after it. A mark of 0 is none. */
+static bool key_matches(const char *key, const char *base, char mark)
+{
+    size_t length = strlen(base);
+    if (mark == 0) {
+        return strcmp(key, base) == 0;
+    }
+    return strlen(key) == length + 1 && ((key[length] == mark && memcmp(key, base, length) == 0) ||
+                                         (key[0] == mark && strcmp(key + 1, base) == 0));
+}
+
+static const Field *find_field(const Table *table, const char *base, char mark)
+{
+    for (size_t i = 0; i < table->field_count; i++) {
+        const Field *field = &table->fields[i];
+        if (key_matches(key_of(span_of(field->name.text)).text, base, mark)) {
+            return field;
+        }
+    }
+    return NULL;
+}
+
+static bool add_components(Quantity *quantity, const Field *field)
+{
+    if (!field || field->width == 0 || field->width > QUANTITY_MAX_WIDTH - quantity->width) {
+        return false;
+    }
+    for (size_t i = 0; i < field->width; i++) {
+        quantity->strips[quantity->width++] = field_component(field, i);
+    }
+    return true;
+}
+
+/* A quantity of at least `width` components. */
+static Quantity find(const Table *table, const char *name, size_t width)
+{
+    Quantity listed = {0};
+    bool whole = true;
+    for (Span list = span_of(name); whole && list.size > 0;) {
+        whole = add_components(&listed, find_field(table, take_key(&list).text, 0));
+    }
+    if (whole && listed.width >= width) {
+        return listed;
+    }
+    Label base = key_of(span_of(name));
+    for (size_t set = 0; set < sizeof component_marks / sizeof *component_marks; set++) {
+        Quantity marked = {0};
+        const char *mark = component_marks[set];
+        while (*mark && add_components(&marked, find_field(table, base.text, *mark))) {
+            mark++;
+        }
+        if (marked.width >= width && marked.width > 1) {
+            return marked;
+        }
+    }
+    return (Quantity){0};
+}
+
+static Quantity find_any(const Table *table, const char *const *names, size_t width)
+{
+    Quantity quantity = {0};
+    for (; *names && quantity.width == 0; names++) {
+        quantity = find(table, *names, width);
+    }
+    return quantity;
+}
+
+static bool is_part_of(const char *key, const char *name)
+{
+    for (Span list = span_of(name); list.size > 0;) {
+        Label base = take_key(&list);
+        bool matches = key_matches(key, base.text, 0);
+        for (const char *mark = "xyzw0123rgba"; *mark && !strchr(name, ','); mark++) {
+            matches = matches || key_matches(key, base.text, *mark);
+        }
+        if (matches) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_part_of_any(const char *key, const char *const *names)
+{
+    while (*names && !is_part_of(key, *names)) {
+        names++;
+    }
+    return *names != NULL;
+}
+
+static bool is_listed(const char *key, const char *const *names)
+{
+    while (*names && strcmp(key, *names) != 0) {
+        names++;
+    }
+    return *names != NULL;
+}
+
+static bool is_colour(const char *name)
+{
+    return is_listed(key_of(span_of(name)).text, colour_names);
+}
+
+Quantity names_find(const Table *table, const char *name)
+{
+    Quantity quantity = find(table, name, 1);
+    return quantity.width == 0 && is_colour(name) ? find_any(table, colour_names, 3) : quantity;
+}
+
+Quantity names_find_position(const Table *table)
+{
+    return find_any(table, position_names, 3);
+}
+
+Quantity names_find_velocity(const Table *table)
+{
+    const char *name = table->options->velocity_name;
+    return name ? find(table, name, 3) : find_any(table, velocity_names, 3);
+}
+
+Quantity names_find_id(const Table *table)
+{
+    const char *name = table->options->id_name;
+    Quantity id = name ? find(table, name, 1) : find_any(table, id_names, 1);
+    return id.width == 1 ? id : (Quantity){0};
+}
+
+bool names_is_id(const Table *table, Span field)
+{
+    const char *name = table->options->id_name;
+    Label key = key_of(field);
+    return name ? strcmp(key.text, key_of(span_of(name)).text) == 0 : is_listed(key.text, id_names);
+}
+
+bool names_is_position(Span field)
+{
+    return is_part_of_any(key_of(field).text, position_names);
+}
+
+bool names_is_wanted(const Table *table, Span field)
+{
+    const ReadOptions *options = table->options;
+    Label key = key_of(field);
+    bool wanted = names_is_position(field) || strcmp(key.text, "type") == 0 ||
+                  (options->want_id && names_is_id(table, field));
+    if (!wanted && options->want_velocity) {
+        wanted = options->velocity_name ? is_part_of(key.text, options->velocity_name)
+                                        : is_part_of_any(key.text, velocity_names);
+    }
+    for (size_t i = 0; !wanted && i < options->attribute_count; i++) {
+        wanted = is_part_of(key.text, options->attributes[i]) ||
+                 (is_colour(options->attributes[i]) && is_part_of_any(key.text, colour_names));
+    }
+    return wanted;
+}

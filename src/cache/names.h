@@ -1,0 +1,29 @@
+/* Finding a quantity among a table's fields, by the names that solvers give it.
+ *
+ * Letter case and punctuation do not count. A vector is one field with several components, or
+ * several fields such as `Vel.x`, `velocity:0`, `v_x` or `x-velocity`, or a list such as "u,v,w".
+ */
+#pragma once
+
+#include "cache/table.h"
+
+enum {
+    QUANTITY_MAX_WIDTH = 4
+};
+
+typedef struct {
+    size_t width; /* 0 if the table does not have it */
+    Strip strips[QUANTITY_MAX_WIDTH];
+} Quantity;
+
+Quantity names_find(const Table *table, const char *name);
+Quantity names_find_position(const Table *table);
+/* These take the name from the table's options, or else try the usual ones. */
+Quantity names_find_velocity(const Table *table);
+Quantity names_find_id(const Table *table);
+
+/* Whether reading may need a field, so that a parser can skip decoding the others. */
+bool names_is_wanted(const Table *table, Span field);
+bool names_is_id(const Table *table, Span field);
+/* Whether the field is the position, or a component of it. */
+bool names_is_position(Span field);

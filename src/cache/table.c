@@ -1,0 +1,55 @@
+#include "cache/table.h"
+
+#include <inttypes.h>
+
+void table_init(Table *table, const char *path, const ReadOptions *options)
+{
+    *table = (Table){.path = path, .options = options, .scratch = scratch_acquire()};
+    table->fields = scratch_take(table->scratch, CACHE_MAX_FIELDS * sizeof(Field));
+}
+
+void table_free(Table *table)
+{
+    scratch_release(table->scratch);
+    *table = (Table){0};
+}
+
+Status table_set_count(Table *table, uint64_t count)
+{
+    if (count > CACHE_MAX_PARTICLES) {
+        return status_fail("it claims %" PRIu64 " particles, past the limit of %d", count,
+                           CACHE_MAX_PARTICLES);
+    }
+    table->count = count;
+    return STATUS_OK;
+}
+
+Status table_add(Table *table, Span name, size_t width, Strip strip)
+{
+    if (table->field_count == CACHE_MAX_FIELDS) {
+        return status_fail("it has more than the limit of %d attributes", CACHE_MAX_FIELDS);
+    }
+    table->fields[table->field_count++] = (Field){span_label(name), width, strip};
+    return STATUS_OK;
+}
+
+Status table_add_blank(Table *table, Span name, size_t width, Scalar type, uint8_t **values)
+{
+    size_t stride = width * scalar_size(type);
+    *values = scratch_take(table->scratch, table->count * stride);
+    return table_add(table, name, width, (Strip){*values, stride, type, HOST_IS_BIG_ENDIAN});
+}
+
+Status table_add_unread(Table *table, Span name, size_t width)
+{
+    return table_add(table, name, width, (Strip){0});
+}
+
+Strip field_component(const Field *field, size_t component)
+{
+    Strip strip = field->strip;
+    if (strip.data) {
+        strip.data += component * scalar_size(strip.type);
+    }
+    return strip;
+}

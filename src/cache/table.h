@@ -1,0 +1,58 @@
+/* What a format's parser finds in a file: named fields of numbers, with one row a particle.
+ *
+ * A field points into the file's bytes where it can. Choosing among the fields (cache/names.h) and
+ * copying them into Particles (cache/extract.h) are then the same for every format. */
+#pragma once
+
+#include "cache/scalar.h"
+#include "cache/scratch.h"
+#include "cache/sequence.h"
+#include "cache/size_limits.h"
+
+/* What a parser calls positions that the format leaves unnamed. */
+#define FIELD_POSITION "position"
+
+typedef struct {
+    Label name;
+    size_t width; /* components, which lie next to each other */
+    Strip strip;  /* the first component; its data may be NULL if the field is not wanted */
+} Field;
+
+/* Keeps the rows in which (value & mask) == wanted. With no data, keeps them all. */
+typedef struct {
+    Strip strip;
+    uint64_t mask, wanted;
+} RowFilter;
+
+/* From a solver's grid to the world. */
+typedef struct {
+    bool given;
+    double linear[3][3], offset[3];
+    double cell_size; /* velocities are turned by linear / cell_size, so they stay in cells */
+} Placement;
+
+typedef struct {
+    const char *path; /* for finding companion files; NULL if the bytes are not from a file */
+    const ReadOptions *options;
+    Scratch *scratch;
+
+    size_t count;
+    RowFilter filter;
+    Placement placement;
+    CacheHints hints;
+    size_t field_count;
+    Field *fields; /* room for CACHE_MAX_FIELDS */
+} Table;
+
+void table_init(Table *table, const char *path, const ReadOptions *options);
+void table_free(Table *table);
+
+Status table_set_count(Table *table, uint64_t count);
+Status table_add(Table *table, Span name, size_t width, Strip strip);
+/* Adds a field with room for the table's rows, in this machine's byte order, for the caller to
+ * fill. The caller has checked the count against the file's length. */
+Status table_add_blank(Table *table, Span name, size_t width, Scalar type, uint8_t **values);
+/* Adds a field that is listed but not decoded. */
+Status table_add_unread(Table *table, Span name, size_t width);
+
+Strip field_component(const Field *field, size_t component);
