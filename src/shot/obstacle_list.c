@@ -161,7 +161,7 @@ Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *nam
 
 void obstacle_release(Obstacle *obstacle)
 {
-    table_free(SHAPE_SETTINGS[obstacle->shape], obstacle);
+    table_release(SHAPE_SETTINGS[obstacle->shape], obstacle);
 }
 
 static Status parse_item(Obstacle *obstacle, const YamlNode *item, const char *name,

@@ -12,6 +12,8 @@ enum {
 
 /* The page of settings, in Markdown. */
 void reference_settings(Bytes *page);
+/* A resolved shot as a file to edit, with comments on each setting and on what was `assumed`. */
+void reference_starter(const Shot *shot, const char *assumed, Bytes *yaml);
 /* A row's meaning, values and default, as a paragraph. */
 void reference_describe(const Setting *row, Bytes *text);
 /* Appends text that is to stand in a cell of a Markdown table. */

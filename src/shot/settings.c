@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "shot/obstacle_list.h"
 
 enum {
     MAX_FRAME = 999999999
@@ -113,6 +114,9 @@ const Setting shot_settings[] = {
     {"domain", &SETTING_DOMAIN, AT(domain), "none", .automatic = true, .scope = SCOPE_SURFACE,
      .unit = "world units",
      .help = "The tank's walls, which the surface meets and waves reflect from."},
+
+    {"obstacles", &SETTING_OBSTACLES, AT(obstacles), .scope = SCOPE_SURFACE, .unit = "world units",
+     .help = "Spheres, boxes, cylinders and meshes that the liquid flows around, still or moving."},
 
     {"surface.spacing", &SETTING_NUMBER, AT(surface.spacing), "0.25", 0.01, 0.75,
      .scope = SCOPE_SURFACE, .unit = "cells",

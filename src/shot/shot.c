@@ -17,7 +17,7 @@ static Status finish(Shot *shot, const char *name, Status status)
         shot_free(shot);
         return status;
     }
-    shot->path = memory_copy_text(name);
+    shot->path = memory_copy_text(name ? name : "");
     if (shot->input.identity == IDENTITY_AUTO) { /* it may have been written in quotes */
         shot->open |= (uint64_t)1 << (shot_setting("input.identity") - shot_settings);
     }
@@ -46,7 +46,7 @@ Status shot_parse(Shot *shot, const char *text, const char *name)
 
 void shot_free(Shot *shot)
 {
-    table_free(shot_settings, shot);
+    table_release(shot_settings, shot);
     free(shot->path);
     *shot = (Shot){0};
 }

@@ -48,7 +48,8 @@ typedef struct {
     uint64_t open; /* a bit for each setting that shot_resolve or shot_adopt has yet to fill in */
 } Shot;
 
-/* Parses a shot file, then each KEY=VALUE of `overrides`. Does not look at the cache. */
+/* Parses a shot file, then each KEY=VALUE of `overrides`. Does not look at the cache. With a NULL
+ * path, there are only the overrides. */
 Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count);
 /* Parses what shot_dump wrote. `name` is for messages. */
 Status shot_parse(Shot *shot, const char *text, const char *name);

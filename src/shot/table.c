@@ -219,8 +219,13 @@ static bool is_verbatim(const Setting *table, const char *assignment)
 Status table_load(const Setting *table, const char *path, const char *const *overrides,
                   size_t count, void *target, uint64_t *open)
 {
-    YamlNode root;
-    Status status = yaml_tree_load(&root, path);
+    YamlNode root = {.source = "the command line", .line = 1};
+    Status status = STATUS_OK;
+    if (path) {
+        status = yaml_tree_load(&root, path);
+    } else {
+        path = ".";
+    }
     if (status == STATUS_OK && root.kind == NODE_EMPTY) {
         root.kind = NODE_MAP;
     }
@@ -237,7 +242,7 @@ Status table_load(const Setting *table, const char *path, const char *const *ove
     return status;
 }
 
-void table_free(const Setting *table, void *target)
+void table_release(const Setting *table, void *target)
 {
     for (const Setting *row = table; row->key; row++) {
         if (row->type->release) {
@@ -251,24 +256,25 @@ void setting_dump(const Setting *setting, const void *target, Bytes *yaml)
     setting->type->dump(setting, (const char *)target + setting->offset, yaml);
 }
 
-void table_dump_key(const Setting *table, const Setting *row, const char *mark, Bytes *yaml)
+/* With its section's heading, if it is the first there. */
+static void dump_key(const Setting *table, const Setting *row, Bytes *yaml)
 {
     const char *dot = strchr(row->key, '.');
     if (!dot) {
-        bytes_printf(yaml, "%s%s: ", mark, row->key);
+        bytes_printf(yaml, "%s: ", row->key);
         return;
     }
     int length = (int)(dot - row->key);
     if (row == table || strncmp(row[-1].key, row->key, (size_t)length + 1) != 0) {
         bytes_printf(yaml, "%.*s:\n", length, row->key);
     }
-    bytes_printf(yaml, "  %s%s: ", mark, dot + 1);
+    bytes_printf(yaml, "  %s: ", dot + 1);
 }
 
 void table_dump(const Setting *table, const void *target, uint64_t open, Bytes *yaml)
 {
     for (const Setting *row = table; row->key; row++) {
-        table_dump_key(table, row, "", yaml);
+        dump_key(table, row, yaml);
         if (open >> (row - table) & 1) {
             bytes_printf(yaml, "auto");
         } else {

@@ -59,22 +59,20 @@ extern const SettingType SETTING_INTERVAL; /* double[2], the first no more than 
 extern const SettingType SETTING_AXIS;     /* int: ±1, ±2 or ±3 for x, y or z */
 extern const SettingType SETTING_DOMAIN;   /* Domain: {min, max} or `none` */
 
-/* Each of these fills a zeroed `target`, which needs table_free after a failure too. If `open` is
+/* Each of these fills a zeroed `target`, which needs table_release after a failure too. If `open` is
  * not NULL, its bit i says whether row i is automatic and was left open. */
 
 /* From a map inside a document. `name` goes before the keys in messages, and may be "". */
 Status table_parse(const Setting *table, const YamlNode *map, const char *name, const char *folder,
                    void *target, uint64_t *open);
-/* From a file, then each KEY=VALUE of `overrides`. Paths start at the file's folder. */
+/* From a file, then each KEY=VALUE of `overrides`. Paths start at the file's folder. With a NULL
+ * path, there are only the overrides. */
 Status table_load(const Setting *table, const char *path, const char *const *overrides,
                   size_t count, void *target, uint64_t *open);
-void table_free(const Setting *table, void *target);
+void table_release(const Setting *table, void *target);
 
 /* Appends one row's value. */
 void setting_dump(const Setting *setting, const void *target, Bytes *yaml);
-/* Appends what comes before a row's value: its section's heading if it is the first there, then
- * `mark` and its key. */
-void table_dump_key(const Setting *table, const Setting *row, const char *mark, Bytes *yaml);
 /* Appends the values that a row takes, such as "0 to 1" or "id, row, none", or nothing. */
 void setting_describe_range(const Setting *setting, Bytes *text);
 /* Appends a document with a row a line, and `auto` for the rows in `open`. */

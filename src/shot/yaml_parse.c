@@ -148,6 +148,9 @@ static Status build_scalar(const Builder *builder, YamlNode *node)
     if (strlen(text) != event->data.scalar.length) {
         return yaml_fail(node, "text may not hold a zero byte");
     }
+    if (strstr(text, YAML_UNKNOWN_CHARACTER)) {
+        return yaml_fail(node, "'%.80s' is in an unknown code page; save the file as UTF-8", text);
+    }
     node->kind = NODE_SCALAR;
     node->text = memory_copy_text(text);
     node->quoted = event->data.scalar.style != YAML_PLAIN_SCALAR_STYLE;

@@ -148,17 +148,23 @@ void yaml_write_number(Bytes *yaml, double value)
     bytes_printf(yaml, "%.*s%s%s", (int)mantissa, text, needs_point ? ".0" : "", text + mantissa);
 }
 
-/* Whether the text is UTF-8 with no character that YAML forbids or takes for a line break. */
-static bool is_printable(const char *text)
+bool yaml_is_utf8(const char *text)
 {
     Bytes json = {0};
     bytes_append_json(&json, text);
-    bool printable = !strstr(json.data, "\\ufffd");
+    bool is_valid = !strstr(json.data, "\\ufffd");
     bytes_free(&json);
+    return is_valid;
+}
+
+/* Whether the text is UTF-8 with no character that YAML forbids or takes for a line break. */
+static bool is_printable(const char *text)
+{
+    bool printable = yaml_is_utf8(text);
     for (const unsigned char *at = (const unsigned char *)text; printable && *at; at++) {
         bool control = at[0] == 0x7f || (at[0] == 0xc2 && at[1] < 0xa0);
         bool separator = at[0] == 0xe2 && at[1] == 0x80 && (at[2] == 0xa8 || at[2] == 0xa9);
-        bool reserved = at[0] == 0xef && at[1] == 0xbf && at[2] >= 0xbe;
+        bool reserved = at[0] == 0xef && at[1] == 0xbf && at[2] >= 0xbd;
         printable = !control && !separator && !reserved;
     }
     return printable;

@@ -17,6 +17,8 @@ enum {
     YAML_TREE_MAX_ANCHORS = 256,
 };
 
+/* What yaml_tree_load puts for each byte above ASCII, in a file that is not Unicode. */
+#define YAML_UNKNOWN_CHARACTER "\xef\xbf\xbd"
 #define YAML_BASE64_DIGITS "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/"
 
 typedef enum {
@@ -61,6 +63,8 @@ bool yaml_is_word(const YamlNode *node, const char *word);
 /* Sets the message to "FILE:LINE: TEXT" and gives STATUS_USAGE: `return yaml_fail(node, ...);` */
 #define yaml_fail(node, ...) (status_set_message(__VA_ARGS__), yaml_locate(node), STATUS_USAGE)
 void yaml_locate(const YamlNode *node);
+
+bool yaml_is_utf8(const char *text);
 
 /* These append one scalar that reads back to the same bits. */
 void yaml_write_number(Bytes *yaml, double value);
