@@ -48,3 +48,14 @@ void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
         take_runs(&loop);
     }
 }
+
+size_t parallel_threads(void)
+{
+    int team = omp_get_num_threads(), most = omp_get_max_threads();
+    return (size_t)(team > most ? team : most);
+}
+
+size_t parallel_thread(void)
+{
+    return (size_t)omp_get_thread_num();
+}

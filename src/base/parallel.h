@@ -17,3 +17,8 @@ static inline size_t parallel_runs(size_t count, size_t grain)
 {
     return (count + grain - 1) / grain;
 }
+
+/* For scratch memory of a thread's own: a body's parallel_thread() is below the caller's
+ * parallel_threads(). */
+size_t parallel_threads(void);
+size_t parallel_thread(void);

@@ -89,3 +89,18 @@ static inline Vec3 vec3_max(Vec3 a, Vec3 b)
 {
     return (Vec3){float_max(a.x, b.x), float_max(a.y, b.y), float_max(a.z, b.z)};
 }
+
+static inline Box box_empty(void)
+{
+    return (Box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
+}
+
+static inline Box box_with(Box box, Vec3 place)
+{
+    return (Box){vec3_min(place, box.min), vec3_max(place, box.max)};
+}
+
+static inline Box box_union(Box a, Box b)
+{
+    return (Box){vec3_min(a.min, b.min), vec3_max(a.max, b.max)};
+}

@@ -1,0 +1,97 @@
+#include "base/radix_sort.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/parallel.h"
+
+enum {
+    MOST_DIGIT_BITS = 11,
+    GRAIN = 1 << 15
+};
+
+typedef struct {
+    RadixSort *sort;
+    unsigned shift;
+    size_t bin_count;
+} Pass;
+
+void radix_sort_prepare(RadixSort *sort, size_t count)
+{
+    size_t before = sort->capacity;
+    RESERVE(sort->keys, sort->capacity, count);
+    if (sort->capacity != before) {
+        sort->spare_keys = memory_resize(sort->spare_keys, sort->capacity, sizeof(uint64_t));
+        sort->order = memory_resize(sort->order, sort->capacity, sizeof(uint32_t));
+        sort->spare_order = memory_resize(sort->spare_order, sort->capacity, sizeof(uint32_t));
+    }
+    sort->count = count;
+}
+
+static void count_digits(void *context, size_t begin, size_t end)
+{
+    const Pass pass = *(const Pass *)context;
+    const uint64_t *keys = pass.sort->keys;
+    uint32_t *bins = pass.sort->bins + begin / GRAIN * pass.bin_count;
+    memset(bins, 0, pass.bin_count * sizeof *bins);
+    for (size_t i = begin; i < end; i++) {
+        bins[keys[i] >> pass.shift & (pass.bin_count - 1)]++;
+    }
+}
+
+static void move_keys(void *context, size_t begin, size_t end)
+{
+    const Pass pass = *(const Pass *)context;
+    const RadixSort sort = *pass.sort;
+    uint32_t *bins = sort.bins + begin / GRAIN * pass.bin_count;
+    for (size_t i = begin; i < end; i++) {
+        uint64_t key = sort.keys[i];
+        uint32_t to = bins[key >> pass.shift & (pass.bin_count - 1)]++;
+        sort.spare_keys[to] = key;
+        sort.spare_order[to] = pass.shift == 0 ? (uint32_t)i : sort.order[i];
+    }
+}
+
+static void counts_to_places(uint32_t *bins, size_t bin_count, size_t runs)
+{
+    uint32_t place = 0;
+    for (size_t bin = 0; bin < bin_count; bin++) {
+        for (size_t run = 0; run < runs; run++) {
+            uint32_t count = bins[run * bin_count + bin];
+            bins[run * bin_count + bin] = place;
+            place += count;
+        }
+    }
+}
+
+void radix_sort_run(RadixSort *sort, unsigned bits)
+{
+    unsigned most = sort->count < 1024 ? 7 : MOST_DIGIT_BITS;
+    unsigned passes = bits > most ? (bits + most - 1) / most : 1;
+    unsigned digit_bits = (bits + passes - 1) / passes;
+    size_t runs = parallel_runs(sort->count, GRAIN);
+    Pass pass = {.sort = sort, .bin_count = (size_t)1 << digit_bits};
+    RESERVE(sort->bins, sort->bin_capacity, runs * pass.bin_count);
+    for (unsigned digit = 0; digit < passes; digit++) {
+        pass.shift = digit * digit_bits;
+        parallel_for(sort->count, GRAIN, count_digits, &pass);
+        counts_to_places(sort->bins, pass.bin_count, runs);
+        parallel_for(sort->count, GRAIN, move_keys, &pass);
+        uint64_t *keys = sort->keys;
+        uint32_t *order = sort->order;
+        sort->keys = sort->spare_keys;
+        sort->order = sort->spare_order;
+        sort->spare_keys = keys;
+        sort->spare_order = order;
+    }
+}
+
+void radix_sort_free(RadixSort *sort)
+{
+    free(sort->keys);
+    free(sort->order);
+    free(sort->spare_keys);
+    free(sort->spare_order);
+    free(sort->bins);
+    *sort = (RadixSort){0};
+}

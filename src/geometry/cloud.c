@@ -1,0 +1,156 @@
+#include "geometry/cloud.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "geometry/ghosts.h"
+#include "geometry/spatial_order.h"
+
+enum {
+    GRAIN = 4096
+};
+
+void cloud_reserve(Cloud *cloud, size_t count)
+{
+    size_t before = cloud->capacity;
+    columns_reserve(cloud->column, cloud->width, &cloud->capacity, count);
+    if (cloud->capacity != before) {
+        cloud->tag = memory_resize(cloud->tag, cloud->capacity, sizeof *cloud->tag);
+    }
+}
+
+void cloud_resize(Cloud *cloud, size_t count)
+{
+    cloud_reserve(cloud, count);
+    cloud->count = count;
+    cloud->ghost_count = 0;
+    cloud->own_tiles = 0;
+    cloud->tree.tile_count = 0;
+}
+
+void cloud_free(Cloud *cloud)
+{
+    columns_free(cloud->column, cloud->width);
+    columns_free(cloud->spare, cloud->width);
+    point_tree_free(&cloud->tree);
+    free(cloud->tag);
+    free(cloud->spare_tag);
+    free(cloud->ghosts);
+    free(cloud->mirrors);
+    free(cloud->tile_mirrors);
+    *cloud = (Cloud){.width = cloud->width};
+}
+
+typedef struct {
+    Cloud *cloud;
+    const uint32_t *order;
+    size_t width;
+} Reordering;
+
+static void reorder_run(void *context, size_t begin, size_t end)
+{
+    const Reordering *job = context;
+    const uint32_t *order = job->order;
+    for (size_t c = 0; c < job->width; c++) {
+        const float *from = job->cloud->column[c];
+        float *to = job->cloud->spare[c];
+#pragma GCC unroll 4
+        for (size_t i = begin; i < end; i++) {
+            to[i] = from[order[i]];
+        }
+    }
+    const uint64_t *from = job->cloud->tag;
+    uint64_t *to = job->cloud->spare_tag;
+    for (size_t i = begin; i < end; i++) {
+        to[i] = from[order[i]];
+    }
+}
+
+/* The spare columns trade places with the real ones, so they must be as long. */
+static void match_spares(Cloud *cloud, size_t width)
+{
+    if (cloud->spare_capacity != cloud->capacity) {
+        columns_free(cloud->spare, cloud->width);
+        cloud->spare_tag = memory_resize(cloud->spare_tag, cloud->capacity, sizeof(uint64_t));
+        cloud->spare_capacity = cloud->capacity;
+    }
+    for (size_t c = 0; c < width; c++) {
+        if (!cloud->spare[c]) {
+            cloud->spare[c] = memory_zeroed(cloud->capacity, sizeof(float));
+        }
+    }
+}
+
+void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t width)
+{
+    cloud_resize(cloud, count);
+    match_spares(cloud, width);
+    parallel_for(count, GRAIN, reorder_run, &(Reordering){cloud, order, width});
+    for (size_t c = 0; c < width; c++) {
+        float *column = cloud->column[c];
+        cloud->column[c] = cloud->spare[c];
+        cloud->spare[c] = column;
+    }
+    uint64_t *tag = cloud->tag;
+    cloud->tag = cloud->spare_tag;
+    cloud->spare_tag = tag;
+}
+
+void cloud_sort(Cloud *cloud, RadixSort *sort, size_t width, float grid, float block)
+{
+    size_t count = spatial_order(sort, cloud->column, cloud->count, grid, block);
+    cloud_reorder(cloud, sort->order, count, width);
+}
+
+void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width)
+{
+    radix_sort_prepare(sort, cloud->count);
+    const float *x = cloud->column[X];
+    size_t kept = 0;
+    for (size_t i = 0; i < cloud->count; i++) {
+        sort->order[kept] = (uint32_t)i;
+        kept += isnan(x[i]) ? 0 : 1;
+    }
+    if (kept < cloud->count) {
+        cloud_reorder(cloud, sort->order, kept, width);
+    } else {
+        cloud_resize(cloud, kept);
+    }
+}
+
+void cloud_append(Cloud *cloud, const Cloud *more, size_t width)
+{
+    size_t start = cloud->count;
+    cloud_resize(cloud, start + more->count);
+    if (more->count == 0) {
+        return;
+    }
+    for (size_t c = 0; c < width; c++) {
+        memcpy(cloud->column[c] + start, more->column[c], more->count * sizeof(float));
+    }
+    memcpy(cloud->tag + start, more->tag, more->count * sizeof *cloud->tag);
+}
+
+void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
+{
+    cloud_resize(cloud, cloud->count);
+    point_tree_add(&cloud->tree, cloud->column, 0, cloud->count, tile_extent);
+    cloud->own_tiles = cloud->tree.tile_count;
+    for (size_t which = 0; solids && which < solids_count(solids); which++) {
+        size_t start = cloud->count + cloud->ghost_count;
+        ghosts_add(cloud, solids, which, reach);
+        point_tree_add(&cloud->tree, cloud->column, start, cloud->count + cloud->ghost_count,
+                       tile_extent);
+    }
+    point_tree_finish(&cloud->tree);
+}
+
+void cloud_swap(Cloud *cloud, size_t a, size_t b, size_t count)
+{
+    for (size_t c = 0; c < count; c++) {
+        float *column = cloud->column[a + c];
+        cloud->column[a + c] = cloud->column[b + c];
+        cloud->column[b + c] = column;
+    }
+}

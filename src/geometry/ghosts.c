@@ -1,0 +1,105 @@
+#include "geometry/ghosts.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+
+enum {
+    TILE_GRAIN = 512
+};
+
+typedef struct {
+    Cloud *cloud;
+    const Solids *solids;
+    size_t which;
+    float reach;
+} Mirroring;
+
+static Vec3 mirrored(Vec3 vector, Vec3 normal, float offset)
+{
+    return vec3_step(vector, normal, -2 * (vec3_dot(vector, normal) - offset));
+}
+
+static bool find_mirror(const Mirroring *job, uint32_t point, Ghost *ghost)
+{
+    Vec3 place = columns_get(job->cloud->column, point), normal, unused;
+    float distance = solids_distance(job->solids, job->which, place, job->reach, &normal);
+    if (!(distance > 0 && distance < job->reach)) {
+        return false;
+    }
+    *ghost = (Ghost){point, normal, vec3_dot(place, normal) - distance};
+    /* An image that passed right through a thin solid would disturb the liquid behind it. */
+    Vec3 image = vec3_step(place, normal, -2 * distance);
+    return solids_distance(job->solids, job->which, image, job->reach, &unused) < 0;
+}
+
+/* Leaves each tile's ghosts in `mirrors`, from the tile's first point on. */
+static void mirror_tiles(void *context, size_t begin, size_t end)
+{
+    const Mirroring *job = context;
+    Cloud *cloud = job->cloud;
+    for (size_t t = begin; t < end; t++) {
+        const Tile *tile = &cloud->tree.tiles[t];
+        Vec3 half = vec3_scale(vec3_sub(tile->box.max, tile->box.min), 0.5F), normal;
+        Vec3 centre = vec3_add(tile->box.min, half);
+        float reach = job->reach + vec3_length(half);
+        uint32_t count = 0;
+        if (solids_distance(job->solids, job->which, centre, reach, &normal) < reach) {
+            for (uint32_t k = 0; k < tile->count; k++) {
+                count += find_mirror(job, tile->first + k, &cloud->mirrors[tile->first + count]);
+            }
+        }
+        cloud->tile_mirrors[t] = (uint8_t)count;
+    }
+}
+
+void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
+{
+    size_t tiles = cloud->tree.tile_count;
+    RESERVE(cloud->mirrors, cloud->mirror_capacity, cloud->count + cloud->ghost_count);
+    RESERVE(cloud->tile_mirrors, cloud->tile_mirror_capacity, tiles);
+    parallel_for(tiles, TILE_GRAIN, mirror_tiles, &(Mirroring){cloud, solids, which, reach});
+    size_t total = cloud->ghost_count;
+    for (size_t t = 0; t < tiles; t++) {
+        total += cloud->tile_mirrors[t];
+    }
+    RESERVE(cloud->ghosts, cloud->ghost_capacity, total);
+    cloud_reserve(cloud, cloud->count + total);
+    for (size_t t = 0; cloud->ghost_count < total; t++) {
+        for (size_t k = 0; k < cloud->tile_mirrors[t]; k++) {
+            Ghost ghost = cloud->mirrors[cloud->tree.tiles[t].first + k];
+            Vec3 place = columns_get(cloud->column, ghost.parent);
+            columns_set(cloud->column, cloud->count + cloud->ghost_count,
+                        mirrored(place, ghost.normal, ghost.offset));
+            cloud->ghosts[cloud->ghost_count++] = ghost;
+        }
+    }
+}
+
+static void mirror_columns(Cloud *cloud, size_t column, bool is_place)
+{
+    float *xyz[3] = {cloud->column[column], cloud->column[column + 1], cloud->column[column + 2]};
+    for (size_t g = 0; g < cloud->ghost_count; g++) {
+        const Ghost *ghost = &cloud->ghosts[g];
+        Vec3 vector = columns_get(xyz, ghost->parent);
+        columns_set(xyz, cloud->count + g,
+                    mirrored(vector, ghost->normal, is_place ? ghost->offset : 0));
+    }
+}
+
+void ghosts_mirror_places(Cloud *cloud)
+{
+    mirror_columns(cloud, X, true);
+}
+
+void ghosts_mirror_vector(Cloud *cloud, size_t column)
+{
+    mirror_columns(cloud, column, false);
+}
+
+void ghosts_copy_value(Cloud *cloud, size_t column)
+{
+    float *values = cloud->column[column];
+    for (size_t g = 0; g < cloud->ghost_count; g++) {
+        values[cloud->count + g] = values[cloud->ghosts[g].parent];
+    }
+}

@@ -1,0 +1,151 @@
+/* The vector type of one kernel set, for *_kernels.c files alone.
+ *
+ * `Lanes` holds LANES floats and takes the arithmetic operators, also with a plain float on either
+ * side. A kernel gives each lane one point of a tile and walks the tile's neighbours one at a time,
+ * so it needs no gathers and no sums across lanes (the cluster pairs of Páll and Hess 2013). */
+#pragma once
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#if defined(LANES_AVX512)
+#include "geometry/lanes_avx512.h"
+#elif defined(LANES_AVX2)
+#include "geometry/lanes_avx2.h"
+#else
+#include "geometry/lanes_scalar.h"
+#endif
+
+static inline Lanes lanes_zero(void)
+{
+    return lanes_all(0);
+}
+
+static inline Lanes lanes_positive(Lanes a)
+{
+    return lanes_max(a, lanes_zero());
+}
+
+static inline Lanes lanes_clamp(Lanes a, float low, float high)
+{
+    return lanes_min(lanes_max(a, lanes_all(low)), lanes_all(high));
+}
+
+static inline Lanes lanes_abs(Lanes a)
+{
+    return lanes_max(a, -a);
+}
+
+static inline Mask lanes_below(Lanes a, float limit)
+{
+    return lanes_less(a, lanes_all(limit));
+}
+
+static inline Mask lanes_above(Lanes a, float limit)
+{
+    return lanes_less(lanes_all(limit), a);
+}
+
+static inline Lanes lanes_keep(Mask mask, Lanes a)
+{
+    return lanes_pick(mask, a, lanes_zero());
+}
+
+/* 1 / a, or 0 where a sum of weights `a` is empty. */
+static inline Lanes lanes_inverse(Lanes a)
+{
+    return lanes_keep(lanes_above(a, 1e-12F), 1.0F / lanes_max(a, lanes_all(1e-12F)));
+}
+
+/* The bits of the first `count` lanes. */
+static inline unsigned lanes_first_bits(size_t count)
+{
+    return (1U << (count < LANES ? count : LANES)) - 1;
+}
+
+typedef struct {
+    Lanes x, y, z;
+} Lanes3;
+
+static inline Lanes3 lanes3_zero(void)
+{
+    return (Lanes3){lanes_zero(), lanes_zero(), lanes_zero()};
+}
+
+/* Items from `i` on, of three columns. */
+static inline Lanes3 lanes3_load(float *const *xyz, size_t i)
+{
+    return (Lanes3){lanes_load(xyz[0] + i), lanes_load(xyz[1] + i), lanes_load(xyz[2] + i)};
+}
+
+/* Item `j` in every lane. */
+static inline Lanes3 lanes3_all(float *const *xyz, size_t j)
+{
+    return (Lanes3){lanes_all(xyz[0][j]), lanes_all(xyz[1][j]), lanes_all(xyz[2][j])};
+}
+
+static inline void lanes3_store(float *const *xyz, size_t i, Lanes3 a, size_t count)
+{
+    lanes_store(xyz[0] + i, a.x, count);
+    lanes_store(xyz[1] + i, a.y, count);
+    lanes_store(xyz[2] + i, a.z, count);
+}
+
+/* Loads only `count` items, for columns in which another thread may be writing the next tile. */
+static inline Lanes3 lanes3_load_own(float *const *xyz, size_t i, size_t count)
+{
+    return (Lanes3){lanes_load_own(xyz[0] + i, count), lanes_load_own(xyz[1] + i, count),
+                    lanes_load_own(xyz[2] + i, count)};
+}
+
+static inline Lanes3 lanes3_sub(Lanes3 a, Lanes3 b)
+{
+    return (Lanes3){a.x - b.x, a.y - b.y, a.z - b.z};
+}
+
+static inline Lanes3 lanes3_scale(Lanes3 a, Lanes factor)
+{
+    return (Lanes3){a.x * factor, a.y * factor, a.z * factor};
+}
+
+/* a + factor b */
+static inline Lanes3 lanes3_step(Lanes3 a, Lanes3 b, Lanes factor)
+{
+    return (Lanes3){a.x + b.x * factor, a.y + b.y * factor, a.z + b.z * factor};
+}
+
+static inline Lanes lanes3_dot(Lanes3 a, Lanes3 b)
+{
+    return a.x * b.x + a.y * b.y + a.z * b.z;
+}
+
+static inline Lanes3 lanes3_pick(Mask mask, Lanes3 a, Lanes3 b)
+{
+    return (Lanes3){lanes_pick(mask, a.x, b.x), lanes_pick(mask, a.y, b.y),
+                    lanes_pick(mask, a.z, b.z)};
+}
+
+/* `a` at unit length, or `fallback` where it has no direction. */
+static inline Lanes3 lanes3_unit(Lanes3 a, Lanes3 fallback)
+{
+    Lanes length = lanes_sqrt(lanes3_dot(a, a));
+    return lanes3_pick(lanes_above(length, 1e-10F), lanes3_scale(a, lanes_inverse(length)),
+                       fallback);
+}
+
+/* Two unit tangents at right angles to the unit normal `n` and to each other. */
+static inline void lanes3_tangents(Lanes3 n, Lanes3 *u, Lanes3 *v)
+{
+    Lanes3 flat = lanes3_pick(lanes_below(lanes_abs(n.z), 0.7F), (Lanes3){-n.y, n.x, lanes_zero()},
+                              (Lanes3){lanes_zero(), -n.z, n.y});
+    *u = lanes3_unit(flat, flat);
+    *v = (Lanes3){n.y * u->z - n.z * u->y, n.z * u->x - n.x * u->z, n.x * u->y - n.y * u->x};
+}
+
+/* The paper's triangular kernel (equation 1), times its radius. */
+static inline Lanes lanes_cone(Lanes distance_squared, float radius)
+{
+    return lanes_positive(radius - lanes_sqrt(distance_squared));
+}

@@ -1,0 +1,101 @@
+/* Eight lanes. lanes_scalar.h says what each operation means. */
+#pragma once
+
+#include <immintrin.h>
+
+#define KERNEL_TABLE(table) table##_avx2
+#define LANES 8U
+
+typedef __m256 Lanes;
+typedef __m256 Mask;
+
+static inline __m256i lanes_first(size_t count)
+{
+    return _mm256_cmpgt_epi32(_mm256_set1_epi32((int)count),
+                              _mm256_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7));
+}
+
+static inline Lanes lanes_all(float value)
+{
+    return _mm256_set1_ps(value);
+}
+
+static inline Lanes lanes_load(const float *from)
+{
+    return _mm256_loadu_ps(from);
+}
+
+static inline Lanes lanes_load_own(const float *from, size_t count)
+{
+    return _mm256_maskload_ps(from, lanes_first(count));
+}
+
+static inline void lanes_store(float *to, Lanes a, size_t count)
+{
+    if (count >= LANES) {
+        _mm256_storeu_ps(to, a);
+    } else {
+        _mm256_maskstore_ps(to, lanes_first(count), a);
+    }
+}
+
+static inline Lanes lanes_min(Lanes a, Lanes b)
+{
+    return _mm256_min_ps(a, b);
+}
+
+static inline Lanes lanes_max(Lanes a, Lanes b)
+{
+    return _mm256_max_ps(a, b);
+}
+
+static inline Lanes lanes_sqrt(Lanes a)
+{
+    return _mm256_sqrt_ps(a);
+}
+
+static inline Mask lanes_less(Lanes a, Lanes b)
+{
+    return _mm256_cmp_ps(a, b, _CMP_LT_OQ);
+}
+
+static inline Mask mask_and(Mask a, Mask b)
+{
+    return _mm256_and_ps(a, b);
+}
+
+static inline unsigned mask_bits(Mask mask)
+{
+    return (unsigned)_mm256_movemask_ps(mask);
+}
+
+static inline Lanes lanes_pick(Mask mask, Lanes a, Lanes b)
+{
+    return _mm256_blendv_ps(b, a, mask);
+}
+
+static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
+{
+    size_t count = 0;
+#pragma GCC unroll 8
+    for (uint32_t lane = 0; lane < LANES; lane++) {
+        to[count] = first + lane;
+        count += bits >> lane & 1;
+    }
+    return count;
+}
+
+static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+{
+    Lanes head = lanes_all(values[0]);
+    Lanes a = lanes_pick(_mm256_castsi256_ps(lanes_first(count)), lanes_load(values), head);
+    Lanes b = count > LANES ? lanes_load(values + count - LANES) : head;
+    Lanes least = lanes_min(a, b), most = -lanes_max(a, b);
+    /* One half reduces the least, and the other the negated greatest. */
+    Lanes both = lanes_min(_mm256_permute2f128_ps(least, most, 0x20),
+                           _mm256_permute2f128_ps(least, most, 0x31));
+    both = lanes_min(both, _mm256_permute_ps(both, 0x4e));
+    both = lanes_min(both, _mm256_permute_ps(both, 0xb1));
+    *low = both[0];
+    *high = -both[4];
+}

@@ -1,0 +1,85 @@
+/* Sixteen lanes. lanes_scalar.h says what each operation means. */
+#pragma once
+
+#include <immintrin.h>
+
+#define KERNEL_TABLE(table) table##_avx512
+#define LANES 16U
+
+typedef __m512 Lanes;
+typedef __mmask16 Mask;
+
+static inline Mask lanes_first(size_t count)
+{
+    return (Mask)((1U << (count < LANES ? count : LANES)) - 1);
+}
+
+static inline Lanes lanes_all(float value)
+{
+    return _mm512_set1_ps(value);
+}
+
+static inline Lanes lanes_load(const float *from)
+{
+    return _mm512_loadu_ps(from);
+}
+
+static inline Lanes lanes_load_own(const float *from, size_t count)
+{
+    return _mm512_maskz_loadu_ps(lanes_first(count), from);
+}
+
+static inline void lanes_store(float *to, Lanes a, size_t count)
+{
+    _mm512_mask_storeu_ps(to, lanes_first(count), a);
+}
+
+static inline Lanes lanes_min(Lanes a, Lanes b)
+{
+    return _mm512_min_ps(a, b);
+}
+
+static inline Lanes lanes_max(Lanes a, Lanes b)
+{
+    return _mm512_max_ps(a, b);
+}
+
+static inline Lanes lanes_sqrt(Lanes a)
+{
+    return _mm512_sqrt_ps(a);
+}
+
+static inline Mask lanes_less(Lanes a, Lanes b)
+{
+    return _mm512_cmp_ps_mask(a, b, _CMP_LT_OQ);
+}
+
+static inline Mask mask_and(Mask a, Mask b)
+{
+    return _mm512_kand(a, b);
+}
+
+static inline unsigned mask_bits(Mask mask)
+{
+    return mask;
+}
+
+static inline Lanes lanes_pick(Mask mask, Lanes a, Lanes b)
+{
+    return _mm512_mask_blend_ps(mask, b, a);
+}
+
+static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
+{
+    __m512i lane = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
+    __m512i index = _mm512_add_epi32(lane, _mm512_set1_epi32((int)first));
+    _mm512_storeu_si512(to, _mm512_maskz_compress_epi32((Mask)bits, index));
+    return (size_t)__builtin_popcount(bits);
+}
+
+static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+{
+    Lanes all = _mm512_mask_loadu_ps(lanes_all(values[0]), lanes_first(count), values);
+    *low = _mm512_reduce_min_ps(all);
+    *high = _mm512_reduce_max_ps(all);
+}

@@ -1,0 +1,86 @@
+/* One lane, in plain C. This file also says what each operation means. */
+#pragma once
+
+#define KERNEL_TABLE(table) table##_scalar
+#define LANES 1U
+
+typedef float Lanes;
+typedef bool Mask;
+
+static inline Lanes lanes_all(float value)
+{
+    return value;
+}
+
+static inline Lanes lanes_load(const float *from)
+{
+    return *from;
+}
+
+/* Loads the first `count` lanes, and zeroes the rest. `count` is at least 1. */
+static inline Lanes lanes_load_own(const float *from, size_t count)
+{
+    (void)count;
+    return *from;
+}
+
+/* Stores the first `count` lanes. `count` is at least 1, and may exceed LANES. */
+static inline void lanes_store(float *to, Lanes a, size_t count)
+{
+    (void)count;
+    *to = a;
+}
+
+/* With a NaN, or zeros of either sign, these two give `b`. */
+static inline Lanes lanes_min(Lanes a, Lanes b)
+{
+    return a < b ? a : b;
+}
+
+static inline Lanes lanes_max(Lanes a, Lanes b)
+{
+    return a > b ? a : b;
+}
+
+static inline Lanes lanes_sqrt(Lanes a)
+{
+    return sqrtf(a);
+}
+
+static inline Mask lanes_less(Lanes a, Lanes b)
+{
+    return a < b;
+}
+
+static inline Mask mask_and(Mask a, Mask b)
+{
+    return a && b;
+}
+
+/* Bit k is lane k. */
+static inline unsigned mask_bits(Mask mask)
+{
+    return mask;
+}
+
+static inline Lanes lanes_pick(Mask mask, Lanes a, Lanes b)
+{
+    return mask ? a : b;
+}
+
+/* Writes `first + k` for each set bit k, and returns how many. May write LANES items. */
+static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
+{
+    *to = first;
+    return bits;
+}
+
+/* The least and greatest of 1 to 16 values. */
+static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+{
+    *low = *high = values[0];
+    for (size_t i = 1; i < count; i++) {
+        *low = lanes_min(values[i], *low);
+        *high = lanes_max(values[i], *high);
+    }
+}
