@@ -3,6 +3,7 @@
 #   make CC=mpicc HDF5_DIR=/opt/hdf5     a cluster's own compiler wrapper and parallel HDF5
 #   make CONFIG=asan                     AddressSanitizer and UBSan, in build/asan
 #   make CONFIG=strict                   warnings as errors, in build/strict
+#   make help                            the other targets
 
 VERSION := 0.1.0
 CONFIG ?= release
@@ -12,14 +13,20 @@ ifeq ($(origin CC),default)
 CC := mpicc
 endif
 CFLAGS ?= -O2 -g
+# Debian's python3-* packages serve its own Python, whatever comes first on the path.
+PYTHON ?= $(firstword $(wildcard /usr/bin/python3) python3)
+JOBS ?= $(shell nproc 2>/dev/null || echo 1)
+MAKEFLAGS += --no-print-directory
 
 ifdef HDF5_DIR
 HDF5_CFLAGS ?= -isystem $(HDF5_DIR)/include
 HDF5_LIBS ?= -L$(HDF5_DIR)/lib -Wl,-rpath,$(HDF5_DIR)/lib -lhdf5
 else
-HDF5_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags hdf5-openmpi 2>/dev/null))
-HDF5_LIBS ?= $(shell pkg-config --libs hdf5-openmpi 2>/dev/null || echo -lhdf5)
+HDF5_PACKAGE := $(shell pkg-config --exists hdf5-openmpi 2>/dev/null && echo hdf5-openmpi || echo hdf5)
+HDF5_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags $(HDF5_PACKAGE) 2>/dev/null))
+HDF5_LIBS ?= $(shell pkg-config --libs $(HDF5_PACKAGE) 2>/dev/null || echo -lhdf5)
 endif
+HDF5_CFLAGS := $(HDF5_CFLAGS)
 
 CONFIG_FLAGS_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
     -fno-omit-frame-pointer
@@ -30,7 +37,8 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -DCATSPAW_VERSION='"$(VERSION)"' -fopenmp -ff
     -fno-math-errno -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
-LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -lxxhash -lz -lm -lpthread $(LDLIBS)
+LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash -lz -lm \
+    -lpthread $(LDLIBS)
 
 # A *_kernels.c file is compiled once for each kernel set (src/geometry/lanes.h).
 KERNEL_SETS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
@@ -50,31 +58,45 @@ PROGRAM := $(BUILD)/catspaw
 all: $(PROGRAM)
 
 $(PROGRAM): $(MAIN) $(LIBRARY)
-	$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+	@echo "LINK $@"
+	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
 
-$(LIBRARY): $(filter-out $(MAIN),$(OBJECTS))
+$(LIBRARY): $(filter-out $(MAIN),$(OBJECTS)) $(BUILD)/generated/sources
 	@rm -f $@
-	@$(AR) qcs $@ $^
+	@$(AR) qcs $@ $(filter %.o,$^)
 
-$(BUILD)/%.o: %.c | $(BUILD)/generated/commands.inc
+$(BUILD)/%.o: %.c $(BUILD)/generated/flags | $(BUILD)/generated/commands.inc
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
 
 define KERNEL_RULE
-$$(BUILD)/%.$(1).o: %.c
+$$(BUILD)/%.$(1).o: %.c $$(BUILD)/generated/flags
 	@mkdir -p $$(@D)
 	@echo "CC $$< ($(1))"
 	@$$(CC) $$(ALL_CFLAGS) $$(KERNEL_FLAGS_$(1)) -MMD -MP -c -o $$@ $$<
 endef
 $(foreach set,$(KERNEL_SETS),$(eval $(call KERNEL_RULE,$(set))))
 
+# $(call keep,WORDS) writes a word a line to the target, which stays as old as its contents.
+keep = mkdir -p $(@D) && printf '%s\n' $(1) > $@.$$$$ && \
+    if cmp -s $@.$$$$ $@; then rm $@.$$$$; else mv $@.$$$$ $@; fi
+
 # Each src/cli/command_NAME.c is a command.
 COMMANDS := $(patsubst src/cli/command_%.c,%,$(filter src/cli/command_%.c,$(SOURCES)))
 $(BUILD)/generated/commands.inc: FORCE
-	@mkdir -p $(@D)
-	@for name in $(COMMANDS); do echo "COMMAND($$name)"; done > $@.new
-	@if cmp -s $@.new $@; then rm $@.new; else mv $@.new $@; fi
+	@$(call keep,$(foreach name,$(COMMANDS),'COMMAND($(name))'))
+
+$(BUILD)/generated/sources: FORCE
+	@$(call keep,$(SOURCES))
+
+# Other flags rebuild everything. Before that, a missing library gets one plain message.
+FLAGS := $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(LIBS)
+$(BUILD)/generated/flags: FORCE
+	@test -f $@ || $(CC) $(ALL_CFLAGS) -fsyntax-only tools/dev/libraries.c || { \
+	    echo "The compiler ($(CC)) or a library is missing. On Debian or Ubuntu, 'make setup'" \
+	        "installs them; elsewhere, see docs/install.md." >&2; exit 1; }
+	@$(call keep,$(FLAGS))
 
 clean:
 	rm -rf build

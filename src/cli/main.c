@@ -9,6 +9,7 @@
 #include "cli/arguments.h"
 #include "cli/catalogue.h"
 #include "cli/help.h"
+#include "geometry/kernel_set.h"
 
 static void out_of_memory(size_t bytes)
 {
@@ -40,6 +41,8 @@ static Status run_command(const Command *command, const Arguments *arguments)
     if (arguments_has(arguments, "help")) {
         return print_help(command);
     }
+    /* Ranks may be on unlike processors, and none must go on without the others. */
+    TRY(ranks_agree(kernel_set_choose(getenv("CATSPAW_SIMD"))));
     if (!command->uses_ranks && !command->polls_stop) {
         stop_release_signals();
     }

@@ -59,8 +59,8 @@ extern const SettingType SETTING_INTERVAL; /* double[2], the first no more than 
 extern const SettingType SETTING_AXIS;     /* int: ±1, ±2 or ±3 for x, y or z */
 extern const SettingType SETTING_DOMAIN;   /* Domain: {min, max} or `none` */
 
-/* Each of these fills a zeroed `target`, which needs table_release after a failure too. If `open` is
- * not NULL, its bit i says whether row i is automatic and was left open. */
+/* Each of these fills a zeroed `target`, which needs table_release after a failure too. If `open`
+ * is not NULL, its bit i says whether row i is automatic and was left open. */
 
 /* From a map inside a document. `name` goes before the keys in messages, and may be "". */
 Status table_parse(const Setting *table, const YamlNode *map, const char *name, const char *folder,

@@ -1,0 +1,44 @@
+PREFIX ?= /usr/local
+RELEASE := catspaw-$(VERSION)
+# Everything in tools/ is for users, but for what only a checkout can use.
+USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz __pycache__), \
+    $(wildcard tools/*))
+# $(call copy,FROM,NAMES,TO) copies trees, readable by all and with scripts still executable.
+copy = mkdir -p "$(3)" && tar -C $(1) --exclude=__pycache__ --exclude='*.h5*' --exclude=out \
+    --exclude=cache --mode=u+w,go-w,a+rX -cf - $(2) | tar -C "$(3)" --no-same-owner -xpf -
+
+.PHONY: install uninstall dist deb
+install: $(PROGRAM)
+	@$(PROGRAM) reference man > $(BUILD)/catspaw.1
+	@$(PROGRAM) reference bash > $(BUILD)/catspaw.bash
+	@set -e; umask 022; to="$(DESTDIR)$(PREFIX)"; \
+	install -D $(PROGRAM) "$$to/bin/catspaw"; \
+	install -D -m 644 $(BUILD)/catspaw.1 "$$to/share/man/man1/catspaw.1"; \
+	install -D -m 644 $(BUILD)/catspaw.bash "$$to/share/bash-completion/completions/catspaw"; \
+	site="$$to/share/catspaw/jobs/site.conf"; \
+	if test -f "$$site"; then cp -p "$$site" "$$site.kept"; fi; \
+	$(call copy,.,configs jobs,$$to/share/catspaw); \
+	if test -f "$$site.kept"; then mv "$$site.kept" "$$site"; fi; \
+	$(call copy,tools,$(notdir $(USER_TOOLS)),$$to/share/catspaw); \
+	$(call copy,.,docs $(wildcard README.md LICENSE*),$$to/share/doc/catspaw); \
+	echo "Installed $$to/bin/catspaw, with examples and job scripts in $$to/share/catspaw"
+
+uninstall:
+	@to="$(DESTDIR)$(PREFIX)"; \
+	rm -rf "$$to/bin/catspaw" "$$to/share/catspaw" "$$to/share/doc/catspaw" \
+	    "$$to/share/man/man1/catspaw.1" "$$to/share/bash-completion/completions/catspaw"
+
+# The tracked files, or in an unpacked release all but what was built.
+dist:
+	@mkdir -p $(BUILD)
+	@if test -e .git; then git ls-files; else find . -type f -not -path './build/*' \
+	    -not -name '*.pyc' -printf '%P\n' | LC_ALL=C sort; fi > $(BUILD)/$(RELEASE).files
+	@tar --transform 's|^|$(RELEASE)/|S' --owner=0 --group=0 --numeric-owner \
+	    -czf $(BUILD)/$(RELEASE).tar.gz -T $(BUILD)/$(RELEASE).files
+	@echo "Wrote $(BUILD)/$(RELEASE).tar.gz"
+
+deb:
+	@$(SETUP) build deb
+	@rm -rf $(BUILD)/package
+	+@$(REMAKE) install DESTDIR=$(BUILD)/package/debian/catspaw PREFIX=/usr
+	@tools/debian/package.sh $(BUILD)/package $(VERSION)
