@@ -64,7 +64,12 @@ bool text_is_likely(const void *data, size_t size)
         ascii += unit < 0x7f;
         other += unit >= 0x7f;
     }
-    return encoding.mark > 0 || ascii >= 3 * other;
+    return ascii >= other;
+}
+
+bool text_has_mark(const void *data, size_t size)
+{
+    return encoding_of(data, size).mark > 0;
 }
 
 static void append_character(Bytes *text, uint32_t code)

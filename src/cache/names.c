@@ -65,6 +65,7 @@ static bool add_components(Quantity *quantity, const Field *field)
         return false;
     }
     for (size_t i = 0; i < field->width; i++) {
+        quantity->fields[quantity->width] = field;
         quantity->strips[quantity->width++] = field_component(field, i);
     }
     return true;
@@ -162,6 +163,39 @@ Quantity names_find_id(const Table *table)
     const char *name = table->options->id_name;
     Quantity id = name ? find(table, name, 1) : find_any(table, id_names, 1);
     return id.width == 1 ? id : (Quantity){0};
+}
+
+bool names_are_dualsphysics(const Table *table)
+{
+    return find_field(table, "idp", 0) || find_field(table, "rhop", 0);
+}
+
+Quantity names_find_kind(const Table *table)
+{
+    return names_are_dualsphysics(table) ? find(table, "type", 1) : (Quantity){0};
+}
+
+static void mark_used(const Table *table, Quantity quantity, bool *is_used)
+{
+    for (size_t i = 0; i < quantity.width; i++) {
+        is_used[quantity.fields[i] - table->fields] = true;
+    }
+}
+
+void names_mark_used(const Table *table, bool *is_used)
+{
+    const ReadOptions *options = table->options;
+    mark_used(table, names_find_position(table), is_used);
+    mark_used(table, names_find_kind(table), is_used);
+    if (options->want_velocity) {
+        mark_used(table, names_find_velocity(table), is_used);
+    }
+    if (options->want_id) {
+        mark_used(table, names_find_id(table), is_used);
+    }
+    for (size_t i = 0; i < options->attribute_count; i++) {
+        mark_used(table, names_find(table, options->attributes[i]), is_used);
+    }
 }
 
 bool names_is_id(const Table *table, Span field)

@@ -14,6 +14,7 @@ enum {
 typedef struct {
     size_t width; /* 0 if the table does not have it */
     Strip strips[QUANTITY_MAX_WIDTH];
+    const Field *fields[QUANTITY_MAX_WIDTH]; /* that of each component */
 } Quantity;
 
 Quantity names_find(const Table *table, const char *name);
@@ -22,7 +23,13 @@ Quantity names_find_position(const Table *table);
 Quantity names_find_velocity(const Table *table);
 Quantity names_find_id(const Table *table);
 
-/* Whether reading may need a field, so that a parser can skip decoding the others. */
+/* The kind of each particle, if the table is from DualSPHysics and has it. */
+Quantity names_find_kind(const Table *table);
+bool names_are_dualsphysics(const Table *table);
+
+/* Once all the fields are listed, sets the flag of each one that reading will need. */
+void names_mark_used(const Table *table, bool *is_used);
+/* Before then: whether reading may need a field. */
 bool names_is_wanted(const Table *table, Span field);
 bool names_is_id(const Table *table, Span field);
 /* Whether the field is the position, or a component of it. */

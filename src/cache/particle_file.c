@@ -2,7 +2,6 @@
 
 #include <string.h>
 
-#include "base/memory.h"
 #include "base/text.h"
 #include "cache/extract.h"
 #include "cache/formats/formats.h"
@@ -10,23 +9,55 @@
 #include "cache/names.h"
 #include "cache/source.h"
 
-static const Format *const formats[] = {&format_uni, &format_ply};
+/* Those with a signature come first. */
+static const Format *const formats[] = {
+    &format_uni, &format_ply, &format_bgeo, &format_bgeo_sc, &format_bgeo_classic, &format_vtk,
+    &format_vtp, &format_vtu, &format_geo,  &format_json,    &format_xyz_raw,      NULL};
 
 static const Format *recognise(Span contents)
 {
-    for (size_t i = 0; i < COUNT_OF(formats); i++) {
-        if (formats[i]->recognises(contents)) {
-            return formats[i];
-        }
+    const Format *const *format = formats;
+    while (*format && !(*format)->recognises(contents)) {
+        format++;
     }
-    return NULL;
+    return *format;
+}
+
+/* No bytes at all are an empty frame only in a format that has no header. */
+static Status check_empty(const char *path)
+{
+    if (!path || (!strcasestr(basename(path), ".xyz") && !strcasestr(basename(path), ".txt"))) {
+        return status_fail("the file is empty, so it was cut short");
+    }
+    return STATUS_OK;
+}
+
+static bool has_bare_returns(Span contents)
+{
+    Span head = {contents.data, contents.size < 256 ? contents.size : 256};
+    return span_contains(head, "\r\r\n") ||
+           (span_contains(head, "\r") && !span_contains(head, "\n"));
 }
 
 static Status parse_contents(Span contents, Table *table, const char **name)
 {
+    if (contents.size == 0) {
+        *name = format_xyz_raw.name;
+        return check_empty(table->path);
+    }
+    TRY(formats_refuse_foreign(contents));
     const Format *format = recognise(contents);
+    if ((!format || (has_bare_returns(contents) && format != &format_xyz_raw)) &&
+        text_is_likely(contents.data, contents.size)) {
+        TRY(source_decode_text(table->scratch, &contents));
+        format = recognise(contents);
+        if (!format || format == &format_xyz_raw) {
+            format = format_csv.recognises(contents) ? &format_csv : &format_xyz_text;
+        }
+    }
     if (!format) {
-        return status_fail("not a known particle format");
+        return status_fail("damaged, or in none of the formats that catspaw reads: BGEO, VTK, "
+                           "Mantaflow .uni, PLY, H5Part, XYZ and CSV");
     }
     *name = format->name;
     return format->parse(contents, table);
@@ -36,12 +67,14 @@ static Status parse_contents(Span contents, Table *table, const char **name)
 static void apply_dualsphysics(Table *table)
 {
     enum {
-        TYPE_FLUID = 3
+        KIND_FLUID = 3
     };
-    if (names_find(table, "Idp").width == 1 || names_find(table, "Rhop").width == 1) {
+    if (names_are_dualsphysics(table)) {
         table->hints.up = 3;
-        table->hints.velocity_scale = 1;
-        table->filter = (RowFilter){names_find(table, "Type").strips[0], UINT64_MAX, TYPE_FLUID};
+        Quantity kind = names_find_kind(table);
+        if (kind.width > 0) {
+            table->filter = (RowFilter){kind.strips[0], UINT64_MAX, KIND_FLUID};
+        }
     }
 }
 
@@ -69,11 +102,14 @@ static Status read_file(Table *table, int step, Particles *particles, FileFacts 
     if (particles && particles->capacity * 3 * sizeof(float) > SCRATCH_KEPT_BYTES) {
         particles_free(particles);
     }
-    if (span_starts_with((Span){start, sizeof start}, H5PART_MAGIC)) {
+    Span contents = {start, sizeof start};
+    if (!span_starts_with(contents, H5PART_MAGIC)) {
+        TRY(source_load(table->path, table->scratch, &contents));
+    }
+    if (span_starts_with(contents, H5PART_MAGIC)) {
+        scratch_return(table->scratch, contents.data);
         TRY(h5part_parse(step, table));
     } else {
-        Span contents;
-        TRY(source_load(table->path, table->scratch, &contents));
         TRY(parse_contents(contents, table, &format));
     }
     return deliver(table, format, particles, facts);

@@ -102,6 +102,11 @@ static Path path_of(const Sequence *sequence, int frame)
     return path;
 }
 
+char *sequence_frame_path(const Sequence *sequence, int frame)
+{
+    return memory_copy_text(path_of(sequence, frame).text);
+}
+
 static Status read_frame(const Sequence *sequence, int frame, const ReadOptions *options,
                          Particles *particles, FileFacts *facts)
 {

@@ -31,6 +31,8 @@ void sequence_free(Sequence *sequence);
 /* The frames that are there, in rising order. */
 const int *sequence_frames(const Sequence *sequence, size_t *count);
 bool sequence_has_frame(const Sequence *sequence, int frame);
+/* The frame's file, or where it would be. The caller frees the path. */
+char *sequence_frame_path(const Sequence *sequence, int frame);
 Status sequence_hints(const Sequence *sequence, CacheHints *hints);
 
 /* Reads the liquid's particles, in world units. Safe on several threads at once. */

@@ -70,7 +70,7 @@ Status source_load(const char *path, Scratch *scratch, Span *contents)
 
 static bool is_gzip(Span contents)
 {
-    return span_starts_with(contents, "\x1f\x8b");
+    return span_starts_with(contents, "\x1f\x8b\x08");
 }
 
 /* A gzip file is one or more members (RFC 1952). Like gzip, this ignores what follows them. */
@@ -140,7 +140,7 @@ Status source_decode_text(Scratch *scratch, Span *contents)
 
 Status source_check_expansion(uint64_t packed, uint64_t unpacked)
 {
-    if (unpacked > (UINT64_C(16) << 20) && unpacked / CACHE_MAX_EXPANSION > packed) {
+    if (unpacked > (UINT64_C(1) << 20) && unpacked / CACHE_MAX_EXPANSION > packed) {
         return status_fail("damaged: %" PRIu64 " bytes claim to unpack to %" PRIu64
                            ", past the limit of %d to 1",
                            packed, unpacked, CACHE_MAX_EXPANSION);

@@ -2,6 +2,7 @@
 
 #include <hdf5.h>
 #include <string.h>
+#include <zlib.h>
 
 #include "base/hdf5_lock.h"
 #include "base/memory.h"
@@ -24,12 +25,48 @@ static void close_file(const OpenFile *file)
     hdf5_unlock();
 }
 
+static bool starts_as_hdf5(const char *path, bool *is_gzip)
+{
+    char start[4] = {0};
+    uint64_t size = 0;
+    *is_gzip = source_peek(path, start, sizeof start, &size) == STATUS_OK && start[0] == 0x1f;
+    gzFile packed = *is_gzip ? gzopen(path, "rb") : NULL;
+    if (packed) {
+        gzread(packed, start, sizeof start);
+        gzclose(packed);
+    }
+    return memcmp(start, H5PART_MAGIC, sizeof start) == 0;
+}
+
+/* HDF5 keeps its own copy of the inflated file. The name of such a file must not be on disk. */
+static hid_t open_inflated(const char *path)
+{
+    Scratch *scratch = scratch_acquire();
+    char *name = memory_format("%s/inflated", path);
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+    hid_t file = H5I_INVALID_HID;
+    Span image;
+    if (source_load(path, scratch, &image) == STATUS_OK &&
+        H5Pset_fapl_core(access, 1 << 20, false) >= 0 &&
+        H5Pset_file_image(access, (void *)image.data, image.size) >= 0) {
+        file = H5Fopen(name, H5F_ACC_RDONLY, access);
+    }
+    H5Pclose(access);
+    free(name);
+    scratch_release(scratch);
+    return file;
+}
+
 static Status open_file(const char *path, OpenFile *file)
 {
+    bool is_gzip = false;
+    if (!starts_as_hdf5(path, &is_gzip)) {
+        return status_fail("not an HDF5 file");
+    }
     hdf5_lock();
     H5Eget_auto2(H5E_DEFAULT, &file->printer, &file->printer_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    file->id = H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    file->id = is_gzip ? open_inflated(path) : H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
     if (file->id < 0) {
         close_file(file);
         return status_fail("the HDF5 file is cut short, damaged or still being written");
@@ -39,10 +76,8 @@ static Status open_file(const char *path, OpenFile *file)
 
 bool h5part_is_hdf5(const char *path)
 {
-    char start[4] = {0};
-    uint64_t size = 0;
-    return source_peek(path, start, sizeof start, &size) == STATUS_OK &&
-           memcmp(start, H5PART_MAGIC, sizeof start) == 0;
+    bool is_gzip = false;
+    return starts_as_hdf5(path, &is_gzip);
 }
 
 typedef struct {
@@ -116,7 +151,7 @@ size_t h5part_step_count(const char *path)
 {
     int *steps = NULL;
     size_t count = 0;
-    if (h5part_is_hdf5(path) && h5part_steps(path, &steps, &count) == STATUS_OK) {
+    if (h5part_steps(path, &steps, &count) == STATUS_OK) {
         free(steps);
     }
     return count;

@@ -1,0 +1,1 @@
+LIBS += -llz4 -llzma
