@@ -1,13 +1,14 @@
 #include "geometry/solids.h"
 
 #include "base/memory.h"
-#include "geometry/obstacle.h"
+#include "geometry/solid_mesh.h"
 
 typedef enum {
     FORM_WALL,
     FORM_SPHERE,
     FORM_BOX,
     FORM_CYLINDER,
+    FORM_MESH,
 } Form;
 
 /* Takes a solid's own coordinates to cells. */
@@ -23,6 +24,7 @@ typedef struct {
     Vec3 direction;           /* a wall's normal or a cylinder's axis */
     Vec3 half;                /* a box's half sizes */
     float radius, half_length;
+    SolidMesh *mesh;
     bool inverted;
     Placement placement, rate;
     Box bounds;
@@ -75,8 +77,28 @@ static void add_primitive(Solids *solids, Form form, const Obstacle *obstacle)
     solid->inverted = obstacle->container;
 }
 
-static void add_obstacle(Solids *solids, const Obstacle *obstacle)
+/* The anchor is the place that the obstacle's own move brings to the space's origin, so that the
+ * vertices near the liquid are precise however far both are from the world's origin. */
+static Status add_mesh(Solids *solids, const Obstacle *obstacle)
 {
+    Solid *solid = add_solid(solids, FORM_MESH, obstacle);
+    solid->inverted = obstacle->container;
+    Pose pose = obstacle_pose(obstacle, obstacle->keys.count > 0 ? obstacle->keys.items->frame : 0);
+    for (int k = 0; k < 3; k++) {
+        solid->anchor[k] = obstacle->pivot[k];
+        for (int row = 0; row < 3; row++) {
+            double offset = solids->space->origin[row] - obstacle->pivot[row] - pose.translate[row];
+            solid->anchor[k] += pose.rotation[row][k] * offset;
+        }
+    }
+    return solid_mesh_open(&solid->mesh, obstacle, solid->anchor, solids->space->cell_size);
+}
+
+static Status add_obstacle(Solids *solids, const Obstacle *obstacle)
+{
+    if (obstacle->shape == SHAPE_MESH) {
+        return add_mesh(solids, obstacle);
+    }
     if (obstacle->shape == SHAPE_BOX && obstacle->container) {
         add_walls(solids, obstacle->from, obstacle->to, obstacle);
     } else if (obstacle->shape == SHAPE_BOX) {
@@ -86,18 +108,24 @@ static void add_obstacle(Solids *solids, const Obstacle *obstacle)
     } else {
         add_primitive(solids, FORM_CYLINDER, obstacle);
     }
+    return STATUS_OK;
 }
 
 Status solids_open(Solids **solids, const Domain *domain, const ObstacleList *obstacles,
                    const Space *space)
 {
+    *solids = NULL;
     Solids *opened = memory_zeroed(1, sizeof *opened);
     opened->space = space;
     if (domain && domain->given) {
         add_walls(opened, domain->min, domain->max, NULL);
     }
     for (size_t i = 0; obstacles && i < obstacles->count; i++) {
-        add_obstacle(opened, &obstacles->items[i]);
+        Status status = add_obstacle(opened, &obstacles->items[i]);
+        if (status != STATUS_OK) {
+            solids_free(opened);
+            return status;
+        }
     }
     *solids = opened;
     return STATUS_OK;
@@ -107,6 +135,9 @@ void solids_free(Solids *solids)
 {
     if (!solids) {
         return;
+    }
+    for (size_t i = 0; i < solids->count; i++) {
+        solid_mesh_free(solids->items[i].mesh);
     }
     free(solids->items);
     free(solids);
@@ -175,6 +206,9 @@ static Vec3 vec3_abs(Vec3 a)
 
 static Box own_bounds(const Solid *solid)
 {
+    if (solid->mesh) {
+        return solid_mesh_bounds(solid->mesh);
+    }
     Vec3 half = vec3_step(vec3_abs(solid->half), (Vec3){1, 1, 1}, solid->radius);
     return (Box){vec3_scale(half, -1), half};
 }
@@ -186,12 +220,12 @@ static Box posed_bounds(const Solid *solid)
         return (Box){vec3_scale(far, -1), far};
     }
     Box own = own_bounds(solid);
-    Box bounds = {far, vec3_scale(far, -1)};
+    Box bounds = box_empty();
     for (int corner = 0; corner < 8; corner++) {
         Vec3 place = {corner & 1 ? own.max.x : own.min.x, corner & 2 ? own.max.y : own.min.y,
                       corner & 4 ? own.max.z : own.min.z};
         place = place_to_cells(&solid->placement, place);
-        bounds = (Box){vec3_min(bounds.min, place), vec3_max(bounds.max, place)};
+        bounds = box_with(bounds, place);
     }
     return bounds;
 }
@@ -200,6 +234,9 @@ Status solids_pose(Solids *solids, double frame)
 {
     for (size_t i = 0; i < solids->count; i++) {
         Solid *solid = &solids->items[i];
+        if (solid->mesh) {
+            TRY(solid_mesh_pose(solid->mesh, frame));
+        }
         place_solid(solid, solids->space, frame);
         solid->bounds = posed_bounds(solid);
     }
@@ -247,7 +284,7 @@ static float cylinder_distance(const Solid *cylinder, Vec3 own, Vec3 *normal)
     return slabs_distance(beyond, outward, 2, normal);
 }
 
-static float own_distance(const Solid *solid, Vec3 own, Vec3 *normal)
+static float primitive_distance(const Solid *solid, Vec3 own, Vec3 *normal)
 {
     switch (solid->form) {
     case FORM_SPHERE:
@@ -263,6 +300,17 @@ static float own_distance(const Solid *solid, Vec3 own, Vec3 *normal)
     }
 }
 
+static float own_distance(const Solid *solid, Vec3 own, float reach, Vec3 *normal)
+{
+    if (solid->mesh) {
+        return solid_mesh_distance(solid->mesh, own, reach, normal);
+    }
+    float sign = solid->inverted ? -1 : 1;
+    float distance = sign * primitive_distance(solid, own, normal);
+    *normal = vec3_scale(*normal, sign);
+    return distance;
+}
+
 float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal)
 {
     const Solid *solid = &solids->items[which];
@@ -271,12 +319,11 @@ float solids_distance(const Solids *solids, size_t which, Vec3 place, float reac
     if (at_least > 0 && at_least >= reach) {
         return at_least;
     }
-    float sign = solid->inverted ? -1 : 1;
     Vec3 own_normal = {0};
     float distance =
-        sign * own_distance(solid, place_to_own(&solid->placement, place), &own_normal);
+        own_distance(solid, place_to_own(&solid->placement, place), reach, &own_normal);
     if (distance < reach && normal) {
-        *normal = direction_to_cells(&solid->placement, vec3_scale(own_normal, sign));
+        *normal = direction_to_cells(&solid->placement, own_normal);
     }
     return distance;
 }
@@ -292,13 +339,17 @@ float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal
 Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place)
 {
     const Solid *solid = &solids->items[which];
-    return place_to_cells(&solid->rate, place_to_own(&solid->placement, place));
+    Vec3 own = place_to_own(&solid->placement, place);
+    Vec3 deforming = solid->mesh ? solid_mesh_velocity(solid->mesh, own) : (Vec3){0};
+    return vec3_add(place_to_cells(&solid->rate, own),
+                    direction_to_cells(&solid->placement, deforming));
 }
 
 bool solids_moves(const Solids *solids, size_t which)
 {
     const Solid *solid = &solids->items[which];
-    return solid->obstacle && solid->obstacle->keys.count > 1;
+    return (solid->obstacle && solid->obstacle->keys.count > 1) ||
+           (solid->mesh && solid_mesh_deforms(solid->mesh));
 }
 
 bool solids_surrounds(const Solids *solids, size_t which)

@@ -1,0 +1,14 @@
+/* The mesh files that each frame uses. */
+#pragma once
+
+#include <limits.h>
+#include <stdint.h>
+
+#include "geometry/solids.h"
+
+/* Finds a frame's file, with any padding of its number. A name with no # serves every frame. */
+bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX]);
+
+/* A hash of the contents of the mesh files that these frames use, or 0 if there are no meshes. A
+ * file is read again only once its size or time has changed. Safe on any thread. */
+uint64_t obstacles_digest(const ObstacleList *obstacles, int first, int last);
