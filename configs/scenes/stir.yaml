@@ -1,0 +1,19 @@
+# A paddle goes round a pool twice, and stops.
+domain: {min: [0, 0, 0], max: [5, 2.5, 5]}  # metres
+resolution: 40
+frames: 192
+liquid:
+  - box: {min: [0, 0, 0], max: [5, 1, 5]}
+obstacles:
+  - box:
+      min: [3.2, 0.3, 2.35]
+      max: [4.1, 1.9, 2.65]
+      pivot: [2.5, 0, 2.5]
+      interpolation: smooth
+      keyframes:
+        - {frame: 1, rotate: [0, 0, 0]}
+        - {frame: 25, rotate: [0, 50, 0]}
+        - {frame: 156, rotate: [0, 670, 0]}
+        - {frame: 180, rotate: [0, 720, 0]}
+output:
+  particles: ../../build/scenes/stir/particles_####.ply

@@ -1,0 +1,135 @@
+#include "flip/scene.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "shot/obstacle_list.h"
+
+static const Setting LIQUID_SETTINGS[] = {
+    {"velocity", &SETTING_VECTOR, offsetof(Region, velocity), .fallback = NULL},
+    {"frame", &SETTING_NUMBER, offsetof(Region, frames), "1", .low = 1, .high = 1e6},
+    {0},
+};
+static const Setting INFLOW_SETTINGS[] = {
+    {"velocity", &SETTING_VECTOR, offsetof(Region, velocity), .required = true},
+    {"frames", &SETTING_INTERVAL, offsetof(Region, frames), .fallback = "[1, 1e9]"},
+    {0},
+};
+static const Setting OUTFLOW_SETTINGS[] = {
+    {"frames", &SETTING_INTERVAL, offsetof(Region, frames), .fallback = "[1, 1e9]"},
+    {0},
+};
+
+/* Indexed by a list's `scope`. */
+static const Setting *const REGION_SETTINGS[] = {LIQUID_SETTINGS, INFLOW_SETTINGS,
+                                                 OUTFLOW_SETTINGS};
+
+/* An item is a shape with the region's settings beside it. */
+static Status parse_region(Region *region, const Setting *table, const YamlNode *item,
+                           const char *name, const char *folder)
+{
+    if (item->kind != NODE_MAP || item->count == 0) {
+        return yaml_fail(item, "%s must be a shape, as in `box: {min: [0, 0, 0], max: [1, 1, 1]}`",
+                         name);
+    }
+    size_t shape = item->count - 1;
+    while (shape > 0 && shape_from_name(item->items[shape].key) < 0) {
+        shape--;
+    }
+    TRY(obstacle_parse(&region->shape, &item->items[shape], name, folder));
+
+    YamlNode rest = *item;
+    rest.items = memory_alloc(item->count, sizeof *rest.items);
+    memcpy(rest.items, item->items, item->count * sizeof *rest.items);
+    rest.items[shape] = rest.items[--rest.count];
+    Status status = table_parse(table, &rest, name, folder, region, NULL);
+    free(rest.items);
+    return status;
+}
+
+static Status parse_regions(const SettingInput *input, void *value)
+{
+    RegionList *regions = value;
+    const YamlNode *list = input->node;
+    if (list->kind == NODE_EMPTY) {
+        return STATUS_OK;
+    }
+    if (list->kind != NODE_LIST || list->count > SCENE_MAX_REGIONS) {
+        return yaml_fail(list, "%s must be a list of at most %d shapes, each after a dash",
+                         input->name, SCENE_MAX_REGIONS);
+    }
+    regions->items = memory_zeroed(list->count, sizeof *regions->items);
+    regions->count = list->count;
+    for (size_t i = 0; i < list->count; i++) {
+        char *name = memory_format("%s.%zu", input->name, i);
+        Status status = parse_region(&regions->items[i], REGION_SETTINGS[input->setting->scope],
+                                     &list->items[i], name, input->folder);
+        free(name);
+        TRY(status);
+    }
+    return STATUS_OK;
+}
+
+static void release_regions(void *value)
+{
+    RegionList *regions = value;
+    for (size_t i = 0; i < regions->count; i++) {
+        obstacle_release(&regions->items[i].shape);
+    }
+    free(regions->items);
+    *regions = (RegionList){0};
+}
+
+static const SettingType SETTING_REGIONS = {sizeof(RegionList), "list of shapes", parse_regions,
+                                            NULL, release_regions};
+
+static const Setting SCENE_SETTINGS[] = {
+    {"domain", &SETTING_DOMAIN, offsetof(Scene, domain), .required = true},
+    {"resolution", &SETTING_INTEGER, offsetof(Scene, resolution), "48", .low = 4, .high = 4096},
+    {"frames", &SETTING_INTEGER, offsetof(Scene, frames), "120", .low = 1, .high = 999999},
+    {"fps", &SETTING_NUMBER, offsetof(Scene, fps), "24", .low = 0.01, .high = 1e6},
+    {"gravity", &SETTING_VECTOR, offsetof(Scene, gravity), .fallback = "[0, -9.81, 0]"},
+    {"liquid", &SETTING_REGIONS, offsetof(Scene, liquid), .scope = 0},
+    {"inflows", &SETTING_REGIONS, offsetof(Scene, inflows), .scope = 1},
+    {"outflows", &SETTING_REGIONS, offsetof(Scene, outflows), .scope = 2},
+    {"obstacles", &SETTING_OBSTACLES, offsetof(Scene, obstacles), .fallback = NULL},
+    {"solver.flip", &SETTING_NUMBER, offsetof(Scene, solver.flip), "0.95", .high = 1},
+    {"solver.cfl", &SETTING_NUMBER, offsetof(Scene, solver.cfl), "1", .low = 0.05, .high = 3},
+    {"solver.jitter", &SETTING_NUMBER, offsetof(Scene, solver.jitter), "0.8", .high = 0.9},
+    {"solver.seed", &SETTING_INTEGER, offsetof(Scene, solver.seed), "1", .high = 2e9},
+    {"output.particles", &SETTING_PATH, offsetof(Scene, output.particles), .required = true},
+    {0},
+};
+
+Status scene_load(Scene *scene, const char *path, const char *const *overrides, size_t count)
+{
+    *scene = (Scene){0};
+    TRY(table_load(SCENE_SETTINGS, path, overrides, count, scene, NULL));
+    if (!scene->domain.given) {
+        return status_usage("%s: a scene needs a domain, with min and max", path);
+    }
+    if (scene->liquid.count + scene->inflows.count == 0) {
+        return status_usage("%s: the scene is dry; give it `liquid` or `inflows`", path);
+    }
+    const char *name = strrchr(scene->output.particles, '/');
+    const char *ending = strrchr(name, '.');
+    if (!strchr(name, '#') || !ending || strcasecmp(ending, ".ply") != 0) {
+        return status_usage("%s: output.particles is %s, but must be like frame_####.ply", path,
+                            name + 1);
+    }
+    return STATUS_OK;
+}
+
+void scene_free(Scene *scene)
+{
+    table_release(SCENE_SETTINGS, scene);
+}
+
+double scene_cell_size(const Scene *scene)
+{
+    double longest = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        longest = fmax(longest, scene->domain.max[axis] - scene->domain.min[axis]);
+    }
+    return longest / scene->resolution;
+}

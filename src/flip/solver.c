@@ -1,0 +1,172 @@
+#include "flip/solver.h"
+
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "flip/boundary.h"
+#include "flip/pressure.h"
+#include "flip/sources.h"
+#include "flip/transfer.h"
+
+enum {
+    MAX_CELLS = 400000000,
+    BYTES_PER_CELL = 120,
+    BYTES_PER_LIQUID_CELL = 700,
+    MAX_SUBSTEPS = 1000, /* a frame */
+};
+
+static const float EVENING = 0.5F; /* the share of the error in density that a frame undoes */
+
+struct Solver {
+    const Scene *scene;
+    Space space;
+    Vec3 gravity;
+    int frame;
+    size_t substeps;
+    Grid grid;
+    FlipParticles particles;
+    Solids *solids;
+    float solid_speed;
+    Sources *sources;
+    Transfer transfer;
+    Pressure pressure;
+};
+
+static Status size_grid(const Scene *scene, double cell_size, int size[3])
+{
+    double cells = 1;
+    for (int axis = 0; axis < 3; axis++) {
+        double across = (scene->domain.max[axis] - scene->domain.min[axis]) / cell_size;
+        if (!(across >= 1.999)) {
+            return status_usage("the domain is under 2 cells across along %c; raise `resolution`",
+                                'x' + axis);
+        }
+        size[axis] = (int)ceil(across - 1e-3) + 2 * GRID_MARGIN;
+        cells *= size[axis];
+    }
+    double needed = cells * (BYTES_PER_CELL + BYTES_PER_LIQUID_CELL / 4.0);
+    double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
+    if (cells > MAX_CELLS || (memory > 0 && needed > memory)) {
+        return status_usage("resolution %d makes %.3g cells, which need %.1f GB when a quarter "
+                            "full; this machine has %.1f GB, and the limit is %.3g cells",
+                            scene->resolution, cells, needed / 1e9, memory / 1e9,
+                            (double)MAX_CELLS);
+    }
+    return STATUS_OK;
+}
+
+Status solver_open(Solver **solver, const Scene *scene)
+{
+    Solver *opened = memory_zeroed(1, sizeof *opened);
+    *solver = opened;
+    opened->scene = scene;
+    opened->frame = SCENE_FIRST_FRAME;
+    double cell_size = scene_cell_size(scene);
+    int size[3];
+    TRY(size_grid(scene, cell_size, size));
+    float gravity[3];
+    opened->space.cell_size = cell_size;
+    for (int axis = 0; axis < 3; axis++) {
+        opened->space.origin[axis] = scene->domain.min[axis] - GRID_MARGIN * cell_size;
+        gravity[axis] = (float)(scene->gravity[axis] / (cell_size * scene->fps * scene->fps));
+    }
+    opened->gravity = (Vec3){gravity[0], gravity[1], gravity[2]};
+
+    TRY(solids_open(&opened->solids, &scene->domain, &scene->obstacles, &opened->space));
+    TRY(solids_pose(opened->solids, opened->frame));
+    TRY(sources_open(&opened->sources, scene, &opened->space));
+    grid_init(&opened->grid, size);
+    Box everywhere = {{0, 0, 0}, {INFINITY, INFINITY, INFINITY}};
+    opened->solid_speed = boundary_sample(&opened->grid, opened->solids, everywhere);
+    return sources_apply(opened->sources, opened->frame, opened->solids, &opened->grid,
+                         &opened->particles);
+}
+
+void solver_free(Solver *solver)
+{
+    if (!solver) {
+        return;
+    }
+    pressure_free(&solver->pressure);
+    transfer_free(&solver->transfer);
+    sources_free(solver->sources);
+    solids_free(solver->solids);
+    free(solver->particles.items);
+    grid_free(&solver->grid);
+    free(solver);
+}
+
+/* The longest time t in which nothing crosses more than `cfl` cells: (speed + g t) t = cfl. */
+static double longest_substep(const Solver *solver)
+{
+    float squared = solver->solid_speed * solver->solid_speed;
+    for (size_t i = 0; i < solver->particles.count; i++) {
+        Vec3 velocity = solver->particles.items[i].velocity;
+        squared = float_max(squared, vec3_dot(velocity, velocity));
+    }
+    double cfl = solver->scene->solver.cfl;
+    double pull = 4 * cfl * vec3_length(solver->gravity);
+    return 2 * cfl / (sqrtf(squared) + sqrt(squared + pull) + 1e-9);
+}
+
+static Status move_solids(Solver *solver, double frame)
+{
+    Box before = boundary_moving_bounds(solver->solids);
+    if (before.min.x > before.max.x) {
+        return STATUS_OK;
+    }
+    TRY(solids_pose(solver->solids, frame));
+    Box swept = box_union(before, boundary_moving_bounds(solver->solids));
+    solver->solid_speed = boundary_sample(&solver->grid, solver->solids, swept);
+    return STATUS_OK;
+}
+
+static Status take_substep(Solver *solver, double duration, double end, float evening)
+{
+    Grid *grid = &solver->grid;
+    Substep substep = {.duration = (float)duration,
+                       .flip = (float)pow(solver->scene->solver.flip, duration),
+                       .gravity = solver->gravity};
+    transfer_to_grid(&solver->transfer, &solver->particles, grid, &substep);
+    TRY(pressure_project(&solver->pressure, grid, substep.duration, evening));
+    if (evening > 0) {
+        boundary_close_gaps(grid);
+    }
+    TRY(move_solids(solver, end));
+    transfer_to_particles(grid, solver->solids, &substep, &solver->particles);
+    solver->substeps++;
+    return sources_apply(solver->sources, end, solver->solids, grid, &solver->particles);
+}
+
+Status solver_advance(Solver *solver)
+{
+    solver->frame++;
+    double left = 1;
+    for (int taken = 0; left > 0; taken++) {
+        double substeps = ceil(left / longest_substep(solver));
+        if (!(taken + substeps <= MAX_SUBSTEPS)) {
+            return status_fail("the liquid needs more than %d substeps a frame; check the units "
+                               "of the scene, or raise `fps`",
+                               MAX_SUBSTEPS);
+        }
+        double duration = left / substeps;
+        left -= duration;
+        TRY(take_substep(solver, duration, solver->frame - left, taken == 0 ? EVENING : 0));
+    }
+    return STATUS_OK;
+}
+
+const FlipParticles *solver_particles(const Solver *solver)
+{
+    return &solver->particles;
+}
+
+const Space *solver_space(const Solver *solver)
+{
+    return &solver->space;
+}
+
+size_t solver_substeps(const Solver *solver)
+{
+    return solver->substeps;
+}

@@ -1,0 +1,246 @@
+#include "flip/sources.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+
+typedef enum {
+    SOURCE_BODY,
+    SOURCE_INFLOW,
+    SOURCE_OUTFLOW,
+} SourceKind;
+
+typedef struct {
+    SourceKind kind;
+    const Region *region;
+    ObstacleList shape;
+    Solids *inside;
+    Vec3 velocity; /* cells a frame */
+    uint8_t label; /* an inflow's, in the grid */
+    bool spent;
+} Source;
+
+struct Sources {
+    const Scene *scene;
+    Source *items;
+    size_t count;
+    uint32_t next_id;
+    uint8_t *taken; /* for each site of a lattice */
+    size_t taken_capacity;
+};
+
+/* Sites half a cell apart, each with room for one particle. An inflow's lattice moves with its
+ * liquid, so that filling the empty sites emits just the volume that has flowed out. */
+typedef struct {
+    Vec3 corner;
+    int size[3];
+    int64_t first[3]; /* the corner's site, counted from a fixed one */
+} Lattice;
+
+static Status open_sources(Sources *sources, const RegionList *regions, SourceKind kind,
+                           const Space *space)
+{
+    double scale = 1 / (space->cell_size * sources->scene->fps);
+    for (size_t i = 0; i < regions->count; i++) {
+        Region *region = &regions->items[i];
+        const double *velocity = region->velocity;
+        Source *source = &sources->items[sources->count++];
+        *source = (Source){.kind = kind,
+                           .region = region,
+                           .shape = {&region->shape, 1},
+                           .velocity = {(float)(velocity[0] * scale), (float)(velocity[1] * scale),
+                                        (float)(velocity[2] * scale)},
+                           .label = (uint8_t)(i + 1)};
+        TRY(solids_open(&source->inside, NULL, &source->shape, space));
+    }
+    return STATUS_OK;
+}
+
+Status sources_open(Sources **sources, const Scene *scene, const Space *space)
+{
+    Sources *opened = memory_zeroed(1, sizeof *opened);
+    *sources = opened;
+    opened->scene = scene;
+    opened->items = memory_alloc(scene->liquid.count + scene->inflows.count + scene->outflows.count,
+                                 sizeof *opened->items);
+    TRY(open_sources(opened, &scene->liquid, SOURCE_BODY, space));
+    TRY(open_sources(opened, &scene->inflows, SOURCE_INFLOW, space));
+    return open_sources(opened, &scene->outflows, SOURCE_OUTFLOW, space);
+}
+
+void sources_free(Sources *sources)
+{
+    if (!sources) {
+        return;
+    }
+    for (size_t i = 0; i < sources->count; i++) {
+        solids_free(sources->items[i].inside);
+    }
+    free(sources->items);
+    free(sources->taken);
+    free(sources);
+}
+
+static bool holds(const Source *source, Vec3 place)
+{
+    return solids_nearest(source->inside, place, 1e-3F, NULL) < 0;
+}
+
+/* An inflow is made of whole cells, since the pressure solve sees nothing finer. */
+static bool fills(const Source *source, const Grid *grid, Vec3 place)
+{
+    if (source->kind == SOURCE_INFLOW) {
+        return grid->inflow[grid_cell_at(grid, place)] == source->label;
+    }
+    return holds(source, place);
+}
+
+typedef struct {
+    const Source *source;
+    Grid *grid;
+} Marking;
+
+static void mark_inflow(void *context, size_t cell, Vec3 centre)
+{
+    const Marking *job = context;
+    if (holds(job->source, centre)) {
+        job->grid->inflow[cell] = job->source->label;
+    }
+}
+
+static Lattice lattice_over(CellRange range, Vec3 velocity, double elapsed)
+{
+    Lattice lattice;
+    float corner[3];
+    for (int axis = 0; axis < 3; axis++) {
+        double travel = vec3_along(velocity, axis) * elapsed;
+        double first = floor(2 * (range.low[axis] - travel));
+        lattice.first[axis] = (int64_t)fmod(first, 1e15);
+        lattice.size[axis] = 2 * (range.high[axis] - range.low[axis]) + 1;
+        corner[axis] = (float)(first / 2 + travel);
+    }
+    lattice.corner = (Vec3){corner[0], corner[1], corner[2]};
+    return lattice;
+}
+
+/* SIZE_MAX for a place off the lattice. */
+static size_t site_at(const Lattice *lattice, Vec3 place)
+{
+    size_t site = 0;
+    for (int axis = 2; axis >= 0; axis--) {
+        float along = 2 * vec3_along(vec3_sub(place, lattice->corner), axis);
+        if (!(along >= 0 && along < (float)lattice->size[axis])) {
+            return SIZE_MAX;
+        }
+        site = site * (size_t)lattice->size[axis] + (size_t)along;
+    }
+    return site;
+}
+
+static Vec3 site_place(const Lattice *lattice, size_t site, const Scene *scene)
+{
+    size_t index[3];
+    uint64_t state = random_hash((uint64_t)scene->solver.seed);
+    for (int axis = 0; axis < 3; axis++) {
+        index[axis] = site % (size_t)lattice->size[axis];
+        site /= (size_t)lattice->size[axis];
+        state = random_hash(state + (uint64_t)lattice->first[axis] + index[axis]);
+    }
+    float along[3];
+    for (int axis = 0; axis < 3; axis++) {
+        float jitter = (float)scene->solver.jitter * (random_unit(&state) - 0.5F);
+        along[axis] = (float)index[axis] + 0.5F + jitter;
+    }
+    return vec3_step(lattice->corner, (Vec3){along[0], along[1], along[2]}, 0.5F);
+}
+
+/* Marks the sites that hold a particle. In an inflow, a second particle in a site is removed. */
+static void take_sites(uint8_t *taken, const Lattice *lattice, const Source *source,
+                       const Grid *grid, FlipParticles *particles)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < particles->count; i++) {
+        FlipParticle particle = particles->items[i];
+        size_t site = site_at(lattice, particle.place);
+        if (site != SIZE_MAX) {
+            if (taken[site] && source->kind == SOURCE_INFLOW &&
+                fills(source, grid, particle.place)) {
+                continue;
+            }
+            taken[site] = true;
+        }
+        particles->items[kept++] = particle;
+    }
+    particles->count = kept;
+}
+
+static Status emit(Sources *sources, const Source *source, const Lattice *lattice,
+                   const Solids *solids, const Grid *grid, FlipParticles *particles)
+{
+    size_t sites = (size_t)lattice->size[0] * (size_t)lattice->size[1] * (size_t)lattice->size[2];
+    RESERVE(sources->taken, sources->taken_capacity, sites);
+    memset(sources->taken, 0, sites);
+    take_sites(sources->taken, lattice, source, grid, particles);
+    for (size_t site = 0; site < sites; site++) {
+        if (sources->taken[site]) {
+            continue;
+        }
+        Vec3 place = site_place(lattice, site, sources->scene);
+        if (solids_nearest(solids, place, 0.02F, NULL) < 0.02F || !fills(source, grid, place)) {
+            continue;
+        }
+        if (sources->next_id == UINT32_MAX) {
+            return status_fail("the scene has used up its 2^32 particle ids");
+        }
+        RESERVE(particles->items, particles->capacity, particles->count + 1);
+        particles->items[particles->count++] =
+            (FlipParticle){place, source->velocity, sources->next_id++};
+    }
+    return STATUS_OK;
+}
+
+static void drain(const Source *source, FlipParticles *particles)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < particles->count; i++) {
+        if (!holds(source, particles->items[i].place)) {
+            particles->items[kept++] = particles->items[i];
+        }
+    }
+    particles->count = kept;
+}
+
+static bool is_due(const Source *source, double frame)
+{
+    const double *frames = source->region->frames;
+    return frame >= frames[0] && (source->kind == SOURCE_BODY ? !source->spent : frame < frames[1]);
+}
+
+Status sources_apply(Sources *sources, double frame, const Solids *solids, Grid *grid,
+                     FlipParticles *particles)
+{
+    memset(grid->inflow, 0, grid->count);
+    for (size_t i = 0; i < sources->count; i++) {
+        Source *source = &sources->items[i];
+        if (!is_due(source, frame)) {
+            continue;
+        }
+        source->spent = true;
+        TRY(solids_pose(source->inside, frame));
+        if (source->kind == SOURCE_OUTFLOW) {
+            drain(source, particles);
+            continue;
+        }
+        CellRange range = grid_cells_near(grid, solids_bounds(source->inside, 0), 0);
+        double elapsed = 0;
+        if (source->kind == SOURCE_INFLOW) {
+            elapsed = frame - source->region->frames[0];
+            grid->inflow_velocity[source->label] = source->velocity;
+            grid_visit(grid, range, mark_inflow, &(Marking){source, grid});
+        }
+        Lattice lattice = lattice_over(range, source->velocity, elapsed);
+        TRY(emit(sources, source, &lattice, solids, grid, particles));
+    }
+    return STATUS_OK;
+}

@@ -1,0 +1,16 @@
+/* Where particles come from and go: bodies of liquid, inflows and outflows. */
+#pragma once
+
+#include "flip/grid.h"
+#include "flip/scene.h"
+
+typedef struct Sources Sources;
+
+/* The arguments must outlive the result, which needs freeing after a failure too. */
+Status sources_open(Sources **sources, const Scene *scene, const Space *space);
+void sources_free(Sources *sources);
+
+/* Adds and removes the particles due at a time, in frames, and marks the inflows' cells. Times
+ * must not fall from one call to the next. An id is never used twice. */
+Status sources_apply(Sources *sources, double frame, const Solids *solids, Grid *grid,
+                     FlipParticles *particles);
