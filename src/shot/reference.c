@@ -29,7 +29,7 @@ static const char estimates[] =
     "| Key | Otherwise |\n|---|---|\n"
     "| `input.frames` | From the first frame that is there to the last. |\n"
     "| `input.cell_size` | Twice the mean distance between particles, as with 8 particles a cell, "
-    "to 2 digits. |\n"
+    "to 3 digits. |\n"
     "| `input.origin` | The domain's lower corner, or else the median particle, to the nearest 64 "
     "cells. |\n"
     "| `input.identity` | `id` if ids follow the particles; else `row` if rows do, there and at "

@@ -65,7 +65,7 @@ static Status resolve_cell_size(Resolver *resolver)
     }
     const Particles *particles = NULL;
     TRY(first_liquid(resolver, &particles));
-    *cell_size = particles ? round_to_digits(2 * estimate_spacing(particles), 2) : 0;
+    *cell_size = particles ? round_to_digits(2 * estimate_spacing(particles), 3) : 0;
     if (*cell_size == 0) {
         return status_fail("no frame has enough particles to estimate the cell size from; set "
                            "input.cell_size");

@@ -121,10 +121,11 @@ static bool ids_count_rows(const Particles *particles)
     return true;
 }
 
-static bool is_broken(const Tally *tally, const FramePair *pair, bool by_rows)
+static bool is_broken(const Tally *tally, const FramePair *pair, Identity identity, bool by_rows)
 {
     bool resized = pair->before->count != pair->after->count;
-    bool all_new = !by_rows && tally->lost == tally->sampled && tally->sampled >= FEWEST_COUPLES;
+    bool all_new = identity == IDENTITY_ID && tally->lost == tally->sampled &&
+                   tally->sampled >= FEWEST_COUPLES;
     if (2 * tally->repeated > tally->sampled || all_new) {
         return true;
     }
@@ -148,7 +149,7 @@ static Verdict judge(Survey *survey, Identity identity, double cell_size, bool m
         bool by_rows =
             identity == IDENTITY_ROW || (ids_count_rows(pair.before) && ids_count_rows(pair.after));
         Tally tally = tally_link(&pair, identity, cell_size);
-        verdict.broken = is_broken(&tally, &pair, by_rows);
+        verdict.broken = is_broken(&tally, &pair, identity, by_rows);
         verdict.resized = pair.before->count != pair.after->count;
         verdict.frame = pair.frame;
         /* Ids that do not merely count the rows were written to follow the particles. */
