@@ -90,9 +90,10 @@ $(BUILD)/generated/commands.inc: FORCE
 $(BUILD)/generated/sources: FORCE
 	@$(call keep,$(SOURCES))
 
-# Other flags rebuild everything. Before that, a missing library gets one plain message.
+# Other flags rebuild everything, but `make install` takes what was built as it is. Before a first
+# build, a missing library gets one plain message.
 FLAGS := $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(LIBS)
-$(BUILD)/generated/flags: FORCE
+$(BUILD)/generated/flags: $(if $(filter install,$(MAKECMDGOALS)),,FORCE)
 	@test -f $@ || $(CC) $(ALL_CFLAGS) -fsyntax-only tools/dev/libraries.c || { \
 	    echo "The compiler ($(CC)) or a library is missing. On Debian or Ubuntu, 'make setup'" \
 	        "installs them; elsewhere, see docs/install.md." >&2; exit 1; }

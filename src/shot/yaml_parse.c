@@ -30,9 +30,12 @@ static const char *advice_for(const char *problem)
     static const char *const advice[][2] = {
         {"escape", "; put a path with backslashes in 'single quotes'"},
         {"hexdecimal", "; put a path with backslashes in 'single quotes'"},
-        {"mapping values are not", "; check the indentation, and that a space follows each colon"},
+        {"mapping values are not",
+         "; check the indentation and its tabs, and that a space follows each colon"},
         {"expected ':'", "; a colon and a space must follow each key"},
-        {"expected key", "; check the indentation"},
+        {"expected key", "; check the indentation, and do not mix tabs with spaces"},
+        {"cannot start any token",
+         "; remove a stray ` or tab, or quote a value that starts with @ or %"},
         {"tab character", "; indent with spaces"},
     };
     for (size_t i = 0; i < COUNT_OF(advice); i++) {
