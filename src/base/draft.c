@@ -76,6 +76,16 @@ static void sync_folder_of(const char *path)
     free(folder);
 }
 
+static void release(Draft *draft)
+{
+    if (draft->temporary && draft->fd >= 0) {
+        close(draft->fd);
+    }
+    free(draft->path);
+    free(draft->temporary);
+    *draft = (Draft){0};
+}
+
 Status draft_commit(Draft *draft, bool durable)
 {
     int error = durable && fsync(draft->fd) != 0 ? errno : 0;
@@ -94,18 +104,16 @@ Status draft_commit(Draft *draft, bool durable)
     if (durable) {
         sync_folder_of(draft->path);
     }
-    draft_leave(draft);
+    release(draft);
     return STATUS_OK;
 }
 
-void draft_leave(Draft *draft)
+void draft_abandon(Draft *draft)
 {
-    if (draft->temporary && draft->fd >= 0) {
-        close(draft->fd);
+    if (draft->temporary) {
+        futimens(draft->fd, (struct timespec[2]){{0}, {0}});
     }
-    free(draft->path);
-    free(draft->temporary);
-    *draft = (Draft){0};
+    release(draft);
 }
 
 void draft_discard(Draft *draft)
@@ -113,7 +121,7 @@ void draft_discard(Draft *draft)
     if (draft->temporary) {
         unlink(draft->temporary);
     }
-    draft_leave(draft);
+    release(draft);
 }
 
 Status draft_write_whole(const char *path, const void *data, size_t size, bool durable)
@@ -126,6 +134,15 @@ Status draft_write_whole(const char *path, const void *data, size_t size, bool d
         return STATUS_FAILED;
     }
     return draft_commit(&draft, durable);
+}
+
+Status draft_update(const char *path, const void *data, size_t size)
+{
+    Bytes old = {0};
+    bool same =
+        disk_read_whole(path, &old) && old.size == size && memcmp(old.data, data, size) == 0;
+    bytes_free(&old);
+    return same ? STATUS_OK : draft_write_whole(path, data, size, true);
 }
 
 static bool parse_name(const char *name, unsigned long long *writer_machine, long *process)
@@ -171,11 +188,14 @@ bool draft_is_abandoned(const char *path)
     if (!parse_name(disk_name_of(path), &writer_machine, &process)) {
         return false;
     }
-    if (writer_machine == this_machine()) {
-        return has_ended(process);
-    }
     struct stat about;
-    return stat(path, &about) == 0 && time(NULL) - about.st_mtime > ABANDONED_AFTER_SECONDS;
+    if (stat(path, &about) != 0) {
+        return false;
+    }
+    if (writer_machine == this_machine()) {
+        return about.st_mtime == 0 || has_ended(process);
+    }
+    return time(NULL) - about.st_mtime > ABANDONED_AFTER_SECONDS;
 }
 
 void draft_sweep(const char *folder, const char *prefix, bool (*spare)(const char *path))

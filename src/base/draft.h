@@ -16,12 +16,15 @@ typedef struct {
 Status draft_open(Draft *draft, const char *path);
 /* Closes and renames it, or removes it on failure. `durable` first waits for it to reach disk. */
 Status draft_commit(Draft *draft, bool durable);
-/* Each does nothing to a draft that is not open. The second leaves the temporary file. */
+/* Each does nothing to a draft that is not open. The second leaves the temporary file, marked so
+ * that any machine can tell that its writer is gone. */
 void draft_discard(Draft *draft);
-void draft_leave(Draft *draft);
+void draft_abandon(Draft *draft);
 
 /* Opens, writes and commits. */
 Status draft_write_whole(const char *path, const void *data, size_t size, bool durable);
+/* The same, durably, unless the file already holds just that. */
+Status draft_update(const char *path, const void *data, size_t size);
 
 /* Whether a file is a draft whose writer is gone: one from this machine whose process has ended, or
  * one from another that has lain untouched for an hour. */

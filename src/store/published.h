@@ -2,6 +2,7 @@
 #pragma once
 
 #include "shot/shot.h"
+#include "store/inputs.h"
 
 /* One frame, in world units. Start it as {0}; reading into it again reuses its memory. */
 typedef struct {
@@ -26,5 +27,12 @@ int published_chunk_of(const Published *store, int frame);
 /* A hash of a frame's contents, known without reading them. */
 uint64_t published_checksum(const Published *store, int frame);
 
+/* Each has an item for every frame of the shot. */
+const uint64_t *published_counts(const Published *store);
+const InputMark *published_inputs(const Published *store);
+/* A hash of the parts and the settings that it was published from. */
+uint64_t published_key(const Published *store);
+
+/* Fails if the frame does not match its checksum. */
 Status published_read(const Published *store, int frame, PublishedFrame *points);
 void published_frame_free(PublishedFrame *points);

@@ -1,0 +1,81 @@
+/* A part: an HDF5 file of checksummed blocks, written once and never changed (docs/store.md).
+ *
+ * HDF5 lays the file out, but blocks go straight between memory and the file. A seal in the user
+ * block locates the header and the index, so reading needs no HDF5, no lock and no trust in
+ * metadata that may be damaged. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+#include <sys/uio.h>
+
+#include "base/bytes.h"
+
+/* The numbers are stored. */
+typedef enum {
+    BLOCK_SURFACE = 0,   /* a frame: ids, then the columns of a SurfaceFrame */
+    BLOCK_HEIGHT = 1,    /* a frame's wave heights */
+    BLOCK_END_WAVES = 2, /* the columns of a WaveState */
+    BLOCK_RENAMES = 3,   /* later ids, then earlier ids */
+    BLOCK_INPUTS = 4,    /* InputMarks */
+    BLOCK_RUN_STATE = 5, /* what chunk_run_save wrote */
+    BLOCK_DRAFT = 6,     /* what part_writer_save wrote */
+    BLOCK_KIND_COUNT
+} BlockKind;
+
+typedef struct {
+    int64_t kind, frame;
+    uint64_t count; /* items, as the kind has them */
+    uint64_t offset, size, checksum;
+} Block;
+
+typedef struct {
+    uint64_t key;      /* a hash of all that the part was made from, but for input files */
+    uint64_t identity; /* a hash of the key and the results; set on commit */
+    int64_t index, start, first, last;
+    uint64_t serials;              /* of a surface: how many its ids have used */
+    uint64_t earlier, later, kept; /* of a seam: as in SeamResult */
+    int64_t threads;
+    double seconds, warmup_seconds, first_frame_seconds; /* wall time, over all attempts */
+} PartHeader;
+
+enum {
+    PART_MAX_SPANS = 12
+};
+
+typedef struct PartWriter PartWriter;
+
+/* Touches no file until there is something to write. */
+PartWriter *part_writer_new(const char *path);
+/* Removes what was not committed, unless it was saved. Takes NULL. */
+void part_writer_free(PartWriter *writer);
+Status part_writer_add(PartWriter *writer, BlockKind kind, int frame, uint64_t count,
+                       const struct iovec *spans, int span_count);
+Status part_writer_add_bytes(PartWriter *writer, BlockKind kind, int frame, const Bytes *bytes);
+/* Sets the header's identity, and gives the file its name once it is safely on disk. */
+Status part_writer_commit(PartWriter *writer, PartHeader *header);
+
+/* Makes the blocks so far last, where they lie, and describes them in `record`. The record begins
+ * with the draft's name, as a string. */
+Status part_writer_save(PartWriter *writer, Bytes *record);
+/* Copies in the blocks that a record describes, checking them. */
+Status part_writer_restore(PartWriter *writer, const Bytes *record);
+
+/* Safe on several threads at once. It reads the same file even if another takes its name. */
+typedef struct Part Part;
+
+/* Checks the seal, the header and the index. */
+Status part_open(Part **part, const char *path);
+/* Takes NULL. */
+void part_close(Part *part);
+const PartHeader *part_header(const Part *part);
+/* NULL if there is none. */
+const Block *part_find(const Part *part, BlockKind kind, int frame);
+/* The same, where a missing block is an error. */
+Status part_require(const Part *part, BlockKind kind, int frame, size_t item_size,
+                    const Block **block);
+/* Reads and checks a block, into spans of the sizes that it was written from. */
+Status part_read(const Part *part, const Block *block, const struct iovec *spans, int span_count);
+Status part_read_bytes(const Part *part, BlockKind kind, int frame, Bytes *bytes);
+/* Checks every byte of the file. */
+Status part_check(const Part *part);
