@@ -36,8 +36,9 @@ static bool launched_with_others(void)
 /* Whatever the user has set stays. */
 static void choose_open_mpi_defaults(void)
 {
-    /* This component hangs on a semaphore that a killed job left behind. */
-    setenv("OMPI_MCA_sharedfp", "^sm", 0);
+    /* We use no shared file pointers, and after a kill they leave lock files or a semaphore that
+     * hangs the next job. */
+    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
     /* Probing network fabrics takes most of MPI_Init's time, and one node needs none. */
     long size = number_in("OMPI_COMM_WORLD_SIZE");
     if (size > 0 && size == number_in("OMPI_COMM_WORLD_LOCAL_SIZE") && !getenv("OMPI_MCA_pml") &&

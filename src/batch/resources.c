@@ -1,0 +1,172 @@
+#include "batch/resources.h"
+
+#include <math.h>
+#include <omp.h>
+#include <string.h>
+#include <unistd.h>
+
+#include "base/disk.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "batch/progress.h"
+#include "batch/ranks.h"
+#include "pipeline/chunk_run.h"
+#include "store/layout.h"
+#include "store/part_frames.h"
+
+/* One frame is only a rough guide to the whole shot, so a near miss is a warning. */
+#define DISK_DOUBT 2.0
+#define ORDINARY_SPACING 0.1
+#define ORDINARY_FRAME_BYTES 8e6
+
+static int largest_frame(const Campaign *campaign, uint64_t *bytes)
+{
+    FrameRange frames = campaign->shot.input.frames;
+    int largest = frames.first + (frames.last - frames.first) / 2;
+    *bytes = sequence_frame_bytes(campaign->cache, largest);
+    int step = (frames.last - frames.first) / 64 + 1;
+    for (int frame = frames.last; frame >= frames.first; frame -= step) {
+        uint64_t size = sequence_frame_bytes(campaign->cache, frame);
+        if (size > *bytes) {
+            *bytes = size;
+            largest = frame;
+        }
+    }
+    return largest;
+}
+
+/* Batch systems and containers set their limits on a control group, or on one above it. */
+static double control_group_limit(void)
+{
+    double limit = INFINITY;
+    Bytes groups = {0};
+    char *group =
+        disk_read_whole("/proc/self/cgroup", &groups) ? strstr(groups.data, "0::/") : NULL;
+    if (group) {
+        group += strlen("0::");
+        for (char *end = strchrnul(group, '\n'); end; end = strrchr(group, '/')) {
+            *end = '\0';
+            char *path = memory_format("/sys/fs/cgroup%s/memory.max", group);
+            Bytes text = {0};
+            double bytes = disk_read_whole(path, &text) ? strtod(text.data, NULL) : 0;
+            limit = bytes > 0 ? fmin(limit, bytes) : limit;
+            bytes_free(&text);
+            free(path);
+        }
+    }
+    bytes_free(&groups);
+    return limit;
+}
+
+static double memory_limit(const Shot *shot)
+{
+    if (shot->output.max_memory_gb > 0) {
+        return shot->output.max_memory_gb * 1e9;
+    }
+    return fmin((double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE),
+                control_group_limit());
+}
+
+Status resources_estimate(const Campaign *campaign, Needs *needs)
+{
+    const Shot *shot = &campaign->shot;
+    uint64_t bytes = 0;
+    *needs = (Needs){.frame = largest_frame(campaign, &bytes),
+                     .memory_limit = memory_limit(shot),
+                     .disk_limit = disk_free_bytes(shot->output.store)};
+    Particles particles = {0};
+    FrameEstimate estimate = {0};
+    Status status = sequence_read(campaign->cache, needs->frame, &(ReadOptions){0}, &particles);
+    if (status == STATUS_OK) {
+        status = chunk_estimate(shot, &particles, &estimate);
+    }
+    needs->particles = particles.count;
+    particles_free(&particles);
+    double frames = (double)campaign_frame_count(campaign);
+    double blended = shot->stitch.enabled ? shot->stitch.blend : 0;
+    double surfaces = frames + fmin((campaign->chunk_count - 1) * (1 + blended), 2 * frames);
+    double heights = campaign->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
+    needs->points = estimate.points;
+    needs->memory_bytes = estimate.memory_bytes;
+    needs->part_bytes = estimate.points * (surfaces * PART_SURFACE_BYTES + heights * sizeof(float));
+    needs->store_bytes = estimate.points * frames * PUBLISHED_POINT_BYTES;
+    return status;
+}
+
+Status resources_judge(const Campaign *campaign, const Needs *needs, double share, bool publishes)
+{
+    const Shot *shot = &campaign->shot;
+    if (needs->memory_bytes > needs->memory_limit) {
+        return status_usage("surface.spacing %g gives about %.3g points a frame, for which a rank "
+                            "needs %s of memory and has %s; raise surface.spacing, check "
+                            "input.cell_size (%g), or set output.max_memory_gb",
+                            shot->surface.spacing, needs->points,
+                            figure_bytes(needs->memory_bytes).text,
+                            figure_bytes(needs->memory_limit).text, shot->space.cell_size);
+    }
+    double disk = share * needs->part_bytes + (publishes ? needs->store_bytes : 0);
+    if (disk <= needs->disk_limit) {
+        return STATUS_OK;
+    }
+    status_set_message("surface.spacing %g gives about %.3g points a frame, which need %s of disk "
+                       "space, and %s is free for %s; raise surface.spacing, take fewer frames, or "
+                       "make room",
+                       shot->surface.spacing, needs->points, figure_bytes(disk).text,
+                       figure_bytes(needs->disk_limit).text, shot->output.store);
+    if (disk > DISK_DOUBT * needs->disk_limit) {
+        return STATUS_FAILED;
+    }
+    log_warning("%s", status_message());
+    return STATUS_OK;
+}
+
+Status resources_check(const Campaign *campaign, double share, bool publishes)
+{
+    const Shot *shot = &campaign->shot;
+    uint64_t bytes = 0;
+    largest_frame(campaign, &bytes);
+    if (shot->surface.spacing >= ORDINARY_SPACING && (double)bytes < ORDINARY_FRAME_BYTES &&
+        shot->output.max_memory_gb == 0) {
+        return STATUS_OK;
+    }
+    Needs needs;
+    Status status = resources_estimate(campaign, &needs);
+    /* A frame that cannot be read is for its own chunk to report, while the others go on. */
+    if (status == STATUS_FAILED) {
+        return STATUS_OK;
+    }
+    TRY(status);
+    return resources_judge(campaign, &needs, share, publishes);
+}
+
+int resources_cores(void)
+{
+    int places = omp_get_num_places();
+    if (places == 0 || omp_get_proc_bind() == omp_proc_bind_false) {
+        return omp_get_num_procs();
+    }
+    bool spread =
+        omp_get_proc_bind() == omp_proc_bind_true || omp_get_proc_bind() >= omp_proc_bind_close;
+    int cores = 0;
+    for (int place = 0; place < (spread ? places : 1); place++) {
+        cores += omp_get_place_num_procs(place);
+    }
+    return cores < omp_get_num_procs() ? cores : omp_get_num_procs();
+}
+
+void resources_check_binding(void)
+{
+    int threads = omp_get_max_threads();
+    int cores = resources_cores();
+    Status status = STATUS_OK;
+    if (threads > cores) {
+        status =
+            status_fail("rank %d has %d threads but is bound to %d core%s, so they take turns; "
+                        "lower OMP_NUM_THREADS, or launch with `mpirun --map-by slot:PE=%d` or "
+                        "`srun --cpus-per-task=%d`",
+                        ranks_self(), threads, cores, cores == 1 ? "" : "s", threads, threads);
+    }
+    if (ranks_agree(status) != STATUS_OK) {
+        log_warning("%s", status_message());
+    }
+}

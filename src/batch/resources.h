@@ -1,0 +1,25 @@
+/* What a shot needs of the machine, and what the machine has. */
+#pragma once
+
+#include "batch/campaign.h"
+
+/* Predicted from the frame with the largest file. */
+typedef struct {
+    int frame;
+    size_t particles;
+    double points;                   /* a frame */
+    double memory_bytes;             /* a rank */
+    double part_bytes, store_bytes;  /* the whole shot, uncompressed */
+    double memory_limit, disk_limit; /* what there is */
+} Needs;
+
+Status resources_estimate(const Campaign *campaign, Needs *needs);
+/* Fails if the shot is far too large, when `share` of its chunks are still to be computed. */
+Status resources_judge(const Campaign *campaign, const Needs *needs, double share, bool publishes);
+/* Both, but only for a shot that could be in doubt, since the estimate costs about a frame. */
+Status resources_check(const Campaign *campaign, double share, bool publishes);
+
+/* The cores that this process's threads may run on. */
+int resources_cores(void);
+/* Collective. Warns once if any rank has more threads than cores. */
+void resources_check_binding(void);

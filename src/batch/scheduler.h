@@ -1,0 +1,21 @@
+/* Hands an agenda's tasks to the ranks as they come free.
+ *
+ * Rank 0 works like any other. A second thread of its own, which mostly sleeps, answers the other
+ * ranks, so none of them waits for rank 0 to finish a frame. */
+#pragma once
+
+#include "batch/agenda.h"
+
+/* What came of a run's tasks, on rank 0. Start it as {0}. */
+typedef struct {
+    TaskRecord *records; /* in the order in which they ended; needless tasks are left out */
+    size_t count, capacity;
+    Outcome failure; /* the first */
+    Outcome stop;    /* why the run stopped early, if it did */
+} Journal;
+
+void journal_add(Journal *journal, const TaskRecord *record);
+void journal_free(Journal *journal);
+
+/* Collective, but the agenda and the journal are rank 0's. Returns when no task can be started. */
+void scheduler_run(const Campaign *campaign, Agenda *agenda, Journal *journal);

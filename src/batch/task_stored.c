@@ -1,0 +1,112 @@
+/* The tasks that work from stored parts: new waves for a chunk, and a seam. */
+#include "base/memory.h"
+#include "batch/task.h"
+#include "pipeline/rewave.h"
+#include "pipeline/seam.h"
+#include "store/chunk_parts.h"
+#include "store/part_frames.h"
+
+static Status commit_with_waves(TaskRun *run, const WaveState *end, PartHeader *header)
+{
+    double mark = timer_now();
+    TRY(part_put_end_waves(run->waves, end));
+    TRY(part_writer_commit(run->waves, header));
+    timer_lap(&run->record->report.times, STAGE_WRITE, &mark);
+    return STATUS_OK;
+}
+
+static Status make_waves(TaskRun *run, ChunkParts *parts, WaveState *end)
+{
+    const Shot *shot = &run->campaign->shot;
+    TRY(chunk_parts_open_surface(parts, shot, run->chunk));
+    PartSpan span = {.parts = parts, .from = run->chunk->index, .count = 1};
+    FrameSource source = part_span_source(&span);
+    FrameSink sink = {.context = run, .put = task_put, .tick = task_tick};
+    TRY(rewave_chunk(shot, run->chunk, &source, &sink, end, &run->record->report));
+    PartHeader header = task_header(run, key_of_waves(shot, part_header(parts->surface)->identity));
+    TRY(commit_with_waves(run, end, &header));
+    return parts_remove(shot->output.store, PART_CHECKPOINT, run->chunk->index);
+}
+
+Status task_waves(TaskRun *run)
+{
+    ChunkParts parts = {0};
+    WaveState end = {0};
+    run->waves = parts_create(run->campaign->shot.output.store, PART_WAVES, run->chunk->index);
+    Status status = make_waves(run, &parts, &end);
+    part_writer_free(run->waves);
+    wave_state_free(&end);
+    chunk_parts_close(&parts);
+    return status;
+}
+
+static Status open_inputs(const TaskRun *run, bool chained, PartSpan *span,
+                          ChunkIdentity *identities)
+{
+    const Shot *shot = &run->campaign->shot;
+    for (int i = 0; i < span->count; i++) {
+        const Chunk *chunk = &run->campaign->chunks[span->from + i];
+        TRY(chunk_parts_open_surface(&span->parts[i], shot, chunk));
+        TRY(chunk_parts_open_waves(&span->parts[i], shot, chunk));
+        if (chained && chunk->index == run->chunk->index - 1) {
+            TRY(chunk_parts_open_seam(&span->parts[i], shot, chunk));
+        }
+        identities[chunk->index] = chunk_parts_identity(&span->parts[i]);
+    }
+    return STATUS_OK;
+}
+
+static bool seam_holds(const char *store, int seam, uint64_t key)
+{
+    Part *part = NULL;
+    bool holds = parts_open_keyed(&part, store, PART_SEAM, seam, key) == STATUS_OK &&
+                 part_check(part) == STATUS_OK;
+    part_close(part);
+    return holds;
+}
+
+static Status make_seam(TaskRun *run, PartSpan *span, const ChunkIdentity *identities,
+                        SeamResult *result)
+{
+    const Campaign *campaign = run->campaign;
+    int seam = run->chunk->index;
+    uint64_t key = key_of_seam(&campaign->shot, campaign->chunks, seam, identities);
+    if (seam_holds(campaign->shot.output.store, seam, key)) {
+        run->record->needless = true;
+        return STATUS_OK;
+    }
+    FrameSource source = part_span_source(span);
+    FrameSink sink = {.context = run, .put = task_put, .tick = task_tick};
+    TRY(seam_stitch(&campaign->shot, campaign->chunks, seam, &source, &sink, result,
+                    &run->record->report));
+    TRY(part_put_renames(run->waves, &result->renames));
+    PartHeader header = task_header(run, key);
+    header.earlier = result->earlier;
+    header.later = result->later;
+    header.kept = result->kept;
+    return commit_with_waves(run, &result->end, &header);
+}
+
+Status task_seam(TaskRun *run)
+{
+    const Campaign *campaign = run->campaign;
+    int seam = run->chunk->index;
+    SeamInputs inputs = seam_inputs(&campaign->shot, campaign->chunks, seam);
+    PartSpan span = {.from = inputs.from_chunk, .count = seam - inputs.from_chunk + 1};
+    span.parts = memory_zeroed((size_t)span.count, sizeof *span.parts);
+    ChunkIdentity *identities = memory_zeroed((size_t)seam + 1, sizeof *identities);
+    run->surface = run->waves = parts_create(campaign->shot.output.store, PART_SEAM, seam);
+    SeamResult result = {0};
+    Status status = open_inputs(run, inputs.chained, &span, identities);
+    if (status == STATUS_OK) {
+        status = make_seam(run, &span, identities, &result);
+    }
+    seam_result_free(&result);
+    part_writer_free(run->waves);
+    for (int i = 0; i < span.count; i++) {
+        chunk_parts_close(&span.parts[i]);
+    }
+    free(span.parts);
+    free(identities);
+    return status;
+}

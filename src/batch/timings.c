@@ -1,0 +1,183 @@
+#include "batch/timings.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <omp.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/draft.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "batch/ranks.h"
+#include "batch/resources.h"
+
+static RankReport own_report(const TaskRecord *publishing)
+{
+    struct timespec cpu = {0};
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu);
+    RankReport report = {.threads = omp_get_max_threads(),
+                         .cores = resources_cores(),
+                         .cpu_seconds = (double)cpu.tv_sec + 1e-9 * (double)cpu.tv_nsec,
+                         .peak_memory_bytes = memory_peak_bytes(),
+                         .published = publishing != NULL};
+    gethostname(report.host, sizeof report.host - 1);
+    if (publishing) {
+        report.publishing = *publishing;
+    }
+    return report;
+}
+
+static void count_task(Timings *timings, const TaskRecord *record)
+{
+    StageTimes *times = &timings->ranks[record->rank].times;
+    stage_times_add(times, &record->report.times);
+    times->seconds[STAGE_WAIT] -= record->end - record->start;
+    if (record->task.kind == TASK_CHUNK || record->task.kind == TASK_WAVES) {
+        PipelineReport *total = &timings->total;
+        total->frames += record->report.frames;
+        total->points += record->report.points;
+        total->warmup_seconds += record->report.warmup_seconds;
+        total->strays += record->report.strays;
+        total->unlinked += record->report.unlinked;
+        total->clamped += record->report.clamped;
+    }
+}
+
+void timings_gather(Timings *timings, const TaskRecord *publishing)
+{
+    RankReport own = own_report(publishing);
+    size_t count = ranks_self() == 0 ? (size_t)ranks_count() : 0;
+    timings->ranks = memory_zeroed(count, sizeof own);
+    ranks_gather(&own, sizeof own, timings->ranks);
+    timings->wall_seconds = ranks_elapsed();
+    for (size_t i = 0; i < timings->journal->count; i++) {
+        count_task(timings, &timings->journal->records[i]);
+    }
+    for (size_t rank = 0; rank < count; rank++) {
+        RankReport *report = &timings->ranks[rank];
+        if (report->published) {
+            count_task(timings, &report->publishing);
+        }
+        /* A rank waits whenever it has no task. */
+        double *wait = &report->times.seconds[STAGE_WAIT];
+        *wait = fmax(*wait + timings->wall_seconds - timings->startup_seconds, 0);
+        stage_times_add(&timings->total.times, &report->times);
+    }
+}
+
+void timings_free(Timings *timings)
+{
+    free(timings->ranks);
+    timings->ranks = NULL;
+}
+
+void timings_log_table(const Timings *timings)
+{
+    const PipelineReport *total = &timings->total;
+    double sum = 0;
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        sum += total->times.seconds[stage];
+    }
+    bool several = ranks_count() > 1;
+    log_info("%-12s %10s %6s%s", "stage", "seconds", "share", several ? "  slowest rank" : "");
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        double seconds = total->times.seconds[stage];
+        double slowest = 0;
+        for (int rank = 0; rank < ranks_count(); rank++) {
+            slowest = fmax(slowest, timings->ranks[rank].times.seconds[stage]);
+        }
+        if (seconds > 0 && several) {
+            log_info("%-12s %10.3f %5.1f%% %13.3f", stage_name((Stage)stage), seconds,
+                     100 * seconds / sum, slowest);
+        } else if (seconds > 0) {
+            log_info("%-12s %10.3f %5.1f%%", stage_name((Stage)stage), seconds,
+                     100 * seconds / sum);
+        }
+    }
+    if (total->strays + total->unlinked + total->clamped > 0) {
+        log_info("over all frames: %" PRIu64 " stray particles left out, %" PRIu64
+                 " particles unlinked, %" PRIu64 " wave heights held at waves.max_height",
+                 total->strays, total->unlinked, total->clamped);
+    }
+}
+
+static const char *status_name(Status status)
+{
+    return status == STATUS_OK ? "done" : status == STATUS_STOPPED ? "stopped" : "failed";
+}
+
+static void append_stages(Bytes *json, const StageTimes *times)
+{
+    for (int stage = 0; stage < STAGE_COUNT; stage++) {
+        bytes_printf(json, "%s\"%s\": %.6f", stage == 0 ? "\"stages\": {" : ", ",
+                     stage_name((Stage)stage), times->seconds[stage]);
+    }
+    bytes_printf(json, "}");
+}
+
+static void append_task(Bytes *json, const TaskRecord *record)
+{
+    const PipelineReport *report = &record->report;
+    bytes_printf(json,
+                 "%s\n   {\"kind\": \"%s\", \"index\": %d, \"first\": %d, \"last\": %d, "
+                 "\"start\": %.6f, \"end\": %.6f, \"status\": \"%s\", \"frames\": %" PRIu64
+                 ", \"warmup_frames\": %d, \"points\": %" PRIu64 ", \"warmup_seconds\": %.6f, "
+                 "\"first_frame_seconds\": %.6f,\n    ",
+                 json->data[json->size - 1] == '[' ? "" : ",", task_kind_name(record->task.kind),
+                 record->task.index, record->first, record->last, record->start, record->end,
+                 status_name(record->status), report->frames, record->warmup_frames, report->points,
+                 report->warmup_seconds, report->first_frame_seconds);
+    append_stages(json, &report->times);
+    bytes_printf(json, "}");
+}
+
+static void append_rank(Bytes *json, const Timings *timings, int rank)
+{
+    const RankReport *report = &timings->ranks[rank];
+    bytes_printf(json, "%s\n  {\"rank\": %d, \"host\": ", rank == 0 ? "" : ",", rank);
+    bytes_append_json(json, report->host);
+    bytes_printf(json,
+                 ", \"threads\": %d, \"cores\": %d, \"cpu_seconds\": %.6f, "
+                 "\"peak_memory_bytes\": %zu,\n   ",
+                 report->threads, report->cores, report->cpu_seconds, report->peak_memory_bytes);
+    append_stages(json, &report->times);
+    bytes_printf(json, ",\n   \"tasks\": [");
+    for (size_t i = 0; i < timings->journal->count; i++) {
+        if (timings->journal->records[i].rank == rank) {
+            append_task(json, &timings->journal->records[i]);
+        }
+    }
+    if (report->published) {
+        append_task(json, &report->publishing);
+    }
+    bytes_printf(json, "]}");
+}
+
+Status timings_write(const Timings *timings, const char *path)
+{
+    double cpu_seconds = 0;
+    for (int rank = 0; rank < ranks_count(); rank++) {
+        cpu_seconds += timings->ranks[rank].cpu_seconds;
+    }
+    Bytes json = {0};
+    bytes_printf(&json,
+                 "{\"format_version\": 1, \"program\": \"" CATSPAW_VERSION
+                 "\", \"command\": \"%s\", "
+                 "\"status\": \"%s\",\n \"rank_count\": %d, \"threads\": %d, \"shot_frames\": %zu, "
+                 "\"chunk_count\": %d, \"frames\": %" PRIu64 ", \"points\": %" PRIu64 ",\n "
+                 "\"wall_seconds\": %.6f, \"startup_seconds\": %.6f, \"cpu_seconds\": %.6f,\n ",
+                 timings->command, status_name(timings->status), ranks_count(),
+                 timings->ranks[0].threads, campaign_frame_count(timings->campaign),
+                 timings->campaign->chunk_count, timings->total.frames, timings->total.points,
+                 timings->wall_seconds, timings->startup_seconds, cpu_seconds);
+    append_stages(&json, &timings->total.times);
+    bytes_printf(&json, ",\n \"ranks\": [");
+    for (int rank = 0; rank < ranks_count(); rank++) {
+        append_rank(&json, timings, rank);
+    }
+    bytes_printf(&json, "]}\n");
+    Status status = draft_write_whole(path, json.data, json.size, false);
+    bytes_free(&json);
+    return status;
+}
