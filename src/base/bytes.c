@@ -1,6 +1,7 @@
 #include "base/bytes.h"
 
 #include <stdarg.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -81,4 +82,29 @@ void bytes_free(Bytes *bytes)
 {
     free(bytes->data);
     *bytes = (Bytes){0};
+}
+
+void bytes_take(ByteReader *reader, void *to, size_t size)
+{
+    reader->ran_out |= size > reader->size;
+    if (size > 0 && reader->ran_out) {
+        memset(to, 0, size);
+    } else if (size > 0) {
+        memcpy(to, reader->data, size);
+        reader->data += size;
+        reader->size -= size;
+    }
+}
+
+void bytes_append_count(Bytes *bytes, size_t count)
+{
+    bytes_append(bytes, &(uint64_t){count}, sizeof(uint64_t));
+}
+
+size_t bytes_take_count(ByteReader *reader, size_t item_size)
+{
+    uint64_t count = 0;
+    bytes_take(reader, &count, sizeof count);
+    reader->ran_out |= count > reader->size / item_size;
+    return reader->ran_out ? 0 : (size_t)count;
 }

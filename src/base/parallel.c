@@ -59,3 +59,14 @@ size_t parallel_thread(void)
 {
     return (size_t)omp_get_thread_num();
 }
+
+size_t parallel_counts_to_starts(uint32_t *counts, size_t runs)
+{
+    size_t total = 0;
+    for (size_t run = 0; run < runs; run++) {
+        size_t count = counts[run];
+        counts[run] = (uint32_t)total;
+        total += count;
+    }
+    return total;
+}

@@ -5,6 +5,7 @@
 #pragma once
 
 #include <stddef.h>
+#include <stdint.h>
 
 /* Handles the items from `begin` up to `end`. */
 typedef void ParallelBody(void *context, size_t begin, size_t end);
@@ -22,3 +23,6 @@ static inline size_t parallel_runs(size_t count, size_t grain)
  * parallel_threads(). */
 size_t parallel_threads(void);
 size_t parallel_thread(void);
+
+/* Turns each run's count of results into the place where they start. Returns the total. */
+size_t parallel_counts_to_starts(uint32_t *counts, size_t runs);

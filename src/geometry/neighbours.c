@@ -122,3 +122,13 @@ void neighbours_sweep(Neighbours *scratch, const Cloud *targets, const Cloud *so
     Job job = {.neighbours = scratch, .radius = radius, .kernel = kernel, .settings = settings};
     parallel_for(targets->own_tiles, BATCH_TILES / 2, sweep_tiles, &job);
 }
+
+void neighbours_open_thread_lists(Neighbours *scratch)
+{
+    prepare(scratch, NULL, NULL, parallel_threads());
+}
+
+IndexList *neighbours_thread_list(const Neighbours *scratch)
+{
+    return &scratch->batches[parallel_thread()].list;
+}

@@ -42,3 +42,7 @@ void neighbours_run(const Neighbours *neighbours, TileKernel *kernel, const void
 /* Finds and runs in one go, keeping no lists: for a search that serves one pass. */
 void neighbours_sweep(Neighbours *scratch, const Cloud *targets, const Cloud *sources, float radius,
                       TileKernel *kernel, const void *settings);
+
+/* A list for each thread of the next parallel loop, for searches of its own. */
+void neighbours_open_thread_lists(Neighbours *scratch);
+IndexList *neighbours_thread_list(const Neighbours *scratch);

@@ -12,7 +12,7 @@ typedef struct {
     PointTree *tree;
     const SearchKernels *kernels;
     float *const *xyz;
-    size_t offset;
+    size_t offset, first_tile;
     float extent;
 } Cutting;
 
@@ -28,7 +28,7 @@ static void bound_run(void *context, size_t begin, size_t end)
 {
     const Cutting *cutting = context;
     const uint8_t *size = cutting->tree->tile_sizes + begin;
-    Tile *tile = cutting->tree->tiles + cutting->tree->run_tiles[begin / GRAIN];
+    Tile *tile = cutting->tree->tiles + cutting->first_tile + cutting->tree->run_tiles[begin / GRAIN];
     for (size_t first = begin; first < end; first += *size++) {
         *tile = (Tile){.first = (uint32_t)(cutting->offset + first), .count = *size};
         tile->box = cutting->kernels->bound(cutting->xyz, tile->first, tile->count);
@@ -41,13 +41,9 @@ void point_tree_add(PointTree *tree, float *const *xyz, size_t begin, size_t end
     size_t count = end - begin, runs = parallel_runs(count, GRAIN);
     RESERVE(tree->tile_sizes, tree->size_capacity, count);
     RESERVE(tree->run_tiles, tree->run_capacity, runs);
-    Cutting cutting = {tree, KERNELS_PICK(search_kernels), xyz, begin, extent};
+    Cutting cutting = {tree, KERNELS_PICK(search_kernels), xyz, begin, tree->tile_count, extent};
     parallel_for(count, GRAIN, cut_run, &cutting);
-    for (size_t run = 0; run < runs; run++) {
-        size_t tiles = tree->run_tiles[run];
-        tree->run_tiles[run] = (uint32_t)tree->tile_count;
-        tree->tile_count += tiles;
-    }
+    tree->tile_count += parallel_counts_to_starts(tree->run_tiles, runs);
     RESERVE(tree->tiles, tree->tile_capacity, tree->tile_count);
     parallel_for(count, GRAIN, bound_run, &cutting);
 }

@@ -1,0 +1,293 @@
+#include "surface/air.h"
+
+#include "base/memory.h"
+
+enum {
+    KEY_BITS = 43,
+    COLUMN_SHIFT = 11,
+    /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
+    MOST_MARCHED_CELLS = 512,
+    MARKING_STRIDE = 8
+};
+
+/* Particles keep off the walls, and the empty skin there must not lead air under a hollow liquid.
+ * So a cell whose centre is nearer than this to a solid counts as solid. */
+static const float wall_skin = 0.99F;
+
+static int lesser(int a, int b)
+{
+    return a < b ? a : b;
+}
+
+static int greater(int a, int b)
+{
+    return a > b ? a : b;
+}
+
+static void set_limits(Air *air, const Box *tank)
+{
+    air->low = (Cell){0, 0, 0};
+    air->high = (Cell){2 * CELL_BIAS, 2 * CELL_BIAS, 2 * CELL_BIAS};
+    if (!tank) {
+        return;
+    }
+    Vec3 centre = vec3_scale(vec3_add(tank->min, tank->max), 0.5F);
+    Vec3 skin = {wall_skin + 0.5F, wall_skin + 0.5F, wall_skin + 0.5F};
+    Cell a = occupancy_cell_at(air->grid, vec3_min(vec3_add(tank->min, skin), centre));
+    Cell b = occupancy_cell_at(air->grid, vec3_max(vec3_sub(tank->max, skin), centre));
+    air->low = (Cell){a.u, a.w, lesser(a.v, b.v)};
+    air->high = (Cell){b.u + 1, b.w + 1, greater(a.v, b.v) + 1};
+}
+
+static bool is_in_tank(const Air *air, Cell cell)
+{
+    return cell.u >= air->low.u && cell.u < air->high.u && cell.w >= air->low.w &&
+           cell.w < air->high.w;
+}
+
+static uint32_t column_of(const Air *air, Cell cell)
+{
+    return id_map_find(&air->columns, occupancy_key(cell) >> COLUMN_SHIFT);
+}
+
+static void sort_words(Air *air)
+{
+    const Occupancy *grid = air->grid;
+    radix_sort_prepare(&air->words, grid->slots / 2);
+    RESERVE(air->slots, air->slot_capacity, grid->slots / 2);
+    size_t count = 0;
+    for (size_t slot = 0; slot < grid->slots; slot++) {
+        air->words.keys[count] = atomic_load_explicit(&grid->words[slot].key, memory_order_relaxed);
+        air->slots[count] = (uint32_t)slot;
+        count += air->words.keys[count] != 0;
+    }
+    air->words.count = count;
+    radix_sort_run(&air->words, KEY_BITS);
+}
+
+static void push_gap(Air *air, int low, int high)
+{
+    if (low >= high) {
+        return;
+    }
+    if (air->gap_count == air->gap_capacity) {
+        RESERVE(air->gaps, air->gap_capacity, air->gap_count + 1);
+    }
+    bool is_open = high == air->high.v || low == 0;
+    air->gaps[air->gap_count] = (Gap){low, high, (uint32_t)air->gap_count, is_open};
+    air->gap_count++;
+}
+
+/* Adds the parts of an empty run of cells that are clear of the solids. */
+static void add_gaps(Air *air, const Solids *solids, Cell column, int low, int high)
+{
+    int from = low == 0 ? high - MOST_MARCHED_CELLS : low;
+    int to = high == 2 * CELL_BIAS ? low + MOST_MARCHED_CELLS : high;
+    low = greater(low, air->low.v);
+    high = lesser(high, air->high.v);
+    for (int v = greater(from, low); solids && v < lesser(to, high);) {
+        Vec3 centre = occupancy_place(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
+                                      (float)v + 0.5F);
+        float clear = float_min(solids_nearest(solids, centre, 16, NULL), 16) - wall_skin;
+        int step = greater(1, (int)float_min(fabsf(clear), 16));
+        if (clear < 0) {
+            push_gap(air, low, v);
+            low = v + step;
+        }
+        v += step;
+    }
+    push_gap(air, low, high);
+}
+
+/* Adds the gaps of the column whose words start at `word`, and returns the next column's word. */
+static size_t add_column(Air *air, const Solids *solids, size_t word)
+{
+    uint64_t key = air->words.keys[word] >> COLUMN_SHIFT;
+    Cell column = occupancy_cell_of_key(air->words.keys[word]);
+    bool has_gaps = is_in_tank(air, column);
+    air->column_keys[air->column_count] = key;
+    air->column_gaps[air->column_count++] = (uint32_t)air->gap_count;
+    int low = 0;
+    for (; word < air->words.count && air->words.keys[word] >> COLUMN_SHIFT == key; word++) {
+        int base = occupancy_cell_of_key(air->words.keys[word]).v;
+        uint64_t cells = air->grid->words[air_word_slot(air, word)].cells;
+        while (cells != 0 && has_gaps) {
+            int start = __builtin_ctzll(cells), length = __builtin_ctzll(~(cells >> start));
+            add_gaps(air, solids, column, low, base + start);
+            low = base + start + length;
+            cells &= ~(uint64_t)0 << (start + length);
+        }
+    }
+    if (has_gaps && low == 0 && solids) {
+        /* A rim column is searched for solids around the height of its word. */
+        add_gaps(air, solids, column, 0, column.v);
+        low = column.v;
+    }
+    if (has_gaps) {
+        add_gaps(air, solids, column, low, 2 * CELL_BIAS);
+    }
+    return word;
+}
+
+static uint32_t group_of(Gap *gaps, uint32_t gap)
+{
+    while (gaps[gap].group != gap) {
+        gap = gaps[gap].group = gaps[gaps[gap].group].group;
+    }
+    return gap;
+}
+
+static void join_columns(Air *air, uint32_t column, uint32_t other)
+{
+    Gap *gaps = air->gaps;
+    uint32_t a = air->column_gaps[column], b = air->column_gaps[other];
+    while (a < air->column_gaps[column + 1] && b < air->column_gaps[other + 1]) {
+        if (gaps[a].low < gaps[b].high && gaps[b].low < gaps[a].high) {
+            uint32_t group = group_of(gaps, a);
+            gaps[group_of(gaps, b)].group = group;
+        }
+        if (gaps[a].high < gaps[b].high) {
+            a++;
+        } else {
+            b++;
+        }
+    }
+}
+
+static void join_sides(Air *air, uint32_t column)
+{
+    static const int sides[4][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}};
+    Cell cell = occupancy_cell_of_key(air->column_keys[column] << COLUMN_SHIFT);
+    for (int side = 0; side < 4; side++) {
+        Cell beside = {cell.u + sides[side][0], cell.w + sides[side][1], 0};
+        uint32_t other = column_of(air, beside);
+        if (other == ID_MAP_ABSENT && is_in_tank(air, beside)) {
+            for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
+                air->gaps[g].is_air = true;
+            }
+        } else if (other < column) {
+            join_columns(air, column, other);
+        }
+    }
+}
+
+static void mark_faced_gaps(Air *air, const Cloud *surface)
+{
+    for (size_t i = 0; i < surface->count; i += MARKING_STRIDE) {
+        Vec3 ahead = vec3_step(columns_get(surface->column, i),
+                               columns_get(surface->column + NX, i), 0.25F);
+        Cell cell = occupancy_cell_at(air->grid, ahead);
+        uint32_t column = column_of(air, cell);
+        if (column == ID_MAP_ABSENT) {
+            continue;
+        }
+        for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
+            air->gaps[g].is_air |= cell.v >= air->gaps[g].low && cell.v < air->gaps[g].high;
+        }
+    }
+}
+
+/* Gives every gap its group's verdict, and says whether any is air. */
+static bool spread_air(Air *air)
+{
+    bool any = false;
+    for (uint32_t g = 0; g < air->gap_count; g++) {
+        air->gaps[group_of(air->gaps, g)].is_air |= air->gaps[g].is_air;
+        any |= air->gaps[g].is_air;
+    }
+    for (uint32_t g = 0; g < air->gap_count; g++) {
+        air->gaps[g].is_air = air->gaps[group_of(air->gaps, g)].is_air;
+    }
+    return any;
+}
+
+static void mark_largest_group(Air *air)
+{
+    int64_t *volumes = memory_zeroed(air->gap_count, sizeof *volumes);
+    uint32_t largest = 0;
+    for (uint32_t g = 0; g < air->gap_count; g++) {
+        uint32_t group = group_of(air->gaps, g);
+        volumes[group] += air->gaps[g].high - air->gaps[g].low;
+        largest = volumes[group] > volumes[largest] ? group : largest;
+    }
+    air->gaps[largest].is_air = true;
+    free(volumes);
+}
+
+void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
+{
+    air->grid = grid;
+    set_limits(air, rules->tank);
+    sort_words(air);
+    RESERVE(air->column_keys, air->column_capacity, air->words.count);
+    RESERVE(air->column_gaps, air->column_gap_capacity, air->words.count + 1);
+    air->column_count = air->gap_count = 0;
+    for (size_t word = 0; word < air->words.count;) {
+        word = add_column(air, rules->solids, word);
+    }
+    air->column_gaps[air->column_count] = (uint32_t)air->gap_count;
+    id_map_build(&air->columns, air->column_keys, air->column_count);
+    for (uint32_t column = 0; column < air->column_count; column++) {
+        join_sides(air, column);
+    }
+    if (rules->surface) {
+        mark_faced_gaps(air, rules->surface);
+    }
+    if (!spread_air(air) && rules->may_lie_anywhere && air->gap_count > 0) {
+        mark_largest_group(air);
+        spread_air(air);
+    }
+}
+
+void air_free(Air *air)
+{
+    radix_sort_free(&air->words);
+    id_map_free(&air->columns);
+    free(air->slots);
+    free(air->column_keys);
+    free(air->column_gaps);
+    free(air->gaps);
+    *air = (Air){0};
+}
+
+/* The bits from `low` up to `high`, of those from 0 to 63. */
+static uint64_t bits_between(int low, int high)
+{
+    if (low >= 64 || high <= 0) {
+        return 0;
+    }
+    return ~(uint64_t)0 << greater(low, 0) & ~(uint64_t)0 >> (64 - lesser(high, 64));
+}
+
+uint64_t air_bits(const Air *air, Cell cell)
+{
+    uint32_t column = column_of(air, cell);
+    if (column == ID_MAP_ABSENT) {
+        return is_in_tank(air, cell) ? bits_between(air->low.v - cell.v, air->high.v - cell.v) : 0;
+    }
+    uint64_t bits = 0;
+    for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
+        if (air->gaps[g].is_air) {
+            bits |= bits_between(air->gaps[g].low - cell.v, air->gaps[g].high - cell.v);
+        }
+    }
+    return bits;
+}
+
+bool air_is_near(const Air *air, Vec3 place, int reach)
+{
+    Cell cell = occupancy_cell_at(air->grid, place);
+    uint64_t window = bits_between(0, 2 * reach + 1);
+    cell.v -= reach;
+    if (air_bits(air, cell) & window) {
+        return true;
+    }
+    for (int u = cell.u - reach; u <= cell.u + reach; u++) {
+        for (int w = cell.w - reach; w <= cell.w + reach; w++) {
+            if (air_bits(air, (Cell){u, w, cell.v}) & window) {
+                return true;
+            }
+        }
+    }
+    return false;
+}

@@ -1,0 +1,54 @@
+/* Tells the air from voids inside the liquid, such as the core of a hollow cache.
+ *
+ * Each upright column of cells has gaps between its particles. Gaps that touch are joined, and a
+ * group is air if it reaches the top of the tank or a column with no particles. Start it as {0}. */
+#pragma once
+
+#include "base/id_map.h"
+#include "base/radix_sort.h"
+#include "geometry/cloud.h"
+#include "surface/occupancy.h"
+
+typedef struct {
+    int low, high;  /* the empty cells from `low` up to `high` */
+    uint32_t group; /* another gap of its group, or itself */
+    bool is_air;
+} Gap;
+
+typedef struct {
+    const Occupancy *grid;
+    Cell low, high; /* cells outside these count as wall */
+
+    RadixSort words; /* the occupied words' keys, in order */
+    uint32_t *slots; /* by the words' places before sorting */
+    size_t slot_capacity;
+
+    uint64_t *column_keys;
+    uint32_t *column_gaps; /* each column's first gap, and one past the last */
+    size_t column_count, column_capacity, column_gap_capacity;
+    IdMap columns;
+
+    Gap *gaps;
+    size_t gap_count, gap_capacity;
+} Air;
+
+typedef struct {
+    const Box *tank;       /* in cells, or NULL */
+    const Solids *solids;  /* NULL lets air pass through the obstacles */
+    const Cloud *surface;  /* voids that its points face stay air; may be NULL */
+    bool may_lie_anywhere; /* where no gap is air by the rule, the largest group is */
+} AirRules;
+
+void air_find(Air *air, const Occupancy *grid, const AirRules *rules);
+void air_free(Air *air);
+
+/* The slot, in the grid's table, of the word at a place in the sorted order. */
+static inline uint32_t air_word_slot(const Air *air, size_t word)
+{
+    return air->slots[air->words.order[word]];
+}
+
+/* Bit k says whether the cell k above `cell` is air. */
+uint64_t air_bits(const Air *air, Cell cell);
+/* Whether there is air within `reach` cells of a place's cell, along every axis. */
+bool air_is_near(const Air *air, Vec3 place, int reach);

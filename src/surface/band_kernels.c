@@ -1,0 +1,103 @@
+#include "surface/band_kernels.h"
+
+#include "geometry/lanes.h"
+#include "surface/layout.h"
+
+/* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
+static inline Lanes gaussian(Lanes d2, float rate, float reach)
+{
+    const float k = -rate / 16;
+    Lanes e = 1.0F + d2 * (k + d2 * (k * k / 2 + d2 * (k * k * k / 6)));
+    e = lanes_keep(lanes_below(d2, reach * reach), e);
+    e = e * e;
+    e = e * e;
+    e = e * e;
+    return e * e;
+}
+
+/* ln f for f from 1e-4 to 1, from the series of the logarithm of its 16th root. */
+static inline Lanes logarithm(Lanes f)
+{
+    Lanes root = lanes_sqrt(lanes_sqrt(lanes_sqrt(lanes_sqrt(f))));
+    Lanes t = (root - 1.0F) / (root + 1.0F), t2 = t * t;
+    return 32.0F * t * (1.0F + t2 * (1.0F / 3 + t2 * (1.0F / 5)));
+}
+
+static void weigh(const void *settings, const TileWork *work)
+{
+    (void)settings;
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load(work->own, i);
+        Lanes density = lanes_zero();
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+            density += gaussian(lanes3_dot(d, d), 2, BAND_WEIGHT_REACH);
+        }
+        lanes_store(work->own[PARTICLE_WEIGHT] + i, lanes_inverse(density), work->end - i);
+    }
+}
+
+typedef struct {
+    Lanes level, slope;
+    Lanes3 gradient;
+} Band;
+
+static inline Band band_at(Lanes3 place, const TileWork *work)
+{
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const float *weight = work->other[PARTICLE_WEIGHT];
+    Lanes f = lanes_zero();
+    Lanes3 outward = lanes3_zero();
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+        Lanes share = gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) * weight[*j];
+        f += share;
+        outward = lanes3_step(outward, d, share);
+    }
+    /* Equation 7. Inside the liquid f can pass 1. */
+    f = lanes_clamp(f, 1e-4F, 0.999F);
+    Lanes distance = lanes_sqrt(logarithm(f) * (-1 / BAND_FALLOFF));
+    Lanes3 up = {lanes_zero(), lanes_all(1), lanes_zero()};
+    return (Band){.level = (distance - BAND_INNER) * (1 / BAND_WIDTH),
+                  .slope = lanes_sqrt(lanes3_dot(outward, outward)) / (f * distance),
+                  .gradient = lanes3_unit(outward, up)};
+}
+
+static inline void store_band(const TileWork *work, size_t i, Band band)
+{
+    lanes_store(work->own[POINT_LEVEL] + i, band.level, work->end - i);
+    lanes_store(work->own[POINT_SLOPE] + i, band.slope, work->end - i);
+    lanes3_store(work->own + POINT_GRADIENT, i, band.gradient, work->end - i);
+}
+
+static void measure(const void *settings, const TileWork *work)
+{
+    (void)settings;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        store_band(work, i, band_at(lanes3_load(work->own, i), work));
+    }
+}
+
+static void settle(const void *settings, const TileWork *work)
+{
+    int steps = *(const int *)settings;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load_own(work->own, i, work->end - i);
+        for (int step = 1; step <= steps; step++) {
+            Band band = band_at(place, work);
+            /* Newton's step, held short where the field is nearly level. */
+            Lanes slope = lanes_max(band.slope, lanes_all(0.4F));
+            Lanes move = lanes_clamp((BAND_REST_LEVEL - band.level) * BAND_WIDTH / slope, -0.5F, 0.5F);
+            place = lanes3_step(place, band.gradient, move);
+            if (step == steps) {
+                band.level += move * band.slope * (1 / BAND_WIDTH);
+                store_band(work, i, band);
+                lanes3_store(work->own + NX, i, band.gradient, work->end - i);
+            }
+        }
+        lanes3_store(work->own, i, place, work->end - i);
+    }
+}
+
+const BandKernels KERNEL_TABLE(band_kernels) = {weigh, measure, settle};

@@ -1,0 +1,27 @@
+/* The smooth band (Mercier et al. 2015, section 3.3), with R = 1 cell and r = R / 2. */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "geometry/neighbours.h"
+
+#define BAND_INNER 0.5F
+#define BAND_WIDTH 0.5F
+/* Equation 8: a = ln(2 / (1 + D(μ))) / ((μ / 2)² − r²), with μ = 3 R / 2. */
+#define BAND_FALLOFF 2.1827183F
+/* Past these, the Gaussians of equations 5 and 6 are down to 0.1% and 1%. */
+#define BAND_REACH 1.75F
+#define BAND_WEIGHT_REACH 1.5F
+/* The level that the surface is drawn towards. */
+#define BAND_REST_LEVEL 0.6F
+
+typedef struct {
+    /* Particles among particles: sets PARTICLE_WEIGHT. */
+    TileKernel *weigh;
+    /* Points among particles: sets POINT_LEVEL, POINT_SLOPE and POINT_GRADIENT. */
+    TileKernel *measure;
+    /* The same, after moving each point to the rest level in `*(const int *)settings` steps. Also
+     * sets its normal to the gradient. */
+    TileKernel *settle;
+} BandKernels;
+
+KERNELS_DECLARE(BandKernels, band_kernels);

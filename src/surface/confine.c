@@ -1,0 +1,98 @@
+#include "surface/confine.h"
+
+#include "base/parallel.h"
+#include "geometry/search_kernels.h"
+#include "surface/band_kernels.h"
+
+enum {
+    TILE_GRAIN = 128
+};
+
+/* Points past these levels were left behind, or buried where two surfaces met. */
+static const float lowest_level = -0.25F, highest_level = 2.2F;
+
+typedef struct {
+    TileKernel *measure;
+    const Air *air;
+} Banding;
+
+static void band_tile(const void *settings, const TileWork *work)
+{
+    const Banding *job = settings;
+    job->measure(NULL, work);
+    float *const *column = work->own;
+    /* The shell ends a few cells down, where the band would seem to find another surface. */
+    bool is_by_air = air_is_near(job->air, columns_get(column, work->first), 1);
+    for (size_t i = work->first; i < work->end; i++) {
+        Vec3 place = columns_get(column, i), gradient = columns_get(column + POINT_GRADIENT, i);
+        float level = column[POINT_LEVEL][i], banded = float_clamp(level, 0, 1);
+        float facing = vec3_dot(gradient, columns_get(column + NX, i));
+        if (level < lowest_level || level > highest_level || facing < 0 || isnan(place.x) ||
+            !(is_by_air || air_is_near(job->air, place, SKIN_CELLS - 1))) {
+            column[X][i] = NAN;
+            continue;
+        }
+        float slope = column[POINT_SLOPE][i];
+        if (banded != level) {
+            columns_set(column, i, vec3_step(place, gradient, (banded - level) * BAND_WIDTH));
+            column[POINT_LEVEL][i] = level + (banded - level) * float_min(slope, 1);
+        }
+        column[POINT_SLOPE][i] = float_clamp(slope * facing, 0.3F, 1);
+    }
+}
+
+void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch, float slack)
+{
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air};
+    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH + slack, band_tile, &job);
+}
+
+typedef struct {
+    Cloud *points;
+    const Solids *solids;
+    float clearance, depth;
+} Opening;
+
+static void open_point(const Opening *job, size_t i)
+{
+    Vec3 place = columns_get(job->points->column, i), normal;
+    /* A corner has three walls, and a fourth push means a gap too narrow for a point. */
+    for (int push = 0; push < 4; push++) {
+        float distance = solids_nearest(job->solids, place, job->clearance, &normal);
+        if (distance >= 0.5F * job->clearance) {
+            columns_set(job->points->column, i, place);
+            return;
+        }
+        if (distance < -job->depth) {
+            break;
+        }
+        place = vec3_step(place, normal, job->clearance - distance);
+    }
+    cloud_drop(job->points, i);
+}
+
+static void open_tiles(void *context, size_t begin, size_t end)
+{
+    const Opening *job = context;
+    const SearchKernels *search = KERNELS_PICK(search_kernels);
+    for (size_t t = begin; t < end; t++) {
+        const Tile *tile = &job->points->tree.tiles[t];
+        Box box = search->bound(job->points->column, tile->first, tile->count);
+        Vec3 half = vec3_scale(vec3_sub(box.max, box.min), 0.5F);
+        float reach = job->clearance + vec3_length(half);
+        if (solids_nearest(job->solids, vec3_add(box.min, half), reach, NULL) >= reach) {
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            open_point(job, i);
+        }
+    }
+}
+
+void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth)
+{
+    if (solids && solids_count(solids) > 0) {
+        parallel_for(points->own_tiles, TILE_GRAIN, open_tiles,
+                     &(Opening){points, solids, clearance, depth});
+    }
+}

@@ -1,0 +1,21 @@
+/* The particles' motion, seen from the surface (Mercier et al. 2015, equation 4). */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "geometry/neighbours.h"
+
+#define FLOW_REACH 2.0F
+
+/* Each takes a `const size_t *`: how many of the particles are not ghosts. A ghost's move would be
+ * wrong at a moving solid, so ghosts are left out. */
+typedef struct {
+    /* Points among particles: moves each point by the particles' mean move, and sets POINT_MOVE. */
+    TileKernel *advect;
+    /* Points among the next frame's particles: makes the move that brought each point here the mean
+     * of that move and the one found here, which is the trapezoid rule. */
+    TileKernel *correct;
+    /* Patches among particles: sets PATCH_MOVE, and PATCH_STIR to the moves' spread about it. */
+    TileKernel *sample;
+} FlowKernels;
+
+KERNELS_DECLARE(FlowKernels, flow_kernels);

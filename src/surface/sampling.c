@@ -1,0 +1,201 @@
+#include "surface/sampling.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "surface/band_kernels.h"
+#include "surface/confine.h"
+#include "surface/spread_kernels.h"
+
+enum {
+    TILE_GRAIN = 8,
+    MOST_NEIGHBOURS = 1024
+};
+
+/* Particles within this many cells of a bare probe are sampled. */
+static const float bare_reach = 1.6F;
+static const float probe_tile_extent = 3;
+
+void sampling_init(Sampling *sampling, float spacing)
+{
+    *sampling = (Sampling){
+        .sphere.width = Z + 1, .probes.width = POINT_COLUMNS, .samples.width = POINT_COLUMNS};
+    /* A Fibonacci spiral, at the density of a hexagonal lattice. */
+    size_t count = (size_t)(4 * M_PI / (sqrt(0.75) * spacing * spacing));
+    cloud_resize(&sampling->sphere, count);
+    for (size_t i = 0; i < count; i++) {
+        double height = 1 - (2 * (double)i + 1) / (double)count;
+        double angle = (double)i * M_PI * (3 - sqrt(5)), radius = sqrt(1 - height * height);
+        columns_set(sampling->sphere.column, i,
+                    (Vec3){(float)(radius * cos(angle)), (float)height, (float)(radius * sin(angle))});
+        sampling->sphere.tag[i] = i;
+    }
+    cloud_sort(&sampling->sphere, &sampling->sort, Z + 1, layout_grid(spacing), 1);
+}
+
+void sampling_free(Sampling *sampling)
+{
+    cloud_free(&sampling->sphere);
+    cloud_free(&sampling->probes);
+    cloud_free(&sampling->samples);
+    nursery_free(&sampling->nursery);
+    neighbours_free(&sampling->scratch);
+    neighbours_free(&sampling->nearby);
+    radix_sort_free(&sampling->sort);
+}
+
+typedef struct {
+    Sampling *sampling;
+    const Cloud *points;
+    const Shell *shell;
+    const Solids *solids;
+    float spacing;
+} Job;
+
+/* Drops the places that are nearer than `distance` to a point. */
+static void keep_bare(const Job *job, Cloud *places, float tile_extent, float distance)
+{
+    cloud_index(places, tile_extent, NULL, 0);
+    neighbours_sweep(&job->sampling->scratch, places, job->points, distance,
+                     KERNELS_PICK(spread_kernels)->nearest, NULL);
+    for (size_t i = 0; i < places->count; i++) {
+        if (places->column[POINT_GAP][i] < distance * distance) {
+            cloud_drop(places, i);
+        }
+    }
+    cloud_compact(places, &job->sampling->sort, POINT_BANDED_COLUMNS);
+}
+
+/* Moves places onto the band's rest level, and drops those that do not get there. */
+static void settle(const Job *job, Cloud *places, float tile_extent, int steps)
+{
+    cloud_index(places, tile_extent, NULL, 0);
+    neighbours_sweep(&job->sampling->scratch, places, &job->shell->particles, BAND_REACH,
+                     KERNELS_PICK(band_kernels)->settle, &steps);
+    confine_to_open(places, job->solids, 0.2F * job->spacing, 0);
+    for (size_t i = 0; i < places->count; i++) {
+        float *slope = &places->column[POINT_SLOPE][i];
+        if (fabsf(places->column[POINT_LEVEL][i] - BAND_REST_LEVEL) > 0.1F || *slope < 0.3F) {
+            cloud_drop(places, i);
+        }
+        *slope = float_min(*slope, 1);
+    }
+    cloud_compact(places, &job->sampling->sort, POINT_BANDED_COLUMNS);
+}
+
+/* Leaves in `probes` a place for about each square cell of surface that has no points. */
+static void find_bare_places(const Job *job, Shell *shell)
+{
+    Cloud *probes = &job->sampling->probes;
+    skin_faces(&shell->skin, &shell->air, probes);
+    cloud_sort(probes, &job->sampling->sort, Z + 1, 1, 4);
+    float distance = float_max(0.4F, 1.5F * job->spacing);
+    keep_bare(job, probes, probe_tile_extent, distance);
+    settle(job, probes, probe_tile_extent, 3);
+    keep_bare(job, probes, probe_tile_extent, distance);
+    cloud_index(probes, probe_tile_extent, NULL, 0);
+}
+
+static bool is_near_any(Vec3 place, float *const *xyz, const IndexList *list, float reach)
+{
+    for (size_t k = 0; k < list->count; k++) {
+        Vec3 d = vec3_sub(columns_get(xyz, list->items[k]), place);
+        if (vec3_dot(d, d) < reach * reach) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The offsets of the particles whose spheres cut that of particle `i`. The nearest come first,
+ * since they hide the most. */
+static size_t gather_offsets(float *const *xyz, size_t i, const IndexList *list, Vec3 *offsets)
+{
+    Vec3 centre = columns_get(xyz, i), further[MOST_NEIGHBOURS + 1];
+    size_t near = 0, far = 0;
+    for (size_t k = 0; k < list->count && near + far < MOST_NEIGHBOURS; k++) {
+        Vec3 d = vec3_sub(columns_get(xyz, list->items[k]), centre);
+        float d2 = vec3_dot(d, d);
+        offsets[near] = further[far] = d;
+        near += d2 < 1;
+        far += d2 >= 1 && d2 < 4;
+    }
+    for (size_t k = 0; k < far; k++) {
+        offsets[near + k] = further[k];
+    }
+    return near + far;
+}
+
+static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours, Litter *litter)
+{
+    const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
+    const Cloud *sphere = &job->sampling->sphere;
+    Vec3 centre = columns_get(job->shell->particles.column, i), offsets[MOST_NEIGHBOURS + 1];
+    size_t count = gather_offsets(job->shell->particles.column, i, neighbours, offsets);
+    for (size_t first = 0; first < sphere->count; first += TILE_POINTS) {
+        /* Just under 1, so that the particle does not hide its own samples. */
+        unsigned open = kernels->outside(sphere->column, first, offsets, count, 0.999F);
+        for (; open != 0; open &= open - 1) {
+            size_t k = first + (size_t)__builtin_ctz(open);
+            if (k >= sphere->count) {
+                break;
+            }
+            Vec3 normal = columns_get(sphere->column, k), place = vec3_add(centre, normal);
+            if (air_is_near(&job->shell->air, place, 1)) {
+                litter_add(litter, place, normal);
+            }
+        }
+    }
+}
+
+static void sample_tiles(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    const Cloud *particles = &job->shell->particles, *probes = &job->sampling->probes;
+    IndexList *bare = neighbours_thread_list(&job->sampling->scratch);
+    IndexList *neighbours = neighbours_thread_list(&job->sampling->nearby);
+    for (size_t t = begin; t < end; t++) {
+        const Tile *tile = &particles->tree.tiles[t];
+        bare->count = 0;
+        point_tree_find(&probes->tree, probes->column, tile->box, bare_reach, bare);
+        for (size_t i = tile->first; i < tile->first + tile->count && bare->count > 0; i++) {
+            Vec3 centre = columns_get(particles->column, i);
+            if (is_near_any(centre, probes->column, bare, bare_reach)) {
+                neighbours->count = 0;
+                point_tree_find(&particles->tree, particles->column, (Box){centre, centre}, 2,
+                                neighbours);
+                sample_sphere(job, i, neighbours, &job->sampling->nursery.litters[begin / TILE_GRAIN]);
+            }
+        }
+    }
+}
+
+size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *spread,
+                      const Solids *solids)
+{
+    Job job = {sampling, points, shell, solids, spread->spacing};
+    find_bare_places(&job, shell);
+    const Cloud *probes = &sampling->probes;
+    if (probes->count == 0) {
+        return 0;
+    }
+    size_t tiles = shell->particles.own_tiles, runs = parallel_runs(tiles, TILE_GRAIN);
+    nursery_open(&sampling->nursery, runs + 1);
+    neighbours_open_thread_lists(&sampling->scratch);
+    neighbours_open_thread_lists(&sampling->nearby);
+    parallel_for(tiles, TILE_GRAIN, sample_tiles, &job);
+    /* The spheres close over narrow hollows, which insertion then lines from the probes. */
+    for (size_t i = 0; i < probes->count; i++) {
+        litter_add(&sampling->nursery.litters[runs], columns_get(probes->column, i),
+                   columns_get(probes->column + NX, i));
+    }
+
+    Cloud *samples = &sampling->samples;
+    float extent = layout_tile_extent(job.spacing);
+    nursery_deliver(&sampling->nursery, samples, ++spread->today);
+    cloud_sort(samples, &sampling->sort, POINT_LASTING_COLUMNS, layout_grid(job.spacing), 1);
+    settle(&job, samples, extent, 3);
+    keep_bare(&job, samples, extent, 0.85F * job.spacing);
+    spread_thin_newborn(spread, samples, POINT_BANDED_COLUMNS, 0.7F);
+    cloud_append(points, samples, POINT_BANDED_COLUMNS);
+    return samples->count;
+}

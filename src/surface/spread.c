@@ -1,0 +1,174 @@
+#include "surface/spread.h"
+
+#include <stdatomic.h>
+
+#include "base/parallel.h"
+#include "geometry/ghosts.h"
+#include "surface/spread_kernels.h"
+
+/* Distances in spacings. */
+static const float too_near = 0.7F;
+static const float room_when_sparse = 0.55F, room_at_a_rim = 0.85F;
+
+/* Where the density strays from 1 by more than the slack, each round corrects a share of the excess
+ * at random. So stretched, squeezed and fresh surface all come to one density, which lets a seam
+ * pair its points. Inside the slack, resting water keeps its points. */
+static const float density_slack = 0.04F, density_gain = 0.7F;
+static const float rim_density = 0.8F;
+
+void spread_init(Spread *spread, float spacing)
+{
+    *spread = (Spread){.spacing = spacing, .newborn.width = POINT_COLUMNS};
+}
+
+void spread_free(Spread *spread)
+{
+    neighbours_free(&spread->neighbours);
+    neighbours_free(&spread->newborn_neighbours);
+    nursery_free(&spread->nursery);
+    cloud_free(&spread->newborn);
+    radix_sort_free(&spread->sort);
+}
+
+void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
+{
+    float reach = SPREAD_REACH * spread->spacing;
+    cloud_index(points, layout_tile_extent(spread->spacing), solids, reach);
+    ghosts_copy_value(points, POINT_DENSITY);
+    neighbours_find(&spread->neighbours, points, points, reach, false);
+}
+
+void spread_repel(Spread *spread, Cloud *points, int rounds)
+{
+    for (int round = 0; round < rounds; round++) {
+        neighbours_run(&spread->neighbours, KERNELS_PICK(spread_kernels)->repel, &spread->spacing);
+        cloud_swap(points, X, POINT_NEXT_PLACE, 3);
+        cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
+        ghosts_mirror_places(points);
+        ghosts_copy_value(points, POINT_DENSITY);
+    }
+}
+
+static void fill(float *values, size_t count, float value)
+{
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        values[i] = value;
+    }
+}
+
+/* Sets POINT_ALIVE. A point dies for an older one only if that one lives, which takes rounds to
+ * settle; after an odd number of them no living pair is too near. */
+static void judge_pairs(const Neighbours *neighbours, Cloud *points, float distance, float suspect)
+{
+    Thinning thinning = {distance, suspect, points->count};
+    fill(points->column[POINT_ALIVE], points->count, 1);
+    for (int round = 0; round < 3; round++) {
+        neighbours_run(neighbours, KERNELS_PICK(spread_kernels)->thin, &thinning);
+        cloud_swap(points, POINT_ALIVE, POINT_NEXT_ALIVE, 1);
+    }
+}
+
+static size_t drop_dead(Cloud *points)
+{
+    size_t dead = 0;
+    for (size_t i = 0; i < points->count; i++) {
+        if (points->column[POINT_ALIVE][i] == 0) {
+            cloud_drop(points, i);
+            dead++;
+        }
+    }
+    return dead;
+}
+
+void spread_drop_pairs(Spread *spread, Cloud *points, float spacings)
+{
+    /* The gaps were measured before the last step, which may have closed some. */
+    judge_pairs(&spread->neighbours, points, spacings * spread->spacing,
+                (spacings + 0.1F) * spread->spacing);
+    drop_dead(points);
+}
+
+void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spacings)
+{
+    float distance = spacings * spread->spacing;
+    cloud_sort(newborn, &spread->sort, width, layout_grid(spread->spacing), PATCH_SIDE);
+    cloud_index(newborn, layout_tile_extent(4 * spread->spacing), NULL, 0);
+    neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
+    fill(newborn->column[POINT_GAP], newborn->count, 0);
+    judge_pairs(&spread->newborn_neighbours, newborn, distance, distance);
+    drop_dead(newborn);
+    cloud_compact(newborn, &spread->sort, width);
+}
+
+/* Tries places on two rings in the tangent plane, and adds the one with most room, if enough. */
+static void probe_gap(const Spread *spread, const TileWork *work, size_t i, float room, float turn,
+                      Litter *litter)
+{
+    static const float quarter[GAP_PROBES / 4][2] = {
+        {1, 0}, {0.6929F, 0.2870F}, {0.7071F, 0.7071F}, {0.2870F, 0.6929F}};
+    Vec3 place = columns_get(work->own, i), normal = columns_get(work->own + NX, i);
+    Vec3 lean = fabsf(normal.z) < 0.7F ? (Vec3){turn, 0, 1} : (Vec3){1, turn, 0};
+    Vec3 u = vec3_scale(vec3_unit(vec3_cross(normal, lean), lean), spread->spacing);
+    Vec3 v = vec3_cross(normal, u);
+    float x[3 * GAP_PROBES], squares[GAP_PROBES];
+    float *probes[3] = {x, x + GAP_PROBES, x + 2 * (size_t)GAP_PROBES};
+    for (size_t k = 0; k < GAP_PROBES / 4; k++) {
+        Vec3 a = vec3_step(vec3_scale(u, quarter[k][0]), v, quarter[k][1]);
+        Vec3 b = vec3_step(vec3_scale(v, quarter[k][0]), u, -quarter[k][1]);
+        columns_set(probes, 4 * k, vec3_add(place, a));
+        columns_set(probes, 4 * k + 1, vec3_add(place, b));
+        columns_set(probes, 4 * k + 2, vec3_sub(place, a));
+        columns_set(probes, 4 * k + 3, vec3_sub(place, b));
+    }
+    KERNELS_PICK(spread_kernels)->clearance(work, x, squares);
+    size_t best = 0;
+    for (size_t k = 1; k < GAP_PROBES; k++) {
+        best = squares[k] > squares[best] ? k : best;
+    }
+    if (sqrtf(squares[best]) > room * spread->spacing) {
+        litter_add(litter, columns_get(probes, best), normal);
+    }
+}
+
+static void judge_density(void *context, size_t begin, size_t end)
+{
+    Spread *spread = context;
+    Litter *litter = &spread->nursery.litters[begin / BATCH_TILES];
+    for (size_t t = begin; t < end; t++) {
+        TileWork work = neighbours_of_tile(&spread->neighbours, t);
+        for (size_t i = work.first; i < work.end; i++) {
+            float excess = work.own[POINT_CROWDING][i] - 1;
+            float odds = density_gain * (fabsf(excess) - density_slack);
+            bool at_rim = work.own[POINT_DENSITY][i] < rim_density;
+            if ((odds <= 0 && !at_rim) || work.own[POINT_ALIVE][i] == 0) {
+                continue;
+            }
+            float chance = nursery_chance(columns_get(work.own, i), (uint64_t)spread->today);
+            if (chance < odds && excess > 0) {
+                /* Pairs that are too near have thinned such a place already. */
+                work.own[POINT_ALIVE][i] = excess < 0.3F ? 0 : 1;
+            } else if (chance < odds || at_rim) {
+                probe_gap(spread, &work, i, chance < odds ? room_when_sparse : room_at_a_rim,
+                          chance - 0.5F, litter);
+            }
+        }
+    }
+}
+
+size_t spread_resample(Spread *spread, Cloud *points)
+{
+    float distance = too_near * spread->spacing;
+    judge_pairs(&spread->neighbours, points, distance, distance);
+    nursery_open(&spread->nursery, parallel_runs(points->own_tiles, BATCH_TILES));
+    parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
+    size_t dead = drop_dead(points);
+
+    /* Several points may have probed one gap. */
+    nursery_deliver(&spread->nursery, &spread->newborn, ++spread->today);
+    spread_thin_newborn(spread, &spread->newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
+    cloud_append(points, &spread->newborn, POINT_LASTING_COLUMNS);
+    cloud_sort(points, &spread->sort, POINT_LASTING_COLUMNS, layout_grid(spread->spacing),
+               4 * PATCH_SIDE);
+    return dead + spread->newborn.count;
+}

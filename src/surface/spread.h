@@ -1,0 +1,31 @@
+/* Repulsion, insertion and deletion, which hold the points to one density (Mercier et al. 2015,
+ * section 3.4). Start with spread_init. */
+#pragma once
+
+#include "base/timer.h"
+#include "geometry/neighbours.h"
+#include "surface/nursery.h"
+
+typedef struct {
+    float spacing;
+    float today; /* counts the rounds of insertion, and dates new points */
+    Neighbours neighbours, newborn_neighbours;
+    Nursery nursery;
+    Cloud newborn;
+    RadixSort sort;
+} Spread;
+
+void spread_init(Spread *spread, float spacing);
+void spread_free(Spread *spread);
+
+/* Indexes sorted points, with ghosts, and lists their neighbours for the calls below. */
+void spread_prepare(Spread *spread, Cloud *points, const Solids *solids);
+void spread_repel(Spread *spread, Cloud *points, int rounds);
+
+/* After spread_repel: deletes points where they crowd, inserts others where they are sparse, and
+ * sorts them again. Returns how many came and went. */
+size_t spread_resample(Spread *spread, Cloud *points);
+/* After spread_repel: drops the younger of each pair nearer than `spacings`. */
+void spread_drop_pairs(Spread *spread, Cloud *points, float spacings);
+/* Sorts new points, keeping their first `width` columns, and thins them to that distance. */
+void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spacings);

@@ -1,0 +1,120 @@
+#include "surface/spread_kernels.h"
+
+#include "geometry/lanes.h"
+#include "surface/layout.h"
+
+static const float far_squared = 1e30F;
+
+/* Equation 12, with the kernel (1 − d²/R²)⁴ on the offsets. Under the paper's triangular kernel a
+ * lattice is only neutrally stable, and points pair up. */
+static void repel(const void *settings, const TileWork *work)
+{
+    const float spacing = *(const float *)settings, reach = SPREAD_REACH * spacing;
+    const float ring = 1 - 1 / (SPREAD_REACH * SPREAD_REACH), lattice = 1 + 6 * ring * ring;
+    const float inverse = 1 / (reach * reach);
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const float *densities = work->other[POINT_DENSITY];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load(work->own, i), push = lanes3_zero();
+        Lanes total = lanes_zero(), crowding = total;
+        /* The nearest of all is the point itself. */
+        Lanes nearest = lanes_all(far_squared), second = nearest;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+            Lanes d2 = lanes3_dot(d, d), weight = lanes_positive(1.0F - d2 * inverse);
+            weight = weight * weight;
+            total += weight;
+            crowding += weight * densities[*j];
+            push = lanes3_step(push, d, weight * weight);
+            second = lanes_min(second, lanes_max(nearest, d2));
+            nearest = lanes_min(nearest, d2);
+        }
+        Lanes3 normal = lanes3_load(work->own + NX, i);
+        push = lanes3_step(push, normal, -lanes3_dot(push, normal));
+        Lanes density = total * (1 / lattice);
+        Lanes step = 0.6F * lanes_inverse(lanes_max(density, lanes_all(1)));
+        Lanes length = lanes_sqrt(lanes3_dot(push, push));
+        step = lanes_min(step, 0.3F * spacing * lanes_inverse(length));
+        size_t count = work->end - i;
+        lanes3_store(work->own + POINT_NEXT_PLACE, i, lanes3_step(place, push, step), count);
+        lanes_store(work->own[POINT_NEXT_DENSITY] + i, density, count);
+        lanes_store(work->own[POINT_CROWDING] + i, crowding * lanes_inverse(total), count);
+        lanes_store(work->own[POINT_GAP] + i, second, count);
+    }
+}
+
+static void thin(const void *settings, const TileWork *work)
+{
+    static const float lane_numbers[TILE_POINTS] = {0, 1, 2,  3,  4,  5,  6,  7,
+                                                    8, 9, 10, 11, 12, 13, 14, 15};
+    const Thinning *thinning = settings;
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const float *births = work->other[POINT_BIRTH], *living = work->other[POINT_ALIVE];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Mask suspect = lanes_below(lanes_load(work->own[POINT_GAP] + i),
+                                   thinning->suspect * thinning->suspect);
+        Lanes nearest = lanes_all(far_squared);
+        if (mask_bits(suspect) & lanes_first_bits(work->end - i)) {
+            Lanes3 place = lanes3_load(work->own, i);
+            Lanes birth = lanes_load(work->own[POINT_BIRTH] + i), lane = lanes_load(lane_numbers);
+            for (const uint32_t *j = work->near; j < work->far && *j < thinning->real; j++) {
+                Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+                /* Of twins, the one that comes first is the older. */
+                Lanes seniority = (birth - births[*j]) * 1e20F + (lane - (float)((int)*j - (int)i));
+                Lanes nearer = lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * far_squared, nearest);
+                nearest = lanes_pick(lanes_above(seniority, 0), nearer, nearest);
+            }
+        }
+        Mask dies = mask_and(suspect, lanes_below(nearest, thinning->distance * thinning->distance));
+        lanes_store(work->own[POINT_NEXT_ALIVE] + i, lanes_pick(dies, lanes_zero(), lanes_all(1)),
+                    work->end - i);
+    }
+}
+
+/* A neighbour that was dropped has a NaN place, which lanes_min passes over. */
+static inline Lanes least_square(Lanes3 place, const TileWork *work)
+{
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    Lanes least = lanes_all(far_squared);
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+        least = lanes_min(lanes3_dot(d, d), least);
+    }
+    return least;
+}
+
+static void nearest(const void *settings, const TileWork *work)
+{
+    (void)settings;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        lanes_store(work->own[POINT_GAP] + i, least_square(lanes3_load(work->own, i), work),
+                    work->end - i);
+    }
+}
+
+static void clearance(const TileWork *work, const float *probes, float *squares)
+{
+    for (size_t k = 0; k < GAP_PROBES; k += LANES) {
+        Lanes3 place = {lanes_load(probes + k), lanes_load(probes + GAP_PROBES + k),
+                        lanes_load(probes + 2 * (size_t)GAP_PROBES + k)};
+        lanes_store(squares + k, least_square(place, work), LANES);
+    }
+}
+
+static unsigned outside(float *const *places, size_t first, const Vec3 *centres, size_t count,
+                        float radius)
+{
+    unsigned bits = 0;
+    for (size_t k = 0; k < TILE_POINTS; k += LANES) {
+        Lanes3 place = lanes3_load(places, first + k);
+        unsigned clear = lanes_first_bits(LANES);
+        for (size_t j = 0; j < count && clear != 0; j++) {
+            Lanes3 d = {place.x - centres[j].x, place.y - centres[j].y, place.z - centres[j].z};
+            clear &= mask_bits(lanes_above(lanes3_dot(d, d), radius * radius));
+        }
+        bits |= clear << k;
+    }
+    return bits;
+}
+
+const SpreadKernels KERNEL_TABLE(spread_kernels) = {repel, thin, nearest, clearance, outside};

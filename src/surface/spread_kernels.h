@@ -1,0 +1,37 @@
+/* Keeping points evenly spread along the surface (Mercier et al. 2015, section 3.4). */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "geometry/neighbours.h"
+
+/* How far points repel, in spacings. The paper's 1 would find almost no neighbours. */
+#define SPREAD_REACH 1.7F
+
+enum {
+    GAP_PROBES = 16
+};
+
+typedef struct {
+    float distance; /* cells */
+    float suspect;  /* tiles where no POINT_GAP is below the square of this are passed over */
+    size_t real;    /* how many of the points are not ghosts */
+} Thinning;
+
+typedef struct {
+    /* Takes the spacing as a `const float *`. Sets POINT_NEXT_PLACE, POINT_NEXT_DENSITY,
+     * POINT_CROWDING and POINT_GAP. */
+    TileKernel *repel;
+    /* Takes a Thinning. POINT_NEXT_ALIVE is 0 where an older, living point is too near, else 1. */
+    TileKernel *thin;
+    /* Points among other points: POINT_GAP is the squared distance to the nearest, if one is
+     * listed. */
+    TileKernel *nearest;
+    /* The squared distance from each of GAP_PROBES places, given as x, y and z in turn, to the
+     * nearest of the tile's neighbours. */
+    void (*clearance)(const TileWork *work, const float *probes, float *squares);
+    /* Bit k says whether the kth of 16 places is at least `radius` from all the centres. */
+    unsigned (*outside)(float *const *places, size_t first, const Vec3 *centres, size_t count,
+                        float radius);
+} SpreadKernels;
+
+KERNELS_DECLARE(SpreadKernels, spread_kernels);

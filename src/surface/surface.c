@@ -1,0 +1,253 @@
+#include "surface/surface_state.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "surface/confine.h"
+#include "surface/flow_kernels.h"
+
+enum {
+    /* A first frame is smoothed as long as this many others, which brings it close to a surface
+     * that has been carried for a while. */
+    FIRST_FRAME_WORTH = 6,
+    GRAIN = 8192
+};
+
+/* In spacings: how far points keep off the solids, and the nearest that two may end a frame. */
+static const float wall_clearance = 0.2F, least_gap = 0.64F;
+/* Resampling goes on while a round changes more than this share of the points. */
+static const float unsettled_share = 0.02F;
+
+/* One frame's work. */
+typedef struct {
+    Surface *surface;
+    const Solids *solids;
+    SurfaceReport *report;
+    float spacing;
+    double mark;
+} Step;
+
+Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *input, double fps,
+                        uint64_t first_id)
+{
+    Surface *surface = memory_alloc(1, sizeof *surface);
+    *surface = (Surface){.settings = *settings,
+                         .input = *input,
+                         .fps = (float)fps,
+                         .next_id = first_id,
+                         .points.width = POINT_COLUMNS};
+    shell_init(&surface->shell);
+    patches_init(&surface->patches);
+    spread_init(&surface->spread, (float)settings->spacing);
+    sampling_init(&surface->sampling, (float)settings->spacing);
+    return surface;
+}
+
+void surface_free(Surface *surface)
+{
+    if (!surface) {
+        return;
+    }
+    cloud_free(&surface->points);
+    shell_free(&surface->shell);
+    link_free(&surface->link);
+    patches_free(&surface->patches);
+    spread_free(&surface->spread);
+    sampling_free(&surface->sampling);
+    neighbours_free(&surface->scratch);
+    radix_sort_free(&surface->sort);
+    free(surface);
+}
+
+static void lap(Step *step, Stage stage)
+{
+    timer_lap(&step->report->times, stage, &step->mark);
+}
+
+static void index_points(Step *step)
+{
+    cloud_index(&step->surface->points, layout_tile_extent(step->spacing), NULL, 0);
+    lap(step, STAGE_NEIGHBOURS);
+}
+
+static void follow_flow(Step *step, TileKernel *kernel)
+{
+    Surface *surface = step->surface;
+    const Cloud *particles = &surface->shell.particles;
+    index_points(step);
+    neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
+                     &particles->count);
+    lap(step, STAGE_ADVECT);
+}
+
+static void link_to(Step *step, const Particles *next)
+{
+    Surface *surface = step->surface;
+    link_forward(&surface->link, &surface->shell, next, &surface->input);
+    step->report->unlinked += surface->link.refused;
+    lap(step, STAGE_PARTICLES);
+}
+
+static void take_particles(Step *step, const Particles *frame)
+{
+    Surface *surface = step->surface;
+    shell_build(&surface->shell, frame, &surface->input, step->solids, &surface->points);
+    step->report->strays += surface->shell.strays;
+    lap(step, STAGE_PARTICLES);
+}
+
+static void advect(Step *step, const Particles *frame)
+{
+    Surface *surface = step->surface;
+    bool is_linked = surface->input.identity != IDENTITY_NONE;
+    if (is_linked) {
+        link_to(step, frame);
+    }
+    follow_flow(step, KERNELS_PICK(flow_kernels)->advect);
+    take_particles(step, frame);
+    if (is_linked) {
+        link_arrivals(&surface->link, &surface->shell);
+    } else {
+        follow_flow(step, KERNELS_PICK(flow_kernels)->correct);
+    }
+}
+
+static void constrain(Step *step)
+{
+    Surface *surface = step->surface;
+    index_points(step);
+    confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
+    confine_to_band(&surface->points, &surface->shell, &surface->scratch, 0);
+    lap(step, STAGE_BAND);
+}
+
+static void smooth(Step *step, int frames_worth)
+{
+    Surface *surface = step->surface;
+    int rounds = surface->settings.iterations;
+    patches_gather(&surface->patches, &surface->points, &surface->sort, step->spacing, step->solids);
+    lap(step, STAGE_NEIGHBOURS);
+    patches_smooth(&surface->patches, frames_worth * rounds, rounds);
+    lap(step, STAGE_REGULARISE);
+    patches_sample_flow(&surface->patches, &surface->shell);
+    lap(step, STAGE_ADVECT);
+}
+
+static void repel(Step *step, int rounds)
+{
+    Surface *surface = step->surface;
+    spread_prepare(&surface->spread, &surface->points, step->solids);
+    lap(step, STAGE_NEIGHBOURS);
+    spread_repel(&surface->spread, &surface->points, rounds);
+    lap(step, STAGE_REGULARISE);
+}
+
+static void even_out(Step *step, int frames_worth)
+{
+    Surface *surface = step->surface;
+    int iterations = surface->settings.iterations;
+    repel(step, 1);
+    for (int round = 1;; round++) {
+        size_t changed = spread_resample(&surface->spread, &surface->points);
+        lap(step, STAGE_RESAMPLE);
+        if (round >= iterations + frames_worth - 1 ||
+            (float)changed <= unsettled_share * (float)surface->points.count) {
+            break;
+        }
+        repel(step, 2);
+    }
+    repel(step, frames_worth * iterations > 3 ? frames_worth * iterations - 1 : 2);
+}
+
+static void finish(Step *step)
+{
+    Surface *surface = step->surface;
+    patches_project(&surface->patches, &surface->points, 0);
+    lap(step, STAGE_REGULARISE);
+    confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
+    spread_drop_pairs(&surface->spread, &surface->points, least_gap);
+    cloud_compact(&surface->points, &surface->sort, POINT_STIR + 1);
+    lap(step, STAGE_RESAMPLE);
+}
+
+/* Sections 3.3 and 3.4, on points that have been carried to the shell's frame. */
+static void maintain(Step *step)
+{
+    Surface *surface = step->surface;
+    constrain(step);
+    size_t fresh = sampling_cover(&surface->sampling, &surface->points, &surface->shell,
+                                  &surface->spread, step->solids);
+    lap(step, STAGE_RESAMPLE);
+    int frames_worth = 2 * fresh > surface->points.count ? FIRST_FRAME_WORTH : 1;
+    smooth(step, frames_worth);
+    even_out(step, frames_worth);
+    finish(step);
+}
+
+void surface_start(Surface *surface, const Particles *frame, const Particles *following,
+                   const Solids *solids, SurfaceReport *report)
+{
+    Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
+    take_particles(&step, frame);
+    if (following && surface->input.identity != IDENTITY_NONE) {
+        link_forward(&surface->link, &surface->shell, following, &surface->input);
+    }
+    maintain(&step);
+}
+
+void surface_advance(Surface *surface, const Particles *frame, const Solids *solids,
+                     SurfaceReport *report)
+{
+    Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
+    advect(&step, frame);
+    maintain(&step);
+}
+
+typedef struct {
+    const Surface *surface;
+    SurfaceFrame *frame;
+} Export;
+
+static void export_run(void *context, size_t begin, size_t end)
+{
+    static const struct {
+        size_t column;
+        bool is_rate;
+    } sources[SURFACE_COLUMNS] = {{X, false},
+                                  {Y, false},
+                                  {Z, false},
+                                  {NX, false},
+                                  {NY, false},
+                                  {NZ, false},
+                                  {POINT_MOVE, true},
+                                  {POINT_MOVE + 1, true},
+                                  {POINT_MOVE + 2, true},
+                                  {POINT_CURVATURE, false},
+                                  {POINT_STIR, true}};
+    const Export *job = context;
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        const float *from = job->surface->points.column[sources[c].column];
+        float *to = job->frame->column[c], scale = sources[c].is_rate ? job->surface->fps : 1;
+#pragma omp simd
+        for (size_t i = begin; i < end; i++) {
+            to[i] = from[i] * scale;
+        }
+    }
+}
+
+void surface_export(Surface *surface, SurfaceFrame *frame)
+{
+    Cloud *points = &surface->points;
+    surface_frame_resize(frame, points->count);
+    for (size_t i = 0; i < points->count; i++) {
+        if (points->tag[i] == NEWBORN) {
+            points->tag[i] = surface->next_id++;
+        }
+        frame->id[i] = points->tag[i];
+    }
+    parallel_for(points->count, GRAIN, export_run, &(Export){surface, frame});
+}
+
+uint64_t surface_next_id(const Surface *surface)
+{
+    return surface->next_id;
+}

@@ -1,0 +1,48 @@
+#include "base/memory.h"
+#include "surface/surface_state.h"
+
+static void save_cloud(const Cloud *cloud, size_t width, Bytes *bytes)
+{
+    bytes_append_count(bytes, cloud->count);
+    for (size_t c = 0; c < width; c++) {
+        bytes_append(bytes, cloud->column[c], cloud->count * sizeof(float));
+    }
+    bytes_append(bytes, cloud->tag, cloud->count * sizeof *cloud->tag);
+}
+
+static void restore_cloud(Cloud *cloud, size_t width, ByteReader *reader)
+{
+    cloud_resize(cloud, bytes_take_count(reader, width * sizeof(float)));
+    for (size_t c = 0; c < width; c++) {
+        bytes_take(reader, cloud->column[c], cloud->count * sizeof(float));
+    }
+    bytes_take(reader, cloud->tag, cloud->count * sizeof *cloud->tag);
+}
+
+static size_t id_count(const Surface *surface)
+{
+    return surface->input.identity == IDENTITY_ID ? surface->shell.particles.count : 0;
+}
+
+void surface_save(const Surface *surface, Bytes *bytes)
+{
+    bytes_append(bytes, &surface->next_id, sizeof surface->next_id);
+    bytes_append(bytes, &surface->spread.today, sizeof surface->spread.today);
+    save_cloud(&surface->points, POINT_LASTING_COLUMNS, bytes);
+    save_cloud(&surface->shell.particles, PARTICLE_COLUMNS, bytes);
+    bytes_append(bytes, surface->shell.ids, id_count(surface) * sizeof(uint64_t));
+}
+
+void surface_restore(Surface *surface, ByteReader *reader)
+{
+    Shell *shell = &surface->shell;
+    bytes_take(reader, &surface->next_id, sizeof surface->next_id);
+    bytes_take(reader, &surface->spread.today, sizeof surface->spread.today);
+    restore_cloud(&surface->points, POINT_LASTING_COLUMNS, reader);
+    restore_cloud(&shell->particles, PARTICLE_COLUMNS, reader);
+    RESERVE(shell->ids, shell->id_capacity, id_count(surface));
+    bytes_take(reader, shell->ids, id_count(surface) * sizeof(uint64_t));
+    if (!reader->ran_out) {
+        shell_index_restored(shell);
+    }
+}

@@ -1,0 +1,23 @@
+/* The inside of a Surface, for the files that step it and save it. */
+#pragma once
+
+#include "surface/link.h"
+#include "surface/patches.h"
+#include "surface/sampling.h"
+#include "surface/surface.h"
+
+struct Surface {
+    SurfaceSettings settings;
+    ShellSettings input;
+    float fps;
+    uint64_t next_id;
+    Cloud points; /* POINT_COLUMNS */
+    Shell shell;
+
+    Link link;
+    Patches patches;
+    Spread spread;
+    Sampling sampling;
+    Neighbours scratch;
+    RadixSort sort;
+};
