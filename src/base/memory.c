@@ -85,6 +85,21 @@ void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)
     return memory_resize(items, *capacity, size);
 }
 
+void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes)
+{
+    const size_t line = 64;
+    if (items && bytes <= *capacity) {
+        return items;
+    }
+    free(items);
+    *capacity = bytes_for(bytes / line + bytes / (4 * line) + 1, line);
+    items = aligned_alloc(line, *capacity);
+    if (!items) {
+        exhausted(*capacity);
+    }
+    return items;
+}
+
 size_t memory_peak_bytes(void)
 {
     struct rusage usage;

@@ -26,5 +26,8 @@ void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size);
 #define RESERVE(items, capacity, count) \
     ((items) = memory_reserve((items), &(capacity), (count), sizeof *(items)))
 
+/* The same for `bytes` of scratch that starts on a cache line. The contents are not kept. */
+void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes);
+
 /* The most memory that this process has held, in bytes. */
 size_t memory_peak_bytes(void);

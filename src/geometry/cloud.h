@@ -67,6 +67,12 @@ void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width);
 void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t width);
 void cloud_append(Cloud *cloud, const Cloud *more, size_t width);
 
+/* The tile size that suits places about `spacing` apart on a surface. */
+static inline float cloud_tile_extent(float spacing)
+{
+    return 5.5F * spacing;
+}
+
 /* Builds the tree, with ghosts for the points within `reach` of a solid. `solids` may be NULL.
  * Of a ghost, only the place is set. */
 void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach);

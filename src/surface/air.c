@@ -174,8 +174,8 @@ static void join_sides(Air *air, uint32_t column)
 static void mark_faced_gaps(Air *air, const Cloud *surface)
 {
     for (size_t i = 0; i < surface->count; i += MARKING_STRIDE) {
-        Vec3 ahead = vec3_step(columns_get(surface->column, i),
-                               columns_get(surface->column + NX, i), 0.25F);
+        Vec3 ahead =
+            vec3_step(columns_get(surface->column, i), columns_get(surface->column + NX, i), 0.25F);
         Cell cell = occupancy_cell_at(air->grid, ahead);
         uint32_t column = column_of(air, cell);
         if (column == ID_MAP_ABSENT) {

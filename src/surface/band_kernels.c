@@ -88,7 +88,8 @@ static void settle(const void *settings, const TileWork *work)
             Band band = band_at(place, work);
             /* Newton's step, held short where the field is nearly level. */
             Lanes slope = lanes_max(band.slope, lanes_all(0.4F));
-            Lanes move = lanes_clamp((BAND_REST_LEVEL - band.level) * BAND_WIDTH / slope, -0.5F, 0.5F);
+            Lanes move =
+                lanes_clamp((BAND_REST_LEVEL - band.level) * BAND_WIDTH / slope, -0.5F, 0.5F);
             place = lanes3_step(place, band.gradient, move);
             if (step == steps) {
                 band.level += move * band.slope * (1 / BAND_WIDTH);

@@ -1,6 +1,7 @@
 #include "surface/confine.h"
 
 #include "base/parallel.h"
+#include "geometry/clearance.h"
 #include "geometry/search_kernels.h"
 #include "surface/band_kernels.h"
 
@@ -53,24 +54,6 @@ typedef struct {
     float clearance, depth;
 } Opening;
 
-static void open_point(const Opening *job, size_t i)
-{
-    Vec3 place = columns_get(job->points->column, i), normal;
-    /* A corner has three walls, and a fourth push means a gap too narrow for a point. */
-    for (int push = 0; push < 4; push++) {
-        float distance = solids_nearest(job->solids, place, job->clearance, &normal);
-        if (distance >= 0.5F * job->clearance) {
-            columns_set(job->points->column, i, place);
-            return;
-        }
-        if (distance < -job->depth) {
-            break;
-        }
-        place = vec3_step(place, normal, job->clearance - distance);
-    }
-    cloud_drop(job->points, i);
-}
-
 static void open_tiles(void *context, size_t begin, size_t end)
 {
     const Opening *job = context;
@@ -78,13 +61,16 @@ static void open_tiles(void *context, size_t begin, size_t end)
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &job->points->tree.tiles[t];
         Box box = search->bound(job->points->column, tile->first, tile->count);
-        Vec3 half = vec3_scale(vec3_sub(box.max, box.min), 0.5F);
-        float reach = job->clearance + vec3_length(half);
-        if (solids_nearest(job->solids, vec3_add(box.min, half), reach, NULL) >= reach) {
+        if (!clearance_is_short(box, job->solids, job->clearance)) {
             continue;
         }
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            open_point(job, i);
+            Vec3 place = columns_get(job->points->column, i);
+            if (clearance_restore(&place, job->solids, job->clearance, job->depth)) {
+                columns_set(job->points->column, i, place);
+            } else {
+                cloud_drop(job->points, i);
+            }
         }
     }
 }

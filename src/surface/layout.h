@@ -5,8 +5,8 @@
 
 /* The particles near the air. Their tags are their rows in the cache's frame. */
 enum {
-    PARTICLE_WEIGHT = Z + 1, /* 1 / ψ (equation 6) */
-    PARTICLE_MOVE,           /* three columns: cells a frame */
+    PARTICLE_WEIGHT = Z + 1,                  /* 1 / ψ (equation 6) */
+    PARTICLE_MOVE,                            /* three columns: cells a frame */
     PARTICLE_MOVE_WEIGHT = PARTICLE_MOVE + 3, /* the weight, or 0 where the move is unknown */
     PARTICLE_COLUMNS
 };
@@ -57,12 +57,7 @@ enum {
 
 #define PATCH_SIDE 0.5F
 
-/* The tile size and sorting grid that suit places about `spacing` apart. */
-static inline float layout_tile_extent(float spacing)
-{
-    return 5.5F * spacing;
-}
-
+/* The sorting grid that suits places about `spacing` apart. */
 static inline float layout_grid(float spacing)
 {
     float grid = PATCH_SIDE;

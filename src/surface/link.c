@@ -176,7 +176,8 @@ static void take_arrivals(void *context, size_t begin, size_t end)
 
 void link_arrivals(const Link *link, Shell *shell)
 {
-    parallel_for(shell->particles.count, GRAIN, take_arrivals, &(Arrivals){link, &shell->particles});
+    parallel_for(shell->particles.count, GRAIN, take_arrivals,
+                 &(Arrivals){link, &shell->particles});
 }
 
 void link_free(Link *link)

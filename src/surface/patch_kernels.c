@@ -19,9 +19,8 @@ typedef struct {
 static inline Sources sources_of(const TileWork *work, const void *settings, size_t weight)
 {
     float *const *c = work->other;
-    return (Sources){{c[X], c[Y], c[Z], c[NX], c[NY], c[NZ]},
-                     c[weight],
-                     ((const PatchPass *)settings)->radius};
+    return (Sources){
+        {c[X], c[Y], c[Z], c[NX], c[NY], c[NZ]}, c[weight], ((const PatchPass *)settings)->radius};
 }
 
 static inline Neighbour neighbour(const Sources *patches, size_t j, Lanes3 place, Lanes3 normal)
@@ -29,9 +28,9 @@ static inline Neighbour neighbour(const Sources *patches, size_t j, Lanes3 place
     Neighbour other = {.offset = lanes3_sub(lanes3_all(patches->column, j), place),
                        .normal = lanes3_all(patches->column + NX, j)};
     other.distance_squared = lanes3_dot(other.offset, other.offset);
-    other.weight = lanes_keep(lanes_above(lanes3_dot(normal, other.normal), 0),
-                              lanes_cone(other.distance_squared, patches->radius) *
-                                  patches->weight[j]);
+    other.weight =
+        lanes_keep(lanes_above(lanes3_dot(normal, other.normal), 0),
+                   lanes_cone(other.distance_squared, patches->radius) * patches->weight[j]);
     return other;
 }
 

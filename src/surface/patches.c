@@ -97,7 +97,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
     parallel_for(points->count, GRAIN, make_patches, &job);
 
     patches->radius = float_max(1, 2.5F * spacing);
-    cloud_index(cloud, layout_tile_extent(float_max(PATCH_SIDE, spacing)), solids, patches->radius);
+    cloud_index(cloud, cloud_tile_extent(float_max(PATCH_SIDE, spacing)), solids, patches->radius);
     ghosts_mirror_vector(cloud, NX);
     ghosts_copy_value(cloud, PATCH_MASS);
     ghosts_copy_value(cloud, PATCH_LEVEL);

@@ -25,8 +25,9 @@ void sampling_init(Sampling *sampling, float spacing)
     for (size_t i = 0; i < count; i++) {
         double height = 1 - (2 * (double)i + 1) / (double)count;
         double angle = (double)i * M_PI * (3 - sqrt(5)), radius = sqrt(1 - height * height);
-        columns_set(sampling->sphere.column, i,
-                    (Vec3){(float)(radius * cos(angle)), (float)height, (float)(radius * sin(angle))});
+        columns_set(
+            sampling->sphere.column, i,
+            (Vec3){(float)(radius * cos(angle)), (float)height, (float)(radius * sin(angle))});
         sampling->sphere.tag[i] = i;
     }
     cloud_sort(&sampling->sphere, &sampling->sort, Z + 1, layout_grid(spacing), 1);
@@ -163,7 +164,8 @@ static void sample_tiles(void *context, size_t begin, size_t end)
                 neighbours->count = 0;
                 point_tree_find(&particles->tree, particles->column, (Box){centre, centre}, 2,
                                 neighbours);
-                sample_sphere(job, i, neighbours, &job->sampling->nursery.litters[begin / TILE_GRAIN]);
+                sample_sphere(job, i, neighbours,
+                              &job->sampling->nursery.litters[begin / TILE_GRAIN]);
             }
         }
     }
@@ -190,7 +192,7 @@ size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *s
     }
 
     Cloud *samples = &sampling->samples;
-    float extent = layout_tile_extent(job.spacing);
+    float extent = cloud_tile_extent(job.spacing);
     nursery_deliver(&sampling->nursery, samples, ++spread->today);
     cloud_sort(samples, &sampling->sort, POINT_LASTING_COLUMNS, layout_grid(job.spacing), 1);
     settle(&job, samples, extent, 3);

@@ -1,13 +1,13 @@
-/* Covers bare liquid with new points (Mercier et al. 2015, section 3.2): all of it in a first frame,
- * and later whatever an emitter adds or a splash lays open. Start with sampling_init. */
+/* Covers bare liquid with new points (Mercier et al. 2015, section 3.2): all of it in a first
+ * frame, and later whatever an emitter adds or a splash lays open. Start with sampling_init. */
 #pragma once
 
 #include "surface/shell.h"
 #include "surface/spread.h"
 
 typedef struct {
-    Cloud sphere;     /* even samples of the unit sphere */
-    Cloud probes;     /* places on the bare surface */
+    Cloud sphere; /* even samples of the unit sphere */
+    Cloud probes; /* places on the bare surface */
     Cloud samples;
     Nursery nursery;
     Neighbours scratch, nearby;

@@ -115,8 +115,8 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
     }
 }
 
-static void find_air(Shell *shell, const Particles *frame, const ShellSettings *settings,
-                     const Solids *solids, const Cloud *surface)
+void shell_select(Shell *shell, const Particles *frame, const ShellSettings *settings,
+                  const Solids *solids, const Cloud *surface)
 {
     const Domain *domain = &settings->domain;
     Box tank = {space_to_cells(&settings->space, domain->min[0], domain->min[1], domain->min[2]),
@@ -129,14 +129,14 @@ static void find_air(Shell *shell, const Particles *frame, const ShellSettings *
                       .surface = settings->hollow ? NULL : surface,
                       .may_lie_anywhere = !settings->hollow};
     air_find(&shell->air, &shell->grid, &rules);
+    skin_select(&shell->skin, &shell->air, frame, &settings->space, &shell->particles);
 }
 
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
                  const Solids *solids, const Cloud *surface)
 {
     Cloud *cloud = &shell->particles;
-    find_air(shell, frame, settings, solids, surface);
-    skin_select(&shell->skin, &shell->air, frame, &settings->space, cloud);
+    shell_select(shell, frame, settings, solids, surface);
 
     Job job = {.shell = shell, .frame = frame, .settings = settings};
     job.count = spatial_order(&shell->sort, cloud->column, cloud->count, sort_grid, 2);

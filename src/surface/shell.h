@@ -9,11 +9,11 @@
 typedef struct {
     Space space;
     Domain domain;
-    int up;              /* ±1, ±2 or ±3 for x, y or z */
-    bool hollow;         /* every closed void is liquid */
-    bool has_obstacles;  /* beside the domain's walls */
-    bool drop_strays;    /* leave out particles with no other in the reach of their weight */
-    Identity identity;   /* not IDENTITY_AUTO */
+    int up;                  /* ±1, ±2 or ±3 for x, y or z */
+    bool hollow;             /* every closed void is liquid */
+    bool has_obstacles;      /* beside the domain's walls */
+    bool drop_strays;        /* leave out particles with no other in the reach of their weight */
+    Identity identity;       /* not IDENTITY_AUTO */
     double velocity_to_move; /* turns a stored velocity into cells a frame */
 } ShellSettings;
 
@@ -37,6 +37,10 @@ void shell_free(Shell *shell);
  * face stay open. The result does not depend on the order of the rows. */
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
                  const Solids *solids, const Cloud *surface);
+
+/* The first step of that alone: finds the air, and the places of the particles near it. */
+void shell_select(Shell *shell, const Particles *frame, const ShellSettings *settings,
+                  const Solids *solids, const Cloud *surface);
 
 /* Rebuilds the tree, without ghosts, over particles that were restored from a checkpoint. */
 void shell_index_restored(Shell *shell);

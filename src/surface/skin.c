@@ -113,7 +113,8 @@ void skin_select(Skin *skin, const Air *air, const Particles *particles, const S
 
 static void list_faces(void *context, size_t begin, size_t end)
 {
-    static const Cell sides[6] = {{-1, 0, 0}, {1, 0, 0}, {0, -1, 0}, {0, 1, 0}, {0, 0, -1}, {0, 0, 1}};
+    static const Cell sides[6] = {{-1, 0, 0}, {1, 0, 0},  {0, -1, 0},
+                                  {0, 1, 0},  {0, 0, -1}, {0, 0, 1}};
     const Job *job = context;
     const Air *air = job->air;
     uint32_t *run = &job->skin->run_counts[begin / WORD_GRAIN], next = job->cloud ? *run : 0;

@@ -33,7 +33,7 @@ void spread_free(Spread *spread)
 void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
 {
     float reach = SPREAD_REACH * spread->spacing;
-    cloud_index(points, layout_tile_extent(spread->spacing), solids, reach);
+    cloud_index(points, cloud_tile_extent(spread->spacing), solids, reach);
     ghosts_copy_value(points, POINT_DENSITY);
     neighbours_find(&spread->neighbours, points, points, reach, false);
 }
@@ -93,7 +93,7 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
 {
     float distance = spacings * spread->spacing;
     cloud_sort(newborn, &spread->sort, width, layout_grid(spread->spacing), PATCH_SIDE);
-    cloud_index(newborn, layout_tile_extent(4 * spread->spacing), NULL, 0);
+    cloud_index(newborn, cloud_tile_extent(4 * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
     fill(newborn->column[POINT_GAP], newborn->count, 0);
     judge_pairs(&spread->newborn_neighbours, newborn, distance, distance);

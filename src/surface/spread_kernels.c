@@ -61,11 +61,13 @@ static void thin(const void *settings, const TileWork *work)
                 Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
                 /* Of twins, the one that comes first is the older. */
                 Lanes seniority = (birth - births[*j]) * 1e20F + (lane - (float)((int)*j - (int)i));
-                Lanes nearer = lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * far_squared, nearest);
+                Lanes nearer =
+                    lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * far_squared, nearest);
                 nearest = lanes_pick(lanes_above(seniority, 0), nearer, nearest);
             }
         }
-        Mask dies = mask_and(suspect, lanes_below(nearest, thinning->distance * thinning->distance));
+        Mask dies =
+            mask_and(suspect, lanes_below(nearest, thinning->distance * thinning->distance));
         lanes_store(work->own[POINT_NEXT_ALIVE] + i, lanes_pick(dies, lanes_zero(), lanes_all(1)),
                     work->end - i);
     }

@@ -65,7 +65,7 @@ static void lap(Step *step, Stage stage)
 
 static void index_points(Step *step)
 {
-    cloud_index(&step->surface->points, layout_tile_extent(step->spacing), NULL, 0);
+    cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), NULL, 0);
     lap(step, STAGE_NEIGHBOURS);
 }
 
@@ -124,7 +124,8 @@ static void smooth(Step *step, int frames_worth)
 {
     Surface *surface = step->surface;
     int rounds = surface->settings.iterations;
-    patches_gather(&surface->patches, &surface->points, &surface->sort, step->spacing, step->solids);
+    patches_gather(&surface->patches, &surface->points, &surface->sort, step->spacing,
+                   step->solids);
     lap(step, STAGE_NEIGHBOURS);
     patches_smooth(&surface->patches, frames_worth * rounds, rounds);
     lap(step, STAGE_REGULARISE);

@@ -1,0 +1,41 @@
+#include "waves/schedule.h"
+
+#include <math.h>
+
+#include "waves/wave_kernels.h"
+
+/* In spacings. A shorter wave would show only as speckle. */
+static const double shortest_wave = 4;
+
+WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps)
+{
+    /* With C = speed dt / spacing and a viscosity of α speed spacing, symplectic Euler is stable
+     * while λ (C² + 2 α C) < 4, for λ the Laplacian's largest eigenvalue times the spacing squared.
+     * By Gershgorin's theorem λ is at most twice the stiffness. */
+    double alpha = 0.2 * settings->diffusion;
+    double courant = sqrt(alpha * alpha + 3.9 / (2 * WAVE_MOST_STIFFNESS)) - alpha;
+    double wavelength = fmax(settings->wavelength, shortest_wave * spacing);
+    int octaves = 1;
+    while (octaves < settings->octaves && ldexp(wavelength, -octaves) >= shortest_wave * spacing) {
+        octaves++;
+    }
+    return (WaveSchedule){.substeps =
+                              (int)fmax(1, ceil(settings->speed / (fps * spacing * courant))),
+                          .octaves = octaves,
+                          .frequency = 2 * M_PI * settings->speed / wavelength,
+                          .viscosity = alpha * settings->speed * spacing};
+}
+
+double wave_seed(const WaveSchedule *schedule, double seconds)
+{
+    double sum = 0;
+    for (int octave = 0; octave < schedule->octaves; octave++) {
+        sum += ldexp(cos(ldexp(schedule->frequency * seconds, octave)), -octave);
+    }
+    return sum;
+}
+
+double wave_memory_frames(const WaveSettings *settings, double fps)
+{
+    return settings->half_life > 0 ? (settings->ramp + 6 * settings->half_life) * fps : INFINITY;
+}

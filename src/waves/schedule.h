@@ -1,0 +1,20 @@
+/* What the wave settings come to at one spacing and frame rate. */
+#pragma once
+
+#include "waves/settings.h"
+
+typedef struct {
+    int substeps;     /* a frame: the fewest that are stable */
+    int octaves;      /* those that the points can carry; at least 1 */
+    double frequency; /* of the first octave, in radians a second */
+    double viscosity; /* cells² a second */
+} WaveSchedule;
+
+WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps);
+
+/* The sum of the octaves' oscillators at a time on the shot's clock (algorithm 2, lines 4 to 6). */
+double wave_seed(const WaveSchedule *schedule, double seconds);
+
+/* The frames after which two runs over one surface agree to 1/64, whatever waves they began with.
+ * Infinite for waves that never fade. */
+double wave_memory_frames(const WaveSettings *settings, double fps);

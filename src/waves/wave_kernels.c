@@ -1,0 +1,179 @@
+#include "waves/wave_kernels.h"
+
+#include "geometry/lanes.h"
+
+/* The nearest neighbours count most, so that a short wave is not flattened at a new point. */
+static inline void inherit(const TileWork *work, size_t i, float reach)
+{
+    float *const *other = work->other;
+    size_t count = work->end - i;
+    Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+    Lanes3 sum = lanes3_zero();
+    Lanes total = lanes_zero();
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        if (other[WAVE_KNOWN][*j] == 0) {
+            continue;
+        }
+        Lanes3 d = lanes3_sub(lanes3_all(other, *j), place);
+        Lanes weight = lanes_positive(1.0F - lanes3_dot(d, d) * (1 / (reach * reach)));
+        weight = weight * weight;
+        Mask is_facing = lanes_above(lanes3_dot(normal, lanes3_all(other + NX, *j)), 0);
+        weight = lanes_keep(is_facing, weight * weight);
+        total += weight;
+        sum = lanes3_step(sum, lanes3_all(other + WAVE_HEIGHT, *j), weight);
+    }
+    float means[3][LANES];
+    lanes3_store((float *[]){means[0], means[1], means[2]}, 0,
+                 lanes3_scale(sum, lanes_inverse(total)), LANES);
+    /* Other threads are reading the known points, so only the new ones are written. */
+    for (size_t k = 0; k < count && k < LANES; k++) {
+        if (work->own[WAVE_KNOWN][i + k] == 0) {
+            columns_set(work->own + WAVE_HEIGHT, i + k,
+                        (Vec3){means[0][k], means[1][k], means[2][k]});
+        }
+    }
+}
+
+static void weigh(const void *settings, const TileWork *work)
+{
+    const float reach = WAVE_REACH * ((const WavePass *)settings)->spacing;
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load(work->own, i);
+        Lanes density = lanes_zero();
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
+            density += lanes_cone(lanes3_dot(d, d), reach);
+        }
+        lanes_store(work->own[WAVE_WEIGHT] + i, lanes_inverse(density), work->end - i);
+        Mask is_new = lanes_below(lanes_load(work->own[WAVE_KNOWN] + i), 0.5F);
+        if (mask_bits(is_new) & lanes_first_bits(work->end - i)) {
+            inherit(work, i, reach);
+        }
+    }
+}
+
+static inline Lanes ease(Lanes value, const float *range)
+{
+    if (!(range[1] > range[0])) {
+        return lanes_pick(lanes_below(value, range[1]), lanes_zero(), lanes_all(1));
+    }
+    Lanes t = lanes_clamp((value - range[0]) * (1 / (range[1] - range[0])), 0, 1);
+    return t * t * (3.0F - 2.0F * t);
+}
+
+static inline Lanes field_of(const WavePass *pass, Lanes height, Lanes rate, Lanes amplitude)
+{
+    return pass->speed_squared * (height + amplitude * pass->seed) + pass->viscosity * rate;
+}
+
+static inline void start_field(const WavePass *pass, const TileWork *work, size_t i)
+{
+    size_t count = work->end - i;
+    Lanes goal = pass->strength *
+                 ease(lanes_abs(lanes_load(pass->curvatures + i)), pass->curvature) *
+                 ease(lanes_load(pass->stirs + i), pass->stir);
+    lanes_store(work->own[WAVE_GOAL] + i, goal, count);
+    Lanes3 state = lanes3_load(work->own + WAVE_HEIGHT, i);
+    lanes_store(work->own[WAVE_FIELD] + i, field_of(pass, state.x, state.y, state.z), count);
+}
+
+/* Equation 15 is linear in the heights, so it becomes one weight a neighbour:
+ *     Δh = 4 Σ W (1 / |d|² − γ·d) (h_j − h_i) / Σ W,  with  (Σ W d dᵀ) γ = Σ W d / |d|².
+ * The term in γ takes out the least-squares slope. Leaves W in `weights`, and returns γ. */
+static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_t i, float *weights,
+                               Lanes *total)
+{
+    float *c[NZ + 1] = {work->other[X],  work->other[Y],  work->other[Z],
+                        work->other[NX], work->other[NY], work->other[NZ]};
+    const float *shares = work->other[WAVE_WEIGHT];
+    const float reach = WAVE_REACH * pass->spacing, unit = pass->spacing * pass->spacing;
+    Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
+    lanes3_tangents(normal, &u, &v);
+    Lanes sum = lanes_zero(), uu = sum, uv = sum, vv = sum, pull_u = sum, pull_v = sum;
+    for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
+        Lanes3 d = lanes3_sub(lanes3_all(c, *j), place);
+        Lanes d2 = lanes3_dot(d, d), du = lanes3_dot(d, u), dv = lanes3_dot(d, v);
+        Mask counts = mask_and(lanes_above(d2, 0),
+                               lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0));
+        Lanes weight = lanes_keep(counts, lanes_cone(d2, reach) * shares[*j]);
+        Lanes wu = weight * du, wv = weight * dv;
+        Lanes inverse = 1.0F / lanes_max(d2, lanes_all(0.25F * unit));
+        lanes_store(weights, weight, LANES);
+        sum += weight;
+        uu += wu * du;
+        uv += wu * dv;
+        vv += wv * dv;
+        pull_u += wu * inverse;
+        pull_v += wv * inverse;
+    }
+    *total = sum;
+    /* In units of the spacing, with a little to spare for neighbours that lie in a line. */
+    Lanes share = lanes_inverse(sum) * (1 / unit);
+    uu = uu * share + 1e-3F;
+    vv = vv * share + 1e-3F;
+    uv = uv * share;
+    share = share * lanes_inverse(uu * vv - uv * uv);
+    return lanes3_step(lanes3_scale(u, (vv * pull_u - uv * pull_v) * share), v,
+                       (uu * pull_v - uv * pull_u) * share);
+}
+
+static void stencil(const void *settings, const TileWork *work)
+{
+    const WavePass *pass = settings;
+    const float unit = pass->spacing * pass->spacing;
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
+        Lanes total, stiffness = lanes_zero();
+        Lanes3 slope = fit_slope(pass, work, i, weights, &total), place = lanes3_load(work->own, i);
+        for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
+            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
+            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(0.25F * unit));
+            /* A weight below zero, which only a rim gives, would let waves grow. */
+            Lanes weight = lanes_load(weights) * lanes_positive(inverse - lanes3_dot(slope, d));
+            lanes_store(weights, weight, LANES);
+            stiffness += weight;
+        }
+        Lanes scale = lanes_min(4.0F * lanes_inverse(total),
+                                WAVE_MOST_STIFFNESS * lanes_inverse(stiffness * unit));
+        lanes_store(work->own[WAVE_SCALE] + i, scale, work->end - i);
+        start_field(pass, work, i);
+    }
+}
+
+/* Fading waves would otherwise reach the subnormal numbers, which are slow. */
+static inline Lanes flush(Lanes a)
+{
+    return lanes_keep(lanes_above(lanes_abs(a), 1e-12F), a);
+}
+
+static void step(const void *settings, const TileWork *work)
+{
+    const WavePass *pass = settings;
+    const float *fields = work->other[WAVE_FIELD];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        const float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
+        Lanes own = lanes_load(fields + i), even = lanes_zero(), odd = even;
+        const uint32_t *j = work->near;
+        for (; j + 1 < work->far; j += 2, weights += 2 * (size_t)TILE_POINTS) {
+            even += lanes_load(weights) * (fields[j[0]] - own);
+            odd += lanes_load(weights + TILE_POINTS) * (fields[j[1]] - own);
+        }
+        if (j < work->far) {
+            even += lanes_load(weights) * (fields[*j] - own);
+        }
+        size_t count = work->end - i;
+        Lanes3 state = lanes3_load_own(work->own + WAVE_HEIGHT, i, count);
+        Lanes rate = state.y + (even + odd) * lanes_load(work->own[WAVE_SCALE] + i) * pass->dt;
+        Lanes height = (state.x + rate * pass->dt) * pass->fade;
+        height = flush(lanes_clamp(height, -pass->most_height, pass->most_height));
+        rate = flush(lanes_clamp(rate * pass->fade, -pass->most_rate, pass->most_rate));
+        Lanes goal = lanes_load(work->own[WAVE_GOAL] + i);
+        Lanes amplitude = lanes_min(lanes_max(goal, state.z - pass->ramp), state.z + pass->ramp);
+        lanes3_store(work->own + WAVE_HEIGHT, i, (Lanes3){height, rate, amplitude}, count);
+        lanes_store(work->own[WAVE_NEXT_FIELD] + i, field_of(pass, height, rate, amplitude), count);
+    }
+}
+
+const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step};

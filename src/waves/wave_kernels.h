@@ -1,0 +1,49 @@
+/* The wave equation on points (Mercier et al. 2015, section 4.3 and algorithm 2). */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "geometry/neighbours.h"
+
+/* The Laplacian's radius, in spacings. */
+#define WAVE_REACH 2.0F
+/* No point's weights add up to more than this over the spacing squared; on a hexagonal lattice
+ * they come to 3.4. It bounds the Laplacian's eigenvalues, and so the stable step. */
+#define WAVE_MOST_STIFFNESS 4.5F
+
+enum {
+    WAVE_HEIGHT = NZ + 1,
+    WAVE_RATE,
+    WAVE_AMPLITUDE,
+    WAVE_KNOWN,  /* 1 if the point was there last frame, else 0 */
+    WAVE_GOAL,   /* the amplitude that its oscillator ramps to */
+    WAVE_WEIGHT, /* 1 / ρ (equation 2) */
+    WAVE_SCALE,  /* of its stencil */
+    WAVE_FIELD,  /* c² (height + seed) + ν rate: what the Laplacian acts on */
+    WAVE_NEXT_FIELD,
+    WAVE_CLOUD_COLUMNS
+};
+
+typedef struct {
+    float spacing;
+    /* The Laplacian: for each tile, 16 weights for each of its neighbours, from `starts[tile]`. */
+    float *weights;
+    const size_t *starts;
+
+    float speed_squared, viscosity;
+    float dt, fade; /* of one substep */
+    float ramp;     /* the most that an amplitude changes in a substep */
+    float seed;     /* the oscillators' value at the next substep, for an amplitude of 1 */
+    float most_height, most_rate;
+
+    float curvature[2], stir[2], strength;
+    const float *curvatures, *stirs;
+} WavePass;
+
+/* Each takes a WavePass. */
+typedef struct {
+    TileKernel *weigh;   /* sets WAVE_WEIGHT, and gives new points their neighbours' waves */
+    TileKernel *stencil; /* sets the weights, WAVE_SCALE, WAVE_GOAL and WAVE_FIELD */
+    TileKernel *step;    /* one substep of symplectic Euler; sets WAVE_NEXT_FIELD */
+} WaveKernels;
+
+KERNELS_DECLARE(WaveKernels, wave_kernels);

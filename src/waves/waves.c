@@ -1,0 +1,187 @@
+#include "waves/waves.h"
+
+#include <string.h>
+
+#include "base/id_map.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "geometry/ghosts.h"
+#include "waves/schedule.h"
+#include "waves/wave_kernels.h"
+
+enum {
+    GRAIN = 4096
+};
+
+struct Waves {
+    WaveSettings settings;
+    WaveSchedule schedule;
+    double fps;
+    WavePass pass;
+
+    WaveState state;
+    uint64_t *ids;
+    size_t id_capacity;
+    IdMap rows;
+
+    Cloud cloud; /* WAVE_CLOUD_COLUMNS */
+    Neighbours neighbours;
+    size_t *starts;
+    size_t start_capacity, weight_capacity;
+};
+
+Waves *waves_create(const WaveSettings *settings, double spacing, double fps)
+{
+    WaveSchedule schedule = wave_schedule(settings, spacing, fps);
+    double dt = 1 / (fps * schedule.substeps);
+    WavePass pass = {
+        .spacing = (float)spacing,
+        .speed_squared = (float)(settings->speed * settings->speed),
+        .viscosity = (float)schedule.viscosity,
+        .dt = (float)dt,
+        .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
+        .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),
+        .most_height = (float)settings->max_height,
+        .most_rate = (float)(settings->max_height * ldexp(schedule.frequency, schedule.octaves)),
+        .curvature = {(float)settings->curvature[0], (float)settings->curvature[1]},
+        .stir = {(float)settings->stir[0], (float)settings->stir[1]},
+        .strength = (float)settings->strength};
+    Waves *waves = memory_alloc(1, sizeof *waves);
+    *waves = (Waves){.settings = *settings,
+                     .schedule = schedule,
+                     .fps = fps,
+                     .pass = pass,
+                     .cloud.width = WAVE_CLOUD_COLUMNS};
+    waves_resume(waves, NULL, &(WaveState){0});
+    return waves;
+}
+
+void waves_free(Waves *waves)
+{
+    if (!waves) {
+        return;
+    }
+    wave_state_free(&waves->state);
+    id_map_free(&waves->rows);
+    cloud_free(&waves->cloud);
+    neighbours_free(&waves->neighbours);
+    free(waves->ids);
+    free(waves->starts);
+    free(waves->pass.weights);
+    free(waves);
+}
+
+void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state)
+{
+    wave_state_copy(&waves->state, state);
+    RESERVE(waves->ids, waves->id_capacity, state->count);
+    if (state->count > 0) {
+        memcpy(waves->ids, ids, state->count * sizeof *ids);
+    }
+    id_map_build(&waves->rows, waves->ids, state->count);
+}
+
+typedef struct {
+    Waves *waves;
+    const SurfaceFrame *surface;
+} Carrying;
+
+static void carry_run(void *context, size_t begin, size_t end)
+{
+    const Carrying *job = context;
+    const IdMap rows = job->waves->rows;
+    const WaveState state = job->waves->state;
+    float *const *column = job->waves->cloud.column;
+    for (size_t c = X; c <= NZ; c++) {
+        memcpy(column[c] + begin, job->surface->column[c] + begin, (end - begin) * sizeof(float));
+    }
+    for (size_t i = begin; i < end; i++) {
+        uint32_t row = id_map_find(&rows, job->surface->id[i]);
+        bool is_known = row != ID_MAP_ABSENT;
+        columns_set(column + WAVE_HEIGHT, i,
+                    is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
+        column[WAVE_KNOWN][i] = is_known ? 1 : 0;
+    }
+}
+
+/* Lays last frame's waves on this frame's points, and on their ghosts, which reflect them. */
+static void take_points(Waves *waves, const SurfaceFrame *surface, const Solids *solids)
+{
+    Cloud *cloud = &waves->cloud;
+    float spacing = waves->pass.spacing;
+    cloud_resize(cloud, surface->count);
+    parallel_for(surface->count, GRAIN, carry_run, &(Carrying){waves, surface});
+    cloud_index(cloud, cloud_tile_extent(spacing), solids, WAVE_REACH * spacing);
+    ghosts_mirror_vector(cloud, NX);
+    for (size_t c = WAVE_HEIGHT; c <= WAVE_KNOWN; c++) {
+        ghosts_copy_value(cloud, c);
+    }
+    neighbours_find(&waves->neighbours, cloud, cloud, WAVE_REACH * spacing, true);
+}
+
+static void build_stencil(Waves *waves, const SurfaceFrame *surface)
+{
+    const WaveKernels *kernels = KERNELS_PICK(wave_kernels);
+    size_t total = 0;
+    RESERVE(waves->starts, waves->start_capacity, waves->cloud.own_tiles);
+    for (size_t t = 0; t < waves->cloud.own_tiles; t++) {
+        TileWork work = neighbours_of_tile(&waves->neighbours, t);
+        waves->starts[t] = total;
+        total += (size_t)(work.far - work.near) * TILE_POINTS;
+    }
+    WavePass *pass = &waves->pass;
+    pass->weights =
+        memory_reserve_lines(pass->weights, &waves->weight_capacity, total * sizeof(float));
+    pass->starts = waves->starts;
+    pass->curvatures = surface->curvature;
+    pass->stirs = surface->stir;
+    neighbours_run(&waves->neighbours, kernels->weigh, pass);
+    ghosts_copy_value(&waves->cloud, WAVE_WEIGHT);
+    neighbours_run(&waves->neighbours, kernels->stencil, pass);
+}
+
+static float seed_at(const Waves *waves, int frame, int substep)
+{
+    double frames = frame - 1 + (double)substep / waves->schedule.substeps;
+    return (float)wave_seed(&waves->schedule, frames / waves->fps);
+}
+
+static size_t count_clamped(const float *height, size_t count, float most)
+{
+    unsigned clamped = 0;
+#pragma omp simd reduction(+ : clamped)
+    for (size_t i = 0; i < count; i++) {
+        clamped += fabsf(height[i]) >= most;
+    }
+    return most > 0 ? clamped : 0;
+}
+
+size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const Solids *solids)
+{
+    Cloud *cloud = &waves->cloud;
+    take_points(waves, surface, solids);
+    waves->pass.seed = seed_at(waves, frame, 0);
+    build_stencil(waves, surface);
+    for (int substep = 1; substep <= waves->schedule.substeps; substep++) {
+        ghosts_copy_value(cloud, WAVE_FIELD);
+        waves->pass.seed = seed_at(waves, frame, substep);
+        neighbours_run(&waves->neighbours, KERNELS_PICK(wave_kernels)->step, &waves->pass);
+        cloud_swap(cloud, WAVE_FIELD, WAVE_NEXT_FIELD, 1);
+    }
+    WaveState result = {.count = cloud->count,
+                        .height = cloud->column[WAVE_HEIGHT],
+                        .rate = cloud->column[WAVE_RATE],
+                        .amplitude = cloud->column[WAVE_AMPLITUDE]};
+    waves_resume(waves, surface->id, &result);
+    return count_clamped(result.height, result.count, waves->pass.most_height);
+}
+
+const WaveState *waves_state(const Waves *waves)
+{
+    return &waves->state;
+}
+
+const uint64_t *waves_ids(const Waves *waves)
+{
+    return waves->ids;
+}

@@ -1,0 +1,27 @@
+/* The wave stage (Mercier et al. 2015, section 4): last frame's waves, by id, and this frame's
+ * points give this frame's waves. Chunks, seams and `rewave` all run this one stage. */
+#pragma once
+
+#include <stdint.h>
+
+#include "geometry/solids.h"
+#include "surface/frame.h"
+#include "waves/settings.h"
+#include "waves/state.h"
+
+typedef struct Waves Waves;
+
+/* Starts with flat water. */
+Waves *waves_create(const WaveSettings *settings, double spacing, double fps);
+void waves_free(Waves *waves);
+
+/* Sets the last frame's waves: `state`, on the points named by `ids`. */
+void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state);
+
+/* Steps from the time of `frame - 1` to that of `frame`. `solids` are posed at the frame, and may
+ * be NULL. Returns how many heights end at max_height. */
+size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const Solids *solids);
+
+/* The last frame's waves and ids, which last until the next call. */
+const WaveState *waves_state(const Waves *waves);
+const uint64_t *waves_ids(const Waves *waves);
