@@ -48,3 +48,5 @@ typedef struct {
     uint64_t unlinked; /* particles that carried no points: repeated ids, or sudden jumps */
     uint64_t clamped;  /* wave heights held at max_height */
 } PipelineReport;
+
+void pipeline_report_add(PipelineReport *total, const PipelineReport *more);

@@ -1,0 +1,13 @@
+#include "pipeline/chunk.h"
+
+void pipeline_report_add(PipelineReport *total, const PipelineReport *more)
+{
+    stage_times_add(&total->times, &more->times);
+    total->warmup_seconds += more->warmup_seconds;
+    total->first_frame_seconds += more->first_frame_seconds;
+    total->frames += more->frames;
+    total->points += more->points;
+    total->strays += more->strays;
+    total->unlinked += more->unlinked;
+    total->clamped += more->clamped;
+}

@@ -1,0 +1,285 @@
+#include "pipeline/chunk_run.h"
+
+#include <limits.h>
+
+#include "base/memory.h"
+#include "pipeline/input.h"
+#include "surface/surface.h"
+#include "waves/waves.h"
+
+/* Raised whenever a saved run could not go on in this program. */
+static const uint64_t checkpoint_version = 1;
+
+/* While the surface of one frame is computed, other threads read the next frame's particles, and
+ * run and store the last frame's waves. So there are two of each thing that passes between them. */
+typedef struct {
+    int frame; /* or INT_MIN */
+    Particles particles;
+    Outcome outcome;
+} Input;
+
+typedef struct {
+    int frame;
+    bool is_due; /* the sink has yet to get it */
+    SurfaceFrame surface;
+    Solids *solids; /* posed at the frame */
+} Output;
+
+struct ChunkRun {
+    const Shot *shot;
+    const Sequence *cache;
+    Chunk chunk;
+    int next; /* the first frame whose surface is not computed */
+    Surface *surface;
+    Waves *waves;
+    Input inputs[2];
+    Output outputs[2];
+};
+
+int chunk_last_input(const Shot *shot, const Chunk *chunk)
+{
+    bool looks_ahead = chunk->last == chunk->start && chunk->last < shot->input.frames.last;
+    return chunk->last + looks_ahead;
+}
+
+static void save_waves(const Waves *waves, Bytes *bytes)
+{
+    const WaveState *state = waves_state(waves);
+    bytes_append_count(bytes, state->count);
+    bytes_append(bytes, waves_ids(waves), state->count * sizeof(uint64_t));
+    for (size_t c = 0; c < WAVE_COLUMNS; c++) {
+        bytes_append(bytes, state->column[c], state->count * sizeof(float));
+    }
+}
+
+static void restore_waves(Waves *waves, ByteReader *reader)
+{
+    WaveState state = {0};
+    wave_state_resize(&state, bytes_take_count(reader, sizeof(uint64_t)));
+    uint64_t *ids = memory_alloc(state.count, sizeof *ids);
+    bytes_take(reader, ids, state.count * sizeof *ids);
+    for (size_t c = 0; c < WAVE_COLUMNS; c++) {
+        bytes_take(reader, state.column[c], state.count * sizeof(float));
+    }
+    waves_resume(waves, ids, &state);
+    wave_state_free(&state);
+    free(ids);
+}
+
+void chunk_run_save(const ChunkRun *run, Bytes *checkpoint)
+{
+    bytes_append(checkpoint, &checkpoint_version, sizeof checkpoint_version);
+    bytes_append(checkpoint, &run->next, sizeof run->next);
+    surface_save(run->surface, checkpoint);
+    save_waves(run->waves, checkpoint);
+}
+
+static Status restore(ChunkRun *run, const Bytes *checkpoint)
+{
+    ByteReader reader = {.data = checkpoint->data, .size = checkpoint->size};
+    uint64_t version = 0;
+    bytes_take(&reader, &version, sizeof version);
+    if (version != checkpoint_version) {
+        return status_fail("chunk %d: its checkpoint is from a newer catspaw", run->chunk.index);
+    }
+    bytes_take(&reader, &run->next, sizeof run->next);
+    surface_restore(run->surface, &reader);
+    restore_waves(run->waves, &reader);
+    if (reader.ran_out || reader.size > 0 || run->next < run->chunk.start ||
+        run->next > run->chunk.last + 1) {
+        return status_fail("chunk %d: its checkpoint is damaged", run->chunk.index);
+    }
+    return STATUS_OK;
+}
+
+Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
+                      const Chunk *chunk, const Bytes *checkpoint)
+{
+    ChunkRun *run = memory_alloc(1, sizeof *run);
+    ShellSettings input = shell_settings_of(shot);
+    *run = (ChunkRun){.shot = shot,
+                      .cache = cache,
+                      .chunk = *chunk,
+                      .next = chunk->start,
+                      .surface = surface_create(&shot->surface, &input, shot->input.fps,
+                                                (uint64_t)chunk->index << POINT_SERIAL_BITS),
+                      .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps),
+                      .inputs = {{.frame = INT_MIN}, {.frame = INT_MIN}}};
+    Status status = checkpoint ? restore(run, checkpoint) : STATUS_OK;
+    for (int side = 0; side < 2 && status == STATUS_OK; side++) {
+        status =
+            solids_open(&run->outputs[side].solids, &shot->domain, &shot->obstacles, &shot->space);
+    }
+    if (status != STATUS_OK) {
+        chunk_run_free(run);
+        run = NULL;
+    }
+    *result = run;
+    return status;
+}
+
+void chunk_run_free(ChunkRun *run)
+{
+    if (!run) {
+        return;
+    }
+    surface_free(run->surface);
+    waves_free(run->waves);
+    for (int side = 0; side < 2; side++) {
+        particles_free(&run->inputs[side].particles);
+        surface_frame_free(&run->outputs[side].surface);
+        solids_free(run->outputs[side].solids);
+    }
+    free(run);
+}
+
+static Status check_links(const Shot *shot, int frame, const Particles *particles)
+{
+    if (particles->count > 0 && shot->input.identity == IDENTITY_ID && !particles->has_id) {
+        return status_fail("%s: frame %d has no ids, which `input.identity: id` needs",
+                           shot->input.particles, frame);
+    }
+    if (particles->count > 0 && shot->input.identity == IDENTITY_NONE && !particles->has_velocity) {
+        return status_fail("%s: frame %d has no velocities, which `input.identity: none` needs",
+                           shot->input.particles, frame);
+    }
+    return STATUS_OK;
+}
+
+/* Reads a frame, unless it is at hand or past the chunk. A failure waits until the frame is used.
+ */
+static void read_input(ChunkRun *run, int frame, StageTimes *times)
+{
+    Input *input = &run->inputs[frame & 1];
+    int last = chunk_last_input(run->shot, &run->chunk);
+    if (input->frame == frame || frame > last) {
+        return;
+    }
+    double mark = timer_now();
+    if (frame < last) {
+        sequence_prefetch(run->cache, frame + 1);
+    }
+    ReadOptions options = {.want_id = run->shot->input.identity == IDENTITY_ID,
+                           .want_velocity = run->shot->input.identity != IDENTITY_ROW,
+                           .id_name = run->shot->input.id_name,
+                           .velocity_name = run->shot->input.velocity_name};
+    Status status = sequence_read(run->cache, frame, &options, &input->particles);
+    if (status == STATUS_OK) {
+        status = check_links(run->shot, frame, &input->particles);
+    }
+    outcome_keep(&input->outcome, status);
+    input->frame = frame;
+    timer_lap(times, STAGE_READ, &mark);
+}
+
+static Status compute_surface(ChunkRun *run, PipelineReport *report)
+{
+    int frame = run->next;
+    const Input *input = &run->inputs[frame & 1], *following = &run->inputs[(frame + 1) & 1];
+    Output *output = &run->outputs[frame & 1];
+    TRY(outcome_raise(&input->outcome));
+    TRY(solids_pose(output->solids, frame));
+    SurfaceReport done = {0};
+    if (frame > run->chunk.start) {
+        surface_advance(run->surface, &input->particles, output->solids, &done);
+    } else if (following->frame == frame + 1) {
+        TRY(outcome_raise(&following->outcome));
+        surface_start(run->surface, &input->particles, &following->particles, output->solids,
+                      &done);
+    } else {
+        surface_start(run->surface, &input->particles, NULL, output->solids, &done);
+    }
+    if (frame >= run->chunk.first - 1) {
+        surface_export(run->surface, &output->surface);
+        output->frame = frame;
+        output->is_due = true;
+    }
+    stage_times_add(&report->times, &done.times);
+    report->strays += frame >= run->chunk.first ? done.strays : 0;
+    report->unlinked += frame >= run->chunk.first ? done.unlinked : 0;
+    run->next++;
+    return STATUS_OK;
+}
+
+static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, PipelineReport *report)
+{
+    if (!output->is_due) {
+        return STATUS_OK;
+    }
+    output->is_due = false;
+    const SurfaceFrame *surface = &output->surface;
+    const float *height = NULL;
+    double mark = timer_now();
+    if (output->frame >= run->chunk.first) {
+        report->clamped += waves_advance(run->waves, surface, output->frame, output->solids);
+        report->frames++;
+        report->points += surface->count;
+        height = waves_state(run->waves)->height;
+        timer_lap(&report->times, STAGE_WAVES, &mark);
+    }
+    Status status = sink->put(sink->context, output->frame, surface->count, surface, height);
+    timer_lap(&report->times, STAGE_WRITE, &mark);
+    return status;
+}
+
+/* Each task has a report of its own. */
+static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+{
+    int frame = run->next;
+    StageTimes ahead = {0};
+    PipelineReport behind = {0};
+    Outcome delivery;
+#pragma omp task shared(ahead)
+    read_input(run, frame + 1, &ahead);
+#pragma omp task shared(behind, delivery)
+    outcome_keep(&delivery, deliver(run, &run->outputs[(frame + 1) & 1], sink, &behind));
+    read_input(run, frame, &report->times);
+    if (frame == run->chunk.start) {
+#pragma omp taskwait
+    }
+    Outcome surfacing;
+    outcome_keep(&surfacing, compute_surface(run, report));
+#pragma omp taskwait
+    stage_times_add(&behind.times, &ahead);
+    pipeline_report_add(report, &behind);
+    TRY(outcome_raise(&delivery));
+    return outcome_raise(&surfacing);
+}
+
+static Status run_frames(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+{
+    for (bool pauses = false; !pauses && !chunk_run_is_finished(run);) {
+        int frame = run->next;
+        double began = timer_now();
+        TRY(run_frame(run, sink, report));
+        double seconds = timer_now() - began;
+        report->warmup_seconds += frame < run->chunk.first ? seconds : 0;
+        report->first_frame_seconds += frame == run->chunk.start ? seconds : 0;
+        pauses = sink->tick(sink->context, frame);
+    }
+    return deliver(run, &run->outputs[(run->next + 1) & 1], sink, report);
+}
+
+Status chunk_run_advance(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+{
+    Status status = STATUS_OK;
+#pragma omp parallel
+#pragma omp master
+    status = run_frames(run, sink, report);
+    return status;
+}
+
+bool chunk_run_is_finished(const ChunkRun *run)
+{
+    return run->next > run->chunk.last;
+}
+
+const WaveState *chunk_run_waves(const ChunkRun *run)
+{
+    return waves_state(run->waves);
+}
+
+uint64_t chunk_run_serials(const ChunkRun *run)
+{
+    return surface_next_id(run->surface) - ((uint64_t)run->chunk.index << POINT_SERIAL_BITS);
+}

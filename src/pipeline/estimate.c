@@ -1,0 +1,29 @@
+#include "pipeline/chunk_run.h"
+#include "pipeline/input.h"
+
+/* Cells' faces make a staircase, which overstates the area of a rough or sloping surface. */
+static const double area_a_face = 0.8;
+
+/* Bytes that a rank holds: the program itself; for a particle, two frames, the file being decoded
+ * and the binning; and more for one near the air and for a point. */
+static const double bytes_at_rest = 40e6, bytes_a_particle = 60, bytes_an_id = 24,
+                    bytes_a_velocity = 36, bytes_a_shell_particle = 130, bytes_a_point = 1000;
+
+Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
+{
+    ShellSettings settings = shell_settings_of(shot);
+    Shell shell;
+    shell_init(&shell);
+    shell_select(&shell, particles, &settings, NULL, NULL);
+    double near_air = (double)shell.particles.count;
+    skin_faces(&shell.skin, &shell.air, &shell.particles);
+    double area = area_a_face * (double)shell.particles.count;
+    shell_free(&shell);
+
+    double a_particle = bytes_a_particle + (settings.identity == IDENTITY_ID ? bytes_an_id : 0) +
+                        (settings.identity != IDENTITY_ROW ? bytes_a_velocity : 0);
+    estimate->points = area / (sqrt(0.75) * shot->surface.spacing * shot->surface.spacing);
+    estimate->memory_bytes = bytes_at_rest + a_particle * (double)particles->count +
+                             bytes_a_shell_particle * near_air + bytes_a_point * estimate->points;
+    return STATUS_OK;
+}

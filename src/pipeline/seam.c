@@ -1,0 +1,90 @@
+#include "pipeline/seam.h"
+
+#include "base/memory.h"
+#include "pipeline/replay.h"
+
+typedef struct {
+    Replay replay;
+    SurfaceFrame earlier, later; /* on each side of a seam, at the frame before it */
+    SeamResult *result;
+} Stitch;
+
+static Status take_waves(Stitch *stitch, const Chunk *chunk, bool stitched)
+{
+    const FrameSource *source = stitch->replay.source;
+    WaveState *waves = &stitch->result->end;
+    TRY(stitched ? source->stitched_end(source->context, chunk->index, &stitch->earlier)
+                 : source->surface(source->context, chunk->index, chunk->last, &stitch->earlier));
+    TRY(source->end_waves(source->context, chunk->index, stitched, waves));
+    if (waves->count != stitch->earlier.count) {
+        return status_fail("chunk %d: its waves do not fit its points; redo it", chunk->index);
+    }
+    return STATUS_OK;
+}
+
+/* Pairs the points at a seam, and gives the waves to the later chunk's names for them. */
+static Blend *hand_over(Stitch *stitch)
+{
+    const Shot *shot = stitch->replay.shot;
+    SeamResult *result = stitch->result;
+    double mark = timer_now();
+    size_t pairs = 0;
+    Blend *blend = blend_create(&stitch->earlier, &stitch->later, (float)shot->surface.spacing,
+                                shot->input.fps, shot->stitch.blend, &result->renames, &pairs);
+    waves_resume(stitch->replay.waves, result->renames.later, &result->end);
+    result->earlier = stitch->earlier.count;
+    result->later = stitch->later.count;
+    result->kept = pairs;
+    timer_lap(&stitch->replay.report->times, STAGE_MATCH, &mark);
+    return blend;
+}
+
+/* Crosses the seam that opens a chunk, and leaves the waves at the chunk's end in the result. */
+static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
+{
+    const FrameSource *source = stitch->replay.source;
+    TRY(source->surface(source->context, chunk->index, chunk->first - 1, &stitch->later));
+    ReplayLeg leg = {chunk, hand_over(stitch), is_output, is_output, false};
+    Status status = replay_chunk(&stitch->replay, &leg);
+    blend_free(leg.blend);
+    TRY(status);
+    if (leg.agreed) {
+        return source->end_waves(source->context, chunk->index, false, &stitch->result->end);
+    }
+    wave_state_copy(&stitch->result->end, waves_state(stitch->replay.waves));
+    return STATUS_OK;
+}
+
+static Status cross_all(Stitch *stitch, const Chunk *chunks, int seam)
+{
+    const FrameSource *source = stitch->replay.source;
+    SeamInputs inputs = seam_inputs(stitch->replay.shot, chunks, seam);
+    TRY(take_waves(stitch, &chunks[inputs.from_chunk], inputs.chained));
+    for (int between = inputs.from_chunk + 1; between < seam; between++) {
+        TRY(cross(stitch, &chunks[between], false));
+        TRY(source->surface(source->context, between, chunks[between].last, &stitch->earlier));
+    }
+    return cross(stitch, &chunks[seam], true);
+}
+
+Status seam_stitch(const Shot *shot, const Chunk *chunks, int seam, const FrameSource *source,
+                   const FrameSink *sink, SeamResult *result, PipelineReport *report)
+{
+    Stitch stitch = {.result = result};
+    Status status = replay_open(&stitch.replay, shot, source, sink, report);
+    if (status == STATUS_OK) {
+        status = cross_all(&stitch, chunks, seam);
+    }
+    replay_close(&stitch.replay);
+    surface_frame_free(&stitch.earlier);
+    surface_frame_free(&stitch.later);
+    return status;
+}
+
+void seam_result_free(SeamResult *result)
+{
+    free(result->renames.later);
+    free(result->renames.earlier);
+    wave_state_free(&result->end);
+    *result = (SeamResult){0};
+}

@@ -1,0 +1,78 @@
+/* What each seam reads and costs, from the settings alone. */
+#include "pipeline/seam.h"
+
+#include "base/log.h"
+#include "waves/schedule.h"
+
+/* Waves that are remembered for longer than this many frames pass from seam to seam, in turn. To
+ * run every seam from that far back would cost more than the ranks could win. */
+static const double longest_replay = 300;
+
+enum {
+    LEAST_GOOD_WARMUP = 6,
+    LEAST_GOOD_BLEND = 8
+};
+
+static int length_of(const Chunk *chunk)
+{
+    return chunk->last - chunk->first + 1;
+}
+
+static double memory_of(const Shot *shot)
+{
+    return wave_memory_frames(&shot->waves, shot->input.fps);
+}
+
+SeamInputs seam_inputs(const Shot *shot, const Chunk *chunks, int seam)
+{
+    /* A chunk's own waves start flat, so they are right only once that start is forgotten. The
+     * seam goes back to a chunk that began long enough ago, and carries its waves forward. */
+    double memory = memory_of(shot);
+    for (int from = seam - 1; from > 0; from--) {
+        bool is_old_enough = chunks[seam].first - chunks[from].first >= memory;
+        if (length_of(&chunks[from]) < shot->stitch.blend ||
+            (!is_old_enough && memory > longest_replay)) {
+            return (SeamInputs){.from_chunk = seam - 1, .chained = true};
+        }
+        if (is_old_enough) {
+            return (SeamInputs){.from_chunk = from};
+        }
+    }
+    return (SeamInputs){.from_chunk = 0};
+}
+
+int seam_cost_frames(const Shot *shot, const Chunk *chunks, int seam)
+{
+    int from = seam_inputs(shot, chunks, seam).from_chunk;
+    double own = fmin(length_of(&chunks[seam]), fmax(memory_of(shot), shot->stitch.blend));
+    return chunks[seam].first - chunks[from + 1].first + (int)own;
+}
+
+void seam_warn(const Shot *shot, const Chunk *chunks, int chunk_count)
+{
+    if (chunk_count < 2) {
+        return;
+    }
+    if (!shot->stitch.enabled) {
+        log_warning("stitch.enabled is false: at each seam the points change and the waves start "
+                    "flat");
+        return;
+    }
+    if (shot->chunks.warmup < LEAST_GOOD_WARMUP) {
+        log_warning("chunks.warmup is %d: the surface needs at least %d frames to forget its "
+                    "start, so the seams may show",
+                    shot->chunks.warmup, LEAST_GOOD_WARMUP);
+    }
+    if (shot->stitch.blend < LEAST_GOOD_BLEND) {
+        log_warning("stitch.blend is %d: in under %d frames the points slide visibly at the seams",
+                    shot->stitch.blend, LEAST_GOOD_BLEND);
+    }
+    if (length_of(&chunks[0]) < shot->stitch.blend) {
+        log_warning("chunks.frames (%d) is less than stitch.blend (%d): the points never settle "
+                    "between seams, and the seams are stitched one after another",
+                    length_of(&chunks[0]), shot->stitch.blend);
+    } else if (seam_inputs(shot, chunks, chunk_count - 1).chained) {
+        log_warning("the waves outlive the chunks (waves.half_life), so the seams are stitched one "
+                    "after another");
+    }
+}

@@ -1,0 +1,334 @@
+#include "stitch/blend.h"
+
+#include <string.h>
+
+#include "base/id_map.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "base/random.h"
+#include "geometry/clearance.h"
+#include "stitch/blend_kernels.h"
+#include "stitch/match.h"
+
+enum {
+    GRAIN = 2048,
+    PUSHES = 2
+};
+
+/* In spacings: points nearer than the first push apart, a waiting point needs the second around it,
+ * and a lingering point goes when it has less than the third. */
+static const float comfort = 0.75F, room_to_appear = 0.7F, room_to_linger = 0.64F;
+static const float wall_clearance = 0.1F;
+
+#define NO_HOST UINT64_MAX
+
+/* A point, as an offset from its host among the later chunk's points. */
+typedef struct {
+    uint64_t id, host;             /* the same, but for a lingering point */
+    float offset[SURFACE_COLUMNS]; /* that of the place lies in the tangent plane */
+    float lift;                    /* the rest of it, along the normal */
+    int due;                       /* the step at which it may appear, or must go */
+    bool is_shown;
+} Rider;
+
+typedef struct {
+    Rider *items;
+    size_t count, capacity;
+} Riders;
+
+struct Blend {
+    float spacing, dt;
+    int frames, step;
+    Riders riders, next; /* one for each of the later chunk's points, then those that linger */
+    size_t own_count;
+    uint64_t *ids; /* of the later chunk's points */
+    size_t id_capacity;
+    IdMap rows;
+    uint32_t *shown_rows;
+    size_t shown_capacity;
+    Cloud cloud; /* BLEND_COLUMNS */
+    Neighbours neighbours;
+};
+
+static Vec3 vec3_of(const float *values)
+{
+    return (Vec3){values[0], values[1], values[2]};
+}
+
+/* Sets the offset of the place from its part across `normal`, and returns the part along it. */
+static float set_slide(Rider *rider, Vec3 offset, Vec3 normal)
+{
+    float along = vec3_dot(offset, normal);
+    offset = vec3_step(offset, normal, -along);
+    memcpy(rider->offset, &offset, sizeof offset);
+    return along;
+}
+
+static void seat(Rider *rider, const SurfaceFrame *earlier, size_t i, const SurfaceFrame *later,
+                 uint32_t host)
+{
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        rider->offset[c] = earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
+    }
+    rider->is_shown = true;
+    rider->host = host == UNMATCHED ? NO_HOST : later->id[host];
+    if (host != UNMATCHED) {
+        rider->lift =
+            set_slide(rider, vec3_of(rider->offset), columns_get(later->column + NX, host));
+    }
+}
+
+static void remember_ids(Blend *blend, const SurfaceFrame *own)
+{
+    RESERVE(blend->ids, blend->id_capacity, own->count);
+    for (size_t i = 0; i < own->count; i++) {
+        blend->ids[i] = own->id[i];
+    }
+    id_map_build(&blend->rows, blend->ids, own->count);
+    blend->own_count = own->count;
+}
+
+static int due_step(const Blend *blend, uint64_t id)
+{
+    return 1 + (int)(random_hash(id) % (uint64_t)blend->frames);
+}
+
+Blend *blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
+                    double fps, int frames, Renames *renames, size_t *pairs)
+{
+    Blend *blend = memory_alloc(1, sizeof *blend);
+    *blend = (Blend){.spacing = spacing,
+                     .dt = (float)(1 / fps),
+                     .frames = frames > 1 ? frames : 1,
+                     .cloud.width = BLEND_COLUMNS};
+    Matching matching;
+    match_points(&matching, earlier, later, spacing);
+    Riders *riders = &blend->riders;
+    RESERVE(riders->items, riders->capacity, later->count + earlier->count - matching.pairs);
+    for (; riders->count < later->count; riders->count++) {
+        uint64_t id = later->id[riders->count];
+        riders->items[riders->count] = (Rider){.id = id, .host = id, .due = due_step(blend, id)};
+    }
+    renames->count = earlier->count;
+    renames->later = memory_resize(renames->later, earlier->count, sizeof(uint64_t));
+    renames->earlier = memory_resize(renames->earlier, earlier->count, sizeof(uint64_t));
+    for (size_t i = 0; i < earlier->count; i++) {
+        uint32_t partner = matching.partner[i];
+        Rider *rider = &riders->items[partner == UNMATCHED ? riders->count++ : partner];
+        if (partner == UNMATCHED) {
+            *rider = (Rider){.id = earlier->id[i], .due = due_step(blend, earlier->id[i])};
+        }
+        seat(rider, earlier, i, later, partner == UNMATCHED ? matching.nearest[i] : partner);
+        renames->later[i] = rider->id;
+        renames->earlier[i] = earlier->id[i];
+    }
+    *pairs = matching.pairs;
+    matching_free(&matching);
+    remember_ids(blend, later);
+    return blend;
+}
+
+void blend_free(Blend *blend)
+{
+    if (!blend) {
+        return;
+    }
+    free(blend->riders.items);
+    free(blend->next.items);
+    free(blend->ids);
+    free(blend->shown_rows);
+    id_map_free(&blend->rows);
+    cloud_free(&blend->cloud);
+    neighbours_free(&blend->neighbours);
+    free(blend);
+}
+
+bool blend_is_over(const Blend *blend)
+{
+    return blend->step + 1 >= blend->frames;
+}
+
+typedef struct {
+    Blend *blend;
+    const SurfaceFrame *own;
+    const Solids *solids;
+    SurfaceFrame *out;
+    float fade; /* of an offset, over this step */
+} Step;
+
+/* Writes a rider that sits on a row of the later chunk's frame. */
+static void place_rider(const Step *step, Rider *rider, size_t host, size_t i)
+{
+    bool lingers = rider->id != rider->host;
+    Vec3 normal = columns_get(step->own->column + NX, host);
+    set_slide(rider, vec3_of(rider->offset), normal);
+    rider->lift *= step->fade;
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        rider->offset[c] *= lingers && c <= Z ? 1 : step->fade;
+        step->out->column[c][i] = step->own->column[c][host] + rider->offset[c];
+    }
+    float *const *out = step->out->column;
+    columns_set(step->blend->cloud.column, i, vec3_step(columns_get(out, i), normal, rider->lift));
+    columns_set(out + NX, i, vec3_unit(columns_get(out + NX, i), normal));
+    step->blend->cloud.column[BLEND_SHOWN][i] = rider->is_shown;
+}
+
+/* With no later point near it, a point's offsets are its own values, and it coasts. */
+static void place_drifter(const Step *step, Rider *rider, size_t i)
+{
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        rider->offset[c] += c <= Z ? rider->offset[NZ + 1 + c] * step->blend->dt : 0;
+        step->out->column[c][i] = rider->offset[c];
+    }
+    columns_set(step->blend->cloud.column, i, vec3_of(rider->offset));
+    step->blend->cloud.column[BLEND_SHOWN][i] = 1;
+}
+
+static void follow_own(void *context, size_t begin, size_t end)
+{
+    const Step *step = context;
+    Blend *blend = step->blend;
+    for (size_t i = begin; i < end; i++) {
+        uint64_t id = step->own->id[i];
+        uint32_t row = id_map_find(&blend->rows, id);
+        blend->next.items[i] =
+            row == ID_MAP_ABSENT ? (Rider){.id = id, .host = id} : blend->riders.items[row];
+        place_rider(step, &blend->next.items[i], i, i);
+    }
+}
+
+/* Moves every rider on to this frame: into `riders`, the cloud and `out`, in one order. */
+static void follow(Step *step)
+{
+    Blend *blend = step->blend;
+    size_t lingering = blend->own_count, count = step->own->count;
+    size_t most = count + blend->riders.count - lingering;
+    RESERVE(blend->next.items, blend->next.capacity, most);
+    surface_frame_resize(step->out, most);
+    cloud_resize(&blend->cloud, most);
+    parallel_for(count, GRAIN, follow_own, step);
+    remember_ids(blend, step->own);
+    for (size_t k = lingering; k < blend->riders.count; k++) {
+        Rider *rider = &blend->riders.items[k];
+        uint32_t host = id_map_find(&blend->rows, rider->host);
+        if (!rider->is_shown || rider->due <= blend->step) {
+            continue;
+        }
+        if (rider->host == NO_HOST) {
+            place_drifter(step, rider, count);
+        } else if (host != ID_MAP_ABSENT) {
+            place_rider(step, rider, host, count);
+        } else {
+            continue;
+        }
+        blend->next.items[count++] = *rider;
+    }
+    Riders earlier = blend->riders;
+    blend->riders = blend->next;
+    blend->next = earlier;
+    blend->riders.count = count;
+    cloud_resize(&blend->cloud, count);
+}
+
+static void nudge(Blend *blend, size_t i, Vec3 by)
+{
+    Vec3 slide = vec3_add(vec3_of(blend->riders.items[i].offset), by);
+    memcpy(blend->riders.items[i].offset, &slide, sizeof slide);
+    columns_set(blend->cloud.column, i, vec3_add(columns_get(blend->cloud.column, i), by));
+}
+
+static void take_pushes(void *context, size_t begin, size_t end)
+{
+    const Step *step = context;
+    Blend *blend = step->blend;
+    for (size_t i = begin; i < end; i++) {
+        if (blend->cloud.column[BLEND_GAP][i] < comfort * blend->spacing &&
+            blend->riders.items[i].is_shown) {
+            Vec3 push = columns_get(blend->cloud.column + BLEND_PUSH, i);
+            Vec3 normal = columns_get(step->out->column + NX, i);
+            nudge(blend, i, vec3_step(push, normal, -vec3_dot(push, normal)));
+        }
+    }
+}
+
+static void leave_solids(void *context, size_t begin, size_t end)
+{
+    const Step *step = context;
+    Blend *blend = step->blend;
+    float clearance = wall_clearance * blend->spacing;
+    for (size_t t = begin; t < end; t++) {
+        const Tile *tile = &blend->cloud.tree.tiles[t];
+        if (!clearance_is_short(tile->box, step->solids, blend->spacing)) {
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            Vec3 place = columns_get(blend->cloud.column, i), clear = place;
+            if (!clearance_restore(&clear, step->solids, clearance, INFINITY) &&
+                i < step->own->count) {
+                clear = columns_get(step->own->column, i);
+            }
+            nudge(blend, i, vec3_sub(clear, place));
+        }
+    }
+}
+
+/* Shear and new points upset the matching, so offsets that bring points too near are eased. */
+static void separate(Step *step)
+{
+    Blend *blend = step->blend;
+    Cloud *cloud = &blend->cloud;
+    float room = comfort * blend->spacing;
+    cloud_index(cloud, cloud_tile_extent(blend->spacing), NULL, 0);
+    neighbours_find(&blend->neighbours, cloud, cloud, blend->spacing, false);
+    for (int push = 0; push < PUSHES; push++) {
+        neighbours_run(&blend->neighbours, KERNELS_PICK(blend_kernels)->separate, &room);
+        parallel_for(cloud->count, GRAIN, take_pushes, step);
+    }
+    if (step->solids) {
+        parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, leave_solids, step);
+    }
+    neighbours_run(&blend->neighbours, KERNELS_PICK(blend_kernels)->separate, &room);
+}
+
+static void keep_shown(const Step *step)
+{
+    Blend *blend = step->blend;
+    SurfaceFrame *out = step->out;
+    uint32_t *rows = blend->shown_rows;
+    size_t count = 0;
+    for (size_t i = 0; i < blend->riders.count; i++) {
+        Rider *rider = &blend->riders.items[i];
+        float gap = blend->cloud.column[BLEND_GAP][i] / blend->spacing;
+        if (i >= blend->own_count) {
+            rider->is_shown = gap >= room_to_linger;
+        } else if (rider->due <= blend->step && gap >= room_to_appear) {
+            rider->is_shown = true;
+        }
+        rows[count] = (uint32_t)i;
+        out->id[count] = rider->id;
+        count += rider->is_shown;
+    }
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        const float *from = c <= Z ? blend->cloud.column[c] : out->column[c];
+        for (size_t i = 0; i < count; i++) {
+            out->column[c][i] = from[rows[i]];
+        }
+    }
+    surface_frame_resize(out, count);
+}
+
+static float weight_at(const Blend *blend, int step)
+{
+    return 1 - smoothstep((float)step, 0, (float)blend->frames);
+}
+
+void blend_advance(Blend *blend, const SurfaceFrame *own, const Solids *solids, SurfaceFrame *out)
+{
+    blend->step++;
+    Step step = {blend, own, solids, out,
+                 weight_at(blend, blend->step) / weight_at(blend, blend->step - 1)};
+    follow(&step);
+    separate(&step);
+    RESERVE(blend->shown_rows, blend->shown_capacity, blend->riders.count);
+    keep_shown(&step);
+}

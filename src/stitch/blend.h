@@ -1,0 +1,24 @@
+/* Turns the earlier chunk's points into the later chunk's, over the frames after a seam.
+ *
+ * A matched point starts exactly where the earlier chunk left it, and its offset from its partner
+ * fades. Earlier points with no partner linger, and later ones wait, each until a frame of its own,
+ * so that there is no burst of deaths or births. */
+#pragma once
+
+#include "geometry/solids.h"
+#include "stitch/renames.h"
+#include "surface/frame.h"
+
+typedef struct Blend Blend;
+
+/* `earlier` and `later` are the two chunks' points at the frame before the seam. The `frames`-th
+ * frame after that is the later chunk's own. Fills `renames`, and sets `*pairs`. */
+Blend *blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
+                    double fps, int frames, Renames *renames, size_t *pairs);
+void blend_free(Blend *blend);
+
+/* Whether the next frame is the later chunk's own. */
+bool blend_is_over(const Blend *blend);
+/* Makes the next frame from the later chunk's `own`. Points keep the ids that they have in their
+ * own chunks. `solids` may be NULL. */
+void blend_advance(Blend *blend, const SurfaceFrame *own, const Solids *solids, SurfaceFrame *out);
