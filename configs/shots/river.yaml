@@ -1,0 +1,12 @@
+# Waves for ../scenes/river.yaml. Its cache gives the cell size, the frame rate and the walls.
+input:
+  particles: ../../build/scenes/river/particles_####.ply
+obstacles:
+  - mesh: {file: ../meshes/rock.obj, scale: 0.6, translate: [3, 0.5, 1.3]}
+  - mesh: {file: ../meshes/rock.obj, scale: 0.5, translate: [4.4, 0.45, 3], rotate: [0, 70, 40]}
+  - mesh: {file: ../meshes/rock.obj, scale: 0.5, translate: [6.1, 0.35, 1.8], rotate: [80, 0, 30]}
+  - mesh: {file: ../meshes/rock.obj, scale: 0.4, translate: [7.5, 0.1, 3], rotate: [0, 160, 0]}
+chunks:
+  frames: 48
+output:
+  store: ../../build/scenes/river/shot.h5

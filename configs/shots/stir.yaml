@@ -1,0 +1,18 @@
+# Waves for ../scenes/stir.yaml. Its cache gives the cell size, the frame rate and the walls.
+input:
+  particles: ../../build/scenes/stir/particles_####.ply
+obstacles:
+  - box:
+      min: [3.2, 0.3, 2.35]
+      max: [4.1, 1.9, 2.65]
+      pivot: [2.5, 0, 2.5]
+      interpolation: smooth
+      keyframes:
+        - {frame: 1, rotate: [0, 0, 0]}
+        - {frame: 25, rotate: [0, 50, 0]}
+        - {frame: 156, rotate: [0, 670, 0]}
+        - {frame: 180, rotate: [0, 720, 0]}
+chunks:
+  frames: 48
+output:
+  store: ../../build/scenes/stir/shot.h5
