@@ -195,6 +195,51 @@ static void adopting_fills_what_is_open_but_the_frames(void **state)
     shot_free(&shot);
 }
 
+/* A small block that drifts, in a text file of its own. Gives the path, to be freed. */
+static char *write_frame(int frame)
+{
+    char *name = memory_format("%s/p_%d.csv", folder, frame);
+    FILE *file = fopen(name, "w");
+    fprintf(file, "x,y,z,vx,vy,vz\n");
+    for (int i = 0; i < 512; i++) {
+        int layer = i / 64;
+        int row = i / 8 % 8;
+        fprintf(file, "%g,%g,%g,1,0,0\n", 77 + 0.03 * (i % 8) + 0.01 * frame, 0.03 * row,
+                0.03 * layer);
+    }
+    fclose(file);
+    return name;
+}
+
+static void a_resolved_dump_resolves_to_itself_without_reading_a_frame(void **state)
+{
+    char *frames[] = {write_frame(1), write_frame(2)};
+    Shot shot;
+    Sequence *cache = NULL;
+    Bytes assumed = {0};
+    assert_ok(load(&shot, LEAST, "input.particles=p_#.csv"));
+    assert_ok(sequence_open(&cache, shot.input.particles));
+    assert_ok(shot_resolve(&shot, cache, &assumed));
+    assert_non_null(strstr(assumed.data, "input.velocity_scale: 0.24 ("));
+    assert_true(shot.open == 0);
+    bytes_free(&assumed);
+    for (size_t i = 0; i < COUNT_OF(frames); i++) {
+        unlink(frames[i]);
+        free(frames[i]);
+    }
+
+    Shot again;
+    Bytes yaml = {0};
+    shot_dump(&shot, &yaml);
+    assert_ok(shot_parse(&again, yaml.data, "the dump"));
+    assert_ok(shot_resolve(&again, cache, &assumed));
+    assert_int_equal(assumed.size, 0);
+    assert_memory_equal(&again.space, &shot.space, sizeof shot.space);
+    assert_same_shots(&shot, &again);
+    bytes_free(&yaml);
+    sequence_free(cache);
+}
+
 static void assert_reads_as_clean(const char *data, size_t size)
 {
     Shot clean;
@@ -268,6 +313,7 @@ int main(void)
         cmocka_unit_test(an_override_changes_only_what_it_names),
         cmocka_unit_test(a_dump_loads_to_the_same_shot),
         cmocka_unit_test(adopting_fills_what_is_open_but_the_frames),
+        cmocka_unit_test(a_resolved_dump_resolves_to_itself_without_reading_a_frame),
         cmocka_unit_test(files_work_as_people_save_them),
         cmocka_unit_test(what_is_no_shot_file_is_refused),
         cmocka_unit_test(a_cut_or_garbled_file_loads_or_names_itself),
