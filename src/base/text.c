@@ -53,23 +53,14 @@ bool text_is_likely(const void *data, size_t size)
     const uint8_t *bytes = data;
     Encoding encoding = encoding_of(bytes, size);
     size_t end = size < 4096 ? size : 4096;
-    size_t ascii = 0;
-    size_t other = 0;
     for (size_t at = encoding.mark; at + encoding.unit <= end; at += encoding.unit) {
         uint32_t unit = unit_at(bytes + at, encoding);
         bool is_layout = (unit >= '\t' && unit <= '\r') || unit == 0x1a;
         if ((unit < ' ' && !is_layout) || unit > 0x10ffff) {
             return false;
         }
-        ascii += unit < 0x7f;
-        other += unit >= 0x7f;
     }
-    return ascii >= other;
-}
-
-bool text_has_mark(const void *data, size_t size)
-{
-    return encoding_of(data, size).mark > 0;
+    return true;
 }
 
 static void append_character(Bytes *text, uint32_t code)

@@ -11,8 +11,8 @@
 
 /* Those with a signature come first. */
 static const Format *const formats[] = {
-    &format_uni, &format_ply, &format_bgeo, &format_bgeo_sc, &format_bgeo_classic, &format_vtk,
-    &format_vtp, &format_vtu, &format_geo,  &format_json,    &format_xyz_raw,      NULL};
+    &format_uni, &format_ply, &format_bgeo,    &format_bgeo_sc, &format_bgeo_classic, &format_vtk,
+    &format_vtp, &format_vtu, &format_xyz_raw, &format_geo,     &format_json,         NULL};
 
 static const Format *recognise(Span contents)
 {

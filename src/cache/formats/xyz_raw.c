@@ -37,17 +37,20 @@ static bool looks_like_places(Span contents)
     return sane > 4 * wild || (wild == 0 && contents.size == ROW_BYTES);
 }
 
-/* The floats of a few particles can lack control characters by chance, but are seldom ASCII. */
+/* Floats can pass for text by chance: when they are few, or start as a byte-order mark does. But
+ * their exponents, every fourth byte, lie near '@' or outside ASCII, as no table of numbers does.
+ */
 static bool looks_like_text(Span contents)
 {
-    bool is_doubtful = false;
-    if (contents.size <= 10 * (size_t)ROW_BYTES && contents.size % ROW_BYTES == 0 &&
-        !text_has_mark(contents.data, contents.size) && contents.data[contents.size - 1] != '\n') {
-        for (size_t i = 0; i < contents.size; i++) {
-            is_doubtful = is_doubtful || contents.data[i] >= 0x80 || contents.data[i] == 0;
-        }
+    size_t exponents = 0;
+    for (size_t i = 3; i < contents.size && i < 4096; i += 4) {
+        uint8_t byte = contents.data[i];
+        exponents += byte >= 0x80 || (byte >= 0x3c && byte <= 0x4f);
     }
-    return !is_doubtful && text_is_likely(contents.data, contents.size);
+    size_t sampled = (contents.size < 4096 ? contents.size : 4096) / 4;
+    bool may_be_floats = contents.size % ROW_BYTES == 0 && 3 * exponents >= 2 * sampled &&
+                         contents.data[contents.size - 1] != '\n';
+    return !may_be_floats && text_is_likely(contents.data, contents.size);
 }
 
 static bool recognises(Span contents)

@@ -1,0 +1,310 @@
+"""Writers of particle files, made from the formats' descriptions and sharing no code with catspaw.
+
+Run as a script, this writes tests/cache/seeds/: the same five particles in every format, for the
+unit tests and as the starting point of `make fuzz`.
+"""
+import base64
+import ctypes
+import ctypes.util
+import gzip
+import json
+import lzma
+import pathlib
+import struct
+import zlib
+from typing import NamedTuple
+
+import numpy as np
+
+
+class Cloud(NamedTuple):
+    position: np.ndarray
+    velocity: np.ndarray
+    id: np.ndarray
+    heat: np.ndarray
+
+
+def cloud(count=5):
+    """Numbers that floats and short decimals both hold exactly. test_formats.c repeats them."""
+    row = np.arange(count)
+    position = np.stack([row + 0.5, -0.25 * row - 1, 100 + 2.0 * row], axis=1)
+    velocity = np.stack([0.125 * row, np.full(count, -1.5), 3.0 - row], axis=1)
+    return Cloud(position, velocity, 7 + 3 * row, 20.5 + row)
+
+
+def rows(particles):
+    return np.column_stack(particles)
+
+
+def words(values, separator=" "):
+    return separator.join(f"{value:.10g}" for value in np.ravel(values))
+
+
+def lines(table, separator=" "):
+    return "".join(words(row, separator) + "\n" for row in table)
+
+
+def records(*columns):
+    """Interleaves (values, type) columns."""
+    raw = [np.ascontiguousarray(values, kind).view("u1").reshape(len(values), -1)
+           for values, kind in columns if len(values)]
+    return np.hstack(raw).tobytes() if raw else b""
+
+
+def uni(position, flags=None):
+    flags = np.zeros(len(position)) if flags is None else flags
+    header = struct.pack("<4s6i264x", b"PB02", len(position), 8, 8, 8, 0, 16)
+    return header + records((position, "<f4"), (flags, "<i4"))
+
+
+def uni_attribute(values):
+    header = struct.pack("<4s6i264x", b"PD01", len(values), 8, 8, 8, 1, 4 * np.size(values[0]))
+    return header + records((values, "<f4"))
+
+
+def blender_config(resolution, low, high, matrix, elapsed):
+    numbers = np.zeros(50, "<f4")
+    numbers[1:4] = np.array(resolution, "<i4").view("<f4")
+    numbers[6:12] = [*low, *high]
+    numbers[21:37] = np.transpose(matrix).ravel()
+    numbers[49] = elapsed
+    return gzip.compress(numbers.tobytes() + b"C01\0")
+
+
+def ply(particles, encoding, real="float"):
+    """With an element before the vertices, which has a list."""
+    header = (f"ply\nformat {encoding} 1.0\ncomment made for tests\nelement camera 1\n"
+              f"property list uchar int shutter\nelement vertex {len(particles.id)}\n"
+              + "".join(f"property {real} {name}\n" for name in "x y z vx vy vz".split())
+              + "property uint id\nproperty float heat\nend_header\n")
+    if encoding == "ascii":
+        return (header + "2 10 20\n" + lines(rows(particles))).encode()
+    order = ">" if "big" in encoding else "<"
+    kind = order + ("f4" if real == "float" else "f8")
+    return header.encode() + struct.pack(order + "B2i", 2, 10, 20) + records(
+        (particles.position, kind), (particles.velocity, kind), (particles.id, order + "u4"),
+        (particles.heat, order + "f4"))
+
+
+def bgeo_classic(particles):
+    def define(name, width, kind, tail=None):
+        tail = bytes(4 * width) if tail is None else tail
+        return struct.pack(">H", len(name)) + name + struct.pack(">Hi", width, kind) + tail
+
+    count = len(particles.id)
+    return (b"BgeoV" + struct.pack(">9i", 5, count, 0, 0, 0, 4, 0, 0, 0)
+            + define(b"id", 1, 1) + define(b"name", 1, 4, b"\0\0\0\1\0\5water")
+            + define(b"velocity", 3, 5) + define(b"heat", 1, 0)
+            + records((particles.position, ">f4"), (np.ones(count), ">f4"), (particles.id, ">i4"),
+                      (np.zeros(count), ">i4"), (particles.velocity, ">f4"),
+                      (particles.heat, ">f4")) + b"\0\xff")
+
+
+def paged(values, kind, page_rows, packing):
+    """Houdini's pages, in which a run of components that does not vary is stored once."""
+    runs = np.split(values, np.cumsum(packing)[:-1], axis=1)
+    flags, data = [[] for _ in runs], [np.zeros(0)]
+    for first in range(0, len(values), page_rows):
+        for run, constant in zip(runs, flags):
+            page = run[first:first + page_rows]
+            constant.append((page == page[0]).all())
+            data.append((page[0] if constant[-1] else page).ravel())
+    return ["packing", np.array(packing, "u1"), "pagesize", page_rows, "constantpageflags",
+            [np.array(run if any(run) else [], bool) for run in flags],
+            "rawpagedata", np.concatenate(data).astype(kind)]
+
+
+def geometry(particles, page_rows=None, vertices=(), primitives=()):
+    """Houdini's tree of values: in pages, or else in tuples as a text file has them."""
+    def attribute(name, values, kind, packing):
+        values = np.reshape(values, (len(values), sum(packing)))
+        if page_rows:
+            stored = paged(values, kind, page_rows, packing)
+        else:
+            stored = ["tuples", values.tolist()] if packing != [1] else ["arrays",
+                                                                         values.T.tolist()]
+        return [["scope", "public", "type", "numeric", "name", name, "options", {}],
+                ["size", sum(packing), "values", ["size", sum(packing), *stored]]]
+
+    count = len(particles.id)
+    return ["fileversion", "18.5", "hasindex", False, "pointcount", count,
+            "info", {"artist": 'a "quoted" name\\'},
+            "topology", ["pointref", ["indices", list(vertices)]],
+            "attributes", ["pointattributes", [
+                attribute("P", np.column_stack([particles.position, np.ones(count)]), "f4", [3, 1]),
+                [["type", "string", "name", "name"], ["size", 1, "strings", ["water"]]],
+                attribute("v", particles.velocity, "f2" if count < 10 else "f4", [1, 1, 1]),
+                attribute("id", particles.id, "i8", [1]),
+                attribute("heat", particles.heat, "f8", [1])]],
+            "primitives", list(primitives)]
+
+
+def binary_json(tree, order="<"):
+    tags = {"u1": 0x21, "i4": 0x13, "i8": 0x14, "f2": 0x18, "f4": 0x19, "f8": 0x1a}
+    shared = {}
+
+    def length(size):
+        return bytes([size]) if size < 0xf1 else b"\xf4" + struct.pack(order + "I", size)
+
+    def encode(value):
+        if isinstance(value, str):
+            defined = b"" if value in shared else (
+                b"\x2b" + length(len(shared)) + length(len(value)) + value.encode())
+            return defined + b"\x26" + length(shared.setdefault(value, len(shared)))
+        if isinstance(value, np.ndarray) and value.dtype == bool:
+            bits = np.packbits(np.pad(value, (0, -len(value) % 32)), bitorder="little")
+            return b"\x40\x10" + length(len(value)) + bits.view("<u4").astype(order + "u4").tobytes()
+        if isinstance(value, np.ndarray):
+            kind = value.dtype.str[1:]
+            return (bytes([0x40, tags[kind]]) + length(len(value))
+                    + value.astype(order + kind).tobytes())
+        if isinstance(value, dict):
+            return b"{" + b"".join(encode(key) + encode(value[key]) for key in value) + b"}"
+        if isinstance(value, list):
+            return b"[" + b"".join(map(encode, value)) + b"]"
+        if isinstance(value, bool):
+            return b"\x31" if value else b"\x30"
+        if isinstance(value, int):
+            return b"\x13" + struct.pack(order + "i", value)
+        return b"\x1a" + struct.pack(order + "d", value)
+
+    return (b"\x7fNSJb" if order == "<" else b"\x7fbJSN") + encode(tree)
+
+
+def blosc_container(data, chunk_bytes):
+    blosc = ctypes.CDLL(ctypes.util.find_library("blosc"))
+    size = ctypes.c_size_t
+    chunks = []
+    for start in range(0, len(data), chunk_bytes):
+        piece = data[start:start + chunk_bytes]
+        out = ctypes.create_string_buffer(len(piece) + 16)
+        packed = blosc.blosc_compress_ctx(5, 1, size(4), size(len(piece)), piece, out,
+                                          size(len(out)), b"lz4", size(0), 1)
+        chunks.append(out.raw[:packed])
+    index = [*np.cumsum([len(chunk) for chunk in chunks])[:-1], chunk_bytes, len(piece)]
+    return (b"scf1" + bytes(8) + b"".join(chunks)
+            + np.array([*index, 8 * len(index)], ">u8").tobytes() + b"1fcs")
+
+
+def vtk(particles, encoding, version, kinds=None):
+    """With `kinds`, as DualSPHysics names things."""
+    def array(heading, values, kind):
+        data = words(values).encode() if encoding == "ASCII" else np.array(values, kind).tobytes()
+        return heading.encode() + b"\n" + data + b"\n"
+
+    count = len(particles.id)
+    row = np.arange(count)
+    if version < 5:
+        cells = array(f"VERTICES {count} {2 * count}", np.stack([row * 0 + 1, row], 1), ">i4")
+    else:
+        cells = (f"METADATA\nINFORMATION 0\n\nVERTICES {count + 1} {count}\n".encode()
+                 + array("OFFSETS vtktypeint64", np.arange(count + 1), ">i8")
+                 + array("CONNECTIVITY vtktypeint64", row, ">i8"))
+    id_name, velocity_name = ("id", "velocity") if kinds is None else ("Idp", "Vel")
+    return (f"# vtk DataFile Version {version}\ntests\n{encoding}\nDATASET POLYDATA\n".encode()
+            + array("FIELD FieldData 1\nTIME 1 1 double", [0.5], ">f8")
+            + array(f"POINTS {count} double", particles.position, ">f8") + cells
+            + array(f"CELL_DATA {count}\nVECTORS velocity float", -particles.velocity, ">f4")
+            + array(f"POINT_DATA {count}\nSCALARS {id_name} unsigned_int\nLOOKUP_TABLE default",
+                    particles.id, ">u4")
+            + array(f"FIELD FieldData {2 + (kinds is not None)}\n{velocity_name} 3 {count} float",
+                    particles.velocity, ">f4")
+            + array(f"heat 1 {count} float", particles.heat, ">f4")
+            + (b"" if kinds is None else array(f"Type 1 {count} unsigned_char", kinds, "u1")))
+
+
+def lz4_block(data):
+    out = ctypes.create_string_buffer(2 * len(data) + 32)
+    lz4 = ctypes.CDLL(ctypes.util.find_library("lz4"))
+    size = lz4.LZ4_compress_default(data, out, len(data), len(out))
+    return out.raw[:size]
+
+
+def vtk_xml(particles, storage, compressor=None, kind="UnstructuredGrid", word="<u4", pieces=1):
+    """`storage` is ascii, binary, raw (appended) or base64 (appended)."""
+    appended = bytearray()
+
+    def parts(data):
+        if not compressor:
+            return [np.array([len(data)], word).tobytes() + data]
+        squeeze = {"ZLib": zlib.compress, "LZ4": lz4_block,
+                   "LZMA": lambda block: lzma.compress(block, preset=0)}[compressor]
+        blocks = [squeeze(data[start:start + 40]) for start in range(0, len(data), 40)]
+        header = [len(blocks), 40, len(data) % 40, *map(len, blocks)]
+        return [np.array(header, word).tobytes(), b"".join(blocks)]
+
+    def array(name, values, type_name):
+        start = (f'<DataArray type="{type_name}" Name="{name}" '
+                 f'NumberOfComponents="{np.size(values[0])}" format=')
+        key = '<InformationKey name="RANGE"><Value>9</Value></InformationKey>'
+        if storage == "ascii":
+            return f'{start}"ascii">\n{lines(values)}{key}\n</DataArray>\n'
+        stored = parts(values.astype(np.dtype(type_name.lower()).newbyteorder(word[0])).tobytes())
+        data = b"".join(stored if storage == "raw" else map(base64.b64encode, stored))
+        if storage == "binary":
+            return f'{start}"binary">\n{data.decode()}\n</DataArray>\n'
+        appended.extend(data)
+        return f'{start}"appended" offset="{len(appended) - len(data)}"/>\n'
+
+    text = (f'<?xml version="1.0"?>\n<VTKFile type="{kind}" header_type="UInt{8 * int(word[2])}" '
+            f'byte_order="{"Little" if word[0] == "<" else "Big"}Endian"'
+            + (f' compressor="vtk{compressor}DataCompressor"' if compressor else "")
+            + f">\n<{kind}>\n")
+    for piece in map(Cloud._make, zip(*(np.array_split(each, pieces) for each in particles))):
+        text += (f'<Piece NumberOfPoints="{len(piece.id)}">\n<PointData>\n'
+                 + array("Velocity", piece.velocity, "Float32") + array("id", piece.id, "Int64")
+                 + array("heat", piece.heat, "Float32") + "</PointData>\n<Points>\n"
+                 + array("Points", piece.position, "Float64") + "</Points>\n</Piece>\n")
+    tail = b"" if not appended else (
+        f'<AppendedData encoding="{storage}">\n _'.encode() + appended + b"\n</AppendedData>\n")
+    return f"{text}</{kind}>\n".encode() + tail + b"</VTKFile>\n"
+
+
+def csv(particles, names="x,y,z,vx,vy,vz,id,heat"):
+    return names + "\n" + lines(rows(particles), ",")
+
+
+def seeds():
+    """A name that starts with "bare" has positions alone."""
+    five = cloud()
+    six = cloud(6)
+    volume = [["type", "Volume"], ["vertex", 0, "res", [1, 1, 1]]]
+    volumes = [["type", "run", "runtype", "VDB", "varyingfields", ["transform", "vertex"]],
+               [[[1.0], 0]]]
+    spreadsheet = ("Tank, second try\n\n"
+                   + csv(five, '"Pos.X [m]","Pos.Y [m]","Pos.Z [m]",V_x,V_y,V_z,ID,Heat')
+                   .replace(",", ";").replace(".", ",").replace("Pos,", "Pos."))
+    return {
+        "bare.uni": uni(six.position[[0, 1, 5, 2, 3, 4]], [0, 1, 1025, 0, 0, 0]),
+        "ascii.ply": ply(five, "ascii"),
+        "little.ply": ply(five, "binary_little_endian"),
+        "big.ply": ply(five, "binary_big_endian", "double"),
+        "classic.bgeo": bgeo_classic(five),
+        "little.bgeo": binary_json(geometry(five, 2)),
+        "big.bgeo": binary_json(geometry(five, 1024), ">"),
+        "volume.bgeo": binary_json(geometry(six, 4, [5], [volume])),
+        "volumes.geo": json.dumps(geometry(six, None, [5], [volumes])).encode(),
+        "chunks.bgeo.sc": blosc_container(binary_json(geometry(five, 2)), 400),
+        "ascii3.vtk": vtk(five, "ASCII", 3.0),
+        "ascii5.vtk": vtk(five, "ASCII", 5.1),
+        "binary5.vtk": vtk(five, "BINARY", 5.1),
+        "walls.vtk": vtk(Cloud(*(each[[5, 0, 1, 5, 2, 3, 4, 5]] for each in six)), "BINARY", 3.0,
+                         [0, 3, 3, 1, 3, 3, 3, 2]),
+        "ascii.vtu": vtk_xml(five, "ascii"),
+        "inline.vtu": vtk_xml(five, "binary", word=">u8"),
+        "inline_zlib.vtp": vtk_xml(five, "binary", "ZLib", "PolyData"),
+        "raw.vtp": vtk_xml(five, "raw", kind="PolyData"),
+        "raw_lz4.vtu": vtk_xml(five, "raw", "LZ4", word="<u8"),
+        "base64_lzma.vtu": vtk_xml(five, "base64", "LZMA"),
+        "pieces.vtu": vtk_xml(five, "base64", "ZLib", pieces=2),
+        "plain.csv": csv(five).encode(),
+        "spreadsheet.csv": spreadsheet.replace("\n", "\r\n").encode("utf-16"),
+        "bare_text.xyz": lines(five.position).encode(),
+        "bare_raw.xyz": records((five.position, "<f4")),
+        "bare.json": json.dumps(five.position.tolist()).encode(),
+    }
+
+
+if __name__ == "__main__":
+    for name, contents in seeds().items():
+        (pathlib.Path(__file__).parents[1] / "cache" / "seeds" / name).write_bytes(contents)
