@@ -53,14 +53,14 @@ bool text_is_likely(const void *data, size_t size)
     const uint8_t *bytes = data;
     Encoding encoding = encoding_of(bytes, size);
     size_t end = size < 4096 ? size : 4096;
+    size_t odd = 0;
     for (size_t at = encoding.mark; at + encoding.unit <= end; at += encoding.unit) {
         uint32_t unit = unit_at(bytes + at, encoding);
         bool is_layout = (unit >= '\t' && unit <= '\r') || unit == 0x1a;
-        if ((unit < ' ' && !is_layout) || unit > 0x10ffff) {
-            return false;
-        }
+        odd += (unit < ' ' && !is_layout) || unit > 0x10ffff;
     }
-    return true;
+    /* One random byte in ten is a control character; text has at most a stray few. */
+    return odd <= end / encoding.unit / 48;
 }
 
 static void append_character(Bytes *text, uint32_t code)

@@ -40,7 +40,9 @@ fuzz vtk particles "$seeds"/*.vtk
 fuzz vtu particles "$seeds"/*.vt[up]
 fuzz csv particles "$seeds"/*.csv
 fuzz xyz particles "$seeds"/*.xyz
+fuzz mesh mesh tests/fuzz/seeds/mesh*
 fuzz shot shot tests/fuzz/seeds/shot.yaml
+fuzz scene scene configs/scenes/*.yaml
 
 if ((!ran)); then
     echo "no parser is named$only" >&2

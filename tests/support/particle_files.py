@@ -153,7 +153,8 @@ def binary_json(tree, order="<"):
             return defined + b"\x26" + length(shared.setdefault(value, len(shared)))
         if isinstance(value, np.ndarray) and value.dtype == bool:
             bits = np.packbits(np.pad(value, (0, -len(value) % 32)), bitorder="little")
-            return b"\x40\x10" + length(len(value)) + bits.view("<u4").astype(order + "u4").tobytes()
+            packed = bits.view("<u4").astype(order + "u4")
+            return b"\x40\x10" + length(len(value)) + packed.tobytes()
         if isinstance(value, np.ndarray):
             kind = value.dtype.str[1:]
             return (bytes([0x40, tags[kind]]) + length(len(value))
@@ -197,7 +198,8 @@ def vtk(particles, encoding, version, kinds=None):
     if version < 5:
         cells = array(f"VERTICES {count} {2 * count}", np.stack([row * 0 + 1, row], 1), ">i4")
     else:
-        cells = (f"METADATA\nINFORMATION 0\n\nVERTICES {count + 1} {count}\n".encode()
+        cells = (b"METADATA\nCOMPONENT_NAMES\neast\n\n\nINFORMATION 0\n\n"
+                 + f"VERTICES {count + 1} {count}\n".encode()
                  + array("OFFSETS vtktypeint64", np.arange(count + 1), ">i8")
                  + array("CONNECTIVITY vtktypeint64", row, ">i8"))
     id_name, velocity_name = ("id", "velocity") if kinds is None else ("Idp", "Vel")

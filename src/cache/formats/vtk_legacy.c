@@ -13,6 +13,7 @@ typedef struct {
     bool on_points;                 /* attributes now belong to points, not to cells */
     uint64_t rows;                  /* of those attributes */
     uint64_t offsets, connectivity; /* the lengths that the last list of cells announced */
+    uint64_t last_width;            /* of the last array */
 } Reader;
 
 static Status take_count(Span *line, uint64_t *count)
@@ -94,6 +95,7 @@ static Status take_array(Reader *reader, Span stored_name, uint64_t width, uint6
 {
     Table *table = reader->table;
     Scalar type = SCALAR_U8;
+    reader->last_width = width;
     if (width > 0 && rows > reader->rest.size * 8 / width) {
         return status_fail("cut short: the numbers end early");
     }
@@ -220,10 +222,15 @@ static Status take_texture(Reader *reader, Span line)
     return take_array(reader, name, width, reader->rows, span_take_word(&line));
 }
 
+/* It ends at a blank line, but a component with no name has a blank line too. */
 static Status take_metadata(Reader *reader, Span line)
 {
     do {
         line = span_trim(span_take_line(&reader->rest));
+        uint64_t names = span_is(line, "COMPONENT_NAMES") ? reader->last_width : 0;
+        for (; names > 0 && reader->rest.size > 0; names--) {
+            span_take_line(&reader->rest);
+        }
     } while (line.size > 0);
     return STATUS_OK;
 }

@@ -50,7 +50,7 @@ static bool looks_like_text(Span contents)
     size_t sampled = (contents.size < 4096 ? contents.size : 4096) / 4;
     bool may_be_floats = contents.size % ROW_BYTES == 0 && 3 * exponents >= 2 * sampled &&
                          contents.data[contents.size - 1] != '\n';
-    return !may_be_floats && text_is_likely(contents.data, contents.size);
+    return !may_be_floats && text_is_likely(contents.data, contents.size < 96 ? contents.size : 96);
 }
 
 static bool recognises(Span contents)
