@@ -1,0 +1,136 @@
+#include "output/export.h"
+
+#include "base/memory.h"
+#include "batch/ranks.h"
+#include "output/attribute_names.h"
+#include "output/formats/writers.h"
+#include "output/mesh/mesh.h"
+
+typedef struct {
+    const char *ending;
+    ModelWriter *write;
+    bool points, mesh, attributes;
+} Format;
+
+static const Format FORMATS[] = {
+    {".ply", ply_write, true, true, true},         {".vtp", vtp_write, true, true, true},
+    {".bgeo", bgeo_write, true, false, true},      {".obj", obj_write, false, true, false},
+    {".bhclassic", bgeo_write, true, false, true},
+};
+
+typedef struct {
+    const ExportRequest *request;
+    const Format *format;
+    AttributeNames names;
+    Published *store;
+    Sequence *cache; /* only for attributes */
+} Export;
+
+static Status pick_format(const ExportRequest *request, const Format **picked)
+{
+    const char *pattern = request->files.pattern;
+    for (const Format *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++) {
+        if (frame_files_has_ending(pattern, format->ending) &&
+            (request->mesh ? format->mesh : format->points)) {
+            *picked = format;
+            if (request->attributes && !format->attributes) {
+                return status_usage("%s: OBJ cannot hold attributes; use .ply or .vtp", pattern);
+            }
+            return STATUS_OK;
+        }
+    }
+    return status_usage("%s: the ending must be .ply, .bgeo or .vtp for points, or .ply, .obj or "
+                        ".vtp with --mesh",
+                        pattern);
+}
+
+static Status open_cache(Export *export)
+{
+    const char *pattern = export->request->particles;
+    pattern = pattern ? pattern : published_shot(export->store)->input.particles;
+    if (sequence_open(&export->cache, pattern) != STATUS_OK) {
+        return status_fail("%s; --attributes needs the particle cache, and --particles says where "
+                           "it is now",
+                           status_message());
+    }
+    return STATUS_OK;
+}
+
+static Status prepare(Export *export)
+{
+    const ExportRequest *request = export->request;
+    TRY(pick_format(request, &export->format));
+    TRY(attribute_names_parse(&export->names, request->attributes));
+    TRY(frame_files_check_folder(request->files.pattern));
+    TRY(published_open(&export->store, request->files.store));
+    return request->attributes ? open_cache(export) : STATUS_OK;
+}
+
+static Model build_model(const Export *export, const LoadedFrame *loaded)
+{
+    const Shot *shot = published_shot(export->store);
+    const PublishedFrame *frame = &loaded->points;
+    Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
+    Model model = export->request->mesh
+                      ? mesh_build(frame, &ripples, loaded->solids, &shot->space, shot->input.fps)
+                      : model_of_points(frame, &ripples);
+    model.up = shot->input.up;
+    ripples_free(&ripples);
+    return model;
+}
+
+static void remove_waves(PublishedFrame *frame)
+{
+    for (size_t i = 0; i < frame->count; i++) {
+        frame->position[i] = vec3_step(frame->position[i], frame->normal[i], -frame->height[i]);
+        frame->height[i] = 0;
+    }
+}
+
+static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file)
+{
+    const Export *export = context;
+    Particles particles = {0};
+    ReadOptions wanted = {.attributes = (const char *const *)export->names.in_cache,
+                          .attribute_count = export->names.count};
+    Status status = export->cache ? sequence_read(export->cache, loaded->frame, &wanted, &particles)
+                                  : STATUS_OK;
+    if (status == STATUS_OK) {
+        if (export->request->smooth) {
+            remove_waves(&loaded->points);
+        }
+        Model model = build_model(export, loaded);
+        if (export->cache) {
+            model_carry_attributes(&model, &particles, export->names.in_file,
+                                   &published_shot(export->store)->space);
+        }
+        export->format->write(&model, stamp, file);
+        model_free(&model);
+    }
+    particles_free(&particles);
+    return status;
+}
+
+static uint64_t stamp_particles(void *context, int frame)
+{
+    const Export *export = context;
+    return export->cache ? sequence_frame_stamp(export->cache, frame) : 0;
+}
+
+Status export_run(const ExportRequest *request)
+{
+    Export export = {.request = request};
+    Status status = ranks_agree(prepare(&export));
+    if (status == STATUS_OK) {
+        char *options = memory_format(
+            "%s %d %d %d %s", export.format->ending, published_shot(export.store)->input.up,
+            request->mesh, request->smooth, request->attributes ? request->attributes : "");
+        FrameMaker maker = {"exporting", options, &export, stamp_particles, make_file};
+        status = frame_files_write(&request->files, export.store, &maker);
+        free(options);
+    }
+    sequence_free(export.cache);
+    published_free(export.store);
+    attribute_names_free(&export.names);
+    return status;
+}

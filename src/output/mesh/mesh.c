@@ -1,0 +1,166 @@
+#include "output/mesh/mesh.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "output/mesh/contour.h"
+#include "output/mesh/debris.h"
+
+enum {
+    GRAIN = 1024
+};
+
+/* Cells. The smallest drop, of half a cell's radius, must hold a node wherever it is. */
+static const float LARGEST_VOXEL = 0.4F;
+/* Spacings: the patch that a vertex takes its values from, the gap within which the points hold it
+ * up, and the gap at which their values have faded out. */
+static const float PATCH_WIDTH = 1.5F;
+static const float SUPPORT_GAP = 1.2F;
+static const float FADED_GAP = 4;
+/* How much of the way to a crease a vertex moves. Short of 1, so that none coincide. */
+static const float CREASE_PULL = 0.9F;
+
+typedef struct {
+    const PublishedFrame *frame;
+    const Field *field;
+    Contour contour;
+    Model model;
+    Footing *footing;
+    float speed_scale; /* from cells a frame to world units a second */
+} Meshing;
+
+static void sum_triangle_normals(const Contour *contour, Vec3 *normals)
+{
+    for (size_t t = 0; t < contour->triangle_count; t++) {
+        const uint32_t *corner = contour->triangles[t];
+        Vec3 first = contour->vertices[corner[0]].place;
+        Vec3 area = vec3_cross(vec3_sub(contour->vertices[corner[1]].place, first),
+                               vec3_sub(contour->vertices[corner[2]].place, first));
+        for (int k = 0; k < 3; k++) {
+            normals[corner[k]] = vec3_add(normals[corner[k]], area);
+        }
+    }
+}
+
+/* The points' normal is smoother than the triangles', but only holds where they agree. */
+static void dress_free_vertex(Meshing *meshing, size_t i, const Blend *blend)
+{
+    const Ripples *points = meshing->field->points;
+    Model *model = &meshing->model;
+    model->normal[i] = vec3_unit(model->normal[i], (Vec3){0, 1, 0});
+    meshing->footing[i] = FOOTING_NONE;
+    if (!blend) {
+        return;
+    }
+    model->velocity[i] = blend_vectors(blend, meshing->frame->velocity);
+    model->height[i] = blend_numbers(blend, meshing->frame->height, 1);
+    Vec3 normal = vec3_unit(blend_vectors(blend, points->normal), model->normal[i]);
+    if (blend->gap < SUPPORT_GAP * points->spacing && vec3_dot(normal, model->normal[i]) > 0.5F) {
+        model->normal[i] = normal;
+        meshing->footing[i] = FOOTING_POINTS;
+    }
+}
+
+/* It moves with its solid, and near the waterline it also slides along it with the surface. */
+static void dress_wall_vertex(Meshing *meshing, size_t i, const Blend *blend)
+{
+    const Field *field = meshing->field;
+    Model *model = &meshing->model;
+    Vertex vertex = meshing->contour.vertices[i];
+    Vec3 outward = {0, 1, 0};
+    solids_distance(field->solids, vertex.solid, vertex.place, INFINITY, &outward);
+    Vec3 velocity = vec3_scale(solids_velocity(field->solids, vertex.solid, vertex.place),
+                               meshing->speed_scale);
+    if (blend) {
+        float share = 1 - smoothstep(blend->gap / field->points->spacing, SUPPORT_GAP, FADED_GAP);
+        Vec3 slip = vec3_sub(blend_vectors(blend, meshing->frame->velocity), velocity);
+        velocity = vec3_step(velocity, vec3_step(slip, outward, -vec3_dot(slip, outward)), share);
+    }
+    model->normal[i] = vec3_scale(outward, -1);
+    model->velocity[i] = velocity;
+    meshing->footing[i] = FOOTING_SOLID;
+}
+
+static void dress_run(void *context, size_t begin, size_t end)
+{
+    Meshing *meshing = context;
+    const Ripples *points = meshing->field->points;
+    Blend blend = {0};
+    for (size_t i = begin; i < end; i++) {
+        Vertex vertex = meshing->contour.vertices[i];
+        bool on_wall = vertex.solid != ON_FREE_SURFACE;
+        bool found = places_blend(&points->places, vertex.place, PATCH_WIDTH * points->spacing,
+                                  on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
+        (on_wall ? dress_wall_vertex : dress_free_vertex)(meshing, i, found ? &blend : NULL);
+        meshing->model.position[i] = vertex.place;
+    }
+    blend_free(&blend);
+}
+
+/* The step along a wall that takes a vertex on it up to the tangent plane of another vertex. */
+static Vec3 step_to_crease(const Meshing *meshing, uint32_t wall, uint32_t other, Vec3 edge)
+{
+    Vec3 own = meshing->model.normal[wall];
+    Vec3 up = meshing->model.normal[other];
+    Vec3 along = vec3_step(up, own, -vec3_dot(up, own));
+    float rise = vec3_dot(edge, up) / float_max(vec3_dot(along, along), 0.5F);
+    return vec3_scale(along, CREASE_PULL * float_clamp(rise, 0, meshing->field->voxel));
+}
+
+/* Marching cubes cuts each crease by up to a voxel, in steps that would crawl as the level changes.
+ * This slides wall vertices towards their nearest neighbour `beyond` a crease. */
+static void sharpen_creases(Meshing *meshing, Footing beyond)
+{
+    const Contour *contour = &meshing->contour;
+    Model *model = &meshing->model;
+    float *shortest = memory_zeroed(model->count, sizeof *shortest);
+    Vec3 *steps = memory_zeroed(model->count, sizeof *steps);
+    for (size_t side = 0; side < 3 * contour->triangle_count; side++) {
+        uint32_t wall = contour->triangles[side / 3][side % 3];
+        uint32_t other = contour->triangles[side / 3][(side + 1) % 3];
+        if (meshing->footing[wall] != FOOTING_SOLID || meshing->footing[other] != beyond ||
+            contour->vertices[wall].solid == contour->vertices[other].solid) {
+            continue;
+        }
+        Vec3 edge = vec3_sub(contour->vertices[other].place, contour->vertices[wall].place);
+        if (shortest[wall] == 0 || vec3_length(edge) < shortest[wall]) {
+            shortest[wall] = vec3_length(edge);
+            steps[wall] = step_to_crease(meshing, wall, other, edge);
+        }
+    }
+    for (size_t i = 0; i < model->count; i++) {
+        model->position[i] = vec3_add(model->position[i], steps[i]);
+    }
+    free(steps);
+    free(shortest);
+}
+
+Model mesh_build(const PublishedFrame *frame, const Ripples *ripples, const Solids *solids,
+                 const Space *space, double fps)
+{
+    float voxel = float_min(ripples->spacing, LARGEST_VOXEL);
+    Sides *sides = sides_find(ripples, solids, voxel);
+    Field field = {ripples, solids, sides, voxel};
+    Meshing meshing = {frame, &field, contour_trace(&field),
+                       .speed_scale = (float)(space->cell_size * fps)};
+    sides_free(sides);
+    field.sides = NULL;
+
+    Model *model = &meshing.model;
+    *model = model_make(meshing.contour.vertex_count);
+    meshing.footing = memory_alloc(model->count, sizeof *meshing.footing);
+    sum_triangle_normals(&meshing.contour, model->normal);
+    parallel_for(model->count, GRAIN, dress_run, &meshing);
+    sharpen_creases(&meshing, FOOTING_SOLID);
+    sharpen_creases(&meshing, FOOTING_POINTS);
+
+    model->is_mesh = true;
+    model->triangles = meshing.contour.triangles;
+    model->triangle_count = meshing.contour.triangle_count;
+    free(meshing.contour.vertices);
+    debris_remove(model, meshing.footing);
+    free(meshing.footing);
+    for (size_t i = 0; i < model->count; i++) {
+        model->position[i] = space_to_world(space, model->position[i]);
+    }
+    return *model;
+}

@@ -1,0 +1,44 @@
+/* A pinhole camera, in cells. */
+#pragma once
+
+#include <stdbool.h>
+
+#include "geometry/space.h"
+
+/* Where the user wants the camera. Places are in world units and angles in degrees. */
+typedef struct {
+    double azimuth, elevation; /* about the up axis, and above the horizon */
+    double fov;                /* from the picture's top to its bottom */
+    double zoom;
+    bool has_eye, has_target; /* an eye takes the place of azimuth and elevation */
+    double eye[3], target[3];
+} CameraOptions;
+
+typedef struct {
+    Vec3 eye, forward, right, above;
+    int width, height; /* samples */
+    float focal;       /* samples */
+} Camera;
+
+/* The unit vector for a shot's input.up. */
+Vec3 camera_up_axis(int up);
+/* Where the options leave it open, the camera stands so that `subject` just fills the picture. */
+Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box subject, int width,
+                  int height);
+
+/* The unit direction through the middle of a sample. Rows run down from the top. */
+static inline Vec3 camera_ray(const Camera *camera, int column, int row)
+{
+    float across = ((float)column + 0.5F - 0.5F * (float)camera->width) / camera->focal;
+    float down = ((float)row + 0.5F - 0.5F * (float)camera->height) / camera->focal;
+    Vec3 ray = vec3_step(vec3_step(camera->forward, camera->right, across), camera->above, -down);
+    return vec3_unit(ray, camera->forward);
+}
+
+/* A place as the camera sees it: rightward, upward and forward of the eye. */
+static inline Vec3 camera_view(const Camera *camera, Vec3 place)
+{
+    Vec3 offset = vec3_sub(place, camera->eye);
+    return (Vec3){vec3_dot(offset, camera->right), vec3_dot(offset, camera->above),
+                  vec3_dot(offset, camera->forward)};
+}

@@ -1,0 +1,30 @@
+/* The `preview` command: pictures of a store. */
+#pragma once
+
+#include "output/frame_files.h"
+#include "output/preview/camera.h"
+
+typedef enum {
+    COLOURING_WATER,
+    COLOURING_HEIGHT,
+    COLOURING_CURVATURE,
+    COLOURING_CHUNK,
+} Colouring;
+
+typedef enum {
+    WAVES_ON,
+    WAVES_OFF,
+    WAVES_BOTH, /* side by side, with the smooth surface on the left */
+} WavesShown;
+
+typedef struct {
+    FrameRequest files;
+    CameraOptions camera;
+    Colouring colouring;
+    WavesShown waves;
+    int width, height; /* pixels of one view; 0 for the default */
+    int columns;       /* frames in a row of a contact sheet; 0 for the default */
+} PreviewRequest;
+
+/* Collective. */
+Status preview_run(const PreviewRequest *request);

@@ -1,0 +1,24 @@
+/* A published frame as a surface to draw or to mesh: in cells, searchable, and with the normals of
+ * the waves themselves. */
+#pragma once
+
+#include "output/places.h"
+#include "store/published.h"
+
+typedef struct {
+    size_t count;
+    float spacing; /* cells */
+    Vec3 *position;
+    Vec3 *normal; /* the shading normal */
+    const Vec3 *smooth_normal;
+    Places places;
+} Ripples;
+
+/* Without `waves` it is the smooth surface. `frame` must outlive the result. */
+Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spacing, bool waves);
+void ripples_free(Ripples *points);
+
+/* The distance from the tangent planes of the nearest points, negative in the liquid. False if
+ * there is no point within `reach`. */
+bool ripples_distance(const Ripples *points, Vec3 place, float reach, Blend *scratch,
+                      float *distance);
