@@ -42,10 +42,10 @@ static void band_tile(const void *settings, const TileWork *work)
     }
 }
 
-void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch, float slack)
+void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch)
 {
     Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air};
-    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH + slack, band_tile, &job);
+    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH, band_tile, &job);
 }
 
 typedef struct {

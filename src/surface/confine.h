@@ -5,8 +5,8 @@
 #include "surface/shell.h"
 
 /* Moves each point back into the band (Mercier et al. 2015, equation 9), and sets its level and
- * slope. The points may have moved `slack` cells since they were indexed. */
-void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch, float slack);
+ * slope. */
+void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch);
 
 /* Moves each point clear of the solids, or drops it if it is over `depth` cells inside one. */
 void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth);

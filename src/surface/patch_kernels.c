@@ -89,20 +89,6 @@ static void fit(const void *settings, const TileWork *work)
     }
 }
 
-static void average(const void *settings, const TileWork *work)
-{
-    const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
-    for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
-        Lanes3 sum = lanes3_zero();
-        for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
-            sum = lanes3_step(sum, other.normal, other.weight);
-        }
-        lanes3_store(work->own + PATCH_NEXT, i, lanes3_unit(sum, normal), work->end - i);
-    }
-}
-
 /* The weighted sums from which a place finds the surface that its neighbours describe. */
 typedef struct {
     Lanes total, rise, squares; /* Σ w, Σ w n·d and Σ w |d|² */
@@ -116,6 +102,31 @@ static inline void add_moments(Moments *sums, const Neighbour *other)
     sums->squares += other->weight * other->distance_squared;
     sums->offset = lanes3_step(sums->offset, other->offset, other->weight);
     sums->normal = lanes3_step(sums->normal, other->normal, other->weight);
+}
+
+/* The neighbours' mean normal belongs to their mean place. It is carried back from there along the
+ * sphere that fits them best, so that their layout does not tilt it. */
+static inline Lanes3 mean_normal(const Moments *sums, Lanes3 fallback)
+{
+    Lanes share = lanes_inverse(sums->total);
+    Lanes turn = sums->rise - lanes3_dot(sums->normal, sums->offset) * share;
+    Lanes spread = sums->squares - lanes3_dot(sums->offset, sums->offset) * share;
+    Lanes bend = turn * lanes_inverse(spread + 0.01F * sums->total);
+    return lanes3_unit(lanes3_step(sums->normal, sums->offset, -bend), fallback);
+}
+
+static void average(const void *settings, const TileWork *work)
+{
+    const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Moments sums = {0};
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Neighbour other = neighbour(&patches, *j, place, normal);
+            add_moments(&sums, &other);
+        }
+        lanes3_store(work->own + PATCH_NEXT, i, mean_normal(&sums, normal), work->end - i);
+    }
 }
 
 /* Equations 10 and 11, as a ratio of sums: how far along `normal` the neighbours' circles lie. */
@@ -180,7 +191,7 @@ static void project(const void *settings, const TileWork *work)
             move = lanes3_step(move, lanes3_all(moves, *j), other.weight);
             stir += other.weight * stirs[*j];
         }
-        normal = lanes3_unit(sums.normal, normal);
+        normal = mean_normal(&sums, normal);
         Lanes step = circle_step(&sums, normal), share = lanes_inverse(sums.total);
         lanes3_store(work->own, i, lanes3_step(place, normal, step), count);
         lanes3_store(work->own + NX, i, normal, count);

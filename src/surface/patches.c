@@ -139,8 +139,8 @@ void patches_sample_flow(Patches *patches, const Shell *shell)
     ghosts_copy_value(&patches->cloud, PATCH_STIR);
 }
 
-void patches_project(Patches *patches, Cloud *points, float slack)
+void patches_project(Patches *patches, Cloud *points)
 {
-    neighbours_sweep(&patches->scratch, points, &patches->cloud, patches->radius + slack,
+    neighbours_sweep(&patches->scratch, points, &patches->cloud, patches->radius,
                      KERNELS_PICK(patch_kernels)->project, &(PatchPass){.radius = patches->radius});
 }

@@ -27,5 +27,5 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame);
 /* Gives each patch the particles' move and stir. */
 void patches_sample_flow(Patches *patches, const Shell *shell);
 /* Moves indexed points onto the patches' surface, and sets their normal, curvature, move and stir.
- * They may have moved `slack` cells since they were indexed. */
-void patches_project(Patches *patches, Cloud *points, float slack);
+ * */
+void patches_project(Patches *patches, Cloud *points);

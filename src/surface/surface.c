@@ -116,7 +116,7 @@ static void constrain(Step *step)
     Surface *surface = step->surface;
     index_points(step);
     confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
-    confine_to_band(&surface->points, &surface->shell, &surface->scratch, 0);
+    confine_to_band(&surface->points, &surface->shell, &surface->scratch);
     lap(step, STAGE_BAND);
 }
 
@@ -133,9 +133,15 @@ static void smooth(Step *step, int frames_worth)
     lap(step, STAGE_ADVECT);
 }
 
-static void repel(Step *step, int rounds)
+/* Points move along their tangent planes, so those on a curve are first put back on it. */
+static void repel(Step *step, int rounds, bool project)
 {
     Surface *surface = step->surface;
+    if (project) {
+        index_points(step);
+        patches_project(&surface->patches, &surface->points);
+        lap(step, STAGE_REGULARISE);
+    }
     spread_prepare(&surface->spread, &surface->points, step->solids);
     lap(step, STAGE_NEIGHBOURS);
     spread_repel(&surface->spread, &surface->points, rounds);
@@ -146,23 +152,21 @@ static void even_out(Step *step, int frames_worth)
 {
     Surface *surface = step->surface;
     int iterations = surface->settings.iterations;
-    repel(step, 1);
-    for (int round = 1;; round++) {
+    bool is_settled = false;
+    for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
+        repel(step, round > 1 ? 2 : 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points);
+        is_settled = round >= frames_worth &&
+                     (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);
-        if (round >= iterations + frames_worth - 1 ||
-            (float)changed <= unsettled_share * (float)surface->points.count) {
-            break;
-        }
-        repel(step, 2);
     }
-    repel(step, frames_worth * iterations > 3 ? frames_worth * iterations - 1 : 2);
+    repel(step, iterations > 3 ? iterations - 1 : 2, false);
 }
 
 static void finish(Step *step)
 {
     Surface *surface = step->surface;
-    patches_project(&surface->patches, &surface->points, 0);
+    patches_project(&surface->patches, &surface->points);
     lap(step, STAGE_REGULARISE);
     confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
     spread_drop_pairs(&surface->spread, &surface->points, least_gap);
