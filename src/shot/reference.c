@@ -30,13 +30,15 @@ static const char estimates[] =
     "| `input.frames` | From the first frame that is there to the last. |\n"
     "| `input.cell_size` | Twice the mean distance between particles, as with 8 particles a cell, "
     "to 3 digits. |\n"
-    "| `input.origin` | The domain's lower corner, or else the median particle, to the nearest 64 "
+    "| `input.origin` | The lower corner of a domain up to 1024 cells wide, or else the median "
+    "particle, to the nearest 64 "
     "cells. |\n"
-    "| `input.identity` | `id` if ids follow the particles; else `row` if rows do, there and at "
-    "later frames; else `none`, which needs velocities. |\n"
-    "| `input.velocity_scale` | With `identity: none`, the factor that best carries one frame's "
-    "particles onto the next frame's. With ids or rows, 1 unless the particles' steps say "
-    "otherwise. |\n"
+    "| `input.identity` | `id` if ids follow the particles; else `row` if rows do; else `none`, "
+    "which needs velocities. Rows, and ids that only count the rows, are watched for 64 frames, or "
+    "for a few of those in a large cache: if your solver first sorts its rows later, set `none`. "
+    "|\n"
+    "| `input.velocity_scale` | The factor that best carries one frame's particles onto the next "
+    "frame's, or 1 if none does. It is not used with `identity: row`. |\n"
     "| `input.fps`, `input.up`, `input.hollow`, `domain` | The default in brackets above. |\n";
 
 void reference_write_cell(Bytes *page, const char *text)

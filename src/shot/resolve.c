@@ -161,6 +161,9 @@ static Status resolve_velocity_scale(Resolver *resolver)
         shot->input.velocity_scale = hints->velocity_scale * pace;
         return because(resolver, STATED);
     }
+    if (shot->input.identity == IDENTITY_ROW) {
+        return because(resolver, "not used when rows link the particles");
+    }
     TRY(survey_search(&resolver->survey));
     int frame = 0;
     double factor = estimate_step_factor(&resolver->survey, shot->space.cell_size,

@@ -116,7 +116,8 @@ const Setting shot_settings[] = {
      .help = "The tank's walls, which the surface meets and waves reflect from."},
 
     {"obstacles", &SETTING_OBSTACLES, AT(obstacles), .scope = SCOPE_SURFACE, .unit = "world units",
-     .help = "Spheres, boxes, cylinders and meshes that the liquid flows around, still or moving."},
+     .help = "Spheres, boxes, cylinders and meshes that the liquid flows around, still or moving: "
+             "see docs/obstacles.md."},
 
     {"surface.spacing", &SETTING_NUMBER, AT(surface.spacing), "0.25", 0.01, 0.75,
      .scope = SCOPE_SURFACE, .unit = "cells",

@@ -35,8 +35,10 @@ static void write_setting(const Shot *shot, const Setting *row, const char *reas
 
     Bytes value = {0};
     setting_dump(row, shot, &value);
-    /* Left open, the range follows a cache that is still growing, and the origin the domain. */
-    bool follows = row == shot_setting("input.frames") || row == shot_setting("input.origin");
+    /* Left open, these follow a cache that is still growing, or a change to another setting. */
+    bool follows =
+        row == shot_setting("input.frames") || row == shot_setting("input.origin") ||
+        (row == shot_setting("input.velocity_scale") && shot->input.identity == IDENTITY_ROW);
     bool is_unset = strcmp(value.data, "null") == 0 || strcmp(value.data, "[]") == 0;
     bool is_idle = is_unset || (follows && reason);
     bytes_printf(yaml, "%s%s%s: %s%s%s\n", dot ? "  " : "", is_idle ? "# " : "",

@@ -217,7 +217,7 @@ static void a_resolved_dump_resolves_to_itself_without_reading_a_frame(void **st
     Shot shot;
     Sequence *cache = NULL;
     Bytes assumed = {0};
-    assert_ok(load(&shot, LEAST, "input.particles=p_#.csv"));
+    assert_ok(load(&shot, LEAST, "input={particles: p_#.csv, identity: none}"));
     assert_ok(sequence_open(&cache, shot.input.particles));
     assert_ok(shot_resolve(&shot, cache, &assumed));
     assert_non_null(strstr(assumed.data, "input.velocity_scale: 0.24 ("));
