@@ -68,9 +68,9 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     PipelineReport *report = replay->report;
     double mark = timer_now();
     TRY(solids_pose(replay->solids, frame));
-    bool is_blended = leg->blend && !blend_is_over(leg->blend);
+    bool is_blended = leg->blend && !seam_blend_is_over(leg->blend);
     if (is_blended) {
-        blend_advance(leg->blend, surface, replay->solids, &replay->blended);
+        seam_blend_advance(leg->blend, surface, replay->solids, &replay->blended);
         surface = &replay->blended;
         timer_lap(&report->times, STAGE_MATCH, &mark);
     }

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     const Chunk *chunk;
-    Blend *blend;      /* or NULL */
+    SeamBlend *blend;  /* or NULL */
     bool is_output;    /* the sink gets the frames */
     bool until_agreed; /* stop once the waves agree with the chunk's own */
     bool agreed;       /* set if it did */

@@ -23,14 +23,15 @@ static Status take_waves(Stitch *stitch, const Chunk *chunk, bool stitched)
 }
 
 /* Pairs the points at a seam, and gives the waves to the later chunk's names for them. */
-static Blend *hand_over(Stitch *stitch)
+static SeamBlend *hand_over(Stitch *stitch)
 {
     const Shot *shot = stitch->replay.shot;
     SeamResult *result = stitch->result;
     double mark = timer_now();
     size_t pairs = 0;
-    Blend *blend = blend_create(&stitch->earlier, &stitch->later, (float)shot->surface.spacing,
-                                shot->input.fps, shot->stitch.blend, &result->renames, &pairs);
+    SeamBlend *blend =
+        seam_blend_create(&stitch->earlier, &stitch->later, (float)shot->surface.spacing,
+                          shot->input.fps, shot->stitch.blend, &result->renames, &pairs);
     waves_resume(stitch->replay.waves, result->renames.later, &result->end);
     result->earlier = stitch->earlier.count;
     result->later = stitch->later.count;
@@ -46,7 +47,7 @@ static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
     TRY(source->surface(source->context, chunk->index, chunk->first - 1, &stitch->later));
     ReplayLeg leg = {chunk, hand_over(stitch), is_output, is_output, false};
     Status status = replay_chunk(&stitch->replay, &leg);
-    blend_free(leg.blend);
+    seam_blend_free(leg.blend);
     TRY(status);
     if (leg.agreed) {
         return source->end_waves(source->context, chunk->index, false, &stitch->result->end);

@@ -36,7 +36,7 @@ typedef struct {
     size_t count, capacity;
 } Riders;
 
-struct Blend {
+struct SeamBlend {
     float spacing, dt;
     int frames, step;
     Riders riders, next; /* one for each of the later chunk's points, then those that linger */
@@ -78,7 +78,7 @@ static void seat(Rider *rider, const SurfaceFrame *earlier, size_t i, const Surf
     }
 }
 
-static void remember_ids(Blend *blend, const SurfaceFrame *own)
+static void remember_ids(SeamBlend *blend, const SurfaceFrame *own)
 {
     RESERVE(blend->ids, blend->id_capacity, own->count);
     for (size_t i = 0; i < own->count; i++) {
@@ -88,19 +88,19 @@ static void remember_ids(Blend *blend, const SurfaceFrame *own)
     blend->own_count = own->count;
 }
 
-static int due_step(const Blend *blend, uint64_t id)
+static int due_step(const SeamBlend *blend, uint64_t id)
 {
     return 1 + (int)(random_hash(id) % (uint64_t)blend->frames);
 }
 
-Blend *blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
-                    double fps, int frames, Renames *renames, size_t *pairs)
+SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
+                             double fps, int frames, Renames *renames, size_t *pairs)
 {
-    Blend *blend = memory_alloc(1, sizeof *blend);
-    *blend = (Blend){.spacing = spacing,
-                     .dt = (float)(1 / fps),
-                     .frames = frames > 1 ? frames : 1,
-                     .cloud.width = BLEND_COLUMNS};
+    SeamBlend *blend = memory_alloc(1, sizeof *blend);
+    *blend = (SeamBlend){.spacing = spacing,
+                         .dt = (float)(1 / fps),
+                         .frames = frames > 1 ? frames : 1,
+                         .cloud.width = BLEND_COLUMNS};
     Matching matching;
     match_points(&matching, earlier, later, spacing);
     Riders *riders = &blend->riders;
@@ -128,7 +128,7 @@ Blend *blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, floa
     return blend;
 }
 
-void blend_free(Blend *blend)
+void seam_blend_free(SeamBlend *blend)
 {
     if (!blend) {
         return;
@@ -143,13 +143,13 @@ void blend_free(Blend *blend)
     free(blend);
 }
 
-bool blend_is_over(const Blend *blend)
+bool seam_blend_is_over(const SeamBlend *blend)
 {
     return blend->step + 1 >= blend->frames;
 }
 
 typedef struct {
-    Blend *blend;
+    SeamBlend *blend;
     const SurfaceFrame *own;
     const Solids *solids;
     SurfaceFrame *out;
@@ -187,7 +187,7 @@ static void place_drifter(const Step *step, Rider *rider, size_t i)
 static void follow_own(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     for (size_t i = begin; i < end; i++) {
         uint64_t id = step->own->id[i];
         uint32_t row = id_map_find(&blend->rows, id);
@@ -200,7 +200,7 @@ static void follow_own(void *context, size_t begin, size_t end)
 /* Moves every rider on to this frame: into `riders`, the cloud and `out`, in one order. */
 static void follow(Step *step)
 {
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     size_t lingering = blend->own_count, count = step->own->count;
     size_t most = count + blend->riders.count - lingering;
     RESERVE(blend->next.items, blend->next.capacity, most);
@@ -230,7 +230,7 @@ static void follow(Step *step)
     cloud_resize(&blend->cloud, count);
 }
 
-static void nudge(Blend *blend, size_t i, Vec3 by)
+static void nudge(SeamBlend *blend, size_t i, Vec3 by)
 {
     Vec3 slide = vec3_add(vec3_of(blend->riders.items[i].offset), by);
     memcpy(blend->riders.items[i].offset, &slide, sizeof slide);
@@ -240,7 +240,7 @@ static void nudge(Blend *blend, size_t i, Vec3 by)
 static void take_pushes(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     for (size_t i = begin; i < end; i++) {
         if (blend->cloud.column[BLEND_GAP][i] < comfort * blend->spacing &&
             blend->riders.items[i].is_shown) {
@@ -254,7 +254,7 @@ static void take_pushes(void *context, size_t begin, size_t end)
 static void leave_solids(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     float clearance = wall_clearance * blend->spacing;
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &blend->cloud.tree.tiles[t];
@@ -275,7 +275,7 @@ static void leave_solids(void *context, size_t begin, size_t end)
 /* Shear and new points upset the matching, so offsets that bring points too near are eased. */
 static void separate(Step *step)
 {
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     Cloud *cloud = &blend->cloud;
     float room = comfort * blend->spacing;
     cloud_index(cloud, cloud_tile_extent(blend->spacing), NULL, 0);
@@ -292,7 +292,7 @@ static void separate(Step *step)
 
 static void keep_shown(const Step *step)
 {
-    Blend *blend = step->blend;
+    SeamBlend *blend = step->blend;
     SurfaceFrame *out = step->out;
     uint32_t *rows = blend->shown_rows;
     size_t count = 0;
@@ -317,12 +317,13 @@ static void keep_shown(const Step *step)
     surface_frame_resize(out, count);
 }
 
-static float weight_at(const Blend *blend, int step)
+static float weight_at(const SeamBlend *blend, int step)
 {
     return 1 - smoothstep((float)step, 0, (float)blend->frames);
 }
 
-void blend_advance(Blend *blend, const SurfaceFrame *own, const Solids *solids, SurfaceFrame *out)
+void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids *solids,
+                        SurfaceFrame *out)
 {
     blend->step++;
     Step step = {blend, own, solids, out,

@@ -9,16 +9,17 @@
 #include "stitch/renames.h"
 #include "surface/frame.h"
 
-typedef struct Blend Blend;
+typedef struct SeamBlend SeamBlend;
 
 /* `earlier` and `later` are the two chunks' points at the frame before the seam. The `frames`-th
  * frame after that is the later chunk's own. Fills `renames`, and sets `*pairs`. */
-Blend *blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
-                    double fps, int frames, Renames *renames, size_t *pairs);
-void blend_free(Blend *blend);
+SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
+                             double fps, int frames, Renames *renames, size_t *pairs);
+void seam_blend_free(SeamBlend *blend);
 
 /* Whether the next frame is the later chunk's own. */
-bool blend_is_over(const Blend *blend);
+bool seam_blend_is_over(const SeamBlend *blend);
 /* Makes the next frame from the later chunk's `own`. Points keep the ids that they have in their
  * own chunks. `solids` may be NULL. */
-void blend_advance(Blend *blend, const SurfaceFrame *own, const Solids *solids, SurfaceFrame *out);
+void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids *solids,
+                        SurfaceFrame *out);
