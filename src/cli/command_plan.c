@@ -1,0 +1,119 @@
+#include <stdio.h>
+#include <string.h>
+
+#include "base/log.h"
+#include "base/memory.h"
+#include "batch/plan.h"
+#include "batch/progress.h"
+#include "batch/resources.h"
+#include "cli/requests.h"
+#include "pipeline/seam.h"
+
+/* All but the settings are comments, so the whole report is a shot file. */
+static void append_settings(const Campaign *campaign, Bytes *text)
+{
+    shot_dump(&campaign->shot, text);
+    bytes_printf(text, "\n");
+    if (campaign->resumed || campaign->cleaned) {
+        bytes_printf(text,
+                     "# What the shot file leaves open is kept from the work in the store.\n");
+    }
+    const Bytes *lines = &campaign->assumed;
+    for (size_t at = 0; at < lines->size;) {
+        size_t length = strcspn(lines->data + at, "\n");
+        bytes_printf(text, "# assumed %.*s\n", (int)length, lines->data + at);
+        at += length + 1;
+    }
+}
+
+static void append_chunks(const Campaign *campaign, Bytes *text)
+{
+    size_t computed = 0;
+    bytes_printf(text, "#\n# chunk  first   last  warm-up\n");
+    for (int i = 0; i < campaign->chunk_count; i++) {
+        const Chunk *chunk = &campaign->chunks[i];
+        bytes_printf(text, "# %5d %6d %6d %8d\n", i, chunk->first, chunk->last,
+                     chunk->first - chunk->start);
+        computed += (size_t)(chunk->last - chunk->start) + 1;
+    }
+    size_t frames = campaign_frame_count(campaign);
+    bytes_printf(text, "#\n# %zu frames in %d chunk%s; warm-up adds %zu frames (%.0f%%)\n", frames,
+                 campaign->chunk_count, campaign->chunk_count > 1 ? "s" : "", computed - frames,
+                 100 * (double)(computed - frames) / (double)frames);
+}
+
+static void append_missing(const Campaign *campaign, Bytes *text)
+{
+    int first = campaign->shot.input.frames.first;
+    int count = (int)campaign_frame_count(campaign);
+    bool *missing = memory_alloc((size_t)count, sizeof(bool));
+    for (int i = 0; i < count; i++) {
+        missing[i] = !campaign->cache || !sequence_has_frame(campaign->cache, first + i);
+    }
+    Bytes list = {0};
+    plan_print_list(missing, count, first, &list);
+    bytes_printf(text, "# missing frames: %s\n", list.size > 0 ? list.data : "none");
+    if (list.size > 0) {
+        log_warning("frames %s are missing, and the chunks that read them will fail", list.data);
+    }
+    bytes_free(&list);
+    free(missing);
+}
+
+static Status append_needs(const Campaign *campaign, Bytes *text)
+{
+    Needs needs;
+    TRY(outcome_raise(&campaign->cache_outcome));
+    TRY(resources_estimate(campaign, &needs));
+    bytes_printf(text,
+                 "#\n# Predicted from frame %d, which has %zu particles:\n"
+                 "#   points  %.0f a frame\n"
+                 "#   memory  %s a rank, of %s here\n"
+                 "#   disk    %s of parts and %s published%s, with %s free\n",
+                 needs.frame, needs.particles, needs.points, figure_bytes(needs.memory_bytes).text,
+                 figure_bytes(needs.memory_limit).text, figure_bytes(needs.part_bytes).text,
+                 figure_bytes(needs.store_bytes).text,
+                 campaign->shot.output.compression > 0 ? " before compression" : "",
+                 figure_bytes(needs.disk_limit).text);
+    return resources_judge(campaign, &needs, !campaign->resumed && !campaign->cleaned, true);
+}
+
+static Status report(const Campaign *campaign, const ShotRequest *request, Bytes *text)
+{
+    append_settings(campaign, text);
+    append_chunks(campaign, text);
+    append_missing(campaign, text);
+    seam_warn(&campaign->shot, campaign->chunks, campaign->chunk_count);
+    if (campaign_check_changes(campaign, request, SCOPE_NONE) != STATUS_OK) {
+        log_warning("%s", status_message());
+    }
+    return append_needs(campaign, text);
+}
+
+static Status run(const Arguments *arguments)
+{
+    ShotRequest request = request_shot(arguments);
+    Campaign campaign = {0};
+    Status status = campaign_open(&campaign, &request);
+    if (status == STATUS_OK) {
+        Bytes text = {0};
+        status = report(&campaign, &request, &text);
+        fputs(text.data, stdout);
+        bytes_free(&text);
+    }
+    campaign_free(&campaign);
+    return status;
+}
+
+const Command command_plan = {
+    .name = "plan",
+    .order = 29,
+    .operands = "SHOT.yaml",
+    .operand_count = 1,
+    .summary = "Show what a run would do, and what it would need",
+    .details = "Prints the resolved settings, the chunks, any missing frames, and predictions of "
+               "memory and disk space. It writes nothing. What it prints is itself a shot file.",
+    .options = (const Option[]){{0}},
+    .takes_shot = true,
+    .run = run,
+};

@@ -1,0 +1,24 @@
+#include "cli/requests.h"
+
+static Status run(const Arguments *arguments)
+{
+    ShiftRequest request = {.kind = SHIFT_REWAVE, .shot = request_shot(arguments)};
+    request.shot.without_cache = true;
+    return request_shift(arguments, &request);
+}
+
+const Command command_rewave = {
+    .name = "rewave",
+    .order = 33,
+    .operands = "SHOT.yaml",
+    .operand_count = 1,
+    .summary = "Apply new wave settings to the surface already computed",
+    .details =
+        "The result has the same bits as a full run with those settings. It needs the parts, "
+        "but not the particle cache.\n\n"
+        "    catspaw rewave shot.yaml --set waves.half_life=2",
+    .options = (const Option[]){OPTION_TIME_LIMIT, OPTION_TIMINGS, {0}},
+    .takes_shot = true,
+    .uses_ranks = true,
+    .run = run,
+};

@@ -1,0 +1,40 @@
+#include "cli/requests.h"
+
+static Status run(const Arguments *arguments)
+{
+    ShiftRequest request = {.kind = SHIFT_RUN,
+                            .shot = request_shot(arguments),
+                            .chunks = arguments_value(arguments, "chunks"),
+                            .redo = arguments_value(arguments, "redo")};
+    request.shot.fresh = arguments_has(arguments, "fresh");
+    if (request.shot.fresh && request.chunks) {
+        return status_usage("--fresh would remove the chunks of other tasks; to compute just these "
+                            "again, add --redo with the same list");
+    }
+    return request_shift(arguments, &request);
+}
+
+const Command command_run = {
+    .name = "run",
+    .order = 30,
+    .operands = "SHOT.yaml",
+    .operand_count = 1,
+    .summary = "Compute whatever is left of a shot, and publish it",
+    .details =
+        "Computes the missing, failed and stale chunks, then the seams, then writes the store. "
+        "Running it again is how a shot resumes. It runs alone, or on any number of ranks, "
+        "with the same result:\n\n"
+        "    mpirun -np 4 catspaw run shot.yaml\n\n"
+        "The signals USR1, TERM and INT, the time limit, and a file named STORE.stop each end "
+        "the run with a checkpoint and the exit code 75.",
+    .options = (const Option[]){{"chunks", "LIST",
+                                 "only these chunks, such as 3,7-9 (from 0), with no stitch"},
+                                {"redo", "LIST", "compute these chunks again"},
+                                {"fresh", NULL, "start the store over"},
+                                OPTION_TIME_LIMIT,
+                                OPTION_TIMINGS,
+                                {0}},
+    .takes_shot = true,
+    .uses_ranks = true,
+    .run = run,
+};

@@ -1,0 +1,24 @@
+#include "cli/requests.h"
+
+static Status run(const Arguments *arguments)
+{
+    ShiftRequest request = {.kind = SHIFT_STITCH, .shot = request_shot(arguments)};
+    request.shot.stored_frames = true;
+    return request_shift(arguments, &request);
+}
+
+const Command command_stitch = {
+    .name = "stitch",
+    .order = 32,
+    .operands = "SHOT.yaml",
+    .operand_count = 1,
+    .summary = "Stitch the seams of finished chunks, and publish",
+    .details =
+        "This is the last step after a job array of `run --chunks`, and the way to apply new "
+        "stitch settings. It fails, naming them, if chunks are missing. Seams that still hold "
+        "are kept, and the store is always written anew.",
+    .options = (const Option[]){OPTION_TIME_LIMIT, OPTION_TIMINGS, {0}},
+    .takes_shot = true,
+    .uses_ranks = true,
+    .run = run,
+};

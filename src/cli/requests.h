@@ -1,0 +1,19 @@
+/* What the commands of the batch system share on the command line. */
+#pragma once
+
+#include "batch/shift.h"
+#include "cli/command.h"
+
+#define OPTION_TIME_LIMIT                                                               \
+    {                                                                                   \
+        "time-limit", "TIME",                                                           \
+            "stop in good order before this time: 3:50:00, 1-12:00:00, 45m, or seconds" \
+    }
+#define OPTION_TIMINGS                                                         \
+    {                                                                          \
+        "timings", "FILE.json", "write the times of each rank, task and stage" \
+    }
+
+ShotRequest request_shot(const Arguments *arguments);
+/* Collective. Reads the options above, and does the work. */
+Status request_shift(const Arguments *arguments, ShiftRequest *request);
