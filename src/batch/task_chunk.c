@@ -1,6 +1,5 @@
 /* Computes a chunk from the cache, with checkpoints. */
 #include <math.h>
-#include <string.h>
 
 #include "base/log.h"
 #include "base/memory.h"
@@ -104,8 +103,11 @@ static Status restore(Attempt *attempt, const Part *checkpoint, Bytes *bytes)
     TRY(part_read_bytes(checkpoint, BLOCK_RUN_STATE, 0, bytes));
     TRY(chunk_run_open(&attempt->run, attempt->shot, attempt->cache, task->chunk, bytes));
     TRY(part_read_bytes(checkpoint, BLOCK_INPUTS, 0, bytes));
-    memcpy(attempt->marks, bytes->data, bytes->size);
-    attempt->digested = (int)(bytes->size / sizeof(InputMark));
+    /* A frame that was missing then, and so has no digest, may be there now. */
+    const InputMark *saved = (const InputMark *)bytes->data;
+    for (size_t i = 0; i < bytes->size / sizeof *saved && saved[i].digest != 0; i++) {
+        attempt->marks[attempt->digested++] = saved[i];
+    }
     attempt->before = *part_header(checkpoint);
     return STATUS_OK;
 }
