@@ -98,10 +98,12 @@ static Status add_attributes(const Table *table, Particles *particles, Copy *cop
 /* Lists the rows of a block that pass the filter. */
 static size_t filter_block(const RowFilter *filter, size_t first, size_t rows, uint16_t *kept)
 {
+    uint64_t values[BLOCK_ROWS];
     size_t count = 0;
+    strip_to_integers(&filter->strip, first, rows, values);
     for (size_t i = 0; i < rows; i++) {
         kept[count] = (uint16_t)i;
-        count += (strip_integer(&filter->strip, first + i) & filter->mask) == filter->wanted;
+        count += (values[i] & filter->mask) == filter->wanted;
     }
     return count;
 }
@@ -121,8 +123,11 @@ static size_t copy_block(const Table *table, const Copy *copy, size_t first, siz
             out[i * transfer->step] = out[kept[i] * transfer->step];
         }
     }
-    for (size_t i = 0; copy->id.data && i < count; i++) {
-        ids[to + i] = strip_integer(&copy->id, first + (count < rows ? kept[i] : i));
+    if (copy->id.data) {
+        strip_to_integers(&copy->id, first, rows, ids + to);
+        for (size_t i = 0; count < rows && i < count; i++) {
+            ids[to + i] = ids[to + kept[i]];
+        }
     }
     return count;
 }

@@ -137,6 +137,23 @@ void strip_to_floats(const Strip *strip, size_t first, size_t count, float *out,
     }
 }
 
+void strip_to_integers(const Strip *strip, size_t first, size_t count, uint64_t *out)
+{
+    if (strip->type != SCALAR_U32 || strip->big_endian != HOST_IS_BIG_ENDIAN) {
+        for (size_t i = 0; i < count; i++) {
+            out[i] = strip_integer(strip, first + i);
+        }
+        return;
+    }
+    size_t stride = strip->stride;
+    const uint8_t *in = strip->data + first * stride;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t word = 0;
+        memcpy(&word, in + i * stride, 4);
+        out[i] = word;
+    }
+}
+
 Scalar scalar_for_text(Scalar declared)
 {
     if (declared < SCALAR_F16) {

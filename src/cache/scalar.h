@@ -37,6 +37,7 @@ double strip_number(const Strip *strip, size_t row);
 uint64_t strip_integer(const Strip *strip, size_t row);
 /* Writes `count` numbers, from row `first`, to every `step`th place of `out`. */
 void strip_to_floats(const Strip *strip, size_t first, size_t count, float *out, size_t step);
+void strip_to_integers(const Strip *strip, size_t first, size_t count, uint64_t *out);
 
 /* The type in which text of a declared type is kept: F32, F64 or I64. */
 Scalar scalar_for_text(Scalar declared);

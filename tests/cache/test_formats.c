@@ -91,7 +91,6 @@ static void check_whole(const Seed *seed)
 
 static void every_format_gives_the_same_particles(void **state)
 {
-    (void)state;
     for_each_seed(check_whole);
 }
 
@@ -122,7 +121,6 @@ static void check_gzip(const Seed *seed)
 
 static void gzip_changes_nothing_and_any_cut_of_it_is_noticed(void **state)
 {
-    (void)state;
     for_each_seed(check_gzip);
 }
 
@@ -147,7 +145,6 @@ static void check_truncations(const Seed *seed)
 
 static void no_truncation_is_misread(void **state)
 {
-    (void)state;
     for_each_seed(check_truncations);
 }
 
@@ -170,7 +167,6 @@ static void check_damage(const Seed *seed)
 
 static void a_changed_byte_gives_particles_or_a_message(void **state)
 {
-    (void)state;
     for_each_seed(check_damage);
 }
 
@@ -188,14 +184,12 @@ static void check_positions_alone(const Seed *seed)
 
 static void only_what_is_asked_for_is_read_and_a_missing_attribute_is_named(void **state)
 {
-    (void)state;
     for_each_seed(check_positions_alone);
 }
 
 /* Raw floats have no signature, and by chance begin as other formats do. */
 static void raw_floats_are_recognised_whatever_their_bits(void **state)
 {
-    (void)state;
     uint64_t seed = 5;
     Particles particles = {0};
     for (size_t trial = 0; trial < 30000; trial++) {
@@ -213,7 +207,6 @@ static void raw_floats_are_recognised_whatever_their_bits(void **state)
 
 static void noise_and_zeros_are_not_taken_for_raw_floats(void **state)
 {
-    (void)state;
     uint64_t words[300] = {0};
     for (int round = 0; round < 20; round++) {
         assert_fails_with(particle_file_parse(words, sizeof words, &(ReadOptions){0}, NULL, NULL),

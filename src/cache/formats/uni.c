@@ -92,6 +92,9 @@ static Status add_attribute(Table *table, const Path *path, const char *name, Sc
 static Status add_named(Table *table, const char *name, Scalar type)
 {
     Path path = uni_sibling(table->path, name);
+    if (table->count == 0 && access(path.text, F_OK) != 0) {
+        return STATUS_OK;
+    }
     return add_attribute(table, &path, name, type);
 }
 
