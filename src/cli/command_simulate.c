@@ -1,11 +1,14 @@
 #include "base/log.h"
 #include "base/timer.h"
+#include "batch/progress.h"
 #include "cli/command.h"
 #include "flip/particle_writer.h"
 
 static Status write_frames(const Scene *scene, Solver *solver)
 {
     Bytes buffer = {0};
+    Progress progress;
+    progress_start(&progress, "simulating", scene->frames);
     Status status = STATUS_OK;
     for (int frame = SCENE_FIRST_FRAME; frame <= scene->frames && status == STATUS_OK; frame++) {
         if (frame > SCENE_FIRST_FRAME) {
@@ -17,7 +20,9 @@ static Status write_frames(const Scene *scene, Solver *solver)
         if (status != STATUS_OK) {
             status_add_context("frame %d", frame);
         }
+        progress_show(&progress, frame);
     }
+    progress_end(&progress);
     bytes_free(&buffer);
     return status;
 }

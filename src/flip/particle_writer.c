@@ -69,7 +69,10 @@ Status particle_writer_prepare(const Scene *scene)
     char *folder = disk_folder_of(scene->output.particles);
     Status status = disk_make_folders(folder);
     if (status == STATUS_OK) {
-        draft_sweep(folder, "", NULL);
+        char *prefix = memory_copy_text(disk_name_of(scene->output.particles));
+        prefix[strcspn(prefix, "#")] = '\0';
+        draft_sweep(folder, prefix, NULL);
+        free(prefix);
         status = remove_earlier_frames(scene->output.particles);
     }
     free(folder);

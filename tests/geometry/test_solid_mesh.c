@@ -29,13 +29,14 @@ static void append_cube(Bytes *obj, double x, int cuts, Fault fault)
     uint64_t seed = 3;
     for (int square = fault == HOLED; square < 6 * cuts * cuts; square++) {
         int axis = square % 3;
+        int row = square / 6 / cuts;
+        int column = square / 6 % cuts;
         bool high = square % 6 >= 3;
         for (int corner = 0; corner < 4; corner++) {
             double at[3];
             at[axis] = high ? 2 : -2;
-            at[(axis + 1) % 3] =
-                4.0 * (square / 6 % cuts + (corner == 1 || corner == 2)) / cuts - 2;
-            at[(axis + 2) % 3] = 4.0 * (square / 6 / cuts + (corner >= 2)) / cuts - 2;
+            at[(axis + 1) % 3] = 4.0 * (column + (corner == 1 || corner == 2)) / cuts - 2;
+            at[(axis + 2) % 3] = 4.0 * (row + (corner >= 2)) / cuts - 2;
             bytes_printf(obj, "v %.12g %.12g %.12g\n", at[0] + x, at[1], at[2]);
         }
         bool turned =
@@ -129,7 +130,8 @@ static void the_sign_holds_through_holes_edges_and_vertices(void **state)
         Obstacle mesh = {SHAPE_MESH, .file = path_of("cube.obj"), .scale = 1};
         Solids *solids = posed(&mesh, &UNIT, 1);
         for (int at = 0; at < 13 * 13 * 13; at++) {
-            Vec3 place = vec3_scale((Vec3){at % 13 - 6, at / 13 % 13 - 6, at / 169 - 6}, 0.5F);
+            int steps[3] = {at % 13 - 6, at / 13 % 13 - 6, at / 169 - 6};
+            Vec3 place = vec3_scale((Vec3){steps[0], steps[1], steps[2]}, 0.5F);
             float out = fmaxf(fabsf(place.x), fmaxf(fabsf(place.y), fabsf(place.z))) - 2;
             Vec3 normal;
             float distance = solids_distance(solids, 0, place, INFINITY, &normal);
