@@ -18,6 +18,6 @@ typedef struct {
  * ghost fluid method of Gibou et al. 2002), and extends the flow into the air and the solids.
  *
  * Particles in a flow without divergence still drift together. So FLOW_SHIFT gets a displacement
- * that undoes the share `evening` of their error in density (after Kugelstadt et al. 2019). */
+ * that undoes the share `evening` of their error in density (after Kugelstadt et al. 2021). */
 Status pressure_project(Pressure *pressure, Grid *grid, float duration, float evening);
 void pressure_free(Pressure *pressure);
