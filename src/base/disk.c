@@ -46,6 +46,17 @@ const char *disk_name_of(const char *path)
     return slash ? slash + 1 : path;
 }
 
+void disk_sync_folder_of(const char *path)
+{
+    char *folder = disk_folder_of(path);
+    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+    if (fd >= 0) {
+        fsync(fd);
+        close(fd);
+    }
+    free(folder);
+}
+
 double disk_free_bytes(const char *path)
 {
     char *place = memory_copy_text(path);

@@ -64,18 +64,6 @@ Status draft_open(Draft *draft, const char *path)
     }
 }
 
-/* Makes a rename last. Some file systems refuse this, and need none. */
-static void sync_folder_of(const char *path)
-{
-    char *folder = disk_folder_of(path);
-    int fd = open(folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-    if (fd >= 0) {
-        fsync(fd);
-        close(fd);
-    }
-    free(folder);
-}
-
 static void release(Draft *draft)
 {
     if (draft->temporary && draft->fd >= 0) {
@@ -100,9 +88,6 @@ Status draft_commit(Draft *draft, bool durable)
         status_set_message("cannot write %s: %s", draft->path, strerror(error));
         draft_discard(draft);
         return STATUS_FAILED;
-    }
-    if (durable) {
-        sync_folder_of(draft->path);
     }
     release(draft);
     return STATUS_OK;
@@ -136,13 +121,13 @@ Status draft_write_whole(const char *path, const void *data, size_t size, bool d
     return draft_commit(&draft, durable);
 }
 
-Status draft_update(const char *path, const void *data, size_t size)
+Status draft_update(const char *path, const void *data, size_t size, bool durable)
 {
     Bytes old = {0};
     bool same =
         disk_read_whole(path, &old) && old.size == size && memcmp(old.data, data, size) == 0;
     bytes_free(&old);
-    return same ? STATUS_OK : draft_write_whole(path, data, size, true);
+    return same ? STATUS_OK : draft_write_whole(path, data, size, durable);
 }
 
 static bool parse_name(const char *name, unsigned long long *writer_machine, long *process)

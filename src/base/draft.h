@@ -23,8 +23,8 @@ void draft_abandon(Draft *draft);
 
 /* Opens, writes and commits. */
 Status draft_write_whole(const char *path, const void *data, size_t size, bool durable);
-/* The same, durably, unless the file already holds just that. */
-Status draft_update(const char *path, const void *data, size_t size);
+/* The same, unless the file already holds just that. */
+Status draft_update(const char *path, const void *data, size_t size, bool durable);
 
 /* Whether a file is a draft whose writer is gone: one from this machine whose process has ended, or
  * one from another that has lain untouched for an hour. */

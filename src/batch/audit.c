@@ -83,10 +83,9 @@ Status audit_judge(const Audit *audit, const char *path)
     }
     Bytes list = {0};
     plan_print_list(audit->damaged, audit->frame_count, audit->first, &list);
-    status_set_message(
-        "%s is damaged: the checksum fails for frame%s %.1000s. Remove the file, and "
-        "`catspaw run` publishes it again",
-        path, audit->damaged_count > 1 ? "s" : "", list.data);
+    status_set_message("%s is damaged: the checksum fails for frame%s %.1000s. `catspaw run` "
+                       "publishes it again; after `clean`, add --fresh",
+                       path, audit->damaged_count > 1 ? "s" : "", list.data);
     bytes_free(&list);
     return STATUS_FAILED;
 }

@@ -8,6 +8,7 @@
 #include "base/memory.h"
 #include "batch/plan.h"
 #include "batch/ranks.h"
+#include "shot/settings.h"
 #include "store/chunk_parts.h"
 #include "store/published.h"
 
@@ -25,6 +26,7 @@ static Status follow(Campaign *campaign, const ShotRequest *request, const Shot 
     shot_adopt(shot, earlier);
     if (!shot->input.frames.given && (request->stored_frames || !campaign->cache)) {
         shot->input.frames = earlier->input.frames;
+        shot_close(shot, shot_setting("input.frames"));
     }
     if (campaign->cache) {
         TRY(shot_resolve(shot, campaign->cache, &campaign->assumed));
@@ -76,7 +78,7 @@ static Status follow_plan(Campaign *campaign, const ShotRequest *request, const 
     Shot earlier = {0};
     Status status = STATUS_OK;
     if (!disk_read_whole(path, &text) || shot_parse(&earlier, text.data, path) != STATUS_OK ||
-        !earlier.input.frames.given) {
+        earlier.open != 0 || plan_check_size(&earlier) != STATUS_OK) {
         log_warning("%s cannot be read, so the settings are taken afresh", path);
     } else if (any_work_holds(campaign, &earlier)) {
         campaign->resumed = true;
@@ -149,6 +151,7 @@ Status campaign_open(Campaign *campaign, const ShotRequest *request)
         TRY(outcome_raise(&campaign->cache_outcome));
         TRY(shot_resolve(shot, campaign->cache, &campaign->assumed));
     }
+    TRY(plan_check_size(shot));
     campaign->chunks = plan_chunks(shot, &campaign->chunk_count);
     return STATUS_OK;
 }
@@ -204,7 +207,10 @@ static void append_indented(Bytes *text, const Bytes *lines)
 {
     for (size_t at = 0; at < lines->size;) {
         size_t length = strcspn(lines->data + at, "\n");
-        bytes_printf(text, "    %.*s\n", (int)length, lines->data + at);
+        /* Long values give way, so that the message keeps room for every key and the way out. */
+        size_t room = text->size < 800 ? 160 : strcspn(lines->data + at, ":");
+        bytes_printf(text, "    %.*s%s\n", (int)(length < room ? length : room), lines->data + at,
+                     length > room ? " ..." : "");
         at += length + 1;
     }
 }

@@ -5,6 +5,26 @@
 
 #include "base/memory.h"
 
+enum {
+    MOST_FRAMES = 1000000,
+    MOST_CHUNKS = 100000
+};
+
+Status plan_check_size(const Shot *shot)
+{
+    FrameRange frames = shot->input.frames;
+    long count = (long)frames.last - frames.first + 1;
+    if (count > MOST_FRAMES) {
+        return status_usage("%s: input.frames %d-%d is more than the limit of %d frames",
+                            shot->path, frames.first, frames.last, MOST_FRAMES);
+    }
+    if (shot->chunks.frames > 0 && count > (long)MOST_CHUNKS * shot->chunks.frames) {
+        return status_usage("%s: that is more than the limit of %d chunks; raise chunks.frames",
+                            shot->path, MOST_CHUNKS);
+    }
+    return STATUS_OK;
+}
+
 Chunk *plan_chunks(const Shot *shot, int *count)
 {
     long first = shot->input.frames.first;

@@ -4,6 +4,8 @@
 #include "pipeline/chunk.h"
 #include "shot/shot.h"
 
+/* Refuses a shot with more frames or chunks than a store may have. */
+Status plan_check_size(const Shot *shot);
 /* The chunks of a shot whose frames are known. Release them with free(). */
 Chunk *plan_chunks(const Shot *shot, int *count);
 

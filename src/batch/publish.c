@@ -95,6 +95,8 @@ static Status fill_edition(const Edition *edition, Portion *portion, TaskRecord 
 static Status release_edition(Edition *edition)
 {
     TRY(draft_commit(&edition->draft, true));
+    /* A part whose rename is lost is made again, but after `clean` the store is all there is. */
+    disk_sync_folder_of(edition->contents.shot->output.store);
     return xdmf_update(edition->contents.shot, edition->contents.counts);
 }
 

@@ -100,3 +100,21 @@ bool survey_is_published(const Campaign *campaign, const ChunkSurvey *surveys)
     free(identities);
     return published;
 }
+
+Status survey_check_store(const Campaign *campaign, int share, int sharers)
+{
+    if (campaign->cleaned) {
+        return STATUS_OK;
+    }
+    Published *store = NULL;
+    PublishedFrame points = {0};
+    FrameRange frames = campaign->shot.input.frames;
+    Status status = published_open(&store, campaign->shot.output.store);
+    for (int frame = frames.first + share;
+         frame <= frames.last && status == STATUS_OK && !stop_requested(); frame += sharers) {
+        status = published_read(store, frame, &points);
+    }
+    published_frame_free(&points);
+    published_free(store);
+    return status;
+}

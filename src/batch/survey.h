@@ -33,3 +33,6 @@ Status survey_together(const Campaign *campaign, const bool *chosen, SurveyDepth
 
 /* Whether every chunk is done, and the published store was made from just these. */
 bool survey_is_published(const Campaign *campaign, const ChunkSurvey *surveys);
+/* Checks every `sharers`th frame of the published store from `share` on, unless a stop comes. A
+ * cleaned shot passes, since nothing could mend it. */
+Status survey_check_store(const Campaign *campaign, int share, int sharers);

@@ -177,8 +177,21 @@ static Status commit(Attempt *attempt)
     return parts_remove(attempt->shot->output.store, PART_CHECKPOINT, task->chunk->index);
 }
 
+/* Better to fail now than after hours of frames. */
+static Status check_frames_exist(const Attempt *attempt)
+{
+    for (int i = attempt->digested; i < attempt->mark_count; i++) {
+        int frame = attempt->task->chunk->start + i;
+        if (!sequence_has_frame(attempt->cache, frame)) {
+            return status_fail("%s: frame %d is missing", attempt->shot->input.particles, frame);
+        }
+    }
+    return STATUS_OK;
+}
+
 static Status compute(Attempt *attempt)
 {
+    TRY(check_frames_exist(attempt));
     PipelineReport *report = &attempt->task->record->report;
     FrameSink sink = {.context = attempt, .put = put, .tick = tick};
     double interval = attempt->shot->chunks.checkpoint_seconds;

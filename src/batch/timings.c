@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "batch/ranks.h"
 #include "batch/resources.h"
+#include "geometry/kernel_set.h"
 
 static RankReport own_report(const TaskRecord *publishing)
 {
@@ -171,6 +172,7 @@ Status timings_write(const Timings *timings, const char *path)
                  timings->ranks[0].threads, campaign_frame_count(timings->campaign),
                  timings->campaign->chunk_count, timings->total.frames, timings->total.points,
                  timings->wall_seconds, timings->startup_seconds, cpu_seconds);
+    bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
     append_stages(&json, &timings->total.times);
     bytes_printf(&json, ",\n \"ranks\": [");
     for (int rank = 0; rank < ranks_count(); rank++) {

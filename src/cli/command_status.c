@@ -32,7 +32,8 @@ static void take_stock(Standing *standing, SurveyDepth depth)
     }
     plan_print_list(left, campaign->chunk_count, 0, &standing->unfinished);
     free(left);
-    standing->complete = survey_is_published(campaign, standing->surveys);
+    standing->complete = survey_is_published(campaign, standing->surveys) &&
+ (depth != SURVEY_EVERY_BYTE || survey_check_store(campaign, 0, 1) == STATUS_OK);
 }
 
 static bool has_checkpoint(const Standing *standing, int chunk)
@@ -164,7 +165,7 @@ const Command command_status = {
             {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
             {"count", NULL, "print only the number of chunks"},
             {"stop-file", NULL, "print only the path of the stop file"},
-            {"quick", NULL, "skip the checksums of the surfaces, which are most of the reading"},
+            {"quick", NULL, "skip the checksums of the surfaces and the store"},
             {0}},
     .takes_shot = true,
     .run = run,

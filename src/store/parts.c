@@ -52,12 +52,6 @@ static const char *after_name(const char *name, PartKind kind)
     return strncmp(ending, names[kind].ending, length) == 0 ? ending + length : NULL;
 }
 
-static bool is_named(const char *name, PartKind kind)
-{
-    const char *rest = after_name(name, kind);
-    return rest && *rest == '\0';
-}
-
 bool parts_exists(const char *store, PartKind kind, int index)
 {
     char *path = parts_path(store, kind, index);
@@ -110,31 +104,13 @@ Status parts_remove(const char *store, PartKind kind, int index)
     return status;
 }
 
-bool parts_hold_work(const char *store)
-{
-    char *folder = parts_folder(store);
-    DIR *listing = opendir(folder);
-    free(folder);
-    if (!listing) {
-        return false;
-    }
-    struct dirent *entry = readdir(listing);
-    while (entry && !is_named(entry->d_name, PART_SURFACE) &&
-           !is_named(entry->d_name, PART_CHECKPOINT)) {
-        entry = readdir(listing);
-    }
-    bool found = entry != NULL;
-    closedir(listing);
-    return found;
-}
-
 Status parts_write_plan(const char *store, const Bytes *yaml)
 {
     char *folder = parts_folder(store);
     char *path = parts_plan_path(store);
     Status status = disk_make_folders(folder);
     if (status == STATUS_OK) {
-        status = draft_update(path, yaml->data, yaml->size);
+        status = draft_update(path, yaml->data, yaml->size, true);
     }
     free(path);
     free(folder);

@@ -26,8 +26,6 @@ PartWriter *parts_create(const char *store, PartKind kind, int index);
 /* One that is not there is no error. */
 Status parts_remove(const char *store, PartKind kind, int index);
 
-/* Whether any chunk has a surface or a checkpoint. */
-bool parts_hold_work(const char *store);
 /* Writes the resolved shot file, unless it is there already. */
 Status parts_write_plan(const char *store, const Bytes *yaml);
 /* Leaves the message of this thread's last failure alone. */

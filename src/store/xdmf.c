@@ -77,7 +77,7 @@ Status xdmf_update(const Shot *shot, const uint64_t *counts)
     }
     bytes_printf(&xml, "  </Grid>\n </Domain>\n</Xdmf>\n");
     char *path = xdmf_path(shot->output.store);
-    Status status = draft_update(path, xml.data, xml.size);
+    Status status = draft_update(path, xml.data, xml.size, false);
     free(path);
     bytes_free(&xml);
     bytes_free(&file);
