@@ -1,0 +1,173 @@
+#include <fcntl.h>
+#include <stdio.h>
+#include <unistd.h>
+
+#include "base/draft.h"
+#include "base/memory.h"
+#include "base/random.h"
+#include "store/part_frames.h"
+#include "support/unit.h"
+
+static char folder[] = "/tmp/catspaw-part-XXXXXX";
+static char path[64];
+
+static void make_surface(SurfaceFrame *surface, size_t count)
+{
+    uint64_t seed = count;
+    surface_frame_resize(surface, count);
+    for (size_t i = 0; i < count; i++) {
+        surface->id[i] = random_hash(seed + i);
+        for (int c = 0; c < SURFACE_COLUMNS; c++) {
+            surface->column[c][i] = random_unit(&seed);
+        }
+    }
+}
+
+/* Frame f has 3 f points, so the first is empty. */
+static void put_frames(PartWriter *writer, int first, int last)
+{
+    SurfaceFrame surface = {0};
+    for (int frame = first; frame <= last; frame++) {
+        make_surface(&surface, 3 * (size_t)frame);
+        assert_ok(part_put_surface(writer, frame, &surface));
+        assert_ok(part_put_height(writer, frame, surface.count, surface.stir));
+    }
+    surface_frame_free(&surface);
+}
+
+static uint64_t commit(PartWriter *writer)
+{
+    PartHeader header = {.key = 7, .serials = 9};
+    assert_ok(part_writer_commit(writer, &header));
+    part_writer_free(writer);
+    return header.identity;
+}
+
+static uint64_t write_part(int last)
+{
+    PartWriter *writer = part_writer_new(path);
+    put_frames(writer, 0, last);
+    return commit(writer);
+}
+
+static bool is_sound(void)
+{
+    Part *part = NULL;
+    bool sound = part_open(&part, path) == STATUS_OK && part_check(part) == STATUS_OK;
+    part_close(part);
+    return sound;
+}
+
+static void frames_come_back_with_the_same_bits(void **state)
+{
+    (void)state;
+    write_part(40);
+    Part *part = NULL;
+    assert_ok(part_open(&part, path));
+    assert_int_equal(part_header(part)->serials, 9);
+    SurfaceFrame expected = {0}, found = {0};
+    float height[120];
+    for (int frame = 40; frame > 0; frame--) {
+        make_surface(&expected, 3 * (size_t)frame);
+        assert_ok(part_get_surface(part, frame, &found));
+        assert_ok(part_get_height(part, frame, found.count, height));
+        assert_int_equal(found.count, expected.count);
+        assert_memory_equal(found.id, expected.id, found.count * sizeof(uint64_t));
+        assert_memory_equal(height, expected.stir, found.count * sizeof(float));
+        for (int c = 0; c < SURFACE_COLUMNS; c++) {
+            assert_memory_equal(found.column[c], expected.column[c], found.count * sizeof(float));
+        }
+    }
+    assert_ok(part_get_surface(part, 0, &found));
+    assert_int_equal(found.count, 0);
+    assert_fails_with(part_get_surface(part, 41, &found), "frame 41");
+    assert_fails_with(part_get_height(part, 2, 5, height), "wave heights");
+    surface_frame_free(&expected);
+    surface_frame_free(&found);
+    part_close(part);
+}
+
+static void every_flipped_byte_and_every_truncation_is_noticed(void **state)
+{
+    (void)state;
+    write_part(2);
+    int fd = open(path, O_RDWR);
+    off_t size = lseek(fd, 0, SEEK_END);
+    for (off_t at = 0; at < size; at++) {
+        char byte = 0;
+        assert_int_equal(pread(fd, &byte, 1, at), 1);
+        assert_int_equal(pwrite(fd, &(char){(char)(byte ^ (1 << at % 7))}, 1, at), 1);
+        assert_false(is_sound());
+        assert_int_equal(pwrite(fd, &byte, 1, at), 1);
+    }
+    assert_true(is_sound());
+    for (off_t length = size + 1; length >= 0; length--) {
+        assert_int_equal(ftruncate(fd, length), 0);
+        assert_true(is_sound() == (length == size));
+    }
+    close(fd);
+}
+
+static void a_saved_writer_goes_on_to_the_same_part(void **state)
+{
+    (void)state;
+    uint64_t unbroken = write_part(9);
+    assert_int_not_equal(write_part(8), unbroken);
+    assert_int_equal(unlink(path), 0);
+    PartWriter *writer = part_writer_new(path);
+    put_frames(writer, 0, 4);
+    Bytes record = {0};
+    assert_ok(part_writer_save(writer, &record));
+    put_frames(writer, 5, 6);
+    part_writer_free(writer);
+    assert_int_not_equal(access(path, F_OK), 0);
+
+    writer = part_writer_new(path);
+    assert_ok(part_writer_restore(writer, &record));
+    put_frames(writer, 5, 9);
+    assert_int_equal(commit(writer), unbroken);
+    assert_true(is_sound());
+
+    draft_sweep(folder, "", NULL);
+    writer = part_writer_new(path);
+    assert_fails_with(part_writer_restore(writer, &record), "missing");
+    part_writer_free(writer);
+    bytes_free(&record);
+}
+
+static void a_sweep_spares_a_draft_in_use(void **state)
+{
+    (void)state;
+    PartWriter *writer = part_writer_new(path);
+    put_frames(writer, 0, 1);
+    draft_sweep(folder, "", NULL);
+    commit(writer);
+    assert_true(is_sound());
+}
+
+static int make_folder(void **state)
+{
+    (void)state;
+    bool made = mkdtemp(folder) != NULL;
+    snprintf(path, sizeof path, "%s/part.h5", folder);
+    return made ? 0 : -1;
+}
+
+/* Fails if a test left a draft behind. */
+static int remove_folder(void **state)
+{
+    (void)state;
+    unlink(path);
+    return rmdir(folder);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(frames_come_back_with_the_same_bits),
+        cmocka_unit_test(every_flipped_byte_and_every_truncation_is_noticed),
+        cmocka_unit_test(a_saved_writer_goes_on_to_the_same_part),
+        cmocka_unit_test(a_sweep_spares_a_draft_in_use),
+    };
+    return cmocka_run_group_tests(tests, make_folder, remove_folder);
+}
