@@ -4,6 +4,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/plan.h"
+#include "batch/predict.h"
+#include "batch/predict_report.h"
 #include "batch/progress.h"
 #include "batch/resources.h"
 #include "cli/requests.h"
@@ -90,17 +92,33 @@ static Status report(const Campaign *campaign, const ShotRequest *request, Bytes
     return append_needs(campaign, text);
 }
 
+static Status request_prediction(const Arguments *arguments, PredictRequest *request)
+{
+    *request = (PredictRequest){.timings_path = arguments_value(arguments, "timings"),
+                                .json = arguments_has(arguments, "json")};
+    TRY(arguments_integer(arguments, "ranks", 1, PREDICT_MAX_RANKS, &request->ranks));
+    if (request->ranks == 0 && (request->timings_path || request->json)) {
+        return status_usage("--timings and --json are for a prediction: add --ranks N");
+    }
+    return STATUS_OK;
+}
+
 static Status run(const Arguments *arguments)
 {
+    PredictRequest prediction;
+    TRY(request_prediction(arguments, &prediction));
     ShotRequest request = request_shot(arguments);
     Campaign campaign = {0};
     Status status = campaign_open(&campaign, &request);
-    if (status == STATUS_OK) {
-        Bytes text = {0};
+    Bytes text = {0};
+    if (status == STATUS_OK && !prediction.json) {
         status = report(&campaign, &request, &text);
-        fputs(text.data, stdout);
-        bytes_free(&text);
     }
+    if (status == STATUS_OK && prediction.ranks > 0) {
+        status = predict_report(&campaign, &prediction, &text);
+    }
+    fputs(text.data ? text.data : "", stdout);
+    bytes_free(&text);
     campaign_free(&campaign);
     return status;
 }
@@ -112,8 +130,14 @@ const Command command_plan = {
     .operand_count = 1,
     .summary = "Show what a run would do, and what it would need",
     .details = "Prints the resolved settings, the chunks, any missing frames, and predictions of "
-               "memory and disk space. It writes nothing. What it prints is itself a shot file.",
-    .options = (const Option[]){{0}},
+               "memory and disk space. It writes nothing. What it prints is itself a shot file.\n\n"
+               "With --ranks it also predicts the wall time and the efficiency, and suggests a "
+               "chunk length. The cost of a frame comes from --timings, or else from the store's "
+               "parts, or else from computing a sample of frames on OMP_NUM_THREADS threads.",
+    .options = (const Option[]){{"ranks", "N", "predict the time on up to this many ranks"},
+                                {"timings", "FILE.json", "predict from what `run --timings` wrote"},
+                                {"json", NULL, "print only the prediction, as JSON"},
+                                {0}},
     .takes_shot = true,
     .run = run,
 };
