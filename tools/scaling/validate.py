@@ -1,0 +1,86 @@
+#!/usr/bin/python3
+"""Checks ranks on this machine, which should be idle: how much faster two are than one, how near
+`catspaw plan --ranks` comes to both, and that 32 give the same bits. Exits 1 on a miss.
+
+Times are of the whole process, mpirun included, with one thread a rank.
+"""
+from __future__ import annotations
+
+import argparse
+import hashlib
+import statistics
+import sys
+import tempfile
+from pathlib import Path
+
+import h5py
+
+from runs import LAUNCHER, Study, find_program, run_tool
+from sweep import count
+
+LEAST_SPEEDUP = 1.75
+MOST_ERROR = 0.15
+MANY_RANKS = 32
+
+
+def digest(store: Path) -> str:
+    """Of every frame's datasets, read without catspaw."""
+    whole = hashlib.sha256()
+    with h5py.File(store, "r") as file:
+        for _, frame in sorted(file["frames"].items()):
+            for _, dataset in sorted(frame.items()):
+                whole.update(dataset.name.encode() + dataset[()].tobytes())
+    return whole.hexdigest()
+
+
+def check(study: Study, repeats: int) -> list[tuple[bool, str]]:
+    timings = {ranks: study.scratch / f"{ranks}.json" for ranks in (1, 2, MANY_RANKS)}
+    walls: dict[int, list[float]] = {1: [], 2: []}
+    predictions: dict[tuple[str, int], list[float]] = {}
+    digests = set()
+    for _ in range(repeats):
+        for ranks, seconds in walls.items():
+            seconds.append(study.measure(ranks, 1, timings[ranks]))
+            digests.add(digest(study.store))
+        for source, file in (("a sample of frames", None), ("one rank's timings", timings[1])):
+            for ranks in walls:
+                predictions.setdefault((source, ranks), []).append(
+                    study.predict(ranks, 1, file)["wall_seconds"])
+    study.measure(MANY_RANKS, 1, timings[MANY_RANKS])
+    digests.add(digest(study.store))
+
+    median = {ranks: statistics.median(seconds) for ranks, seconds in walls.items()}
+    for ranks, seconds in walls.items():
+        print(f"measured on {ranks}: {median[ranks]:.2f} s, the median of {repeats} "
+              f"({min(seconds):.2f} to {max(seconds):.2f})")
+    speedup = median[1] / median[2]
+    verdicts = [(speedup >= LEAST_SPEEDUP,
+                 f"two ranks are {speedup:.2f} times as fast as one (least: {LEAST_SPEEDUP})")]
+    for (source, ranks), seconds in predictions.items():
+        predicted = statistics.median(seconds)
+        error = predicted / median[ranks] - 1
+        verdicts.append((abs(error) <= MOST_ERROR, f"predicted on {ranks} from {source}: "
+                         f"{predicted:.2f} s, {error:+.1%} (most: {MOST_ERROR:.0%})"))
+    return [*verdicts, (len(digests) == 1, f"the same bits on 1, 2 and {MANY_RANKS} ranks")]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    add = parser.add_argument
+    add("shot", type=Path, metavar="SHOT.yaml")
+    add("--repeats", type=count, default=3, metavar="N", help="default: 3")
+    add("--set", action="append", default=[], metavar="KEY=VALUE", help="as for catspaw")
+    add("--launcher", default=LAUNCHER, metavar="COMMAND", help=f"default: {LAUNCHER}")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory(prefix="store-", dir=arguments.shot.parent) as scratch:
+        study = Study(find_program(), arguments.shot, Path(scratch), arguments.set,
+                      arguments.launcher)
+        verdicts = check(study, arguments.repeats)
+    for passed, line in verdicts:
+        print("ok  " if passed else "MISS", line)
+    sys.exit(0 if all(passed for passed, _ in verdicts) else 1)
+
+
+if __name__ == "__main__":
+    run_tool("validate", main)
