@@ -50,6 +50,21 @@ void model_free(Model *model)
     *model = (Model){0};
 }
 
+Vec3 *model_vertex_areas(const Model *mesh)
+{
+    Vec3 *areas = memory_zeroed(mesh->count, sizeof *areas);
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        const uint32_t *corner = mesh->triangles[t];
+        Vec3 first = mesh->position[corner[0]];
+        Vec3 doubled = vec3_cross(vec3_sub(mesh->position[corner[1]], first),
+                                  vec3_sub(mesh->position[corner[2]], first));
+        for (int k = 0; k < 3; k++) {
+            areas[corner[k]] = vec3_step(areas[corner[k]], doubled, 1.0F / 6);
+        }
+    }
+    return areas;
+}
+
 typedef struct {
     Model *model;
     const Particles *particles;

@@ -25,6 +25,9 @@ Model model_make(size_t count);
 Model model_of_points(const PublishedFrame *frame, const Ripples *ripples);
 void model_free(Model *model);
 
+/* For each vertex, a third of the area of its triangles, as a vector. The caller frees them. */
+Vec3 *model_vertex_areas(const Model *mesh);
+
 /* Gives the model each attribute of the particles, blended from those nearest to each of its
  * places. `names` are what the file will call them. */
 void model_carry_attributes(Model *model, const Particles *particles, char *const *names,

@@ -36,13 +36,18 @@ void places_free(Places *index)
     *index = (Places){0};
 }
 
-void places_within(const Places *index, Vec3 centre, float radius, IndexList *found)
+void places_around(const Places *index, Box box, float radius, IndexList *found)
 {
     found->count = 0;
-    point_tree_find(&index->tree, index->sorted, (Box){centre, centre}, radius, found);
+    point_tree_find(&index->tree, index->sorted, box, radius, found);
     for (size_t i = 0; i < found->count; i++) {
         found->items[i] = index->rows[found->items[i]];
     }
+}
+
+void places_within(const Places *index, Vec3 centre, float radius, IndexList *found)
+{
+    places_around(index, (Box){centre, centre}, radius, found);
 }
 
 static float squared_distance(Vec3 a, Vec3 b)
@@ -66,6 +71,7 @@ static float nearest_in_group(const Places *index, size_t level, size_t first, V
 {
     const PointTree *tree = &index->tree;
     float gaps[TREE_BRANCHES];
+#pragma omp simd
     for (size_t k = 0; k < TREE_BRANCHES; k++) {
         size_t box = tree->level_start[level] + first + k;
         Vec3 beyond = vec3_max(vec3_sub(columns_get(tree->bounds, box), centre),
@@ -73,11 +79,13 @@ static float nearest_in_group(const Places *index, size_t level, size_t first, V
         gaps[k] = squared_distance(vec3_max(beyond, (Vec3){0}), (Vec3){0});
     }
     for (;;) {
-        size_t next = 0;
-        for (size_t k = 1; k < TREE_BRANCHES; k++) {
-            next = gaps[k] < gaps[next] ? k : next;
+        size_t next = TREE_BRANCHES;
+        float least = best;
+        for (size_t k = 0; k < TREE_BRANCHES; k++) {
+            next = gaps[k] < least ? k : next;
+            least = float_min(gaps[k], least);
         }
-        if (!(gaps[next] < best)) {
+        if (next == TREE_BRANCHES) {
             return best;
         }
         gaps[next] = INFINITY;

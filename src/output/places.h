@@ -26,6 +26,7 @@ Places places_index(const Vec3 *places, size_t count, float spacing);
 void places_free(Places *index);
 
 /* Replaces `found` with the rows that are nearer than `radius`. */
+void places_around(const Places *index, Box box, float radius, IndexList *found);
 void places_within(const Places *index, Vec3 centre, float radius, IndexList *found);
 /* The distance to the nearest place, or `reach` if that is less. */
 float places_gap(const Places *index, Vec3 centre, float reach);

@@ -169,6 +169,17 @@ static void holes_in_the_points_are_bridged(void **state)
     }
 }
 
+static void one_sided_sheets_inside_the_liquid_are_ignored(void **state)
+{
+    (void)state;
+    const Box sheets[] = {{{2, 4, 2}, {8, 4, 8}}, {{0, 3, 0}, {2, 3, 10}}, {{4, 2, 0}, {5, 2, 4}}};
+    for (size_t i = 0; i < 2 * COUNT_OF(sheets); i++) {
+        PublishedFrame frame = pool(8, FLAT);
+        point_set_add_level(&frame, sheets[i / 2], i % 2 ? 1 : -1, FLAT);
+        assert_body(mesh_of(&frame, &TANK, NULL), 800, 0.005, 1);
+    }
+}
+
 static void a_sunken_rock_and_a_bubble_leave_cavities(void **state)
 {
     (void)state;
@@ -295,6 +306,7 @@ int main(void)
         cmocka_unit_test(deep_liquid_keeps_its_bottom),
         cmocka_unit_test(liquid_can_hang_from_the_ceiling),
         cmocka_unit_test(holes_in_the_points_are_bridged),
+        cmocka_unit_test(one_sided_sheets_inside_the_liquid_are_ignored),
         cmocka_unit_test(a_sunken_rock_and_a_bubble_leave_cavities),
         cmocka_unit_test(a_dam_keeps_its_far_side_dry),
         cmocka_unit_test(a_round_container_needs_no_domain),

@@ -60,7 +60,7 @@ static void renumber_triangles(Model *mesh, const uint32_t *number)
     mesh->triangle_count = kept;
 }
 
-void debris_remove(Model *mesh, const Footing *footing)
+void debris_remove(Model *mesh, Footing *footing)
 {
     uint32_t *piece = find_pieces(mesh);
     uint32_t(*tallies)[FOOTINGS] = memory_zeroed(mesh->count, sizeof *tallies);
@@ -76,6 +76,7 @@ void debris_remove(Model *mesh, const Footing *footing)
             mesh->normal[number[i]] = mesh->normal[i];
             mesh->velocity[number[i]] = mesh->velocity[i];
             mesh->height[number[i]] = mesh->height[i];
+            footing[number[i]] = footing[i];
         }
     }
     mesh->count = kept;

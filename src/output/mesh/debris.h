@@ -12,5 +12,5 @@ typedef enum {
     FOOTINGS
 } Footing;
 
-/* For a mesh that has no attributes yet. */
-void debris_remove(Model *mesh, const Footing *footing);
+/* For a mesh that has no attributes yet. `footing` is kept in step with the vertices. */
+void debris_remove(Model *mesh, Footing *footing);

@@ -68,36 +68,28 @@ typedef struct {
     float weight[BLOCK_SIDE], rise[BLOCK_SIDE];
 } Profile;
 
-static bool profile_along(const Field *field, int32_t origin, float place, float normal,
-                          Profile *profile)
+static Profile profile_along(const Field *field, int32_t origin, float place, float normal)
 {
-    float reach = BLEND_REACH * field->points->spacing;
+    float reach = BLEND_REACH * field->points->spacing / field->voxel;
     float width = BLEND_WIDTH * field->points->spacing;
-    *profile = (Profile){.begin = BLOCK_SIDE};
-    for (int node = 0; node < BLOCK_SIDE; node++) {
+    int begin = (int32_t)floorf(place / field->voxel - reach) + 1 - origin;
+    int end = (int32_t)floorf(place / field->voxel + reach) + 1 - origin;
+    Profile profile = {.begin = begin > 0 ? begin : 0, .end = end < BLOCK_SIDE ? end : BLOCK_SIDE};
+    for (int node = profile.begin; node < profile.end; node++) {
         float offset = (float)(origin + node) * field->voxel - place;
-        if (fabsf(offset) < reach) {
-            profile->begin = profile->end ? profile->begin : node;
-            profile->end = node + 1;
-            profile->weight[node] = expf(offset * offset * (-0.5F / (width * width)));
-            profile->rise[node] = offset * normal;
-        }
+        profile.weight[node] = expf(offset * offset * (-0.5F / (width * width)));
+        profile.rise[node] = offset * normal;
     }
-    return profile->end > 0;
+    return profile;
 }
 
 static void add_point(const Field *field, uint32_t point, FieldBlock *block, float *weights)
 {
     Vec3 place = field->points->position[point];
     Vec3 normal = field->points->normal[point];
-    Profile px;
-    Profile py;
-    Profile pz;
-    if (!profile_along(field, block->origin[0], place.x, normal.x, &px) ||
-        !profile_along(field, block->origin[1], place.y, normal.y, &py) ||
-        !profile_along(field, block->origin[2], place.z, normal.z, &pz)) {
-        return;
-    }
+    Profile px = profile_along(field, block->origin[0], place.x, normal.x);
+    Profile py = profile_along(field, block->origin[1], place.y, normal.y);
+    Profile pz = profile_along(field, block->origin[2], place.z, normal.z);
     for (int z = pz.begin; z < pz.end; z++) {
         for (int y = py.begin; y < py.end; y++) {
             float weight = pz.weight[z] * py.weight[y];
@@ -144,10 +136,12 @@ void field_sample(const Field *field, FieldBlock *block, IndexList *scratch)
 {
     float weights[BLOCK_NODES];
     start_from_sides(field, block, weights);
-    const float half = 0.5F * BLOCK_VOXELS;
-    float radius = 1.74F * (half * field->voxel + BLEND_REACH * field->points->spacing);
-    places_within(&field->points->places, place_of(field, block, half, half, half), radius,
-                  scratch);
+    Box box = {place_of(field, block, 0, 0, 0),
+               place_of(field, block, BLOCK_VOXELS, BLOCK_VOXELS, BLOCK_VOXELS)};
+    float reach = BLEND_REACH * field->points->spacing;
+    box = (Box){vec3_step(box.min, (Vec3){1, 1, 1}, -reach),
+                vec3_step(box.max, (Vec3){1, 1, 1}, reach)};
+    places_around(&field->points->places, box, 0.1F * reach, scratch);
     for (size_t i = 0; i < scratch->count; i++) {
         add_point(field, scratch->items[i], block, weights);
     }

@@ -2,11 +2,13 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "output/mesh/buried.h"
 #include "output/mesh/contour.h"
-#include "output/mesh/debris.h"
 
 enum {
-    GRAIN = 1024
+    GRAIN = 1024,
+    MOST_PRUNINGS = 4,
+    FEWEST_BURIED = 12 /* points that are worth meshing again for */
 };
 
 /* Cells. The smallest drop, of half a cell's radius, must hold a node wherever it is. */
@@ -21,30 +23,17 @@ static const float CREASE_PULL = 0.9F;
 
 typedef struct {
     const PublishedFrame *frame;
-    const Field *field;
+    Field field;
     Contour contour;
     Model model;
     Footing *footing;
     float speed_scale; /* from cells a frame to world units a second */
 } Meshing;
 
-static void sum_triangle_normals(const Contour *contour, Vec3 *normals)
-{
-    for (size_t t = 0; t < contour->triangle_count; t++) {
-        const uint32_t *corner = contour->triangles[t];
-        Vec3 first = contour->vertices[corner[0]].place;
-        Vec3 area = vec3_cross(vec3_sub(contour->vertices[corner[1]].place, first),
-                               vec3_sub(contour->vertices[corner[2]].place, first));
-        for (int k = 0; k < 3; k++) {
-            normals[corner[k]] = vec3_add(normals[corner[k]], area);
-        }
-    }
-}
-
 /* The points' normal is smoother than the triangles', but only holds where they agree. */
 static void dress_free_vertex(Meshing *meshing, size_t i, const Blend *blend)
 {
-    const Ripples *points = meshing->field->points;
+    const Ripples *points = meshing->field.points;
     Model *model = &meshing->model;
     model->normal[i] = vec3_unit(model->normal[i], (Vec3){0, 1, 0});
     meshing->footing[i] = FOOTING_NONE;
@@ -63,7 +52,7 @@ static void dress_free_vertex(Meshing *meshing, size_t i, const Blend *blend)
 /* It moves with its solid, and near the waterline it also slides along it with the surface. */
 static void dress_wall_vertex(Meshing *meshing, size_t i, const Blend *blend)
 {
-    const Field *field = meshing->field;
+    const Field *field = &meshing->field;
     Model *model = &meshing->model;
     Vertex vertex = meshing->contour.vertices[i];
     Vec3 outward = {0, 1, 0};
@@ -83,7 +72,7 @@ static void dress_wall_vertex(Meshing *meshing, size_t i, const Blend *blend)
 static void dress_run(void *context, size_t begin, size_t end)
 {
     Meshing *meshing = context;
-    const Ripples *points = meshing->field->points;
+    const Ripples *points = meshing->field.points;
     Blend blend = {0};
     for (size_t i = begin; i < end; i++) {
         Vertex vertex = meshing->contour.vertices[i];
@@ -91,7 +80,6 @@ static void dress_run(void *context, size_t begin, size_t end)
         bool found = places_blend(&points->places, vertex.place, PATCH_WIDTH * points->spacing,
                                   on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
         (on_wall ? dress_wall_vertex : dress_free_vertex)(meshing, i, found ? &blend : NULL);
-        meshing->model.position[i] = vertex.place;
     }
     blend_free(&blend);
 }
@@ -103,7 +91,7 @@ static Vec3 step_to_crease(const Meshing *meshing, uint32_t wall, uint32_t other
     Vec3 up = meshing->model.normal[other];
     Vec3 along = vec3_step(up, own, -vec3_dot(up, own));
     float rise = vec3_dot(edge, up) / float_max(vec3_dot(along, along), 0.5F);
-    return vec3_scale(along, CREASE_PULL * float_clamp(rise, 0, meshing->field->voxel));
+    return vec3_scale(along, CREASE_PULL * float_clamp(rise, 0, meshing->field.voxel));
 }
 
 /* Marching cubes cuts each crease by up to a voxel, in steps that would crawl as the level changes.
@@ -134,30 +122,47 @@ static void sharpen_creases(Meshing *meshing, Footing beyond)
     free(shortest);
 }
 
-Model mesh_build(const PublishedFrame *frame, const Ripples *ripples, const Solids *solids,
+/* Makes the model, in cells, and its footing. */
+static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *solids)
+{
+    float voxel = float_min(points->spacing, LARGEST_VOXEL);
+    Sides *sides = sides_find(points, solids, voxel);
+    meshing->field = (Field){points, solids, sides, voxel};
+    meshing->contour = contour_trace(&meshing->field);
+
+    Model *model = &meshing->model;
+    *model = model_make(meshing->contour.vertex_count);
+    model->is_mesh = true;
+    model->triangles = meshing->contour.triangles;
+    model->triangle_count = meshing->contour.triangle_count;
+    for (size_t i = 0; i < model->count; i++) {
+        model->position[i] = meshing->contour.vertices[i].place;
+    }
+    free(model->normal);
+    model->normal = model_vertex_areas(model);
+    meshing->footing = memory_resize(meshing->footing, model->count, sizeof *meshing->footing);
+    parallel_for(model->count, GRAIN, dress_run, meshing);
+    sharpen_creases(meshing, FOOTING_SOLID);
+    sharpen_creases(meshing, FOOTING_POINTS);
+    debris_remove(model, meshing->footing);
+    free(meshing->contour.vertices);
+    sides_free(sides);
+}
+
+Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
                  const Space *space, double fps)
 {
-    float voxel = float_min(ripples->spacing, LARGEST_VOXEL);
-    Sides *sides = sides_find(ripples, solids, voxel);
-    Field field = {ripples, solids, sides, voxel};
-    Meshing meshing = {frame, &field, contour_trace(&field),
-                       .speed_scale = (float)(space->cell_size * fps)};
-    sides_free(sides);
-    field.sides = NULL;
-
+    Meshing meshing = {frame, .speed_scale = (float)(space->cell_size * fps)};
     Model *model = &meshing.model;
-    *model = model_make(meshing.contour.vertex_count);
-    meshing.footing = memory_alloc(model->count, sizeof *meshing.footing);
-    sum_triangle_normals(&meshing.contour, model->normal);
-    parallel_for(model->count, GRAIN, dress_run, &meshing);
-    sharpen_creases(&meshing, FOOTING_SOLID);
-    sharpen_creases(&meshing, FOOTING_POINTS);
-
-    model->is_mesh = true;
-    model->triangles = meshing.contour.triangles;
-    model->triangle_count = meshing.contour.triangle_count;
-    free(meshing.contour.vertices);
-    debris_remove(model, meshing.footing);
+    wrap_points(&meshing, ripples, solids);
+    for (int round = 0;
+         round < MOST_PRUNINGS && buried_mark(ripples, model, meshing.footing) >= FEWEST_BURIED;
+         round++) {
+        places_free(&ripples->places);
+        ripples->places = places_index(ripples->position, ripples->count, ripples->spacing);
+        model_free(model);
+        wrap_points(&meshing, ripples, solids);
+    }
     free(meshing.footing);
     for (size_t i = 0; i < model->count; i++) {
         model->position[i] = space_to_world(space, model->position[i]);

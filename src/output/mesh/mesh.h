@@ -5,6 +5,6 @@
 
 #include "output/model.h"
 
-/* `ripples` is made from `frame`, and `solids` is posed at it. */
-Model mesh_build(const PublishedFrame *frame, const Ripples *ripples, const Solids *solids,
+/* `ripples` is made from `frame`, and is good only for freeing afterwards. `solids` is posed. */
+Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
                  const Space *space, double fps);

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "output/mesh/harmonic.h"
+#include "output/mesh/graph_fit.h"
 
 enum {
     FEWEST_POINTS = 3, /* that a leaf believes */
@@ -13,15 +13,21 @@ enum {
 
 /* Spacings. Above SIDE_VOXELS, so that both ends of a link across the surface are measured. */
 static const float REACH = 4.6F;
+/* Spacings: how far past its last points a patch of surface still parts liquid from air. */
+static const float RIM = 1.2F;
 /* A leaf that a solid's surface crosses is at most this share of its distance from the points. */
 static const float GRADING = 0.25F;
 /* The weight of a link through a solid: enough to reach leaves that have no other. */
 static const float SEEPAGE = 1e-4F;
+/* How firmly a measured leaf keeps to its own side: just enough to fix the level of the whole. */
+static const float MEASURED_ANCHOR = 0.005F;
+static const float INFINITY_ANCHOR = 1e12F;
 
 typedef struct {
     float distance;
     float clearance; /* of its middle, from the solids */
     bool measured, wants_split;
+    bool faces_points; /* it lies over them, and not beyond their rim */
 } Leaf;
 
 struct Sides {
@@ -52,7 +58,7 @@ static Vec3 middle_of(const Sides *sides, const Octant *octant)
                      side_length(sides, octant) / 2);
 }
 
-static bool is_buried(const Sides *sides, size_t leaf)
+static bool is_solid(const Sides *sides, size_t leaf)
 {
     return sides->leaves[leaf].clearance < -half_diagonal(sides, &sides->tree.octants[leaf]);
 }
@@ -64,13 +70,15 @@ static void survey(Sides *sides, size_t at, Blend *scratch)
     Vec3 middle = middle_of(sides, octant);
     float radius = half_diagonal(sides, octant);
     leaf->clearance = solids_nearest(sides->solids, middle, 2 * radius, NULL);
-    if (is_buried(sides, at)) {
+    if (is_solid(sides, at)) {
         return;
     }
     if (octant->level == 0) {
         leaf->measured =
             ripples_distance(sides->points, middle, sides->reach, scratch, &leaf->distance) &&
             scratch->rows.count >= FEWEST_POINTS;
+        float aside = RIM * sides->points->spacing;
+        leaf->faces_points = leaf->measured && scratch->gap < hypotf(leaf->distance, aside);
         return;
     }
     float reach = sides->reach + radius - 0.866F * sides->cell;
@@ -99,7 +107,7 @@ static void grow(Sides *sides)
                 octree_split(&sides->tree, i);
                 RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.count);
                 for (size_t child = sides->tree.count - 8; child < sides->tree.count; child++) {
-                    sides->leaves[child] = (Leaf){.distance = sides->leaves[i].distance};
+                    sides->leaves[child] = (Leaf){0};
                 }
             }
         }
@@ -133,6 +141,11 @@ static bool in_sight(const Sides *sides, size_t a, size_t b)
     return true;
 }
 
+static float side_of(const Leaf *leaf)
+{
+    return leaf->distance < 0 ? -1 : 1;
+}
+
 /* Each pair is linked once: from the smaller leaf, or else from the lower. The root, which is no
  * leaf, stands for the air at infinity. */
 static void link_across(Sides *sides, uint32_t at, int axis, bool upward)
@@ -146,38 +159,69 @@ static void link_across(Sides *sides, uint32_t at, int axis, bool upward)
         next = 0;
     } else {
         const Octant *other = &sides->tree.octants[next];
-        if (other->children || (other->level == own->level && !upward) || is_buried(sides, next) ||
-            (sides->leaves[at].measured && sides->leaves[next].measured)) {
+        if (other->children || (other->level == own->level && !upward) || is_solid(sides, next)) {
             return;
         }
         /* The face's area over the distance between the middles. */
         weight *= 2 * weight / (weight + (float)(1 << other->level));
         weight *= in_sight(sides, at, next) ? 1 : SEEPAGE;
     }
+    const Leaf *a = &sides->leaves[at];
+    const Leaf *b = &sides->leaves[next];
+    float rise = a->measured && b->measured && (a->faces_points || b->faces_points)
+                     ? side_of(b) - side_of(a)
+                     : 0;
     RESERVE(sides->links, sides->link_capacity, sides->link_count + 1);
-    sides->links[sides->link_count++] = (Link){at, next, weight};
+    sides->links[sides->link_count++] = (Link){at, next, weight, rise};
+}
+
+/* Spreads the values that are not 0 along the links, first in the open and then through solids.
+ * Where the points have no flaw, this guess is already the answer. */
+static void spread(const Sides *sides, float *values)
+{
+    for (int through_solids = 0; through_solids < 2; through_solids++) {
+        for (bool changed = true; changed;) {
+            changed = false;
+            for (size_t i = 0; i < sides->link_count; i++) {
+                Link link = sides->links[i];
+                bool open =
+                    link.weight >= SEEPAGE * (float)(2 << sides->tree.octants[link.a].level);
+                if ((values[link.a] == 0) != (values[link.b] == 0) && (open || through_solids)) {
+                    values[link.a] = values[link.b] = values[link.a] + values[link.b];
+                    changed = true;
+                }
+            }
+        }
+    }
 }
 
 static void fill_unmeasured(Sides *sides)
 {
     size_t count = sides->leaf_count;
-    bool *fixed = memory_alloc(count, sizeof *fixed);
-    float *values = memory_alloc(count, sizeof *values);
+    float *anchors = memory_zeroed(count, sizeof *anchors);
+    float *values = memory_zeroed(count, sizeof *values);
     sides->link_count = 0;
     for (uint32_t i = 0; i < count; i++) {
-        bool open = !sides->tree.octants[i].children && !is_buried(sides, i);
+        bool open = !sides->tree.octants[i].children && !is_solid(sides, i);
         for (int face = 0; open && face < 6; face++) {
             link_across(sides, i, face / 2, face % 2);
         }
-        fixed[i] = !open || sides->leaves[i].measured;
-        values[i] = sides->leaves[i].distance;
+        if (sides->leaves[i].measured) {
+            anchors[i] = MEASURED_ANCHOR;
+            values[i] = side_of(&sides->leaves[i]);
+        }
     }
-    harmonic_fill(sides->links, sides->link_count, fixed, values, count);
+    anchors[0] = INFINITY_ANCHOR;
+    values[0] = 1;
+    spread(sides, values);
+    graph_fit(sides->links, sides->link_count, anchors, values, count);
     for (size_t i = 0; i < count; i++) {
-        sides->leaves[i].distance = values[i];
+        if (!sides->leaves[i].measured) {
+            sides->leaves[i].distance = sides->reach * values[i];
+        }
     }
     free(values);
-    free(fixed);
+    free(anchors);
 }
 
 /* A large leaf beside one of the other kind spans a hole in the points or a thin solid. */
@@ -188,7 +232,7 @@ static bool split_borders(Sides *sides)
         Link link = sides->links[i];
         Leaf *a = &sides->leaves[link.a];
         Leaf *b = &sides->leaves[link.b];
-        if ((a->distance < 0) != (b->distance < 0) && (a->clearance > 0 || b->clearance > 0)) {
+        if (side_of(a) != side_of(b) && (a->clearance > 0 || b->clearance > 0)) {
             a->wants_split = sides->tree.octants[link.a].level > 0;
             b->wants_split = sides->tree.octants[link.b].level > 0;
             any = any || a->wants_split || b->wants_split;
@@ -203,7 +247,7 @@ Sides *sides_find(const Ripples *points, const Solids *solids, float voxel)
     *sides = (Sides){points,        solids,         SIDE_VOXELS * voxel, REACH * points->spacing,
                      octree_make(), .leaf_count = 1};
     RESERVE(sides->leaves, sides->leaf_capacity, 1);
-    sides->leaves[0] = (Leaf){.distance = sides->reach, .wants_split = true};
+    sides->leaves[0] = (Leaf){.wants_split = true};
     int round = 0;
     do {
         grow(sides);
@@ -230,7 +274,7 @@ Side sides_at(const Sides *sides, const int32_t cell[3])
         return (Side){sides->reach, 1};
     }
     const Leaf *leaf = &sides->leaves[at];
-    if (is_buried(sides, at)) {
+    if (is_solid(sides, at)) {
         return (Side){0, SEEPAGE * SEEPAGE};
     }
     return (Side){leaf->distance, leaf->clearance > 0 ? 1 : SEEPAGE};

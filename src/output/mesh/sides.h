@@ -2,9 +2,10 @@
  * hole in the points.
  *
  * The leaves of an octree that lie near points take their signed distance from them. The others
- * are filled in harmonically, with no flow through solids and with air at infinity. A flaw in the
- * points then has only a local effect, where a flood fill would leak and a nearest point would
- * cast a shadow. The octree is fine only along the points and the solids near them. */
+ * take the sign of a function that steps across the points and is otherwise harmonic (Kazhdan and
+ * Hoppe 2013), with no flow through solids and with air at infinity. A flaw in the points then has
+ * only a local effect, where a flood fill would leak and a nearest point would cast a shadow. The
+ * octree is fine only along the points and the solids near them. */
 #pragma once
 
 #include "geometry/solids.h"

@@ -1,6 +1,7 @@
-#include "output/mesh/harmonic.h"
+#include "output/mesh/graph_fit.h"
 
 #include <math.h>
+#include <stdbool.h>
 
 #include "base/memory.h"
 
@@ -8,37 +9,20 @@ enum {
     MOST_ITERATIONS = 2000
 };
 
-/* How far a value may stay from its neighbours' mean. */
+/* How far a value may stay from where its links would put it. */
 static const double TOLERANCE = 1e-4;
 
 typedef struct {
     double value, diagonal, residual, direction, product;
 } Unknown;
 
-/* The graph's Laplacian, over the values that are not fixed. */
+/* The graph's Laplacian plus the anchors. */
 typedef struct {
     Unknown *unknowns;
     size_t count;
-    Link *links;
+    const Link *links;
     size_t link_count;
 } System;
-
-static void add_link(System *system, Link link, const bool *fixed, const uint32_t *rows,
-                     const float *values)
-{
-    double flow = (double)link.weight * (values[link.b] - values[link.a]);
-    if (!fixed[link.a]) {
-        system->unknowns[rows[link.a]].diagonal += link.weight;
-        system->unknowns[rows[link.a]].residual += flow;
-    }
-    if (!fixed[link.b]) {
-        system->unknowns[rows[link.b]].diagonal += link.weight;
-        system->unknowns[rows[link.b]].residual -= flow;
-    }
-    if (!fixed[link.a] && !fixed[link.b]) {
-        system->links[system->link_count++] = (Link){rows[link.a], rows[link.b], link.weight};
-    }
-}
 
 static double scaled_residual(const Unknown *unknown)
 {
@@ -94,24 +78,24 @@ static void solve(System *system)
     }
 }
 
-void harmonic_fill(const Link *links, size_t link_count, const bool *fixed, float *values,
-                   size_t count)
+void graph_fit(const Link *links, size_t link_count, const float *anchors, float *values,
+               size_t count)
 {
-    System system = {.links = memory_alloc(link_count, sizeof(Link))};
-    uint32_t *rows = memory_alloc(count, sizeof *rows);
+    Unknown *unknowns = memory_alloc(count, sizeof *unknowns);
     for (size_t i = 0; i < count; i++) {
-        rows[i] = (uint32_t)system.count;
-        system.count += !fixed[i];
+        unknowns[i] = (Unknown){.value = values[i], .diagonal = anchors[i]};
     }
-    system.unknowns = memory_zeroed(system.count, sizeof(Unknown));
     for (size_t i = 0; i < link_count; i++) {
-        add_link(&system, links[i], fixed, rows, values);
+        Link link = links[i];
+        double flow = (double)link.weight * (values[link.b] - values[link.a] - link.rise);
+        unknowns[link.a].diagonal += link.weight;
+        unknowns[link.a].residual += flow;
+        unknowns[link.b].diagonal += link.weight;
+        unknowns[link.b].residual -= flow;
     }
-    solve(&system);
+    solve(&(System){unknowns, count, links, link_count});
     for (size_t i = 0; i < count; i++) {
-        values[i] += fixed[i] ? 0 : (float)system.unknowns[rows[i]].value;
+        values[i] = (float)unknowns[i].value;
     }
-    free(system.unknowns);
-    free(system.links);
-    free(rows);
+    free(unknowns);
 }

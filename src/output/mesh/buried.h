@@ -1,0 +1,12 @@
+/* Finds points that lie inside the liquid. Where two surfaces have met, one of them can live on for
+ * a while as a sheet with liquid on both sides, and a mesh then gets a false pocket of air there.
+ *
+ * The rest of such a pocket rests on no points. The solid angle of that membrane is what lifts the
+ * points' winding number (Jacobson et al. 2013) above the 1/2 of a true surface. A membrane across
+ * a true hole lies level with the points around it, and lifts nothing. */
+#pragma once
+
+#include "output/mesh/debris.h"
+
+/* Sets the positions of the buried points to NaN, and counts them. `mesh` is in cells. */
+size_t buried_mark(Ripples *points, const Model *mesh, const Footing *footing);
