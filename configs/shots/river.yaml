@@ -1,6 +1,7 @@
-# Waves for ../scenes/river.yaml. Its cache gives the cell size, the frame rate and the walls.
+# Waves for ../scenes/river.yaml. Its cache gives the cell size and the frame rate.
 input:
   particles: ../../build/scenes/river/particles_####.ply
+domain: {min: [0, 0, 0], max: [9.75, 2.5, 4]}  # ends at the outflow, for a clean cut
 obstacles:
   - mesh: {file: ../meshes/rock.obj, scale: 0.6, translate: [3, 0.5, 1.3]}
   - mesh: {file: ../meshes/rock.obj, scale: 0.5, translate: [4.4, 0.45, 3], rotate: [0, 70, 40]}

@@ -191,4 +191,5 @@ def test_each_shipped_scene_feeds_its_shot(catspaw, tmp_path, name):
     obstacles = [yaml.safe_load(path.read_text()).get("obstacles") for path in (scene, shot)]
     assert obstacles[0] == obstacles[1]
     catspaw("simulate", scene, "--set", "frames=3", "--set", "resolution=20")
-    assert (tmp_path / "build" / "scenes" / name / "particles_0003.ply").is_file()
+    catspaw("run", shot, "--set", "surface.spacing=0.5")
+    assert (tmp_path / "build" / "scenes" / name / "shot.h5").is_file()
