@@ -9,7 +9,6 @@
 /* Whether the bytes start as text does, in any encoding that text_decode takes. */
 bool text_is_likely(const void *data, size_t size);
 
-
 /* Appends the text as UTF-8 with LF line ends and no byte-order mark. Takes UTF-8, UTF-16 and
  * UTF-32, with a mark or without, and lines that end in LF, CRLF or CR. The bytes of a legacy code
  * page pass unchanged. Fails on a zero character or a broken UTF-16 or UTF-32 one. */

@@ -63,8 +63,8 @@ static Status take_definition(Span *contents, Table *table)
 
 static Status take_points(Span contents, Table *table)
 {
-    size_t stride = 0;
-    for (size_t i = 0; i < table->field_count; i++) {
+    size_t stride = 16; /* x, y, z and w */
+    for (size_t i = 1; i < table->field_count; i++) {
         stride += 4 * table->fields[i].width;
     }
     const uint8_t *at = span_take(&contents, table->count, stride);

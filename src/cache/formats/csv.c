@@ -38,9 +38,11 @@ static Span without_unit(Span name)
     return name;
 }
 
+/* The names may be in a comment, but "#" may also name a column of row numbers. */
 static void split_names(Span line, char separator, CsvRow *names)
 {
-    while (line.size > 0 && strchr("#%/", line.data[0]) && line.data[line.size > 1] != separator) {
+    while (line.size > 0 && strchr("#%/", line.data[0]) &&
+           line.data[line.size > 1] != (uint8_t)separator) {
         span_take(&line, 1, 1);
     }
     if (separator == ' ' && is_comment(line)) {
@@ -85,6 +87,17 @@ static size_t count_numbers(Span line, char separator, CsvRow *row)
     return numbers;
 }
 
+/* Other than an exponent's. This spares rows of numbers the search for names. */
+static bool has_letters(Span line)
+{
+    for (size_t i = 0; i < line.size; i++) {
+        if (line.data[i] >= 'A' && line.data[i] != 'e' && line.data[i] != 'E') {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* A title can look like names too, so the last such line before their numbers is taken. */
 static bool find_names(Span text, Layout *layout)
 {
@@ -95,7 +108,7 @@ static bool find_names(Span text, Layout *layout)
         if (layout->separator && count_numbers(line, layout->separator, &row) >= 3) {
             break;
         }
-        for (const char *separator = SEPARATORS; *separator; separator++) {
+        for (const char *separator = has_letters(line) ? SEPARATORS : ""; *separator; separator++) {
             if (names_positions(line, *separator)) {
                 *layout = (Layout){*separator, line, rest};
                 break;
