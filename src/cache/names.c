@@ -110,7 +110,8 @@ static bool is_part_of(const char *key, const char *name)
     for (Span list = span_of(name); list.size > 0;) {
         Label base = take_key(&list);
         bool matches = key_matches(key, base.text, 0);
-        for (const char *mark = "xyzw0123rgba"; *mark && !strchr(name, ','); mark++) {
+        bool may_have_mark = strstr(key, base.text) && !strchr(name, ',');
+        for (const char *mark = "xyzw0123rgba"; may_have_mark && *mark; mark++) {
             matches = matches || key_matches(key, base.text, *mark);
         }
         if (matches) {
