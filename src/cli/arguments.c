@@ -22,8 +22,8 @@ struct Arguments {
 const Option *command_option(const Command *command, size_t index)
 {
     static const Option shared[] = {
-        {"set", "KEY=VALUE", "Overrides a setting of the file, with a YAML value. May repeat."},
-        {"help", NULL, "Prints this help."},
+        {"set", "KEY=VALUE", "override a setting of the file with a YAML value; may repeat"},
+        {"help", NULL, "print this help"},
     };
     size_t own = 0;
     while (command->options && command->options[own].name) {

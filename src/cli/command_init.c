@@ -73,9 +73,8 @@ const Command command_init = {
                "a Blender cache folder or an H5Part file will also do. The shot file says what was "
                "estimated and why, and lists every other setting with its default.\n\n"
                "    catspaw init 'cache/pp_####.uni' > shot.yaml",
-    .options = (const Option[]){{"set", "KEY=VALUE",
-                                 "Gives a setting, which is then not "
-                                 "estimated. May repeat."},
-                                {0}},
+    .options =
+        (const Option[]){
+            {"set", "KEY=VALUE", "give a setting, which is then not estimated; may repeat"}, {0}},
     .run = run,
 };

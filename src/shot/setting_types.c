@@ -189,6 +189,18 @@ static Status parse_text(const SettingInput *input, void *value)
     return STATUS_OK;
 }
 
+/* `folder` has no symbolic links, so a leading ../ can take off its last part. */
+static char *join_path(const char *folder, const char *path)
+{
+    size_t length = strcmp(folder, "/") == 0 ? 0 : strlen(folder);
+    while (strncmp(path, "./", 2) == 0 || strncmp(path, "../", 3) == 0) {
+        const char *slash = path[1] == '.' ? memrchr(folder, '/', length) : NULL;
+        length = slash ? (size_t)(slash - folder) : length;
+        path = strchr(path, '/') + 1;
+    }
+    return memory_format("%.*s/%s", (int)length, folder, path);
+}
+
 static Status parse_path(const SettingInput *input, void *value)
 {
     TRY(check_text(input, "a path"));
@@ -199,11 +211,7 @@ static Status parse_path(const SettingInput *input, void *value)
     } else if (strncmp(path, "~/", 2) == 0 && home && *home == '/') {
         *(char **)value = memory_format("%s%s", home, path + 1);
     } else {
-        while (strncmp(path, "./", 2) == 0) {
-            path += 2;
-        }
-        const char *folder = strcmp(input->folder, "/") == 0 ? "" : input->folder;
-        *(char **)value = memory_format("%s/%s", folder, path);
+        *(char **)value = join_path(input->folder, path);
     }
     return STATUS_OK;
 }

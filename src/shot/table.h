@@ -20,7 +20,7 @@ typedef struct {
     const Setting *setting;
     const YamlNode *node;
     const char *name;   /* the whole dotted key */
-    const char *folder; /* absolute; where relative paths start */
+    const char *folder; /* absolute, without symbolic links; where relative paths start */
 } SettingInput;
 
 typedef struct {

@@ -76,6 +76,9 @@ static void paths_start_at_the_shot_file(void **state)
     assert_string_equal(shot.input.particles + strlen(folder), "/p_#.ply");
     assert_string_equal(shot.output.store + strlen(folder), "/a b #1: [x].h5");
     shot_free(&shot);
+    assert_ok(load(&shot, LEAST, "output.store=.././../../../../out/../s.h5"));
+    assert_string_equal(shot.output.store, "/out/../s.h5");
+    shot_free(&shot);
 }
 
 static void values_reach_their_fields(void **state)
