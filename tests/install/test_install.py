@@ -32,7 +32,7 @@ def products(tmp_path_factory):
                ["uninstall", f"DESTDIR={folder}/staged", "PREFIX=/opt/c"]]
     for words in targets + [["deb"]] * bool(shutil.which("dpkg-shlibdeps")):
         result = make(clone, *words)
-        assert result.returncode == 0, result.stdout
+        assert result.returncode == 0, result.stdout[-2000:]
     with open(folder / "my prefix/share/catspaw/jobs/site.conf", "a") as site:
         site.write("ACCOUNT=ours\n")
     assert make(clone, *targets[0]).returncode == 0

@@ -4,17 +4,18 @@ RELEASE := catspaw-$(VERSION)
 USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz __pycache__), \
     $(wildcard tools/*))
 # $(call copy,FROM,NAMES,TO) copies trees, readable by all and with scripts still executable.
-copy = mkdir -p "$(3)" && tar -C $(1) --exclude=__pycache__ --exclude='*.h5*' --exclude=out \
-    --exclude=cache --mode=u+w,go-w,a+rX -cf - $(2) | tar -C "$(3)" --no-same-owner -xpf -
+copy = mkdir -p "$(3)"; tar -C $(1) --exclude=__pycache__ --mode=u+w,go-w,a+rX -cf "$$scratch" $(2); \
+    tar -C "$(3)" --no-same-owner -xpf "$$scratch"
 
 .PHONY: install uninstall dist deb
 install: $(PROGRAM)
-	@$(PROGRAM) reference man > $(BUILD)/catspaw.1
-	@$(PROGRAM) reference bash > $(BUILD)/catspaw.bash
 	@set -e; umask 022; to="$(DESTDIR)$(PREFIX)"; \
+	scratch=$$(mktemp); trap 'rm -f "$$scratch"' EXIT; \
 	install -D $(PROGRAM) "$$to/bin/catspaw"; \
-	install -D -m 644 $(BUILD)/catspaw.1 "$$to/share/man/man1/catspaw.1"; \
-	install -D -m 644 $(BUILD)/catspaw.bash "$$to/share/bash-completion/completions/catspaw"; \
+	$(PROGRAM) reference man > "$$scratch"; \
+	install -D -m 644 "$$scratch" "$$to/share/man/man1/catspaw.1"; \
+	$(PROGRAM) reference bash > "$$scratch"; \
+	install -D -m 644 "$$scratch" "$$to/share/bash-completion/completions/catspaw"; \
 	site="$$to/share/catspaw/jobs/site.conf"; \
 	if test -f "$$site"; then cp -p "$$site" "$$site.kept"; fi; \
 	$(call copy,.,configs jobs,$$to/share/catspaw); \
