@@ -57,9 +57,10 @@ PROGRAM := $(BUILD)/catspaw
 .DELETE_ON_ERROR:
 all: $(PROGRAM)
 
-$(PROGRAM): $(MAIN) $(LIBRARY)
+# From the objects and not the archive, so that a function defined twice is an error.
+$(PROGRAM): $(OBJECTS) $(BUILD)/generated/sources
 	@echo "LINK $@"
-	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ $(LIBS)
+	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(OBJECTS) $(LIBS)
 
 $(LIBRARY): $(filter-out $(MAIN),$(OBJECTS)) $(BUILD)/generated/sources
 	@rm -f $@
