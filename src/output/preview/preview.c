@@ -49,7 +49,8 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
         return diverging(highest > 0 ? points->height[point] / highest : 0);
     }
     if (studio->request->colouring == COLOURING_CURVATURE) {
-        return diverging(points->curvature[point] / FULL_CURVATURE);
+        float share = points->curvature[point] / FULL_CURVATURE;
+        return diverging(copysignf(sqrtf(fabsf(share)), share));
     }
     uint64_t chunk = (uint64_t)published_chunk_of(studio->store, loaded->frame);
     bool inherited = points->id[point] >> POINT_SERIAL_BITS != chunk;
