@@ -62,7 +62,7 @@ static void mark_run(void *context, size_t begin, size_t end)
     free(seen.items);
 }
 
-size_t buried_mark(Ripples *points, const Model *mesh, const Footing *footing)
+size_t buried_remove(Ripples *points, const Model *mesh, const Footing *footing)
 {
     Membrane membrane = {.points = points};
     size_t count = collect(&membrane, mesh, footing);
@@ -71,5 +71,9 @@ size_t buried_mark(Ripples *points, const Model *mesh, const Footing *footing)
     places_free(&membrane.index);
     free(membrane.places);
     free(membrane.areas);
+    if (membrane.buried > 0) {
+        places_free(&points->places);
+        points->places = places_index(points->position, points->count, points->spacing);
+    }
     return membrane.buried;
 }

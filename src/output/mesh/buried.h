@@ -8,5 +8,6 @@
 
 #include "output/mesh/debris.h"
 
-/* Sets the positions of the buried points to NaN, and counts them. `mesh` is in cells. */
-size_t buried_mark(Ripples *points, const Model *mesh, const Footing *footing);
+/* Counts them, takes them out of the search, and sets their positions to NaN. `mesh` is in cells.
+ */
+size_t buried_remove(Ripples *points, const Model *mesh, const Footing *footing);

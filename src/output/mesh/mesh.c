@@ -149,23 +149,32 @@ static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *s
     sides_free(sides);
 }
 
+static Model wrap_and_prune(Meshing *meshing, Ripples *points, const Solids *solids)
+{
+    for (int round = 0;; round++) {
+        wrap_points(meshing, points, solids);
+        if (round == MOST_PRUNINGS ||
+            buried_remove(points, &meshing->model, meshing->footing) < FEWEST_BURIED) {
+            free(meshing->footing);
+            return meshing->model;
+        }
+        model_free(&meshing->model);
+    }
+}
+
 Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
                  const Space *space, double fps)
 {
     Meshing meshing = {frame, .speed_scale = (float)(space->cell_size * fps)};
-    Model *model = &meshing.model;
-    wrap_points(&meshing, ripples, solids);
-    for (int round = 0;
-         round < MOST_PRUNINGS && buried_mark(ripples, model, meshing.footing) >= FEWEST_BURIED;
-         round++) {
-        places_free(&ripples->places);
-        ripples->places = places_index(ripples->position, ripples->count, ripples->spacing);
-        model_free(model);
-        wrap_points(&meshing, ripples, solids);
+    Model model = wrap_and_prune(&meshing, ripples, solids);
+    for (size_t i = 0; i < model.count; i++) {
+        model.position[i] = space_to_world(space, model.position[i]);
     }
-    free(meshing.footing);
-    for (size_t i = 0; i < model->count; i++) {
-        model->position[i] = space_to_world(space, model->position[i]);
-    }
-    return *model;
+    return model;
+}
+
+void mesh_remove_buried(const PublishedFrame *frame, Ripples *ripples, const Solids *solids)
+{
+    Model model = wrap_and_prune(&(Meshing){.frame = frame}, ripples, solids);
+    model_free(&model);
 }

@@ -6,6 +6,7 @@
 #include "batch/ranks.h"
 #include "batch/stop.h"
 #include "cache/pattern.h"
+#include "output/mesh/mesh.h"
 #include "output/preview/framing.h"
 #include "output/preview/splats.h"
 #include "surface/frame.h"
@@ -62,6 +63,10 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, bool w
     const Shot *shot = published_shot(studio->store);
     Ripples points =
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
+    if (studio->scenery.has_tank) {
+        /* Seen through the tank's side, they would look like pockets of air. */
+        mesh_remove_buried(&loaded->points, &points, loaded->solids);
+    }
     Vec3 *paint = NULL;
     if (studio->request->colouring != COLOURING_WATER) {
         paint = memory_alloc(points.count, sizeof *paint);

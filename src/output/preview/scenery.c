@@ -152,7 +152,7 @@ static Vec3 sky(const Scenery *scenery, Vec3 ray)
     Vec3 light = mix(HORIZON, ZENITH, smoothstep(rise, 0, 0.85F));
     light = mix(vec3_scale(BACKDROP, 0.3F), light, smoothstep(rise, -0.25F, 0.05F));
     float nearness = vec3_dot(ray, scenery->glint);
-    float glow = 2.5F * smoothstep(nearness, 0.86F, 1) + 14 * smoothstep(nearness, 0.985F, 0.997F);
+    float glow = 2.5F * smoothstep(nearness, 0.86F, 1) + 9 * smoothstep(nearness, 0.985F, 0.999F);
     return vec3_step(light, (Vec3){1, 0.97F, 0.9F}, glow);
 }
 

@@ -1,0 +1,88 @@
+"""Reads the PLY meshes of `catspaw export --mesh` into Blender.
+
+Blender's own PLY importer drops the velocities, which Cycles needs for motion blur.
+"""
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import bpy
+import numpy as np
+from numpy.typing import NDArray
+
+SIGNATURE = re.compile(rb"ply\nformat binary_(little|big)_endian 1.0\ncomment catspaw ")
+MOST_HEADER_BYTES = 1 << 16
+
+
+@dataclass
+class WaterMesh:
+    up: str
+    vertices: NDArray[Any]
+    triangles: NDArray[Any]
+
+    def vectors(self, *names: str) -> NDArray[Any]:
+        return np.column_stack([self.vertices[name] for name in names]).astype(np.float32)
+
+
+def find_frames(pattern: str) -> dict[int, Path]:
+    """The files whose names have a number where the pattern has its last run of #."""
+    path = Path(pattern).absolute()
+    parts = re.fullmatch(r"(.*?)#+([^#]*)", path.name)
+    if not parts:
+        raise ValueError(f"{pattern}: the name needs a run of # for the frame number")
+    name = re.compile(f"{re.escape(parts[1])}([0-9]+){re.escape(parts[2])}")
+    frames = {int(match[1]): file for file in sorted(path.parent.iterdir())
+              if (match := name.fullmatch(file.name))}
+    if not frames:
+        raise ValueError(f"{pattern}: no file matches")
+    return dict(sorted(frames.items()))
+
+
+def read(path: Path) -> WaterMesh:
+    data = path.read_bytes()
+    head, ending, _ = data[:MOST_HEADER_BYTES].partition(b"end_header\n")
+    signature = SIGNATURE.match(head)
+    header = head.decode(errors="replace")
+    counts = {name: int(count) for name, count in re.findall(r"element (\w+) (\d+)", header)}
+    if not signature or "face" not in counts:
+        raise ValueError(f"{path}: not a PLY file from `catspaw export --mesh`")
+    order = "<" if signature[1] == b"little" else ">"
+    vertex = np.dtype([(name, order + "f4") for name in re.findall(r"property float (\w+)", header)])
+    face = np.dtype([("count", "u1"), ("corners", order + "i4", 3)])
+    start = len(head) + len(ending)
+    faces_start = start + counts["vertex"] * vertex.itemsize
+    if len(data) != faces_start + counts["face"] * face.itemsize:
+        raise ValueError(f"{path}: cut short or damaged; export it again with --force")
+    return WaterMesh(re.findall(r"comment up (\S+)", header)[0],
+                     np.frombuffer(data, vertex, counts["vertex"], start),
+                     np.frombuffer(data, face, counts["face"], faces_start)["corners"])
+
+
+def to_blender(water: WaterMesh) -> Any:
+    """A smooth-shaded mesh with the file's normals, and its other values as point attributes."""
+    mesh = bpy.data.meshes.new("water")
+    count = len(water.triangles)
+    if count == 0:
+        return mesh
+    mesh.vertices.add(len(water.vertices))
+    mesh.vertices.foreach_set("co", water.vectors("x", "y", "z").ravel())
+    mesh.loops.add(3 * count)
+    mesh.loops.foreach_set("vertex_index", water.triangles.astype(np.int32).ravel())
+    mesh.polygons.add(count)
+    mesh.polygons.foreach_set("loop_start", 3 * np.arange(count, dtype=np.int32))
+    if bpy.app.version < (4, 0):
+        mesh.polygons.foreach_set("loop_total", np.full(count, 3, np.int32))
+    mesh.polygons.foreach_set("use_smooth", np.ones(count, bool))
+    mesh.update(calc_edges=True)
+    if bpy.app.version < (4, 1):
+        mesh.use_auto_smooth = True
+    mesh.normals_split_custom_set_from_vertices(water.vectors("nx", "ny", "nz"))
+    # Cycles blurs along a point attribute of this name, in units a second.
+    velocity = mesh.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
+    velocity.data.foreach_set("vector", water.vectors("vx", "vy", "vz").ravel())
+    names = water.vertices.dtype.names or ()
+    for name in names[names.index("height"):]:
+        mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
+            "value", water.vectors(name).ravel())
+    return mesh
