@@ -15,6 +15,7 @@ is_found() {
     case $1 in
     command:*) command -v "$name" ;;
     header:*) "${compiler[@]}" -E -x c - <<<"#include <$name>" ;;
+    macro:*) "${compiler[@]}" -E -dM -x c - <<<"#include <${name%:*}>" | grep "${name#*:}" ;;
     python:*) "${PYTHON:-/usr/bin/python3}" -c "import $name" ;;
     *) ! command -v dpkg-query ;;
     esac >/dev/null 2>&1
