@@ -70,7 +70,7 @@ static char *default_of(const Setting *row)
     return memory_copy_text(row->required    ? "required"
                             : row->automatic ? "auto"
                             : row->fallback  ? row->fallback
-                                             : "none");
+                                             : "unset");
 }
 
 void reference_describe(const Setting *row, Bytes *text)
