@@ -117,6 +117,18 @@ void disk_start_flush(int fd, uint64_t offset, uint64_t size)
     }
 }
 
+void disk_forget_behind(int fd, uint64_t offset, uint64_t size)
+{
+    /* What is still on its way stays, so the range goes back over the earlier ones. */
+    const uint64_t step = 4 << 20;
+    uint64_t end = (offset + size) / step * step;
+    uint64_t reach = 4 * size + 64 * step;
+    if (end > offset && end > step) {
+        uint64_t begin = end > reach ? end - reach : 0;
+        posix_fadvise(fd, (off_t)begin, (off_t)(end - step - begin), POSIX_FADV_DONTNEED);
+    }
+}
+
 bool disk_read_whole(const char *path, Bytes *contents)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC);

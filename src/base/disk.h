@@ -22,6 +22,9 @@ bool disk_write(int fd, struct iovec *spans, int count, uint64_t offset);
 bool disk_read(int fd, struct iovec *spans, int count, uint64_t offset);
 /* Starts sending what was written to disk, so that a later fsync has little to wait for. */
 void disk_start_flush(int fd, uint64_t offset, uint64_t size);
+/* For a long file that is not read back, after that call: lets the system reuse the memory of what
+ * has reached the disk, which is quicker than finding more and pushes no other file out. */
+void disk_forget_behind(int fd, uint64_t offset, uint64_t size);
 
 /* Adds a small file's contents. False if it cannot be read. */
 bool disk_read_whole(const char *path, Bytes *contents);

@@ -123,6 +123,7 @@ enum {
     POLLS_IN_A_BURST = 8
 };
 
+/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it loses the wait behind this loop. */
 static void await(MPI_Request *request)
 {
     double since = timer_now();
@@ -259,6 +260,8 @@ static bool shift_up(const Bytes *out, int distance, Bytes *in)
     await(&request);
     return receives;
 }
+
+/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
 
 void ranks_scan(Bytes *value, RanksCombine *combine)
 {

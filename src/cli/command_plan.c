@@ -128,7 +128,7 @@ const Command command_plan = {
     .order = 29,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Show what a run would do, and what it would need",
+    .summary = "Shows what a run would do, and what it would need.",
     .details = "Prints the resolved settings, the chunks, any missing frames, and predictions of "
                "memory and disk space. It writes nothing. What it prints is itself a shot file.\n\n"
                "With --ranks it also predicts the wall time and the efficiency, and suggests a "

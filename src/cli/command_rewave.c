@@ -12,7 +12,7 @@ const Command command_rewave = {
     .order = 33,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Apply new wave settings to the surface already computed",
+    .summary = "Applies new wave settings to the surface already computed.",
     .details =
         "The result has the same bits as a full run with those settings. It needs the parts, "
         "but not the particle cache.\n\n"

@@ -19,7 +19,7 @@ const Command command_run = {
     .order = 30,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Compute whatever is left of a shot, and publish it",
+    .summary = "Computes whatever is left of a shot, and publishes it.",
     .details =
         "Computes the missing, failed and stale chunks, then the seams, then writes the store. "
         "Running it again is how a shot resumes. It runs alone, or on any number of ranks, "

@@ -32,8 +32,9 @@ static void take_stock(Standing *standing, SurveyDepth depth)
     }
     plan_print_list(left, campaign->chunk_count, 0, &standing->unfinished);
     free(left);
-    standing->complete = survey_is_published(campaign, standing->surveys) &&
- (depth != SURVEY_EVERY_BYTE || survey_check_store(campaign, 0, 1) == STATUS_OK);
+    standing->complete =
+        survey_is_published(campaign, standing->surveys) &&
+        (depth != SURVEY_EVERY_BYTE || survey_check_store(campaign, 0, 1) == STATUS_OK);
 }
 
 static bool has_checkpoint(const Standing *standing, int chunk)
@@ -154,19 +155,18 @@ const Command command_status = {
     .order = 31,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Show each chunk's state",
+    .summary = "Shows each chunk's state.",
     .details =
         "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
         "other input or settings. It writes nothing, may be run beside a job, and exits with "
         "0 whatever the states are.",
     .options =
-        (const Option[]){
-            {"json", NULL, "print JSON"},
-            {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
-            {"count", NULL, "print only the number of chunks"},
-            {"stop-file", NULL, "print only the path of the stop file"},
-            {"quick", NULL, "skip the checksums of the surfaces and the store"},
-            {0}},
+        (const Option[]){{"json", NULL, "print JSON"},
+                         {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
+                         {"count", NULL, "print only the number of chunks"},
+                         {"stop-file", NULL, "print only the path of the stop file"},
+                         {"quick", NULL, "skip the checksums of the surfaces and the store"},
+                         {0}},
     .takes_shot = true,
     .run = run,
 };

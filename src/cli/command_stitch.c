@@ -12,7 +12,7 @@ const Command command_stitch = {
     .order = 32,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Stitch the seams of finished chunks, and publish",
+    .summary = "Stitches the seams of finished chunks, and publishes.",
     .details =
         "This is the last step after a job array of `run --chunks`, and the way to apply new "
         "stitch settings. It fails, naming them, if chunks are missing. Seams that still hold "

@@ -159,7 +159,7 @@ const Command command_verify = {
     .order = 34,
     .operands = "STORE.h5",
     .operand_count = 1,
-    .summary = "Check every checksum, and report on each seam",
+    .summary = "Checks every checksum, and reports on each seam.",
     .details =
         "It checks the store, and its parts if they are beside it, and exits with 1 if any is "
         "damaged. Each seam's figures are set against the worst of the four frames on each "

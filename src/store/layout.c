@@ -1,6 +1,9 @@
 #include "store/layout.h"
 
 #include <string.h>
+#ifdef __SSE__
+#include <xmmintrin.h>
+#endif
 
 #include "base/memory.h"
 #include "store/checksum.h"
@@ -67,11 +70,21 @@ static inline Quad load(const float *column, size_t i)
 
 static inline void interleave(Vec3 *out, size_t count, const Quad xyz[3])
 {
-    Quad x = xyz[0];
-    Quad y = xyz[1];
-    Quad z = xyz[2];
-    Quad rows[3] = {{x[0], y[0], z[0], x[1]}, {y[1], z[1], x[2], y[2]}, {z[2], x[3], y[3], z[3]}};
-    memcpy(out, rows, count * sizeof *out);
+#ifdef __SSE__
+    if (count == 4) {
+        Quad low = _mm_unpacklo_ps(xyz[0], xyz[1]);
+        Quad high = _mm_unpackhi_ps(xyz[0], xyz[1]);
+        Quad z0_z1_x1_y1 = _mm_shuffle_ps(xyz[2], low, _MM_SHUFFLE(3, 2, 1, 0));
+        Quad z2_z3_x3_y3 = _mm_shuffle_ps(xyz[2], high, _MM_SHUFFLE(3, 2, 3, 2));
+        _mm_storeu_ps(&out[0].x, _mm_shuffle_ps(low, z0_z1_x1_y1, _MM_SHUFFLE(2, 0, 1, 0)));
+        _mm_storeu_ps(&out[1].y, _mm_shuffle_ps(z0_z1_x1_y1, high, _MM_SHUFFLE(1, 0, 1, 3)));
+        _mm_storeu_ps(&out[2].z, _mm_shuffle_ps(z2_z3_x3_y3, z2_z3_x3_y3, _MM_SHUFFLE(1, 3, 2, 0)));
+        return;
+    }
+#endif
+    for (size_t i = 0; i < count; i++) {
+        out[i] = (Vec3){xyz[0][i], xyz[1][i], xyz[2][i]};
+    }
 }
 
 static inline void convert_four(const SurfaceFrame *surface, const Space *space, size_t i,

@@ -8,6 +8,9 @@
 
 void lineage_join(const Renames *earlier, Renames *later)
 {
+    if (earlier->count == 0) {
+        return;
+    }
     IdMap rows = {0};
     id_map_build(&rows, earlier->later, earlier->count);
     for (size_t i = 0; i < later->count; i++) {

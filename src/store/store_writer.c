@@ -182,7 +182,7 @@ static Status write_shared(const StoreWriter *writer, struct iovec span, uint64_
         int written = 0;
         MPI_Status outcome;
         h5_enter();
-        if (MPI_File_write_at(*writer->shared, (MPI_Offset)(offset + at),
+        if (MPI_File_write_at(*writer->shared, (MPI_Offset)offset + (MPI_Offset)at,
                               (char *)span.iov_base + at, size, MPI_BYTE,
                               &outcome) == MPI_SUCCESS) {
             MPI_Get_count(&outcome, MPI_BYTE, &written);
@@ -222,7 +222,9 @@ Status store_writer_put(StoreWriter *writer, size_t row, const PublishedFrame *p
     struct iovec spans[FIELD_COUNT];
     layout_spans(points, spans);
     TRY(write_spans(writer, spans, writer->offsets[row], FIELD_COUNT));
-    disk_start_flush(writer->fd, writer->offsets[row][0], points->count * PUBLISHED_POINT_BYTES);
+    uint64_t size = points->count * PUBLISHED_POINT_BYTES;
+    disk_start_flush(writer->fd, writer->offsets[row][0], size);
+    disk_forget_behind(writer->fd, writer->offsets[row][0], size);
     return STATUS_OK;
 }
 

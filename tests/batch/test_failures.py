@@ -88,8 +88,9 @@ def long_shot(one_chunk, cache, tmp_path):
 @pytest.mark.parametrize("name, ranks", [("USR1", 1), ("TERM", 1), ("INT", 1), ("USR1", 2)])
 def test_a_signal_leaves_a_checkpoint_that_resumes(catspaw, long_shot, one_chunk, name, ranks):
     # On two ranks, only the one with nothing to do gets the signal.
+    number = signal.Signals["SIG" + name]
     code, messages = interrupt(catspaw, long_shot, lambda: PHASES["chunks"](long_shot),
-                               lambda pids: jobs.send(pids[:1], signal.Signals["SIG" + name]), ranks)
+                               lambda pids: jobs.send(pids[:1], number), ranks)
     assert code == 75 and f"signal {name}" in messages and f"run {long_shot}" in messages
     assert jobs.status(catspaw, long_shot)["chunks"][0] == {
         "index": 0, "first": 1, "last": 24, "state": "pending", "checkpoint": True}

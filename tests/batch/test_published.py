@@ -18,8 +18,8 @@ FIELDS = {"position": ("float32", (3,)), "normal": ("float32", (3,)), "velocity"
 def test_the_store_has_its_documented_layout(finished):
     with h5py.File(jobs.store_of(finished)) as store:
         assert store["chunks"][()].tolist() == [[1, 6], [7, 12], [13, 18], [19, 24]]
-        assert [store.attrs[name] for name in ("format_version", "cell_size", "spacing", "fps")] == [
-            1, 1, 0.3, 24]
+        expected = {"format_version": 1, "cell_size": 1, "spacing": 0.3, "fps": 24}
+        assert {name: store.attrs[name] for name in expected} == expected
         assert yaml.safe_load(store.attrs["shot"])["input"]["identity"] == "id"
         assert list(store["frames"]) == [f"{frame:06d}" for frame in range(1, 25)]
         for count, frame in zip(store["counts"], store["frames"].values()):
@@ -45,9 +45,10 @@ def test_a_scaled_shot_is_published_in_world_units(catspaw, finished, new_shot, 
 
 
 def test_parts_open_as_hdf5(finished):
-    with h5py.File(jobs.chunk_part(finished, 0)) as part, h5py.File(jobs.store_of(finished)) as store:
-        assert part["header"][0]["last"] == 6
+    with h5py.File(jobs.store_of(finished)) as store:
         ids = store["frames/000002/id"][()]
+    with h5py.File(jobs.chunk_part(finished, 0)) as part:
+        assert part["header"][0]["last"] == 6
         assert np.array_equal(part["surface_000002"][:8 * len(ids)].view("u8"), ids)
 
 
