@@ -28,7 +28,7 @@ lint-shell:
 lint-python:
 	$(if $(LINTED_PYTHON),@$(PYTHON) -m flake8 --max-line-length 100 $(LINTED_PYTHON),@:)
 	$(if $(TYPED_PYTHON),@$(PYTHON) -m mypy --cache-dir $(BUILD)/mypy --no-error-summary \
-	    --disallow-untyped-defs --disallow-incomplete-defs --ignore-missing-imports \
+	    --disallow-untyped-defs --disallow-incomplete-defs --disable-error-code import \
 	    --scripts-are-modules $(TYPED_PYTHON))
 
 ifneq ($(filter lint-c,$(MAKECMDGOALS)),)
