@@ -172,11 +172,21 @@ static void holes_in_the_points_are_bridged(void **state)
 static void one_sided_sheets_inside_the_liquid_are_ignored(void **state)
 {
     (void)state;
-    const Box sheets[] = {{{2, 4, 2}, {8, 4, 8}}, {{0, 3, 0}, {2, 3, 10}}, {{4, 2, 0}, {5, 2, 4}}};
+    const Box sheets[] = {{{2, 4, 2}, {8, 4, 8}},
+                          {{0, 3, 0}, {2, 3, 10}},
+                          {{4, 2, 0}, {5, 2, 4}},
+                          {{3, 7, 3}, {7, 7, 7}}};
     for (size_t i = 0; i < 2 * COUNT_OF(sheets); i++) {
         PublishedFrame frame = pool(8, FLAT);
         point_set_add_level(&frame, sheets[i / 2], i % 2 ? 1 : -1, FLAT);
-        assert_body(mesh_of(&frame, &TANK, NULL), 800, 0.005, 1);
+        Model mesh = mesh_of(&frame, &TANK, NULL);
+        for (size_t k = 0; k < mesh.count; k++) {
+            Vec3 place = mesh.position[k];
+            if (place.y > 1 && fabsf(place.x - 5) < 4.5F && fabsf(place.z - 5) < 4.5F) {
+                assert_near(place.y, 8, 0.01);
+            }
+        }
+        assert_body(mesh, 800, 0.005, 1);
     }
 }
 

@@ -52,7 +52,10 @@ static void mark_run(void *context, size_t begin, size_t end)
         for (size_t k = 0; k < seen.count; k++) {
             Vec3 offset = vec3_sub(points->position[i], membrane->places[seen.items[k]]);
             float squared = vec3_dot(offset, offset) + softening * softening;
-            angle += vec3_dot(offset, membrane->areas[seen.items[k]]) / (squared * sqrtf(squared));
+            if (vec3_dot(offset, points->smooth_normal[i]) < 0) {
+                Vec3 area = membrane->areas[seen.items[k]];
+                angle += vec3_dot(offset, area) / (squared * sqrtf(squared));
+            }
         }
         if (angle > BURIED_SHARE * 4 * M_PI) {
             points->position[i] = (Vec3){NAN, NAN, NAN};

@@ -3,7 +3,8 @@
  *
  * The rest of such a pocket rests on no points. The solid angle of that membrane is what lifts the
  * points' winding number (Jacobson et al. 2013) above the 1/2 of a true surface. A membrane across
- * a true hole lies level with the points around it, and lifts nothing. */
+ * a true hole lies level with the points around it, and lifts nothing. Only membrane in front of
+ * a point counts, which spares a true surface that has such a sheet just under it. */
 #pragma once
 
 #include "output/mesh/debris.h"

@@ -7,8 +7,7 @@
 
 enum {
     GRAIN = 1024,
-    MOST_PRUNINGS = 4,
-    FEWEST_BURIED = 12 /* points that are worth meshing again for */
+    MOST_PRUNINGS = 3
 };
 
 /* Cells. The smallest drop, of half a cell's radius, must hold a node wherever it is. */
@@ -154,7 +153,7 @@ static Model wrap_and_prune(Meshing *meshing, Ripples *points, const Solids *sol
     for (int round = 0;; round++) {
         wrap_points(meshing, points, solids);
         if (round == MOST_PRUNINGS ||
-            buried_remove(points, &meshing->model, meshing->footing) < FEWEST_BURIED) {
+            buried_remove(points, &meshing->model, meshing->footing) == 0) {
             free(meshing->footing);
             return meshing->model;
         }
