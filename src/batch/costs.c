@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "pipeline/seam.h"
 
-/* For a shot timed without any seam; docs/scaling.md says where it comes from. */
+/* Assumed for a shot that was timed without any seam. */
 static const double usual_seam_frame = 0.15;
 
 void measurements_add_chunk(Measurements *measured, TimedChunk chunk)

@@ -1,8 +1,8 @@
 #include "batch/measure.h"
 
+#include <math.h>
 #include <omp.h>
 
-#include "base/log.h"
 #include "batch/progress.h"
 #include "batch/ranks.h"
 #include "pipeline/chunk_run.h"
@@ -10,14 +10,14 @@
 enum {
     MOST_STRETCHES = 8, /* a power of two */
     LEAST_STRETCHES = 2,
-    MOST_WARMUP = 6,
-    STRETCH_FRAMES = 6
+    MOST_WARMUP = 4,
+    STRETCH_FRAMES = 8
 };
 
 /* No further stretch starts after this long. */
 static const double patience_seconds = 20;
-/* A seam's frame against the wave stage alone: it also reads, blends and writes. */
-static const double seam_over_waves = 1.3;
+/* A seam's frame against the wave stage: it also reads, blends and writes, but may end early. */
+static const double seam_over_waves = 1.1;
 
 static Status discard(void *context, int frame, size_t count, const SurfaceFrame *surface,
                       const float *height)
@@ -26,11 +26,17 @@ static Status discard(void *context, int frame, size_t count, const SurfaceFrame
     return STATUS_OK;
 }
 
+typedef struct {
+    const Sequence *cache;
+    int pause_after;
+} Pacer;
+
 /* A run digests each input file as it goes, so that is timed too. */
 static bool digest_input(void *context, int frame)
 {
-    sequence_frame_digest(context, frame);
-    return false;
+    const Pacer *pacer = context;
+    sequence_frame_digest(pacer->cache, frame);
+    return frame == pacer->pause_after;
 }
 
 /* The middle of one of MOST_STRETCHES equal shares of the shot. Taking the shares in bit-reversed
@@ -55,27 +61,55 @@ static Chunk choose_stretch(const Shot *shot, int turn)
                    .last = (int)(last < frames.last ? last : frames.last)};
 }
 
+typedef struct {
+    PipelineReport report;
+    double seconds;
+} Leg;
+
+static Status time_leg(ChunkRun *run, Pacer pacer, Leg *leg)
+{
+    double began = timer_now();
+    Status status =
+        chunk_run_advance(run, &(FrameSink){&pacer, discard, digest_input}, &leg->report);
+    leg->seconds = timer_now() - began;
+    return status;
+}
+
+/* The opening ends with the first frame of waves, whose setting-up a chunk pays for only once. */
+static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *opening,
+                        const Leg *steady)
+{
+    const PipelineReport *report = &opening->report;
+    int frames = chunk->last - chunk->first;
+    /* Of several threads, one would write while the others compute. */
+    double writing = measure_assume_writing((double)steady->report.points) / measured->threads;
+    double each = frames > 0 ? (steady->seconds + writing) / frames : opening->seconds;
+    double warmup = fmax(report->warmup_seconds, report->first_frame_seconds);
+    int ordinary = frames + (chunk->first > chunk->start);
+    double once = fmax(0, opening->seconds - warmup - each * (ordinary - frames));
+    measurements_add_chunk(measured, (TimedChunk){chunk->start, chunk->first, chunk->last,
+                                                  warmup + once + each * ordinary, warmup + once,
+                                                  report->first_frame_seconds + once});
+    double waves = steady->report.times.seconds[STAGE_WAVES];
+    measurements_add_seam(measured, (TimedSeam){chunk->first + 1, frames, seam_over_waves * waves});
+}
+
 static Status time_stretch(Measurements *measured, const Campaign *campaign, const Chunk *chunk,
                            PipelineReport *total)
 {
     ChunkRun *run = NULL;
     TRY(chunk_run_open(&run, &campaign->shot, campaign->cache, chunk, NULL));
-    PipelineReport report = {0};
-    double began = timer_now();
-    Status status =
-        chunk_run_advance(run, &(FrameSink){campaign->cache, discard, digest_input}, &report);
-    double seconds = timer_now() - began;
+    Leg opening = {0};
+    Leg steady = {0};
+    Status status = time_leg(run, (Pacer){campaign->cache, chunk->first}, &opening);
+    if (status == STATUS_OK) {
+        status = time_leg(run, (Pacer){campaign->cache, chunk->last}, &steady);
+    }
     chunk_run_free(run);
     TRY(status);
-    /* A second thread would write while the first computes. */
-    seconds += measure_assume_writing((double)report.points) / measured->threads;
-    measurements_add_chunk(measured,
-                           (TimedChunk){chunk->start, chunk->first, chunk->last, seconds,
-                                        report.warmup_seconds, report.first_frame_seconds});
-    measurements_add_seam(measured,
-                          (TimedSeam){chunk->first, (int)report.frames,
-                                      seam_over_waves * report.times.seconds[STAGE_WAVES]});
-    pipeline_report_add(total, &report);
+    add_stretch(measured, chunk, &opening, &steady);
+    pipeline_report_add(total, &opening.report);
+    pipeline_report_add(total, &steady.report);
     return STATUS_OK;
 }
 

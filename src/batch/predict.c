@@ -7,7 +7,7 @@
 #include "batch/rehearsal.h"
 #include "pipeline/seam.h"
 
-/* Assumptions, which docs/scaling.md explains. */
+/* Assumptions, which docs/scaling.md lists. */
 static const double launch_seconds = 0.1;   /* for the launcher, MPI_Init and MPI_Finalize */
 static const double publish_unshared = 0.5; /* of one rank's time: laying out and flushing */
 
