@@ -38,8 +38,8 @@ def test_a_strong_sweep_tells_measured_from_predicted(tool, small_shot, tmp_path
     tool("sweep", "strong", small_shot, folder, "--ranks=2,1", "--predict=64")
     rows = read_rows(folder)
     assert [(row["source"], row["ranks"]) for row in rows] == [
-        ("measured", "1"), ("measured", "2"), ("predicted", "1"), ("predicted", "2"),
-        ("predicted", "64")]
+        ("measured", "1"), ("measured", "2"),
+        *((source, n) for source in ("predicted", "predicted-best") for n in ("1", "2", "64"))]
     for row in rows:
         speedup = float(rows[0]["wall_seconds"]) / float(row["wall_seconds"])
         assert float(row["speedup"]) == pytest.approx(speedup, rel=1e-4)
@@ -51,6 +51,9 @@ def test_a_strong_sweep_tells_measured_from_predicted(tool, small_shot, tmp_path
 
     again = tool("sweep", "strong", small_shot, folder, "--ranks=1,2", "--predict=64", "--resume")
     assert "running" not in again.stderr and read_rows(folder) == rows
+    mixed = tool("sweep", "strong", small_shot, folder, "--resume", "--set", "chunks.frames=6",
+                 expect=1)
+    assert "other settings" in mixed.stderr
 
 
 def test_a_weak_sweep_gives_each_core_the_same_frames(tool, small_shot, tmp_path):

@@ -20,6 +20,12 @@ SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
 ACTIVITIES = {"start-up": "#999999", "warm-up": "#56b4e9", "chunk": "#0072b2", "waves": "#cc79a7",
               "seam": "#e69f00", "publish": "#009e73", "failed": "#d55e00", "idle": "#eeeeee"}
 MOST_LABELLED_RANKS = 32
+HOLLOW = {"markersize": 8, "fillstyle": "none", "linewidth": 1}
+SOURCES: dict[str, tuple[str, dict[str, Any]]] = {
+    "measured": ("measured", {"marker": "o", "markersize": 4.5, "zorder": 3}),
+    "predicted": ("predicted", {"marker": "o", "linestyle": "--", **HOLLOW}),
+    "predicted-best": ("predicted, best chunks", {"marker": "^", "linestyle": "-.", **HOLLOW}),
+}
 
 
 def counted(count: int, noun: str) -> str:
@@ -43,16 +49,13 @@ def doubling_axis(axis: Any) -> None:
 def draw_series(axes: Any, rows: list[Row], quantity: str) -> None:
     """Measured runs are solid and filled; predictions are dashed and hollow."""
     for order, threads in enumerate(sorted({row.threads for row in rows})):
-        for source in ("measured", "predicted"):
+        for source, (name, style) in SOURCES.items():
             series = [row for row in rows if (row.threads, row.source) == (threads, source)]
             if not series:
                 continue
             colour = SERIES[order % len(SERIES)]
-            style = ({"marker": "o", "markersize": 5, "zorder": 3} if source == "measured" else
-                     {"marker": "o", "markersize": 9, "fillstyle": "none", "linestyle": "--",
-                      "linewidth": 1})
             axes.plot([row.cores for row in series], [getattr(row, quantity) for row in series],
-                      color=colour, label=f"{source}, {counted(threads, 'thread')} a rank", **style)
+                      color=colour, label=f"{counted(threads, 'thread')}: {name}", **style)
             for row in series:
                 if row.fastest_seconds and row.slowest_seconds:
                     scale = getattr(row, quantity) * row.wall_seconds
@@ -60,12 +63,12 @@ def draw_series(axes: Any, rows: list[Row], quantity: str) -> None:
                                 color=colour, linewidth=1)
     if crowded := [row for row in rows if row.oversubscribed]:
         axes.plot([row.cores for row in crowded], [getattr(row, quantity) for row in crowded], "kx",
-                  markersize=9, zorder=4, label="more threads than the machine has cores")
+                  markersize=9, zorder=4, label="more threads than cores")
 
 
 def plot_sweep(rows: list[Row], quantity: str, title: str, path: Path) -> None:
     """`quantity` is speedup or efficiency."""
-    figure, axes = new_plot(title, 6.4, 4.2)
+    figure, axes = new_plot(title, 8, 4.2)
     cores = [min(row.cores for row in rows), max(row.cores for row in rows)]
     axes.plot(cores, cores if quantity == "speedup" else [1, 1], ":", color="grey", label="ideal")
     draw_series(axes, rows, quantity)
@@ -84,7 +87,7 @@ def plot_sweep(rows: list[Row], quantity: str, title: str, path: Path) -> None:
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("parallel efficiency")
     axes.grid(color="#e6e6e6", linewidth=0.6)
-    axes.legend(frameon=False, fontsize=9)
+    axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1), handlelength=3)
     figure.savefig(path)
 
 
@@ -125,6 +128,6 @@ def plot_timeline(timings: Json, name: str, path: Path) -> None:
     axes.set(xlim=(0, wall), ylim=(len(ranks) - 0.5, -0.5), xlabel="seconds", ylabel="rank")
     axes.yaxis.set_major_locator(MaxNLocator(16, integer=True, min_n_ticks=1, steps=[1, 2, 4, 10]))
     shown = [Patch(color=ACTIVITIES[name], label=name) for name, boxes in bars.items() if boxes]
-    axes.legend(handles=shown, loc="upper left", bbox_to_anchor=(1, 1.05), frameon=False,
+    axes.legend(handles=shown, loc="upper left", bbox_to_anchor=(1, 1), frameon=False,
                 fontsize=8, labelspacing=0.3)
     figure.savefig(path)

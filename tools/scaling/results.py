@@ -12,11 +12,12 @@ from runs import Json
 class Row:
     """The fields are the CSV's columns. Those from `cpu_seconds` on are sums over the ranks."""
 
-    source: str  # measured or predicted
+    source: str  # measured, predicted, or predicted-best: with the suggested chunk length
     ranks: int
     threads: int
     cores: int
     frames: int
+    chunk_count: int
     points: int
     wall_seconds: float
     speedup: float = 0.0
@@ -47,8 +48,8 @@ def measured_row(repeats: list[Json], threads: int, oversubscribed: bool) -> Row
         return sum(float(task["end"] - task["start"]) for task in tasks if task["kind"] in kinds)
 
     return Row(
-        "measured", ranks, threads, ranks * threads, timings["shot_frames"], timings["points"],
-        wall,
+        "measured", ranks, threads, ranks * threads, timings["shot_frames"],
+        timings["chunk_count"], timings["points"], wall,
         fastest_seconds=min(repeat["wall_seconds"] for repeat in repeats),
         slowest_seconds=max(repeat["wall_seconds"] for repeat in repeats),
         oversubscribed=oversubscribed,
@@ -60,9 +61,13 @@ def measured_row(repeats: list[Json], threads: int, oversubscribed: bool) -> Row
         idle_seconds=ranks * wall - seconds_in("chunk", "waves", "seam", "publish"))
 
 
-def predicted_row(like: Row, ranks: int, prediction: Json) -> Row:
-    return Row("predicted", ranks, like.threads, ranks * like.threads, like.frames, like.points,
-               prediction["wall_seconds"])
+def predicted_rows(like: Row, predictions: list[Json]) -> list[Row]:
+    def row(source: str, ranks: int, plan: Json) -> Row:
+        return Row(source, ranks, like.threads, ranks * like.threads, like.frames,
+                   plan["chunk_count"], like.points, plan["wall_seconds"])
+
+    return [*(row("predicted", each["ranks"], each) for each in predictions),
+            *(row("predicted-best", each["ranks"], each["suggestion"]) for each in predictions)]
 
 
 def baseline(rows: list[Row]) -> Row:
@@ -91,9 +96,10 @@ def write_csv(rows: list[Row], path: Path) -> None:
 
 
 def summary(rows: list[Row]) -> str:
-    lines = ["           ranks  threads  frames   seconds  speed-up  efficiency"]
+    lines = ["                ranks  threads  frames  chunks   seconds  speed-up  efficiency"]
     for row in rows:
-        lines.append(f"{row.source:9} {row.ranks:6} {row.threads:8} {row.frames:7} "
-                     f"{row.wall_seconds:9.2f} {row.speedup:9.2f} {row.efficiency:11.0%}"
+        lines.append(f"{row.source:14} {row.ranks:6} {row.threads:8} {row.frames:7} "
+                     f"{row.chunk_count:7} {row.wall_seconds:9.2f} {row.speedup:9.2f} "
+                     f"{row.efficiency:11.0%}"
                      + ("  more threads than cores" if row.oversubscribed else ""))
     return "\n".join(lines)

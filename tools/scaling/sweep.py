@@ -8,6 +8,7 @@ frames. Every run starts from nothing, in a store of its own under FOLDER.
 from __future__ import annotations
 
 import argparse
+import json
 import re
 import shlex
 import sys
@@ -77,14 +78,32 @@ def studies_by_size(study: Study, arguments: argparse.Namespace) -> dict[tuple[i
             for ranks, threads in sizes}
 
 
+def prepare_runs(arguments: argparse.Namespace) -> None:
+    """Runs of another shot, or with other settings, must never be compared with these."""
+    runs = arguments.folder / "runs"
+    runs.mkdir(parents=True, exist_ok=True)
+    record = runs / f"{arguments.kind}.json"
+    terms = json.dumps({"shot": arguments.shot.read_text("utf-8", "backslashreplace"),
+                        "set": arguments.set, "frames_per_core": arguments.frames_per_core,
+                        "sbatch": arguments.sbatch is not None})
+    if record.exists() and record.read_text() == terms and arguments.resume:
+        return
+    if record.exists() and arguments.resume:
+        raise Failure(f"the runs in {runs} had other settings: leave out --resume to replace them")
+    for path in runs.glob(f"{arguments.kind}-*x*-*.json"):
+        path.unlink()
+    record.write_text(terms)
+
+
 def measure_all(studies: dict[tuple[int, int], Study],
                 arguments: argparse.Namespace) -> dict[tuple[int, int], list[Path]]:
     """Repeats take turns, so that a slow spell of the machine does not fall on one size alone."""
+    prepare_runs(arguments)
     files: dict[tuple[int, int], list[Path]] = {size: [] for size in studies}
     for repeat in range(1, arguments.repeats + 1):
         for (ranks, threads), study in studies.items():
             path = arguments.folder / "runs" / f"{arguments.kind}-{ranks}x{threads}-{repeat}.json"
-            if not (arguments.resume and path.exists() and load_timings(path)["status"] == "done"):
+            if not (path.exists() and load_timings(path)["status"] == "done"):
                 print(f"running {plots.counted(ranks, 'rank')} of "
                       f"{plots.counted(threads, 'thread')}", file=sys.stderr)
                 study.measure(ranks, threads, path)
@@ -105,8 +124,9 @@ def tabulate(study: Study, files: dict[tuple[int, int], list[Path]],
         plots.plot_timeline(repeats[middle], study.shot.stem,
                             arguments.folder / f"timeline-{ranks}x{threads}.png")
         if arguments.kind == "strong" and ranks == arguments.ranks[0]:
-            predicted += [results.predicted_row(row, n, study.predict(n, threads, paths[middle]))
-                          for n in sorted({*arguments.ranks, *arguments.predict})]
+            wanted = sorted({*arguments.ranks, *arguments.predict})
+            predicted += results.predicted_rows(
+                row, [study.predict(n, threads, paths[middle]) for n in wanted])
     rows = measured + predicted
     results.fill_in_speedups(rows)
     return rows
@@ -117,7 +137,7 @@ def main() -> None:
     folder = arguments.folder
     if not arguments.shot.is_file():
         raise Failure(f"{arguments.shot}: no such file")
-    (folder / "runs").mkdir(parents=True, exist_ok=True)
+    folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="store-", dir=folder) as scratch:
         study = Study(find_program(), arguments.shot, Path(scratch), arguments.set,
                       arguments.launcher,

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import h5py
 
-from runs import LAUNCHER, Study, find_program, run_tool
+from runs import LAUNCHER, Json, Study, find_program, load_timings, run_tool
 from sweep import count
 
 LEAST_SPEEDUP = 1.75
@@ -31,6 +31,21 @@ def digest(store: Path) -> str:
             for _, dataset in sorted(frame.items()):
                 whole.update(dataset.name.encode() + dataset[()].tobytes())
     return whole.hexdigest()
+
+
+def describe_overheads(one: Json, two: Json, two_wall: float) -> str:
+    """What the model assumes when it has no timings (docs/scaling.md), as measured here."""
+    def stage(kind: str, name: str) -> float:
+        return sum(float(task["stages"][name]) for task in one["ranks"][0]["tasks"]
+                   if task["kind"] == kind)
+
+    points = max(1, one["points"])
+    publishing = max(task["end"] - task["start"] for rank in two["ranks"]
+                     for task in rank["tasks"] if task["kind"] == "publish")
+    launch = two_wall - two["wall_seconds"] + two["startup_seconds"] - one["startup_seconds"]
+    return (f"writing {1e9 * stage('chunk', 'write') / points:.0f} ns a point, publishing "
+            f"{1e9 * stage('publish', 'publish') / points:.0f} ns on one rank and "
+            f"{1e9 * publishing / points:.0f} ns on two, launching {launch:.2f} s")
 
 
 def check(study: Study, repeats: int) -> list[tuple[bool, str]]:
@@ -53,6 +68,8 @@ def check(study: Study, repeats: int) -> list[tuple[bool, str]]:
     for ranks, seconds in walls.items():
         print(f"measured on {ranks}: {median[ranks]:.2f} s, the median of {repeats} "
               f"({min(seconds):.2f} to {max(seconds):.2f})")
+    print("in the last runs:",
+          describe_overheads(load_timings(timings[1]), load_timings(timings[2]), walls[2][-1]))
     speedup = median[1] / median[2]
     verdicts = [(speedup >= LEAST_SPEEDUP,
                  f"two ranks are {speedup:.2f} times as fast as one (least: {LEAST_SPEEDUP})")]
