@@ -119,21 +119,22 @@ def test_vtk_reads_vtp(catspaw, pool, tmp_path, options):
     reader.SetFileName(str(export_last(catspaw, pool, tmp_path / "a.vtp", *options)))
     reader.Update()
     seen = reader.GetOutput()
+    values = seen.GetPointData()
     assert np.array_equal(to_numpy(seen.GetPoints().GetData()), ply.points)
-    assert np.array_equal(to_numpy(seen.GetPointData().GetNormals()), vectors(ply, "nx", "ny", "nz"))
-    assert np.array_equal(to_numpy(seen.GetPointData().GetVectors()), vectors(ply, "vx", "vy", "vz"))
+    assert np.array_equal(to_numpy(values.GetNormals()), vectors(ply, "nx", "ny", "nz"))
+    assert np.array_equal(to_numpy(values.GetVectors()), vectors(ply, "vx", "vy", "vz"))
     if options:
         triangles = to_numpy(seen.GetPolys().GetConnectivityArray()).reshape(-1, 3)
         assert np.array_equal(triangles, ply.cells_dict["triangle"])
     else:
         assert seen.GetNumberOfVerts() == len(ply.points)
-        assert np.array_equal(to_numpy(seen.GetPointData().GetArray("id")), ply.point_data["id"])
+        assert np.array_equal(to_numpy(values.GetArray("id")), ply.point_data["id"])
 
 
 @pytest.mark.parametrize("options", [[], ["--mesh"]])
 def test_attributes_come_from_the_nearest_particles(catspaw, pool, tmp_path, options):
-    catspaw("export", pool, tmp_path / "a_#.ply", "--step", LAST - 1, "--attributes", "heat, tint,x",
-            *options)
+    catspaw("export", pool, tmp_path / "a_#.ply", "--step", LAST - 1,
+            "--attributes", "heat, tint,x", *options)
     model = meshio.read(tmp_path / f"a_{LAST}.ply")
     assert np.allclose(vectors(model, "tint_0", "tint_1", "tint_2"), [0.25, 0.5, 0.75], atol=1e-5)
     error = np.abs(model.point_data["heat"] - model.points[:, 0])

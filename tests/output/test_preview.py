@@ -59,7 +59,8 @@ def test_another_up_axis_and_scale_give_the_same_picture(catspaw, draw, tmp_path
         harness.write_ply(tmp_path / f"p_{frame}.ply", 0.01 * np.column_stack([x, 6 - z, y]) + 5,
                           ids=np.arange(len(x)))
     catspaw("run", harness.write_shot(tmp_path / "turned.yaml", tmp_path / "p_#.ply", {
-        "input.cell_size": 0.01, "input.up": "z", "domain": {"min": [5] * 3, "max": [5.1, 5.06, 5.08]},
+        "input.cell_size": 0.01, "input.up": "z",
+        "domain": {"min": [5] * 3, "max": [5.1, 5.06, 5.08]},
         "obstacles": [{"cylinder": {"from": [5.065, 5.03, 4], "to": [5.065, 5.03, 6],
                                     "radius": 0.012}}]}))
     turned = draw("--waves", "off", store=tmp_path / "turned.h5")

@@ -35,7 +35,7 @@ static void searches_match_brute_force(void **state)
             within += vec3_length(vec3_sub(places[i], centre)) < 1;
         }
         assert_near(places_gap(&index, centre, INFINITY), gap, 1e-6 * gap);
-        assert_near(places_gap(&index, centre, 0.3F), fmin(gap, 0.3F), 1e-6);
+        assert_near(places_gap(&index, centre, 0.3F), fminf(gap, 0.3F), 1e-6);
         places_within(&index, centre, 1, &blend.rows);
         assert_int_equal(blend.rows.count, within);
         assert_true(places_blend(&index, centre, 0.5F, INFINITY, &blend));

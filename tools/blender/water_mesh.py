@@ -48,7 +48,8 @@ def read(path: Path) -> WaterMesh:
     if not signature or "face" not in counts:
         raise ValueError(f"{path}: not a PLY file from `catspaw export --mesh`")
     order = "<" if signature[1] == b"little" else ">"
-    vertex = np.dtype([(name, order + "f4") for name in re.findall(r"property float (\w+)", header)])
+    names = re.findall(r"property float (\w+)", header)
+    vertex = np.dtype([(name, order + "f4") for name in names])
     face = np.dtype([("count", "u1"), ("corners", order + "i4", 3)])
     start = len(head) + len(ending)
     faces_start = start + counts["vertex"] * vertex.itemsize

@@ -41,7 +41,7 @@ def with_no_nodes(owner: Any) -> Any:
 
 
 def water_material(size: float) -> Any:
-    """Glass that absorbs red. It lets light straight through to the floor, as caustics are noisy."""
+    """Glass that absorbs red. Light goes straight through to the floor, as caustics are noisy."""
     material = with_no_nodes(bpy.data.materials.new("water"))
     glass = add_node(material, "BsdfGlass", {"IOR": 1.333, "Roughness": 0, "Color": (1, 1, 1, 1)})
     clear = add_node(material, "BsdfTransparent", {})

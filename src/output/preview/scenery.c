@@ -10,12 +10,12 @@ static const float WATER_INDEX = 1.33F;
 static const float HEAD_ON_REFLECTANCE = 0.05F;
 
 static const Vec3 BACKDROP = {0.80F, 0.83F, 0.86F};
-static const Vec3 HORIZON = {1.9F, 2.0F, 2.1F};
+static const Vec3 HORIZON = {1.3F, 1.9F, 2.4F};
 static const Vec3 ZENITH = {0.25F, 0.50F, 1.0F};
 static const Vec3 TANK = {0.78F, 0.78F, 0.76F};
 static const Vec3 OBSTACLE = {0.62F, 0.45F, 0.32F};
-static const Vec3 DEEP_WATER = {0.008F, 0.13F, 0.25F};
-static const Vec3 CLARITY = {0.10F, 0.42F, 0.50F};  /* the most light that water lets through */
+static const Vec3 DEEP_WATER = {0.005F, 0.085F, 0.19F};
+static const Vec3 CLARITY = {0.07F, 0.30F, 0.40F};  /* the most light that water lets through */
 static const Vec3 ABSORPTION = {0.9F, 0.3F, 0.22F}; /* over the length of a tile */
 
 static Vec3 mix(Vec3 a, Vec3 b, float share)
@@ -150,7 +150,7 @@ static Vec3 sky(const Scenery *scenery, Vec3 ray)
 {
     float rise = vec3_dot(ray, scenery->up);
     Vec3 light = mix(HORIZON, ZENITH, smoothstep(rise, 0, 0.85F));
-    light = mix(vec3_scale(BACKDROP, 0.3F), light, smoothstep(rise, -0.25F, 0.05F));
+    light = mix(vec3_scale(ZENITH, 0.4F), light, smoothstep(rise, -0.25F, 0.05F));
     float nearness = vec3_dot(ray, scenery->glint);
     float glow = 2.5F * smoothstep(nearness, 0.86F, 1) + 9 * smoothstep(nearness, 0.985F, 0.999F);
     return vec3_step(light, (Vec3){1, 0.97F, 0.9F}, glow);
@@ -173,7 +173,8 @@ Vec3 scenery_water(const Scenery *scenery, Vec3 place, Vec3 normal, Vec3 ray)
     float bend = ratio * facing - sqrtf(1 - ratio * ratio * (1 - facing * facing));
     Vec3 refracted = vec3_unit(vec3_step(vec3_scale(ray, ratio), normal, bend), ray);
     Sightline below = scenery_trace(scenery, place, refracted);
-    float daylight = 0.25F + 1.05F * smoothstep(vec3_dot(normal, scenery->sun), -0.3F, 1.3F);
+    float sunlit = vec3_dot(normal, scenery->sun);
+    float daylight = 0.55F + 0.2F * sunlit + 0.9F * smoothstep(sunlit, 0.3F, 1.15F);
     Vec3 body = through_water(scenery, below.colour, below.end, daylight);
     /* Schlick's approximation of the Fresnel term. */
     float fresnel = HEAD_ON_REFLECTANCE + (0.7F - HEAD_ON_REFLECTANCE) * fifth_power(1 - facing);
@@ -183,7 +184,7 @@ Vec3 scenery_water(const Scenery *scenery, Vec3 place, Vec3 normal, Vec3 ray)
 Vec3 scenery_water_body(const Scenery *scenery, const Sightline *line, Vec3 from, Vec3 ray)
 {
     float height = vec3_dot(vec3_step(from, ray, line->enter), scenery->up) - scenery->ground;
-    float daylight = 0.55F + 0.15F * vec3_dot(line->wall, scenery->sun) +
+    float daylight = 0.7F + 0.15F * vec3_dot(line->wall, scenery->sun) +
                      0.15F * smoothstep(height, 0, 4 * scenery->tile);
     return through_water(scenery, line->colour, line->end - line->enter, daylight);
 }

@@ -1,0 +1,7 @@
+# High, long waves that last.
+#   catspaw rewave shot.yaml --set "waves=$(cat rough.yaml)"
+wavelength: 4
+strength: 0.6
+max_height: 0.55
+half_life: 2
+curvature: [0.003, 0.02]

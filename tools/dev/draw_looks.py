@@ -1,0 +1,74 @@
+#!/usr/bin/python3
+"""Draws the pictures of docs/looks.md: one frame of a finished shot under several wave settings.
+
+    draw_looks.py CATSPAW CONFIGS SHOT.yaml STORE.h5 FRAME OUT_FOLDER
+
+Each view replaces the store's waves, and the last leaves them as the shot file has them.
+"""
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import h5py
+import yaml
+from PIL import Image, ImageDraw
+
+WIDTH, HEIGHT = 320, 220
+CAMERA = ["--zoom", "1.7", "--elevation", "45"]
+LOOKS = ["calm", "choppy", "rough"]
+# What is shown on each side of a setting's default.
+TRIALS: dict[str, tuple[Any, Any]] = {
+    "speed": (2, 16),
+    "wavelength": (1.5, 6),
+    "octaves": (1, 4),
+    "strength": (0.05, 0.8),
+    "max_height": (0.04, 0.8),
+    "half_life": (0.15, 4),
+    "ramp": (0.05, 1.5),
+    "diffusion": (0, 1),
+    "curvature": ([0.001, 0.01], [0.04, 0.1]),
+    "stir": ([0, 0.01], [4, 10]),
+}
+
+
+def draw_view(catspaw: str, shot: str, store: str, frame: str, waves: str) -> Image.Image:
+    subprocess.run([catspaw, "rewave", shot, "--set", f"waves={waves}"], check=True,
+                   stdout=subprocess.DEVNULL)
+    with tempfile.TemporaryDirectory() as folder:
+        subprocess.run([catspaw, "preview", store, f"{folder}/view.png", "--frames", frame,
+                        "--size", f"{WIDTH}x{HEIGHT}", *CAMERA], check=True)
+        return Image.open(f"{folder}/view.png").convert("RGB")
+
+
+def save_row(path: Path, views: list[tuple[str, Image.Image]]) -> None:
+    row = Image.new("RGB", (len(views) * (WIDTH + 4) - 4, HEIGHT + 18), "white")
+    for at, (label, view) in enumerate(views):
+        row.paste(view, (at * (WIDTH + 4), 0))
+        ImageDraw.Draw(row).text((at * (WIDTH + 4) + 4, HEIGHT + 4), label, "black")
+    row.save(path, quality=85, optimize=True)
+
+
+def main() -> None:
+    if len(sys.argv) != 7:
+        sys.exit(__doc__)
+    catspaw, configs, shot, store, frame, out = sys.argv[1:]
+
+    def view(waves: str) -> Image.Image:
+        return draw_view(catspaw, shot, store, frame, waves)
+
+    save_row(Path(out, "looks.jpg"), [
+        (name, view(Path(configs, "looks", f"{name}.yaml").read_text())) for name in LOOKS])
+    sides = {key: [(f"{key}: {value}", view(f"{{{key}: {value}}}")) for value in values]
+             for key, values in TRIALS.items()}
+    plain = view("{}")
+    with h5py.File(store, "r") as file:
+        defaults = yaml.safe_load(file.attrs["shot"])["waves"]
+    for key, (lower, higher) in sides.items():
+        save_row(Path(out, f"waves_{key}.jpg"),
+                 [lower, (f"{key}: {defaults[key]} (default)", plain), higher])
+
+
+if __name__ == "__main__":
+    main()
