@@ -6,12 +6,16 @@
 
 /* In spacings. A shorter wave would show only as speckle. */
 static const double shortest_wave = 4;
+/* A flow that stretches a ripple slows it and so heightens it, into a broad swell. A weak spring
+ * keeps every wave above this share of the first octave's frequency, and speeds that octave by 3%.
+ */
+static const double slowest_swell = 0.25;
 
 WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps)
 {
     /* With C = speed dt / spacing and a viscosity of α speed spacing, symplectic Euler is stable
      * while λ (C² + 2 α C) < 4, for λ the Laplacian's largest eigenvalue times the spacing squared.
-     * By Gershgorin's theorem λ is at most twice the stiffness. */
+     * By Gershgorin's theorem λ is at most twice the stiffness. The spring takes under 0.1. */
     double alpha = 0.2 * settings->diffusion;
     double courant = sqrt(alpha * alpha + 3.9 / (2 * WAVE_MOST_STIFFNESS)) - alpha;
     double wavelength = fmax(settings->wavelength, shortest_wave * spacing);
@@ -19,10 +23,12 @@ WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double 
     while (octaves < settings->octaves && ldexp(wavelength, -octaves) >= shortest_wave * spacing) {
         octaves++;
     }
+    double frequency = 2 * M_PI * settings->speed / wavelength;
     return (WaveSchedule){.substeps =
                               (int)fmax(1, ceil(settings->speed / (fps * spacing * courant))),
                           .octaves = octaves,
-                          .frequency = 2 * M_PI * settings->speed / wavelength,
+                          .frequency = frequency,
+                          .spring = pow(slowest_swell * frequency, 2),
                           .viscosity = alpha * settings->speed * spacing};
 }
 

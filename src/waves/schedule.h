@@ -8,6 +8,7 @@ typedef struct {
     int octaves;      /* those that the points can carry; at least 1 */
     double frequency; /* of the first octave, in radians a second */
     double viscosity; /* cells² a second */
+    double spring;    /* a second²: draws each height to 0 */
 } WaveSchedule;
 
 WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps);

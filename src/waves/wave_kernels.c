@@ -165,7 +165,8 @@ static void step(const void *settings, const TileWork *work)
         }
         size_t count = work->end - i;
         Lanes3 state = lanes3_load_own(work->own + WAVE_HEIGHT, i, count);
-        Lanes rate = state.y + (even + odd) * lanes_load(work->own[WAVE_SCALE] + i) * pass->dt;
+        Lanes force = (even + odd) * lanes_load(work->own[WAVE_SCALE] + i) - pass->spring * state.x;
+        Lanes rate = state.y + force * pass->dt;
         Lanes height = (state.x + rate * pass->dt) * pass->fade;
         height = flush(lanes_clamp(height, -pass->most_height, pass->most_height));
         rate = flush(lanes_clamp(rate * pass->fade, -pass->most_rate, pass->most_rate));

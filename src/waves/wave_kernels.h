@@ -29,7 +29,7 @@ typedef struct {
     float *weights;
     const size_t *starts;
 
-    float speed_squared, viscosity;
+    float speed_squared, viscosity, spring;
     float dt, fade; /* of one substep */
     float ramp;     /* the most that an amplitude changes in a substep */
     float seed;     /* the oscillators' value at the next substep, for an amplitude of 1 */

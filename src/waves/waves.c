@@ -38,6 +38,7 @@ Waves *waves_create(const WaveSettings *settings, double spacing, double fps)
         .spacing = (float)spacing,
         .speed_squared = (float)(settings->speed * settings->speed),
         .viscosity = (float)schedule.viscosity,
+        .spring = (float)schedule.spring,
         .dt = (float)dt,
         .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
         .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),

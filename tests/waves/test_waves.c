@@ -8,6 +8,9 @@
 /* Waves that are neither seeded, damped nor clamped. */
 static const WaveSettings free_waves = {
     .speed = 6, .wavelength = 2, .octaves = 1, .max_height = 1e4, .ramp = 0.25};
+/* The same, with next to no spring. */
+static const WaveSettings long_waves = {
+    .speed = 6, .wavelength = 1000, .octaves = 1, .max_height = 1e4, .ramp = 0.25};
 
 typedef struct {
     SurfaceFrame sheet;
@@ -64,7 +67,7 @@ static void check_laplacian(float jitter, float xx, float xz, float zz, double t
         float x = pond.sheet.x[i] - 3, z = pond.sheet.z[i] - 3;
         pond.start.height[i] = xx * x * x + xz * x * z + zz * z * z + 5 * x - 3 * z + 2;
     }
-    pond_run(&pond, &free_waves, 3600, 1);
+    pond_run(&pond, &long_waves, 3600, 1);
     for (size_t i = 0; i < pond.sheet.count; i++) {
         if (fabsf(pond.sheet.x[i] - 3) < 2 && fabsf(pond.sheet.z[i] - 3) < 2) {
             assert_near(100 * waves_state(pond.waves)->rate[i], 2 * (xx + zz), tolerance);
@@ -114,7 +117,7 @@ static void a_pulse_comes_back_from_a_wall_the_same_way_up(void **state)
         pond.start.height[i] = expf(-x * x);
         pond.start.rate[i] = 6 * 2 * x * expf(-x * x);
     }
-    const float *height = pond_run(&pond, &free_waves, 24, 32);
+    const float *height = pond_run(&pond, &long_waves, 24, 32);
     for (size_t i = 0; i < pond.sheet.count; i++) {
         float x = pond.sheet.x[i] - 7;
         assert_near(height[i], expf(-x * x), 0.12);
