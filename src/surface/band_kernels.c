@@ -64,6 +64,13 @@ static inline Band band_at(Lanes3 place, const TileWork *work)
                   .gradient = lanes3_unit(outward, up)};
 }
 
+/* How far along the gradient the rest level lies, held short where the field is nearly level. */
+static inline Lanes newton_step(const Band *band, float most)
+{
+    Lanes slope = lanes_max(band->slope, lanes_all(0.4F));
+    return lanes_clamp((BAND_REST_LEVEL - band->level) * BAND_WIDTH / slope, -most, most);
+}
+
 static inline void store_band(const TileWork *work, size_t i, Band band)
 {
     lanes_store(work->own[POINT_LEVEL] + i, band.level, work->end - i);
@@ -75,7 +82,15 @@ static void measure(const void *settings, const TileWork *work)
 {
     (void)settings;
     for (size_t i = work->first; i < work->end; i += LANES) {
-        store_band(work, i, band_at(lanes3_load(work->own, i), work));
+        Lanes3 place = lanes3_load(work->own, i);
+        Band band = band_at(place, work);
+        store_band(work, i, band);
+        Mask is_low = lanes_below(band.level, BAND_OPEN_LEVEL);
+        if (mask_bits(is_low) & lanes_first_bits(work->end - i)) {
+            Band ahead = band_at(lanes3_step(place, band.gradient, newton_step(&band, 0.7F)), work);
+            band.level = lanes_pick(is_low, ahead.level, band.level);
+        }
+        lanes_store(work->own[POINT_LEVEL_AHEAD] + i, band.level, work->end - i);
     }
 }
 
@@ -86,10 +101,7 @@ static void settle(const void *settings, const TileWork *work)
         Lanes3 place = lanes3_load_own(work->own, i, work->end - i);
         for (int step = 1; step <= steps; step++) {
             Band band = band_at(place, work);
-            /* Newton's step, held short where the field is nearly level. */
-            Lanes slope = lanes_max(band.slope, lanes_all(0.4F));
-            Lanes move =
-                lanes_clamp((BAND_REST_LEVEL - band.level) * BAND_WIDTH / slope, -0.5F, 0.5F);
+            Lanes move = newton_step(&band, 0.5F);
             place = lanes3_step(place, band.gradient, move);
             if (step == steps) {
                 band.level += move * band.slope * (1 / BAND_WIDTH);

@@ -12,15 +12,19 @@
 #define BAND_REACH 1.75F
 #define BAND_WEIGHT_REACH 1.5F
 /* The level that the surface is drawn towards. */
-#define BAND_REST_LEVEL 0.6F
+#define BAND_REST_LEVEL 0.75F
+/* Where the level stays below this, there is no air for a surface to face. */
+#define BAND_OPEN_LEVEL 0.55F
 
 typedef struct {
     /* Particles among particles: sets PARTICLE_WEIGHT. */
     TileKernel *weigh;
-    /* Points among particles: sets POINT_LEVEL, POINT_SLOPE and POINT_GRADIENT. */
+    /* Points among particles: sets POINT_LEVEL, POINT_SLOPE and POINT_GRADIENT. For a point below
+     * the open level, POINT_LEVEL_AHEAD is the level where the rest level should be; else its own.
+     */
     TileKernel *measure;
-    /* The same, after moving each point to the rest level in `*(const int *)settings` steps. Also
-     * sets its normal to the gradient. */
+    /* The first three, after moving each point to the rest level in `*(const int *)settings` steps.
+     * Also sets its normal to the gradient. */
     TileKernel *settle;
 } BandKernels;
 

@@ -9,12 +9,13 @@ enum {
     TILE_GRAIN = 128
 };
 
-/* Points past these levels were left behind, or buried where two surfaces met. */
+/* Points past these levels were buried, or left behind. */
 static const float lowest_level = -0.25F, highest_level = 2.2F;
 
 typedef struct {
     TileKernel *measure;
     const Air *air;
+    float lowest, highest;
 } Banding;
 
 static void band_tile(const void *settings, const TileWork *work)
@@ -28,12 +29,13 @@ static void band_tile(const void *settings, const TileWork *work)
         Vec3 place = columns_get(column, i), gradient = columns_get(column + POINT_GRADIENT, i);
         float level = column[POINT_LEVEL][i], banded = float_clamp(level, 0, 1);
         float facing = vec3_dot(gradient, columns_get(column + NX, i));
-        if (level < lowest_level || level > highest_level || facing < 0 || isnan(place.x) ||
-            !(is_by_air || air_is_near(job->air, place, SKIN_CELLS - 1))) {
+        float slope = column[POINT_SLOPE][i];
+        bool is_buried = column[POINT_LEVEL_AHEAD][i] < BAND_OPEN_LEVEL;
+        if (level < job->lowest || level > job->highest || facing < 0 || is_buried ||
+            isnan(place.x) || !(is_by_air || air_is_near(job->air, place, SKIN_CELLS - 1))) {
             column[X][i] = NAN;
             continue;
         }
-        float slope = column[POINT_SLOPE][i];
         if (banded != level) {
             columns_set(column, i, vec3_step(place, gradient, (banded - level) * BAND_WIDTH));
             column[POINT_LEVEL][i] = level + (banded - level) * float_min(slope, 1);
@@ -44,7 +46,13 @@ static void band_tile(const void *settings, const TileWork *work)
 
 void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air};
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air, lowest_level, highest_level};
+    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH, band_tile, &job);
+}
+
+void confine_newborn(Cloud *points, const Shell *shell, Neighbours *scratch)
+{
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air, 0.1F, 1.4F};
     neighbours_sweep(scratch, points, &shell->particles, BAND_REACH, band_tile, &job);
 }
 

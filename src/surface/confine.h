@@ -8,5 +8,8 @@
  * slope. */
 void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch);
 
+/* The same with less patience, so that insertion cannot grow a rim out of the band. */
+void confine_newborn(Cloud *points, const Shell *shell, Neighbours *scratch);
+
 /* Moves each point clear of the solids, or drops it if it is over `depth` cells inside one. */
 void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth);

@@ -14,7 +14,7 @@ typedef struct {
     /* Points among the next frame's particles: makes the move that brought each point here the mean
      * of that move and the one found here, which is the trapezoid rule. */
     TileKernel *correct;
-    /* Patches among particles: sets PATCH_MOVE, and PATCH_STIR to the moves' spread about it. */
+    /* Patches among particles: sets PATCH_MOVE. */
     TileKernel *sample;
 } FlowKernels;
 

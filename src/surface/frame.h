@@ -20,7 +20,7 @@ typedef struct {
             float *nx, *ny, *nz; /* unit, out of the liquid */
             float *vx, *vy, *vz; /* cells a second */
             float *curvature;    /* the paper's equation 13, in cells */
-            float *stir;         /* spread of the particles' velocities nearby, cells a second */
+            float *stir;         /* how the velocity differs over one cell, in cells a second */
         };
         float *column[SURFACE_COLUMNS];
     };

@@ -33,6 +33,7 @@ enum {
     POINT_GRADIENT = POINT_VECTOR, /* unit, outwards */
     POINT_MOVE = POINT_VECTOR,     /* cells a frame */
     POINT_NEXT_PLACE = POINT_VECTOR,
+    POINT_LEVEL_AHEAD = POINT_A,
     POINT_NEXT_DENSITY = POINT_A,
     POINT_CROWDING = POINT_B, /* the mean density around the point */
     POINT_GAP = POINT_C,      /* the squared distance to the nearest other point */

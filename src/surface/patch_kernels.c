@@ -173,6 +173,27 @@ static void smooth(const void *settings, const TileWork *work)
     }
 }
 
+/* The patches' moves are means over many particles, so jitter does not count as stirring. */
+static void stir(const void *settings, const TileWork *work)
+{
+    const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
+    float *moves[3] = {work->other[PATCH_MOVE], work->other[PATCH_MOVE + 1],
+                       work->other[PATCH_MOVE + 2]};
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 move = lanes3_load(work->own + PATCH_MOVE, i);
+        Lanes differences = lanes_zero(), distances = lanes_zero();
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Neighbour other = neighbour(&patches, *j, place, normal);
+            Lanes3 difference = lanes3_sub(lanes3_all(moves, *j), move);
+            differences += other.weight * lanes3_dot(difference, difference);
+            distances += other.weight * other.distance_squared;
+        }
+        lanes_store(work->own[PATCH_STIR] + i, lanes_sqrt(differences * lanes_inverse(distances)),
+                    work->end - i);
+    }
+}
+
 static void project(const void *settings, const TileWork *work)
 {
     const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
@@ -201,4 +222,4 @@ static void project(const void *settings, const TileWork *work)
     }
 }
 
-const PatchKernels KERNEL_TABLE(patch_kernels) = {weigh, fit, average, smooth, project};
+const PatchKernels KERNEL_TABLE(patch_kernels) = {weigh, fit, average, smooth, stir, project};

@@ -135,7 +135,12 @@ void patches_sample_flow(Patches *patches, const Shell *shell)
 {
     neighbours_sweep(&patches->scratch, &patches->cloud, &shell->particles, FLOW_REACH,
                      KERNELS_PICK(flow_kernels)->sample, &shell->particles.count);
-    ghosts_mirror_vector(&patches->cloud, PATCH_MOVE);
+    /* Copied and not mirrored, which would be wrong at a moving solid. */
+    for (size_t c = PATCH_MOVE; c < PATCH_MOVE + 3; c++) {
+        ghosts_copy_value(&patches->cloud, c);
+    }
+    neighbours_run(&patches->neighbours, KERNELS_PICK(patch_kernels)->stir,
+                   &(PatchPass){.radius = patches->radius});
     ghosts_copy_value(&patches->cloud, PATCH_STIR);
 }
 

@@ -1,9 +1,8 @@
 #include "surface/spread.h"
 
-#include <stdatomic.h>
-
 #include "base/parallel.h"
 #include "geometry/ghosts.h"
+#include "surface/confine.h"
 #include "surface/spread_kernels.h"
 
 /* Distances in spacings. */
@@ -156,7 +155,7 @@ static void judge_density(void *context, size_t begin, size_t end)
     }
 }
 
-size_t spread_resample(Spread *spread, Cloud *points)
+size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell)
 {
     float distance = too_near * spread->spacing;
     judge_pairs(&spread->neighbours, points, distance, distance);
@@ -167,6 +166,9 @@ size_t spread_resample(Spread *spread, Cloud *points)
     /* Several points may have probed one gap. */
     nursery_deliver(&spread->nursery, &spread->newborn, ++spread->today);
     spread_thin_newborn(spread, &spread->newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
+    cloud_index(&spread->newborn, 1.5F, NULL, 0);
+    confine_newborn(&spread->newborn, shell, &spread->newborn_neighbours);
+    cloud_compact(&spread->newborn, &spread->sort, POINT_LASTING_COLUMNS);
     cloud_append(points, &spread->newborn, POINT_LASTING_COLUMNS);
     cloud_sort(points, &spread->sort, POINT_LASTING_COLUMNS, layout_grid(spread->spacing),
                4 * PATCH_SIDE);

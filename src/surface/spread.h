@@ -2,9 +2,8 @@
  * section 3.4). Start with spread_init. */
 #pragma once
 
-#include "base/timer.h"
-#include "geometry/neighbours.h"
 #include "surface/nursery.h"
+#include "surface/shell.h"
 
 typedef struct {
     float spacing;
@@ -24,7 +23,7 @@ void spread_repel(Spread *spread, Cloud *points, int rounds);
 
 /* After spread_repel: deletes points where they crowd, inserts others where they are sparse, and
  * sorts them again. Returns how many came and went. */
-size_t spread_resample(Spread *spread, Cloud *points);
+size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell);
 /* After spread_repel: drops the younger of each pair nearer than `spacings`. */
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings);
 /* Sorts new points, keeping their first `width` columns, and thins them to that distance. */

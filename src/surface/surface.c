@@ -155,7 +155,7 @@ static void even_out(Step *step, int frames_worth)
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
         repel(step, round > 1 ? 2 : 1, true);
-        size_t changed = spread_resample(&surface->spread, &surface->points);
+        size_t changed = spread_resample(&surface->spread, &surface->points, &surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);

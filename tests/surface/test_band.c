@@ -117,7 +117,8 @@ static void the_band_over_deep_liquid_matches_brute_force(void **state)
     for (size_t i = 0; i < 50; i++) {
         double f =
             gaussian_sum(&scene.liquid, columns_get(scene.points.column, i), BAND_FALLOFF, weights);
-        assert_near(scene.points.column[POINT_LEVEL][i], 2 * sqrt(-log(f) / BAND_FALLOFF) - 1, 0.02);
+        assert_near(scene.points.column[POINT_LEVEL][i], 2 * sqrt(-log(f) / BAND_FALLOFF) - 1,
+                    0.02);
     }
     release(&scene);
 }

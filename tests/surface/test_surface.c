@@ -228,7 +228,8 @@ static void keep_rows(Particles *liquid, Box hole)
     for (size_t i = 0; i < liquid->count; i++) {
         Vec3 place = {liquid->x[i], liquid->y[i], liquid->z[i]};
         Box with = box_with(hole, place);
-        if (vec3_length(vec3_sub(with.min, hole.min)) + vec3_length(vec3_sub(with.max, hole.max)) > 0) {
+        if (vec3_length(vec3_sub(with.min, hole.min)) + vec3_length(vec3_sub(with.max, hole.max)) >
+            0) {
             swap_rows(liquid, kept++, i);
         }
     }
