@@ -19,13 +19,24 @@
 #define ORDINARY_SPACING 0.1
 #define ORDINARY_FRAME_BYTES 8e6
 
+/* Looks at a few dozen of the shot's frames, of those that are there. */
 static int largest_frame(const Campaign *campaign, uint64_t *bytes)
 {
-    FrameRange frames = campaign->shot.input.frames;
-    int largest = frames.first + (frames.last - frames.first) / 2;
-    *bytes = sequence_frame_bytes(campaign->cache, largest);
-    int step = (frames.last - frames.first) / 64 + 1;
-    for (int frame = frames.last; frame >= frames.first; frame -= step) {
+    FrameRange range = campaign->shot.input.frames;
+    size_t end = 0;
+    size_t begin = 0;
+    const int *frames = sequence_frames(campaign->cache, &end);
+    while (end > 0 && frames[end - 1] > range.last) {
+        end--;
+    }
+    while (begin < end && frames[begin] < range.first) {
+        begin++;
+    }
+    int largest = range.first;
+    *bytes = 0;
+    size_t step = (end - begin) / 64 + 1;
+    for (size_t back = 0; back < end - begin; back += step) {
+        int frame = frames[end - 1 - back];
         uint64_t size = sequence_frame_bytes(campaign->cache, frame);
         if (size > *bytes) {
             *bytes = size;

@@ -2,6 +2,7 @@
 import json
 import os
 import pty
+import shutil
 import time
 
 import h5py
@@ -165,6 +166,15 @@ def test_a_bad_request_is_refused_with_the_store_untouched(catspaw, done, words,
     before = jobs.versions(done)
     assert complaint in catspaw("run", done, *words, expect=2, cwd=done.parent).stderr
     assert jobs.versions(done) == before
+
+
+def test_a_shot_far_too_large_for_the_disk_is_refused_before_any_work(catspaw, new_shot):
+    shot = new_shot(surface__spacing=0.01, input__frames="1-1000000", chunks__frames=100,
+                    output__max_memory_gb=1000)
+    if shutil.disk_usage(shot.parent).free > 2e13:
+        pytest.skip("this disk may hold it")
+    assert "of disk space" in catspaw("run", shot, expect=1, timeout=60).stderr
+    assert not jobs.parts_of(shot).exists()
 
 
 def test_plan_writes_nothing_and_prints_a_shot_file(catspaw, shot, cache, finished):
