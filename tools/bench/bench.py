@@ -1,0 +1,176 @@
+#!/usr/bin/python3
+"""Measures catspaw on an idle machine. Times are of the whole process, I/O included.
+
+The runs that a ratio compares take turns, and each figure is the median of the repeats.
+"""
+from __future__ import annotations
+
+import argparse
+import json
+import os
+import resource
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Callable, Sequence
+
+import caches
+
+ROOT = Path(__file__).resolve().parents[2]
+PROGRAM = os.environ.get("CATSPAW", str(ROOT / "build" / "catspaw"))
+STANDARD = "input.frames=1-160"
+UNBROKEN = "chunks.frames=0"
+
+
+@dataclass
+class Run:
+    wall: float
+    cpu: float
+    timings: Any
+
+    @property
+    def rate(self) -> float:
+        return float(self.timings["points"] / self.wall)
+
+    @property
+    def peak_gb(self) -> float:
+        return float(self.timings["ranks"][0]["peak_memory_bytes"] / 1e9)
+
+    def tasks(self, kind: str) -> list[Any]:
+        return [task for task in self.timings["ranks"][0]["tasks"] if task["kind"] == kind]
+
+
+def on_cores(count: int) -> list[str]:
+    return ["taskset", "-c", ",".join(map(str, sorted(os.sched_getaffinity(0))[:count]))]
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def run(shot: Path, *settings: str, threads: int = 1, command: str = "run",
+        kernels: str = "auto") -> Run:
+    if command == "run":
+        shutil.rmtree(shot.parent / "out", ignore_errors=True)
+    os.sync()
+    timings = shot.parent / "timings.json"
+    words = [word for setting in settings for word in ("--set", setting)]
+    began, cpu = time.perf_counter(), children_cpu()
+    result = subprocess.run(
+        [*on_cores(threads), PROGRAM, command, shot, "--timings", timings, *words], text=True,
+        env={**os.environ, "OMP_NUM_THREADS": str(threads), "CATSPAW_SIMD": kernels},
+        stderr=subprocess.PIPE, check=False)
+    wall = time.perf_counter() - began
+    if result.returncode != 0:
+        sys.exit(result.stderr)
+    return Run(wall, children_cpu() - cpu, json.loads(timings.read_text()))
+
+
+def in_turns(repeats: int, *runs: Callable[[], Run]) -> list[Run]:
+    rounds = [[start() for start in runs] for _ in range(repeats)]
+    return [sorted(column, key=lambda one: one.wall)[repeats // 2] for column in zip(*rounds)]
+
+
+def authors(home: Path, repeats: int) -> None:
+    """Against the authors' code, on one core. Its rate leaves out I/O and the first frame."""
+    shot = caches.dam(home)
+    for density, last in ((20, 72), (40, 64)):
+        spacing = round(caches.SPACING * 20 / density, 4)
+        caches.in_blender(["time", home / "dam", 60, last, density, home / "authors.json"],
+                          on_cores(1))
+        theirs = json.loads((home / "authors.json").read_text())
+        rate = sum(theirs["points"][1:]) / sum(theirs["seconds"][1:])
+        ours, = in_turns(repeats, lambda: run(shot, STANDARD, f"surface.spacing={spacing}"))
+        print(f"spacing {spacing}: catspaw {ours.rate:,.0f} points a second, the authors' "
+              f"{rate:,.0f}: {ours.rate / rate:.1f} times")
+
+
+def sizes(home: Path, repeats: int) -> None:
+    """The cost of a point, at a quarter of the spacing and with ten times the surface."""
+    dam, wide = caches.dam(home), caches.wide_dam(home)
+    frames = f"input.frames={caches.WIDE_FRAMES[0]}-{caches.WIDE_FRAMES[-1]}"
+    plain, *others = in_turns(repeats, lambda: run(dam, frames),
+                              lambda: run(dam, frames, "surface.spacing=0.059"),
+                              lambda: run(wide, frames))
+    for name, other in zip(("at spacing 0.059", "with ten times the surface"), others):
+        print(f"{name}: {1e9 / other.rate:.0f} ns a point against {1e9 / plain.rate:.0f}: "
+              f"{plain.rate / other.rate:.2f} times")
+
+
+def threads(home: Path, repeats: int) -> None:
+    """Two threads against one."""
+    shot = caches.dam(home)
+    one, two = in_turns(repeats, lambda: run(shot, STANDARD),
+                        lambda: run(shot, STANDARD, threads=2))
+    print(f"{one.wall:.2f} s on one, {two.wall:.2f} s on two: {one.wall / two.wall:.2f} times")
+
+
+def chunks(home: Path, repeats: int) -> None:
+    """What the default plan adds to 480 frames, a first frame, `rewave`, and time by stage."""
+    shot = caches.dam(home)
+    unbroken, _, again, whole = in_turns(
+        repeats, lambda: run(shot, UNBROKEN), lambda: run(shot),
+        lambda: run(shot, "waves.strength=0.25", command="rewave"),
+        lambda: run(shot, "waves.strength=0.25"))
+    chunk, = unbroken.tasks("chunk")
+    chunk_cpu = unbroken.cpu * (chunk["end"] - chunk["start"]) / unbroken.wall
+    print(f"CPU time: {whole.cpu:.2f} s in chunks, against {unbroken.cpu:.2f} s unbroken "
+          f"({whole.cpu / unbroken.cpu - 1:+.0%}) and {chunk_cpu:.2f} s without its publishing "
+          f"({whole.cpu / chunk_cpu - 1:+.0%})")
+    firsts = [task["first_frame_seconds"] * task["frames"]
+              / (task["end"] - task["start"] - task["warmup_seconds"])
+              for task in whole.tasks("chunk")]
+    print(f"a chunk's first frame costs {statistics.median(firsts):.1f} of its ordinary frames, "
+          f"and at most {max(firsts):.1f}")
+    print(f"rewave: {again.wall:.2f} s against {whole.wall:.2f} s: "
+          f"{whole.wall / again.wall:.2f} times")
+    stages = whole.timings["stages"]
+    print("time by stage:", ", ".join(f"{name} {seconds / sum(stages.values()):.0%}"
+                                      for name, seconds in stages.items()))
+
+
+def kernels(home: Path, _: int) -> None:
+    """Each kernel set that this processor has."""
+    shot = caches.dam(home)
+    features = Path("/proc/cpuinfo").read_text().split()
+    for name, feature in (("scalar", "processor"), ("avx2", "avx2"), ("avx512", "avx512f")):
+        if feature in features:
+            print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second")
+
+
+def large(home: Path, _: int) -> None:
+    """12.5 million particles, on one core and on two, and the peak memory of a longer run."""
+    shot = caches.deep_pool(home)
+    for count, frames in ((1, caches.DEEP_FRAMES // 2), (2, caches.DEEP_FRAMES // 2),
+                          (2, caches.DEEP_FRAMES)):
+        one = run(shot, f"input.frames=1-{frames}", threads=count)
+        print(f"{frames} frames of {one.timings['points'] / frames:,.0f} points on {count} "
+              f"core(s): {one.wall / frames:.2f} s a frame, peak {one.peak_gb:.2f} GB")
+
+
+BENCHMARKS = {bench.__name__: bench for bench in (authors, sizes, threads, chunks, kernels, large)}
+
+
+def main(words: Sequence[str]) -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("names", nargs="*", metavar="NAME",
+                        help=f"of {', '.join(BENCHMARKS)} (default: all)")
+    parser.add_argument("--folder", type=Path, default=ROOT / "build" / "bench",
+                        help="for caches and stores; all of them take 6 GB")
+    parser.add_argument("--repeats", type=int, default=3)
+    options = parser.parse_args(words)
+    if not set(options.names) <= BENCHMARKS.keys() or options.repeats < 1:
+        parser.error(f"name benchmarks of {', '.join(BENCHMARKS)}, and repeat at least once")
+    for name in options.names or BENCHMARKS:
+        print(f"== {name}: {BENCHMARKS[name].__doc__}", flush=True)
+        BENCHMARKS[name](options.folder.resolve(), options.repeats)
+    shutil.rmtree(options.folder / "out", ignore_errors=True)
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:])
