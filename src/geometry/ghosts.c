@@ -12,6 +12,7 @@ typedef struct {
     const Solids *solids;
     size_t which;
     float reach;
+    Ghost wall;
 } Mirroring;
 
 static Vec3 mirrored(Vec3 vector, Vec3 normal, float offset)
@@ -52,12 +53,36 @@ static void mirror_tiles(void *context, size_t begin, size_t end)
     }
 }
 
+/* The same for a wall, which is the usual solid and needs no queries. */
+static void mirror_tiles_in_wall(void *context, size_t begin, size_t end)
+{
+    const Mirroring job = *(const Mirroring *)context;
+    Cloud *cloud = job.cloud;
+    Vec3 normal = job.wall.normal;
+    Vec3 rising = vec3_max(normal, (Vec3){0, 0, 0}), falling = vec3_sub(normal, rising);
+    for (size_t t = begin; t < end; t++) {
+        const Tile tile = cloud->tree.tiles[t];
+        float least = vec3_dot(rising, tile.box.min) + vec3_dot(falling, tile.box.max);
+        uint32_t count = 0;
+        for (uint32_t k = 0; k < tile.count && least - job.wall.offset < job.reach; k++) {
+            uint32_t point = tile.first + k;
+            float distance = vec3_dot(normal, columns_get(cloud->column, point)) - job.wall.offset;
+            cloud->mirrors[tile.first + count] = (Ghost){point, normal, job.wall.offset};
+            count += (distance > 0) & (distance < job.reach);
+        }
+        cloud->tile_mirrors[t] = (uint8_t)count;
+    }
+}
+
 void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
 {
     size_t tiles = cloud->tree.tile_count;
     RESERVE(cloud->mirrors, cloud->mirror_capacity, cloud->count + cloud->ghost_count);
     RESERVE(cloud->tile_mirrors, cloud->tile_mirror_capacity, tiles);
-    parallel_for(tiles, TILE_GRAIN, mirror_tiles, &(Mirroring){cloud, solids, which, reach});
+    Mirroring job = {.cloud = cloud, .solids = solids, .which = which, .reach = reach};
+    bool is_wall = solids_plane(solids, which, &job.wall.normal, &job.wall.offset);
+    parallel_for(tiles, is_wall ? 8 * TILE_GRAIN : TILE_GRAIN,
+                 is_wall ? mirror_tiles_in_wall : mirror_tiles, &job);
     size_t total = cloud->ghost_count;
     for (size_t t = 0; t < tiles; t++) {
         total += cloud->tile_mirrors[t];

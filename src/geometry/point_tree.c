@@ -28,7 +28,8 @@ static void bound_run(void *context, size_t begin, size_t end)
 {
     const Cutting *cutting = context;
     const uint8_t *size = cutting->tree->tile_sizes + begin;
-    Tile *tile = cutting->tree->tiles + cutting->first_tile + cutting->tree->run_tiles[begin / GRAIN];
+    Tile *tile =
+        cutting->tree->tiles + cutting->first_tile + cutting->tree->run_tiles[begin / GRAIN];
     for (size_t first = begin; first < end; first += *size++) {
         *tile = (Tile){.first = (uint32_t)(cutting->offset + first), .count = *size};
         tile->box = cutting->kernels->bound(cutting->xyz, tile->first, tile->count);

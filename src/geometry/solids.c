@@ -28,6 +28,8 @@ typedef struct {
     bool inverted;
     Placement placement, rate;
     Box bounds;
+    Vec3 normal; /* of a wall as it is posed */
+    float offset;
 } Solid;
 
 struct Solids {
@@ -239,6 +241,8 @@ Status solids_pose(Solids *solids, double frame)
         }
         place_solid(solid, solids->space, frame);
         solid->bounds = posed_bounds(solid);
+        solid->normal = direction_to_cells(&solid->placement, solid->direction);
+        solid->offset = vec3_dot(solid->normal, solid->placement.origin);
     }
     return STATUS_OK;
 }
@@ -292,11 +296,8 @@ static float primitive_distance(const Solid *solid, Vec3 own, Vec3 *normal)
         return vec3_length(own) - solid->radius;
     case FORM_BOX:
         return box_distance(solid, own, normal);
-    case FORM_CYLINDER:
-        return cylinder_distance(solid, own, normal);
     default:
-        *normal = solid->direction;
-        return vec3_dot(own, solid->direction);
+        return cylinder_distance(solid, own, normal);
     }
 }
 
@@ -311,9 +312,8 @@ static float own_distance(const Solid *solid, Vec3 own, float reach, Vec3 *norma
     return distance;
 }
 
-float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal)
+static float shape_distance(const Solid *solid, Vec3 place, float reach, Vec3 *normal)
 {
-    const Solid *solid = &solids->items[which];
     Vec3 beyond = vec3_max(vec3_sub(solid->bounds.min, place), vec3_sub(place, solid->bounds.max));
     float at_least = float_max(beyond.x, float_max(beyond.y, beyond.z));
     if (at_least > 0 && at_least >= reach) {
@@ -328,12 +328,36 @@ float solids_distance(const Solids *solids, size_t which, Vec3 place, float reac
     return distance;
 }
 
+static inline float distance_to(const Solid *solid, Vec3 place, float reach, Vec3 *normal)
+{
+    if (solid->form != FORM_WALL) {
+        return shape_distance(solid, place, reach, normal);
+    }
+    float distance = vec3_dot(solid->normal, place) - solid->offset;
+    if (normal && distance < reach) {
+        *normal = solid->normal;
+    }
+    return distance;
+}
+
+float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal)
+{
+    return distance_to(&solids->items[which], place, reach, normal);
+}
+
 float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal)
 {
     for (size_t i = 0; i < solids->count; i++) {
-        reach = float_min(solids_distance(solids, i, place, reach, normal), reach);
+        reach = float_min(distance_to(&solids->items[i], place, reach, normal), reach);
     }
     return reach;
+}
+
+bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset)
+{
+    *normal = solids->items[which].normal;
+    *offset = solids->items[which].offset;
+    return solids->items[which].form == FORM_WALL;
 }
 
 Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place)

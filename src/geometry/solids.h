@@ -37,6 +37,9 @@ float solids_distance(const Solids *solids, size_t which, Vec3 place, float reac
 /* The same for the nearest solid. */
 float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal);
 
+/* Whether a solid is a flat wall. If so, its distance is normal · place − offset. */
+bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset);
+
 /* The velocity of a solid's material at a place on or near it, in cells a frame. */
 Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place);
 /* Whether a solid can differ from one frame to another. */

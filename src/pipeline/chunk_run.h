@@ -14,8 +14,8 @@ typedef struct ChunkRun ChunkRun;
 int chunk_last_input(const Shot *shot, const Chunk *chunk);
 
 /* `shot` is resolved. `checkpoint` is NULL, or what chunk_run_save wrote for this chunk. */
-Status chunk_run_open(ChunkRun **run, const Shot *shot, const Sequence *cache, const Chunk *chunk,
-                      const Bytes *checkpoint);
+Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
+                      const Chunk *chunk, const Bytes *checkpoint);
 void chunk_run_free(ChunkRun *run);
 
 /* Computes frames until the chunk is finished or the sink asks for a pause. Both return STATUS_OK,

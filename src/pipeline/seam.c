@@ -23,15 +23,19 @@ static Status take_waves(Stitch *stitch, const Chunk *chunk, bool stitched)
 }
 
 /* Pairs the points at a seam, and gives the waves to the later chunk's names for them. */
-static SeamBlend *hand_over(Stitch *stitch)
+static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
 {
     const Shot *shot = stitch->replay.shot;
     SeamResult *result = stitch->result;
     double mark = timer_now();
+    /* The next seam would stop a slide in its course, so in a short chunk the points barely slide.
+     */
+    bool is_short = chunk->last - chunk->first + 1 < shot->stitch.blend;
+    int frames = shot->stitch.blend * (is_short ? 3 : 1);
     size_t pairs = 0;
     SeamBlend *blend =
         seam_blend_create(&stitch->earlier, &stitch->later, (float)shot->surface.spacing,
-                          shot->input.fps, shot->stitch.blend, &result->renames, &pairs);
+                          shot->input.fps, frames, &result->renames, &pairs);
     waves_resume(stitch->replay.waves, result->renames.later, &result->end);
     result->earlier = stitch->earlier.count;
     result->later = stitch->later.count;
@@ -45,7 +49,7 @@ static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
 {
     const FrameSource *source = stitch->replay.source;
     TRY(source->surface(source->context, chunk->index, chunk->first - 1, &stitch->later));
-    ReplayLeg leg = {chunk, hand_over(stitch), is_output, is_output, false};
+    ReplayLeg leg = {chunk, hand_over(stitch, chunk), is_output, is_output, false};
     Status status = replay_chunk(&stitch->replay, &leg);
     seam_blend_free(leg.blend);
     TRY(status);

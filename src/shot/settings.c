@@ -164,7 +164,7 @@ const Setting shot_settings[] = {
 
     {"stitch.enabled", &SETTING_BOOLEAN, AT(stitch.enabled), "true", .scope = SCOPE_STITCH,
      .help = "Carries points and waves over each seam. Without it, seams show."},
-    {"stitch.blend", &SETTING_INTEGER, AT(stitch.blend), "16", 1, 10000, .scope = SCOPE_STITCH,
+    {"stitch.blend", &SETTING_INTEGER, AT(stitch.blend), "20", 1, 10000, .scope = SCOPE_STITCH,
      .unit = "frames", .help = "How long the offset between matched points takes to fade."},
 
     {"output.store", &SETTING_PATH, AT(output.store), .required = true, .scope = SCOPE_NONE,

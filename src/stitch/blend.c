@@ -317,9 +317,11 @@ static void keep_shown(const Step *step)
     surface_frame_resize(out, count);
 }
 
+/* Two parabolas: of all curves that start and end at rest, this has the least peak acceleration. */
 static float weight_at(const SeamBlend *blend, int step)
 {
-    return 1 - smoothstep((float)step, 0, (float)blend->frames);
+    float done = (float)step / (float)blend->frames;
+    return done < 0.5F ? 1 - 2 * done * done : 2 * (1 - done) * (1 - done);
 }
 
 void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids *solids,

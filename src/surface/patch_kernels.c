@@ -4,6 +4,10 @@
 #include "surface/band_kernels.h"
 #include "surface/layout.h"
 
+/* Smoothing lowers a sharp crest as far as it may. Held only at the band's inner edge, the crest
+ * would cut through its outermost particles, which weigh little beside the liquid under them. */
+static const float lowest_level = 0.4F;
+
 /* One patch as its neighbours in the lanes see it. */
 typedef struct {
     Lanes3 offset, normal;
@@ -167,7 +171,7 @@ static void smooth(const void *settings, const TileWork *work)
         /* Equation 9, with the level followed along its slope. */
         Lanes slope = lanes_load(work->own[PATCH_SLOPE] + i) * (1 / BAND_WIDTH);
         Lanes level = lanes_load(work->own[PATCH_LEVEL] + i), reached = level + step * slope;
-        step += (lanes_clamp(reached, 0, 1) - reached) * BAND_WIDTH;
+        step += (lanes_clamp(reached, lowest_level, 1) - reached) * BAND_WIDTH;
         lanes3_store(work->own + PATCH_NEXT, i, lanes3_step(place, normal, step), work->end - i);
         lanes_store(work->own[PATCH_NEXT_LEVEL] + i, level + step * slope, work->end - i);
     }

@@ -69,8 +69,8 @@ static void select_rows(void *context, size_t begin, size_t end)
     for (size_t row = begin; row < end; row++) {
         uint32_t cell = cells[row];
         rows[count] = (uint32_t)row;
-        if (cell != OCCUPANCY_STRAY) {
-            count += near_air[cell / WORD_CELLS] >> cell % WORD_CELLS & 1;
+        if (cell != OCCUPANCY_STRAY && (near_air[cell / WORD_CELLS] >> cell % WORD_CELLS & 1)) {
+            count++;
         }
     }
     uint32_t *run = &job->skin->run_counts[begin / ROW_GRAIN];
