@@ -46,9 +46,14 @@ static void append_grid(Bytes *xml, const char *file, int frame, double time, ui
                  "\" NodesPerElement=\"1\"/>\n"
                  "    <Geometry GeometryType=\"XYZ\">",
                  frame, time, count);
-    append_data(xml, file, frame, count, &layout_fields[0]);
+    if (count == 0) {
+        /* ParaView cannot read an empty dataset. A point with no cell draws nothing. */
+        bytes_printf(xml, "<DataItem Format=\"XML\" Dimensions=\"1 3\">0 0 0</DataItem>");
+    } else {
+        append_data(xml, file, frame, count, &layout_fields[0]);
+    }
     bytes_printf(xml, "</Geometry>\n");
-    for (int f = 1; f < FIELD_COUNT; f++) {
+    for (int f = 1; f < FIELD_COUNT && count > 0; f++) {
         const Field *field = &layout_fields[f];
         bytes_printf(xml, "    <Attribute Name=\"%s\" AttributeType=\"%s\" Center=\"Node\">",
                      field->name, field->width == 3 ? "Vector" : "Scalar");

@@ -146,6 +146,7 @@ def test_empty_frames_are_published_empty(catspaw, new_shot, cache, empty):
     with h5py.File(jobs.store_of(plain)) as store:
         for name, frame in store["frames"].items():
             assert (frame["position"].shape == (0, 3)) == (int(name) in empty)
+    assert f"/frames/{empty[0]:06d}/" not in plain.with_suffix(".xmf").read_text()
     report = json.loads(catspaw("verify", jobs.store_of(plain), "--json").stdout)
     assert report["sound"] and report["seams"][0]["verdict"] == "empty"
 
