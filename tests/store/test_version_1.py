@@ -35,6 +35,6 @@ def test_the_parts_still_hold_and_publish_the_same_store(catspaw, shot):
 
 
 def test_the_parts_take_new_waves(catspaw, shot):
-    catspaw("rewave", shot, "--set", "waves.strength=0.01")
+    catspaw("rewave", shot, "--set", "waves.strength=0")
     catspaw("verify", jobs.store_of(shot))
     assert harness.store_digests(jobs.store_of(shot)) != harness.store_digests(FIXTURE / "shot.h5")
