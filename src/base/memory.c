@@ -4,7 +4,11 @@
 #include <stdint.h>
 #include <stdio.h>
 #include <string.h>
+#include <sys/mman.h>
 #include <sys/resource.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 static void (*exhaustion_handler)(size_t bytes);
 
@@ -98,6 +102,24 @@ void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes)
         exhausted(*capacity);
     }
     return items;
+}
+
+void memory_keep_pages(void)
+{
+#if defined(__GLIBC__) && !defined(__SANITIZE_ADDRESS__)
+    const size_t reserve = (size_t)256 << 20, huge_page = (size_t)2 << 20;
+    mallopt(M_ARENA_MAX, 1);
+    mallopt(M_TRIM_THRESHOLD, (int)(2 * reserve));
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    /* This grows the heap without touching it, so it costs nothing until it is used. */
+    mallopt(M_MMAP_MAX, 0);
+    char *heap = malloc(reserve);
+    if (heap) {
+        madvise(heap + huge_page - (uintptr_t)heap % huge_page, reserve - huge_page, MADV_HUGEPAGE);
+    }
+    free(heap);
+    mallopt(M_MMAP_MAX, 65536);
+#endif
 }
 
 size_t memory_peak_bytes(void)

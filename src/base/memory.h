@@ -29,5 +29,9 @@ void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size);
 /* The same for `bytes` of scratch that starts on a cache line. The contents are not kept. */
 void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes);
 
+/* Makes the allocator keep what is freed, and ask for huge pages. Without this, each chunk's first
+ * frame spends more time on page faults than on its surface. Call it before any thread starts. */
+void memory_keep_pages(void);
+
 /* The most memory that this process has held, in bytes. */
 size_t memory_peak_bytes(void);

@@ -79,6 +79,7 @@ static Status dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    memory_keep_pages();
     memory_on_exhaustion(out_of_memory);
     Status status = ranks_start(&argc, &argv);
     log_set_quiet(ranks_self() != 0);

@@ -74,7 +74,7 @@ static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits
     __m512i lane = _mm512_setr_epi32(0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15);
     __m512i index = _mm512_add_epi32(lane, _mm512_set1_epi32((int)first));
     _mm512_storeu_si512(to, _mm512_maskz_compress_epi32((Mask)bits, index));
-    return (size_t)__builtin_popcount(bits);
+    return (size_t)__builtin_popcount((Mask)bits);
 }
 
 static inline void lanes_range(const float *values, size_t count, float *low, float *high)

@@ -68,11 +68,12 @@ static inline Lanes lanes_pick(Mask mask, Lanes a, Lanes b)
     return mask ? a : b;
 }
 
-/* Writes `first + k` for each set bit k, and returns how many. May write LANES items. */
+/* Writes `first + k` for each lane k whose bit is set, and returns how many. May write LANES items.
+ */
 static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
 {
     *to = first;
-    return bits;
+    return bits & 1;
 }
 
 /* The least and greatest of 1 to 16 values. */

@@ -25,25 +25,29 @@ static void prepare(Neighbours *neighbours, const Cloud *targets, const Cloud *s
     neighbours->sources = sources;
 }
 
+_Static_assert((int)BATCH_TILES <= (int)SEARCH_QUERIES, "one search serves a batch");
+
+static void fill_batch(const Job *job, NeighbourBatch *batch, size_t begin, size_t end)
+{
+    const Cloud *targets = job->neighbours->targets, *sources = job->neighbours->sources;
+    const SearchKernels *search = KERNELS_PICK(search_kernels);
+    const Tile *tiles = targets->tree.tiles + begin;
+    batch->list.count = 0;
+    search->find(&sources->tree, sources->column, tiles, end - begin, job->radius, &batch->list,
+                 batch->start + 1);
+    uint32_t *items = batch->list.items, *start = batch->start;
+    for (uint32_t t = 0, from = 0; job->exact && t < end - begin; t++) {
+        size_t kept = search->prune(targets->column, &tiles[t], sources->column, job->radius,
+                                    items + from, start[t + 1] - from, items + start[t]);
+        from = start[t + 1];
+        start[t + 1] = start[t] + (uint32_t)kept;
+    }
+}
+
 static void find_batch(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Cloud *targets = job->neighbours->targets, *sources = job->neighbours->sources;
-    const SearchKernels *search = KERNELS_PICK(search_kernels);
-    NeighbourBatch *batch = &job->neighbours->batches[begin / BATCH_TILES];
-    IndexList list = batch->list;
-    list.count = 0;
-    for (size_t t = begin; t < end; t++) {
-        const Tile *tile = &targets->tree.tiles[t];
-        size_t start = list.count;
-        search->find(&sources->tree, sources->column, tile->box, job->radius, &list);
-        if (job->exact) {
-            list.count = start + search->prune(targets->column, tile, sources->column, job->radius,
-                                               list.items + start, list.count - start);
-        }
-        batch->start[t - begin + 1] = (uint32_t)list.count;
-    }
-    batch->list = list;
+    fill_batch(job, &job->neighbours->batches[begin / BATCH_TILES], begin, end);
 }
 
 void neighbours_find(Neighbours *neighbours, const Cloud *targets, const Cloud *sources,
@@ -63,24 +67,22 @@ void neighbours_free(Neighbours *neighbours)
     *neighbours = (Neighbours){0};
 }
 
-static TileWork work_for(const Neighbours *neighbours, size_t t, const uint32_t *near,
-                         const uint32_t *far)
+static TileWork work_for(const Neighbours *neighbours, size_t t, const NeighbourBatch *batch)
 {
     const Tile *tile = &neighbours->targets->tree.tiles[t];
-    return (TileWork){t,
-                      tile->first,
-                      tile->first + tile->count,
-                      near,
-                      far,
-                      neighbours->targets->column,
-                      neighbours->sources->column};
+    const uint32_t *start = batch->start + t % BATCH_TILES;
+    return (TileWork){.tile = t,
+                      .first = tile->first,
+                      .end = tile->first + tile->count,
+                      .near = batch->list.items + start[0],
+                      .far = batch->list.items + start[1],
+                      .own = neighbours->targets->column,
+                      .other = neighbours->sources->column};
 }
 
 TileWork neighbours_of_tile(const Neighbours *neighbours, size_t tile)
 {
-    const NeighbourBatch *batch = &neighbours->batches[tile / BATCH_TILES];
-    const uint32_t *start = batch->start + tile % BATCH_TILES;
-    return work_for(neighbours, tile, batch->list.items + start[0], batch->list.items + start[1]);
+    return work_for(neighbours, tile, &neighbours->batches[tile / BATCH_TILES]);
 }
 
 static void run_tiles(void *context, size_t begin, size_t end)
@@ -101,18 +103,12 @@ void neighbours_run(const Neighbours *neighbours, TileKernel *kernel, const void
 static void sweep_tiles(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Cloud *targets = job->neighbours->targets, *sources = job->neighbours->sources;
-    const SearchKernels *search = KERNELS_PICK(search_kernels);
-    NeighbourBatch *scratch = &job->neighbours->batches[parallel_thread()];
-    IndexList list = scratch->list;
+    NeighbourBatch *batch = &job->neighbours->batches[parallel_thread()];
+    fill_batch(job, batch, begin, end);
     for (size_t t = begin; t < end; t++) {
-        list.count = 0;
-        search->find(&sources->tree, sources->column, targets->tree.tiles[t].box, job->radius,
-                     &list);
-        TileWork work = work_for(job->neighbours, t, list.items, list.items + list.count);
+        TileWork work = work_for(job->neighbours, t, batch);
         job->kernel(job->settings, &work);
     }
-    scratch->list = list;
 }
 
 void neighbours_sweep(Neighbours *scratch, const Cloud *targets, const Cloud *sources, float radius,
@@ -120,7 +116,7 @@ void neighbours_sweep(Neighbours *scratch, const Cloud *targets, const Cloud *so
 {
     prepare(scratch, targets, sources, parallel_threads());
     Job job = {.neighbours = scratch, .radius = radius, .kernel = kernel, .settings = settings};
-    parallel_for(targets->own_tiles, BATCH_TILES / 2, sweep_tiles, &job);
+    parallel_for(targets->own_tiles, BATCH_TILES, sweep_tiles, &job);
 }
 
 void neighbours_open_thread_lists(Neighbours *scratch)

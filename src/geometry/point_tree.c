@@ -103,5 +103,6 @@ void point_tree_free(PointTree *tree)
 void point_tree_find(const PointTree *tree, float *const *xyz, Box box, float radius,
                      IndexList *found)
 {
-    KERNELS_PICK(search_kernels)->find(tree, xyz, box, radius, found);
+    uint32_t end = 0;
+    KERNELS_PICK(search_kernels)->find(tree, xyz, &(Tile){.box = box}, 1, radius, found, &end);
 }

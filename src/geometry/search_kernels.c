@@ -30,91 +30,101 @@ static Box bound(float *const *xyz, size_t first, size_t count)
     return (Box){{low[0], low[1], low[2]}, {high[0], high[1], high[2]}};
 }
 
+/* A visit is a query and a node of the tree, in 32 bits. */
+enum {
+    NODE_BITS = 27,
+    NODE_MASK = (1 << NODE_BITS) - 1,
+    MOST_VISITS = 1024
+};
+_Static_assert(SEARCH_QUERIES <= 1 << (32 - NODE_BITS), "a visit must hold its query's number");
+
 typedef struct {
-    Lanes3 min, max;
+    const PointTree *tree;
+    float *const *xyz;
+    const Tile *queries;
     float radius_squared;
-} Query;
+    IndexList *found;
+    uint32_t *ends;
+} Search;
 
-static inline unsigned near_boxes(const Query *query, Lanes3 min, Lanes3 max)
+static inline unsigned near_boxes(const Box *box, Lanes3 min, Lanes3 max, float radius_squared)
 {
-    Lanes3 gap = {lanes_positive(lanes_max(min.x - query->max.x, query->min.x - max.x)),
-                  lanes_positive(lanes_max(min.y - query->max.y, query->min.y - max.y)),
-                  lanes_positive(lanes_max(min.z - query->max.z, query->min.z - max.z))};
-    return mask_bits(lanes_below(lanes3_dot(gap, gap), query->radius_squared));
+    Lanes3 gap = {lanes_positive(lanes_max(min.x - box->max.x, box->min.x - max.x)),
+                  lanes_positive(lanes_max(min.y - box->max.y, box->min.y - max.y)),
+                  lanes_positive(lanes_max(min.z - box->max.z, box->min.z - max.z))};
+    return mask_bits(lanes_below(lanes3_dot(gap, gap), radius_squared));
 }
 
-/* Which of the 16 boxes from `first` the query reaches. */
-static inline unsigned near_children(const PointTree *tree, const Query *query, size_t first)
+static void visit_tiles(const Search *search, const uint32_t *visits, size_t count)
 {
-    unsigned bits = 0;
-    for (size_t k = 0; k < TREE_BRANCHES; k += LANES) {
-        bits |= near_boxes(query, lanes3_load(tree->bounds, first + k),
-                           lanes3_load(tree->bounds + 3, first + k))
-                << k;
-    }
-    return bits;
-}
-
-static inline size_t list_tile(const Tile *tile, float *const *xyz, const Query *query,
-                               uint32_t *to)
-{
-    size_t count = 0;
-    for (uint32_t k = 0; k < tile->count; k += LANES) {
-        Lanes3 place = lanes3_load(xyz, tile->first + k);
-        unsigned bits = near_boxes(query, place, place) & lanes_first_bits(tile->count - k);
-        count += lanes_list_bits(to + count, tile->first + k, bits);
-    }
-    return count;
-}
-
-/* Lists the near boxes of one group of 16, by their number within the level. */
-static inline size_t list_children(const PointTree *tree, const Query *query, size_t level,
-                                   uint32_t group, uint32_t *to)
-{
-    uint32_t first = group * TREE_BRANCHES;
-    unsigned bits = near_children(tree, query, tree->level_start[level] + first);
-    size_t count = 0;
-    for (uint32_t k = 0; k < TREE_BRANCHES; k += LANES) {
-        count += lanes_list_bits(to + count, first + k, bits >> k & lanes_first_bits(LANES));
-    }
-    return count;
-}
-
-/* Goes down a level at a time, which leaves few branches to mispredict. The near boxes of each
- * level are listed past the end of `found`, and the points at last take their place. */
-static void find(const PointTree *tree, float *const *xyz, Box box, float radius, IndexList *found)
-{
-    const Query query = {{lanes_all(box.min.x), lanes_all(box.min.y), lanes_all(box.min.z)},
-                         {lanes_all(box.max.x), lanes_all(box.max.y), lanes_all(box.max.z)},
-                         radius * radius};
-    size_t parents = 1, at = found->count;
-    for (size_t level = tree->level_count; level-- > 0;) {
-        /* The list sits far enough out that what it expands to cannot overtake it. */
-        size_t to = found->count + (parents * TREE_BRANCHES + 1) * TILE_POINTS;
-        to = to > at + parents ? to : at + parents;
-        size_t room = to + (parents + 1) * TREE_BRANCHES;
-        if (room > found->capacity) {
-            RESERVE(found->items, found->capacity, room);
-        }
-        size_t count = 0;
-        for (size_t i = 0; i < parents; i++) {
-            uint32_t group = level + 1 == tree->level_count ? 0 : found->items[at + i];
-            count += list_children(tree, &query, level, group, found->items + to + count);
-        }
-        at = to;
-        parents = count;
-    }
-    float *columns[3] = {xyz[0], xyz[1], xyz[2]};
+    IndexList *found = search->found;
+    RESERVE(found->items, found->capacity, found->count + (count + 1) * TILE_POINTS);
+    const Search own = *search;
+    const Tile *tiles = own.tree->tiles;
+    float *xyz[3] = {own.xyz[0], own.xyz[1], own.xyz[2]};
     uint32_t *items = found->items;
-    size_t count = found->count;
-    for (size_t i = 0; i < parents; i++) {
-        count += list_tile(&tree->tiles[items[at + i]], columns, &query, items + count);
+    size_t listed = found->count;
+    for (size_t v = 0; v < count; v++) {
+        uint32_t query = visits[v] >> NODE_BITS, first = tiles[visits[v] & NODE_MASK].first;
+        unsigned present = (1U << tiles[visits[v] & NODE_MASK].count) - 1;
+        for (uint32_t k = 0; k < TILE_POINTS; k += LANES) {
+            Lanes3 place = lanes3_load(xyz, first + k);
+            unsigned bits = near_boxes(&own.queries[query].box, place, place, own.radius_squared);
+            listed += lanes_list_bits(items + listed, first + k, bits & present >> k);
+        }
+        own.ends[query] = (uint32_t)listed;
     }
-    found->count = count;
+    found->count = listed;
+}
+
+/* Each visit names a box of the level above, whose 16 children are in this one. All the queries go
+ * down a level together, which makes long loops whose rounds do not wait for each other. */
+static void visit_groups(const Search *search, size_t level, const uint32_t *visits, size_t count)
+{
+    const Search own = *search;
+    float *bounds[6];
+    for (int side = 0; side < 6; side++) {
+        bounds[side] = own.tree->bounds[side] + own.tree->level_start[level];
+    }
+    uint32_t below[MOST_VISITS + 2 * TREE_BRANCHES];
+    for (size_t v = 0; v < count;) {
+        size_t listed = 0;
+        for (; v < count && listed < MOST_VISITS; v++) {
+            const Box *box = &own.queries[visits[v] >> NODE_BITS].box;
+            uint32_t first = (visits[v] & NODE_MASK) * TREE_BRANCHES;
+            for (uint32_t node = first; node < first + TREE_BRANCHES; node += LANES) {
+                unsigned bits = near_boxes(box, lanes3_load(bounds, node),
+                                           lanes3_load(bounds + 3, node), own.radius_squared);
+                listed += lanes_list_bits(below + listed,
+                                          visits[v] - (visits[v] & NODE_MASK) + node, bits);
+            }
+        }
+        if (level == 0) {
+            visit_tiles(search, below, listed);
+        } else {
+            visit_groups(search, level - 1, below, listed);
+        }
+    }
+}
+
+static void find(const PointTree *tree, float *const *xyz, const Tile *queries, size_t count,
+                 float radius, IndexList *found, uint32_t *ends)
+{
+    uint32_t roots[SEARCH_QUERIES] = {0}, end = (uint32_t)found->count;
+    for (uint32_t query = 0; query < count; query++) {
+        roots[query] = query << NODE_BITS;
+        ends[query] = 0;
+    }
+    RESERVE(found->items, found->capacity, found->count);
+    Search search = {tree, xyz, queries, radius * radius, found, ends};
+    visit_groups(&search, tree->level_count - 1, roots, count);
+    for (size_t query = 0; query < count; query++) {
+        end = ends[query] = ends[query] > end ? ends[query] : end;
+    }
 }
 
 static size_t prune(float *const *tile_xyz, const Tile *tile, float *const *xyz, float radius,
-                    uint32_t *items, size_t count)
+                    const uint32_t *items, size_t count, uint32_t *to)
 {
     Lanes3 places[TILE_POINTS / LANES];
     unsigned own[TILE_POINTS / LANES];
@@ -132,7 +142,7 @@ static size_t prune(float *const *tile_xyz, const Tile *tile, float *const *xyz,
             Lanes3 d = lanes3_sub(other, places[k]);
             near |= mask_bits(lanes_below(lanes3_dot(d, d), radius * radius)) & own[k];
         }
-        items[kept] = j;
+        to[kept] = j;
         kept += near != 0;
     }
     return kept;
