@@ -20,3 +20,16 @@ bool clearance_restore(Vec3 *place, const Solids *solids, float clearance, float
     }
     return false;
 }
+
+float clearance_limit_height(Vec3 place, Vec3 normal, float height, const Solids *solids)
+{
+    /* Cells: more than the rounding of a world position. */
+    const float margin = 1e-3F;
+    for (int attempt = 0; attempt < 12; attempt++) {
+        if (solids_nearest(solids, vec3_step(place, normal, height), margin, NULL) >= margin) {
+            return height;
+        }
+        height *= 0.7F;
+    }
+    return 0;
+}

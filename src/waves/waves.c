@@ -5,6 +5,7 @@
 #include "base/id_map.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "geometry/clearance.h"
 #include "geometry/ghosts.h"
 #include "waves/schedule.h"
 #include "waves/wave_kernels.h"
@@ -147,6 +148,30 @@ static float seed_at(const Waves *waves, int frame, int substep)
     return (float)wave_seed(&waves->schedule, frames / waves->fps);
 }
 
+typedef struct {
+    Cloud *cloud;
+    const Solids *solids;
+    float most_height;
+} Limiting;
+
+/* Where the surface leans over a solid, a crest or a trough could reach into it. */
+static void limit_at_solids(void *context, size_t begin, size_t end)
+{
+    const Limiting *job = context;
+    float *const *column = job->cloud->column;
+    for (size_t t = begin; t < end; t++) {
+        const Tile *tile = &job->cloud->tree.tiles[t];
+        if (!clearance_is_short(tile->box, job->solids, job->most_height)) {
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            column[WAVE_HEIGHT][i] =
+                clearance_limit_height(columns_get(column, i), columns_get(column + NX, i),
+                                       column[WAVE_HEIGHT][i], job->solids);
+        }
+    }
+}
+
 static size_t count_clamped(const float *height, size_t count, float most)
 {
     unsigned clamped = 0;
@@ -168,6 +193,10 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const
         waves->pass.seed = seed_at(waves, frame, substep);
         neighbours_run(&waves->neighbours, KERNELS_PICK(wave_kernels)->step, &waves->pass);
         cloud_swap(cloud, WAVE_FIELD, WAVE_NEXT_FIELD, 1);
+    }
+    if (solids && solids_count(solids) > 0) {
+        parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, limit_at_solids,
+                     &(Limiting){cloud, solids, waves->pass.most_height});
     }
     WaveState result = {.count = cloud->count,
                         .height = cloud->column[WAVE_HEIGHT],

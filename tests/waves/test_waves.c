@@ -1,3 +1,4 @@
+#include "geometry/obstacle.h"
 #include "support/liquids.h"
 #include "support/unit.h"
 #include "waves/schedule.h"
@@ -121,6 +122,52 @@ static void a_pulse_comes_back_from_a_wall_the_same_way_up(void **state)
     for (size_t i = 0; i < pond.sheet.count; i++) {
         float x = pond.sheet.x[i] - 7;
         assert_near(height[i], expf(-x * x), 0.12);
+    }
+    pond_close(&pond);
+}
+
+static void a_round_pool_rings_at_its_own_frequency(void **state)
+{
+    (void)state;
+    Obstacle pool = {.shape = SHAPE_CYLINDER, .from = {6, -5, 6}, .to = {6, 5, 6}, .radius = 5};
+    pool.container = true;
+    ObstacleList obstacles = {&pool, 1};
+    Pond pond;
+    pond_open(&pond, 12, 12, 0.1F);
+    solids_free(pond.tank);
+    assert_ok(solids_open(&pond.tank, NULL, &obstacles, &pond.input.space));
+    assert_ok(solids_pose(pond.tank, 1));
+    size_t count = 0;
+    for (size_t i = 0; i < pond.sheet.count; i++) {
+        float radius = hypotf(pond.sheet.x[i] - 6, pond.sheet.z[i] - 6);
+        if (radius < 5 - 0.1F * SPACING) {
+            columns_set(pond.sheet.column, count, columns_get(pond.sheet.column, i));
+            /* The second mode of a round pool, whose slope is zero at the wall. */
+            pond.start.height[count++] = (float)j0(7.0156 * radius / 5);
+        }
+    }
+    pond.sheet.count = pond.start.count = count;
+    double period = 2 * M_PI * 5 / (7.0156 * 6);
+    const float *height = pond_run(&pond, &long_waves, 24 / period, 36);
+    for (size_t i = 0; i < count; i++) {
+        assert_near(height[i], -pond.start.height[i], 0.08);
+    }
+    pond_close(&pond);
+}
+
+static void a_crest_that_leans_over_a_wall_stays_out_of_it(void **state)
+{
+    (void)state;
+    Pond pond;
+    pond_open(&pond, 3, 3, 0.1F);
+    for (size_t i = 0; i < pond.sheet.count; i++) {
+        columns_set(pond.sheet.column + NX, i, (Vec3){0.6F, 0.8F, 0});
+        pond.start.height[i] = 1;
+    }
+    const float *height = pond_run(&pond, &long_waves, 24, 1);
+    for (size_t i = 0; i < pond.sheet.count; i++) {
+        assert_below(pond.sheet.x[i] + 0.6F * height[i], 3);
+        assert_true(pond.sheet.x[i] > 2.3F || height[i] > 0.99F);
     }
     pond_close(&pond);
 }
@@ -259,6 +306,8 @@ int main(void)
         cmocka_unit_test(the_laplacian_of_a_quadratic_is_its_trace),
         cmocka_unit_test(a_plane_wave_moves_at_its_speed),
         cmocka_unit_test(a_pulse_comes_back_from_a_wall_the_same_way_up),
+        cmocka_unit_test(a_round_pool_rings_at_its_own_frequency),
+        cmocka_unit_test(a_crest_that_leans_over_a_wall_stays_out_of_it),
         cmocka_unit_test(the_shortest_waves_are_stable_for_1000_steps),
         cmocka_unit_test(waves_halve_in_their_half_life),
         cmocka_unit_test(a_curved_spot_sends_out_waves_only_if_it_is_stirred),
