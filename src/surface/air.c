@@ -10,9 +10,15 @@ enum {
     MARKING_STRIDE = 8
 };
 
-/* Particles keep off the walls, and the empty skin there must not lead air under a hollow liquid.
- * So a cell whose centre is nearer than this to a solid counts as solid. */
-static const float wall_skin = 0.99F;
+/* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
+ * liquid. So a cell whose centre is nearer than this to a solid counts as solid. */
+static const float wall_skin = 0.49F;
+
+/* In cells. A smaller closed group may be a chance gap in a crease of the surface. */
+static const float least_void = 12;
+/* Columns with no particles have no gaps, so a gap beside one stands for this much air. */
+static const float empty_column_worth = 1000;
+static const float least_hollow_share = 0.05F;
 
 static int lesser(int a, int b)
 {
@@ -74,7 +80,8 @@ static void push_gap(Air *air, int low, int high)
         RESERVE(air->gaps, air->gap_capacity, air->gap_count + 1);
     }
     bool is_open = high == air->high.v || low == 0;
-    air->gaps[air->gap_count] = (Gap){low, high, (uint32_t)air->gap_count, is_open};
+    air->gaps[air->gap_count] =
+        (Gap){.low = low, .high = high, .group = (uint32_t)air->gap_count, .is_air = is_open};
     air->gap_count++;
 }
 
@@ -164,6 +171,7 @@ static void join_sides(Air *air, uint32_t column)
         if (other == ID_MAP_ABSENT && is_in_tank(air, beside)) {
             for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
                 air->gaps[g].is_air = true;
+                air->gaps[g].volume = empty_column_worth;
             }
         } else if (other < column) {
             join_columns(air, column, other);
@@ -171,47 +179,85 @@ static void join_sides(Air *air, uint32_t column)
     }
 }
 
+/* The gap just ahead of a point, or NULL. */
+static Gap *gap_faced(const Air *air, Vec3 place, Vec3 normal)
+{
+    Cell cell = occupancy_cell_at(air->grid, vec3_step(place, normal, 0.25F));
+    uint32_t column = column_of(air, cell);
+    if (column == ID_MAP_ABSENT) {
+        return NULL;
+    }
+    for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
+        if (cell.v >= air->gaps[g].low && cell.v < air->gaps[g].high) {
+            return &air->gaps[g];
+        }
+    }
+    return NULL;
+}
+
+bool air_faces_void(const Air *air, Vec3 place, Vec3 normal)
+{
+    const Gap *gap = air->has_voids ? gap_faced(air, place, normal) : NULL;
+    return gap && gap->is_void;
+}
+
 static void mark_faced_gaps(Air *air, const Cloud *surface)
 {
     for (size_t i = 0; i < surface->count; i += MARKING_STRIDE) {
-        Vec3 ahead =
-            vec3_step(columns_get(surface->column, i), columns_get(surface->column + NX, i), 0.25F);
-        Cell cell = occupancy_cell_at(air->grid, ahead);
-        uint32_t column = column_of(air, cell);
-        if (column == ID_MAP_ABSENT) {
-            continue;
-        }
-        for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
-            air->gaps[g].is_air |= cell.v >= air->gaps[g].low && cell.v < air->gaps[g].high;
+        Gap *gap =
+            gap_faced(air, columns_get(surface->column, i), columns_get(surface->column + NX, i));
+        if (gap) {
+            gap->is_air = true;
         }
     }
 }
 
-/* Gives every gap its group's verdict, and says whether any is air. */
-static bool spread_air(Air *air)
+/* Leaves each group's sums in the gap that names it. */
+static void sum_groups(Air *air)
 {
-    bool any = false;
+    Gap *gaps = air->gaps;
     for (uint32_t g = 0; g < air->gap_count; g++) {
-        air->gaps[group_of(air->gaps, g)].is_air |= air->gaps[g].is_air;
-        any |= air->gaps[g].is_air;
+        Gap *group = &gaps[gaps[g].group = group_of(gaps, g)];
+        float extra = group == &gaps[g] ? 0 : gaps[g].volume;
+        group->is_air |= gaps[g].is_air;
+        group->volume += extra + (float)(gaps[g].high - gaps[g].low);
+        group->floors += gaps[g].low > air->low.v;
     }
-    for (uint32_t g = 0; g < air->gap_count; g++) {
-        air->gaps[g].is_air = air->gaps[group_of(air->gaps, g)].is_air;
-    }
-    return any;
 }
 
-static void mark_largest_group(Air *air)
+/* A splash may coat the whole ceiling. The air is then known by lying on liquid, which a hollow
+ * core does only where the liquid is in flight, under as much air again. */
+static void open_sealed_air(Air *air)
 {
-    int64_t *volumes = memory_zeroed(air->gap_count, sizeof *volumes);
-    uint32_t largest = 0;
+    Gap *gaps = air->gaps, *most = gaps;
+    uint32_t open_floors = 0;
     for (uint32_t g = 0; g < air->gap_count; g++) {
-        uint32_t group = group_of(air->gaps, g);
-        volumes[group] += air->gaps[g].high - air->gaps[g].low;
-        largest = volumes[group] > volumes[largest] ? group : largest;
+        open_floors += gaps[g].is_air ? gaps[g].floors : 0;
+        most = gaps[g].floors > most->floors ? &gaps[g] : most;
     }
-    air->gaps[largest].is_air = true;
-    free(volumes);
+    if (air->gap_count > 0 && most->floors > 2 * open_floors && most->volume >= least_void) {
+        most->is_air = true;
+    }
+}
+
+static void judge_groups(Air *air, const AirRules *rules)
+{
+    Gap *gaps = air->gaps;
+    sum_groups(air);
+    open_sealed_air(air);
+    /* Behind a hollow liquid that lies on the ceiling, the core reaches the top too. */
+    float least_open = 0;
+    for (uint32_t g = 0; g < air->gap_count && rules->is_hollow && rules->tank; g++) {
+        least_open =
+            float_max(least_open, gaps[g].is_air ? least_hollow_share * gaps[g].volume : 0);
+    }
+    air->has_voids = false;
+    for (uint32_t g = 0; g < air->gap_count; g++) {
+        const Gap *group = &gaps[gaps[g].group];
+        gaps[g].is_air = group->is_air && group->volume >= least_open;
+        gaps[g].is_void = !gaps[g].is_air && group->volume >= least_void;
+        air->has_voids |= gaps[g].is_void;
+    }
 }
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
@@ -230,13 +276,10 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
     for (uint32_t column = 0; column < air->column_count; column++) {
         join_sides(air, column);
     }
-    if (rules->surface) {
+    if (rules->surface && !rules->is_hollow) {
         mark_faced_gaps(air, rules->surface);
     }
-    if (!spread_air(air) && rules->may_lie_anywhere && air->gap_count > 0) {
-        mark_largest_group(air);
-        spread_air(air);
-    }
+    judge_groups(air, rules);
 }
 
 void air_free(Air *air)

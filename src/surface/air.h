@@ -12,7 +12,10 @@
 typedef struct {
     int low, high;  /* the empty cells from `low` up to `high` */
     uint32_t group; /* another gap of its group, or itself */
-    bool is_air;
+    /* Of the group that it names: its cells, and how many of its gaps lie on something. */
+    float volume;
+    uint32_t floors;
+    bool is_air, is_void;
 } Gap;
 
 typedef struct {
@@ -30,13 +33,14 @@ typedef struct {
 
     Gap *gaps;
     size_t gap_count, gap_capacity;
+    bool has_voids;
 } Air;
 
 typedef struct {
-    const Box *tank;       /* in cells, or NULL */
-    const Solids *solids;  /* NULL lets air pass through the obstacles */
-    const Cloud *surface;  /* voids that its points face stay air; may be NULL */
-    bool may_lie_anywhere; /* where no gap is air by the rule, the largest group is */
+    const Box *tank;      /* in cells, or NULL */
+    const Solids *solids; /* NULL lets air pass through the obstacles */
+    const Cloud *surface; /* voids that its points face stay air; may be NULL */
+    bool is_hollow;       /* closed voids are liquid, whatever faces them */
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);
@@ -52,3 +56,5 @@ static inline uint32_t air_word_slot(const Air *air, size_t word)
 uint64_t air_bits(const Air *air, Cell cell);
 /* Whether there is air within `reach` cells of a place's cell, along every axis. */
 bool air_is_near(const Air *air, Vec3 place, int reach);
+/* Whether a point faces a void inside the liquid. */
+bool air_faces_void(const Air *air, Vec3 place, Vec3 normal);

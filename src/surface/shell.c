@@ -126,8 +126,8 @@ void shell_select(Shell *shell, const Particles *frame, const ShellSettings *set
     occupancy_build(&shell->grid, frame, &settings->space, settings->up, seal_obstacles);
     AirRules rules = {.tank = domain->given ? &tank : NULL,
                       .solids = seal_obstacles ? solids : NULL,
-                      .surface = settings->hollow ? NULL : surface,
-                      .may_lie_anywhere = !settings->hollow};
+                      .surface = surface,
+                      .is_hollow = settings->hollow};
     air_find(&shell->air, &shell->grid, &rules);
     skin_select(&shell->skin, &shell->air, frame, &settings->space, &shell->particles);
 }

@@ -271,6 +271,23 @@ static void a_hollow_pool_has_no_underside_whichever_way_is_up(void **state)
     }
 }
 
+static void air_is_found_under_a_coated_ceiling_and_in_a_gap_at_a_wall(void **state)
+{
+    (void)state;
+    Scene scene = {.input = liquid_settings()};
+    scene.input.hollow = true;
+    scene.tank = liquid_tank(&scene.input, (Box){{0, 0, 0}, {10, 20, 10}});
+    liquid_add_box(&scene.liquid, (Box){{0, 7, 0}, {10, 10, 10}}, 0.15F, 1);
+    liquid_add_box(&scene.liquid, (Box){{0, 19, 0}, {10, 20, 10}}, 0.15F, 2);
+    liquid_add_box(&scene.liquid, (Box){{1.5F, 12, 2}, {5.5F, 17, 8}}, 0.15F, 3);
+    step(&scene, 2);
+    assert_below(frame_nearest_to(&scene.frame, (Vec3){8, 10.5F, 5}), 0.3);
+    assert_below(frame_nearest_to(&scene.frame, (Vec3){8, 18.5F, 5}), 0.3);
+    assert_below(frame_nearest_to(&scene.frame, (Vec3){1, 14.5F, 5}), 0.3);
+    assert_true(frame_nearest_to(&scene.frame, (Vec3){5, 6.5F, 5}) > 3.5F);
+    release(&scene);
+}
+
 static void a_sheet_one_particle_thick_keeps_both_sides(void **state)
 {
     (void)state;
@@ -338,6 +355,7 @@ int main(void)
         cmocka_unit_test(repeated_and_recycled_ids_do_not_drag_the_surface),
         cmocka_unit_test(a_hollow_ball_of_liquid_has_no_inner_surface),
         cmocka_unit_test(a_hollow_pool_has_no_underside_whichever_way_is_up),
+        cmocka_unit_test(air_is_found_under_a_coated_ceiling_and_in_a_gap_at_a_wall),
         cmocka_unit_test(a_sheet_one_particle_thick_keeps_both_sides),
         cmocka_unit_test(blocks_that_meet_leave_no_surface_between_them),
         cmocka_unit_test(liquid_may_appear_and_drain_and_strays_are_counted),
