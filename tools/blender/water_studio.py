@@ -3,7 +3,7 @@ import math
 from typing import Any
 
 import bpy
-from mathutils import Matrix, Vector
+from mathutils import Euler, Matrix, Vector
 
 # Turns each up axis to Blender's z.
 UPRIGHT = {"x": ("Y", -90), "-x": ("Y", 90), "y": ("X", 90), "-y": ("X", -90), "z": ("X", 0),
@@ -94,7 +94,7 @@ def add_camera(low: Any, high: Any, azimuth: float, elevation: float, zoom: floa
     reach_x = reach_y * scene.render.resolution_x / scene.render.resolution_y
     lens.lens = zoom * 0.5 * lens.sensor_height / reach_y
     scene.camera = add_object("camera", lens)
-    scene.camera.rotation_euler = (math.radians(90 - elevation), 0, math.radians(azimuth))
+    scene.camera.rotation_euler = Euler((math.radians(90 - elevation), 0, math.radians(azimuth)))
     turn = scene.camera.rotation_euler.to_matrix()
     half = (high - low) / 2
     corners = [Vector((x * half.x, y * half.y, z * half.z)) @ turn
