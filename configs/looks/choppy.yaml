@@ -1,7 +1,8 @@
 # Short, busy waves wherever the water moves.
 #   catspaw rewave shot.yaml --set "waves=$(cat choppy.yaml)"
-wavelength: 2
-strength: 0.35
+wavelength: 1.8
+strength: 0.45
 max_height: 0.3
-half_life: 1
-curvature: [0.004, 0.025]
+half_life: 1.2
+diffusion: 0.2
+curvature: [0.0005, 0.005]

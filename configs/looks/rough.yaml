@@ -2,6 +2,6 @@
 #   catspaw rewave shot.yaml --set "waves=$(cat rough.yaml)"
 wavelength: 4
 strength: 0.6
-max_height: 0.55
+max_height: 0.6
 half_life: 2
-curvature: [0.003, 0.02]
+curvature: [0.0005, 0.006]

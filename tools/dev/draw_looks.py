@@ -16,20 +16,20 @@ import yaml
 from PIL import Image, ImageDraw
 
 WIDTH, HEIGHT = 320, 220
-CAMERA = ["--zoom", "1.7", "--elevation", "45"]
+CAMERA = ["--zoom", "1.9", "--elevation", "45"]
 LOOKS = ["calm", "choppy", "rough"]
-# What is shown on each side of a setting's default.
+# What is shown beside a setting's default.
 TRIALS: dict[str, tuple[Any, Any]] = {
     "speed": (2, 16),
-    "wavelength": (1.5, 6),
-    "octaves": (1, 4),
-    "strength": (0.05, 0.8),
-    "max_height": (0.04, 0.8),
+    "wavelength": (1.4, 5),
+    "octaves": (1, 2),
+    "strength": (0.1, 0.7),
+    "max_height": (0.05, 0.8),
     "half_life": (0.15, 4),
     "ramp": (0.05, 1.5),
     "diffusion": (0, 1),
-    "curvature": ([0.001, 0.01], [0.04, 0.1]),
-    "stir": ([0, 0.01], [4, 10]),
+    "curvature": ([0, 0.002], [0.01, 0.04]),
+    "stir": ([0, 0.01], [2, 6]),
 }
 
 
@@ -66,8 +66,10 @@ def main() -> None:
     with h5py.File(store, "r") as file:
         defaults = yaml.safe_load(file.attrs["shot"])["waves"]
     for key, (lower, higher) in sides.items():
-        save_row(Path(out, f"waves_{key}.jpg"),
-                 [lower, (f"{key}: {defaults[key]} (default)", plain), higher])
+        row = [lower, higher]
+        row.insert(sum(value < defaults[key] for value in TRIALS[key]),
+                   (f"{key}: {defaults[key]} (default)", plain))
+        save_row(Path(out, f"waves_{key}.jpg"), row)
 
 
 if __name__ == "__main__":
