@@ -74,6 +74,16 @@ def in_the_open(shot: dict[str, Any], places: Array, margin: float) -> Array:
     return clear
 
 
+def wave_kept(corners: Array, position: Array, normal: Array, height: Array) -> float:
+    """The slope of the mesh's height against the points', taken where the points are."""
+    triangles = corners[cKDTree(corners.mean(axis=1)).query(position)[1]].astype(np.float64)
+    a, b, c = triangles.transpose(1, 0, 2)
+    facing = np.cross(b - a, c - a)
+    above = np.sum((a - position) * facing, axis=1) * np.sum(facing * normal, axis=1)
+    above /= np.sum(facing ** 2, axis=1)
+    return float(np.sum((height + above) * height) / np.sum(height ** 2))
+
+
 def measure(store: h5py.File, frame: str, path: Path) -> Figures:
     position, normal, height = (store["frames"][frame][name][()]
                                 for name in ("position", "normal", "height"))
@@ -83,16 +93,17 @@ def measure(store: h5py.File, frame: str, path: Path) -> Figures:
     triangles = mesh.cells_dict["triangle"]
     spacing = float(store.attrs["spacing"])
     shot = yaml.safe_load(store.attrs["shot"])
-    free = mesh.points[in_the_open(shot, mesh.points, WALL_MARGIN * spacing)]
+    is_free = in_the_open(shot, mesh.points, WALL_MARGIN * spacing)
+    free = mesh.points[is_free]
     nearest = cKDTree(position).query(free)[1]
     off_plane = np.sum((free - position[nearest]) * normal[nearest], axis=1)
-    wave = height[nearest]
-    has_waves = np.sqrt(np.mean(wave ** 2)) > LEAST_WAVES * spacing
+    has_waves = np.sqrt(np.mean(height ** 2)) > LEAST_WAVES * spacing
+    corners = mesh.points[triangles[is_free[triangles].any(axis=1)]]
     return Figures(
         count_bad_edges(mesh.points, triangles),
         enclosed_volume(mesh.points, triangles),
         float(np.sqrt(np.mean(off_plane ** 2))) / spacing,
-        float(np.sum((wave + off_plane) * wave) / np.sum(wave ** 2)) if has_waves else np.nan,
+        wave_kept(corners, position, normal, height) if has_waves else np.nan,
         float(np.mean(cKDTree(mesh.points).query(position)[0] < 1.5 * spacing)))
 
 

@@ -260,7 +260,7 @@ static void drops_far_apart_cost_only_their_area(void **state)
         Vec3 place = {random_unit(&seed), random_unit(&seed), random_unit(&seed)};
         point_set_add_sphere(&frame, vec3_scale(place, 3000), 0.5F, 1);
     }
-    assert_body(mesh_of(&frame, &hangar, NULL), 40 * ball(0.52), 0.15, 40);
+    assert_body(mesh_of(&frame, &hangar, NULL), 40 * ball(0.5), 0.15, 40);
 }
 
 static void no_points_and_lone_points_make_no_liquid(void **state)

@@ -51,7 +51,7 @@ def water_material(size: float) -> Any:
     surface = add_node(material, "MixShader",
                        {0: lighting.outputs[0], 1: glass.outputs[0], 2: clear.outputs[0]})
     tint = add_node(material, "VolumeAbsorption",
-                    {"Color": (0.2, 0.69, 0.8, 1), "Density": 4.5 / size})
+                    {"Color": (0.15, 0.68, 0.8, 1), "Density": 5.5 / size})
     add_node(material, "OutputMaterial", {"Surface": surface.outputs[0], "Volume": tint.outputs[0]})
     return material
 
@@ -62,8 +62,8 @@ def add_floor(low: Any, high: Any) -> None:
     place = add_node(material, "TexCoord", {}).outputs["Object"]
     tiles = add_node(material, "TexBrick", {
         "Vector": place, "Scale": 10 / size, "Brick Width": 1, "Row Height": 1,
-        "Mortar Size": 0.025, "Color1": (0.56, 0.56, 0.54, 1), "Color2": (0.5, 0.5, 0.49, 1),
-        "Mortar": (0.3, 0.3, 0.3, 1)}, offset=0)
+        "Mortar Size": 0.025, "Color1": (0.3, 0.3, 0.28, 1), "Color2": (0.27, 0.27, 0.26, 1),
+        "Mortar": (0.17, 0.17, 0.17, 1)}, offset=0)
     matte = add_node(material, "BsdfDiffuse", {"Color": tiles.outputs["Color"]})
     add_node(material, "OutputMaterial", {"Surface": matte.outputs[0]})
     mesh = bpy.data.meshes.new("floor")
@@ -74,15 +74,19 @@ def add_floor(low: Any, high: Any) -> None:
 
 
 def add_sky(azimuth: float) -> None:
-    """A plain sky, and a broad light behind the water for its ripples to catch."""
+    """A sky that brightens behind the water, for its ripples to catch. A sun would be noisy."""
     world = bpy.context.scene.world = with_no_nodes(bpy.data.worlds.new("sky"))
-    sky = add_node(world, "Background", {"Color": (0.62, 0.72, 0.86, 1)})
+    glow = Vector((-0.4, 0.64, 0.66)).normalized()
+    glow.rotate(Euler((0, 0, math.radians(azimuth))))
+    ray = add_node(world, "TexCoord", {}).outputs["Generated"]
+    nearness = add_node(world, "VectorMath", {0: ray, 1: glow}, operation="DOT_PRODUCT")
+    share = add_node(world, "MapRange", {"Value": nearness.outputs["Value"], "From Min": 0.76},
+                     interpolation_type="SMOOTHSTEP")
+    plain = add_node(world, "Background", {"Color": (0.6, 0.78, 1.05, 1)})
+    bright = add_node(world, "Background", {"Color": (1, 0.98, 0.95, 1), "Strength": 5})
+    sky = add_node(world, "MixShader",
+                   {0: share.outputs[0], 1: plain.outputs[0], 2: bright.outputs[0]})
     add_node(world, "OutputWorld", {"Surface": sky.outputs[0]})
-    light = bpy.data.lights.new("sun", "SUN")
-    light.energy = 2.6
-    light.color = (1, 0.93, 0.8)
-    light.angle = math.radians(38)
-    add_object("sun", light).rotation_euler = (math.radians(38), 0, math.radians(azimuth + 215))
 
 
 def add_camera(low: Any, high: Any, azimuth: float, elevation: float, zoom: float) -> None:

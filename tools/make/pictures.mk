@@ -25,4 +25,4 @@ render-picture:
 	done
 	blender -b --python tools/blender/render.py -- "$(PICTURE_MESHES)/on_####.ply" \
 	    docs/images/cycles.jpg --compare "$(PICTURE_MESHES)/off_####.ply" \
-	    --frames $(PICTURE_FRAME) --size 600x420 --samples 64 --zoom 1.25 --elevation 35
+	    --frames $(PICTURE_FRAME) --size 560x400 --samples 96 --zoom 1.25

@@ -1,16 +1,61 @@
 #include "output/mesh/field.h"
 
+#include "base/memory.h"
+#include "base/parallel.h"
+
 /* In spacings: the Gaussian's deviation, and where it is cut off along each axis. */
-static const float BLEND_WIDTH = 0.6F;
-static const float BLEND_REACH = 2.8F;
-/* The coarse sides weigh as much as one point 2.4 spacings away. */
-static const float SIDE_WEIGHT = 4e-4F;
+static const float BLEND_WIDTH = 0.5F;
+static const float BLEND_REACH = 2.5F;
+/* The coarse sides weigh as much as one point 2 spacings away. */
+static const float SIDE_WEIGHT = 2e-4F;
 /* The share of an edge, at either end, that holds no vertex. */
 static const float EDGE_MARGIN = 0.02F;
 
 enum {
+    GRAIN = 1024,
     COARSE = BLOCK_VOXELS / SIDE_VOXELS + 2 /* cells whose middles surround a block, each way */
 };
+
+/* A blend of tangent planes lies outside a curved surface, and smooths the shortest ripples. Each
+ * plane is moved by what the blend misses its point by. */
+static void find_lifts(void *context, size_t begin, size_t end)
+{
+    Field *field = context;
+    const Ripples *points = field->points;
+    float width = BLEND_WIDTH * points->spacing;
+    IndexList near = {0};
+    for (size_t i = begin; i < end; i++) {
+        if (isnan(points->position[i].x)) {
+            continue;
+        }
+        places_within(&points->places, points->position[i], 3 * width, &near);
+        float level = 0;
+        float total = SIDE_WEIGHT;
+        for (size_t k = 0; k < near.count; k++) {
+            Vec3 offset = vec3_sub(points->position[i], points->position[near.items[k]]);
+            float weight = expf(vec3_dot(offset, offset) * (-0.5F / (width * width)));
+            level += weight * vec3_dot(offset, points->normal[near.items[k]]);
+            total += weight;
+        }
+        field->lift[i] = level / total;
+    }
+    free(near.items);
+}
+
+Field field_make(const Ripples *points, const Solids *solids, float voxel)
+{
+    Field field = {points, solids, sides_find(points, solids, voxel), voxel,
+                   memory_zeroed(points->count, sizeof(float))};
+    parallel_for(points->count, GRAIN, find_lifts, &field);
+    return field;
+}
+
+void field_free(Field *field)
+{
+    sides_free(field->sides);
+    free(field->lift);
+    *field = (Field){0};
+}
 
 static Vec3 place_of(const Field *field, const FieldBlock *block, float x, float y, float z)
 {
@@ -93,7 +138,7 @@ static void add_point(const Field *field, uint32_t point, FieldBlock *block, flo
     for (int z = pz.begin; z < pz.end; z++) {
         for (int y = py.begin; y < py.end; y++) {
             float weight = pz.weight[z] * py.weight[y];
-            float rise = pz.rise[z] + py.rise[y];
+            float rise = pz.rise[z] + py.rise[y] - field->lift[point];
             float *level_row = &block->level[block_node(0, y, z)];
             float *weight_row = &weights[block_node(0, y, z)];
 #pragma omp simd

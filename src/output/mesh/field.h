@@ -16,8 +16,9 @@ enum {
 typedef struct {
     const Ripples *points;
     const Solids *solids;
-    const Sides *sides;
+    Sides *sides;
     float voxel; /* cells */
+    float *lift; /* of each point's plane, so that the blend passes through the points */
 } Field;
 
 typedef struct {
@@ -38,6 +39,10 @@ static inline int block_node(int x, int y, int z)
 {
     return x + BLOCK_SIDE * (y + BLOCK_SIDE * z);
 }
+
+/* The arguments must outlive the result. */
+Field field_make(const Ripples *points, const Solids *solids, float voxel);
+void field_free(Field *field);
 
 /* Fills in a block whose origin is set. */
 void field_sample(const Field *field, FieldBlock *block, IndexList *scratch);

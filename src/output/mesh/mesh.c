@@ -10,6 +10,8 @@ enum {
     MOST_PRUNINGS = 3
 };
 
+/* Spacings. On a lattice as coarse as the points, flat triangles flatten the shortest ripples. */
+static const float VOXEL = 0.75F;
 /* Cells. The smallest drop, of half a cell's radius, must hold a node wherever it is. */
 static const float LARGEST_VOXEL = 0.4F;
 /* Spacings: the patch that a vertex takes its values from, the gap within which the points hold it
@@ -22,6 +24,7 @@ static const float CREASE_PULL = 0.9F;
 
 typedef struct {
     const PublishedFrame *frame;
+    float voxel;
     Field field;
     Contour contour;
     Model model;
@@ -124,9 +127,7 @@ static void sharpen_creases(Meshing *meshing, Footing beyond)
 /* Makes the model, in cells, and its footing. */
 static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *solids)
 {
-    float voxel = float_min(points->spacing, LARGEST_VOXEL);
-    Sides *sides = sides_find(points, solids, voxel);
-    meshing->field = (Field){points, solids, sides, voxel};
+    meshing->field = field_make(points, solids, meshing->voxel);
     meshing->contour = contour_trace(&meshing->field);
 
     Model *model = &meshing->model;
@@ -145,7 +146,7 @@ static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *s
     sharpen_creases(meshing, FOOTING_POINTS);
     debris_remove(model, meshing->footing);
     free(meshing->contour.vertices);
-    sides_free(sides);
+    field_free(&meshing->field);
 }
 
 static Model wrap_and_prune(Meshing *meshing, Ripples *points, const Solids *solids)
@@ -164,7 +165,8 @@ static Model wrap_and_prune(Meshing *meshing, Ripples *points, const Solids *sol
 Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
                  const Space *space, double fps)
 {
-    Meshing meshing = {frame, .speed_scale = (float)(space->cell_size * fps)};
+    Meshing meshing = {frame, float_min(VOXEL * ripples->spacing, LARGEST_VOXEL),
+                       .speed_scale = (float)(space->cell_size * fps)};
     Model model = wrap_and_prune(&meshing, ripples, solids);
     for (size_t i = 0; i < model.count; i++) {
         model.position[i] = space_to_world(space, model.position[i]);
@@ -174,6 +176,6 @@ Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *so
 
 void mesh_remove_buried(const PublishedFrame *frame, Ripples *ripples, const Solids *solids)
 {
-    Model model = wrap_and_prune(&(Meshing){.frame = frame}, ripples, solids);
+    Model model = wrap_and_prune(&(Meshing){frame, .voxel = ripples->spacing}, ripples, solids);
     model_free(&model);
 }
