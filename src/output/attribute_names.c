@@ -12,9 +12,9 @@ enum {
 
 static bool is_taken(const char *name)
 {
-    static const char *const TAKEN[] = {"x",        "y",  "z",  "nx",       "ny",     "nz",
-                                        "vx",       "vy", "vz", "id",       "height", "normal",
-                                        "id_chunk", "P",  "N",  "velocity", "v",      "position"};
+    static const char *const TAKEN[] = {"x",  "y",  "z",        "nx", "ny",      "nz",
+                                        "vx", "vy", "vz",       "id", "height",  "normal",
+                                        "P",  "N",  "velocity", "v",  "position"};
     for (size_t i = 0; i < COUNT_OF(TAKEN); i++) {
         if (strcmp(name, TAKEN[i]) == 0) {
             return true;

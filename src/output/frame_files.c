@@ -116,8 +116,7 @@ static void make_stamp(const Writing *writing, int frame, char stamp[STAMP_BYTES
                                shot_fingerprint(shot, SCOPE_SURFACE),
                                obstacles_digest(&shot->obstacles, frame, frame),
                                XXH3_64bits(maker->options, strlen(maker->options)),
-                               maker->other_inputs ? maker->other_inputs(maker->context, frame)
-                                                   : 0};
+                               maker->other_inputs(maker->context, frame)};
     snprintf(stamp, STAMP_BYTES, "catspaw " CATSPAW_VERSION " stamp %016" PRIx64,
              (uint64_t)XXH3_64bits(inputs, sizeof inputs));
 }

@@ -35,7 +35,7 @@ typedef struct {
     const char *doing;   /* for the progress bar */
     const char *options; /* every option that changes the files, as text */
     void *context;
-    /* A hash of what else a frame's file depends on. May be NULL. */
+    /* A hash of what else a frame's file depends on. */
     uint64_t (*other_inputs)(void *context, int frame);
     /* Makes a file that has `stamp` within 256 bytes of its start or end. Runs on any thread. */
     Status (*make)(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file);

@@ -63,12 +63,11 @@ def test_without_waves_the_points_are_the_smooth_surface(catspaw, pool, tmp_path
     assert np.allclose(vectors(points, "nx", "ny", "nz"), stored["normal"], atol=1e-5)
 
 
-def test_bgeo_ids_are_distinct_and_give_back_those_of_the_store(catspaw, pool, tmp_path):
+def test_bgeo_points_are_those_of_the_store(catspaw, pool, tmp_path):
     points = read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
     stored = stores.read_frame(pool, LAST)
-    ids, chunks = (points[name][:, 0].astype(np.int64) for name in ("id", "id_chunk"))
-    assert len(set(ids)) == len(ids) and set(chunks) <= {0, 1}
-    assert np.array_equal((chunks << 40) + (ids - 1327217885 * chunks) % 2**31, stored["id"])
+    assert np.array_equal(points["P"][:, :3], stored["position"])
+    assert np.array_equal(points["id"][:, 0], stored["id"])
     assert np.array_equal(points["v"], stored["velocity"])
     assert np.array_equal(points["height"][:, 0], stored["height"])
 

@@ -76,6 +76,7 @@ def add_floor(low: Any, high: Any) -> None:
 def add_sky(azimuth: float) -> None:
     """A sky that brightens behind the water, for its ripples to catch. A sun would be noisy."""
     world = bpy.context.scene.world = with_no_nodes(bpy.data.worlds.new("sky"))
+    world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
     glow = Vector((-0.4, 0.64, 0.66)).normalized()
     glow.rotate(Euler((0, 0, math.radians(azimuth))))
     ray = add_node(world, "TexCoord", {}).outputs["Generated"]

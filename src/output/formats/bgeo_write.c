@@ -3,19 +3,14 @@
 #include <string.h>
 
 #include "output/formats/writers.h"
-#include "surface/frame.h"
 
 enum {
     TYPE_FLOAT = 0,
     TYPE_INTEGER = 1,
     TYPE_INDEX = 4,
     TYPE_VECTOR = 5,
-    OWN_ATTRIBUTES = 5
+    OWN_ATTRIBUTES = 4
 };
-
-/* Its integers have 32 bits, so a chunk's serials start at a multiple of 2^31 over the golden
- * ratio, which keeps any run of chunks as far apart as can be. */
-static const uint32_t CHUNK_STRIDE = 1327217885;
 
 static void put_words(Bytes *file, const void *values, size_t count)
 {
@@ -56,11 +51,9 @@ static void declare(Bytes *file, const char *name, int width, uint32_t type)
 
 static void put_point(const Model *model, size_t i, Bytes *file)
 {
-    uint32_t chunk = (uint32_t)(model->id[i] >> POINT_SERIAL_BITS);
     put_words(file, &model->position[i], 3);
     put_words(file, &(float){1}, 1);
-    put_word(file, ((uint32_t)model->id[i] + chunk * CHUNK_STRIDE) & INT32_MAX);
-    put_word(file, chunk);
+    put_word(file, (uint32_t)(model->id[i] & INT32_MAX)); /* it has no larger integer */
     put_words(file, &model->velocity[i], 3);
     put_words(file, &model->normal[i], 3);
     put_words(file, &model->height[i], 1);
@@ -80,7 +73,6 @@ void bgeo_write(const Model *model, const char *comment, Bytes *file)
     bytes_printf(file, "BgeoV");
     put_words(file, header, 9);
     declare(file, "id", 1, TYPE_INTEGER);
-    declare(file, "id_chunk", 1, TYPE_INTEGER);
     declare(file, "v", 3, TYPE_VECTOR);
     declare(file, "N", 3, TYPE_VECTOR);
     declare(file, "height", 1, TYPE_FLOAT);

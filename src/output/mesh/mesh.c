@@ -21,6 +21,7 @@ static const float SUPPORT_GAP = 1.2F;
 static const float FADED_GAP = 4;
 /* How much of the way to a crease a vertex moves. Short of 1, so that none coincide. */
 static const float CREASE_PULL = 0.9F;
+static const float DEEPEST_IN_SOLID = 0.03F; /* voxels */
 
 typedef struct {
     const PublishedFrame *frame;
@@ -118,7 +119,12 @@ static void sharpen_creases(Meshing *meshing, Footing beyond)
         }
     }
     for (size_t i = 0; i < model->count; i++) {
-        model->position[i] = vec3_add(model->position[i], steps[i]);
+        Vec3 moved = vec3_add(model->position[i], steps[i]);
+        /* In a corner, a step along one wall can lead into another. */
+        if (shortest[i] > 0 && solids_nearest(meshing->field.solids, moved, meshing->voxel, NULL) >
+                                   -DEEPEST_IN_SOLID * meshing->voxel) {
+            model->position[i] = moved;
+        }
     }
     free(steps);
     free(shortest);

@@ -9,7 +9,6 @@
 #include "output/mesh/mesh.h"
 #include "output/preview/framing.h"
 #include "output/preview/splats.h"
-#include "surface/frame.h"
 
 enum {
     FRAME_WIDTH = 960,
@@ -53,9 +52,7 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
         float share = points->curvature[point] / FULL_CURVATURE;
         return diverging(copysignf(sqrtf(fabsf(share)), share));
     }
-    uint64_t chunk = (uint64_t)published_chunk_of(studio->store, loaded->frame);
-    bool inherited = points->id[point] >> POINT_SERIAL_BITS != chunk;
-    return vec3_scale(CHUNKS[chunk % COUNT_OF(CHUNKS)], inherited ? 0.45F : 1);
+    return CHUNKS[(size_t)published_chunk_of(studio->store, loaded->frame) % COUNT_OF(CHUNKS)];
 }
 
 static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, bool waves)
@@ -110,6 +107,12 @@ static Status make_frame(void *context, LoadedFrame *loaded, const char *stamp, 
     return status;
 }
 
+static uint64_t chunk_of(void *context, int frame)
+{
+    const Studio *studio = context;
+    return (uint64_t)published_chunk_of(studio->store, frame);
+}
+
 static Status set_up(Studio *studio, int default_width)
 {
     const PreviewRequest *request = studio->request;
@@ -135,7 +138,7 @@ static Status write_frames(Studio *studio)
         camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
         camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
         studio->scenery.tile, published_shot(studio->store)->waves.max_height);
-    FrameMaker maker = {"drawing", options, studio, .make = make_frame};
+    FrameMaker maker = {"drawing", options, studio, chunk_of, make_frame};
     Status status = frame_files_write(&request->files, studio->store, &maker);
     free(options);
     return status;
