@@ -121,6 +121,8 @@ def report(frames: list[Figures]) -> bool:
         holds = bool(value <= target if relation == "<=" else value >= target)
         print(f"{'ok  ' if holds else 'MISS'} {value:8.3f} {relation} {target:<5} {name}")
         passed = passed and holds
+    if len(waves):
+        print(f"the median frame keeps {np.median(waves):.3f} of its wave height")
     steps = np.abs(np.diff(volume)) / max(volume.max(), 1e-30)
     print(f"{len(frames)} frames, {len(waves)} with waves; volume {volume.min():.6g} to "
           f"{volume.max():.6g}, changing by at most {max(steps, default=0):.1%} between files")
