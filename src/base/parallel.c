@@ -2,32 +2,57 @@
 
 #include <omp.h>
 #include <stdatomic.h>
+#include <stdbool.h>
 
+enum {
+    MOST_SHARES = 64
+};
+
+/* The runs that are left of one thread's share: the first in the low half, the end in the high. */
+typedef struct {
+    _Alignas(64) _Atomic uint64_t runs;
+} Share;
+
+/* Each thread works through its own share, and then takes from the far end of the others'. So loop
+ * after loop, the same items stay in the same core's cache. */
 typedef struct {
     ParallelBody *body;
     void *context;
-    size_t count, grain;
-    _Alignas(64) atomic_size_t next;
+    size_t count, grain, share_count;
+    Share shares[MOST_SHARES];
 } Loop;
 
-static void take_runs(Loop *loop)
+static void call_body(const Loop *loop, size_t run)
 {
-    for (;;) {
-        size_t begin = atomic_fetch_add_explicit(&loop->next, loop->grain, memory_order_relaxed);
-        if (begin >= loop->count) {
-            return;
+    size_t begin = run * loop->grain, left = loop->count - begin;
+    loop->body(loop->context, begin, begin + (left < loop->grain ? left : loop->grain));
+}
+
+static void drain(Loop *loop, Share *share, bool is_own)
+{
+    uint64_t runs = atomic_load_explicit(&share->runs, memory_order_relaxed);
+    while ((uint32_t)runs < runs >> 32) {
+        uint64_t rest = is_own ? runs + 1 : runs - ((uint64_t)1 << 32);
+        if (atomic_compare_exchange_weak(&share->runs, &runs, rest)) {
+            call_body(loop, is_own ? (uint32_t)runs : rest >> 32);
+            runs = rest;
         }
-        size_t left = loop->count - begin;
-        loop->body(loop->context, begin, begin + (left < loop->grain ? left : loop->grain));
     }
 }
 
-static void share_with_team(Loop *loop, size_t runs)
+static void take_runs(Loop *loop)
 {
-    size_t threads = (size_t)omp_get_num_threads();
+    size_t own = parallel_thread();
+    for (size_t k = 0; k < loop->share_count; k++) {
+        drain(loop, &loop->shares[(own + k) % loop->share_count], k == 0);
+    }
+}
+
+static void share_with_team(Loop *loop, size_t helpers)
+{
 #pragma omp taskgroup
     {
-        for (size_t helper = 1; helper < threads && helper < runs; helper++) {
+        for (size_t helper = 0; helper < helpers; helper++) {
 #pragma omp task firstprivate(loop)
             take_runs(loop);
         }
@@ -37,14 +62,29 @@ static void share_with_team(Loop *loop, size_t runs)
 
 void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
 {
-    Loop loop = {.body = body, .context = context, .count = count, .grain = grain};
+    Loop loop;
+    loop.body = body;
+    loop.context = context;
+    loop.count = count;
+    loop.grain = grain;
     size_t runs = parallel_runs(count, grain);
-    if (runs > 1 && omp_in_parallel()) {
-        share_with_team(&loop, runs);
-    } else if (runs > 1 && omp_get_max_threads() > 1) {
-#pragma omp parallel
-        take_runs(&loop);
+    size_t threads = (size_t)(omp_in_parallel() ? omp_get_num_threads() : omp_get_max_threads());
+    threads = threads < runs ? threads : runs;
+    if (threads < 2) {
+        for (size_t run = 0; run < runs; run++) {
+            call_body(&loop, run);
+        }
+        return;
+    }
+    loop.share_count = threads < MOST_SHARES ? threads : MOST_SHARES;
+    for (size_t k = 0; k < loop.share_count; k++) {
+        uint64_t first = runs * k / loop.share_count, end = runs * (k + 1) / loop.share_count;
+        atomic_init(&loop.shares[k].runs, end << 32 | first);
+    }
+    if (omp_in_parallel()) {
+        share_with_team(&loop, threads - 1);
     } else {
+#pragma omp parallel
         take_runs(&loop);
     }
 }

@@ -1,7 +1,5 @@
 #include "pipeline/chunk_run.h"
 
-#include <limits.h>
-
 #include "base/memory.h"
 #include "pipeline/input.h"
 #include "surface/surface.h"
@@ -10,19 +8,16 @@
 /* Raised whenever a saved run could not go on in this program. */
 static const uint64_t checkpoint_version = 1;
 
-/* While the surface of one frame is computed, other threads read the next frame's particles, and
- * run and store the last frame's waves. So there are two of each thing that passes between them. */
-typedef struct {
-    int frame; /* or INT_MIN */
-    Particles particles;
-    Outcome outcome;
-} Input;
+/* Three frames are in hand at once. While one frame's surface is computed, one task reads and
+ * prepares the next frame's particles, and another runs and stores the last frame's waves. */
+enum {
+    FRAMES_IN_HAND = 3
+};
 
 typedef struct {
     int frame;
     bool is_due; /* the sink has yet to get it */
     SurfaceFrame surface;
-    Solids *solids; /* posed at the frame */
 } Output;
 
 struct ChunkRun {
@@ -32,9 +27,17 @@ struct ChunkRun {
     int next; /* the first frame whose surface is not computed */
     Surface *surface;
     Waves *waves;
-    Input inputs[2];
+    Particles particles;
+    bool is_prepared;    /* frame `next` has been read, */
+    Outcome preparation; /* though perhaps in vain */
+    Solids *solids[FRAMES_IN_HAND];
     Output outputs[2];
 };
+
+static Solids *solids_at(const ChunkRun *run, int frame)
+{
+    return run->solids[(frame - run->chunk.start) % FRAMES_IN_HAND];
+}
 
 int chunk_last_input(const Shot *shot, const Chunk *chunk)
 {
@@ -103,12 +106,10 @@ Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache
                       .next = chunk->start,
                       .surface = surface_create(&shot->surface, &input, shot->input.fps,
                                                 (uint64_t)chunk->index << POINT_SERIAL_BITS),
-                      .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps),
-                      .inputs = {{.frame = INT_MIN}, {.frame = INT_MIN}}};
+                      .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps)};
     Status status = checkpoint ? restore(run, checkpoint) : STATUS_OK;
-    for (int side = 0; side < 2 && status == STATUS_OK; side++) {
-        status =
-            solids_open(&run->outputs[side].solids, &shot->domain, &shot->obstacles, &shot->space);
+    for (int k = 0; k < FRAMES_IN_HAND && status == STATUS_OK; k++) {
+        status = solids_open(&run->solids[k], &shot->domain, &shot->obstacles, &shot->space);
     }
     if (status != STATUS_OK) {
         chunk_run_free(run);
@@ -125,10 +126,11 @@ void chunk_run_free(ChunkRun *run)
     }
     surface_free(run->surface);
     waves_free(run->waves);
-    for (int side = 0; side < 2; side++) {
-        particles_free(&run->inputs[side].particles);
-        surface_frame_free(&run->outputs[side].surface);
-        solids_free(run->outputs[side].solids);
+    particles_free(&run->particles);
+    surface_frame_free(&run->outputs[0].surface);
+    surface_frame_free(&run->outputs[1].surface);
+    for (int k = 0; k < FRAMES_IN_HAND; k++) {
+        solids_free(run->solids[k]);
     }
     free(run);
 }
@@ -146,14 +148,11 @@ static Status check_links(const Shot *shot, int frame, const Particles *particle
     return STATUS_OK;
 }
 
-/* Reads a frame, unless it is at hand or past the chunk. A failure waits until the frame is used.
- */
-static void read_input(ChunkRun *run, int frame, StageTimes *times)
+static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
 {
-    Input *input = &run->inputs[frame & 1];
     int last = chunk_last_input(run->shot, &run->chunk);
-    if (input->frame == frame || frame > last) {
-        return;
+    if (frame > last) {
+        return STATUS_OK;
     }
     double mark = timer_now();
     if (frame < last) {
@@ -163,41 +162,17 @@ static void read_input(ChunkRun *run, int frame, StageTimes *times)
                            .want_velocity = run->shot->input.identity != IDENTITY_ROW,
                            .id_name = run->shot->input.id_name,
                            .velocity_name = run->shot->input.velocity_name};
-    Status status = sequence_read(run->cache, frame, &options, &input->particles);
-    if (status == STATUS_OK) {
-        status = check_links(run->shot, frame, &input->particles);
-    }
-    outcome_keep(&input->outcome, status);
-    input->frame = frame;
-    timer_lap(times, STAGE_READ, &mark);
-}
-
-static Status compute_surface(ChunkRun *run, PipelineReport *report)
-{
-    int frame = run->next;
-    const Input *input = &run->inputs[frame & 1], *following = &run->inputs[(frame + 1) & 1];
-    Output *output = &run->outputs[frame & 1];
-    TRY(outcome_raise(&input->outcome));
-    TRY(solids_pose(output->solids, frame));
+    TRY(sequence_read(run->cache, frame, &options, &run->particles));
+    TRY(check_links(run->shot, frame, &run->particles));
+    TRY(solids_pose(solids_at(run, frame), frame));
+    timer_lap(&report->times, STAGE_READ, &mark);
     SurfaceReport done = {0};
-    if (frame > run->chunk.start) {
-        surface_advance(run->surface, &input->particles, output->solids, &done);
-    } else if (following->frame == frame + 1) {
-        TRY(outcome_raise(&following->outcome));
-        surface_start(run->surface, &input->particles, &following->particles, output->solids,
-                      &done);
-    } else {
-        surface_start(run->surface, &input->particles, NULL, output->solids, &done);
-    }
-    if (frame >= run->chunk.first - 1) {
-        surface_export(run->surface, &output->surface);
-        output->frame = frame;
-        output->is_due = true;
-    }
+    surface_prepare(run->surface, &run->particles, solids_at(run, frame), &done);
     stage_times_add(&report->times, &done.times);
-    report->strays += frame >= run->chunk.first ? done.strays : 0;
-    report->unlinked += frame >= run->chunk.first ? done.unlinked : 0;
-    run->next++;
+    if (frame >= run->chunk.first && frame <= run->chunk.last) {
+        report->strays += done.strays;
+        report->unlinked += done.unlinked;
+    }
     return STATUS_OK;
 }
 
@@ -211,7 +186,8 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     const float *height = NULL;
     double mark = timer_now();
     if (output->frame >= run->chunk.first) {
-        report->clamped += waves_advance(run->waves, surface, output->frame, output->solids);
+        report->clamped +=
+            waves_advance(run->waves, surface, output->frame, solids_at(run, output->frame));
         report->frames++;
         report->points += surface->count;
         height = waves_state(run->waves)->height;
@@ -222,25 +198,48 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     return status;
 }
 
-/* Each task has a report of its own. */
-static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+/* A failure to read the next frame waits until that frame is needed. */
+static Status compute_surface(ChunkRun *run, PipelineReport *ahead, SurfaceReport *report)
 {
     int frame = run->next;
-    StageTimes ahead = {0};
-    PipelineReport behind = {0};
-    Outcome delivery;
-#pragma omp task shared(ahead)
-    read_input(run, frame + 1, &ahead);
-#pragma omp task shared(behind, delivery)
-    outcome_keep(&delivery, deliver(run, &run->outputs[(frame + 1) & 1], sink, &behind));
-    read_input(run, frame, &report->times);
-    if (frame == run->chunk.start) {
+    TRY(outcome_raise(&run->preparation));
+    surface_carry(run->surface, report);
+#pragma omp task
+    outcome_keep(&run->preparation, prepare(run, frame + 1, ahead));
+    bool is_shown = frame >= run->chunk.first - 1;
+    bool looks_ahead =
+        is_shown && frame == run->chunk.start && frame < chunk_last_input(run->shot, &run->chunk);
+    if (looks_ahead) {
 #pragma omp taskwait
+        TRY(outcome_raise(&run->preparation));
     }
-    Outcome surfacing;
-    outcome_keep(&surfacing, compute_surface(run, report));
+    surface_maintain(run->surface, solids_at(run, frame), looks_ahead, report);
+    if (is_shown) {
+        Output *output = &run->outputs[frame & 1];
+        surface_export(run->surface, &output->surface);
+        output->frame = frame;
+        output->is_due = true;
+    }
+    run->next++;
+    return STATUS_OK;
+}
+
+static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+{
+    if (!run->is_prepared) {
+        outcome_keep(&run->preparation, prepare(run, run->next, report));
+        run->is_prepared = true;
+    }
+    Output *last = &run->outputs[(run->next + 1) & 1];
+    PipelineReport ahead = {0}, behind = {0};
+    SurfaceReport own = {0};
+    Outcome delivery, surfacing;
+#pragma omp task shared(behind, delivery)
+    outcome_keep(&delivery, deliver(run, last, sink, &behind));
+    outcome_keep(&surfacing, compute_surface(run, &ahead, &own));
 #pragma omp taskwait
-    stage_times_add(&behind.times, &ahead);
+    stage_times_add(&report->times, &own.times);
+    pipeline_report_add(report, &ahead);
     pipeline_report_add(report, &behind);
     TRY(outcome_raise(&delivery));
     return outcome_raise(&surfacing);

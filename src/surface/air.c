@@ -6,8 +6,7 @@ enum {
     KEY_BITS = 43,
     COLUMN_SHIFT = 11,
     /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
-    MOST_MARCHED_CELLS = 512,
-    MARKING_STRIDE = 8
+    MOST_MARCHED_CELLS = 512
 };
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
@@ -179,10 +178,9 @@ static void join_sides(Air *air, uint32_t column)
     }
 }
 
-/* The gap just ahead of a point, or NULL. */
-static Gap *gap_faced(const Air *air, Vec3 place, Vec3 normal)
+static Gap *gap_at(const Air *air, Vec3 place)
 {
-    Cell cell = occupancy_cell_at(air->grid, vec3_step(place, normal, 0.25F));
+    Cell cell = occupancy_cell_at(air->grid, place);
     uint32_t column = column_of(air, cell);
     if (column == ID_MAP_ABSENT) {
         return NULL;
@@ -195,17 +193,16 @@ static Gap *gap_faced(const Air *air, Vec3 place, Vec3 normal)
     return NULL;
 }
 
-bool air_faces_void(const Air *air, Vec3 place, Vec3 normal)
+bool air_is_void(const Air *air, Vec3 place)
 {
-    const Gap *gap = air->has_voids ? gap_faced(air, place, normal) : NULL;
+    const Gap *gap = air->has_voids ? gap_at(air, place) : NULL;
     return gap && gap->is_void;
 }
 
-static void mark_faced_gaps(Air *air, const Cloud *surface)
+static void open_pockets(Air *air, const Marks *pockets)
 {
-    for (size_t i = 0; i < surface->count; i += MARKING_STRIDE) {
-        Gap *gap =
-            gap_faced(air, columns_get(surface->column, i), columns_get(surface->column + NX, i));
+    for (size_t i = 0; i < pockets->count; i++) {
+        Gap *gap = gap_at(air, pockets->places[i]);
         if (gap) {
             gap->is_air = true;
         }
@@ -276,8 +273,8 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
     for (uint32_t column = 0; column < air->column_count; column++) {
         join_sides(air, column);
     }
-    if (rules->surface && !rules->is_hollow) {
-        mark_faced_gaps(air, rules->surface);
+    if (rules->pockets && !rules->is_hollow) {
+        open_pockets(air, rules->pockets);
     }
     judge_groups(air, rules);
 }

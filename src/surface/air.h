@@ -6,7 +6,7 @@
 
 #include "base/id_map.h"
 #include "base/radix_sort.h"
-#include "geometry/cloud.h"
+#include "geometry/solids.h"
 #include "surface/occupancy.h"
 
 typedef struct {
@@ -36,11 +36,17 @@ typedef struct {
     bool has_voids;
 } Air;
 
+/* Places that are known to be in the air. */
+typedef struct {
+    Vec3 *places;
+    size_t count, capacity;
+} Marks;
+
 typedef struct {
     const Box *tank;      /* in cells, or NULL */
     const Solids *solids; /* NULL lets air pass through the obstacles */
-    const Cloud *surface; /* voids that its points face stay air; may be NULL */
-    bool is_hollow;       /* closed voids are liquid, whatever faces them */
+    const Marks *pockets; /* voids that hold one of these stay air; may be NULL */
+    bool is_hollow;       /* closed voids are liquid, whatever marks they hold */
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);
@@ -56,5 +62,5 @@ static inline uint32_t air_word_slot(const Air *air, size_t word)
 uint64_t air_bits(const Air *air, Cell cell);
 /* Whether there is air within `reach` cells of a place's cell, along every axis. */
 bool air_is_near(const Air *air, Vec3 place, int reach);
-/* Whether a point faces a void inside the liquid. */
-bool air_faces_void(const Air *air, Vec3 place, Vec3 normal);
+/* Whether a place is in a void inside the liquid. */
+bool air_is_void(const Air *air, Vec3 place);

@@ -31,7 +31,7 @@ static void band_tile(const void *settings, const TileWork *work)
         float facing = vec3_dot(gradient, columns_get(column + NX, i));
         float slope = column[POINT_SLOPE][i];
         bool is_buried = column[POINT_LEVEL_AHEAD][i] < BAND_OPEN_LEVEL ||
-                         air_faces_void(job->air, place, gradient);
+                         air_is_void(job->air, vec3_step(place, gradient, 0.25F));
         if (level < job->lowest || level > job->highest || facing < 0 || is_buried ||
             isnan(place.x) || !(is_by_air || air_is_near(job->air, place, SKIN_CELLS - 1))) {
             column[X][i] = NAN;

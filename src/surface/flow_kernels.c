@@ -10,11 +10,11 @@ typedef struct {
 
 static inline Flow flow_at(Lanes3 place, const TileWork *work, const void *settings)
 {
-    const size_t real = *(const size_t *)settings;
+    const size_t real = ((const FlowPass *)settings)->real;
+    float *const *move = work->other + ((const FlowPass *)settings)->move;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
-    float *moves[3] = {work->other[PARTICLE_MOVE], work->other[PARTICLE_MOVE + 1],
-                       work->other[PARTICLE_MOVE + 2]};
-    const float *weights = work->other[PARTICLE_MOVE_WEIGHT];
+    float *moves[3] = {move[0], move[1], move[2]};
+    const float *weights = move[3];
     Lanes3 sum = lanes3_zero();
     Lanes total = lanes_zero();
     for (const uint32_t *j = work->near; j < work->far && *j < real; j++) {

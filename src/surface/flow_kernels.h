@@ -6,8 +6,13 @@
 
 #define FLOW_REACH 2.0F
 
-/* Each takes a `const size_t *`: how many of the particles are not ghosts. A ghost's move would be
- * wrong at a moving solid, so ghosts are left out. */
+typedef struct {
+    size_t move; /* PARTICLE_ARRIVAL or PARTICLE_DEPARTURE */
+    /* How many particles are not ghosts. A ghost's move would be wrong at a moving solid. */
+    size_t real;
+} FlowPass;
+
+/* Each takes a FlowPass. */
 typedef struct {
     /* Points among particles: moves each point by the particles' mean move, and sets POINT_MOVE. */
     TileKernel *advect;

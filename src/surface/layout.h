@@ -5,10 +5,12 @@
 
 /* The particles near the air. Their tags are their rows in the cache's frame. */
 enum {
-    PARTICLE_WEIGHT = Z + 1,                  /* 1 / ψ (equation 6) */
-    PARTICLE_MOVE,                            /* three columns: cells a frame */
-    PARTICLE_MOVE_WEIGHT = PARTICLE_MOVE + 3, /* the weight, or 0 where the move is unknown */
-    PARTICLE_COLUMNS
+    PARTICLE_WEIGHT = Z + 1, /* 1 / ψ (equation 6) */
+    /* Two moves, in cells a frame: from the last frame, and to the next. Each is three columns,
+     * and a fourth with the particle's weight, or 0 where the move is unknown. */
+    PARTICLE_ARRIVAL,
+    PARTICLE_DEPARTURE = PARTICLE_ARRIVAL + 4,
+    PARTICLE_COLUMNS = PARTICLE_DEPARTURE + 4
 };
 
 /* Surface points, and places that may become points. Their tags are ids, or NEWBORN. */

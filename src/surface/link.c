@@ -78,11 +78,11 @@ static bool agree(Vec3 a, Vec3 b)
 static bool is_believable(const Job *job, const Tile *tile, size_t i)
 {
     const Cloud *cloud = &job->shell->particles;
-    Vec3 move = job->link->moves[i], before = columns_get(cloud->column + PARTICLE_MOVE, i);
+    Vec3 move = job->link->moves[i], before = columns_get(cloud->column + PARTICLE_ARRIVAL, i);
     if (vec3_dot(move, move) < agreement * agreement) {
         return true;
     }
-    if (cloud->column[PARTICLE_MOVE_WEIGHT][i] > 0) {
+    if (cloud->column[PARTICLE_ARRIVAL + 3][i] > 0) {
         if (agree(move, before)) {
             return true;
         }
@@ -118,8 +118,8 @@ static size_t link_tile(const Job *job, const Tile *tile)
     }
     for (size_t i = tile->first; i < end; i++) {
         if (link->trusted[i] && is_believable(job, tile, i)) {
-            columns_set(column + PARTICLE_MOVE, i, link->moves[i]);
-            column[PARTICLE_MOVE_WEIGHT][i] = column[PARTICLE_WEIGHT][i];
+            columns_set(column + PARTICLE_DEPARTURE, i, link->moves[i]);
+            column[PARTICLE_DEPARTURE + 3][i] = column[PARTICLE_WEIGHT][i];
             link->arrival[row_of(job, i)] = (uint32_t)i + 1;
         } else {
             refused += link->trusted[i];
@@ -140,6 +140,11 @@ static void link_tiles(void *context, size_t begin, size_t end)
 
 void link_forward(Link *link, Shell *shell, const Particles *next, const ShellSettings *settings)
 {
+    float *const *column = shell->particles.column;
+    columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, shell->particles.count);
+    if (settings->identity == IDENTITY_NONE) {
+        return;
+    }
     size_t before = link->capacity;
     RESERVE(link->moves, link->capacity, shell->particles.count);
     if (link->capacity != before) {
@@ -168,14 +173,17 @@ static void take_arrivals(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         uint32_t arrival = job->link->arrival[job->cloud->tag[i]];
         if (arrival > 0) {
-            columns_set(column + PARTICLE_MOVE, i, job->link->moves[arrival - 1]);
-            column[PARTICLE_MOVE_WEIGHT][i] = column[PARTICLE_WEIGHT][i];
+            columns_set(column + PARTICLE_ARRIVAL, i, job->link->moves[arrival - 1]);
+            column[PARTICLE_ARRIVAL + 3][i] = column[PARTICLE_WEIGHT][i];
         }
     }
 }
 
 void link_arrivals(const Link *link, Shell *shell)
 {
+    if (!link->arrival) {
+        return;
+    }
     parallel_for(shell->particles.count, GRAIN, take_arrivals,
                  &(Arrivals){link, &shell->particles});
 }

@@ -17,8 +17,8 @@ typedef struct {
     size_t refused; /* repeated ids, and jumps that no neighbour shares */
 } Link;
 
-/* Sets the move of each particle that `next` holds too. The others keep the move that they had. */
+/* Sets each particle's departure: to its place in `next` or, with no link, as it arrived. */
 void link_forward(Link *link, Shell *shell, const Particles *next, const ShellSettings *settings);
-/* Gives the particles of the shell since built from `next` the moves that brought them there. */
+/* Gives the particles of the shell since built from `next` their arrivals. */
 void link_arrivals(const Link *link, Shell *shell);
 void link_free(Link *link);

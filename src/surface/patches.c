@@ -131,10 +131,10 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
     }
 }
 
-void patches_sample_flow(Patches *patches, const Shell *shell)
+void patches_sample_flow(Patches *patches, const Shell *shell, size_t move)
 {
     neighbours_sweep(&patches->scratch, &patches->cloud, &shell->particles, FLOW_REACH,
-                     KERNELS_PICK(flow_kernels)->sample, &shell->particles.count);
+                     KERNELS_PICK(flow_kernels)->sample, &(FlowPass){move, shell->particles.count});
     /* Copied and not mirrored, which would be wrong at a moving solid. */
     for (size_t c = PATCH_MOVE; c < PATCH_MOVE + 3; c++) {
         ghosts_copy_value(&patches->cloud, c);

@@ -24,8 +24,8 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
                     const Solids *solids);
 /* Runs `rounds` rounds of normals, smoothing and the band, at `rounds_a_frame`. */
 void patches_smooth(Patches *patches, int rounds, int rounds_a_frame);
-/* Gives each patch the particles' move and stir. */
-void patches_sample_flow(Patches *patches, const Shell *shell);
+/* Gives each patch its move and stir, from PARTICLE_ARRIVAL or PARTICLE_DEPARTURE. */
+void patches_sample_flow(Patches *patches, const Shell *shell, size_t move);
 /* Moves indexed points onto the patches' surface, and sets their normal, curvature, move and stir.
  * */
 void patches_project(Patches *patches, Cloud *points);

@@ -107,8 +107,8 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
             is_known = vec3_length(stored) < MOST_CELLS;
             move = is_known ? stored : move;
         }
-        columns_set(cloud->column + PARTICLE_MOVE, i, move);
-        cloud->column[PARTICLE_MOVE_WEIGHT][i] = is_known ? weight[i] : 0;
+        columns_set(cloud->column + PARTICLE_ARRIVAL, i, move);
+        cloud->column[PARTICLE_ARRIVAL + 3][i] = is_known ? weight[i] : 0;
         if (job->settings->identity == IDENTITY_ID) {
             job->shell->ids[i] = frame->id[row];
         }
@@ -116,7 +116,7 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
 }
 
 void shell_select(Shell *shell, const Particles *frame, const ShellSettings *settings,
-                  const Solids *solids, const Cloud *surface)
+                  const Solids *solids, const Marks *pockets)
 {
     const Domain *domain = &settings->domain;
     Box tank = {space_to_cells(&settings->space, domain->min[0], domain->min[1], domain->min[2]),
@@ -126,17 +126,17 @@ void shell_select(Shell *shell, const Particles *frame, const ShellSettings *set
     occupancy_build(&shell->grid, frame, &settings->space, settings->up, seal_obstacles);
     AirRules rules = {.tank = domain->given ? &tank : NULL,
                       .solids = seal_obstacles ? solids : NULL,
-                      .surface = surface,
+                      .pockets = pockets,
                       .is_hollow = settings->hollow};
     air_find(&shell->air, &shell->grid, &rules);
     skin_select(&shell->skin, &shell->air, frame, &settings->space, &shell->particles);
 }
 
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
-                 const Solids *solids, const Cloud *surface)
+                 const Solids *solids, const Marks *pockets)
 {
     Cloud *cloud = &shell->particles;
-    shell_select(shell, frame, settings, solids, surface);
+    shell_select(shell, frame, settings, solids, pockets);
 
     Job job = {.shell = shell, .frame = frame, .settings = settings};
     job.count = spatial_order(&shell->sort, cloud->column, cloud->count, sort_grid, 2);

@@ -33,14 +33,14 @@ typedef struct {
 void shell_init(Shell *shell);
 void shell_free(Shell *shell);
 
-/* The moves come from the stored velocities, or are unknown. Voids that the points of `surface`
- * face stay open. The result does not depend on the order of the rows. */
+/* The arrivals come from the stored velocities, or are unknown. Voids that hold one of `pockets`,
+ * which may be NULL, stay open. The result does not depend on the order of the rows. */
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
-                 const Solids *solids, const Cloud *surface);
+                 const Solids *solids, const Marks *pockets);
 
 /* The first step of that alone: finds the air, and the places of the particles near it. */
 void shell_select(Shell *shell, const Particles *frame, const ShellSettings *settings,
-                  const Solids *solids, const Cloud *surface);
+                  const Solids *solids, const Marks *pockets);
 
 /* Rebuilds the tree, without ghosts, over particles that were restored from a checkpoint. */
 void shell_index_restored(Shell *shell);

@@ -2,6 +2,7 @@
  * where their cells meet it. Start it as {0}. */
 #pragma once
 
+#include "geometry/cloud.h"
 #include "surface/air.h"
 
 /* The band reads particles to 1.75 cells from a surface that is half a cell outside them, and their

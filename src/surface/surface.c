@@ -9,6 +9,7 @@ enum {
     /* A first frame is smoothed as long as this many others, which brings it close to a surface
      * that has been carried for a while. */
     FIRST_FRAME_WORTH = 6,
+    MARKING_STRIDE = 8,
     GRAIN = 8192
 };
 
@@ -35,7 +36,8 @@ Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *in
                          .fps = (float)fps,
                          .next_id = first_id,
                          .points.width = POINT_COLUMNS};
-    shell_init(&surface->shell);
+    shell_init(surface->shell = &surface->shells[0]);
+    shell_init(surface->other = &surface->shells[1]);
     patches_init(&surface->patches);
     spread_init(&surface->spread, (float)settings->spacing);
     sampling_init(&surface->sampling, (float)settings->spacing);
@@ -48,7 +50,9 @@ void surface_free(Surface *surface)
         return;
     }
     cloud_free(&surface->points);
-    shell_free(&surface->shell);
+    free(surface->pockets.places);
+    shell_free(surface->shell);
+    shell_free(surface->other);
     link_free(&surface->link);
     patches_free(&surface->patches);
     spread_free(&surface->spread);
@@ -69,46 +73,54 @@ static void index_points(Step *step)
     lap(step, STAGE_NEIGHBOURS);
 }
 
-static void follow_flow(Step *step, TileKernel *kernel)
+void surface_prepare(Surface *surface, const Particles *frame, const Solids *solids,
+                     SurfaceReport *report)
+{
+    double mark = timer_now();
+    link_forward(&surface->link, surface->shell, frame, &surface->input);
+    shell_build(surface->other, frame, &surface->input, solids, &surface->pockets);
+    link_arrivals(&surface->link, surface->other);
+    report->unlinked += surface->link.refused;
+    report->strays += surface->other->strays;
+    timer_lap(&report->times, STAGE_PARTICLES, &mark);
+}
+
+static void follow_flow(Step *step, TileKernel *kernel, size_t move)
 {
     Surface *surface = step->surface;
-    const Cloud *particles = &surface->shell.particles;
-    index_points(step);
-    neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
-                     &particles->count);
+    const Cloud *particles = &surface->shell->particles;
+    if (surface->points.count > 0) {
+        index_points(step);
+        neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
+                         &(FlowPass){move, particles->count});
+    }
     lap(step, STAGE_ADVECT);
 }
 
-static void link_to(Step *step, const Particles *next)
+static void mark_pockets(Surface *surface)
 {
-    Surface *surface = step->surface;
-    link_forward(&surface->link, &surface->shell, next, &surface->input);
-    step->report->unlinked += surface->link.refused;
-    lap(step, STAGE_PARTICLES);
+    float *const *column = surface->points.column;
+    Marks *marks = &surface->pockets;
+    marks->count = surface->points.count / MARKING_STRIDE;
+    RESERVE(marks->places, marks->capacity, marks->count);
+    for (size_t k = 0; k < marks->count; k++) {
+        size_t i = k * MARKING_STRIDE;
+        Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), 0.25F);
+        marks->places[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
+    }
 }
 
-static void take_particles(Step *step, const Particles *frame)
+void surface_carry(Surface *surface, SurfaceReport *report)
 {
-    Surface *surface = step->surface;
-    shell_build(&surface->shell, frame, &surface->input, step->solids, &surface->points);
-    step->report->strays += surface->shell.strays;
-    lap(step, STAGE_PARTICLES);
-}
-
-static void advect(Step *step, const Particles *frame)
-{
-    Surface *surface = step->surface;
-    bool is_linked = surface->input.identity != IDENTITY_NONE;
-    if (is_linked) {
-        link_to(step, frame);
+    Step step = {surface, NULL, report, (float)surface->settings.spacing, timer_now()};
+    follow_flow(&step, KERNELS_PICK(flow_kernels)->advect, PARTICLE_DEPARTURE);
+    Shell *last = surface->shell;
+    surface->shell = surface->other;
+    surface->other = last;
+    if (surface->input.identity == IDENTITY_NONE) {
+        follow_flow(&step, KERNELS_PICK(flow_kernels)->correct, PARTICLE_ARRIVAL);
     }
-    follow_flow(step, KERNELS_PICK(flow_kernels)->advect);
-    take_particles(step, frame);
-    if (is_linked) {
-        link_arrivals(&surface->link, &surface->shell);
-    } else {
-        follow_flow(step, KERNELS_PICK(flow_kernels)->correct);
-    }
+    mark_pockets(surface);
 }
 
 static void constrain(Step *step)
@@ -116,7 +128,7 @@ static void constrain(Step *step)
     Surface *surface = step->surface;
     index_points(step);
     confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
-    confine_to_band(&surface->points, &surface->shell, &surface->scratch);
+    confine_to_band(&surface->points, surface->shell, &surface->scratch);
     lap(step, STAGE_BAND);
 }
 
@@ -129,8 +141,6 @@ static void smooth(Step *step, int frames_worth)
     lap(step, STAGE_NEIGHBOURS);
     patches_smooth(&surface->patches, frames_worth * rounds, rounds);
     lap(step, STAGE_REGULARISE);
-    patches_sample_flow(&surface->patches, &surface->shell);
-    lap(step, STAGE_ADVECT);
 }
 
 /* Points move along their tangent planes, so those on a curve are first put back on it. */
@@ -155,7 +165,7 @@ static void even_out(Step *step, int frames_worth)
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
         repel(step, round > 1 ? 2 : 1, true);
-        size_t changed = spread_resample(&surface->spread, &surface->points, &surface->shell);
+        size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);
@@ -174,37 +184,21 @@ static void finish(Step *step)
     lap(step, STAGE_RESAMPLE);
 }
 
-/* Sections 3.3 and 3.4, on points that have been carried to the shell's frame. */
-static void maintain(Step *step)
+void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
+                      SurfaceReport *report)
 {
-    Surface *surface = step->surface;
-    constrain(step);
-    size_t fresh = sampling_cover(&surface->sampling, &surface->points, &surface->shell,
-                                  &surface->spread, step->solids);
-    lap(step, STAGE_RESAMPLE);
+    Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
+    constrain(&step);
+    size_t fresh = sampling_cover(&surface->sampling, &surface->points, surface->shell,
+                                  &surface->spread, solids);
+    lap(&step, STAGE_RESAMPLE);
     int frames_worth = 2 * fresh > surface->points.count ? FIRST_FRAME_WORTH : 1;
-    smooth(step, frames_worth);
-    even_out(step, frames_worth);
-    finish(step);
-}
-
-void surface_start(Surface *surface, const Particles *frame, const Particles *following,
-                   const Solids *solids, SurfaceReport *report)
-{
-    Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
-    take_particles(&step, frame);
-    if (following && surface->input.identity != IDENTITY_NONE) {
-        link_forward(&surface->link, &surface->shell, following, &surface->input);
-    }
-    maintain(&step);
-}
-
-void surface_advance(Surface *surface, const Particles *frame, const Solids *solids,
-                     SurfaceReport *report)
-{
-    Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
-    advect(&step, frame);
-    maintain(&step);
+    smooth(&step, frames_worth);
+    patches_sample_flow(&surface->patches, surface->shell,
+                        looks_ahead ? PARTICLE_DEPARTURE : PARTICLE_ARRIVAL);
+    lap(&step, STAGE_ADVECT);
+    even_out(&step, frames_worth);
+    finish(&step);
 }
 
 typedef struct {

@@ -20,19 +20,25 @@ Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *in
                         uint64_t first_id);
 void surface_free(Surface *surface);
 
-/* In both, `solids` are posed at the frame, and may be NULL. */
+/* A frame takes three calls in turn: prepare, carry, maintain. The next frame's prepare may run on
+ * another thread beside this frame's maintain. `solids` are posed at the frame, or NULL. */
 
-/* Covers the first frame. The `following` one, which may be NULL, gives the points' velocities. */
-void surface_start(Surface *surface, const Particles *frame, const Particles *following,
-                   const Solids *solids, SurfaceReport *report);
-/* Carries the surface on to the next frame. */
-void surface_advance(Surface *surface, const Particles *frame, const Solids *solids,
+/* Takes in the next frame's particles, which are not needed afterwards. */
+void surface_prepare(Surface *surface, const Particles *frame, const Solids *solids,
                      SurfaceReport *report);
+/* Carries the points to the prepared frame (section 3.2). */
+void surface_carry(Surface *surface, SurfaceReport *report);
+/* Covers bare liquid, and makes the points smooth and even again (sections 3.3 and 3.4). Their
+ * velocities are of the move that led here. With `looks_ahead`, for a first frame, they are of the
+ * move to the next frame, which must have been prepared. */
+void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
+                      SurfaceReport *report);
 
 /* Copies out the frame just computed, and names the points that have no id yet. */
 void surface_export(Surface *surface, SurfaceFrame *frame);
 uint64_t surface_next_id(const Surface *surface);
 
-/* All that surface_advance needs, so that a new surface can go on with the same bits. */
+/* After surface_maintain: all that a new surface needs to go on, from its own surface_prepare, with
+ * the same bits. */
 void surface_save(const Surface *surface, Bytes *bytes);
 void surface_restore(Surface *surface, ByteReader *reader);

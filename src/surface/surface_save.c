@@ -21,25 +21,31 @@ static void restore_cloud(Cloud *cloud, size_t width, ByteReader *reader)
 
 static size_t id_count(const Surface *surface)
 {
-    return surface->input.identity == IDENTITY_ID ? surface->shell.particles.count : 0;
+    return surface->input.identity == IDENTITY_ID ? surface->shell->particles.count : 0;
 }
 
 void surface_save(const Surface *surface, Bytes *bytes)
 {
     bytes_append(bytes, &surface->next_id, sizeof surface->next_id);
     bytes_append(bytes, &surface->spread.today, sizeof surface->spread.today);
+    bytes_append_count(bytes, surface->pockets.count);
+    bytes_append(bytes, surface->pockets.places, surface->pockets.count * sizeof(Vec3));
     save_cloud(&surface->points, POINT_LASTING_COLUMNS, bytes);
-    save_cloud(&surface->shell.particles, PARTICLE_COLUMNS, bytes);
-    bytes_append(bytes, surface->shell.ids, id_count(surface) * sizeof(uint64_t));
+    save_cloud(&surface->shell->particles, PARTICLE_DEPARTURE, bytes);
+    bytes_append(bytes, surface->shell->ids, id_count(surface) * sizeof(uint64_t));
 }
 
 void surface_restore(Surface *surface, ByteReader *reader)
 {
-    Shell *shell = &surface->shell;
+    Shell *shell = surface->shell;
     bytes_take(reader, &surface->next_id, sizeof surface->next_id);
     bytes_take(reader, &surface->spread.today, sizeof surface->spread.today);
+    Marks *pockets = &surface->pockets;
+    pockets->count = bytes_take_count(reader, sizeof(Vec3));
+    RESERVE(pockets->places, pockets->capacity, pockets->count);
+    bytes_take(reader, pockets->places, pockets->count * sizeof(Vec3));
     restore_cloud(&surface->points, POINT_LASTING_COLUMNS, reader);
-    restore_cloud(&shell->particles, PARTICLE_COLUMNS, reader);
+    restore_cloud(&shell->particles, PARTICLE_DEPARTURE, reader);
     RESERVE(shell->ids, shell->id_capacity, id_count(surface));
     bytes_take(reader, shell->ids, id_count(surface) * sizeof(uint64_t));
     if (!reader->ran_out) {

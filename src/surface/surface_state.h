@@ -11,8 +11,10 @@ struct Surface {
     ShellSettings input;
     float fps;
     uint64_t next_id;
-    Cloud points; /* POINT_COLUMNS */
-    Shell shell;
+    Cloud points;  /* POINT_COLUMNS */
+    Marks pockets; /* where the points expect air in the next frame */
+    Shell shells[2];
+    Shell *shell, *other; /* this frame's, and the next one's or the last one's */
 
     Link link;
     Patches patches;

@@ -58,6 +58,15 @@ Solids *liquid_tank(ShellSettings *settings, Box tank)
     return solids;
 }
 
+void surface_step(Surface *surface, const Particles *liquid, const Solids *solids,
+                  SurfaceFrame *frame, SurfaceReport *report)
+{
+    surface_prepare(surface, liquid, solids, report);
+    surface_carry(surface, report);
+    surface_maintain(surface, solids, false, report);
+    surface_export(surface, frame);
+}
+
 void sheet_make(SurfaceFrame *sheet, float length, float width, float spacing, float jitter,
                 uint64_t first_id)
 {

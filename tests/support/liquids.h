@@ -14,6 +14,10 @@ ShellSettings liquid_settings(void);
 /* Gives the settings a tank, and returns its walls. The settings must outlive them. */
 Solids *liquid_tank(ShellSettings *settings, Box tank);
 
+/* One frame, from start to end. */
+void surface_step(Surface *surface, const Particles *liquid, const Solids *solids,
+                  SurfaceFrame *frame, SurfaceReport *report);
+
 /* A hexagonal lattice over [0, length] × [0, width] in the plane y = 0, facing up, with each point
  * shifted at random by up to `jitter` spacings. Ids count from `first_id`. */
 void sheet_make(SurfaceFrame *sheet, float length, float width, float spacing, float jitter,

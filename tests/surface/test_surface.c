@@ -19,14 +19,11 @@ typedef struct {
 
 static void step(Scene *scene, int frames)
 {
+    if (!scene->surface) {
+        scene->surface = surface_create(&(SurfaceSettings){SPACING, 4}, &scene->input, 24, 0);
+    }
     for (int k = 0; k < frames; k++) {
-        if (scene->surface) {
-            surface_advance(scene->surface, &scene->liquid, scene->tank, &scene->report);
-        } else {
-            scene->surface = surface_create(&(SurfaceSettings){SPACING, 4}, &scene->input, 24, 0);
-            surface_start(scene->surface, &scene->liquid, NULL, scene->tank, &scene->report);
-        }
-        surface_export(scene->surface, &scene->frame);
+        surface_step(scene->surface, &scene->liquid, scene->tank, &scene->frame, &scene->report);
     }
 }
 

@@ -256,11 +256,9 @@ static void a_lone_drop_does_not_pulse(void **state)
     SurfaceFrame frame = {0};
     SurfaceReport report = {0};
     liquid_add_particle(&drop, (Vec3){0.3F, 0.1F, 0.2F});
-    surface_start(surface, &drop, NULL, NULL, &report);
     for (int k = 1; k <= 48; k++) {
         liquid_shift(&drop, (Vec3){0.21F, -0.07F * k, 0});
-        surface_advance(surface, &drop, NULL, &report);
-        surface_export(surface, &frame);
+        surface_step(surface, &drop, NULL, &frame, &report);
         waves_advance(waves, &frame, k, NULL);
         assert_true(frame.count > 80);
         assert_below(rms(waves_state(waves)->height, frame.count), 0.01 * SPACING);
