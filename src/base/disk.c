@@ -3,6 +3,9 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <math.h>
+#include <pthread.h>
+#include <stdatomic.h>
+#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
@@ -104,16 +107,52 @@ bool disk_read(int fd, struct iovec *spans, int count, uint64_t offset)
     return transfer_all(preadv, fd, spans, count, offset);
 }
 
+static atomic_flag is_syncing = ATOMIC_FLAG_INIT;
+static int syncing_fd;
+
+static void *sync_and_close(void *unused)
+{
+    fdatasync(syncing_fd);
+    close(syncing_fd);
+    atomic_flag_clear(&is_syncing);
+    return unused;
+}
+
+/* The disk has a cache of its own, which only a sync empties. The file is opened anew, because an
+ * error is reported once to each opening, and the writer's own sync must still see it. */
+static void sync_in_background(int fd)
+{
+    if (atomic_flag_test_and_set(&is_syncing)) {
+        return;
+    }
+    char name[32];
+    snprintf(name, sizeof name, "/proc/self/fd/%d", fd);
+    syncing_fd = open(name, O_WRONLY | O_CLOEXEC);
+    pthread_t thread;
+    if (syncing_fd >= 0 && pthread_create(&thread, NULL, sync_and_close, NULL) == 0) {
+        pthread_detach(thread);
+        return;
+    }
+    if (syncing_fd >= 0) {
+        close(syncing_fd);
+    }
+    atomic_flag_clear(&is_syncing);
+}
+
 void disk_start_flush(int fd, uint64_t offset, uint64_t size)
 {
     /* The last page is left out: the next write goes on in it, and might have to wait. */
     enum {
-        PAGE = 4096
+        PAGE = 4096,
+        SYNC_BYTES = 8 << 20
     };
     uint64_t begin = offset / PAGE * PAGE;
     uint64_t end = (offset + size) / PAGE * PAGE;
     if (end > begin) {
         sync_file_range(fd, (off_t)begin, (off_t)(end - begin), SYNC_FILE_RANGE_WRITE);
+    }
+    if (end / SYNC_BYTES > begin / SYNC_BYTES) {
+        sync_in_background(fd);
     }
 }
 

@@ -15,7 +15,7 @@ typedef struct {
     ChunkRun *run;
     InputMark *marks; /* from the chunk's start to its last input */
     int mark_count, digested;
-    double digest_seconds, next_checkpoint;
+    double next_checkpoint;
     PartHeader before; /* of the checkpoint that this attempt began from */
     bool had_checkpoint;
 } Attempt;
@@ -23,30 +23,34 @@ typedef struct {
 /* Digests follow close behind the pipeline, while the files are still in the system's cache. */
 static void digest_through(Attempt *attempt, int frame)
 {
-    double began = timer_now();
     int start = attempt->task->chunk->start;
     for (; attempt->digested < attempt->mark_count && attempt->digested <= frame - start;
          attempt->digested++) {
         input_mark_digest(&attempt->marks[attempt->digested], attempt->cache,
                           start + attempt->digested);
     }
-    attempt->digest_seconds += timer_now() - began;
 }
 
+/* The pipeline reads ahead, and a checkpoint holds what it has read. */
+enum {
+    READ_AHEAD = 3
+};
+
+/* This runs beside the next frame's surface, so it digests what that frame's tick would. */
 static Status put(void *context, int frame, size_t count, const SurfaceFrame *surface,
                   const float *height)
 {
-    return task_put(((Attempt *)context)->task, frame, count, surface, height);
+    Attempt *attempt = context;
+    digest_through(attempt, frame + 1 + READ_AHEAD);
+    return task_put(attempt->task, frame, count, surface, height);
 }
 
 static bool tick(void *context, int frame)
 {
     Attempt *attempt = context;
-    /* The pipeline reads ahead, and a checkpoint holds what it has read. */
-    enum {
-        READ_AHEAD = 3
-    };
+    double began = timer_now();
     digest_through(attempt, frame + READ_AHEAD);
+    timer_lap(&attempt->task->record->report.times, STAGE_READ, &began);
     return task_tick(attempt->task, frame) || timer_now() >= attempt->next_checkpoint;
 }
 
@@ -235,7 +239,6 @@ Status task_chunk(TaskRun *run)
     if (attempt.had_checkpoint) {
         parts_sweep_chunk(shot->output.store, run->chunk->index);
     }
-    run->record->report.times.seconds[STAGE_READ] += attempt.digest_seconds;
     free(attempt.marks);
     return outcome_raise(&outcome);
 }

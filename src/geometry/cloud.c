@@ -103,20 +103,42 @@ void cloud_sort(Cloud *cloud, RadixSort *sort, size_t width, float grid, float b
     cloud_reorder(cloud, sort->order, count, width);
 }
 
+typedef struct {
+    Cloud *cloud;
+    const uint32_t *dropped; /* in rising order, and then the count */
+    size_t drop_count, width;
+} Closing;
+
+/* Closes the gaps in some columns; the one past the last stands for the tags. */
+static void close_gaps(void *context, size_t begin, size_t end)
+{
+    const Closing *job = context;
+    for (size_t c = begin; c < end; c++) {
+        char *items = c < job->width ? (char *)job->cloud->column[c] : (char *)job->cloud->tag;
+        size_t size = c < job->width ? sizeof(float) : sizeof(uint64_t);
+        for (size_t k = 0; k < job->drop_count; k++) {
+            size_t from = job->dropped[k] + 1, count = job->dropped[k + 1] - from;
+            if (count > 0) {
+                memmove(items + (from - k - 1) * size, items + from * size, count * size);
+            }
+        }
+    }
+}
+
 void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width)
 {
-    radix_sort_prepare(sort, cloud->count);
+    radix_sort_prepare(sort, cloud->count + 1);
     const float *x = cloud->column[X];
-    size_t kept = 0;
+    uint32_t *dropped = sort->order;
+    size_t drops = 0;
     for (size_t i = 0; i < cloud->count; i++) {
-        sort->order[kept] = (uint32_t)i;
-        kept += isnan(x[i]) ? 0 : 1;
+        dropped[drops] = (uint32_t)i;
+        drops += isnan(x[i]) ? 1 : 0;
     }
-    if (kept < cloud->count) {
-        cloud_reorder(cloud, sort->order, kept, width);
-    } else {
-        cloud_resize(cloud, kept);
-    }
+    dropped[drops] = (uint32_t)cloud->count;
+    parallel_for(width + 1, cloud->count > GRAIN ? 1 : width + 1, close_gaps,
+                 &(Closing){cloud, dropped, drops, width});
+    cloud_resize(cloud, cloud->count - drops);
 }
 
 void cloud_append(Cloud *cloud, const Cloud *more, size_t width)

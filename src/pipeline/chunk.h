@@ -22,7 +22,8 @@ typedef struct {
     /* Takes frames in rising order. `surface` or `height` is NULL where only the other is new. */
     Status (*put)(void *context, int frame, size_t count, const SurfaceFrame *surface,
                   const float *height);
-    /* Called on the calling thread once a frame, warm-up included. True asks for a pause. */
+    /* Called on the calling thread once a frame, warm-up included, and never beside a put. True
+     * asks for a pause. */
     bool (*tick)(void *context, int frame);
 } FrameSink;
 

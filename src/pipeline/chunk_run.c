@@ -233,11 +233,16 @@ static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *re
     Output *last = &run->outputs[(run->next + 1) & 1];
     PipelineReport ahead = {0}, behind = {0};
     SurfaceReport own = {0};
-    Outcome delivery, surfacing;
-#pragma omp task shared(behind, delivery)
-    outcome_keep(&delivery, deliver(run, last, sink, &behind));
-    outcome_keep(&surfacing, compute_surface(run, &ahead, &own));
-#pragma omp taskwait
+    Outcome delivery = {0}, surfacing = {0};
+    /* A thread that waits at the region's end helps with the others' loops; at a taskwait it would
+     * not. */
+#pragma omp parallel
+#pragma omp master
+    {
+#pragma omp task
+        outcome_keep(&delivery, deliver(run, last, sink, &behind));
+        outcome_keep(&surfacing, compute_surface(run, &ahead, &own));
+    }
     stage_times_add(&report->times, &own.times);
     pipeline_report_add(report, &ahead);
     pipeline_report_add(report, &behind);
@@ -245,7 +250,7 @@ static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *re
     return outcome_raise(&surfacing);
 }
 
-static Status run_frames(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
+Status chunk_run_advance(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
 {
     for (bool pauses = false; !pauses && !chunk_run_is_finished(run);) {
         int frame = run->next;
@@ -257,15 +262,6 @@ static Status run_frames(ChunkRun *run, const FrameSink *sink, PipelineReport *r
         pauses = sink->tick(sink->context, frame);
     }
     return deliver(run, &run->outputs[(run->next + 1) & 1], sink, report);
-}
-
-Status chunk_run_advance(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
-{
-    Status status = STATUS_OK;
-#pragma omp parallel
-#pragma omp master
-    status = run_frames(run, sink, report);
-    return status;
 }
 
 bool chunk_run_is_finished(const ChunkRun *run)

@@ -17,17 +17,22 @@ Status replay_open(Replay *replay, const Shot *shot, const FrameSource *source,
                        .sink = sink,
                        .report = report,
                        .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps)};
-    return solids_open(&replay->solids, &shot->domain, &shot->obstacles, &shot->space);
+    for (int side = 0; side < 2; side++) {
+        TRY(solids_open(&replay->stored[side].solids, &shot->domain, &shot->obstacles,
+                        &shot->space));
+    }
+    return STATUS_OK;
 }
 
 void replay_close(Replay *replay)
 {
     waves_free(replay->waves);
-    solids_free(replay->solids);
-    surface_frame_free(&replay->blended);
     for (int side = 0; side < 2; side++) {
-        surface_frame_free(&replay->stored[side].surface);
-        free(replay->stored[side].height);
+        StoredFrame *stored = &replay->stored[side];
+        solids_free(stored->solids);
+        surface_frame_free(&stored->own);
+        surface_frame_free(&stored->blended);
+        free(stored->height);
     }
 }
 
@@ -39,13 +44,19 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, StageTimes 
         return STATUS_OK;
     }
     double mark = timer_now();
-    TRY(source->surface(source->context, leg->chunk->index, frame, &stored->surface));
-    if (leg->until_agreed) {
-        size_t count = stored->surface.count;
+    TRY(solids_pose(stored->solids, frame));
+    TRY(source->surface(source->context, leg->chunk->index, frame, &stored->own));
+    stored->is_blended = leg->blend && !seam_blend_is_over(leg->blend);
+    if (leg->until_agreed && !stored->is_blended) {
+        size_t count = stored->own.count;
         RESERVE(stored->height, stored->height_capacity, count);
         TRY(source->height(source->context, leg->chunk->index, frame, count, stored->height));
     }
     timer_lap(times, STAGE_READ, &mark);
+    if (stored->is_blended) {
+        seam_blend_advance(leg->blend, &stored->own, stored->solids, &stored->blended);
+        timer_lap(times, STAGE_MATCH, &mark);
+    }
     return STATUS_OK;
 }
 
@@ -64,17 +75,11 @@ static bool heights_agree(const float *ours, const float *theirs, size_t count, 
 static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreeing)
 {
     const StoredFrame *stored = &replay->stored[frame & 1];
-    const SurfaceFrame *surface = &stored->surface;
+    bool is_blended = stored->is_blended;
+    const SurfaceFrame *surface = is_blended ? &stored->blended : &stored->own;
     PipelineReport *report = replay->report;
     double mark = timer_now();
-    TRY(solids_pose(replay->solids, frame));
-    bool is_blended = leg->blend && !seam_blend_is_over(leg->blend);
-    if (is_blended) {
-        seam_blend_advance(leg->blend, surface, replay->solids, &replay->blended);
-        surface = &replay->blended;
-        timer_lap(&report->times, STAGE_MATCH, &mark);
-    }
-    size_t clamped = waves_advance(replay->waves, surface, frame, replay->solids);
+    size_t clamped = waves_advance(replay->waves, surface, frame, stored->solids);
     const float *height = waves_state(replay->waves)->height;
     bool agrees =
         leg->until_agreed && !is_blended &&
@@ -92,17 +97,20 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     return STATUS_OK;
 }
 
-static Status run_leg(Replay *replay, ReplayLeg *leg)
+Status replay_chunk(Replay *replay, ReplayLeg *leg)
 {
     int agreeing = 0;
     TRY(fetch(replay, leg, leg->chunk->first, &replay->report->times));
     for (int frame = leg->chunk->first; frame <= leg->chunk->last && !leg->agreed; frame++) {
         StageTimes ahead = {0};
-        Outcome fetching, stepping;
-#pragma omp task shared(ahead, fetching)
-        outcome_keep(&fetching, fetch(replay, leg, frame + 1, &ahead));
-        outcome_keep(&stepping, step(replay, leg, frame, &agreeing));
-#pragma omp taskwait
+        Outcome fetching = {0}, stepping = {0};
+#pragma omp parallel
+#pragma omp master
+        {
+#pragma omp task
+            outcome_keep(&fetching, fetch(replay, leg, frame + 1, &ahead));
+            outcome_keep(&stepping, step(replay, leg, frame, &agreeing));
+        }
         stage_times_add(&replay->report->times, &ahead);
         TRY(outcome_raise(&stepping));
         TRY(outcome_raise(&fetching));
@@ -112,13 +120,4 @@ static Status run_leg(Replay *replay, ReplayLeg *leg)
         leg->agreed = agreeing >= AGREED_FRAMES;
     }
     return STATUS_OK;
-}
-
-Status replay_chunk(Replay *replay, ReplayLeg *leg)
-{
-    Status status = STATUS_OK;
-#pragma omp parallel
-#pragma omp master
-    status = run_leg(replay, leg);
-    return status;
 }

@@ -7,8 +7,10 @@
 #include "waves/waves.h"
 
 typedef struct {
-    SurfaceFrame surface;
-    float *height;
+    Solids *solids;
+    SurfaceFrame own, blended;
+    bool is_blended;
+    float *height; /* the chunk's own */
     size_t height_capacity;
 } StoredFrame;
 
@@ -18,9 +20,7 @@ typedef struct {
     const FrameSink *sink;
     PipelineReport *report;
     Waves *waves;
-    Solids *solids;
-    StoredFrame stored[2]; /* one is read while the other is used */
-    SurfaceFrame blended;
+    StoredFrame stored[2]; /* one is read and blended while the other is used */
 } Replay;
 
 typedef struct {

@@ -16,10 +16,10 @@ void nursery_open(Nursery *nursery, size_t runs)
     }
 }
 
-void litter_add(Litter *litter, Vec3 place, Vec3 normal)
+void litter_add(Litter *litter, Newborn newborn)
 {
     RESERVE(litter->items, litter->capacity, litter->count + 1);
-    litter->items[litter->count++] = (Newborn){place, normal};
+    litter->items[litter->count++] = newborn;
 }
 
 void nursery_deliver(const Nursery *nursery, Cloud *cloud, float today)
@@ -36,7 +36,7 @@ void nursery_deliver(const Nursery *nursery, Cloud *cloud, float today)
             columns_set(cloud->column + NX, i, litter->items[k].normal);
             cloud->column[POINT_BIRTH][i] = today + nursery_chance(litter->items[k].place, 0);
             cloud->column[POINT_DENSITY][i] = 1;
-            cloud->tag[i] = NEWBORN;
+            cloud->tag[i] = litter->items[k].tag;
         }
     }
 }

@@ -6,6 +6,7 @@
 
 typedef struct {
     Vec3 place, normal;
+    uint64_t tag;
 } Newborn;
 
 typedef struct {
@@ -19,7 +20,7 @@ typedef struct {
 } Nursery;
 
 void nursery_open(Nursery *nursery, size_t runs);
-void litter_add(Litter *litter, Vec3 place, Vec3 normal);
+void litter_add(Litter *litter, Newborn newborn);
 /* Makes `cloud` the new points, with birthdays scattered over the one after `today`. */
 void nursery_deliver(const Nursery *nursery, Cloud *cloud, float today);
 void nursery_free(Nursery *nursery);

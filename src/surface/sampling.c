@@ -142,7 +142,7 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
             }
             Vec3 normal = columns_get(sphere->column, k), place = vec3_add(centre, normal);
             if (air_is_near(&job->shell->air, place, 1)) {
-                litter_add(litter, place, normal);
+                litter_add(litter, (Newborn){place, normal, NEWBORN});
             }
         }
     }
@@ -187,8 +187,8 @@ size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *s
     parallel_for(tiles, TILE_GRAIN, sample_tiles, &job);
     /* The spheres close over narrow hollows, which insertion then lines from the probes. */
     for (size_t i = 0; i < probes->count; i++) {
-        litter_add(&sampling->nursery.litters[runs], columns_get(probes->column, i),
-                   columns_get(probes->column + NX, i));
+        Vec3 place = columns_get(probes->column, i), normal = columns_get(probes->column + NX, i);
+        litter_add(&sampling->nursery.litters[runs], (Newborn){place, normal, NEWBORN});
     }
 
     Cloud *samples = &sampling->samples;

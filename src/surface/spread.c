@@ -27,6 +27,7 @@ void spread_free(Spread *spread)
     nursery_free(&spread->nursery);
     cloud_free(&spread->newborn);
     radix_sort_free(&spread->sort);
+    radix_sort_free(&spread->births);
 }
 
 void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
@@ -39,8 +40,11 @@ void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
 
 void spread_repel(Spread *spread, Cloud *points, int rounds)
 {
+    const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
     for (int round = 0; round < rounds; round++) {
-        neighbours_run(&spread->neighbours, KERNELS_PICK(spread_kernels)->repel, &spread->spacing);
+        neighbours_run(&spread->neighbours,
+                       round + 1 < rounds ? kernels->repel : kernels->repel_and_measure,
+                       &spread->spacing);
         cloud_swap(points, X, POINT_NEXT_PLACE, 3);
         cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
         ghosts_mirror_places(points);
@@ -68,16 +72,14 @@ static void judge_pairs(const Neighbours *neighbours, Cloud *points, float dista
     }
 }
 
-static size_t drop_dead(Cloud *points)
+static void drop_dead(Cloud *points)
 {
-    size_t dead = 0;
+    const float *alive = points->column[POINT_ALIVE];
     for (size_t i = 0; i < points->count; i++) {
-        if (points->column[POINT_ALIVE][i] == 0) {
+        if (alive[i] == 0) {
             cloud_drop(points, i);
-            dead++;
         }
     }
-    return dead;
 }
 
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings)
@@ -126,7 +128,7 @@ static void probe_gap(const Spread *spread, const TileWork *work, size_t i, floa
         best = squares[k] > squares[best] ? k : best;
     }
     if (sqrtf(squares[best]) > room * spread->spacing) {
-        litter_add(litter, columns_get(probes, best), normal);
+        litter_add(litter, (Newborn){columns_get(probes, best), normal, i});
     }
 }
 
@@ -155,22 +157,52 @@ static void judge_density(void *context, size_t begin, size_t end)
     }
 }
 
+/* Puts each new point just after the one that found its gap, which keeps them all in order. */
+static void admit_newborn(Spread *spread, Cloud *points)
+{
+    const Cloud *newborn = &spread->newborn;
+    RadixSort *births = &spread->births;
+    radix_sort_prepare(births, newborn->count);
+    for (size_t k = 0; k < newborn->count; k++) {
+        births->keys[k] = newborn->tag[k];
+        newborn->tag[k] = NEWBORN;
+    }
+    size_t old = points->count;
+    radix_sort_run(births, 64 - (unsigned)__builtin_clzll(old + 1));
+    cloud_append(points, newborn, POINT_LASTING_COLUMNS);
+    radix_sort_prepare(&spread->sort, points->count + 1);
+    const float *alive = points->column[POINT_ALIVE];
+    uint32_t *order = spread->sort.order;
+    size_t count = 0, i = 0;
+    for (size_t k = 0; k <= births->count; k++) {
+        for (size_t end = k < births->count ? births->keys[k] + 1 : old; i < end; i++) {
+            order[count] = (uint32_t)i;
+            count += alive[i] > 0;
+        }
+        if (k < births->count) {
+            order[count++] = (uint32_t)(old + births->order[k]);
+        }
+    }
+    cloud_reorder(points, order, count, POINT_LASTING_COLUMNS);
+}
+
 size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell)
 {
     float distance = too_near * spread->spacing;
     judge_pairs(&spread->neighbours, points, distance, distance);
     nursery_open(&spread->nursery, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
-    size_t dead = drop_dead(points);
 
     /* Several points may have probed one gap. */
-    nursery_deliver(&spread->nursery, &spread->newborn, ++spread->today);
-    spread_thin_newborn(spread, &spread->newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
-    cloud_index(&spread->newborn, 1.5F, NULL, 0);
-    confine_newborn(&spread->newborn, shell, &spread->newborn_neighbours);
-    cloud_compact(&spread->newborn, &spread->sort, POINT_LASTING_COLUMNS);
-    cloud_append(points, &spread->newborn, POINT_LASTING_COLUMNS);
-    cloud_sort(points, &spread->sort, POINT_LASTING_COLUMNS, layout_grid(spread->spacing),
-               4 * PATCH_SIDE);
-    return dead + spread->newborn.count;
+    Cloud *newborn = &spread->newborn;
+    nursery_deliver(&spread->nursery, newborn, ++spread->today);
+    spread_thin_newborn(spread, newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
+    cloud_index(newborn, cloud_tile_extent(PATCH_SIDE / 2), NULL, 0);
+    confine_newborn(newborn, shell, &spread->newborn_neighbours);
+    cloud_compact(newborn, &spread->sort, POINT_LASTING_COLUMNS);
+
+    size_t before = points->count;
+    admit_newborn(spread, points);
+    size_t dead = before + newborn->count - points->count;
+    return dead + newborn->count;
 }

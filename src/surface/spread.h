@@ -11,7 +11,7 @@ typedef struct {
     Neighbours neighbours, newborn_neighbours;
     Nursery nursery;
     Cloud newborn;
-    RadixSort sort;
+    RadixSort sort, births;
 } Spread;
 
 void spread_init(Spread *spread, float spacing);
@@ -21,8 +21,8 @@ void spread_free(Spread *spread);
 void spread_prepare(Spread *spread, Cloud *points, const Solids *solids);
 void spread_repel(Spread *spread, Cloud *points, int rounds);
 
-/* After spread_repel: deletes points where they crowd, inserts others where they are sparse, and
- * sorts them again. Returns how many came and went. */
+/* After spread_repel: deletes points where they crowd, and inserts others where they are sparse.
+ * Returns how many came and went. */
 size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell);
 /* After spread_repel: drops the younger of each pair nearer than `spacings`. */
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings);

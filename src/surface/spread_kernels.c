@@ -7,7 +7,8 @@ static const float far_squared = 1e30F;
 
 /* Equation 12, with the kernel (1 − d²/R²)⁴ on the offsets. Under the paper's triangular kernel a
  * lattice is only neutrally stable, and points pair up. */
-static void repel(const void *settings, const TileWork *work)
+static inline __attribute__((always_inline)) void repel_tile(const void *settings,
+                                                             const TileWork *work, bool measures)
 {
     const float spacing = *(const float *)settings, reach = SPREAD_REACH * spacing;
     const float ring = 1 - 1 / (SPREAD_REACH * SPREAD_REACH), lattice = 1 + 6 * ring * ring;
@@ -24,10 +25,12 @@ static void repel(const void *settings, const TileWork *work)
             Lanes d2 = lanes3_dot(d, d), weight = lanes_positive(1.0F - d2 * inverse);
             weight = weight * weight;
             total += weight;
-            crowding += weight * densities[*j];
             push = lanes3_step(push, d, weight * weight);
-            second = lanes_min(second, lanes_max(nearest, d2));
-            nearest = lanes_min(nearest, d2);
+            if (measures) {
+                crowding += weight * densities[*j];
+                second = lanes_min(second, lanes_max(nearest, d2));
+                nearest = lanes_min(nearest, d2);
+            }
         }
         Lanes3 normal = lanes3_load(work->own + NX, i);
         push = lanes3_step(push, normal, -lanes3_dot(push, normal));
@@ -38,9 +41,21 @@ static void repel(const void *settings, const TileWork *work)
         size_t count = work->end - i;
         lanes3_store(work->own + POINT_NEXT_PLACE, i, lanes3_step(place, push, step), count);
         lanes_store(work->own[POINT_NEXT_DENSITY] + i, density, count);
-        lanes_store(work->own[POINT_CROWDING] + i, crowding * lanes_inverse(total), count);
-        lanes_store(work->own[POINT_GAP] + i, second, count);
+        if (measures) {
+            lanes_store(work->own[POINT_CROWDING] + i, crowding * lanes_inverse(total), count);
+            lanes_store(work->own[POINT_GAP] + i, second, count);
+        }
     }
+}
+
+static void repel(const void *settings, const TileWork *work)
+{
+    repel_tile(settings, work, false);
+}
+
+static void repel_and_measure(const void *settings, const TileWork *work)
+{
+    repel_tile(settings, work, true);
 }
 
 static void thin(const void *settings, const TileWork *work)
@@ -119,4 +134,5 @@ static unsigned outside(float *const *places, size_t first, const Vec3 *centres,
     return bits;
 }
 
-const SpreadKernels KERNEL_TABLE(spread_kernels) = {repel, thin, nearest, clearance, outside};
+const SpreadKernels KERNEL_TABLE(spread_kernels) = {repel,   repel_and_measure, thin,
+                                                    nearest, clearance,         outside};

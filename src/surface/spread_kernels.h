@@ -18,9 +18,10 @@ typedef struct {
 } Thinning;
 
 typedef struct {
-    /* Takes the spacing as a `const float *`. Sets POINT_NEXT_PLACE, POINT_NEXT_DENSITY,
-     * POINT_CROWDING and POINT_GAP. */
+    /* Takes the spacing as a `const float *`. Sets POINT_NEXT_PLACE and POINT_NEXT_DENSITY. */
     TileKernel *repel;
+    /* The same, and sets POINT_CROWDING and POINT_GAP. */
+    TileKernel *repel_and_measure;
     /* Takes a Thinning. POINT_NEXT_ALIVE is 0 where an older, living point is too near, else 1. */
     TileKernel *thin;
     /* Points among other points: POINT_GAP is the squared distance to the nearest, if one is

@@ -164,7 +164,7 @@ static void even_out(Step *step, int frames_worth)
     int iterations = surface->settings.iterations;
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
-        repel(step, round > 1 ? 2 : 1, true);
+        repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;

@@ -43,5 +43,5 @@ double wave_seed(const WaveSchedule *schedule, double seconds)
 
 double wave_memory_frames(const WaveSettings *settings, double fps)
 {
-    return settings->half_life > 0 ? (settings->ramp + 6 * settings->half_life) * fps : INFINITY;
+    return settings->half_life > 0 ? (settings->ramp + 5 * settings->half_life) * fps : INFINITY;
 }

@@ -16,6 +16,6 @@ WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double 
 /* The sum of the octaves' oscillators at a time on the shot's clock (algorithm 2, lines 4 to 6). */
 double wave_seed(const WaveSchedule *schedule, double seconds);
 
-/* The frames after which two runs over one surface agree to 1/64, whatever waves they began with.
+/* The frames after which two runs over one surface agree to 1/32, whatever waves they began with.
  * Infinite for waves that never fade. */
 double wave_memory_frames(const WaveSettings *settings, double fps);

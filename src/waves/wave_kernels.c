@@ -38,28 +38,24 @@ static void weigh(const void *settings, const TileWork *work)
 {
     const float reach = WAVE_REACH * ((const WavePass *)settings)->spacing;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const float *drives = work->other[WAVE_DRIVE];
     for (size_t i = work->first; i < work->end; i += LANES) {
         Lanes3 place = lanes3_load(work->own, i);
-        Lanes density = lanes_zero();
+        Lanes density = lanes_zero(), drive = density;
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
-            density += lanes_cone(lanes3_dot(d, d), reach);
+            Lanes weight = lanes_cone(lanes3_dot(d, d), reach);
+            density += weight;
+            drive += weight * drives[*j];
         }
+        /* An edge in the drive one point wide would show as speckle. */
+        lanes_store(work->own[WAVE_GOAL] + i, drive / density, work->end - i);
         lanes_store(work->own[WAVE_WEIGHT] + i, lanes_inverse(density), work->end - i);
         Mask is_new = lanes_below(lanes_load(work->own[WAVE_KNOWN] + i), 0.5F);
         if (mask_bits(is_new) & lanes_first_bits(work->end - i)) {
             inherit(work, i, reach);
         }
     }
-}
-
-static inline Lanes ease(Lanes value, const float *range)
-{
-    if (!(range[1] > range[0])) {
-        return lanes_pick(lanes_below(value, range[1]), lanes_zero(), lanes_all(1));
-    }
-    Lanes t = lanes_clamp((value - range[0]) * (1 / (range[1] - range[0])), 0, 1);
-    return t * t * (3.0F - 2.0F * t);
 }
 
 static inline Lanes field_of(const WavePass *pass, Lanes height, Lanes rate, Lanes amplitude)
@@ -70,10 +66,6 @@ static inline Lanes field_of(const WavePass *pass, Lanes height, Lanes rate, Lan
 static inline void start_field(const WavePass *pass, const TileWork *work, size_t i)
 {
     size_t count = work->end - i;
-    Lanes goal = pass->strength *
-                 ease(lanes_abs(lanes_load(pass->curvatures + i)), pass->curvature) *
-                 ease(lanes_load(pass->stirs + i), pass->stir);
-    lanes_store(work->own[WAVE_GOAL] + i, goal, count);
     Lanes3 state = lanes3_load(work->own + WAVE_HEIGHT, i);
     lanes_store(work->own[WAVE_FIELD] + i, field_of(pass, state.x, state.y, state.z), count);
 }

@@ -15,7 +15,8 @@ enum {
     WAVE_RATE,
     WAVE_AMPLITUDE,
     WAVE_KNOWN,  /* 1 if the point was there last frame, else 0 */
-    WAVE_GOAL,   /* the amplitude that its oscillator ramps to */
+    WAVE_DRIVE,  /* the amplitude that its curvature and stirring call for */
+    WAVE_GOAL,   /* the mean drive around it, which its oscillator ramps to */
     WAVE_WEIGHT, /* 1 / ρ (equation 2) */
     WAVE_SCALE,  /* of its stencil */
     WAVE_FIELD,  /* c² (height + seed) + ν rate: what the Laplacian acts on */
@@ -34,15 +35,12 @@ typedef struct {
     float ramp;     /* the most that an amplitude changes in a substep */
     float seed;     /* the oscillators' value at the next substep, for an amplitude of 1 */
     float most_height, most_rate;
-
-    float curvature[2], stir[2], strength;
-    const float *curvatures, *stirs;
 } WavePass;
 
 /* Each takes a WavePass. */
 typedef struct {
-    TileKernel *weigh;   /* sets WAVE_WEIGHT, and gives new points their neighbours' waves */
-    TileKernel *stencil; /* sets the weights, WAVE_SCALE, WAVE_GOAL and WAVE_FIELD */
+    TileKernel *weigh;   /* sets WAVE_WEIGHT and WAVE_GOAL; new points inherit their waves */
+    TileKernel *stencil; /* sets the weights, WAVE_SCALE and WAVE_FIELD */
     TileKernel *step;    /* one substep of symplectic Euler; sets WAVE_NEXT_FIELD */
 } WaveKernels;
 

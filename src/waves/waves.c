@@ -44,10 +44,7 @@ Waves *waves_create(const WaveSettings *settings, double spacing, double fps)
         .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
         .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),
         .most_height = (float)settings->max_height,
-        .most_rate = (float)(settings->max_height * ldexp(schedule.frequency, schedule.octaves)),
-        .curvature = {(float)settings->curvature[0], (float)settings->curvature[1]},
-        .stir = {(float)settings->stir[0], (float)settings->stir[1]},
-        .strength = (float)settings->strength};
+        .most_rate = (float)(settings->max_height * ldexp(schedule.frequency, schedule.octaves))};
     Waves *waves = memory_alloc(1, sizeof *waves);
     *waves = (Waves){.settings = *settings,
                      .schedule = schedule,
@@ -88,9 +85,22 @@ typedef struct {
     const SurfaceFrame *surface;
 } Carrying;
 
+/* Multiplies `drive` by a smooth step in the size of each value (algorithm 2, line 2). */
+static void throttle(float *drive, const float *values, const double range[2], size_t count)
+{
+    /* A range with no width is a plain step, which is up at its own value. */
+    float high = (float)range[1], scale = (float)(1 / fmax(range[1] - range[0], 1e-12));
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        float t = float_clamp(1 + (fabsf(values[i]) - high) * scale, 0, 1);
+        drive[i] *= t * t * (3 - 2 * t);
+    }
+}
+
 static void carry_run(void *context, size_t begin, size_t end)
 {
     const Carrying *job = context;
+    const WaveSettings *settings = &job->waves->settings;
     const IdMap rows = job->waves->rows;
     const WaveState state = job->waves->state;
     float *const *column = job->waves->cloud.column;
@@ -103,7 +113,11 @@ static void carry_run(void *context, size_t begin, size_t end)
         columns_set(column + WAVE_HEIGHT, i,
                     is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
+        column[WAVE_DRIVE][i] = (float)settings->strength;
     }
+    float *drive = column[WAVE_DRIVE] + begin;
+    throttle(drive, job->surface->curvature + begin, settings->curvature, end - begin);
+    throttle(drive, job->surface->stir + begin, settings->stir, end - begin);
 }
 
 /* Lays last frame's waves on this frame's points, and on their ghosts, which reflect them. */
@@ -115,13 +129,13 @@ static void take_points(Waves *waves, const SurfaceFrame *surface, const Solids 
     parallel_for(surface->count, GRAIN, carry_run, &(Carrying){waves, surface});
     cloud_index(cloud, cloud_tile_extent(spacing), solids, WAVE_REACH * spacing);
     ghosts_mirror_vector(cloud, NX);
-    for (size_t c = WAVE_HEIGHT; c <= WAVE_KNOWN; c++) {
+    for (size_t c = WAVE_HEIGHT; c <= WAVE_DRIVE; c++) {
         ghosts_copy_value(cloud, c);
     }
     neighbours_find(&waves->neighbours, cloud, cloud, WAVE_REACH * spacing, true);
 }
 
-static void build_stencil(Waves *waves, const SurfaceFrame *surface)
+static void build_stencil(Waves *waves)
 {
     const WaveKernels *kernels = KERNELS_PICK(wave_kernels);
     size_t total = 0;
@@ -135,8 +149,6 @@ static void build_stencil(Waves *waves, const SurfaceFrame *surface)
     pass->weights =
         memory_reserve_lines(pass->weights, &waves->weight_capacity, total * sizeof(float));
     pass->starts = waves->starts;
-    pass->curvatures = surface->curvature;
-    pass->stirs = surface->stir;
     neighbours_run(&waves->neighbours, kernels->weigh, pass);
     ghosts_copy_value(&waves->cloud, WAVE_WEIGHT);
     neighbours_run(&waves->neighbours, kernels->stencil, pass);
@@ -187,7 +199,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const
     Cloud *cloud = &waves->cloud;
     take_points(waves, surface, solids);
     waves->pass.seed = seed_at(waves, frame, 0);
-    build_stencil(waves, surface);
+    build_stencil(waves);
     for (int substep = 1; substep <= waves->schedule.substeps; substep++) {
         ghosts_copy_value(cloud, WAVE_FIELD);
         waves->pass.seed = seed_at(waves, frame, substep);

@@ -1,7 +1,7 @@
 #include "pipeline/seam.h"
 #include "support/unit.h"
 
-/* The waves of this shot are remembered for 6 + 72 frames. */
+/* The waves of this shot are remembered for 6 + 60 frames. */
 static SeamInputs inputs_of_seam_6(int length, double half_life, int *cost)
 {
     Shot shot = {.input.fps = 24, .waves = {.ramp = 0.25, .half_life = half_life}};
@@ -18,7 +18,7 @@ static SeamInputs inputs_of_seam_6(int length, double half_life, int *cost)
 static void a_seam_goes_back_as_far_as_the_waves_remember(void **state)
 {
     (void)state;
-    static const int cases[][3] = {{120, 5, 78}, {78, 5, 78}, {77, 4, 154}, {25, 2, 100}};
+    static const int cases[][3] = {{120, 5, 66}, {66, 5, 66}, {65, 4, 130}, {25, 3, 75}};
     for (int k = 0; k < 4; k++) {
         int cost = 0;
         SeamInputs inputs = inputs_of_seam_6(cases[k][0], 0.5, &cost);
