@@ -34,7 +34,7 @@ CONFIG_FLAGS_strict := -Werror
 
 # Without contraction into fused multiply-adds, every kernel set rounds alike.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DCATSPAW_VERSION='"$(VERSION)"' -fopenmp -ffp-contract=off \
-    -fno-math-errno -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
+    -fno-math-errno -fno-trapping-math -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
 LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash -lz -lm \

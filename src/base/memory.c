@@ -6,9 +6,14 @@
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/resource.h>
+#include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
 #endif
+
+enum {
+    OWN_MAPPING_BYTES = 4 << 20
+};
 
 static void (*exhaustion_handler)(size_t bytes);
 
@@ -35,6 +40,17 @@ static size_t bytes_for(size_t count, size_t size)
     return bytes > 0 ? bytes : 1;
 }
 
+/* Huge pages make a large block much cheaper to touch for the first time. The range is widened to
+ * whole pages, so that a block with a mapping of its own stays in one piece for realloc. */
+static void *with_huge_pages(void *items, size_t bytes)
+{
+    if (bytes >= OWN_MAPPING_BYTES) {
+        size_t lead = (uintptr_t)items % (size_t)sysconf(_SC_PAGESIZE);
+        madvise((char *)items - lead, lead + bytes, MADV_HUGEPAGE);
+    }
+    return items;
+}
+
 void *memory_resize(void *items, size_t count, size_t size)
 {
     size_t bytes = bytes_for(count, size);
@@ -42,7 +58,7 @@ void *memory_resize(void *items, size_t count, size_t size)
     if (!resized) {
         exhausted(bytes);
     }
-    return resized;
+    return with_huge_pages(resized, bytes);
 }
 
 void *memory_alloc(size_t count, size_t size)
@@ -57,7 +73,7 @@ void *memory_zeroed(size_t count, size_t size)
     if (!items) {
         exhausted(bytes);
     }
-    return items;
+    return with_huge_pages(items, bytes);
 }
 
 char *memory_copy_text(const char *text)
@@ -101,7 +117,7 @@ void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes)
     if (!items) {
         exhausted(*capacity);
     }
-    return items;
+    return with_huge_pages(items, *capacity);
 }
 
 void memory_keep_pages(void)
@@ -110,7 +126,7 @@ void memory_keep_pages(void)
     const size_t reserve = (size_t)256 << 20, huge_page = (size_t)2 << 20;
     mallopt(M_ARENA_MAX, 1);
     mallopt(M_TRIM_THRESHOLD, (int)(2 * reserve));
-    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_MMAP_THRESHOLD, OWN_MAPPING_BYTES);
     /* This grows the heap without touching it, so it costs nothing until it is used. */
     mallopt(M_MMAP_MAX, 0);
     char *heap = malloc(reserve);

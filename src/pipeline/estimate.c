@@ -4,10 +4,10 @@
 /* Cells' faces make a staircase, which overstates the area of a rough or sloping surface. */
 static const double area_a_face = 0.8;
 
-/* Bytes that a rank holds: the program itself; for a particle, two frames, the file being decoded
+/* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
-static const double bytes_at_rest = 40e6, bytes_a_particle = 60, bytes_an_id = 24,
-                    bytes_a_velocity = 36, bytes_a_shell_particle = 130, bytes_a_point = 1000;
+static const double bytes_at_rest = 40e6, bytes_a_particle = 32, bytes_an_id = 8,
+                    bytes_a_velocity = 14, bytes_a_shell_particle = 350, bytes_a_point = 1100;
 
 Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
 {
@@ -16,8 +16,7 @@ Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimat
     shell_init(&shell);
     shell_select(&shell, particles, &settings, NULL, NULL);
     double near_air = (double)shell.particles.count;
-    skin_faces(&shell.skin, &shell.air, &shell.particles);
-    double area = area_a_face * (double)shell.particles.count;
+    double area = area_a_face * (double)shell.faces.count;
     shell_free(&shell);
 
     double a_particle = bytes_a_particle + (settings.identity == IDENTITY_ID ? bytes_an_id : 0) +

@@ -3,7 +3,7 @@
 
 #include "geometry/cloud.h"
 
-/* The particles near the air. Their tags are their rows in the cache's frame. */
+/* The particles near the air. Their tags are their ids if those link the frames, else rows. */
 enum {
     PARTICLE_WEIGHT = Z + 1, /* 1 / ψ (equation 6) */
     /* Two moves, in cells a frame: from the last frame, and to the next. Each is three columns,

@@ -10,61 +10,37 @@ enum {
     TILE_GRAIN = 512
 };
 
-#define NO_ROW UINT32_MAX
-#define MANY_ROWS (UINT32_MAX - 1)
-
 /* Moves that differ by less than this many cells, and a quarter of their length, agree. */
 static const float agreement = 2;
 
 typedef struct {
     Link *link;
-    Shell *shell;
-    const Particles *next;
-    const ShellSettings *settings;
+    const Cloud *earlier, *later;
+    bool may_repeat;
     atomic_size_t refused;
 } Job;
 
-static void claim_rows(void *context, size_t begin, size_t end)
+static void mark_twins(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    Link *link = job->link;
-    for (size_t row = begin; row < end; row++) {
-        uint32_t particle = id_map_find(&link->ids, job->next->id[row]), expected = NO_ROW;
-        if (particle != ID_MAP_ABSENT &&
-            !atomic_compare_exchange_strong(&link->next_row[particle], &expected, (uint32_t)row)) {
-            link->next_row[particle] = MANY_ROWS;
+    for (size_t j = begin; j < end; j++) {
+        uint32_t first = id_map_find(&job->link->ids, job->later->tag[j]);
+        if (first != j) {
+            job->link->claims[first]++;
         }
     }
 }
 
-static void refuse_repeats(void *context, size_t begin, size_t end)
+static void claim_partners(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
+    const Link link = *job->link;
     for (size_t i = begin; i < end; i++) {
-        uint32_t first = id_map_find(&job->link->ids, job->shell->ids[i]);
-        if (first != i) {
-            job->link->next_row[i] = MANY_ROWS;
-            job->link->next_row[first] = MANY_ROWS;
+        link.partners[i] = id_map_find(&link.ids, job->earlier->tag[i]);
+        if (job->may_repeat && link.partners[i] != ID_MAP_ABSENT) {
+            link.claims[link.partners[i]]++;
         }
     }
-}
-
-static void match_ids(Job *job)
-{
-    size_t count = job->shell->particles.count;
-    memset(job->link->next_row, 0xff, count * sizeof *job->link->next_row);
-    id_map_build(&job->link->ids, job->shell->ids, count);
-    parallel_for(count, GRAIN, refuse_repeats, job);
-    parallel_for(job->next->has_id ? job->next->count : 0, GRAIN, claim_rows, job);
-}
-
-static uint32_t row_of(const Job *job, size_t i)
-{
-    if (job->settings->identity == IDENTITY_ID) {
-        return atomic_load_explicit(&job->link->next_row[i], memory_order_relaxed);
-    }
-    uint64_t row = job->shell->particles.tag[i];
-    return row < job->next->count ? (uint32_t)row : NO_ROW;
 }
 
 static bool agree(Vec3 a, Vec3 b)
@@ -75,14 +51,13 @@ static bool agree(Vec3 a, Vec3 b)
 
 /* An emitter may give an old id to a new particle. A long move is believed if it goes on from the
  * move before or, where that is unknown or a collision changed it, if the neighbours share it. */
-static bool is_believable(const Job *job, const Tile *tile, size_t i)
+static bool is_believable(const Cloud *cloud, size_t i, Vec3 move, const Vec3 *moves, size_t count)
 {
-    const Cloud *cloud = &job->shell->particles;
-    Vec3 move = job->link->moves[i], before = columns_get(cloud->column + PARTICLE_ARRIVAL, i);
     if (vec3_dot(move, move) < agreement * agreement) {
         return true;
     }
     if (cloud->column[PARTICLE_ARRIVAL + 3][i] > 0) {
+        Vec3 before = columns_get(cloud->column + PARTICLE_ARRIVAL, i);
         if (agree(move, before)) {
             return true;
         }
@@ -91,38 +66,41 @@ static bool is_believable(const Job *job, const Tile *tile, size_t i)
         }
     }
     int votes = 0;
-    for (size_t j = tile->first; j < tile->first + tile->count; j++) {
-        if (job->link->trusted[j]) {
-            votes += agree(move, job->link->moves[j]) ? 1 : -1;
-        }
+    for (size_t k = 0; k < count; k++) {
+        votes += agree(move, moves[k]) ? 1 : -1;
     }
     return votes > 0;
 }
 
+static void set_move(const Cloud *cloud, size_t column, size_t i, Vec3 move)
+{
+    columns_set(cloud->column + column, i, move);
+    cloud->column[column + 3][i] = cloud->column[PARTICLE_WEIGHT][i];
+}
+
 static size_t link_tile(const Job *job, const Tile *tile)
 {
-    Link *link = job->link;
-    const Particles *next = job->next;
-    float *const *column = job->shell->particles.column;
-    size_t end = tile->first + tile->count, refused = 0;
-    for (size_t i = tile->first; i < end; i++) {
-        uint32_t row = row_of(job, i);
-        refused += row == MANY_ROWS;
-        link->trusted[i] = false;
-        if (row < MANY_ROWS) {
-            Vec3 there =
-                space_to_cells(&job->settings->space, next->x[row], next->y[row], next->z[row]);
-            link->moves[i] = vec3_sub(there, columns_get(column, i));
-            link->trusted[i] = vec3_dot(link->moves[i], link->moves[i]) < 1e9F;
+    const uint32_t *partners = job->link->partners;
+    Vec3 moves[TILE_POINTS];
+    size_t linked[TILE_POINTS], count = 0, refused = 0;
+    for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+        if (partners[i] == ID_MAP_ABSENT) {
+            continue;
         }
+        if (job->may_repeat && job->link->claims[partners[i]] != 1) {
+            refused++;
+            continue;
+        }
+        moves[count] = vec3_sub(columns_get(job->later->column, partners[i]),
+                                columns_get(job->earlier->column, i));
+        linked[count++] = i;
     }
-    for (size_t i = tile->first; i < end; i++) {
-        if (link->trusted[i] && is_believable(job, tile, i)) {
-            columns_set(column + PARTICLE_DEPARTURE, i, link->moves[i]);
-            column[PARTICLE_DEPARTURE + 3][i] = column[PARTICLE_WEIGHT][i];
-            link->arrival[row_of(job, i)] = (uint32_t)i + 1;
+    for (size_t k = 0; k < count; k++) {
+        if (is_believable(job->earlier, linked[k], moves[k], moves, count)) {
+            set_move(job->earlier, PARTICLE_DEPARTURE, linked[k], moves[k]);
+            set_move(job->later, PARTICLE_ARRIVAL, partners[linked[k]], moves[k]);
         } else {
-            refused += link->trusted[i];
+            refused++;
         }
     }
     return refused;
@@ -133,67 +111,38 @@ static void link_tiles(void *context, size_t begin, size_t end)
     Job *job = context;
     size_t refused = 0;
     for (size_t t = begin; t < end; t++) {
-        refused += link_tile(job, &job->shell->particles.tree.tiles[t]);
+        refused += link_tile(job, &job->earlier->tree.tiles[t]);
     }
     job->refused += refused;
 }
 
-void link_forward(Link *link, Shell *shell, const Particles *next, const ShellSettings *settings)
+void link_shells(Link *link, Shell *earlier, Shell *later, Identity identity)
 {
-    float *const *column = shell->particles.column;
-    columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, shell->particles.count);
-    if (settings->identity == IDENTITY_NONE) {
+    Job job = {.link = link,
+               .earlier = &earlier->particles,
+               .later = &later->particles,
+               .may_repeat = identity == IDENTITY_ID};
+    float *const *column = job.earlier->column;
+    columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, job.earlier->count);
+    if (identity == IDENTITY_NONE) {
         return;
     }
-    size_t before = link->capacity;
-    RESERVE(link->moves, link->capacity, shell->particles.count);
-    if (link->capacity != before) {
-        link->next_row = memory_resize(link->next_row, link->capacity, sizeof *link->next_row);
-        link->trusted = memory_resize(link->trusted, link->capacity, sizeof *link->trusted);
+    RESERVE(link->partners, link->partner_capacity, job.earlier->count);
+    id_map_build(&link->ids, job.later->tag, job.later->count);
+    if (job.may_repeat) {
+        RESERVE(link->claims, link->claim_capacity, job.later->count);
+        memset(link->claims, 0, job.later->count * sizeof *link->claims);
+        parallel_for(job.later->count, GRAIN, mark_twins, &job);
     }
-    RESERVE(link->arrival, link->arrival_capacity, next->count);
-    memset(link->arrival, 0, next->count * sizeof *link->arrival);
-    Job job = {.link = link, .shell = shell, .next = next, .settings = settings};
-    if (settings->identity == IDENTITY_ID) {
-        match_ids(&job);
-    }
-    parallel_for(shell->particles.own_tiles, TILE_GRAIN, link_tiles, &job);
+    parallel_for(job.earlier->count, GRAIN, claim_partners, &job);
+    parallel_for(job.earlier->own_tiles, TILE_GRAIN, link_tiles, &job);
     link->refused = job.refused;
-}
-
-typedef struct {
-    const Link *link;
-    Cloud *cloud;
-} Arrivals;
-
-static void take_arrivals(void *context, size_t begin, size_t end)
-{
-    const Arrivals *job = context;
-    float *const *column = job->cloud->column;
-    for (size_t i = begin; i < end; i++) {
-        uint32_t arrival = job->link->arrival[job->cloud->tag[i]];
-        if (arrival > 0) {
-            columns_set(column + PARTICLE_ARRIVAL, i, job->link->moves[arrival - 1]);
-            column[PARTICLE_ARRIVAL + 3][i] = column[PARTICLE_WEIGHT][i];
-        }
-    }
-}
-
-void link_arrivals(const Link *link, Shell *shell)
-{
-    if (!link->arrival) {
-        return;
-    }
-    parallel_for(shell->particles.count, GRAIN, take_arrivals,
-                 &(Arrivals){link, &shell->particles});
 }
 
 void link_free(Link *link)
 {
-    free(link->next_row);
-    free(link->moves);
-    free(link->trusted);
-    free(link->arrival);
+    free(link->partners);
+    free(link->claims);
     id_map_free(&link->ids);
     *link = (Link){0};
 }

@@ -153,6 +153,15 @@ void occupancy_build(Occupancy *grid, const Particles *particles, const Space *s
     }
 }
 
+void occupancy_pass_rows(Occupancy *from, Occupancy *to)
+{
+    free(to->cell_of_row);
+    to->cell_of_row = from->cell_of_row;
+    to->row_capacity = from->row_capacity;
+    from->cell_of_row = NULL;
+    from->row_capacity = 0;
+}
+
 void occupancy_free(Occupancy *grid)
 {
     free(grid->words);

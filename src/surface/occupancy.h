@@ -47,6 +47,8 @@ typedef struct {
  * an empty word too. */
 void occupancy_build(Occupancy *grid, const Particles *particles, const Space *space, int up,
                      bool rim);
+/* Hands the memory of `cell_of_row`, which is done with, on to another grid. */
+void occupancy_pass_rows(Occupancy *from, Occupancy *to);
 void occupancy_free(Occupancy *grid);
 
 /* Keys sort by column, then upwards. */

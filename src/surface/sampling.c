@@ -33,15 +33,20 @@ void sampling_init(Sampling *sampling, float spacing)
     cloud_sort(&sampling->sphere, &sampling->sort, Z + 1, layout_grid(spacing), 1);
 }
 
-void sampling_free(Sampling *sampling)
+static void free_samples(Sampling *sampling)
 {
-    cloud_free(&sampling->sphere);
-    cloud_free(&sampling->probes);
     cloud_free(&sampling->samples);
     nursery_free(&sampling->nursery);
+    radix_sort_free(&sampling->sort);
+}
+
+void sampling_free(Sampling *sampling)
+{
+    free_samples(sampling);
+    cloud_free(&sampling->sphere);
+    cloud_free(&sampling->probes);
     neighbours_free(&sampling->scratch);
     neighbours_free(&sampling->nearby);
-    radix_sort_free(&sampling->sort);
 }
 
 typedef struct {
@@ -84,11 +89,11 @@ static void settle(const Job *job, Cloud *places, float tile_extent, int steps)
 }
 
 /* Leaves in `probes` a place for about each square cell of surface that has no points. */
-static void find_bare_places(const Job *job, Shell *shell)
+static void find_bare_places(const Job *job)
 {
     Cloud *probes = &job->sampling->probes;
-    skin_faces(&shell->skin, &shell->air, probes);
-    cloud_sort(probes, &job->sampling->sort, Z + 1, 1, 4);
+    cloud_resize(probes, 0);
+    cloud_append(probes, &job->shell->faces, Z + 1);
     float distance = float_max(0.4F, 1.5F * job->spacing);
     keep_bare(job, probes, probe_tile_extent, distance);
     settle(job, probes, probe_tile_extent, 3);
@@ -171,11 +176,11 @@ static void sample_tiles(void *context, size_t begin, size_t end)
     }
 }
 
-size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *spread,
+size_t sampling_cover(Sampling *sampling, Cloud *points, const Shell *shell, Spread *spread,
                       const Solids *solids)
 {
     Job job = {sampling, points, shell, solids, spread->spacing};
-    find_bare_places(&job, shell);
+    find_bare_places(&job);
     const Cloud *probes = &sampling->probes;
     if (probes->count == 0) {
         return 0;
@@ -199,5 +204,10 @@ size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *s
     keep_bare(&job, samples, extent, 0.85F * job.spacing);
     spread_thin_newborn(spread, samples, POINT_BANDED_COLUMNS, 0.7F);
     cloud_append(points, samples, POINT_BANDED_COLUMNS);
-    return samples->count;
+    size_t count = samples->count;
+    if (2 * count > points->count) {
+        /* A first frame needs far more room than those after it. */
+        free_samples(sampling);
+    }
+    return count;
 }

@@ -18,5 +18,5 @@ void sampling_init(Sampling *sampling, float spacing);
 void sampling_free(Sampling *sampling);
 
 /* Appends new points, with their band levels, to indexed `points`. Returns how many. */
-size_t sampling_cover(Sampling *sampling, Cloud *points, Shell *shell, Spread *spread,
+size_t sampling_cover(Sampling *sampling, Cloud *points, const Shell *shell, Spread *spread,
                       const Solids *solids);

@@ -22,13 +22,13 @@ typedef struct {
 
 void shell_init(Shell *shell)
 {
-    *shell = (Shell){.particles.width = PARTICLE_COLUMNS};
+    *shell = (Shell){.particles.width = PARTICLE_COLUMNS, .faces.width = Z + 1};
 }
 
 void shell_free(Shell *shell)
 {
     cloud_free(&shell->particles);
-    free(shell->ids);
+    cloud_free(&shell->faces);
     occupancy_free(&shell->grid);
     air_free(&shell->air);
     skin_free(&shell->skin);
@@ -110,7 +110,7 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
         columns_set(cloud->column + PARTICLE_ARRIVAL, i, move);
         cloud->column[PARTICLE_ARRIVAL + 3][i] = is_known ? weight[i] : 0;
         if (job->settings->identity == IDENTITY_ID) {
-            job->shell->ids[i] = frame->id[row];
+            cloud->tag[i] = frame->id[row];
         }
     }
 }
@@ -130,6 +130,7 @@ void shell_select(Shell *shell, const Particles *frame, const ShellSettings *set
                       .is_hollow = settings->hollow};
     air_find(&shell->air, &shell->grid, &rules);
     skin_select(&shell->skin, &shell->air, frame, &settings->space, &shell->particles);
+    skin_faces(&shell->skin, &shell->air, &shell->faces);
 }
 
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
@@ -137,6 +138,8 @@ void shell_build(Shell *shell, const Particles *frame, const ShellSettings *sett
 {
     Cloud *cloud = &shell->particles;
     shell_select(shell, frame, settings, solids, pockets);
+
+    cloud_sort(&shell->faces, &shell->sort, Z + 1, 1, 4);
 
     Job job = {.shell = shell, .frame = frame, .settings = settings};
     job.count = spatial_order(&shell->sort, cloud->column, cloud->count, sort_grid, 2);
@@ -148,7 +151,6 @@ void shell_build(Shell *shell, const Particles *frame, const ShellSettings *sett
     cloud_index(cloud, tile_extent, solids, BAND_WEIGHT_REACH);
     neighbours_sweep(&shell->scratch, cloud, cloud, BAND_WEIGHT_REACH,
                      KERNELS_PICK(band_kernels)->weigh, NULL);
-    RESERVE(shell->ids, shell->id_capacity, settings->identity == IDENTITY_ID ? job.count : 0);
     parallel_for(job.count, GRAIN, take_ids_and_moves, &job);
     ghosts_copy_value(cloud, PARTICLE_WEIGHT);
     shell->strays = shell->grid.strays + job.alone;

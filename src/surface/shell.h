@@ -19,8 +19,7 @@ typedef struct {
 
 typedef struct {
     Cloud particles; /* PARTICLE_COLUMNS */
-    uint64_t *ids;   /* the particles' own ids, if those link the frames */
-    size_t id_capacity;
+    Cloud faces;     /* the centres of the faces between occupied cells and air */
     size_t strays;
 
     Occupancy grid;
@@ -38,7 +37,8 @@ void shell_free(Shell *shell);
 void shell_build(Shell *shell, const Particles *frame, const ShellSettings *settings,
                  const Solids *solids, const Marks *pockets);
 
-/* The first step of that alone: finds the air, and the places of the particles near it. */
+/* The first step of that alone: finds the air, its faces, and the places of the particles near it.
+ */
 void shell_select(Shell *shell, const Particles *frame, const ShellSettings *settings,
                   const Solids *solids, const Marks *pockets);
 

@@ -133,6 +133,7 @@ static void list_faces(void *context, size_t begin, size_t end)
                                                   (float)(2 * base.w + 1 + step.w) / 2,
                                                   (float)(2 * v + 1 + step.v) / 2);
                     columns_set(job->cloud->column, next, centre);
+                    job->cloud->tag[next] = 0;
                 }
             }
         }

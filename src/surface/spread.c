@@ -38,12 +38,12 @@ void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
     neighbours_find(&spread->neighbours, points, points, reach, false);
 }
 
-void spread_repel(Spread *spread, Cloud *points, int rounds)
+void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
 {
     const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
     for (int round = 0; round < rounds; round++) {
         neighbours_run(&spread->neighbours,
-                       round + 1 < rounds ? kernels->repel : kernels->repel_and_measure,
+                       measure && round + 1 == rounds ? kernels->repel_and_measure : kernels->repel,
                        &spread->spacing);
         cloud_swap(points, X, POINT_NEXT_PLACE, 3);
         cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
@@ -62,13 +62,14 @@ static void fill(float *values, size_t count, float value)
 
 /* Sets POINT_ALIVE. A point dies for an older one only if that one lives, which takes rounds to
  * settle; after an odd number of them no living pair is too near. */
-static void judge_pairs(const Neighbours *neighbours, Cloud *points, float distance, float suspect)
+static void judge_pairs(const Neighbours *neighbours, Cloud *points, float distance)
 {
-    Thinning thinning = {distance, suspect, points->count};
+    Thinning thinning = {distance, true, points->count};
     fill(points->column[POINT_ALIVE], points->count, 1);
     for (int round = 0; round < 3; round++) {
         neighbours_run(neighbours, KERNELS_PICK(spread_kernels)->thin, &thinning);
         cloud_swap(points, POINT_ALIVE, POINT_NEXT_ALIVE, 1);
+        thinning.is_first = false;
     }
 }
 
@@ -84,9 +85,9 @@ static void drop_dead(Cloud *points)
 
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings)
 {
-    /* The gaps were measured before the last step, which may have closed some. */
-    judge_pairs(&spread->neighbours, points, spacings * spread->spacing,
-                (spacings + 0.1F) * spread->spacing);
+    /* The points have moved since their gaps were measured. */
+    fill(points->column[POINT_GAP], points->count, 0);
+    judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
     drop_dead(points);
 }
 
@@ -97,7 +98,7 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
     cloud_index(newborn, cloud_tile_extent(4 * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
     fill(newborn->column[POINT_GAP], newborn->count, 0);
-    judge_pairs(&spread->newborn_neighbours, newborn, distance, distance);
+    judge_pairs(&spread->newborn_neighbours, newborn, distance);
     drop_dead(newborn);
     cloud_compact(newborn, &spread->sort, width);
 }
@@ -148,7 +149,7 @@ static void judge_density(void *context, size_t begin, size_t end)
             float chance = nursery_chance(columns_get(work.own, i), (uint64_t)spread->today);
             if (chance < odds && excess > 0) {
                 /* Pairs that are too near have thinned such a place already. */
-                work.own[POINT_ALIVE][i] = excess < 0.3F ? 0 : 1;
+                work.own[POINT_ALIVE][i] = excess < 0.3F ? 0.0F : 1.0F;
             } else if (chance < odds || at_rim) {
                 probe_gap(spread, &work, i, chance < odds ? room_when_sparse : room_at_a_rim,
                           chance - 0.5F, litter);
@@ -189,7 +190,7 @@ static void admit_newborn(Spread *spread, Cloud *points)
 size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell)
 {
     float distance = too_near * spread->spacing;
-    judge_pairs(&spread->neighbours, points, distance, distance);
+    judge_pairs(&spread->neighbours, points, distance);
     nursery_open(&spread->nursery, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
 

@@ -19,12 +19,13 @@ void spread_free(Spread *spread);
 
 /* Indexes sorted points, with ghosts, and lists their neighbours for the calls below. */
 void spread_prepare(Spread *spread, Cloud *points, const Solids *solids);
-void spread_repel(Spread *spread, Cloud *points, int rounds);
+/* With `measure`, also finds what spread_resample needs. */
+void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure);
 
-/* After spread_repel: deletes points where they crowd, and inserts others where they are sparse.
+/* Deletes points where they crowd, and inserts others where they are sparse.
  * Returns how many came and went. */
 size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell);
-/* After spread_repel: drops the younger of each pair nearer than `spacings`. */
+/* Drops the younger of each pair nearer than `spacings`. */
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings);
 /* Sorts new points, keeping their first `width` columns, and thins them to that distance. */
 void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spacings);

@@ -63,11 +63,11 @@ static void thin(const void *settings, const TileWork *work)
     static const float lane_numbers[TILE_POINTS] = {0, 1, 2,  3,  4,  5,  6,  7,
                                                     8, 9, 10, 11, 12, 13, 14, 15};
     const Thinning *thinning = settings;
+    const float limit = thinning->distance * thinning->distance;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *births = work->other[POINT_BIRTH], *living = work->other[POINT_ALIVE];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Mask suspect = lanes_below(lanes_load(work->own[POINT_GAP] + i),
-                                   thinning->suspect * thinning->suspect);
+        Mask suspect = lanes_below(lanes_load_own(work->own[POINT_GAP] + i, work->end - i), limit);
         Lanes nearest = lanes_all(far_squared);
         if (mask_bits(suspect) & lanes_first_bits(work->end - i)) {
             Lanes3 place = lanes3_load(work->own, i);
@@ -81,8 +81,11 @@ static void thin(const void *settings, const TileWork *work)
                 nearest = lanes_pick(lanes_above(seniority, 0), nearer, nearest);
             }
         }
-        Mask dies =
-            mask_and(suspect, lanes_below(nearest, thinning->distance * thinning->distance));
+        nearest = lanes_pick(suspect, nearest, lanes_all(far_squared));
+        if (thinning->is_first) {
+            lanes_store(work->own[POINT_GAP] + i, nearest, work->end - i);
+        }
+        Mask dies = lanes_below(nearest, limit);
         lanes_store(work->own[POINT_NEXT_ALIVE] + i, lanes_pick(dies, lanes_zero(), lanes_all(1)),
                     work->end - i);
     }

@@ -13,7 +13,7 @@ enum {
 
 typedef struct {
     float distance; /* cells */
-    float suspect;  /* tiles where no POINT_GAP is below the square of this are passed over */
+    bool is_first;  /* all are alive; POINT_GAP becomes the squared distance to an older point */
     size_t real;    /* how many of the points are not ghosts */
 } Thinning;
 
@@ -22,7 +22,8 @@ typedef struct {
     TileKernel *repel;
     /* The same, and sets POINT_CROWDING and POINT_GAP. */
     TileKernel *repel_and_measure;
-    /* Takes a Thinning. POINT_NEXT_ALIVE is 0 where an older, living point is too near, else 1. */
+    /* Takes a Thinning. POINT_NEXT_ALIVE is 0 where an older, living point is too near, else 1.
+     * A point whose POINT_GAP is wide enough is passed over. */
     TileKernel *thin;
     /* Points among other points: POINT_GAP is the squared distance to the nearest, if one is
      * listed. */

@@ -77,9 +77,9 @@ void surface_prepare(Surface *surface, const Particles *frame, const Solids *sol
                      SurfaceReport *report)
 {
     double mark = timer_now();
-    link_forward(&surface->link, surface->shell, frame, &surface->input);
+    occupancy_pass_rows(&surface->shell->grid, &surface->other->grid);
     shell_build(surface->other, frame, &surface->input, solids, &surface->pockets);
-    link_arrivals(&surface->link, surface->other);
+    link_shells(&surface->link, surface->shell, surface->other, surface->input.identity);
     report->unlinked += surface->link.refused;
     report->strays += surface->other->strays;
     timer_lap(&report->times, STAGE_PARTICLES, &mark);
@@ -144,7 +144,7 @@ static void smooth(Step *step, int frames_worth)
 }
 
 /* Points move along their tangent planes, so those on a curve are first put back on it. */
-static void repel(Step *step, int rounds, bool project)
+static void repel(Step *step, int rounds, bool project, bool measure)
 {
     Surface *surface = step->surface;
     if (project) {
@@ -154,7 +154,7 @@ static void repel(Step *step, int rounds, bool project)
     }
     spread_prepare(&surface->spread, &surface->points, step->solids);
     lap(step, STAGE_NEIGHBOURS);
-    spread_repel(&surface->spread, &surface->points, rounds);
+    spread_repel(&surface->spread, &surface->points, rounds, measure);
     lap(step, STAGE_REGULARISE);
 }
 
@@ -164,13 +164,13 @@ static void even_out(Step *step, int frames_worth)
     int iterations = surface->settings.iterations;
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
-        repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1);
+        repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);
     }
-    repel(step, iterations > 3 ? iterations - 1 : 2, false);
+    repel(step, iterations > 3 ? iterations - 1 : 2, false, false);
 }
 
 static void finish(Step *step)

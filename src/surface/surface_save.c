@@ -19,11 +19,6 @@ static void restore_cloud(Cloud *cloud, size_t width, ByteReader *reader)
     bytes_take(reader, cloud->tag, cloud->count * sizeof *cloud->tag);
 }
 
-static size_t id_count(const Surface *surface)
-{
-    return surface->input.identity == IDENTITY_ID ? surface->shell->particles.count : 0;
-}
-
 void surface_save(const Surface *surface, Bytes *bytes)
 {
     bytes_append(bytes, &surface->next_id, sizeof surface->next_id);
@@ -32,7 +27,6 @@ void surface_save(const Surface *surface, Bytes *bytes)
     bytes_append(bytes, surface->pockets.places, surface->pockets.count * sizeof(Vec3));
     save_cloud(&surface->points, POINT_LASTING_COLUMNS, bytes);
     save_cloud(&surface->shell->particles, PARTICLE_DEPARTURE, bytes);
-    bytes_append(bytes, surface->shell->ids, id_count(surface) * sizeof(uint64_t));
 }
 
 void surface_restore(Surface *surface, ByteReader *reader)
@@ -46,8 +40,6 @@ void surface_restore(Surface *surface, ByteReader *reader)
     bytes_take(reader, pockets->places, pockets->count * sizeof(Vec3));
     restore_cloud(&surface->points, POINT_LASTING_COLUMNS, reader);
     restore_cloud(&shell->particles, PARTICLE_DEPARTURE, reader);
-    RESERVE(shell->ids, shell->id_capacity, id_count(surface));
-    bytes_take(reader, shell->ids, id_count(surface) * sizeof(uint64_t));
     if (!reader->ran_out) {
         shell_index_restored(shell);
     }
