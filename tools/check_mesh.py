@@ -23,7 +23,7 @@ Array = NDArray[Any]
 # Spacings. Vertices this near a wall or obstacle are not on the free surface.
 WALL_MARGIN = 0.25
 # Spacings, rms. A frame with lower waves says nothing of how much height is kept.
-LEAST_WAVES = 0.05
+LEAST_WAVES = 0.02
 
 
 class Figures(NamedTuple):

@@ -6,15 +6,25 @@
 typedef struct {
     Replay replay;
     SurfaceFrame earlier, later; /* on each side of a seam, at the frame before it */
+    SurfaceFrame earliest;       /* the frame before `earlier`, where that is a chunk's own */
     SeamResult *result;
 } Stitch;
+
+static Status take_own_points(Stitch *stitch, const Chunk *chunk)
+{
+    const FrameSource *source = stitch->replay.source;
+    if (chunk->last > chunk->first) {
+        TRY(source->surface(source->context, chunk->index, chunk->last - 1, &stitch->earliest));
+    }
+    return source->surface(source->context, chunk->index, chunk->last, &stitch->earlier);
+}
 
 static Status take_waves(Stitch *stitch, const Chunk *chunk, bool stitched)
 {
     const FrameSource *source = stitch->replay.source;
     WaveState *waves = &stitch->result->end;
     TRY(stitched ? source->stitched_end(source->context, chunk->index, &stitch->earlier)
-                 : source->surface(source->context, chunk->index, chunk->last, &stitch->earlier));
+                 : take_own_points(stitch, chunk));
     TRY(source->end_waves(source->context, chunk->index, stitched, waves));
     if (waves->count != stitch->earlier.count) {
         return status_fail("chunk %d: its waves do not fit its points; redo it", chunk->index);
@@ -33,9 +43,9 @@ static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
     bool is_short = chunk->last - chunk->first + 1 < shot->stitch.blend;
     int frames = shot->stitch.blend * (is_short ? 3 : 1);
     size_t pairs = 0;
-    SeamBlend *blend =
-        seam_blend_create(&stitch->earlier, &stitch->later, (float)shot->surface.spacing,
-                          shot->input.fps, frames, &result->renames, &pairs);
+    SeamBlend *blend = seam_blend_create(&stitch->earliest, &stitch->earlier, &stitch->later,
+                                         (float)shot->surface.spacing, shot->input.fps, frames,
+                                         &result->renames, &pairs);
     waves_resume(stitch->replay.waves, result->renames.later, &result->end);
     result->earlier = stitch->earlier.count;
     result->later = stitch->later.count;
@@ -62,12 +72,11 @@ static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
 
 static Status cross_all(Stitch *stitch, const Chunk *chunks, int seam)
 {
-    const FrameSource *source = stitch->replay.source;
     SeamInputs inputs = seam_inputs(stitch->replay.shot, chunks, seam);
     TRY(take_waves(stitch, &chunks[inputs.from_chunk], inputs.chained));
     for (int between = inputs.from_chunk + 1; between < seam; between++) {
         TRY(cross(stitch, &chunks[between], false));
-        TRY(source->surface(source->context, between, chunks[between].last, &stitch->earlier));
+        TRY(take_own_points(stitch, &chunks[between]));
     }
     return cross(stitch, &chunks[seam], true);
 }
@@ -81,6 +90,7 @@ Status seam_stitch(const Shot *shot, const Chunk *chunks, int seam, const FrameS
         status = cross_all(&stitch, chunks, seam);
     }
     replay_close(&stitch.replay);
+    surface_frame_free(&stitch.earliest);
     surface_frame_free(&stitch.earlier);
     surface_frame_free(&stitch.later);
     return status;

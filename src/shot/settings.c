@@ -132,7 +132,7 @@ const Setting shot_settings[] = {
      .scope = SCOPE_WAVES, .unit = "cells", .help = "The length of the longest waves."},
     {"waves.octaves", &SETTING_INTEGER, AT(waves.octaves), "3", 1, 8, .scope = SCOPE_WAVES,
      .help = "Sizes of wave, each with half the length and height of the one before."},
-    {"waves.strength", &SETTING_NUMBER, AT(waves.strength), "0.3", 0, 10, .scope = SCOPE_WAVES,
+    {"waves.strength", &SETTING_NUMBER, AT(waves.strength), "0.45", 0, 10, .scope = SCOPE_WAVES,
      .unit = "cells", .help = "The full amplitude of the oscillators that seed waves."},
     {"waves.max_height", &SETTING_NUMBER, AT(waves.max_height), "0.3", 0, 10, .scope = SCOPE_WAVES,
      .unit = "cells", .help = "No wave is higher or deeper than this."},

@@ -20,6 +20,10 @@ enum {
 static const float comfort = 0.75F, room_to_appear = 0.7F, room_to_linger = 0.64F;
 static const float wall_clearance = 0.1F;
 
+/* Points creep through the flow as they spread, and a point and its partner creep differently. The
+ * difference, up to this many spacings a frame, is kept at first and then dies away. */
+static const float most_creep = 0.1F, creep_kept = 0.6F;
+
 #define NO_HOST UINT64_MAX
 
 /* A point, as an offset from its host among the later chunk's points. */
@@ -27,7 +31,9 @@ typedef struct {
     uint64_t id, host;             /* the same, but for a lingering point */
     float offset[SURFACE_COLUMNS]; /* that of the place lies in the tangent plane */
     float lift;                    /* the rest of it, along the normal */
-    int due;                       /* the step at which it may appear, or must go */
+    Vec3 creep;                    /* what the offset gains in a frame */
+    bool creeps;
+    int due; /* the step at which it may appear, or must go */
     bool is_shown;
 } Rider;
 
@@ -78,6 +84,13 @@ static void seat(Rider *rider, const SurfaceFrame *earlier, size_t i, const Surf
     }
 }
 
+/* Where a point would have been a frame ago, had it only followed the flow. */
+static Vec3 upstream(const SeamBlend *blend, const SurfaceFrame *frame, size_t i)
+{
+    return vec3_step(columns_get(frame->column, i), columns_get(frame->column + NZ + 1, i),
+                     -blend->dt);
+}
+
 static void remember_ids(SeamBlend *blend, const SurfaceFrame *own)
 {
     RESERVE(blend->ids, blend->id_capacity, own->count);
@@ -93,8 +106,9 @@ static int due_step(const SeamBlend *blend, uint64_t id)
     return 1 + (int)(random_hash(id) % (uint64_t)blend->frames);
 }
 
-SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
-                             double fps, int frames, Renames *renames, size_t *pairs)
+SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *earlier,
+                             const SurfaceFrame *later, float spacing, double fps, int frames,
+                             Renames *renames, size_t *pairs)
 {
     SeamBlend *blend = memory_alloc(1, sizeof *blend);
     *blend = (SeamBlend){.spacing = spacing,
@@ -109,6 +123,7 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *la
         uint64_t id = later->id[riders->count];
         riders->items[riders->count] = (Rider){.id = id, .host = id, .due = due_step(blend, id)};
     }
+    id_map_build(&blend->rows, earliest->id, earliest->count);
     renames->count = earlier->count;
     renames->later = memory_resize(renames->later, earlier->count, sizeof(uint64_t));
     renames->earlier = memory_resize(renames->earlier, earlier->count, sizeof(uint64_t));
@@ -119,6 +134,13 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *la
             *rider = (Rider){.id = earlier->id[i], .due = due_step(blend, earlier->id[i])};
         }
         seat(rider, earlier, i, later, partner == UNMATCHED ? matching.nearest[i] : partner);
+        uint32_t row = id_map_find(&blend->rows, earlier->id[i]);
+        if (partner != UNMATCHED && row != ID_MAP_ABSENT) {
+            /* The partner's own creep is taken off in the first step, when it is known. */
+            Vec3 creep = vec3_sub(upstream(blend, earlier, i), columns_get(earliest->column, row));
+            rider->creep = vec3_add(creep, columns_get(later->column, partner));
+            rider->creeps = true;
+        }
         renames->later[i] = rider->id;
         renames->earlier[i] = earlier->id[i];
     }
@@ -156,12 +178,23 @@ typedef struct {
     float fade; /* of an offset, over this step */
 } Step;
 
+static Vec3 next_creep(const Step *step, const Rider *rider, size_t host)
+{
+    if (step->blend->step > 1 || !rider->creeps) {
+        return vec3_scale(rider->creep, creep_kept);
+    }
+    Vec3 creep = vec3_sub(rider->creep, upstream(step->blend, step->own, host));
+    float most = most_creep * step->blend->spacing;
+    return vec3_scale(creep, creep_kept * most / float_max(vec3_length(creep), most));
+}
+
 /* Writes a rider that sits on a row of the later chunk's frame. */
 static void place_rider(const Step *step, Rider *rider, size_t host, size_t i)
 {
     bool lingers = rider->id != rider->host;
     Vec3 normal = columns_get(step->own->column + NX, host);
-    set_slide(rider, vec3_of(rider->offset), normal);
+    rider->creep = next_creep(step, rider, host);
+    set_slide(rider, vec3_add(vec3_of(rider->offset), rider->creep), normal);
     rider->lift *= step->fade;
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
         rider->offset[c] *= lingers && c <= Z ? 1 : step->fade;

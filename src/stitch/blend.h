@@ -11,10 +11,12 @@
 
 typedef struct SeamBlend SeamBlend;
 
-/* `earlier` and `later` are the two chunks' points at the frame before the seam. The `frames`-th
- * frame after that is the later chunk's own. Fills `renames`, and sets `*pairs`. */
-SeamBlend *seam_blend_create(const SurfaceFrame *earlier, const SurfaceFrame *later, float spacing,
-                             double fps, int frames, Renames *renames, size_t *pairs);
+/* `earlier` and `later` are the two chunks' points at the frame before the seam, and `earliest` the
+ * earlier chunk's at the frame before that, or none. The `frames`-th frame after the seam is the
+ * later chunk's own. Fills `renames`, and sets `*pairs`. */
+SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *earlier,
+                             const SurfaceFrame *later, float spacing, double fps, int frames,
+                             Renames *renames, size_t *pairs);
 void seam_blend_free(SeamBlend *blend);
 
 /* Whether the next frame is the later chunk's own. */

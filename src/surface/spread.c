@@ -13,6 +13,7 @@ static const float room_when_sparse = 0.55F, room_at_a_rim = 0.85F;
  * at random. So stretched, squeezed and fresh surface all come to one density, which lets a seam
  * pair its points. Inside the slack, resting water keeps its points. */
 static const float density_slack = 0.04F, density_gain = 0.7F;
+static const float upset_slack = 0.12F;
 static const float rim_density = 0.8F;
 
 void spread_init(Spread *spread, float spacing)
@@ -41,10 +42,11 @@ void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
 void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
 {
     const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
+    Repulsion pass = {spread->spacing, spread->only_upset ? upset_slack : 0};
     for (int round = 0; round < rounds; round++) {
         neighbours_run(&spread->neighbours,
                        measure && round + 1 == rounds ? kernels->repel_and_measure : kernels->repel,
-                       &spread->spacing);
+                       &pass);
         cloud_swap(points, X, POINT_NEXT_PLACE, 3);
         cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
         ghosts_mirror_places(points);
@@ -137,11 +139,12 @@ static void judge_density(void *context, size_t begin, size_t end)
 {
     Spread *spread = context;
     Litter *litter = &spread->nursery.litters[begin / BATCH_TILES];
+    float slack = spread->only_upset ? upset_slack : density_slack;
     for (size_t t = begin; t < end; t++) {
         TileWork work = neighbours_of_tile(&spread->neighbours, t);
         for (size_t i = work.first; i < work.end; i++) {
             float excess = work.own[POINT_CROWDING][i] - 1;
-            float odds = density_gain * (fabsf(excess) - density_slack);
+            float odds = density_gain * (fabsf(excess) - slack);
             bool at_rim = work.own[POINT_DENSITY][i] < rim_density;
             if ((odds <= 0 && !at_rim) || work.own[POINT_ALIVE][i] == 0) {
                 continue;

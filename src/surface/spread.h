@@ -7,7 +7,8 @@
 
 typedef struct {
     float spacing;
-    float today; /* counts the rounds of insertion, and dates new points */
+    float today;     /* counts the rounds of insertion, and dates new points */
+    bool only_upset; /* leave alone the places whose density is nearly right */
     Neighbours neighbours, newborn_neighbours;
     Nursery nursery;
     Cloud newborn;

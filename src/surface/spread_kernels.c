@@ -10,7 +10,8 @@ static const float far_squared = 1e30F;
 static inline __attribute__((always_inline)) void repel_tile(const void *settings,
                                                              const TileWork *work, bool measures)
 {
-    const float spacing = *(const float *)settings, reach = SPREAD_REACH * spacing;
+    const Repulsion *pass = settings;
+    const float spacing = pass->spacing, reach = SPREAD_REACH * spacing;
     const float ring = 1 - 1 / (SPREAD_REACH * SPREAD_REACH), lattice = 1 + 6 * ring * ring;
     const float inverse = 1 / (reach * reach);
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
@@ -38,6 +39,9 @@ static inline __attribute__((always_inline)) void repel_tile(const void *setting
         Lanes step = 0.6F * lanes_inverse(lanes_max(density, lanes_all(1)));
         Lanes length = lanes_sqrt(lanes3_dot(push, push));
         step = lanes_min(step, 0.3F * spacing * lanes_inverse(length));
+        if (pass->calm > 0) {
+            step = step * lanes_clamp(lanes_abs(density - 1.0F) * (1 / pass->calm) - 1.0F, 0, 1);
+        }
         size_t count = work->end - i;
         lanes3_store(work->own + POINT_NEXT_PLACE, i, lanes3_step(place, push, step), count);
         lanes_store(work->own[POINT_NEXT_DENSITY] + i, density, count);

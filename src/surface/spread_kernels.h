@@ -12,13 +12,18 @@ enum {
 };
 
 typedef struct {
+    float spacing;
+    float calm; /* points whose density is this near to 1 stay where they are */
+} Repulsion;
+
+typedef struct {
     float distance; /* cells */
     bool is_first;  /* all are alive; POINT_GAP becomes the squared distance to an older point */
     size_t real;    /* how many of the points are not ghosts */
 } Thinning;
 
 typedef struct {
-    /* Takes the spacing as a `const float *`. Sets POINT_NEXT_PLACE and POINT_NEXT_DENSITY. */
+    /* Takes a Repulsion. Sets POINT_NEXT_PLACE and POINT_NEXT_DENSITY. */
     TileKernel *repel;
     /* The same, and sets POINT_CROWDING and POINT_GAP. */
     TileKernel *repel_and_measure;

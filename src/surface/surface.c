@@ -158,18 +158,22 @@ static void repel(Step *step, int rounds, bool project, bool measure)
     lap(step, STAGE_REGULARISE);
 }
 
+/* A splash needs more rounds than calm water. Those touch only the splash, so that the rest does
+ * not twitch whenever their number changes. */
 static void even_out(Step *step, int frames_worth)
 {
     Surface *surface = step->surface;
     int iterations = surface->settings.iterations;
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
+        surface->spread.only_upset = round > frames_worth;
         repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);
     }
+    surface->spread.only_upset = false;
     repel(step, iterations > 3 ? iterations - 1 : 2, false, false);
 }
 

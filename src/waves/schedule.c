@@ -29,6 +29,7 @@ WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double 
                           .octaves = octaves,
                           .frequency = frequency,
                           .spring = pow(slowest_swell * frequency, 2),
+                          .mixing = 10 * settings->diffusion / fps,
                           .viscosity = alpha * settings->speed * spacing};
 }
 

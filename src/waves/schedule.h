@@ -9,6 +9,9 @@ typedef struct {
     double frequency; /* of the first octave, in radians a second */
     double viscosity; /* cells² a second */
     double spring;    /* a second²: draws each height to 0 */
+    /* Stirring squeezes ripples down to the points' spacing, so each frame it also mixes a point's
+     * wave with its neighbours', by this share for each cell a second. */
+    double mixing;
 } WaveSchedule;
 
 WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps);

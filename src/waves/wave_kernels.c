@@ -2,59 +2,42 @@
 
 #include "geometry/lanes.h"
 
-/* The nearest neighbours count most, so that a short wave is not flattened at a new point. */
-static inline void inherit(const TileWork *work, size_t i, float reach)
-{
-    float *const *other = work->other;
-    size_t count = work->end - i;
-    Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
-    Lanes3 sum = lanes3_zero();
-    Lanes total = lanes_zero();
-    for (const uint32_t *j = work->near; j < work->far; j++) {
-        if (other[WAVE_KNOWN][*j] == 0) {
-            continue;
-        }
-        Lanes3 d = lanes3_sub(lanes3_all(other, *j), place);
-        Lanes weight = lanes_positive(1.0F - lanes3_dot(d, d) * (1 / (reach * reach)));
-        weight = weight * weight;
-        Mask is_facing = lanes_above(lanes3_dot(normal, lanes3_all(other + NX, *j)), 0);
-        weight = lanes_keep(is_facing, weight * weight);
-        total += weight;
-        sum = lanes3_step(sum, lanes3_all(other + WAVE_HEIGHT, *j), weight);
-    }
-    float means[3][LANES];
-    lanes3_store((float *[]){means[0], means[1], means[2]}, 0,
-                 lanes3_scale(sum, lanes_inverse(total)), LANES);
-    /* Other threads are reading the known points, so only the new ones are written. */
-    for (size_t k = 0; k < count && k < LANES; k++) {
-        if (work->own[WAVE_KNOWN][i + k] == 0) {
-            columns_set(work->own + WAVE_HEIGHT, i + k,
-                        (Vec3){means[0][k], means[1][k], means[2][k]});
-        }
-    }
-}
+/* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
+ * from frame to frame. */
+static const float goal_share = 0.35F;
 
+/* The drive and the amplitude are replaced by their means, since an edge one point wide, as where
+ * two surfaces have met, would show as speckle. In the means of the waves the nearest neighbours
+ * count most, so that a new point does not flatten a short wave. */
 static void weigh(const void *settings, const TileWork *work)
 {
     const float reach = WAVE_REACH * ((const WavePass *)settings)->spacing;
-    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
-    const float *drives = work->other[WAVE_DRIVE];
+    float *const *c = work->other;
+    float *xyz[3] = {c[X], c[Y], c[Z]},
+          *states[3] = {c[WAVE_HEIGHT], c[WAVE_RATE], c[WAVE_AMPLITUDE]};
+    const float *drives = c[WAVE_DRIVE], *knowns = c[WAVE_KNOWN];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i);
-        Lanes density = lanes_zero(), drive = density;
+        Lanes3 place = lanes3_load(work->own, i), sum = lanes3_zero();
+        Lanes density = lanes_zero(), drive = density, known = density;
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
             Lanes weight = lanes_cone(lanes3_dot(d, d), reach);
             density += weight;
             drive += weight * drives[*j];
+            weight = weight * weight;
+            known += weight * knowns[*j];
+            sum = lanes3_step(sum, lanes3_all(states, *j), weight);
         }
-        /* An edge in the drive one point wide would show as speckle. */
-        lanes_store(work->own[WAVE_GOAL] + i, drive / density, work->end - i);
-        lanes_store(work->own[WAVE_WEIGHT] + i, lanes_inverse(density), work->end - i);
-        Mask is_new = lanes_below(lanes_load(work->own[WAVE_KNOWN] + i), 0.5F);
-        if (mask_bits(is_new) & lanes_first_bits(work->end - i)) {
-            inherit(work, i, reach);
-        }
+        size_t count = work->end - i;
+        Lanes3 mean = lanes3_scale(sum, lanes_inverse(known));
+        Lanes3 own = lanes3_load(work->own + WAVE_HEIGHT, i);
+        Lanes3 mixed =
+            lanes3_step(own, lanes3_sub(mean, own), lanes_load(work->own[WAVE_MIXING] + i));
+        mixed.z = mean.z;
+        lanes3_store(work->own + WAVE_MIXED, i, mixed, count);
+        lanes_store(work->own[WAVE_WEIGHT] + i, lanes_inverse(density), count);
+        lanes_store(work->own[WAVE_GOAL] + i,
+                    mean.z + goal_share * (drive * lanes_inverse(density) - mean.z), count);
     }
 }
 
@@ -162,7 +145,7 @@ static void step(const void *settings, const TileWork *work)
         Lanes height = (state.x + rate * pass->dt) * pass->fade;
         height = flush(lanes_clamp(height, -pass->most_height, pass->most_height));
         rate = flush(lanes_clamp(rate * pass->fade, -pass->most_rate, pass->most_rate));
-        Lanes goal = lanes_load(work->own[WAVE_GOAL] + i);
+        Lanes goal = flush(lanes_load(work->own[WAVE_GOAL] + i));
         Lanes amplitude = lanes_min(lanes_max(goal, state.z - pass->ramp), state.z + pass->ramp);
         lanes3_store(work->own + WAVE_HEIGHT, i, (Lanes3){height, rate, amplitude}, count);
         lanes_store(work->own[WAVE_NEXT_FIELD] + i, field_of(pass, height, rate, amplitude), count);

@@ -16,12 +16,14 @@ enum {
     WAVE_AMPLITUDE,
     WAVE_KNOWN,  /* 1 if the point was there last frame, else 0 */
     WAVE_DRIVE,  /* the amplitude that its curvature and stirring call for */
-    WAVE_GOAL,   /* the mean drive around it, which its oscillator ramps to */
+    WAVE_GOAL,   /* the amplitude that its oscillator ramps to in this frame */
     WAVE_WEIGHT, /* 1 / ρ (equation 2) */
     WAVE_SCALE,  /* of its stencil */
     WAVE_FIELD,  /* c² (height + seed) + ν rate: what the Laplacian acts on */
     WAVE_NEXT_FIELD,
-    WAVE_CLOUD_COLUMNS
+    WAVE_MIXING, /* the share of its height and rate that gives way to the mean around it */
+    WAVE_MIXED,  /* three columns: the height, rate and amplitude after that */
+    WAVE_CLOUD_COLUMNS = WAVE_MIXED + 3
 };
 
 typedef struct {
@@ -39,7 +41,7 @@ typedef struct {
 
 /* Each takes a WavePass. */
 typedef struct {
-    TileKernel *weigh;   /* sets WAVE_WEIGHT and WAVE_GOAL; new points inherit their waves */
+    TileKernel *weigh;   /* sets WAVE_WEIGHT, WAVE_GOAL and WAVE_MIXED */
     TileKernel *stencil; /* sets the weights, WAVE_SCALE and WAVE_FIELD */
     TileKernel *step;    /* one substep of symplectic Euler; sets WAVE_NEXT_FIELD */
 } WaveKernels;

@@ -101,6 +101,7 @@ static void carry_run(void *context, size_t begin, size_t end)
 {
     const Carrying *job = context;
     const WaveSettings *settings = &job->waves->settings;
+    const float mixing = (float)job->waves->schedule.mixing;
     const IdMap rows = job->waves->rows;
     const WaveState state = job->waves->state;
     float *const *column = job->waves->cloud.column;
@@ -113,6 +114,7 @@ static void carry_run(void *context, size_t begin, size_t end)
         columns_set(column + WAVE_HEIGHT, i,
                     is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
+        column[WAVE_MIXING][i] = is_known ? float_min(mixing * job->surface->stir[i], 1) : 1;
         column[WAVE_DRIVE][i] = (float)settings->strength;
     }
     float *drive = column[WAVE_DRIVE] + begin;
@@ -150,6 +152,7 @@ static void build_stencil(Waves *waves)
         memory_reserve_lines(pass->weights, &waves->weight_capacity, total * sizeof(float));
     pass->starts = waves->starts;
     neighbours_run(&waves->neighbours, kernels->weigh, pass);
+    cloud_swap(&waves->cloud, WAVE_HEIGHT, WAVE_MIXED, 3);
     ghosts_copy_value(&waves->cloud, WAVE_WEIGHT);
     neighbours_run(&waves->neighbours, kernels->stencil, pass);
 }

@@ -115,7 +115,8 @@ static void one_layout_turns_into_the_other_gradually(void **state)
     make_sides(&before, &later);
     Renames renames = {0};
     size_t pairs = 0;
-    SeamBlend *blend = seam_blend_create(&before, &later, SPACING, 24, 16, &renames, &pairs);
+    SeamBlend *blend =
+        seam_blend_create(&after, &before, &later, SPACING, 24, 16, &renames, &pairs);
     assert_true(pairs > 0.98 * later.count && before.count > 1.04 * later.count);
     assert_memory_equal(renames.earlier, before.id, before.count * sizeof(uint64_t));
     memcpy(before.id, renames.later, before.count * sizeof(uint64_t));
