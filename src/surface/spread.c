@@ -7,13 +7,13 @@
 
 /* Distances in spacings. */
 static const float too_near = 0.7F;
-static const float room_when_sparse = 0.55F, room_at_a_rim = 0.85F;
+static const float room_when_sparse = 0.5F, room_at_a_rim = 0.85F;
 
 /* Where the density strays from 1 by more than the slack, each round corrects a share of the excess
  * at random. So stretched, squeezed and fresh surface all come to one density, which lets a seam
  * pair its points. Inside the slack, resting water keeps its points. */
-static const float density_slack = 0.04F, density_gain = 0.7F;
-static const float upset_slack = 0.12F;
+static const float slacks[] = {[SPREAD_USUAL] = 0.035F, [SPREAD_FRESH] = 0, [SPREAD_UPSET] = 0.12F};
+static const float density_gain = 0.7F;
 static const float rim_density = 0.8F;
 
 void spread_init(Spread *spread, float spacing)
@@ -42,7 +42,7 @@ void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
 void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
 {
     const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
-    Repulsion pass = {spread->spacing, spread->only_upset ? upset_slack : 0};
+    Repulsion pass = {spread->spacing, spread->mode == SPREAD_UPSET ? slacks[SPREAD_UPSET] : 0};
     for (int round = 0; round < rounds; round++) {
         neighbours_run(&spread->neighbours,
                        measure && round + 1 == rounds ? kernels->repel_and_measure : kernels->repel,
@@ -105,12 +105,13 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
     cloud_compact(newborn, &spread->sort, width);
 }
 
-/* Tries places on two rings in the tangent plane, and adds the one with most room, if enough. */
+/* Tries places on two rings in the tangent plane, and adds the one with most room, if enough. The
+ * inner ring passes through the holes of a slightly stretched lattice. */
 static void probe_gap(const Spread *spread, const TileWork *work, size_t i, float room, float turn,
                       Litter *litter)
 {
     static const float quarter[GAP_PROBES / 4][2] = {
-        {1, 0}, {0.6929F, 0.2870F}, {0.7071F, 0.7071F}, {0.2870F, 0.6929F}};
+        {1, 0}, {0.5728F, 0.2373F}, {0.7071F, 0.7071F}, {0.2373F, 0.5728F}};
     Vec3 place = columns_get(work->own, i), normal = columns_get(work->own + NX, i);
     Vec3 lean = fabsf(normal.z) < 0.7F ? (Vec3){turn, 0, 1} : (Vec3){1, turn, 0};
     Vec3 u = vec3_scale(vec3_unit(vec3_cross(normal, lean), lean), spread->spacing);
@@ -139,7 +140,7 @@ static void judge_density(void *context, size_t begin, size_t end)
 {
     Spread *spread = context;
     Litter *litter = &spread->nursery.litters[begin / BATCH_TILES];
-    float slack = spread->only_upset ? upset_slack : density_slack;
+    float slack = slacks[spread->mode];
     for (size_t t = begin; t < end; t++) {
         TileWork work = neighbours_of_tile(&spread->neighbours, t);
         for (size_t i = work.first; i < work.end; i++) {
@@ -192,8 +193,9 @@ static void admit_newborn(Spread *spread, Cloud *points)
 
 size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell)
 {
-    float distance = too_near * spread->spacing;
-    judge_pairs(&spread->neighbours, points, distance);
+    /* Where the points were not moved, those just inserted have had no chance to make room. */
+    float spacings = spread->mode == SPREAD_UPSET ? room_when_sparse : too_near;
+    judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
     nursery_open(&spread->nursery, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
 

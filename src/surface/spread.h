@@ -5,10 +5,16 @@
 #include "surface/nursery.h"
 #include "surface/shell.h"
 
+typedef enum {
+    SPREAD_USUAL,
+    SPREAD_FRESH, /* aims for the very middle of the density's slack */
+    SPREAD_UPSET, /* leaves alone the places whose density is nearly right */
+} SpreadMode;
+
 typedef struct {
     float spacing;
-    float today;     /* counts the rounds of insertion, and dates new points */
-    bool only_upset; /* leave alone the places whose density is nearly right */
+    float today; /* counts the rounds of insertion, and dates new points */
+    SpreadMode mode;
     Neighbours neighbours, newborn_neighbours;
     Nursery nursery;
     Cloud newborn;

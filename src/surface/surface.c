@@ -166,14 +166,16 @@ static void even_out(Step *step, int frames_worth)
     int iterations = surface->settings.iterations;
     bool is_settled = false;
     for (int round = 1; round < iterations + frames_worth && !is_settled; round++) {
-        surface->spread.only_upset = round > frames_worth;
+        surface->spread.mode = round > frames_worth ? SPREAD_UPSET
+                               : frames_worth > 1   ? SPREAD_FRESH
+                                                    : SPREAD_USUAL;
         repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, STAGE_RESAMPLE);
     }
-    surface->spread.only_upset = false;
+    surface->spread.mode = SPREAD_USUAL;
     repel(step, iterations > 3 ? iterations - 1 : 2, false, false);
 }
 

@@ -23,7 +23,7 @@ TRIALS: dict[str, tuple[Any, Any]] = {
     "speed": (2, 16),
     "wavelength": (1.4, 5),
     "octaves": (1, 2),
-    "strength": (0.1, 0.7),
+    "strength": (0.15, 1.0),
     "max_height": (0.05, 0.8),
     "half_life": (0.15, 4),
     "ramp": (0.05, 1.5),
