@@ -105,9 +105,10 @@ def sizes(home: Path, repeats: int) -> None:
 def threads(home: Path, repeats: int) -> None:
     """Two threads against one."""
     shot = caches.dam(home)
-    one, two = in_turns(repeats, lambda: run(shot, STANDARD),
-                        lambda: run(shot, STANDARD, threads=2))
-    print(f"{one.wall:.2f} s on one, {two.wall:.2f} s on two: {one.wall / two.wall:.2f} times")
+    pairs = [(run(shot, STANDARD), run(shot, STANDARD, threads=2)) for _ in range(3 * repeats)]
+    ratios = sorted(one.wall / two.wall for one, two in pairs)
+    print(f"{statistics.median(ratios):.2f} times as fast; the {len(pairs)} pairs of runs range "
+          f"from {ratios[0]:.2f} to {ratios[-1]:.2f}")
 
 
 def chunks(home: Path, repeats: int) -> None:
@@ -135,12 +136,13 @@ def chunks(home: Path, repeats: int) -> None:
 
 
 def kernels(home: Path, _: int) -> None:
-    """Each kernel set that this processor has."""
+    """Each kernel set that this processor has, and the hottest kernels against its peak."""
     shot = caches.dam(home)
     features = Path("/proc/cpuinfo").read_text().split()
     for name, feature in (("scalar", "processor"), ("avx2", "avx2"), ("avx512", "avx512f")):
         if feature in features:
-            print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second")
+            print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second", flush=True)
+    subprocess.run([*on_cores(1), Path(PROGRAM).with_name("kernel_rate")], check=True)
 
 
 def large(home: Path, _: int) -> None:

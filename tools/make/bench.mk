@@ -2,5 +2,8 @@
 .PHONY: bench
 bench:
 	@$(SETUP) build blender
-	+@$(REMAKE) all
+	+@$(REMAKE) all $(BUILD)/kernel_rate
 	@CATSPAW=$(PROGRAM) $(PYTHON) -u tools/bench/bench.py $(ONLY)
+
+$(BUILD)/kernel_rate: tools/bench/kernel_rate.c $(LIBRARY)
+	@$(CC) $(ALL_CFLAGS) -march=native $(LDFLAGS) -o $@ $^ $(LIBS)

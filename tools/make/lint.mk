@@ -32,7 +32,7 @@ lint-python:
 	    --scripts-are-modules $(TYPED_PYTHON))
 
 ifneq ($(filter lint-c,$(MAKECMDGOALS)),)
-TIDIED := $(filter src/%.c tests/%.c,$(LINTED))
+TIDIED := $(filter src/%.c tests/%.c tools/bench/%.c,$(LINTED))
 lint-c: $(TIDIED:%.c=$(BUILD)/%.tidy) $(if $(FILES),,$(PROGRAM))
 	@:
 .SECONDARY: $(TIDIED:%.c=$(BUILD)/%.o)
