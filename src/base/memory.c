@@ -5,7 +5,6 @@
 #include <stdio.h>
 #include <string.h>
 #include <sys/mman.h>
-#include <sys/resource.h>
 #include <unistd.h>
 #ifdef __GLIBC__
 #include <malloc.h>
@@ -138,8 +137,21 @@ void memory_keep_pages(void)
 #endif
 }
 
+/* getrusage would also count the process that started this one, as it was before the exec. */
 size_t memory_peak_bytes(void)
 {
-    struct rusage usage;
-    return getrusage(RUSAGE_SELF, &usage) == 0 ? (size_t)usage.ru_maxrss * 1024 : 0;
+    static const char label[] = "VmHWM:";
+    FILE *status = fopen("/proc/self/status", "r");
+    if (!status) {
+        return 0;
+    }
+    char line[256];
+    size_t kibibytes = 0;
+    while (kibibytes == 0 && fgets(line, sizeof line, status)) {
+        if (strncmp(line, label, strlen(label)) == 0) {
+            kibibytes = strtoul(line + strlen(label), NULL, 10);
+        }
+    }
+    fclose(status);
+    return 1024 * kibibytes;
 }

@@ -8,8 +8,8 @@
 #include "pipeline/seam.h"
 
 /* Assumptions, which docs/scaling.md lists. */
-static const double launch_seconds = 0.1;   /* for the launcher, MPI_Init and MPI_Finalize */
-static const double publish_unshared = 0.5; /* of one rank's time: laying out and flushing */
+static const double launch_seconds = 0.3;   /* for the launcher, MPI_Init and MPI_Finalize */
+static const double publish_unshared = 0.9; /* of one rank's time: the disk sets the pace */
 
 /* Plans within this factor of the fastest are as good, since the model is no finer. */
 static const double as_good = 1.03;

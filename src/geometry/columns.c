@@ -10,7 +10,7 @@ void columns_reserve(float **columns, size_t width, size_t *capacity, size_t cou
     if (count + TILE_POINTS <= before) {
         return;
     }
-    *capacity = count + count / 4 + 2 * (size_t)TILE_POINTS;
+    *capacity = count + count / 8 + 2 * (size_t)TILE_POINTS;
     for (size_t c = 0; c < width; c++) {
         columns[c] = memory_resize(columns[c], *capacity, sizeof(float));
         /* Idle lanes read past the end, and stray bits there could be slow subnormal numbers. */

@@ -17,7 +17,7 @@ DAM_WALLS = (2, 30)
 WIDE_FRAMES = range(41, 101)
 WIDE_COPIES = 10
 # 12.5 million particles, under about 500,000 points at the standard spacing.
-DEEP_CELLS = (150, 70, 149)
+DEEP_CELLS = (157, 64, 156)
 DEEP_PERIOD = 4
 DEEP_FRAMES = 24
 SPACING = 0.2356
