@@ -15,10 +15,10 @@ Status measure_by_sampling(Measurements *measured, const Campaign *campaign);
 /* What could not be timed without writing is put at these rates (docs/scaling.md). */
 static inline double measure_assume_writing(double points)
 {
-    return points * 40e-9;
+    return points * 60e-9;
 }
 
 static inline double measure_assume_publishing(double points)
 {
-    return points * 55e-9;
+    return points * 60e-9;
 }
