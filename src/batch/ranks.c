@@ -3,6 +3,8 @@
 #include <hdf5.h>
 #include <limits.h>
 #include <mpi.h>
+#include <omp.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -48,6 +50,29 @@ static void choose_open_mpi_defaults(void)
     }
 }
 
+/* Collective. Left alone, every rank would start a thread for each core that it may use, and ranks
+ * that share those cores would spend their time waiting for each other's threads. */
+static void share_cores(void)
+{
+    cpu_set_t own;
+    CPU_ZERO(&own);
+    sched_getaffinity(0, sizeof own, &own);
+    int users[CPU_SETSIZE], most = 1;
+    for (size_t core = 0; core < CPU_SETSIZE; core++) {
+        users[core] = CPU_ISSET(core, &own) ? 1 : 0;
+    }
+    MPI_Comm node;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Allreduce(MPI_IN_PLACE, users, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
+    MPI_Comm_free(&node);
+    for (size_t core = 0; core < CPU_SETSIZE; core++) {
+        most = CPU_ISSET(core, &own) && users[core] > most ? users[core] : most;
+    }
+    if (!getenv("OMP_NUM_THREADS") && most > 1) {
+        omp_set_num_threads(CPU_COUNT(&own) > most ? CPU_COUNT(&own) / most : 1);
+    }
+}
+
 Status ranks_start(int *argc, char ***argv)
 {
     started = timer_now();
@@ -67,6 +92,7 @@ Status ranks_start(int *argc, char ***argv)
     has_mpi = true;
     MPI_Comm_rank(MPI_COMM_WORLD, &self);
     MPI_Comm_size(MPI_COMM_WORLD, &total);
+    share_cores();
     double elapsed = ranks_elapsed();
     MPI_Bcast(&elapsed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
     started = timer_now() - elapsed;

@@ -230,3 +230,10 @@ def test_a_terminal_gets_a_bar_and_a_log_gets_lines(catspaw, new_shot):
     os.close(screen)
     os.close(terminal)
     assert " left" in shown and "computing [" in shown and "done on rank" not in shown
+
+
+def test_ranks_that_share_cores_divide_them(catspaw, shot, tmp_path, monkeypatch):
+    monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
+    catspaw("run", shot, "--timings", tmp_path / "timings.json", ranks=2, threads=None)
+    ranks = json.loads((tmp_path / "timings.json").read_text())["ranks"]
+    assert [rank["threads"] for rank in ranks] == [max(1, len(os.sched_getaffinity(0)) // 2)] * 2

@@ -44,7 +44,7 @@ class Program:
         return {
             **os.environ,
             **MPI_ENVIRONMENT,
-            "OMP_NUM_THREADS": str(threads),
+            **({"OMP_NUM_THREADS": str(threads)} if threads else {}),
             "OMP_WAIT_POLICY": "passive",
             "ASAN_OPTIONS": f"exitcode={SANITIZER_EXIT_CODE}:detect_leaks={int(ranks == 1)}",
             "UBSAN_OPTIONS": f"exitcode={SANITIZER_EXIT_CODE}:print_stacktrace=1",

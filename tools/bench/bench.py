@@ -141,7 +141,8 @@ def kernels(home: Path, _: int) -> None:
     features = Path("/proc/cpuinfo").read_text().split()
     for name, feature in (("scalar", "processor"), ("avx2", "avx2"), ("avx512", "avx512f")):
         if feature in features:
-            print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second", flush=True)
+            print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second")
+    sys.stdout.flush()
     subprocess.run([*on_cores(1), Path(PROGRAM).with_name("kernel_rate")], check=True)
 
 
