@@ -4,11 +4,11 @@
 #include <limits.h>
 #include <mpi.h>
 #include <omp.h>
-#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
+#include <unistd.h>
 
 #include "base/timer.h"
 #include "batch/stop.h"
@@ -50,26 +50,16 @@ static void choose_open_mpi_defaults(void)
     }
 }
 
-/* Collective. Left alone, every rank would start a thread for each core that it may use, and ranks
+/* Left alone, each of mpirun's ranks would start a thread for every core that it may use, and ranks
  * that share those cores would spend their time waiting for each other's threads. */
 static void share_cores(void)
 {
-    cpu_set_t own;
-    CPU_ZERO(&own);
-    sched_getaffinity(0, sizeof own, &own);
-    int users[CPU_SETSIZE], most = 1;
-    for (size_t core = 0; core < CPU_SETSIZE; core++) {
-        users[core] = CPU_ISSET(core, &own) ? 1 : 0;
-    }
-    MPI_Comm node;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Allreduce(MPI_IN_PLACE, users, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
-    MPI_Comm_free(&node);
-    for (size_t core = 0; core < CPU_SETSIZE; core++) {
-        most = CPU_ISSET(core, &own) && users[core] > most ? users[core] : most;
-    }
-    if (!getenv("OMP_NUM_THREADS") && most > 1) {
-        omp_set_num_threads(CPU_COUNT(&own) > most ? CPU_COUNT(&own) / most : 1);
+    long neighbours = number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (neighbours > 1 && !getenv("OMP_NUM_THREADS")) {
+        long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
+        if (share < omp_get_max_threads()) {
+            omp_set_num_threads(share > 1 ? (int)share : 1);
+        }
     }
 }
 

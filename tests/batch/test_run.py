@@ -236,4 +236,5 @@ def test_ranks_that_share_cores_divide_them(catspaw, shot, tmp_path, monkeypatch
     monkeypatch.delenv("OMP_NUM_THREADS", raising=False)
     catspaw("run", shot, "--timings", tmp_path / "timings.json", ranks=2, threads=None)
     ranks = json.loads((tmp_path / "timings.json").read_text())["ranks"]
-    assert [rank["threads"] for rank in ranks] == [max(1, len(os.sched_getaffinity(0)) // 2)] * 2
+    share = max(1, min(os.cpu_count() // 2, len(os.sched_getaffinity(0))))
+    assert [rank["threads"] for rank in ranks] == [share] * 2
