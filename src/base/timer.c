@@ -9,24 +9,24 @@ double timer_now(void)
     return (double)now.tv_sec + 1e-9 * (double)now.tv_nsec;
 }
 
-void timer_lap(StageTimes *times, Stage stage, double *mark)
+void timer_lap(PhaseTimes *times, Phase phase, double *since)
 {
     double now = timer_now();
-    times->seconds[stage] += now - *mark;
-    *mark = now;
+    times->seconds[phase] += now - *since;
+    *since = now;
 }
 
-void stage_times_add(StageTimes *total, const StageTimes *more)
+void phase_times_add(PhaseTimes *total, const PhaseTimes *more)
 {
-    for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        total->seconds[stage] += more->seconds[stage];
+    for (int phase = 0; phase < PHASE_COUNT; phase++) {
+        total->seconds[phase] += more->seconds[phase];
     }
 }
 
-const char *stage_name(Stage stage)
+const char *phase_name(Phase phase)
 {
-    static const char *const names[STAGE_COUNT] = {"read",       "particles", "advect",     "band",
+    static const char *const names[PHASE_COUNT] = {"read",       "particles", "advect",     "band",
                                                    "regularise", "resample",  "neighbours", "waves",
                                                    "match",      "write",     "publish",    "wait"};
-    return names[stage];
+    return names[phase];
 }

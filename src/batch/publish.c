@@ -8,9 +8,9 @@
 #include "base/disk.h"
 #include "base/draft.h"
 #include "base/memory.h"
-#include "batch/portion.h"
-#include "batch/progress.h"
-#include "batch/ranks.h"
+#include "batch/publish_range.h"
+#include "runtime/progress.h"
+#include "runtime/ranks.h"
 #include "store/xdmf.h"
 
 enum {
@@ -23,50 +23,48 @@ typedef struct {
     Bytes path;  /* the draft's, on the ranks that write it */
     bool shared;
     uint64_t data_bytes;
-} Edition;
+} StoreDraft;
 
-static Status open_draft(Edition *edition)
+static Status open_draft(StoreDraft *store)
 {
-    const Shot *shot = edition->contents.shot;
+    const Shot *shot = store->contents.shot;
     double needed =
-        (double)(edition->data_bytes + METADATA_BYTES_A_FRAME * edition->contents.frame_count);
+        (double)(store->data_bytes + METADATA_BYTES_A_FRAME * store->contents.frame_count);
     double room = disk_free_bytes(shot->output.store);
     if (shot->output.compression == 0 && needed > room) {
         return status_fail("cannot write %s: %s (it takes %s, and %s is free)", shot->output.store,
-                           strerror(ENOSPC), figure_bytes(needed).text, figure_bytes(room).text);
+                           strerror(ENOSPC), format_bytes(needed).text, format_bytes(room).text);
     }
-    TRY(draft_open(&edition->draft, shot->output.store));
-    edition->shared = ranks_count() > 1 && !shot->output.serial_publish &&
-                      shot->output.compression == 0 &&
-                      store_can_be_shared(edition->draft.temporary);
+    TRY(draft_open(&store->draft, shot->output.store));
+    store->shared = ranks_count() > 1 && !shot->output.serial_publish &&
+                    shot->output.compression == 0 && store_can_be_shared(store->draft.temporary);
     return STATUS_OK;
 }
 
 /* Collective. Tells the other ranks the draft's name, if they are to write it too. */
-static Status begin_edition(Edition *edition)
+static Status begin_store(StoreDraft *store)
 {
-    TRY(ranks_agree(ranks_self() == 0 ? open_draft(edition) : STATUS_OK));
-    if (edition->shared) {
-        bytes_printf(&edition->path, "%s", edition->draft.temporary);
+    TRY(ranks_agree(ranks_self() == 0 ? open_draft(store) : STATUS_OK));
+    if (store->shared) {
+        bytes_printf(&store->path, "%s", store->draft.temporary);
     }
-    ranks_broadcast(&edition->path);
-    edition->shared = edition->path.size > 0;
-    if (!edition->shared && ranks_self() == 0) {
-        bytes_printf(&edition->path, "%s", edition->draft.temporary);
+    ranks_broadcast(&store->path);
+    store->shared = store->path.size > 0;
+    if (!store->shared && ranks_self() == 0) {
+        bytes_printf(&store->path, "%s", store->draft.temporary);
     }
     return STATUS_OK;
 }
 
 /* A quota must show now: parallel HDF5 can hang if one rank fails in a collective call. */
-static Status claim_space(const Edition *edition)
+static Status claim_space(const StoreDraft *store)
 {
-    int fd = edition->draft.fd;
-    if (!edition->shared || ranks_self() != 0 ||
-        fallocate(fd, 0, 0, (off_t)edition->data_bytes) == 0 ||
+    int fd = store->draft.fd;
+    if (!store->shared || ranks_self() != 0 || fallocate(fd, 0, 0, (off_t)store->data_bytes) == 0 ||
         (errno != ENOSPC && errno != EDQUOT && errno != EFBIG)) {
         return STATUS_OK;
     }
-    status_set_message("cannot write %s: %s", edition->draft.path, strerror(errno));
+    status_set_message("cannot write %s: %s", store->draft.path, strerror(errno));
     if (ftruncate(fd, 0) != 0) {
         status_add_context("cannot give back the space that was claimed");
     }
@@ -74,85 +72,85 @@ static Status claim_space(const Edition *edition)
 }
 
 /* Collective. */
-static Status fill_edition(const Edition *edition, Portion *portion, TaskRecord *record)
+static Status fill_store(const StoreDraft *store, PublishRange *range, TaskRecord *record)
 {
-    bool writes = edition->path.size > 0;
-    TRY(ranks_agree(writes ? store_writer_create(&portion->writer, &edition->contents,
-                                                 edition->path.data, edition->shared)
+    bool writes = store->path.size > 0;
+    TRY(ranks_agree(writes ? store_writer_create(&range->writer, &store->contents, store->path.data,
+                                                 store->shared)
                            : STATUS_OK));
-    TRY(ranks_agree(claim_space(edition)));
-    TRY(ranks_agree(writes ? store_writer_lay_out(portion->writer) : STATUS_OK));
-    bool compressed = edition->contents.shot->output.compression > 0;
-    portion->senders = compressed && writes ? ranks_count() - 1 : 0;
-    portion_choose(portion, edition->shared || compressed ? ranks_count() : 1);
-    TRY(portion_publish(portion, record));
-    ranks_sum(portion->checksums, edition->contents.frame_count);
-    return ranks_agree(ranks_self() == 0
-                           ? store_writer_put_tables(portion->writer, portion->checksums)
-                           : STATUS_OK);
+    TRY(ranks_agree(claim_space(store)));
+    TRY(ranks_agree(writes ? store_writer_lay_out(range->writer) : STATUS_OK));
+    bool compressed = store->contents.shot->output.compression > 0;
+    range->senders = compressed && writes ? ranks_count() - 1 : 0;
+    publish_range_choose(range, store->shared || compressed ? ranks_count() : 1);
+    TRY(publish_range_write(range, record));
+    ranks_sum(range->checksums, store->contents.frame_count);
+    return ranks_agree(ranks_self() == 0 ? store_writer_put_tables(range->writer, range->checksums)
+                                         : STATUS_OK);
 }
 
-static Status release_edition(Edition *edition)
+static Status commit_store(StoreDraft *store)
 {
-    TRY(draft_commit(&edition->draft, true));
+    TRY(draft_commit(&store->draft, true));
     /* A part whose rename is lost is made again, but after `clean` the store is all there is. */
-    disk_sync_folder_of(edition->contents.shot->output.store);
-    return xdmf_update(edition->contents.shot, edition->contents.counts);
+    disk_sync_folder_of(store->contents.shot->output.store);
+    return xdmf_update(store->contents.shot, store->contents.counts);
 }
 
 /* Collective. */
-static Status publish_ledger(const Campaign *campaign, const Ledger *ledger, TaskRecord *record)
+static Status publish_indexed(const OpenShot *opened, const PartIndex *part_index,
+                              TaskRecord *record)
 {
-    size_t frames = campaign_frame_count(campaign);
-    Edition edition = {.contents = {.shot = &campaign->shot,
-                                    .chunks = campaign->chunks,
-                                    .chunk_count = campaign->chunk_count,
-                                    .frame_count = frames,
-                                    .counts = ledger->counts,
-                                    .inputs = ledger->inputs,
-                                    .key = key_of_store(&campaign->shot, ledger->identities,
-                                                        campaign->chunk_count)}};
+    size_t frames = open_shot_frame_count(opened);
+    StoreDraft store = {
+        .contents = {.shot = &opened->shot,
+                     .chunks = opened->chunks,
+                     .chunk_count = opened->chunk_count,
+                     .frame_count = frames,
+                     .counts = part_index->counts,
+                     .inputs = part_index->inputs,
+                     .key = key_of_store(&opened->shot, part_index->digests, opened->chunk_count)}};
     for (size_t row = 0; row < frames; row++) {
-        edition.data_bytes += ledger->counts[row] * PUBLISHED_POINT_BYTES;
+        store.data_bytes += part_index->counts[row] * PUBLISHED_POINT_BYTES;
     }
-    Portion portion = {.campaign = campaign,
-                       .ledger = ledger,
-                       .checksums = memory_zeroed(frames, sizeof(uint64_t))};
-    Status status = begin_edition(&edition);
+    PublishRange range = {.opened = opened,
+                          .part_index = part_index,
+                          .checksums = memory_zeroed(frames, sizeof(uint64_t))};
+    Status status = begin_store(&store);
     if (status == STATUS_OK) {
-        status = fill_edition(&edition, &portion, record);
-        status = ranks_agree(portion.writer ? store_writer_close(portion.writer, status) : status);
+        status = fill_store(&store, &range, record);
+        status = ranks_agree(range.writer ? store_writer_close(range.writer, status) : status);
     }
     if (status == STATUS_OK) {
-        status = ranks_agree(ranks_self() == 0 ? release_edition(&edition) : STATUS_OK);
+        status = ranks_agree(ranks_self() == 0 ? commit_store(&store) : STATUS_OK);
     }
-    draft_discard(&edition.draft);
-    bytes_free(&edition.path);
-    free(portion.checksums);
+    draft_discard(&store.draft);
+    bytes_free(&store.path);
+    free(range.checksums);
     return status;
 }
 
-Status publish(const Campaign *campaign, TaskRecord *record)
+Status publish(const OpenShot *opened, TaskRecord *record)
 {
     *record = (TaskRecord){
         .task = {TASK_PUBLISH, ranks_self()}, .rank = ranks_self(), .start = ranks_elapsed()};
-    Ledger ledger = {0};
-    record->status = ledger_compile(&ledger, campaign);
+    PartIndex part_index = {0};
+    record->status = part_index_gather(&part_index, opened);
     if (record->status == STATUS_OK) {
-        record->status = publish_ledger(campaign, &ledger, record);
+        record->status = publish_indexed(opened, &part_index, record);
     }
-    ledger_free(&ledger);
+    part_index_free(&part_index);
     record->end = ranks_elapsed();
     double *seconds = record->report.times.seconds;
-    seconds[STAGE_PUBLISH] = record->end - record->start - seconds[STAGE_WAIT];
+    seconds[PHASE_PUBLISH] = record->end - record->start - seconds[PHASE_WAIT];
     return record->status;
 }
 
-Status publish_refresh_xdmf(const Campaign *campaign)
+Status publish_refresh_xdmf(const OpenShot *opened)
 {
     Published *store = NULL;
-    TRY(published_open(&store, campaign->shot.output.store));
-    Status status = xdmf_update(&campaign->shot, published_counts(store));
+    TRY(published_open(&store, opened->shot.output.store));
+    Status status = xdmf_update(&opened->shot, published_counts(store));
     published_free(store);
     return status;
 }

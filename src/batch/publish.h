@@ -4,6 +4,6 @@
 #include "batch/task.h"
 
 /* Collective. Any earlier store stays whole until the new one is. */
-Status publish(const Campaign *campaign, TaskRecord *record);
+Status publish(const OpenShot *opened, TaskRecord *record);
 /* Writes the XDMF file of the store that is there, if it is missing or out of date. */
-Status publish_refresh_xdmf(const Campaign *campaign);
+Status publish_refresh_xdmf(const OpenShot *opened);

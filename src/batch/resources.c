@@ -8,9 +8,9 @@
 #include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/progress.h"
-#include "batch/ranks.h"
 #include "pipeline/chunk_run.h"
+#include "runtime/progress.h"
+#include "runtime/ranks.h"
 #include "store/layout.h"
 #include "store/part_frames.h"
 
@@ -20,12 +20,12 @@
 #define ORDINARY_FRAME_BYTES 8e6
 
 /* Looks at a few dozen of the shot's frames, of those that are there. */
-static int largest_frame(const Campaign *campaign, uint64_t *bytes)
+static int largest_frame(const OpenShot *opened, uint64_t *bytes)
 {
-    FrameRange range = campaign->shot.input.frames;
+    FrameRange range = opened->shot.input.frames;
     size_t end = 0;
     size_t begin = 0;
-    const int *frames = sequence_frames(campaign->cache, &end);
+    const int *frames = sequence_frames(opened->cache, &end);
     while (end > 0 && frames[end - 1] > range.last) {
         end--;
     }
@@ -37,7 +37,7 @@ static int largest_frame(const Campaign *campaign, uint64_t *bytes)
     size_t step = (end - begin) / 64 + 1;
     for (size_t back = 0; back < end - begin; back += step) {
         int frame = frames[end - 1 - back];
-        uint64_t size = sequence_frame_bytes(campaign->cache, frame);
+        uint64_t size = sequence_frame_bytes(opened->cache, frame);
         if (size > *bytes) {
             *bytes = size;
             largest = frame;
@@ -78,25 +78,25 @@ static double memory_limit(const Shot *shot)
                 control_group_limit());
 }
 
-Status resources_estimate(const Campaign *campaign, Needs *needs)
+Status resources_estimate(const OpenShot *opened, Needs *needs)
 {
-    const Shot *shot = &campaign->shot;
+    const Shot *shot = &opened->shot;
     uint64_t bytes = 0;
-    *needs = (Needs){.frame = largest_frame(campaign, &bytes),
+    *needs = (Needs){.frame = largest_frame(opened, &bytes),
                      .memory_limit = memory_limit(shot),
                      .disk_limit = disk_free_bytes(shot->output.store)};
     Particles particles = {0};
     FrameEstimate estimate = {0};
-    Status status = sequence_read(campaign->cache, needs->frame, &(ReadOptions){0}, &particles);
+    Status status = sequence_read(opened->cache, needs->frame, &(ReadOptions){0}, &particles);
     if (status == STATUS_OK) {
         status = chunk_estimate(shot, &particles, &estimate);
     }
     needs->particles = particles.count;
     particles_free(&particles);
-    double frames = (double)campaign_frame_count(campaign);
+    double frames = (double)open_shot_frame_count(opened);
     double blended = shot->stitch.enabled ? shot->stitch.blend : 0;
-    double surfaces = frames + fmin((campaign->chunk_count - 1) * (1 + blended), 2 * frames);
-    double heights = campaign->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
+    double surfaces = frames + fmin((opened->chunk_count - 1) * (1 + blended), 2 * frames);
+    double heights = opened->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
     needs->points = estimate.points;
     needs->memory_bytes = estimate.memory_bytes;
     needs->part_bytes = estimate.points * (surfaces * PART_SURFACE_BYTES + heights * sizeof(float));
@@ -104,16 +104,16 @@ Status resources_estimate(const Campaign *campaign, Needs *needs)
     return status;
 }
 
-Status resources_judge(const Campaign *campaign, const Needs *needs, double share, bool publishes)
+Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes)
 {
-    const Shot *shot = &campaign->shot;
+    const Shot *shot = &opened->shot;
     if (needs->memory_bytes > needs->memory_limit) {
         return status_usage("surface.spacing %g gives about %.3g points a frame, for which a rank "
                             "needs %s of memory and has %s; raise surface.spacing, check "
                             "input.cell_size (%g), or set output.max_memory_gb",
                             shot->surface.spacing, needs->points,
-                            figure_bytes(needs->memory_bytes).text,
-                            figure_bytes(needs->memory_limit).text, shot->space.cell_size);
+                            format_bytes(needs->memory_bytes).text,
+                            format_bytes(needs->memory_limit).text, shot->space.cell_size);
     }
     double disk = share * needs->part_bytes + (publishes ? needs->store_bytes : 0);
     if (disk <= needs->disk_limit) {
@@ -122,8 +122,8 @@ Status resources_judge(const Campaign *campaign, const Needs *needs, double shar
     status_set_message("surface.spacing %g gives about %.3g points a frame, which need %s of disk "
                        "space, and %s is free for %s; raise surface.spacing, take fewer frames, or "
                        "make room",
-                       shot->surface.spacing, needs->points, figure_bytes(disk).text,
-                       figure_bytes(needs->disk_limit).text, shot->output.store);
+                       shot->surface.spacing, needs->points, format_bytes(disk).text,
+                       format_bytes(needs->disk_limit).text, shot->output.store);
     if (disk > DISK_DOUBT * needs->disk_limit) {
         return STATUS_FAILED;
     }
@@ -131,23 +131,23 @@ Status resources_judge(const Campaign *campaign, const Needs *needs, double shar
     return STATUS_OK;
 }
 
-Status resources_check(const Campaign *campaign, double share, bool publishes)
+Status resources_check(const OpenShot *opened, double share, bool publishes)
 {
-    const Shot *shot = &campaign->shot;
+    const Shot *shot = &opened->shot;
     uint64_t bytes = 0;
-    largest_frame(campaign, &bytes);
+    largest_frame(opened, &bytes);
     if (shot->surface.spacing >= ORDINARY_SPACING && (double)bytes < ORDINARY_FRAME_BYTES &&
         shot->output.max_memory_gb == 0) {
         return STATUS_OK;
     }
     Needs needs;
-    Status status = resources_estimate(campaign, &needs);
+    Status status = resources_estimate(opened, &needs);
     /* A frame that cannot be read is for its own chunk to report, while the others go on. */
     if (status == STATUS_FAILED) {
         return STATUS_OK;
     }
     TRY(status);
-    return resources_judge(campaign, &needs, share, publishes);
+    return resources_judge(opened, &needs, share, publishes);
 }
 
 int resources_cores(void)

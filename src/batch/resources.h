@@ -1,7 +1,7 @@
 /* What a shot needs of the machine, and what the machine has. */
 #pragma once
 
-#include "batch/campaign.h"
+#include "batch/open_shot.h"
 
 /* Predicted from the frame with the largest file. */
 typedef struct {
@@ -13,11 +13,11 @@ typedef struct {
     double memory_limit, disk_limit; /* what there is */
 } Needs;
 
-Status resources_estimate(const Campaign *campaign, Needs *needs);
+Status resources_estimate(const OpenShot *opened, Needs *needs);
 /* Fails if the shot is far too large, when `share` of its chunks are still to be computed. */
-Status resources_judge(const Campaign *campaign, const Needs *needs, double share, bool publishes);
+Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes);
 /* Both, but only for a shot that could be in doubt, since the estimate costs about a frame. */
-Status resources_check(const Campaign *campaign, double share, bool publishes);
+Status resources_check(const OpenShot *opened, double share, bool publishes);
 
 /* The cores that this process's threads may run on. */
 int resources_cores(void);

@@ -7,9 +7,9 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/progress.h"
-#include "batch/ranks.h"
-#include "batch/stop.h"
+#include "runtime/progress.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 
 /* From rank 0. */
 typedef struct {
@@ -26,35 +26,35 @@ typedef struct {
     bool ended;
     TaskRecord record;
     char message[STATUS_MESSAGE_BYTES];
-} News;
+} WorkerUpdate;
 
 typedef struct {
-    Item *item;    /* NULL while the rank is free */
-    double credit; /* the part of the item's effort that the bar has counted */
-} Seat;
+    QueuedTask *item; /* NULL while the rank is free */
+    double credit;    /* the part of the item's effort that the bar has counted */
+} RankSlot;
 
 /* The lock covers all of it, and every call into MPI on rank 0. */
 typedef struct {
     pthread_mutex_t lock;
     pthread_cond_t changed;
-    Agenda *agenda;
-    Journal *journal;
-    Seat *seats;
+    TaskQueue *queue;
+    TaskLog *task_log;
+    RankSlot *slots;
     int busy;
     Progress progress;
     double effort_done;
-} Desk;
+} Scheduler;
 
-void journal_add(Journal *journal, const TaskRecord *record)
+void task_log_add(TaskLog *task_log, const TaskRecord *record)
 {
-    RESERVE(journal->records, journal->capacity, journal->count + 1);
-    journal->records[journal->count++] = *record;
+    RESERVE(task_log->records, task_log->capacity, task_log->count + 1);
+    task_log->records[task_log->count++] = *record;
 }
 
-void journal_free(Journal *journal)
+void task_log_free(TaskLog *task_log)
 {
-    free(journal->records);
-    *journal = (Journal){0};
+    free(task_log->records);
+    *task_log = (TaskLog){0};
 }
 
 static void send_order(int rank, Order order)
@@ -62,127 +62,128 @@ static void send_order(int rank, Order order)
     ranks_send(rank, CHANNEL_ORDER, &order, sizeof order);
 }
 
-static bool is_stopping(const Desk *desk)
+static bool is_stopping(const Scheduler *scheduler)
 {
-    return desk->journal->stop.status != STATUS_OK;
+    return scheduler->task_log->stop.status != STATUS_OK;
 }
 
 /* The cause is this thread's message. */
-static void stop_everyone(Desk *desk)
+static void stop_everyone(Scheduler *scheduler)
 {
-    if (is_stopping(desk)) {
+    if (is_stopping(scheduler)) {
         return;
     }
-    outcome_keep(&desk->journal->stop, STATUS_STOPPED);
+    outcome_keep(&scheduler->task_log->stop, STATUS_STOPPED);
     for (int rank = 1; rank < ranks_count(); rank++) {
-        if (desk->seats[rank].item) {
+        if (scheduler->slots[rank].item) {
             send_order(rank, (Order){.verb = ORDER_STOP});
         }
     }
 }
 
-static void heed_stop_request(Desk *desk)
+static void heed_stop_request(Scheduler *scheduler)
 {
     if (stop_check() != STATUS_OK) {
-        stop_everyone(desk);
+        stop_everyone(scheduler);
     }
 }
 
 /* Rank 0 is served last, since it has the desk to mind as well. */
-static void hand_out_tasks(Desk *desk)
+static void hand_out_tasks(Scheduler *scheduler)
 {
-    heed_stop_request(desk);
-    for (int turn = 1; turn <= ranks_count() && !is_stopping(desk); turn++) {
+    heed_stop_request(scheduler);
+    for (int turn = 1; turn <= ranks_count() && !is_stopping(scheduler); turn++) {
         int rank = turn % ranks_count();
-        if (desk->seats[rank].item) {
+        if (scheduler->slots[rank].item) {
             continue;
         }
-        desk->seats[rank] = (Seat){.item = agenda_take(desk->agenda)};
-        if (!desk->seats[rank].item) {
+        scheduler->slots[rank] = (RankSlot){.item = task_queue_take(scheduler->queue)};
+        if (!scheduler->slots[rank].item) {
             break;
         }
-        desk->busy++;
+        scheduler->busy++;
         if (rank != 0) {
-            send_order(rank, (Order){.verb = ORDER_WORK, .task = desk->seats[rank].item->task});
+            send_order(rank,
+                       (Order){.verb = ORDER_WORK, .task = scheduler->slots[rank].item->task});
         }
     }
-    pthread_cond_signal(&desk->changed);
+    pthread_cond_signal(&scheduler->changed);
 }
 
-static void count_progress(Desk *desk, const TaskRecord *record, bool ended)
+static void count_progress(Scheduler *scheduler, const TaskRecord *record, bool ended)
 {
-    Seat *seat = &desk->seats[record->rank];
-    double share = ended ? 1 : fmin(record->ticks / (seat->item->frames + 1.0), 1);
-    desk->effort_done += share * seat->item->effort - seat->credit;
-    seat->credit = share * seat->item->effort;
-    progress_show(&desk->progress, desk->effort_done);
+    RankSlot *slot = &scheduler->slots[record->rank];
+    double share = ended ? 1 : fmin(record->ticks / (slot->item->frames + 1.0), 1);
+    scheduler->effort_done += share * slot->item->effort - slot->credit;
+    slot->credit = share * slot->item->effort;
+    progress_show(&scheduler->progress, scheduler->effort_done);
 }
 
-static void log_ending(const Desk *desk, const TaskRecord *record, const char *message)
+static void log_ending(const Scheduler *scheduler, const TaskRecord *record, const char *message)
 {
     const char *kind =
         record->task.kind == TASK_WAVES ? "waves of chunk" : task_kind_name(record->task.kind);
     if (record->status == STATUS_FAILED) {
         log_info("%s %d (frames %d-%d) failed on rank %d: %s", kind, record->task.index,
                  record->first, record->last, record->rank, message);
-    } else if (!desk->progress.on_terminal) {
+    } else if (!scheduler->progress.on_terminal) {
         log_info("%s %d (frames %d-%d) %s on rank %d after %s", kind, record->task.index,
                  record->first, record->last, record->status == STATUS_OK ? "done" : "stopped",
-                 record->rank, figure_seconds(record->end - record->start).text);
+                 record->rank, format_seconds(record->end - record->start).text);
     }
 }
 
-static void end_task(Desk *desk, const TaskRecord *record, const char *message)
+static void end_task(Scheduler *scheduler, const TaskRecord *record, const char *message)
 {
-    Seat *seat = &desk->seats[record->rank];
+    RankSlot *slot = &scheduler->slots[record->rank];
     if (record->status == STATUS_OK) {
-        seat->item->state = ITEM_DONE;
+        slot->item->state = QUEUED_DONE;
     }
     if (record->status != STATUS_STOPPED) {
-        count_progress(desk, record, true);
+        count_progress(scheduler, record, true);
     }
-    seat->item = NULL;
-    desk->busy--;
+    slot->item = NULL;
+    scheduler->busy--;
     if (!record->needless) {
-        journal_add(desk->journal, record);
-        log_ending(desk, record, message);
+        task_log_add(scheduler->task_log, record);
+        log_ending(scheduler, record, message);
     }
     status_set_message("%s", message);
     if (record->status == STATUS_STOPPED) {
-        stop_everyone(desk);
-    } else if (record->status != STATUS_OK && desk->journal->failure.status == STATUS_OK) {
+        stop_everyone(scheduler);
+    } else if (record->status != STATUS_OK && scheduler->task_log->failure.status == STATUS_OK) {
         status_add_context("%s %d", record->task.kind == TASK_SEAM ? "seam" : "chunk",
                            record->task.index);
-        outcome_keep(&desk->journal->failure, record->status);
+        outcome_keep(&scheduler->task_log->failure, record->status);
     }
-    hand_out_tasks(desk);
+    hand_out_tasks(scheduler);
 }
 
-static void take_news(Desk *desk, const Bytes *message)
+static void take_update(Scheduler *scheduler, const Bytes *message)
 {
-    News news;
-    memcpy(&news, message->data, message->size);
-    if (news.ended) {
-        end_task(desk, &news.record, news.message);
+    WorkerUpdate update;
+    memcpy(&update, message->data, message->size);
+    if (update.ended) {
+        end_task(scheduler, &update.record, update.message);
     } else {
-        count_progress(desk, &news.record, false);
+        count_progress(scheduler, &update.record, false);
     }
 }
 
-static void *mind_desk(void *context)
+static void *serve_workers(void *context)
 {
-    Desk *desk = context;
+    Scheduler *scheduler = context;
     Bytes message = {0};
     double opened = timer_now();
     for (bool open = true; open;) {
-        pthread_mutex_lock(&desk->lock);
-        bool heard = ranks_poll(RANKS_ANY, CHANNEL_NEWS, &message) >= 0;
+        pthread_mutex_lock(&scheduler->lock);
+        bool heard = ranks_poll(RANKS_ANY, CHANNEL_UPDATE, &message) >= 0;
         if (heard) {
-            take_news(desk, &message);
+            take_update(scheduler, &message);
         }
-        heed_stop_request(desk);
-        open = desk->busy > 0;
-        pthread_mutex_unlock(&desk->lock);
+        heed_stop_request(scheduler);
+        open = scheduler->busy > 0;
+        pthread_mutex_unlock(&scheduler->lock);
         if (open && !heard) {
             ranks_doze(opened);
         }
@@ -191,109 +192,109 @@ static void *mind_desk(void *context)
     return NULL;
 }
 
-static bool beat_at_desk(void *context, const TaskRecord *record)
+static bool beat_on_rank_0(void *context, const TaskRecord *record)
 {
-    Desk *desk = context;
-    pthread_mutex_lock(&desk->lock);
-    count_progress(desk, record, false);
-    bool stopping = is_stopping(desk);
-    pthread_mutex_unlock(&desk->lock);
+    Scheduler *scheduler = context;
+    pthread_mutex_lock(&scheduler->lock);
+    count_progress(scheduler, record, false);
+    bool stopping = is_stopping(scheduler);
+    pthread_mutex_unlock(&scheduler->lock);
     return stopping;
 }
 
-static void work_at_desk(const Campaign *campaign, Desk *desk)
+static void work_on_rank_0(const OpenShot *opened, Scheduler *scheduler)
 {
-    Pulse pulse = {.context = desk, .beat = beat_at_desk};
-    pthread_mutex_lock(&desk->lock);
-    while (desk->busy > 0) {
-        if (!desk->seats[0].item) {
-            pthread_cond_wait(&desk->changed, &desk->lock);
+    Heartbeat heartbeat = {.context = scheduler, .beat = beat_on_rank_0};
+    pthread_mutex_lock(&scheduler->lock);
+    while (scheduler->busy > 0) {
+        if (!scheduler->slots[0].item) {
+            pthread_cond_wait(&scheduler->changed, &scheduler->lock);
             continue;
         }
-        Task task = desk->seats[0].item->task;
-        pthread_mutex_unlock(&desk->lock);
+        Task task = scheduler->slots[0].item->task;
+        pthread_mutex_unlock(&scheduler->lock);
         TaskRecord record;
-        task_run(campaign, task, &pulse, &record);
+        task_run(opened, task, &heartbeat, &record);
         Outcome outcome;
         outcome_keep(&outcome, record.status);
-        pthread_mutex_lock(&desk->lock);
-        end_task(desk, &record, outcome.message);
+        pthread_mutex_lock(&scheduler->lock);
+        end_task(scheduler, &record, outcome.message);
     }
-    pthread_mutex_unlock(&desk->lock);
+    pthread_mutex_unlock(&scheduler->lock);
 }
 
-static void lead(const Campaign *campaign, Agenda *agenda, Journal *journal)
+static void lead(const OpenShot *opened, TaskQueue *queue, TaskLog *task_log)
 {
-    Desk desk = {.lock = PTHREAD_MUTEX_INITIALIZER,
-                 .changed = PTHREAD_COND_INITIALIZER,
-                 .agenda = agenda,
-                 .journal = journal,
-                 .seats = memory_zeroed((size_t)ranks_count(), sizeof(Seat))};
-    progress_start(&desk.progress, "computing", agenda_effort(agenda));
-    hand_out_tasks(&desk);
-    pthread_t clerk;
-    bool has_clerk = ranks_count() > 1;
-    if (has_clerk && pthread_create(&clerk, NULL, mind_desk, &desk) != 0) {
+    Scheduler scheduler = {.lock = PTHREAD_MUTEX_INITIALIZER,
+                           .changed = PTHREAD_COND_INITIALIZER,
+                           .queue = queue,
+                           .task_log = task_log,
+                           .slots = memory_zeroed((size_t)ranks_count(), sizeof(RankSlot))};
+    progress_start(&scheduler.progress, "computing", task_queue_effort(queue));
+    hand_out_tasks(&scheduler);
+    pthread_t server;
+    bool has_server = ranks_count() > 1;
+    if (has_server && pthread_create(&server, NULL, serve_workers, &scheduler) != 0) {
         log_info("catspaw: cannot start the scheduler's thread");
         ranks_abort();
     }
-    work_at_desk(campaign, &desk);
-    if (has_clerk) {
-        pthread_join(clerk, NULL);
+    work_on_rank_0(opened, &scheduler);
+    if (has_server) {
+        pthread_join(server, NULL);
     }
     for (int rank = 1; rank < ranks_count(); rank++) {
         send_order(rank, (Order){.verb = ORDER_QUIT});
     }
-    progress_end(&desk.progress);
-    free(desk.seats);
+    progress_end(&scheduler.progress);
+    free(scheduler.slots);
 }
 
 typedef struct {
     Bytes inbox;
-    double next_news;
+    double next_update;
 } Worker;
 
-static void send_news(const TaskRecord *record, bool ended)
+static void send_update(const TaskRecord *record, bool ended)
 {
-    News news = {.ended = ended, .record = *record};
+    WorkerUpdate update = {.ended = ended, .record = *record};
     size_t length = ended && record->status != STATUS_OK ? strlen(status_message()) : 0;
-    memcpy(news.message, status_message(), length);
-    ranks_send(0, CHANNEL_NEWS, &news, offsetof(News, message) + length + 1);
+    memcpy(update.message, status_message(), length);
+    ranks_send(0, CHANNEL_UPDATE, &update, offsetof(WorkerUpdate, message) + length + 1);
 }
 
-static bool beat_from_afar(void *context, const TaskRecord *record)
+static bool beat_on_worker(void *context, const TaskRecord *record)
 {
     Worker *worker = context;
-    if (timer_now() >= worker->next_news) {
+    if (timer_now() >= worker->next_update) {
         /* However many ranks there are, rank 0 hears from them at most 100 times a second. */
-        worker->next_news = timer_now() + 0.1 + 0.01 * ranks_count();
-        send_news(record, false);
+        worker->next_update = timer_now() + 0.1 + 0.01 * ranks_count();
+        send_update(record, false);
     }
     /* The only order that comes during a task is to stop. */
     return ranks_poll(0, CHANNEL_ORDER, &worker->inbox) >= 0;
 }
 
-static void follow_orders(const Campaign *campaign)
+static void follow_orders(const OpenShot *opened)
 {
     Worker worker = {0};
-    Pulse pulse = {.context = &worker, .beat = beat_from_afar};
+    Heartbeat heartbeat = {.context = &worker, .beat = beat_on_worker};
     for (Order order = {0}; order.verb != ORDER_QUIT;) {
         ranks_receive(0, CHANNEL_ORDER, &worker.inbox);
         memcpy(&order, worker.inbox.data, sizeof order);
         if (order.verb == ORDER_WORK) {
             TaskRecord record;
-            task_run(campaign, order.task, &pulse, &record);
-            send_news(&record, true);
+            task_run(opened, order.task, &heartbeat, &record);
+            send_update(&record, true);
         }
     }
     bytes_free(&worker.inbox);
 }
 
-void scheduler_run(const Campaign *campaign, Agenda *agenda, Journal *journal)
+void scheduler_run(const OpenShot *opened, TaskQueue *queue, TaskLog *task_log)
 {
     if (ranks_self() == 0) {
-        lead(campaign, agenda, journal);
+        lead(opened, queue, task_log);
     } else {
-        follow_orders(campaign);
+        follow_orders(opened);
     }
 }

@@ -4,7 +4,7 @@
  * ranks, so none of them waits for rank 0 to finish a frame. */
 #pragma once
 
-#include "batch/agenda.h"
+#include "batch/task_queue.h"
 
 /* What came of a run's tasks, on rank 0. Start it as {0}. */
 typedef struct {
@@ -12,10 +12,10 @@ typedef struct {
     size_t count, capacity;
     Outcome failure; /* the first */
     Outcome stop;    /* why the run stopped early, if it did */
-} Journal;
+} TaskLog;
 
-void journal_add(Journal *journal, const TaskRecord *record);
-void journal_free(Journal *journal);
+void task_log_add(TaskLog *task_log, const TaskRecord *record);
+void task_log_free(TaskLog *task_log);
 
 /* Collective, but the agenda and the journal are rank 0's. Returns when no task can be started. */
-void scheduler_run(const Campaign *campaign, Agenda *agenda, Journal *journal);
+void scheduler_run(const OpenShot *opened, TaskQueue *queue, TaskLog *task_log);

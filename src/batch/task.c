@@ -3,8 +3,8 @@
 #include <math.h>
 #include <omp.h>
 
-#include "batch/ranks.h"
-#include "batch/stop.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 #include "store/part_frames.h"
 #include "store/parts.h"
 
@@ -38,7 +38,7 @@ bool task_tick(void *run, int frame)
     }
     task->last_tick = now;
     task->record->warmup_frames += frame < task->chunk->first;
-    bool told = task->pulse->beat(task->pulse->context, task->record);
+    bool told = task->heartbeat->beat(task->heartbeat->context, task->record);
     /* A pause comes after the frames that are under way. */
     task->stopping = task->stopping || told || stop_requested_within(2 * task->longest_tick);
     return task->stopping;
@@ -58,16 +58,16 @@ PartHeader task_header(const TaskRun *run, uint64_t key)
                         .first_frame_seconds = record->report.first_frame_seconds};
 }
 
-void task_run(const Campaign *campaign, Task task, const Pulse *pulse, TaskRecord *record)
+void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record)
 {
-    const Chunk *chunk = &campaign->chunks[task.index];
-    const char *store = campaign->shot.output.store;
+    const Chunk *chunk = &opened->chunks[task.index];
+    const char *store = opened->shot.output.store;
     *record = (TaskRecord){.task = task,
                            .rank = ranks_self(),
                            .first = chunk->first,
                            .last = chunk->last,
                            .start = ranks_elapsed()};
-    TaskRun run = {.campaign = campaign, .chunk = chunk, .pulse = pulse, .record = record};
+    TaskRun run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
     if (task.kind == TASK_SEAM) {
         record->status = task_seam(&run);
     } else {

@@ -1,7 +1,7 @@
 /* One piece of work for one rank: it reads the cache or parts, and commits parts. */
 #pragma once
 
-#include "batch/campaign.h"
+#include "batch/open_shot.h"
 #include "store/part.h"
 
 typedef enum {
@@ -32,18 +32,18 @@ typedef struct {
     void *context;
     /* Called once a frame, on the thread that runs the task. True asks it to stop. */
     bool (*beat)(void *context, const TaskRecord *record);
-} Pulse;
+} Heartbeat;
 
 const char *task_kind_name(TaskKind kind);
 
 /* Runs any task but publishing. A failure's cause is left as this thread's message. */
-void task_run(const Campaign *campaign, Task task, const Pulse *pulse, TaskRecord *record);
+void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record);
 
 /* What the kinds of task share while they run. */
 typedef struct {
-    const Campaign *campaign;
+    const OpenShot *opened;
     const Chunk *chunk;
-    const Pulse *pulse;
+    const Heartbeat *heartbeat;
     TaskRecord *record;
     PartWriter *surface, *waves; /* where the sink puts each; a seam's are one and the same */
     double last_tick, longest_tick;

@@ -3,7 +3,7 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/survey.h"
+#include "batch/chunk_status.h"
 #include "batch/task.h"
 #include "pipeline/chunk_run.h"
 #include "store/part_frames.h"
@@ -13,8 +13,8 @@ typedef struct {
     const Shot *shot;
     const Sequence *cache;
     ChunkRun *run;
-    InputMark *marks; /* from the chunk's start to its last input */
-    int mark_count, digested;
+    InputHash *hashes; /* from the chunk's start to its last input */
+    int hash_count, digested;
     double next_checkpoint;
     PartHeader before; /* of the checkpoint that this attempt began from */
     bool had_checkpoint;
@@ -24,9 +24,9 @@ typedef struct {
 static void digest_through(Attempt *attempt, int frame)
 {
     int start = attempt->task->chunk->start;
-    for (; attempt->digested < attempt->mark_count && attempt->digested <= frame - start;
+    for (; attempt->digested < attempt->hash_count && attempt->digested <= frame - start;
          attempt->digested++) {
-        input_mark_digest(&attempt->marks[attempt->digested], attempt->cache,
+        input_hash_digest(&attempt->hashes[attempt->digested], attempt->cache,
                           start + attempt->digested);
     }
 }
@@ -50,7 +50,7 @@ static bool tick(void *context, int frame)
     Attempt *attempt = context;
     double began = timer_now();
     digest_through(attempt, frame + READ_AHEAD);
-    timer_lap(&attempt->task->record->report.times, STAGE_READ, &began);
+    timer_lap(&attempt->task->record->report.times, PHASE_READ, &began);
     return task_tick(attempt->task, frame) || timer_now() >= attempt->next_checkpoint;
 }
 
@@ -63,10 +63,11 @@ static PartHeader header_of(const Attempt *attempt, uint64_t key)
     return header;
 }
 
-static Status put_marks(const Attempt *attempt, PartWriter *writer)
+static Status put_input_hashes(const Attempt *attempt, PartWriter *writer)
 {
-    size_t size = (size_t)attempt->digested * sizeof(InputMark);
-    return part_writer_add(writer, BLOCK_INPUTS, 0, size, &(struct iovec){attempt->marks, size}, 1);
+    size_t size = (size_t)attempt->digested * sizeof(InputHash);
+    return part_writer_add(writer, BLOCK_INPUTS, 0, size, &(struct iovec){attempt->hashes, size},
+                           1);
 }
 
 static Status fill_checkpoint(const Attempt *attempt, PartWriter *writer, Bytes *bytes)
@@ -79,7 +80,7 @@ static Status fill_checkpoint(const Attempt *attempt, PartWriter *writer, Bytes 
     bytes->size = 0;
     chunk_run_save(attempt->run, bytes);
     TRY(part_writer_add_bytes(writer, BLOCK_RUN_STATE, 0, bytes));
-    TRY(put_marks(attempt, writer));
+    TRY(put_input_hashes(attempt, writer));
     PartHeader header = header_of(attempt, key_of_checkpoint(attempt->shot, attempt->task->chunk));
     return part_writer_commit(writer, &header);
 }
@@ -108,9 +109,9 @@ static Status restore(Attempt *attempt, const Part *checkpoint, Bytes *bytes)
     TRY(chunk_run_open(&attempt->run, attempt->shot, attempt->cache, task->chunk, bytes));
     TRY(part_read_bytes(checkpoint, BLOCK_INPUTS, 0, bytes));
     /* A frame that was missing then, and so has no digest, may be there now. */
-    const InputMark *saved = (const InputMark *)bytes->data;
+    const InputHash *saved = (const InputHash *)bytes->data;
     for (size_t i = 0; i < bytes->size / sizeof *saved && saved[i].digest != 0; i++) {
-        attempt->marks[attempt->digested++] = saved[i];
+        attempt->hashes[attempt->digested++] = saved[i];
     }
     attempt->before = *part_header(checkpoint);
     return STATUS_OK;
@@ -129,7 +130,7 @@ static Status resume(Attempt *attempt)
     return status;
 }
 
-static void let_go(Attempt *attempt)
+static void release_attempt(Attempt *attempt)
 {
     if (attempt->run) {
         chunk_run_free(attempt->run);
@@ -150,8 +151,8 @@ static Status begin(Attempt *attempt)
 {
     const Chunk *chunk = attempt->task->chunk;
     create_writers(attempt);
-    for (int i = 0; i < attempt->mark_count; i++) {
-        input_mark_stamp(&attempt->marks[i], attempt->shot, attempt->cache, chunk->start + i);
+    for (int i = 0; i < attempt->hash_count; i++) {
+        input_hash_stamp(&attempt->hashes[i], attempt->shot, attempt->cache, chunk->start + i);
     }
     attempt->had_checkpoint =
         parts_exists(attempt->shot->output.store, PART_CHECKPOINT, chunk->index);
@@ -161,7 +162,7 @@ static Status begin(Attempt *attempt)
         }
         log_info("chunk %d starts over, without its checkpoint: %s", chunk->index,
                  status_message());
-        let_go(attempt);
+        release_attempt(attempt);
         create_writers(attempt);
     }
     return chunk_run_open(&attempt->run, attempt->shot, attempt->cache, chunk, NULL);
@@ -171,12 +172,12 @@ static Status begin(Attempt *attempt)
 static Status commit(Attempt *attempt)
 {
     TaskRun *task = attempt->task;
-    TRY(put_marks(attempt, task->surface));
+    TRY(put_input_hashes(attempt, task->surface));
     TRY(part_put_end_waves(task->waves, chunk_run_waves(attempt->run)));
     PartHeader header = header_of(attempt, key_of_surface(attempt->shot, task->chunk));
     header.serials = chunk_run_serials(attempt->run);
     TRY(part_writer_commit(task->surface, &header));
-    header = header_of(attempt, key_of_waves(attempt->shot, header.identity));
+    header = header_of(attempt, key_of_waves(attempt->shot, header.digest));
     TRY(part_writer_commit(task->waves, &header));
     return parts_remove(attempt->shot->output.store, PART_CHECKPOINT, task->chunk->index);
 }
@@ -184,7 +185,7 @@ static Status commit(Attempt *attempt)
 /* Better to fail now than after hours of frames. */
 static Status check_frames_exist(const Attempt *attempt)
 {
-    for (int i = attempt->digested; i < attempt->mark_count; i++) {
+    for (int i = attempt->digested; i < attempt->hash_count; i++) {
         int frame = attempt->task->chunk->start + i;
         if (!sequence_has_frame(attempt->cache, frame)) {
             return status_fail("%s: frame %d is missing", attempt->shot->input.particles, frame);
@@ -204,11 +205,11 @@ static Status compute(Attempt *attempt)
         TRY(chunk_run_advance(attempt->run, &sink, report));
         bool finished = chunk_run_is_finished(attempt->run);
         if (finished) {
-            digest_through(attempt, attempt->task->chunk->start + attempt->mark_count);
+            digest_through(attempt, attempt->task->chunk->start + attempt->hash_count);
         }
-        double mark = timer_now();
+        double since = timer_now();
         TRY(finished ? commit(attempt) : write_checkpoint(attempt));
-        timer_lap(&report->times, STAGE_WRITE, &mark);
+        timer_lap(&report->times, PHASE_WRITE, &since);
         if (finished || attempt->task->stopping) {
             return finished ? STATUS_OK : STATUS_STOPPED;
         }
@@ -217,28 +218,28 @@ static Status compute(Attempt *attempt)
 
 Status task_chunk(TaskRun *run)
 {
-    const Campaign *campaign = run->campaign;
-    const Shot *shot = &campaign->shot;
+    const OpenShot *opened = run->opened;
+    const Shot *shot = &opened->shot;
     /* Another job on this store may have got there first. */
-    if (survey_chunk(campaign, run->chunk->index, SURVEY_EVERY_BYTE).state == CHUNK_DONE) {
+    if (chunk_status(opened, run->chunk->index, CHECK_EVERY_BYTE).state == CHUNK_DONE) {
         run->record->needless = true;
         return STATUS_OK;
     }
     Attempt attempt = {.task = run,
                        .shot = shot,
-                       .cache = campaign->cache,
-                       .mark_count = chunk_last_input(shot, run->chunk) - run->chunk->start + 1};
-    attempt.marks = memory_zeroed((size_t)attempt.mark_count, sizeof(InputMark));
+                       .cache = opened->cache,
+                       .hash_count = chunk_last_input(shot, run->chunk) - run->chunk->start + 1};
+    attempt.hashes = memory_zeroed((size_t)attempt.hash_count, sizeof(InputHash));
     Status status = begin(&attempt);
     if (status == STATUS_OK) {
         status = compute(&attempt);
     }
     Outcome outcome;
     outcome_keep(&outcome, status);
-    let_go(&attempt);
+    release_attempt(&attempt);
     if (attempt.had_checkpoint) {
         parts_sweep_chunk(shot->output.store, run->chunk->index);
     }
-    free(attempt.marks);
+    free(attempt.hashes);
     return outcome_raise(&outcome);
 }

@@ -9,9 +9,9 @@
 #include "base/draft.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/ranks.h"
 #include "batch/resources.h"
 #include "geometry/kernel_set.h"
+#include "runtime/ranks.h"
 
 static RankReport own_report(const TaskRecord *publishing)
 {
@@ -31,9 +31,9 @@ static RankReport own_report(const TaskRecord *publishing)
 
 static void count_task(Timings *timings, const TaskRecord *record)
 {
-    StageTimes *times = &timings->ranks[record->rank].times;
-    stage_times_add(times, &record->report.times);
-    times->seconds[STAGE_WAIT] -= record->end - record->start;
+    PhaseTimes *times = &timings->ranks[record->rank].times;
+    phase_times_add(times, &record->report.times);
+    times->seconds[PHASE_WAIT] -= record->end - record->start;
     if (record->task.kind == TASK_CHUNK || record->task.kind == TASK_WAVES) {
         PipelineReport *total = &timings->total;
         total->frames += record->report.frames;
@@ -52,8 +52,8 @@ void timings_gather(Timings *timings, const TaskRecord *publishing)
     timings->ranks = memory_zeroed(count, sizeof own);
     ranks_gather(&own, sizeof own, timings->ranks);
     timings->wall_seconds = ranks_elapsed();
-    for (size_t i = 0; i < timings->journal->count; i++) {
-        count_task(timings, &timings->journal->records[i]);
+    for (size_t i = 0; i < timings->task_log->count; i++) {
+        count_task(timings, &timings->task_log->records[i]);
     }
     for (size_t rank = 0; rank < count; rank++) {
         RankReport *report = &timings->ranks[rank];
@@ -61,9 +61,9 @@ void timings_gather(Timings *timings, const TaskRecord *publishing)
             count_task(timings, &report->publishing);
         }
         /* A rank waits whenever it has no task. */
-        double *wait = &report->times.seconds[STAGE_WAIT];
+        double *wait = &report->times.seconds[PHASE_WAIT];
         *wait = fmax(*wait + timings->wall_seconds - timings->startup_seconds, 0);
-        stage_times_add(&timings->total.times, &report->times);
+        phase_times_add(&timings->total.times, &report->times);
     }
 }
 
@@ -77,22 +77,22 @@ void timings_log_table(const Timings *timings)
 {
     const PipelineReport *total = &timings->total;
     double sum = 0;
-    for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        sum += total->times.seconds[stage];
+    for (int phase = 0; phase < PHASE_COUNT; phase++) {
+        sum += total->times.seconds[phase];
     }
     bool several = ranks_count() > 1;
     log_info("%-12s %10s %6s%s", "stage", "seconds", "share", several ? "  slowest rank" : "");
-    for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        double seconds = total->times.seconds[stage];
+    for (int phase = 0; phase < PHASE_COUNT; phase++) {
+        double seconds = total->times.seconds[phase];
         double slowest = 0;
         for (int rank = 0; rank < ranks_count(); rank++) {
-            slowest = fmax(slowest, timings->ranks[rank].times.seconds[stage]);
+            slowest = fmax(slowest, timings->ranks[rank].times.seconds[phase]);
         }
         if (seconds > 0 && several) {
-            log_info("%-12s %10.3f %5.1f%% %13.3f", stage_name((Stage)stage), seconds,
+            log_info("%-12s %10.3f %5.1f%% %13.3f", phase_name((Phase)phase), seconds,
                      100 * seconds / sum, slowest);
         } else if (seconds > 0) {
-            log_info("%-12s %10.3f %5.1f%%", stage_name((Stage)stage), seconds,
+            log_info("%-12s %10.3f %5.1f%%", phase_name((Phase)phase), seconds,
                      100 * seconds / sum);
         }
     }
@@ -108,11 +108,11 @@ static const char *status_name(Status status)
     return status == STATUS_OK ? "done" : status == STATUS_STOPPED ? "stopped" : "failed";
 }
 
-static void append_stages(Bytes *json, const StageTimes *times)
+static void append_stages(Bytes *json, const PhaseTimes *times)
 {
-    for (int stage = 0; stage < STAGE_COUNT; stage++) {
-        bytes_printf(json, "%s\"%s\": %.6f", stage == 0 ? "\"stages\": {" : ", ",
-                     stage_name((Stage)stage), times->seconds[stage]);
+    for (int phase = 0; phase < PHASE_COUNT; phase++) {
+        bytes_printf(json, "%s\"%s\": %.6f", phase == 0 ? "\"stages\": {" : ", ",
+                     phase_name((Phase)phase), times->seconds[phase]);
     }
     bytes_printf(json, "}");
 }
@@ -144,9 +144,9 @@ static void append_rank(Bytes *json, const Timings *timings, int rank)
                  report->threads, report->cores, report->cpu_seconds, report->peak_memory_bytes);
     append_stages(json, &report->times);
     bytes_printf(json, ",\n   \"tasks\": [");
-    for (size_t i = 0; i < timings->journal->count; i++) {
-        if (timings->journal->records[i].rank == rank) {
-            append_task(json, &timings->journal->records[i]);
+    for (size_t i = 0; i < timings->task_log->count; i++) {
+        if (timings->task_log->records[i].rank == rank) {
+            append_task(json, &timings->task_log->records[i]);
         }
     }
     if (report->published) {
@@ -162,16 +162,15 @@ Status timings_write(const Timings *timings, const char *path)
         cpu_seconds += timings->ranks[rank].cpu_seconds;
     }
     Bytes json = {0};
-    bytes_printf(&json,
-                 "{\"format_version\": 1, \"program\": \"" CATSPAW_VERSION
-                 "\", \"command\": \"%s\", "
-                 "\"status\": \"%s\",\n \"rank_count\": %d, \"threads\": %d, \"shot_frames\": %zu, "
-                 "\"chunk_count\": %d, \"frames\": %" PRIu64 ", \"points\": %" PRIu64 ",\n "
-                 "\"wall_seconds\": %.6f, \"startup_seconds\": %.6f, \"cpu_seconds\": %.6f,\n ",
-                 timings->command, status_name(timings->status), ranks_count(),
-                 timings->ranks[0].threads, campaign_frame_count(timings->campaign),
-                 timings->campaign->chunk_count, timings->total.frames, timings->total.points,
-                 timings->wall_seconds, timings->startup_seconds, cpu_seconds);
+    bytes_printf(
+        &json,
+        "{\"format_version\": 1, \"program\": \"" CATSPAW_VERSION "\", \"command\": \"%s\", "
+        "\"status\": \"%s\",\n \"rank_count\": %d, \"threads\": %d, \"shot_frames\": %zu, "
+        "\"chunk_count\": %d, \"frames\": %" PRIu64 ", \"points\": %" PRIu64 ",\n "
+        "\"wall_seconds\": %.6f, \"startup_seconds\": %.6f, \"cpu_seconds\": %.6f,\n ",
+        timings->command, status_name(timings->status), ranks_count(), timings->ranks[0].threads,
+        open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
+        timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
     append_stages(&json, &timings->total.times);
     bytes_printf(&json, ",\n \"ranks\": [");

@@ -10,13 +10,13 @@ typedef struct {
     size_t peak_memory_bytes;
     bool published;
     TaskRecord publishing;
-    StageTimes times; /* worked out on rank 0 */
+    PhaseTimes times; /* worked out on rank 0 */
 } RankReport;
 
 /* Rank 0's. */
 typedef struct {
-    const Campaign *campaign;
-    const Journal *journal;
+    const OpenShot *opened;
+    const TaskLog *task_log;
     const char *command;
     Status status;
     double startup_seconds, wall_seconds;

@@ -7,7 +7,7 @@
 #include "cache/formats/formats.h"
 #include "cache/formats/h5part.h"
 #include "cache/names.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 /* Those with a signature come first. */
 static const Format *const formats[] = {

@@ -1,5 +1,5 @@
 /* Finding a cache from one of its files, or from its folder. */
-#include "cache/pattern.h"
+#include "files/pattern.h"
 
 #include <ctype.h>
 #include <dirent.h>

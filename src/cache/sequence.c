@@ -11,7 +11,7 @@
 #include "cache/formats/h5part.h"
 #include "cache/formats/uni.h"
 #include "cache/particle_file.h"
-#include "cache/pattern.h"
+#include "files/pattern.h"
 
 struct Sequence {
     char *pattern; /* or the one H5Part file */

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/status.h"
-#include "cache/particles.h"
+#include "geometry/particles.h"
 #include "geometry/space.h"
 
 /* What to take from a file. {0} gives positions alone. */

@@ -4,10 +4,10 @@
  * copying them into Particles (cache/extract.h) are then the same for every format. */
 #pragma once
 
-#include "cache/scalar.h"
-#include "cache/scratch.h"
 #include "cache/sequence.h"
-#include "cache/size_limits.h"
+#include "files/scalar.h"
+#include "files/scratch.h"
+#include "files/size_limits.h"
 
 /* What a parser calls positions that the format leaves unnamed. */
 #define FIELD_POSITION "position"

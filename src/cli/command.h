@@ -24,7 +24,7 @@ typedef struct {
     const Option *options; /* ends with {0} */
     bool takes_shot;       /* the first operand is a shot file, and --set is accepted */
     bool uses_ranks;       /* every rank runs it; otherwise rank 0 alone does */
-    bool polls_stop;       /* it heeds batch/stop.h, as all that use ranks must */
+    bool polls_stop;       /* it heeds runtime/stop.h, as all that use ranks must */
     /* On failure, main prints rank 0's message. */
     Status (*run)(const Arguments *arguments);
 } Command;

@@ -1,22 +1,22 @@
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/audit.h"
-#include "batch/progress.h"
-#include "batch/survey.h"
+#include "batch/chunk_status.h"
 #include "cli/requests.h"
+#include "runtime/progress.h"
+#include "verify/verification.h"
 
-static Status check_complete(const Campaign *campaign)
+static Status check_complete(const OpenShot *opened)
 {
-    ChunkSurvey *surveys = memory_alloc((size_t)campaign->chunk_count, sizeof *surveys);
-    for (int i = 0; i < campaign->chunk_count; i++) {
-        surveys[i] = survey_chunk(campaign, i, SURVEY_TRUST_SURFACE);
+    ChunkStatus *statuses = memory_alloc((size_t)opened->chunk_count, sizeof *statuses);
+    for (int i = 0; i < opened->chunk_count; i++) {
+        statuses[i] = chunk_status(opened, i, CHECK_TRUSTING_SURFACE);
     }
-    bool complete = survey_is_published(campaign, surveys);
-    free(surveys);
+    bool complete = chunk_status_is_published(opened, statuses);
+    free(statuses);
     if (!complete) {
         return status_fail(
             "%s is not complete, so its parts stay; `catspaw status` shows what is left",
-            campaign->shot.output.store);
+            opened->shot.output.store);
     }
     return STATUS_OK;
 }
@@ -25,24 +25,24 @@ static Status check_sound(const char *path)
 {
     Published *store = NULL;
     TRY(published_open(&store, path));
-    Audit audit = {0};
-    audit_store(&audit, store, false);
-    Status status = audit_judge(&audit, path);
-    audit_free(&audit);
+    Verification verification = {0};
+    verification_run(&verification, store, false);
+    Status status = verification_judge(&verification, path);
+    verification_free(&verification);
     published_free(store);
     return status;
 }
 
-static Status clean(Campaign *campaign, const ShotRequest *request)
+static Status clean(OpenShot *opened, const ShotRequest *request)
 {
-    TRY(campaign_open(campaign, request));
-    const char *store = campaign->shot.output.store;
-    TRY(campaign_check_changes(campaign, request, SCOPE_NONE));
-    TRY(check_complete(campaign));
+    TRY(open_shot_load(opened, request));
+    const char *store = opened->shot.output.store;
+    TRY(open_shot_check_changes(opened, request, SCOPE_NONE));
+    TRY(check_complete(opened));
     TRY(check_sound(store));
     uint64_t freed = 0;
     TRY(parts_remove_all(store, true, &freed));
-    log_info("%s is sound; removed %s of parts", store, figure_bytes((double)freed).text);
+    log_info("%s is sound; removed %s of parts", store, format_bytes((double)freed).text);
     return STATUS_OK;
 }
 
@@ -50,9 +50,9 @@ static Status run(const Arguments *arguments)
 {
     ShotRequest request = request_shot(arguments);
     request.stored_frames = true;
-    Campaign campaign = {0};
-    Status status = clean(&campaign, &request);
-    campaign_free(&campaign);
+    OpenShot opened = {0};
+    Status status = clean(&opened, &request);
+    open_shot_free(&opened);
     return status;
 }
 

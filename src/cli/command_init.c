@@ -2,8 +2,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "cache/pattern.h"
 #include "cli/command.h"
+#include "files/pattern.h"
 #include "shot/reference.h"
 
 #define USUAL_STORE "out/shot.h5"

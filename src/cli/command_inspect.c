@@ -6,8 +6,8 @@
 #include "base/memory.h"
 #include "cache/formats/h5part.h"
 #include "cache/particle_file.h"
-#include "cache/pattern.h"
 #include "cli/command.h"
+#include "files/pattern.h"
 
 typedef struct {
     char *path;

@@ -3,24 +3,24 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/plan.h"
-#include "batch/predict.h"
-#include "batch/predict_report.h"
-#include "batch/progress.h"
 #include "batch/resources.h"
 #include "cli/requests.h"
 #include "pipeline/seam.h"
+#include "plan/plan.h"
+#include "predict/predict.h"
+#include "predict/predict_report.h"
+#include "runtime/progress.h"
 
 /* All but the settings are comments, so the whole report is a shot file. */
-static void append_settings(const Campaign *campaign, Bytes *text)
+static void append_settings(const OpenShot *opened, Bytes *text)
 {
-    shot_dump(&campaign->shot, text);
+    shot_dump(&opened->shot, text);
     bytes_printf(text, "\n");
-    if (campaign->resumed || campaign->cleaned) {
+    if (opened->resumed || opened->cleaned) {
         bytes_printf(text,
                      "# What the shot file leaves open is kept from the work in the store.\n");
     }
-    const Bytes *lines = &campaign->assumed;
+    const Bytes *lines = &opened->assumed;
     for (size_t at = 0; at < lines->size;) {
         size_t length = strcspn(lines->data + at, "\n");
         bytes_printf(text, "# assumed %.*s\n", (int)length, lines->data + at);
@@ -28,29 +28,29 @@ static void append_settings(const Campaign *campaign, Bytes *text)
     }
 }
 
-static void append_chunks(const Campaign *campaign, Bytes *text)
+static void append_chunks(const OpenShot *opened, Bytes *text)
 {
     size_t computed = 0;
     bytes_printf(text, "#\n# chunk  first   last  warm-up\n");
-    for (int i = 0; i < campaign->chunk_count; i++) {
-        const Chunk *chunk = &campaign->chunks[i];
+    for (int i = 0; i < opened->chunk_count; i++) {
+        const Chunk *chunk = &opened->chunks[i];
         bytes_printf(text, "# %5d %6d %6d %8d\n", i, chunk->first, chunk->last,
                      chunk->first - chunk->start);
         computed += (size_t)(chunk->last - chunk->start) + 1;
     }
-    size_t frames = campaign_frame_count(campaign);
+    size_t frames = open_shot_frame_count(opened);
     bytes_printf(text, "#\n# %zu frames in %d chunk%s; warm-up adds %zu frames (%.0f%%)\n", frames,
-                 campaign->chunk_count, campaign->chunk_count > 1 ? "s" : "", computed - frames,
+                 opened->chunk_count, opened->chunk_count > 1 ? "s" : "", computed - frames,
                  100 * (double)(computed - frames) / (double)frames);
 }
 
-static void append_missing(const Campaign *campaign, Bytes *text)
+static void append_missing(const OpenShot *opened, Bytes *text)
 {
-    int first = campaign->shot.input.frames.first;
-    int count = (int)campaign_frame_count(campaign);
+    int first = opened->shot.input.frames.first;
+    int count = (int)open_shot_frame_count(opened);
     bool *missing = memory_alloc((size_t)count, sizeof(bool));
     for (int i = 0; i < count; i++) {
-        missing[i] = !campaign->cache || !sequence_has_frame(campaign->cache, first + i);
+        missing[i] = !opened->cache || !sequence_has_frame(opened->cache, first + i);
     }
     Bytes list = {0};
     plan_print_list(missing, count, first, &list);
@@ -62,34 +62,34 @@ static void append_missing(const Campaign *campaign, Bytes *text)
     free(missing);
 }
 
-static Status append_needs(const Campaign *campaign, Bytes *text)
+static Status append_needs(const OpenShot *opened, Bytes *text)
 {
     Needs needs;
-    TRY(outcome_raise(&campaign->cache_outcome));
-    TRY(resources_estimate(campaign, &needs));
+    TRY(outcome_raise(&opened->cache_outcome));
+    TRY(resources_estimate(opened, &needs));
     bytes_printf(text,
                  "#\n# Predicted from frame %d, which has %zu particles:\n"
                  "#   points  %.0f a frame\n"
                  "#   memory  %s a rank, of %s here\n"
                  "#   disk    %s of parts and %s published%s, with %s free\n",
-                 needs.frame, needs.particles, needs.points, figure_bytes(needs.memory_bytes).text,
-                 figure_bytes(needs.memory_limit).text, figure_bytes(needs.part_bytes).text,
-                 figure_bytes(needs.store_bytes).text,
-                 campaign->shot.output.compression > 0 ? " before compression" : "",
-                 figure_bytes(needs.disk_limit).text);
-    return resources_judge(campaign, &needs, !campaign->resumed && !campaign->cleaned, true);
+                 needs.frame, needs.particles, needs.points, format_bytes(needs.memory_bytes).text,
+                 format_bytes(needs.memory_limit).text, format_bytes(needs.part_bytes).text,
+                 format_bytes(needs.store_bytes).text,
+                 opened->shot.output.compression > 0 ? " before compression" : "",
+                 format_bytes(needs.disk_limit).text);
+    return resources_judge(opened, &needs, !opened->resumed && !opened->cleaned, true);
 }
 
-static Status report(const Campaign *campaign, const ShotRequest *request, Bytes *text)
+static Status report(const OpenShot *opened, const ShotRequest *request, Bytes *text)
 {
-    append_settings(campaign, text);
-    append_chunks(campaign, text);
-    append_missing(campaign, text);
-    seam_warn(&campaign->shot, campaign->chunks, campaign->chunk_count);
-    if (campaign_check_changes(campaign, request, SCOPE_NONE) != STATUS_OK) {
+    append_settings(opened, text);
+    append_chunks(opened, text);
+    append_missing(opened, text);
+    seam_warn(&opened->shot, opened->chunks, opened->chunk_count);
+    if (open_shot_check_changes(opened, request, SCOPE_NONE) != STATUS_OK) {
         log_warning("%s", status_message());
     }
-    return append_needs(campaign, text);
+    return append_needs(opened, text);
 }
 
 static Status request_prediction(const Arguments *arguments, PredictRequest *request)
@@ -108,18 +108,18 @@ static Status run(const Arguments *arguments)
     PredictRequest prediction;
     TRY(request_prediction(arguments, &prediction));
     ShotRequest request = request_shot(arguments);
-    Campaign campaign = {0};
-    Status status = campaign_open(&campaign, &request);
+    OpenShot opened = {0};
+    Status status = open_shot_load(&opened, &request);
     Bytes text = {0};
     if (status == STATUS_OK && !prediction.json) {
-        status = report(&campaign, &request, &text);
+        status = report(&opened, &request, &text);
     }
     if (status == STATUS_OK && prediction.ranks > 0) {
-        status = predict_report(&campaign, &prediction, &text);
+        status = predict_report(&opened, &prediction, &text);
     }
     fputs(text.data ? text.data : "", stdout);
     bytes_free(&text);
-    campaign_free(&campaign);
+    open_shot_free(&opened);
     return status;
 }
 

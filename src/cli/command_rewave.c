@@ -2,9 +2,9 @@
 
 static Status run(const Arguments *arguments)
 {
-    ShiftRequest request = {.kind = SHIFT_REWAVE, .shot = request_shot(arguments)};
+    JobRequest request = {.kind = JOB_REWAVE, .shot = request_shot(arguments)};
     request.shot.without_cache = true;
-    return request_shift(arguments, &request);
+    return request_job(arguments, &request);
 }
 
 const Command command_rewave = {

@@ -2,16 +2,16 @@
 
 static Status run(const Arguments *arguments)
 {
-    ShiftRequest request = {.kind = SHIFT_RUN,
-                            .shot = request_shot(arguments),
-                            .chunks = arguments_value(arguments, "chunks"),
-                            .redo = arguments_value(arguments, "redo")};
+    JobRequest request = {.kind = JOB_RUN,
+                          .shot = request_shot(arguments),
+                          .chunks = arguments_value(arguments, "chunks"),
+                          .redo = arguments_value(arguments, "redo")};
     request.shot.fresh = arguments_has(arguments, "fresh");
     if (request.shot.fresh && request.chunks) {
         return status_usage("--fresh would remove the chunks of other tasks; to compute just these "
                             "again, add --redo with the same list");
     }
-    return request_shift(arguments, &request);
+    return request_job(arguments, &request);
 }
 
 const Command command_run = {

@@ -2,45 +2,45 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "batch/plan.h"
-#include "batch/survey.h"
+#include "batch/chunk_status.h"
 #include "cli/requests.h"
+#include "plan/plan.h"
 
 typedef struct {
-    const Campaign *campaign;
-    ChunkSurvey *surveys;
+    const OpenShot *opened;
+    ChunkStatus *statuses;
     char **causes; /* NULL for a chunk that is done or pending */
     Bytes unfinished;
     char *stop_file;
     bool complete;
-} Standing;
+} ShotStatus;
 
-static void take_stock(Standing *standing, SurveyDepth depth)
+static void check_chunks(ShotStatus *state, CheckDepth depth)
 {
-    const Campaign *campaign = standing->campaign;
-    size_t count = (size_t)campaign->chunk_count;
-    standing->surveys = memory_alloc(count, sizeof(ChunkSurvey));
-    standing->causes = memory_zeroed(count, sizeof(char *));
+    const OpenShot *opened = state->opened;
+    size_t count = (size_t)opened->chunk_count;
+    state->statuses = memory_alloc(count, sizeof(ChunkStatus));
+    state->causes = memory_zeroed(count, sizeof(char *));
     bool *left = memory_alloc(count, sizeof(bool));
-    for (int i = 0; i < campaign->chunk_count; i++) {
-        standing->surveys[i] = survey_chunk(campaign, i, depth);
-        uint64_t state = standing->surveys[i].state;
-        left[i] = state != CHUNK_DONE;
-        if (state == CHUNK_FAILED || state == CHUNK_STALE) {
-            standing->causes[i] = memory_copy_text(status_message());
+    for (int i = 0; i < opened->chunk_count; i++) {
+        state->statuses[i] = chunk_status(opened, i, depth);
+        uint64_t found = state->statuses[i].state;
+        left[i] = found != CHUNK_DONE;
+        if (found == CHUNK_FAILED || found == CHUNK_STALE) {
+            state->causes[i] = memory_copy_text(status_message());
         }
     }
-    plan_print_list(left, campaign->chunk_count, 0, &standing->unfinished);
+    plan_print_list(left, opened->chunk_count, 0, &state->unfinished);
     free(left);
-    standing->complete =
-        survey_is_published(campaign, standing->surveys) &&
-        (depth != SURVEY_EVERY_BYTE || survey_check_store(campaign, 0, 1) == STATUS_OK);
+    state->complete =
+        chunk_status_is_published(opened, state->statuses) &&
+        (depth != CHECK_EVERY_BYTE || chunk_status_check_store(opened, 0, 1) == STATUS_OK);
 }
 
-static bool has_checkpoint(const Standing *standing, int chunk)
+static bool has_checkpoint(const ShotStatus *state, int chunk)
 {
-    return standing->surveys[chunk].state != CHUNK_DONE &&
-           parts_exists(standing->campaign->shot.output.store, PART_CHECKPOINT, chunk);
+    return state->statuses[chunk].state != CHUNK_DONE &&
+           parts_exists(state->opened->shot.output.store, PART_CHECKPOINT, chunk);
 }
 
 static const char *truth(bool value)
@@ -48,84 +48,82 @@ static const char *truth(bool value)
     return value ? "true" : "false";
 }
 
-static void write_json(const Standing *standing, Bytes *json)
+static void write_json(const ShotStatus *state, Bytes *json)
 {
-    const Campaign *campaign = standing->campaign;
-    bytes_printf(json, "{\"complete\": %s, \"store\": ", truth(standing->complete));
-    bytes_append_json(json, campaign->shot.output.store);
+    const OpenShot *opened = state->opened;
+    bytes_printf(json, "{\"complete\": %s, \"store\": ", truth(state->complete));
+    bytes_append_json(json, opened->shot.output.store);
     bytes_printf(json, ", \"stop_file\": ");
-    bytes_append_json(json, standing->stop_file);
+    bytes_append_json(json, state->stop_file);
     bytes_printf(json, ", \"stop_requested\": %s, \"unfinished\": \"%s\", \"chunks\": [",
-                 truth(access(standing->stop_file, F_OK) == 0), standing->unfinished.data);
-    for (int i = 0; i < campaign->chunk_count; i++) {
+                 truth(access(state->stop_file, F_OK) == 0), state->unfinished.data);
+    for (int i = 0; i < opened->chunk_count; i++) {
         bytes_printf(json, "%s\n {\"index\": %d, \"first\": %d, \"last\": %d, \"state\": \"%s\"",
-                     i > 0 ? "," : "", i, campaign->chunks[i].first, campaign->chunks[i].last,
-                     chunk_state_name((ChunkState)standing->surveys[i].state));
-        if (standing->causes[i]) {
+                     i > 0 ? "," : "", i, opened->chunks[i].first, opened->chunks[i].last,
+                     chunk_state_name((ChunkState)state->statuses[i].state));
+        if (state->causes[i]) {
             bytes_printf(json, ", \"cause\": ");
-            bytes_append_json(json, standing->causes[i]);
+            bytes_append_json(json, state->causes[i]);
         }
-        bytes_printf(json, "%s}", has_checkpoint(standing, i) ? ", \"checkpoint\": true" : "");
+        bytes_printf(json, "%s}", has_checkpoint(state, i) ? ", \"checkpoint\": true" : "");
     }
     bytes_printf(json, "]}\n");
 }
 
-static void write_table(const Standing *standing, const ShotRequest *request, Bytes *text)
+static void write_table(const ShotStatus *state, const ShotRequest *request, Bytes *text)
 {
-    const Campaign *campaign = standing->campaign;
+    const OpenShot *opened = state->opened;
     bytes_printf(text, "chunk  first   last  state\n");
-    for (int i = 0; i < campaign->chunk_count; i++) {
-        const char *cause = standing->causes[i];
-        bytes_printf(text, "%5d %6d %6d  %s%s%s%s\n", i, campaign->chunks[i].first,
-                     campaign->chunks[i].last,
-                     chunk_state_name((ChunkState)standing->surveys[i].state),
-                     has_checkpoint(standing, i) ? ", with a checkpoint" : "", cause ? ": " : "",
+    for (int i = 0; i < opened->chunk_count; i++) {
+        const char *cause = state->causes[i];
+        bytes_printf(text, "%5d %6d %6d  %s%s%s%s\n", i, opened->chunks[i].first,
+                     opened->chunks[i].last, chunk_state_name((ChunkState)state->statuses[i].state),
+                     has_checkpoint(state, i) ? ", with a checkpoint" : "", cause ? ": " : "",
                      cause ? cause : "");
     }
-    if (standing->complete) {
-        bytes_printf(text, "%s is complete%s.\n", campaign->shot.output.store,
-                     campaign->cleaned ? ", and its parts have been removed" : "");
-    } else if (campaign_check_changes(campaign, request, SCOPE_NONE) != STATUS_OK) {
+    if (state->complete) {
+        bytes_printf(text, "%s is complete%s.\n", opened->shot.output.store,
+                     opened->cleaned ? ", and its parts have been removed" : "");
+    } else if (open_shot_check_changes(opened, request, SCOPE_NONE) != STATUS_OK) {
         bytes_printf(text, "Note that %s\n", status_message());
     } else {
-        bool chunks_left = standing->unfinished.size > 0;
+        bool chunks_left = state->unfinished.size > 0;
         bytes_printf(text, "Not done: %s%s. To go on:\n    ",
-                     chunks_left ? "chunks " : "stitching and publishing",
-                     standing->unfinished.data);
+                     chunks_left ? "chunks " : "stitching and publishing", state->unfinished.data);
         shot_request_print(request, "run", text);
         bytes_printf(text, "\n");
     }
-    if (access(standing->stop_file, F_OK) == 0) {
-        bytes_printf(text, "Runs stop while %s exists.\n", standing->stop_file);
+    if (access(state->stop_file, F_OK) == 0) {
+        bytes_printf(text, "Runs stop while %s exists.\n", state->stop_file);
     }
 }
 
-static void describe(Standing *standing, const Arguments *arguments, const ShotRequest *request,
+static void describe(ShotStatus *state, const Arguments *arguments, const ShotRequest *request,
                      Bytes *text)
 {
     if (arguments_has(arguments, "count")) {
-        bytes_printf(text, "%d\n", standing->campaign->chunk_count);
+        bytes_printf(text, "%d\n", state->opened->chunk_count);
         return;
     }
     if (arguments_has(arguments, "stop-file")) {
-        bytes_printf(text, "%s\n", standing->stop_file);
+        bytes_printf(text, "%s\n", state->stop_file);
         return;
     }
-    take_stock(standing,
-               arguments_has(arguments, "quick") ? SURVEY_TRUST_SURFACE : SURVEY_EVERY_BYTE);
+    check_chunks(state,
+                 arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE);
     if (arguments_has(arguments, "unfinished")) {
-        bytes_printf(text, "%s\n", standing->unfinished.data);
+        bytes_printf(text, "%s\n", state->unfinished.data);
     } else if (arguments_has(arguments, "json")) {
-        write_json(standing, text);
+        write_json(state, text);
     } else {
-        write_table(standing, request, text);
+        write_table(state, request, text);
     }
-    for (int i = 0; i < standing->campaign->chunk_count; i++) {
-        free(standing->causes[i]);
+    for (int i = 0; i < state->opened->chunk_count; i++) {
+        free(state->causes[i]);
     }
-    free(standing->causes);
-    free(standing->surveys);
-    bytes_free(&standing->unfinished);
+    free(state->causes);
+    free(state->statuses);
+    bytes_free(&state->unfinished);
 }
 
 static Status run(const Arguments *arguments)
@@ -136,17 +134,17 @@ static Status run(const Arguments *arguments)
         return status_usage("give only one of --json, --unfinished, --count and --stop-file");
     }
     ShotRequest request = request_shot(arguments);
-    Campaign campaign = {0};
-    Status status = campaign_open(&campaign, &request);
+    OpenShot opened = {0};
+    Status status = open_shot_load(&opened, &request);
     if (status == STATUS_OK) {
-        Standing standing = {.campaign = &campaign, .stop_file = campaign_stop_file(&campaign)};
+        ShotStatus state = {.opened = &opened, .stop_file = open_shot_stop_file(&opened)};
         Bytes text = {0};
-        describe(&standing, arguments, &request, &text);
+        describe(&state, arguments, &request, &text);
         fputs(text.data, stdout);
         bytes_free(&text);
-        free(standing.stop_file);
+        free(state.stop_file);
     }
-    campaign_free(&campaign);
+    open_shot_free(&opened);
     return status;
 }
 

@@ -3,13 +3,13 @@
 #include <stdio.h>
 
 #include "base/log.h"
-#include "batch/audit.h"
 #include "cli/command.h"
 #include "store/parts.h"
+#include "verify/verification.h"
 
 static const char *verdict_name(const SeamVerdict *seam)
 {
-    return seam->visible ? "visible" : isnan(seam->at.value[FIGURE_IDS_KEPT]) ? "empty" : "good";
+    return seam->visible ? "visible" : isnan(seam->at.value[METRIC_IDS_KEPT]) ? "empty" : "good";
 }
 
 /* Logs each part that is there and damaged, and counts them. */
@@ -45,8 +45,8 @@ static void append_seam(Bytes *json, const SeamVerdict *seam)
 {
     bytes_printf(json, "\n {\"index\": %d, \"frame\": %d, \"verdict\": \"%s\"", seam->index,
                  seam->frame, verdict_name(seam));
-    for (int f = 0; f < FIGURE_COUNT; f++) {
-        bytes_printf(json, ",\n  \"%s\": {", seam_figure_name((SeamFigure)f));
+    for (int f = 0; f < METRIC_COUNT; f++) {
+        bytes_printf(json, ",\n  \"%s\": {", seam_metric_name((SeamMetric)f));
         append_number(json, "seam", seam->at.value[f]);
         bytes_printf(json, ", ");
         append_number(json, "around", seam->around.value[f]);
@@ -55,47 +55,47 @@ static void append_seam(Bytes *json, const SeamVerdict *seam)
     bytes_printf(json, "}");
 }
 
-static void write_json(const Audit *audit, int damaged_parts, Bytes *json)
+static void write_json(const Verification *verification, int damaged_parts, Bytes *json)
 {
     bytes_printf(json,
                  "{\"sound\": %s, \"frames\": %d, \"points\": %" PRIu64
                  ", \"damaged_parts\": %d, \"damaged_frames\": [",
-                 audit->damaged_count == 0 ? "true" : "false", audit->frame_count, audit->points,
-                 damaged_parts);
-    for (int row = 0, listed = 0; row < audit->frame_count; row++) {
-        if (audit->damaged[row]) {
-            bytes_printf(json, "%s%d", listed++ > 0 ? ", " : "", audit->first + row);
+                 verification->damaged_count == 0 ? "true" : "false", verification->frame_count,
+                 verification->points, damaged_parts);
+    for (int row = 0, listed = 0; row < verification->frame_count; row++) {
+        if (verification->damaged[row]) {
+            bytes_printf(json, "%s%d", listed++ > 0 ? ", " : "", verification->first + row);
         }
     }
-    bytes_printf(json, "], \"visible_seams\": %d, \"seams\": [", audit->visible_count);
-    for (int i = 0; i < audit->seam_count; i++) {
+    bytes_printf(json, "], \"visible_seams\": %d, \"seams\": [", verification->visible_count);
+    for (int i = 0; i < verification->seam_count; i++) {
         bytes_printf(json, "%s", i > 0 ? "," : "");
-        append_seam(json, &audit->seams[i]);
+        append_seam(json, &verification->seams[i]);
     }
     bytes_printf(json, "]}\n");
 }
 
-static void append_row(Bytes *text, const Figures *figures, const bool *marked)
+static void append_row(Bytes *text, const SeamMetrics *metrics, const bool *marked)
 {
-    for (int f = 0; f < FIGURE_COUNT; f++) {
-        if (isnan(figures->value[f])) {
+    for (int f = 0; f < METRIC_COUNT; f++) {
+        if (isnan(metrics->value[f])) {
             bytes_printf(text, "%9s ", "-");
         } else {
-            bytes_printf(text, "%9.3f%c", figures->value[f], marked && marked[f] ? '!' : ' ');
+            bytes_printf(text, "%9.3f%c", metrics->value[f], marked && marked[f] ? '!' : ' ');
         }
     }
 }
 
-static void write_table(const Audit *audit, Bytes *text)
+static void write_table(const Verification *verification, Bytes *text)
 {
-    if (audit->seam_count > 0) {
+    if (verification->seam_count > 0) {
         bytes_printf(
             text,
             "                   ids                wave  ------------- jolt of --------------\n"
             "seam  frame       kept    births     ratio     place    normal  velocity    height\n");
     }
-    for (int i = 0; i < audit->seam_count; i++) {
-        const SeamVerdict *seam = &audit->seams[i];
+    for (int i = 0; i < verification->seam_count; i++) {
+        const SeamVerdict *seam = &verification->seams[i];
         bytes_printf(text, "%4d %6d  ", seam->index, seam->frame);
         append_row(text, &seam->at, seam->stands_out);
         bytes_printf(text, " %s\n%11s  ", verdict_name(seam), "around");
@@ -103,24 +103,25 @@ static void write_table(const Audit *audit, Bytes *text)
         bytes_printf(text, "\n");
     }
     bytes_printf(text, "%d of %d frames match their checksums; %d of %d seams stand out.\n",
-                 audit->frame_count - audit->damaged_count, audit->frame_count,
-                 audit->visible_count, audit->seam_count);
+                 verification->frame_count - verification->damaged_count, verification->frame_count,
+                 verification->visible_count, verification->seam_count);
 }
 
-static Status judge(const Audit *audit, const Shot *shot, int damaged_parts,
+static Status judge(const Verification *verification, const Shot *shot, int damaged_parts,
                     const Arguments *arguments)
 {
     const char *path = arguments_operand(arguments, 0);
-    TRY(audit_judge(audit, path));
+    TRY(verification_judge(verification, path));
     if (damaged_parts > 0) {
         return status_fail("%s is sound, but %d of its parts %s damaged; `catspaw run` mends them",
                            path, damaged_parts, damaged_parts > 1 ? "are" : "is");
     }
-    if (audit->visible_count == 0) {
+    if (verification->visible_count == 0) {
         return STATUS_OK;
     }
     status_set_message(
-        "%d seam%s may be visible: %s", audit->visible_count, audit->visible_count > 1 ? "s" : "",
+        "%d seam%s may be visible: %s", verification->visible_count,
+        verification->visible_count > 1 ? "s" : "",
         shot->stitch.enabled
             ? "raise chunks.warmup or stitch.blend, or move the seams with chunks.frames"
             : "stitch.enabled is false");
@@ -136,20 +137,20 @@ static Status run(const Arguments *arguments)
     const char *path = arguments_operand(arguments, 0);
     Published *store = NULL;
     TRY(published_open(&store, path));
-    Audit audit = {0};
-    audit_store(&audit, store, true);
-    int damaged_parts = check_parts(path, published_shot(store), audit.seam_count + 1);
+    Verification verification = {0};
+    verification_run(&verification, store, true);
+    int damaged_parts = check_parts(path, published_shot(store), verification.seam_count + 1);
     Bytes text = {0};
     if (arguments_has(arguments, "json")) {
-        write_json(&audit, damaged_parts, &text);
+        write_json(&verification, damaged_parts, &text);
     } else {
-        write_table(&audit, &text);
+        write_table(&verification, &text);
     }
     fputs(text.data, stdout);
     fflush(stdout);
-    Status status = judge(&audit, published_shot(store), damaged_parts, arguments);
+    Status status = judge(&verification, published_shot(store), damaged_parts, arguments);
     bytes_free(&text);
-    audit_free(&audit);
+    verification_free(&verification);
     published_free(store);
     return status;
 }

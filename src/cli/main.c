@@ -4,12 +4,12 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/ranks.h"
-#include "batch/stop.h"
 #include "cli/arguments.h"
 #include "cli/catalogue.h"
 #include "cli/help.h"
 #include "geometry/kernel_set.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 
 static void out_of_memory(size_t bytes)
 {

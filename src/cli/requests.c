@@ -1,6 +1,6 @@
 #include "cli/requests.h"
 
-#include "batch/stop.h"
+#include "runtime/stop.h"
 
 ShotRequest request_shot(const Arguments *arguments)
 {
@@ -10,12 +10,12 @@ ShotRequest request_shot(const Arguments *arguments)
     return request;
 }
 
-Status request_shift(const Arguments *arguments, ShiftRequest *request)
+Status request_job(const Arguments *arguments, JobRequest *request)
 {
     const char *limit = arguments_value(arguments, "time-limit");
     if (limit && stop_parse_duration(limit, &request->time_limit) != STATUS_OK) {
         return status_usage("--time-limit: %s", status_message());
     }
     request->timings_path = arguments_value(arguments, "timings");
-    return shift_work(request);
+    return job_run(request);
 }

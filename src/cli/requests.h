@@ -1,7 +1,7 @@
 /* What the commands of the batch system share on the command line. */
 #pragma once
 
-#include "batch/shift.h"
+#include "batch/job.h"
 #include "cli/command.h"
 
 #define OPTION_TIME_LIMIT                                                               \
@@ -16,4 +16,4 @@
 
 ShotRequest request_shot(const Arguments *arguments);
 /* Collective. Reads the options above, and does the work. */
-Status request_shift(const Arguments *arguments, ShiftRequest *request);
+Status request_job(const Arguments *arguments, JobRequest *request);

@@ -9,9 +9,9 @@
 #include "base/disk.h"
 #include "base/draft.h"
 #include "base/memory.h"
-#include "cache/pattern.h"
-#include "cache/source.h"
-#include "shot/yaml_tree.h"
+#include "files/pattern.h"
+#include "files/source.h"
+#include "settings/yaml_tree.h"
 
 static const char SIGNATURE[] =
     "ply\nformat binary_little_endian 1.0\ncomment written by catspaw simulate\n";

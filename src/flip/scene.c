@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "shot/obstacle_list.h"
+#include "settings/obstacle_list.h"
 
 static const Setting LIQUID_SETTINGS[] = {
     {"velocity", &SETTING_VECTOR, offsetof(Region, velocity), .fallback = NULL},

@@ -5,8 +5,8 @@
 #include <xxhash.h>
 
 #include "base/memory.h"
-#include "cache/pattern.h"
-#include "geometry/mesh_file.h"
+#include "files/mesh_file.h"
+#include "files/pattern.h"
 #include "geometry/mesh_tree.h"
 
 static const double MAX_CELLS_AWAY = 1e6;

@@ -3,7 +3,7 @@
  * otherwise the nearer frame holds. */
 #pragma once
 
-#include "geometry/mesh_frames.h"
+#include "files/mesh_frames.h"
 #include "geometry/obstacle.h"
 
 typedef struct SolidMesh SolidMesh;

@@ -1,10 +1,10 @@
 #include "output/export.h"
 
 #include "base/memory.h"
-#include "batch/ranks.h"
 #include "output/attribute_names.h"
 #include "output/formats/writers.h"
 #include "output/mesh/mesh.h"
+#include "runtime/ranks.h"
 
 typedef struct {
     const char *ending;

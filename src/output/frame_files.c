@@ -18,11 +18,11 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "batch/progress.h"
-#include "batch/ranks.h"
-#include "batch/stop.h"
-#include "cache/pattern.h"
-#include "geometry/mesh_frames.h"
+#include "files/mesh_frames.h"
+#include "files/pattern.h"
+#include "runtime/progress.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 
 enum {
     /* Frames that a rank holds at once. Further threads share the loops within them. */

@@ -69,7 +69,7 @@ typedef struct {
     Model *model;
     const Particles *particles;
     const Space *space;
-    Places places;
+    PointIndex places;
 } Carrying;
 
 static void carry_run(void *context, size_t begin, size_t end)
@@ -80,7 +80,7 @@ static void carry_run(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         Vec3 world = model->position[i];
         Vec3 place = space_to_cells(carrying->space, world.x, world.y, world.z);
-        if (!places_blend(&carrying->places, place, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
+        if (!point_index_blend(&carrying->places, place, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
             continue;
         }
         for (size_t a = 0; a < model->attribute_count; a++) {
@@ -110,8 +110,8 @@ void model_carry_attributes(Model *model, const Particles *particles, char *cons
         cells[i] = space_to_cells(space, particles->x[i], particles->y[i], particles->z[i]);
     }
     Carrying carrying = {model, particles, space,
-                         places_index(cells, particles->count, PARTICLE_SPACING)};
+                         point_index_make(cells, particles->count, PARTICLE_SPACING)};
     parallel_for(model->count, GRAIN, carry_run, &carrying);
-    places_free(&carrying.places);
+    point_index_free(&carrying.places);
     free(cells);
 }

@@ -2,7 +2,7 @@
  * world units, and velocities are a second. */
 #pragma once
 
-#include "cache/particles.h"
+#include "geometry/particles.h"
 #include "output/ripples.h"
 
 typedef struct {

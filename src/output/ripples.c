@@ -58,8 +58,8 @@ static void fit_normals(void *context, size_t begin, size_t end)
     Ripples *points = fitting->points;
     IndexList neighbours = {0};
     for (size_t i = begin; i < end; i++) {
-        places_within(&points->places, points->position[i], SLOPE_RADIUS * points->spacing,
-                      &neighbours);
+        point_index_within(&points->places, points->position[i], SLOPE_RADIUS * points->spacing,
+                           &neighbours);
         points->normal[i] = fit_normal(fitting, i, &neighbours);
     }
     free(neighbours.items);
@@ -78,7 +78,7 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
             vec3_step(space_to_cells(space, place.x, place.y, place.z), frame->normal[i], undone);
         points.normal[i] = frame->normal[i];
     }
-    points.places = places_index(points.position, points.count, spacing);
+    points.places = point_index_make(points.position, points.count, spacing);
     if (waves) {
         parallel_for(points.count, GRAIN, fit_normals, &fitting);
     }
@@ -87,7 +87,7 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
 
 void ripples_free(Ripples *points)
 {
-    places_free(&points->places);
+    point_index_free(&points->places);
     free(points->position);
     free(points->normal);
     *points = (Ripples){0};
@@ -96,7 +96,7 @@ void ripples_free(Ripples *points)
 bool ripples_distance(const Ripples *points, Vec3 place, float reach, Blend *scratch,
                       float *distance)
 {
-    if (!places_blend(&points->places, place, PATCH_WIDTH * points->spacing, reach, scratch)) {
+    if (!point_index_blend(&points->places, place, PATCH_WIDTH * points->spacing, reach, scratch)) {
         return false;
     }
     *distance = 0;

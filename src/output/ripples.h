@@ -2,7 +2,7 @@
  * the waves themselves. */
 #pragma once
 
-#include "output/places.h"
+#include "output/point_index.h"
 #include "store/published.h"
 
 typedef struct {
@@ -11,7 +11,7 @@ typedef struct {
     Vec3 *position;
     Vec3 *normal; /* the shading normal */
     const Vec3 *smooth_normal;
-    Places places;
+    PointIndex places;
 } Ripples;
 
 /* Without `waves` it is the smooth surface. `frame` must outlive the result. */

@@ -2,7 +2,7 @@
 
 void pipeline_report_add(PipelineReport *total, const PipelineReport *more)
 {
-    stage_times_add(&total->times, &more->times);
+    phase_times_add(&total->times, &more->times);
     total->warmup_seconds += more->warmup_seconds;
     total->first_frame_seconds += more->first_frame_seconds;
     total->frames += more->frames;

@@ -42,7 +42,7 @@ typedef struct {
 
 /* Each call into the pipeline adds to one of these. */
 typedef struct {
-    StageTimes times;
+    PhaseTimes times;
     double warmup_seconds, first_frame_seconds; /* wall time; the second is part of the first */
     uint64_t frames, points;                    /* that reached the sink */
     uint64_t strays;   /* particles left out: not finite, too far away, or alone */

@@ -99,7 +99,7 @@ Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache
                       const Chunk *chunk, const Bytes *checkpoint)
 {
     ChunkRun *run = memory_alloc(1, sizeof *run);
-    ShellSettings input = shell_settings_of(shot);
+    ParticleSettings input = particle_settings_of(shot);
     *run = (ChunkRun){.shot = shot,
                       .cache = cache,
                       .chunk = *chunk,
@@ -154,7 +154,7 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     if (frame > last) {
         return STATUS_OK;
     }
-    double mark = timer_now();
+    double since = timer_now();
     if (frame < last) {
         sequence_prefetch(run->cache, frame + 1);
     }
@@ -165,10 +165,10 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     TRY(sequence_read(run->cache, frame, &options, &run->particles));
     TRY(check_links(run->shot, frame, &run->particles));
     TRY(solids_pose(solids_at(run, frame), frame));
-    timer_lap(&report->times, STAGE_READ, &mark);
+    timer_lap(&report->times, PHASE_READ, &since);
     SurfaceReport done = {0};
     surface_prepare(run->surface, &run->particles, solids_at(run, frame), &done);
-    stage_times_add(&report->times, &done.times);
+    phase_times_add(&report->times, &done.times);
     if (frame >= run->chunk.first && frame <= run->chunk.last) {
         report->strays += done.strays;
         report->unlinked += done.unlinked;
@@ -184,17 +184,17 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     output->is_due = false;
     const SurfaceFrame *surface = &output->surface;
     const float *height = NULL;
-    double mark = timer_now();
+    double since = timer_now();
     if (output->frame >= run->chunk.first) {
         report->clamped +=
             waves_advance(run->waves, surface, output->frame, solids_at(run, output->frame));
         report->frames++;
         report->points += surface->count;
         height = waves_state(run->waves)->height;
-        timer_lap(&report->times, STAGE_WAVES, &mark);
+        timer_lap(&report->times, PHASE_WAVES, &since);
     }
     Status status = sink->put(sink->context, output->frame, surface->count, surface, height);
-    timer_lap(&report->times, STAGE_WRITE, &mark);
+    timer_lap(&report->times, PHASE_WRITE, &since);
     return status;
 }
 
@@ -243,7 +243,7 @@ static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *re
         outcome_keep(&delivery, deliver(run, last, sink, &behind));
         outcome_keep(&surfacing, compute_surface(run, &ahead, &own));
     }
-    stage_times_add(&report->times, &own.times);
+    phase_times_add(&report->times, &own.times);
     pipeline_report_add(report, &ahead);
     pipeline_report_add(report, &behind);
     TRY(outcome_raise(&delivery));

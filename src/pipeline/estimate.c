@@ -7,22 +7,23 @@ static const double area_a_face = 0.8;
 /* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
 static const double bytes_at_rest = 40e6, bytes_a_particle = 32, bytes_an_id = 8,
-                    bytes_a_velocity = 14, bytes_a_shell_particle = 350, bytes_a_point = 1100;
+                    bytes_a_velocity = 14, bytes_a_surface_particle = 350, bytes_a_point = 1100;
 
 Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
 {
-    ShellSettings settings = shell_settings_of(shot);
-    Shell shell;
-    shell_init(&shell);
-    shell_select(&shell, particles, &settings, NULL, NULL);
-    double near_air = (double)shell.particles.count;
-    double area = area_a_face * (double)shell.faces.count;
-    shell_free(&shell);
+    ParticleSettings settings = particle_settings_of(shot);
+    SurfaceParticles near_air;
+    surface_particles_init(&near_air);
+    surface_particles_select(&near_air, particles, &settings, NULL, NULL);
+    double surface_particles = (double)near_air.cloud.count;
+    double area = area_a_face * (double)near_air.faces.count;
+    surface_particles_free(&near_air);
 
     double a_particle = bytes_a_particle + (settings.identity == IDENTITY_ID ? bytes_an_id : 0) +
                         (settings.identity != IDENTITY_ROW ? bytes_a_velocity : 0);
     estimate->points = area / (sqrt(0.75) * shot->surface.spacing * shot->surface.spacing);
     estimate->memory_bytes = bytes_at_rest + a_particle * (double)particles->count +
-                             bytes_a_shell_particle * near_air + bytes_a_point * estimate->points;
+                             bytes_a_surface_particle * surface_particles +
+                             bytes_a_point * estimate->points;
     return STATUS_OK;
 }

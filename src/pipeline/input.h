@@ -2,17 +2,17 @@
 #pragma once
 
 #include "shot/shot.h"
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
-static inline ShellSettings shell_settings_of(const Shot *shot)
+static inline ParticleSettings particle_settings_of(const Shot *shot)
 {
-    return (ShellSettings){.space = shot->space,
-                           .domain = shot->domain,
-                           .up = shot->input.up,
-                           .hollow = shot->input.hollow,
-                           .has_obstacles = shot->obstacles.count > 0,
-                           .drop_strays = shot->input.drop_strays,
-                           .identity = shot->input.identity,
-                           .velocity_to_move = shot->input.velocity_scale /
-                                               (shot->input.fps * shot->space.cell_size)};
+    return (ParticleSettings){.space = shot->space,
+                              .domain = shot->domain,
+                              .up = shot->input.up,
+                              .hollow = shot->input.hollow,
+                              .has_obstacles = shot->obstacles.count > 0,
+                              .drop_strays = shot->input.drop_strays,
+                              .identity = shot->input.identity,
+                              .velocity_to_move = shot->input.velocity_scale /
+                                                  (shot->input.fps * shot->space.cell_size)};
 }

@@ -36,14 +36,14 @@ void replay_close(Replay *replay)
     }
 }
 
-static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, StageTimes *times)
+static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes *times)
 {
     const FrameSource *source = replay->source;
     StoredFrame *stored = &replay->stored[frame & 1];
     if (frame > leg->chunk->last) {
         return STATUS_OK;
     }
-    double mark = timer_now();
+    double since = timer_now();
     TRY(solids_pose(stored->solids, frame));
     TRY(source->surface(source->context, leg->chunk->index, frame, &stored->own));
     stored->is_blended = leg->blend && !seam_blend_is_over(leg->blend);
@@ -52,10 +52,10 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, StageTimes 
         RESERVE(stored->height, stored->height_capacity, count);
         TRY(source->height(source->context, leg->chunk->index, frame, count, stored->height));
     }
-    timer_lap(times, STAGE_READ, &mark);
+    timer_lap(times, PHASE_READ, &since);
     if (stored->is_blended) {
         seam_blend_advance(leg->blend, &stored->own, stored->solids, &stored->blended);
-        timer_lap(times, STAGE_MATCH, &mark);
+        timer_lap(times, PHASE_MATCH, &since);
     }
     return STATUS_OK;
 }
@@ -78,21 +78,21 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     bool is_blended = stored->is_blended;
     const SurfaceFrame *surface = is_blended ? &stored->blended : &stored->own;
     PipelineReport *report = replay->report;
-    double mark = timer_now();
+    double since = timer_now();
     size_t clamped = waves_advance(replay->waves, surface, frame, stored->solids);
     const float *height = waves_state(replay->waves)->height;
     bool agrees =
         leg->until_agreed && !is_blended &&
         heights_agree(height, stored->height, surface->count, replay->shot->surface.spacing);
     *agreeing = agrees ? *agreeing + 1 : 0;
-    timer_lap(&report->times, STAGE_WAVES, &mark);
+    timer_lap(&report->times, PHASE_WAVES, &since);
     if (leg->is_output) {
         TRY(replay->sink->put(replay->sink->context, frame, surface->count,
                               is_blended ? surface : NULL, height));
         report->frames++;
         report->points += surface->count;
         report->clamped += clamped;
-        timer_lap(&report->times, STAGE_WRITE, &mark);
+        timer_lap(&report->times, PHASE_WRITE, &since);
     }
     return STATUS_OK;
 }
@@ -102,7 +102,7 @@ Status replay_chunk(Replay *replay, ReplayLeg *leg)
     int agreeing = 0;
     TRY(fetch(replay, leg, leg->chunk->first, &replay->report->times));
     for (int frame = leg->chunk->first; frame <= leg->chunk->last && !leg->agreed; frame++) {
-        StageTimes ahead = {0};
+        PhaseTimes ahead = {0};
         Outcome fetching = {0}, stepping = {0};
 #pragma omp parallel
 #pragma omp master
@@ -111,7 +111,7 @@ Status replay_chunk(Replay *replay, ReplayLeg *leg)
             outcome_keep(&fetching, fetch(replay, leg, frame + 1, &ahead));
             outcome_keep(&stepping, step(replay, leg, frame, &agreeing));
         }
-        stage_times_add(&replay->report->times, &ahead);
+        phase_times_add(&replay->report->times, &ahead);
         TRY(outcome_raise(&stepping));
         TRY(outcome_raise(&fetching));
         if (replay->sink->tick(replay->sink->context, frame)) {

@@ -37,7 +37,7 @@ static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
 {
     const Shot *shot = stitch->replay.shot;
     SeamResult *result = stitch->result;
-    double mark = timer_now();
+    double since = timer_now();
     /* The next seam would stop a slide in its course, so in a short chunk the points barely slide.
      */
     bool is_short = chunk->last - chunk->first + 1 < shot->stitch.blend;
@@ -50,7 +50,7 @@ static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
     result->earlier = stitch->earlier.count;
     result->later = stitch->later.count;
     result->kept = pairs;
-    timer_lap(&stitch->replay.report->times, STAGE_MATCH, &mark);
+    timer_lap(&stitch->replay.report->times, PHASE_MATCH, &since);
     return blend;
 }
 

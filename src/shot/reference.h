@@ -1,8 +1,8 @@
 /* Documentation that is written from the table of settings. */
 #pragma once
 
+#include "settings/table.h"
 #include "shot/shot.h"
-#include "shot/table.h"
 
 #define REFERENCE_NOTICE "<!-- Written by `make docs` from the tables in the code. -->"
 

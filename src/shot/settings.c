@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "shot/obstacle_list.h"
+#include "settings/obstacle_list.h"
 
 enum {
     MAX_FRAME = 999999999

@@ -1,8 +1,8 @@
 /* The one table of a shot's settings. */
 #pragma once
 
+#include "settings/table.h"
 #include "shot/shot.h"
-#include "shot/table.h"
 
 /* Each row's `scope` is a Scope. */
 extern const Setting shot_settings[];

@@ -35,17 +35,17 @@ typedef struct {
     bool creeps;
     int due; /* the step at which it may appear, or must go */
     bool is_shown;
-} Rider;
+} BlendPoint;
 
 typedef struct {
-    Rider *items;
+    BlendPoint *items;
     size_t count, capacity;
-} Riders;
+} BlendPoints;
 
 struct SeamBlend {
     float spacing, dt;
     int frames, step;
-    Riders riders, next; /* one for each of the later chunk's points, then those that linger */
+    BlendPoints points, next; /* one for each of the later chunk's points, then those that linger */
     size_t own_count;
     uint64_t *ids; /* of the later chunk's points */
     size_t id_capacity;
@@ -62,25 +62,25 @@ static Vec3 vec3_of(const float *values)
 }
 
 /* Sets the offset of the place from its part across `normal`, and returns the part along it. */
-static float set_slide(Rider *rider, Vec3 offset, Vec3 normal)
+static float set_slide(BlendPoint *point, Vec3 offset, Vec3 normal)
 {
     float along = vec3_dot(offset, normal);
     offset = vec3_step(offset, normal, -along);
-    memcpy(rider->offset, &offset, sizeof offset);
+    memcpy(point->offset, &offset, sizeof offset);
     return along;
 }
 
-static void seat(Rider *rider, const SurfaceFrame *earlier, size_t i, const SurfaceFrame *later,
-                 uint32_t host)
+static void set_offsets(BlendPoint *point, const SurfaceFrame *earlier, size_t i,
+                        const SurfaceFrame *later, uint32_t host)
 {
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        rider->offset[c] = earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
+        point->offset[c] = earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
     }
-    rider->is_shown = true;
-    rider->host = host == UNMATCHED ? NO_HOST : later->id[host];
+    point->is_shown = true;
+    point->host = host == UNMATCHED ? NO_HOST : later->id[host];
     if (host != UNMATCHED) {
-        rider->lift =
-            set_slide(rider, vec3_of(rider->offset), columns_get(later->column + NX, host));
+        point->lift =
+            set_slide(point, vec3_of(point->offset), columns_get(later->column + NX, host));
     }
 }
 
@@ -117,11 +117,12 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *e
                          .cloud.width = BLEND_COLUMNS};
     Matching matching;
     match_points(&matching, earlier, later, spacing);
-    Riders *riders = &blend->riders;
-    RESERVE(riders->items, riders->capacity, later->count + earlier->count - matching.pairs);
-    for (; riders->count < later->count; riders->count++) {
-        uint64_t id = later->id[riders->count];
-        riders->items[riders->count] = (Rider){.id = id, .host = id, .due = due_step(blend, id)};
+    BlendPoints *points = &blend->points;
+    RESERVE(points->items, points->capacity, later->count + earlier->count - matching.pairs);
+    for (; points->count < later->count; points->count++) {
+        uint64_t id = later->id[points->count];
+        points->items[points->count] =
+            (BlendPoint){.id = id, .host = id, .due = due_step(blend, id)};
     }
     id_map_build(&blend->rows, earliest->id, earliest->count);
     renames->count = earlier->count;
@@ -129,19 +130,19 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *e
     renames->earlier = memory_resize(renames->earlier, earlier->count, sizeof(uint64_t));
     for (size_t i = 0; i < earlier->count; i++) {
         uint32_t partner = matching.partner[i];
-        Rider *rider = &riders->items[partner == UNMATCHED ? riders->count++ : partner];
+        BlendPoint *point = &points->items[partner == UNMATCHED ? points->count++ : partner];
         if (partner == UNMATCHED) {
-            *rider = (Rider){.id = earlier->id[i], .due = due_step(blend, earlier->id[i])};
+            *point = (BlendPoint){.id = earlier->id[i], .due = due_step(blend, earlier->id[i])};
         }
-        seat(rider, earlier, i, later, partner == UNMATCHED ? matching.nearest[i] : partner);
+        set_offsets(point, earlier, i, later, partner == UNMATCHED ? matching.nearest[i] : partner);
         uint32_t row = id_map_find(&blend->rows, earlier->id[i]);
         if (partner != UNMATCHED && row != ID_MAP_ABSENT) {
             /* The partner's own creep is taken off in the first step, when it is known. */
             Vec3 creep = vec3_sub(upstream(blend, earlier, i), columns_get(earliest->column, row));
-            rider->creep = vec3_add(creep, columns_get(later->column, partner));
-            rider->creeps = true;
+            point->creep = vec3_add(creep, columns_get(later->column, partner));
+            point->creeps = true;
         }
-        renames->later[i] = rider->id;
+        renames->later[i] = point->id;
         renames->earlier[i] = earlier->id[i];
     }
     *pairs = matching.pairs;
@@ -155,7 +156,7 @@ void seam_blend_free(SeamBlend *blend)
     if (!blend) {
         return;
     }
-    free(blend->riders.items);
+    free(blend->points.items);
     free(blend->next.items);
     free(blend->ids);
     free(blend->shown_rows);
@@ -178,42 +179,42 @@ typedef struct {
     float fade; /* of an offset, over this step */
 } Step;
 
-static Vec3 next_creep(const Step *step, const Rider *rider, size_t host)
+static Vec3 next_creep(const Step *step, const BlendPoint *point, size_t host)
 {
-    if (step->blend->step > 1 || !rider->creeps) {
-        return vec3_scale(rider->creep, creep_kept);
+    if (step->blend->step > 1 || !point->creeps) {
+        return vec3_scale(point->creep, creep_kept);
     }
-    Vec3 creep = vec3_sub(rider->creep, upstream(step->blend, step->own, host));
+    Vec3 creep = vec3_sub(point->creep, upstream(step->blend, step->own, host));
     float most = most_creep * step->blend->spacing;
     return vec3_scale(creep, creep_kept * most / float_max(vec3_length(creep), most));
 }
 
 /* Writes a rider that sits on a row of the later chunk's frame. */
-static void place_rider(const Step *step, Rider *rider, size_t host, size_t i)
+static void follow_host(const Step *step, BlendPoint *point, size_t host, size_t i)
 {
-    bool lingers = rider->id != rider->host;
+    bool lingers = point->id != point->host;
     Vec3 normal = columns_get(step->own->column + NX, host);
-    rider->creep = next_creep(step, rider, host);
-    set_slide(rider, vec3_add(vec3_of(rider->offset), rider->creep), normal);
-    rider->lift *= step->fade;
+    point->creep = next_creep(step, point, host);
+    set_slide(point, vec3_add(vec3_of(point->offset), point->creep), normal);
+    point->lift *= step->fade;
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        rider->offset[c] *= lingers && c <= Z ? 1 : step->fade;
-        step->out->column[c][i] = step->own->column[c][host] + rider->offset[c];
+        point->offset[c] *= lingers && c <= Z ? 1 : step->fade;
+        step->out->column[c][i] = step->own->column[c][host] + point->offset[c];
     }
     float *const *out = step->out->column;
-    columns_set(step->blend->cloud.column, i, vec3_step(columns_get(out, i), normal, rider->lift));
+    columns_set(step->blend->cloud.column, i, vec3_step(columns_get(out, i), normal, point->lift));
     columns_set(out + NX, i, vec3_unit(columns_get(out + NX, i), normal));
-    step->blend->cloud.column[BLEND_SHOWN][i] = rider->is_shown;
+    step->blend->cloud.column[BLEND_SHOWN][i] = point->is_shown;
 }
 
 /* With no later point near it, a point's offsets are its own values, and it coasts. */
-static void place_drifter(const Step *step, Rider *rider, size_t i)
+static void coast(const Step *step, BlendPoint *point, size_t i)
 {
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        rider->offset[c] += c <= Z ? rider->offset[NZ + 1 + c] * step->blend->dt : 0;
-        step->out->column[c][i] = rider->offset[c];
+        point->offset[c] += c <= Z ? point->offset[NZ + 1 + c] * step->blend->dt : 0;
+        step->out->column[c][i] = point->offset[c];
     }
-    columns_set(step->blend->cloud.column, i, vec3_of(rider->offset));
+    columns_set(step->blend->cloud.column, i, vec3_of(point->offset));
     step->blend->cloud.column[BLEND_SHOWN][i] = 1;
 }
 
@@ -225,48 +226,48 @@ static void follow_own(void *context, size_t begin, size_t end)
         uint64_t id = step->own->id[i];
         uint32_t row = id_map_find(&blend->rows, id);
         blend->next.items[i] =
-            row == ID_MAP_ABSENT ? (Rider){.id = id, .host = id} : blend->riders.items[row];
-        place_rider(step, &blend->next.items[i], i, i);
+            row == ID_MAP_ABSENT ? (BlendPoint){.id = id, .host = id} : blend->points.items[row];
+        follow_host(step, &blend->next.items[i], i, i);
     }
 }
 
-/* Moves every rider on to this frame: into `riders`, the cloud and `out`, in one order. */
+/* Moves every rider on to this frame: into `points`, the cloud and `out`, in one order. */
 static void follow(Step *step)
 {
     SeamBlend *blend = step->blend;
     size_t lingering = blend->own_count, count = step->own->count;
-    size_t most = count + blend->riders.count - lingering;
+    size_t most = count + blend->points.count - lingering;
     RESERVE(blend->next.items, blend->next.capacity, most);
     surface_frame_resize(step->out, most);
     cloud_resize(&blend->cloud, most);
     parallel_for(count, GRAIN, follow_own, step);
     remember_ids(blend, step->own);
-    for (size_t k = lingering; k < blend->riders.count; k++) {
-        Rider *rider = &blend->riders.items[k];
-        uint32_t host = id_map_find(&blend->rows, rider->host);
-        if (!rider->is_shown || rider->due <= blend->step) {
+    for (size_t k = lingering; k < blend->points.count; k++) {
+        BlendPoint *point = &blend->points.items[k];
+        uint32_t host = id_map_find(&blend->rows, point->host);
+        if (!point->is_shown || point->due <= blend->step) {
             continue;
         }
-        if (rider->host == NO_HOST) {
-            place_drifter(step, rider, count);
+        if (point->host == NO_HOST) {
+            coast(step, point, count);
         } else if (host != ID_MAP_ABSENT) {
-            place_rider(step, rider, host, count);
+            follow_host(step, point, host, count);
         } else {
             continue;
         }
-        blend->next.items[count++] = *rider;
+        blend->next.items[count++] = *point;
     }
-    Riders earlier = blend->riders;
-    blend->riders = blend->next;
+    BlendPoints earlier = blend->points;
+    blend->points = blend->next;
     blend->next = earlier;
-    blend->riders.count = count;
+    blend->points.count = count;
     cloud_resize(&blend->cloud, count);
 }
 
 static void nudge(SeamBlend *blend, size_t i, Vec3 by)
 {
-    Vec3 slide = vec3_add(vec3_of(blend->riders.items[i].offset), by);
-    memcpy(blend->riders.items[i].offset, &slide, sizeof slide);
+    Vec3 slide = vec3_add(vec3_of(blend->points.items[i].offset), by);
+    memcpy(blend->points.items[i].offset, &slide, sizeof slide);
     columns_set(blend->cloud.column, i, vec3_add(columns_get(blend->cloud.column, i), by));
 }
 
@@ -276,7 +277,7 @@ static void take_pushes(void *context, size_t begin, size_t end)
     SeamBlend *blend = step->blend;
     for (size_t i = begin; i < end; i++) {
         if (blend->cloud.column[BLEND_GAP][i] < comfort * blend->spacing &&
-            blend->riders.items[i].is_shown) {
+            blend->points.items[i].is_shown) {
             Vec3 push = columns_get(blend->cloud.column + BLEND_PUSH, i);
             Vec3 normal = columns_get(step->out->column + NX, i);
             nudge(blend, i, vec3_step(push, normal, -vec3_dot(push, normal)));
@@ -329,17 +330,17 @@ static void keep_shown(const Step *step)
     SurfaceFrame *out = step->out;
     uint32_t *rows = blend->shown_rows;
     size_t count = 0;
-    for (size_t i = 0; i < blend->riders.count; i++) {
-        Rider *rider = &blend->riders.items[i];
+    for (size_t i = 0; i < blend->points.count; i++) {
+        BlendPoint *point = &blend->points.items[i];
         float gap = blend->cloud.column[BLEND_GAP][i] / blend->spacing;
         if (i >= blend->own_count) {
-            rider->is_shown = gap >= room_to_linger;
-        } else if (rider->due <= blend->step && gap >= room_to_appear) {
-            rider->is_shown = true;
+            point->is_shown = gap >= room_to_linger;
+        } else if (point->due <= blend->step && gap >= room_to_appear) {
+            point->is_shown = true;
         }
         rows[count] = (uint32_t)i;
-        out->id[count] = rider->id;
-        count += rider->is_shown;
+        out->id[count] = point->id;
+        count += point->is_shown;
     }
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
         const float *from = c <= Z ? blend->cloud.column[c] : out->column[c];
@@ -365,6 +366,6 @@ void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids 
                  weight_at(blend, blend->step) / weight_at(blend, blend->step - 1)};
     follow(&step);
     separate(&step);
-    RESERVE(blend->shown_rows, blend->shown_capacity, blend->riders.count);
+    RESERVE(blend->shown_rows, blend->shown_capacity, blend->points.count);
     keep_shown(&step);
 }

@@ -12,9 +12,9 @@ uint64_t key_of_surface(const Shot *shot, const Chunk *chunk)
     return checksum_add(shot_fingerprint(shot, SCOPE_SURFACE), frames, sizeof frames);
 }
 
-uint64_t key_of_waves(const Shot *shot, uint64_t surface_identity)
+uint64_t key_of_waves(const Shot *shot, uint64_t surface_digest)
 {
-    return checksum_add_number(shot_fingerprint(shot, SCOPE_WAVES), surface_identity);
+    return checksum_add_number(shot_fingerprint(shot, SCOPE_WAVES), surface_digest);
 }
 
 uint64_t key_of_checkpoint(const Shot *shot, const Chunk *chunk)
@@ -24,27 +24,26 @@ uint64_t key_of_checkpoint(const Shot *shot, const Chunk *chunk)
     return checksum_add(key, CATSPAW_VERSION, sizeof CATSPAW_VERSION);
 }
 
-static uint64_t key_of_chunks(const Shot *shot, const ChunkIdentity *identities, int from, int to)
+static uint64_t key_of_chunks(const Shot *shot, const ChunkDigests *digests, int from, int to)
 {
     uint64_t key = shot_fingerprint(shot, SCOPE_STITCH);
     for (int chunk = from; chunk <= to; chunk++) {
-        key = checksum_add_number(key, identities[chunk].surface);
-        key = checksum_add_number(key, identities[chunk].waves);
+        key = checksum_add_number(key, digests[chunk].surface);
+        key = checksum_add_number(key, digests[chunk].waves);
     }
     return key;
 }
 
-uint64_t key_of_seam(const Shot *shot, const Chunk *chunks, int seam,
-                     const ChunkIdentity *identities)
+uint64_t key_of_seam(const Shot *shot, const Chunk *chunks, int seam, const ChunkDigests *digests)
 {
     SeamInputs inputs = seam_inputs(shot, chunks, seam);
-    uint64_t key = key_of_chunks(shot, identities, inputs.from_chunk, seam);
-    return checksum_add_number(key, inputs.chained ? identities[seam - 1].seam : 0);
+    uint64_t key = key_of_chunks(shot, digests, inputs.from_chunk, seam);
+    return checksum_add_number(key, inputs.chained ? digests[seam - 1].seam : 0);
 }
 
-uint64_t key_of_store(const Shot *shot, const ChunkIdentity *identities, int chunk_count)
+uint64_t key_of_store(const Shot *shot, const ChunkDigests *digests, int chunk_count)
 {
-    uint64_t key = key_of_chunks(shot, identities, 0, chunk_count - 1);
+    uint64_t key = key_of_chunks(shot, digests, 0, chunk_count - 1);
     return checksum_add_number(key, (uint64_t)shot->output.compression);
 }
 
@@ -57,7 +56,7 @@ Status chunk_parts_open_surface(ChunkParts *parts, const Shot *shot, const Chunk
 Status chunk_parts_open_waves(ChunkParts *parts, const Shot *shot, const Chunk *chunk)
 {
     return parts_open_keyed(&parts->waves, shot->output.store, PART_WAVES, chunk->index,
-                            key_of_waves(shot, part_header(parts->surface)->identity));
+                            key_of_waves(shot, part_header(parts->surface)->digest));
 }
 
 Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *chunk)
@@ -76,15 +75,15 @@ void chunk_parts_close(ChunkParts *parts)
     *parts = (ChunkParts){0};
 }
 
-static uint64_t identity_of(const Part *part)
+static uint64_t digest_of(const Part *part)
 {
-    return part ? part_header(part)->identity : 0;
+    return part ? part_header(part)->digest : 0;
 }
 
-ChunkIdentity chunk_parts_identity(const ChunkParts *parts)
+ChunkDigests chunk_parts_digests(const ChunkParts *parts)
 {
-    return (ChunkIdentity){identity_of(parts->surface), identity_of(parts->waves),
-                           identity_of(parts->seam)};
+    return (ChunkDigests){digest_of(parts->surface), digest_of(parts->waves),
+                          digest_of(parts->seam)};
 }
 
 const Part *chunk_parts_final(const ChunkParts *parts, BlockKind kind, int frame)
@@ -97,13 +96,13 @@ const Part *chunk_parts_final(const ChunkParts *parts, BlockKind kind, int frame
 
 Status chunk_check_inputs(const Part *part, const Shot *shot, const Sequence *cache)
 {
-    Bytes marks = {0};
-    Status status = part_read_bytes(part, BLOCK_INPUTS, 0, &marks);
+    Bytes hashes = {0};
+    Status status = part_read_bytes(part, BLOCK_INPUTS, 0, &hashes);
     if (status == STATUS_OK) {
-        status = input_marks_check((const InputMark *)marks.data, (int)part_header(part)->start,
-                                   marks.size / sizeof(InputMark), shot, cache);
+        status = input_hashes_check((const InputHash *)hashes.data, (int)part_header(part)->start,
+                                    hashes.size / sizeof(InputHash), shot, cache);
     }
-    bytes_free(&marks);
+    bytes_free(&hashes);
     return status;
 }
 

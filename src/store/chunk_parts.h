@@ -4,21 +4,20 @@
 
 #include "pipeline/chunk.h"
 #include "shot/shot.h"
-#include "store/inputs.h"
+#include "store/input_hashes.h"
 #include "store/parts.h"
 
 /* The identities of a chunk's parts, and of the seam that opens it. */
 typedef struct {
     uint64_t surface, waves, seam;
-} ChunkIdentity;
+} ChunkDigests;
 
 uint64_t key_of_surface(const Shot *shot, const Chunk *chunk);
-uint64_t key_of_waves(const Shot *shot, uint64_t surface_identity);
+uint64_t key_of_waves(const Shot *shot, uint64_t surface_digest);
 uint64_t key_of_checkpoint(const Shot *shot, const Chunk *chunk);
-/* These read `identities` by chunk index: those that the seam reads, and all of them. */
-uint64_t key_of_seam(const Shot *shot, const Chunk *chunks, int seam,
-                     const ChunkIdentity *identities);
-uint64_t key_of_store(const Shot *shot, const ChunkIdentity *identities, int chunk_count);
+/* These read `digests` by chunk index: those that the seam reads, and all of them. */
+uint64_t key_of_seam(const Shot *shot, const Chunk *chunks, int seam, const ChunkDigests *digests);
+uint64_t key_of_store(const Shot *shot, const ChunkDigests *digests, int chunk_count);
 
 /* Start it as {0}. Those that are not open are NULL. */
 typedef struct {
@@ -30,7 +29,7 @@ Status chunk_parts_open_surface(ChunkParts *parts, const Shot *shot, const Chunk
 Status chunk_parts_open_waves(ChunkParts *parts, const Shot *shot, const Chunk *chunk);
 Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *chunk);
 void chunk_parts_close(ChunkParts *parts);
-ChunkIdentity chunk_parts_identity(const ChunkParts *parts);
+ChunkDigests chunk_parts_digests(const ChunkParts *parts);
 
 /* The part with a frame's final surface or height: the seam if it has one, else the chunk's own. */
 const Part *chunk_parts_final(const ChunkParts *parts, BlockKind kind, int frame);

@@ -3,7 +3,7 @@
 
 #include <sys/uio.h>
 
-#include "store/lineage.h"
+#include "store/id_table.h"
 #include "store/published.h"
 
 typedef struct {

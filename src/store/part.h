@@ -30,8 +30,8 @@ typedef struct {
 } Block;
 
 typedef struct {
-    uint64_t key;      /* a hash of all that the part was made from, but for input files */
-    uint64_t identity; /* a hash of the key and the results; set on commit */
+    uint64_t key;    /* a hash of all that the part was made from, but for input files */
+    uint64_t digest; /* a hash of the key and the results; set on commit */
     int64_t index, start, first, last;
     uint64_t serials;              /* of a surface: how many its ids have used */
     uint64_t earlier, later, kept; /* of a seam: as in SeamResult */

@@ -142,7 +142,7 @@ static hid_t header_type(void)
 #define FIELD(name, type) H5Tinsert(compound, #name, offsetof(PartHeader, name), type)
     hid_t compound = H5Tcreate(H5T_COMPOUND, sizeof(PartHeader));
     FIELD(key, H5T_STD_U64LE);
-    FIELD(identity, H5T_STD_U64LE);
+    FIELD(digest, H5T_STD_U64LE);
     FIELD(index, H5T_STD_I64LE);
     FIELD(start, H5T_STD_I64LE);
     FIELD(first, H5T_STD_I64LE);
@@ -175,7 +175,7 @@ static Status reserve_contents(PartWriter *writer, Seal *seal)
 }
 
 /* Input files' times are left out, and so is the order in which the blocks came. */
-static uint64_t identity_of(const PartWriter *writer, const PartHeader *header)
+static uint64_t digest_of(const PartWriter *writer, const PartHeader *header)
 {
     uint64_t sum = 0;
     for (size_t i = 0; i < writer->count; i++) {
@@ -219,7 +219,7 @@ Status part_writer_commit(PartWriter *writer, PartHeader *header)
     if (writer->count > 0) {
         qsort(writer->blocks, writer->count, sizeof(Block), by_offset);
     }
-    header->identity = identity_of(writer, header);
+    header->digest = digest_of(writer, header);
     Seal seal = {
         .magic = PART_MAGIC, .format_version = STORE_FORMAT_VERSION, .block_count = writer->count};
     TRY(reserve_contents(writer, &seal));

@@ -22,7 +22,7 @@ struct Published {
     size_t frame_count, chunk_count;
     int32_t *chunks;
     uint64_t *counts, *checksums;
-    InputMark *inputs;
+    InputHash *inputs;
 };
 
 static Status damaged(const Published *store, const char *what)
@@ -104,7 +104,7 @@ static Status read_tables(Published *store)
     }
     struct iovec tables[] = {{store->chunks, 2 * store->chunk_count * sizeof(int32_t)},
                              {store->counts, count * sizeof(uint64_t)},
-                             {store->inputs, count * sizeof(InputMark)}};
+                             {store->inputs, count * sizeof(InputHash)}};
     if (checksum_of_spans(tables, 3) != expected) {
         return damaged(store, "its tables of frames fail their checksum");
     }
@@ -178,7 +178,7 @@ const uint64_t *published_counts(const Published *store)
     return store->counts;
 }
 
-const InputMark *published_inputs(const Published *store)
+const InputHash *published_inputs(const Published *store)
 {
     return store->inputs;
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "shot/shot.h"
-#include "store/inputs.h"
+#include "store/input_hashes.h"
 
 /* One frame, in world units. Start it as {0}; reading into it again reuses its memory. */
 typedef struct {
@@ -29,7 +29,7 @@ uint64_t published_checksum(const Published *store, int frame);
 
 /* Each has an item for every frame of the shot. */
 const uint64_t *published_counts(const Published *store);
-const InputMark *published_inputs(const Published *store);
+const InputHash *published_inputs(const Published *store);
 /* A hash of the parts and the settings that it was published from. */
 uint64_t published_key(const Published *store);
 

@@ -11,8 +11,8 @@
 #include "base/disk.h"
 #include "base/memory.h"
 #include "store/checksum.h"
+#include "store/compression.h"
 #include "store/h5.h"
-#include "store/packing.h"
 
 enum {
     TABLE_CHUNKS,
@@ -94,7 +94,7 @@ static void table_spans(const StoreWriter *writer, const uint64_t *checksums,
     spans[TABLE_CHUNKS] =
         (struct iovec){writer->ranges, 2 * (size_t)contents->chunk_count * sizeof(int32_t)};
     spans[TABLE_COUNTS] = (struct iovec){(void *)contents->counts, rows * sizeof(uint64_t)};
-    spans[TABLE_INPUTS] = (struct iovec){(void *)contents->inputs, rows * sizeof(InputMark)};
+    spans[TABLE_INPUTS] = (struct iovec){(void *)contents->inputs, rows * sizeof(InputHash)};
     spans[TABLE_CHECKSUMS] = (struct iovec){(void *)checksums, rows * sizeof(uint64_t)};
 }
 
@@ -233,8 +233,8 @@ Status store_writer_put_packed(StoreWriter *writer, size_t row, const char *pack
     const StoreContents *contents = writer->contents;
     h5_enter();
     hid_t group = create_group(writer, row);
-    bool written = group >= 0 && packing_write(group, contents->counts[row],
-                                               contents->shot->output.compression, packed);
+    bool written = group >= 0 && compression_write(group, contents->counts[row],
+                                                   contents->shot->output.compression, packed);
     Status status = H5Gclose(group) >= 0 && written ? STATUS_OK : h5_write_failure(writer->name);
     h5_leave();
     return status;

@@ -14,7 +14,7 @@ typedef struct {
     int chunk_count;
     size_t frame_count;
     const uint64_t *counts;
-    const InputMark *inputs;
+    const InputHash *inputs;
     uint64_t key;
 } StoreContents;
 
@@ -29,7 +29,7 @@ Status store_writer_create(StoreWriter **writer, const StoreContents *contents, 
 Status store_writer_lay_out(StoreWriter *writer);
 
 /* These two are safe on several threads at once. The second is for a compressed store, which is
- * never shared, and takes what packing_compress gave. */
+ * never shared, and takes what compression_pack gave. */
 Status store_writer_put(StoreWriter *writer, size_t row, const PublishedFrame *points);
 Status store_writer_put_packed(StoreWriter *writer, size_t row, const char *packed);
 /* For one rank, once every frame is in. */

@@ -11,7 +11,7 @@ enum {
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
  * liquid. So a cell whose centre is nearer than this to a solid counts as solid. */
-static const float wall_skin = 0.49F;
+static const float wall_margin = 0.49F;
 
 /* In cells. A smaller closed group may be a chance gap in a crease of the surface. */
 static const float least_void = 12;
@@ -37,9 +37,9 @@ static void set_limits(Air *air, const Box *tank)
         return;
     }
     Vec3 centre = vec3_scale(vec3_add(tank->min, tank->max), 0.5F);
-    Vec3 skin = {wall_skin + 0.5F, wall_skin + 0.5F, wall_skin + 0.5F};
-    Cell a = occupancy_cell_at(air->grid, vec3_min(vec3_add(tank->min, skin), centre));
-    Cell b = occupancy_cell_at(air->grid, vec3_max(vec3_sub(tank->max, skin), centre));
+    Vec3 margin = {wall_margin + 0.5F, wall_margin + 0.5F, wall_margin + 0.5F};
+    Cell a = occupancy_cell_at(air->grid, vec3_min(vec3_add(tank->min, margin), centre));
+    Cell b = occupancy_cell_at(air->grid, vec3_max(vec3_sub(tank->max, margin), centre));
     air->low = (Cell){a.u, a.w, lesser(a.v, b.v)};
     air->high = (Cell){b.u + 1, b.w + 1, greater(a.v, b.v) + 1};
 }
@@ -94,7 +94,7 @@ static void add_gaps(Air *air, const Solids *solids, Cell column, int low, int h
     for (int v = greater(from, low); solids && v < lesser(to, high);) {
         Vec3 centre = occupancy_place(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
                                       (float)v + 0.5F);
-        float clear = float_min(solids_nearest(solids, centre, 16, NULL), 16) - wall_skin;
+        float clear = float_min(solids_nearest(solids, centre, 16, NULL), 16) - wall_margin;
         int step = greater(1, (int)float_min(fabsf(clear), 16));
         if (clear < 0) {
             push_gap(air, low, v);
@@ -199,7 +199,7 @@ bool air_is_void(const Air *air, Vec3 place)
     return gap && gap->is_void;
 }
 
-static void open_pockets(Air *air, const Marks *pockets)
+static void open_pockets(Air *air, const AirProbes *pockets)
 {
     for (size_t i = 0; i < pockets->count; i++) {
         Gap *gap = gap_at(air, pockets->places[i]);

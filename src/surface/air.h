@@ -40,13 +40,13 @@ typedef struct {
 typedef struct {
     Vec3 *places;
     size_t count, capacity;
-} Marks;
+} AirProbes;
 
 typedef struct {
-    const Box *tank;      /* in cells, or NULL */
-    const Solids *solids; /* NULL lets air pass through the obstacles */
-    const Marks *pockets; /* voids that hold one of these stay air; may be NULL */
-    bool is_hollow;       /* closed voids are liquid, whatever marks they hold */
+    const Box *tank;          /* in cells, or NULL */
+    const Solids *solids;     /* NULL lets air pass through the obstacles */
+    const AirProbes *pockets; /* voids that hold one of these stay air; may be NULL */
+    bool is_hollow;           /* closed voids are liquid, whatever marks they hold */
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);

@@ -1,7 +1,7 @@
 #include "surface/band_kernels.h"
 
 #include "geometry/lanes.h"
-#include "surface/layout.h"
+#include "surface/cloud_columns.h"
 
 /* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
 static inline Lanes gaussian(Lanes d2, float rate, float reach)

@@ -33,7 +33,8 @@ static void band_tile(const void *settings, const TileWork *work)
         bool is_buried = column[POINT_LEVEL_AHEAD][i] < BAND_OPEN_LEVEL ||
                          air_is_void(job->air, vec3_step(place, gradient, 0.25F));
         if (level < job->lowest || level > job->highest || facing < 0 || is_buried ||
-            isnan(place.x) || !(is_by_air || air_is_near(job->air, place, SKIN_CELLS - 1))) {
+            isnan(place.x) ||
+            !(is_by_air || air_is_near(job->air, place, SURFACE_MASK_CELLS - 1))) {
             column[X][i] = NAN;
             continue;
         }
@@ -45,16 +46,17 @@ static void band_tile(const void *settings, const TileWork *work)
     }
 }
 
-void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch)
+void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air, lowest_level, highest_level};
-    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH, band_tile, &job);
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, lowest_level,
+                   highest_level};
+    neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 
-void confine_newborn(Cloud *points, const Shell *shell, Neighbours *scratch)
+void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &shell->air, 0.1F, 1.4F};
-    neighbours_sweep(scratch, points, &shell->particles, BAND_REACH, band_tile, &job);
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, 0.1F, 1.4F};
+    neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 
 typedef struct {

@@ -2,14 +2,14 @@
  * takes indexed points, and leaves the dropped ones in place (geometry/cloud.h). */
 #pragma once
 
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
 /* Moves each point back into the band (Mercier et al. 2015, equation 9), and sets its level and
  * slope. */
-void confine_to_band(Cloud *points, const Shell *shell, Neighbours *scratch);
+void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch);
 
 /* The same with less patience, so that insertion cannot grow a rim out of the band. */
-void confine_newborn(Cloud *points, const Shell *shell, Neighbours *scratch);
+void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch);
 
 /* Moves each point clear of the solids, or drops it if it is over `depth` cells inside one. */
 void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth);

@@ -1,7 +1,7 @@
 #include "surface/flow_kernels.h"
 
 #include "geometry/lanes.h"
-#include "surface/layout.h"
+#include "surface/cloud_columns.h"
 
 typedef struct {
     Mask is_known;

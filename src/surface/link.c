@@ -116,11 +116,11 @@ static void link_tiles(void *context, size_t begin, size_t end)
     job->refused += refused;
 }
 
-void link_shells(Link *link, Shell *earlier, Shell *later, Identity identity)
+void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later, Identity identity)
 {
     Job job = {.link = link,
-               .earlier = &earlier->particles,
-               .later = &later->particles,
+               .earlier = &earlier->cloud,
+               .later = &later->cloud,
                .may_repeat = identity == IDENTITY_ID};
     float *const *column = job.earlier->column;
     columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, job.earlier->count);

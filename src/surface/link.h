@@ -2,7 +2,7 @@
  * Start it as {0}. */
 #pragma once
 
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
 typedef struct {
     IdMap ids;
@@ -14,5 +14,5 @@ typedef struct {
 
 /* Sets the earlier shell's departures and the later one's arrivals. A particle with no link, such
  * as one that has sunk out of the shell, departs as it arrived. */
-void link_shells(Link *link, Shell *earlier, Shell *later, Identity identity);
+void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later, Identity identity);
 void link_free(Link *link);

@@ -4,7 +4,7 @@
 
 #include <stdatomic.h>
 
-#include "cache/particles.h"
+#include "geometry/particles.h"
 #include "geometry/space.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include "geometry/lanes.h"
 #include "surface/band_kernels.h"
-#include "surface/layout.h"
+#include "surface/cloud_columns.h"
 
 /* Smoothing lowers a sharp crest as far as it may. Held only at the band's inner edge, the crest
  * would cut through its outermost particles, which weigh little beside the liquid under them. */

@@ -86,7 +86,7 @@ static void make_patches(void *context, size_t begin, size_t end)
 void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spacing,
                     const Solids *solids)
 {
-    float grid = layout_grid(spacing);
+    float grid = sorting_grid(spacing);
     cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, 4 * PATCH_SIDE);
     Gathering job = {patches, points, sort->keys, 3 * (unsigned)ilogbf(PATCH_SIDE / grid)};
     size_t runs = parallel_runs(points->count, GRAIN);
@@ -131,10 +131,10 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
     }
 }
 
-void patches_sample_flow(Patches *patches, const Shell *shell, size_t move)
+void patches_sample_flow(Patches *patches, const SurfaceParticles *near_air, size_t move)
 {
-    neighbours_sweep(&patches->scratch, &patches->cloud, &shell->particles, FLOW_REACH,
-                     KERNELS_PICK(flow_kernels)->sample, &(FlowPass){move, shell->particles.count});
+    neighbours_sweep(&patches->scratch, &patches->cloud, &near_air->cloud, FLOW_REACH,
+                     KERNELS_PICK(flow_kernels)->sample, &(FlowPass){move, near_air->cloud.count});
     /* Copied and not mirrored, which would be wrong at a moving solid. */
     for (size_t c = PATCH_MOVE; c < PATCH_MOVE + 3; c++) {
         ghosts_copy_value(&patches->cloud, c);

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "surface/patch_kernels.h"
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
 typedef struct {
     Cloud cloud; /* PATCH_COLUMNS */
@@ -25,7 +25,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
 /* Runs `rounds` rounds of normals, smoothing and the band, at `rounds_a_frame`. */
 void patches_smooth(Patches *patches, int rounds, int rounds_a_frame);
 /* Gives each patch its move and stir, from PARTICLE_ARRIVAL or PARTICLE_DEPARTURE. */
-void patches_sample_flow(Patches *patches, const Shell *shell, size_t move);
+void patches_sample_flow(Patches *patches, const SurfaceParticles *near_air, size_t move);
 /* Moves indexed points onto the patches' surface, and sets their normal, curvature, move and stir.
  * */
 void patches_project(Patches *patches, Cloud *points);

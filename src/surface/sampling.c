@@ -30,13 +30,13 @@ void sampling_init(Sampling *sampling, float spacing)
             (Vec3){(float)(radius * cos(angle)), (float)height, (float)(radius * sin(angle))});
         sampling->sphere.tag[i] = i;
     }
-    cloud_sort(&sampling->sphere, &sampling->sort, Z + 1, layout_grid(spacing), 1);
+    cloud_sort(&sampling->sphere, &sampling->sort, Z + 1, sorting_grid(spacing), 1);
 }
 
 static void free_samples(Sampling *sampling)
 {
     cloud_free(&sampling->samples);
-    nursery_free(&sampling->nursery);
+    new_points_free(&sampling->new_points);
     radix_sort_free(&sampling->sort);
 }
 
@@ -52,7 +52,7 @@ void sampling_free(Sampling *sampling)
 typedef struct {
     Sampling *sampling;
     const Cloud *points;
-    const Shell *shell;
+    const SurfaceParticles *near_air;
     const Solids *solids;
     float spacing;
 } Job;
@@ -75,7 +75,7 @@ static void keep_bare(const Job *job, Cloud *places, float tile_extent, float di
 static void settle(const Job *job, Cloud *places, float tile_extent, int steps)
 {
     cloud_index(places, tile_extent, NULL, 0);
-    neighbours_sweep(&job->sampling->scratch, places, &job->shell->particles, BAND_REACH,
+    neighbours_sweep(&job->sampling->scratch, places, &job->near_air->cloud, BAND_REACH,
                      KERNELS_PICK(band_kernels)->settle, &steps);
     confine_to_open(places, job->solids, 0.2F * job->spacing, 0);
     for (size_t i = 0; i < places->count; i++) {
@@ -93,7 +93,7 @@ static void find_bare_places(const Job *job)
 {
     Cloud *probes = &job->sampling->probes;
     cloud_resize(probes, 0);
-    cloud_append(probes, &job->shell->faces, Z + 1);
+    cloud_append(probes, &job->near_air->faces, Z + 1);
     float distance = float_max(0.4F, 1.5F * job->spacing);
     keep_bare(job, probes, probe_tile_extent, distance);
     settle(job, probes, probe_tile_extent, 3);
@@ -131,12 +131,12 @@ static size_t gather_offsets(float *const *xyz, size_t i, const IndexList *list,
     return near + far;
 }
 
-static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours, Litter *litter)
+static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours, PointBatch *batch)
 {
     const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
     const Cloud *sphere = &job->sampling->sphere;
-    Vec3 centre = columns_get(job->shell->particles.column, i), offsets[MOST_NEIGHBOURS + 1];
-    size_t count = gather_offsets(job->shell->particles.column, i, neighbours, offsets);
+    Vec3 centre = columns_get(job->near_air->cloud.column, i), offsets[MOST_NEIGHBOURS + 1];
+    size_t count = gather_offsets(job->near_air->cloud.column, i, neighbours, offsets);
     for (size_t first = 0; first < sphere->count; first += TILE_POINTS) {
         /* Just under 1, so that the particle does not hide its own samples. */
         unsigned open = kernels->outside(sphere->column, first, offsets, count, 0.999F);
@@ -146,8 +146,8 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
                 break;
             }
             Vec3 normal = columns_get(sphere->column, k), place = vec3_add(centre, normal);
-            if (air_is_near(&job->shell->air, place, 1)) {
-                litter_add(litter, (Newborn){place, normal, NEWBORN});
+            if (air_is_near(&job->near_air->air, place, 1)) {
+                point_batch_add(batch, (NewPoint){place, normal, NEWBORN});
             }
         }
     }
@@ -156,7 +156,7 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
 static void sample_tiles(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Cloud *particles = &job->shell->particles, *probes = &job->sampling->probes;
+    const Cloud *particles = &job->near_air->cloud, *probes = &job->sampling->probes;
     IndexList *bare = neighbours_thread_list(&job->sampling->scratch);
     IndexList *neighbours = neighbours_thread_list(&job->sampling->nearby);
     for (size_t t = begin; t < end; t++) {
@@ -170,36 +170,36 @@ static void sample_tiles(void *context, size_t begin, size_t end)
                 point_tree_find(&particles->tree, particles->column, (Box){centre, centre}, 2,
                                 neighbours);
                 sample_sphere(job, i, neighbours,
-                              &job->sampling->nursery.litters[begin / TILE_GRAIN]);
+                              &job->sampling->new_points.batches[begin / TILE_GRAIN]);
             }
         }
     }
 }
 
-size_t sampling_cover(Sampling *sampling, Cloud *points, const Shell *shell, Spread *spread,
-                      const Solids *solids)
+size_t sampling_cover(Sampling *sampling, Cloud *points, const SurfaceParticles *near_air,
+                      Spread *spread, const Solids *solids)
 {
-    Job job = {sampling, points, shell, solids, spread->spacing};
+    Job job = {sampling, points, near_air, solids, spread->spacing};
     find_bare_places(&job);
     const Cloud *probes = &sampling->probes;
     if (probes->count == 0) {
         return 0;
     }
-    size_t tiles = shell->particles.own_tiles, runs = parallel_runs(tiles, TILE_GRAIN);
-    nursery_open(&sampling->nursery, runs + 1);
+    size_t tiles = near_air->cloud.own_tiles, runs = parallel_runs(tiles, TILE_GRAIN);
+    new_points_open(&sampling->new_points, runs + 1);
     neighbours_open_thread_lists(&sampling->scratch);
     neighbours_open_thread_lists(&sampling->nearby);
     parallel_for(tiles, TILE_GRAIN, sample_tiles, &job);
     /* The spheres close over narrow hollows, which insertion then lines from the probes. */
     for (size_t i = 0; i < probes->count; i++) {
         Vec3 place = columns_get(probes->column, i), normal = columns_get(probes->column + NX, i);
-        litter_add(&sampling->nursery.litters[runs], (Newborn){place, normal, NEWBORN});
+        point_batch_add(&sampling->new_points.batches[runs], (NewPoint){place, normal, NEWBORN});
     }
 
     Cloud *samples = &sampling->samples;
     float extent = cloud_tile_extent(job.spacing);
-    nursery_deliver(&sampling->nursery, samples, ++spread->today);
-    cloud_sort(samples, &sampling->sort, POINT_LASTING_COLUMNS, layout_grid(job.spacing), 1);
+    new_points_collect(&sampling->new_points, samples, ++spread->today);
+    cloud_sort(samples, &sampling->sort, POINT_LASTING_COLUMNS, sorting_grid(job.spacing), 1);
     settle(&job, samples, extent, 3);
     keep_bare(&job, samples, extent, 0.85F * job.spacing);
     spread_thin_newborn(spread, samples, POINT_BANDED_COLUMNS, 0.7F);

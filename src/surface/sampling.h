@@ -2,14 +2,14 @@
  * frame, and later whatever an emitter adds or a splash lays open. Start with sampling_init. */
 #pragma once
 
-#include "surface/shell.h"
 #include "surface/spread.h"
+#include "surface/surface_particles.h"
 
 typedef struct {
     Cloud sphere; /* even samples of the unit sphere */
     Cloud probes; /* places on the bare surface */
     Cloud samples;
-    Nursery nursery;
+    NewPoints new_points;
     Neighbours scratch, nearby;
     RadixSort sort;
 } Sampling;
@@ -18,5 +18,5 @@ void sampling_init(Sampling *sampling, float spacing);
 void sampling_free(Sampling *sampling);
 
 /* Appends new points, with their band levels, to indexed `points`. Returns how many. */
-size_t sampling_cover(Sampling *sampling, Cloud *points, const Shell *shell, Spread *spread,
-                      const Solids *solids);
+size_t sampling_cover(Sampling *sampling, Cloud *points, const SurfaceParticles *near_air,
+                      Spread *spread, const Solids *solids);

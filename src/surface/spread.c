@@ -25,7 +25,7 @@ void spread_free(Spread *spread)
 {
     neighbours_free(&spread->neighbours);
     neighbours_free(&spread->newborn_neighbours);
-    nursery_free(&spread->nursery);
+    new_points_free(&spread->new_points);
     cloud_free(&spread->newborn);
     radix_sort_free(&spread->sort);
     radix_sort_free(&spread->births);
@@ -96,7 +96,7 @@ void spread_drop_pairs(Spread *spread, Cloud *points, float spacings)
 void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spacings)
 {
     float distance = spacings * spread->spacing;
-    cloud_sort(newborn, &spread->sort, width, layout_grid(spread->spacing), PATCH_SIDE);
+    cloud_sort(newborn, &spread->sort, width, sorting_grid(spread->spacing), PATCH_SIDE);
     cloud_index(newborn, cloud_tile_extent(4 * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
     fill(newborn->column[POINT_GAP], newborn->count, 0);
@@ -108,7 +108,7 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
 /* Tries places on two rings in the tangent plane, and adds the one with most room, if enough. The
  * inner ring passes through the holes of a slightly stretched lattice. */
 static void probe_gap(const Spread *spread, const TileWork *work, size_t i, float room, float turn,
-                      Litter *litter)
+                      PointBatch *batch)
 {
     static const float quarter[GAP_PROBES / 4][2] = {
         {1, 0}, {0.5728F, 0.2373F}, {0.7071F, 0.7071F}, {0.2373F, 0.5728F}};
@@ -132,14 +132,14 @@ static void probe_gap(const Spread *spread, const TileWork *work, size_t i, floa
         best = squares[k] > squares[best] ? k : best;
     }
     if (sqrtf(squares[best]) > room * spread->spacing) {
-        litter_add(litter, (Newborn){columns_get(probes, best), normal, i});
+        point_batch_add(batch, (NewPoint){columns_get(probes, best), normal, i});
     }
 }
 
 static void judge_density(void *context, size_t begin, size_t end)
 {
     Spread *spread = context;
-    Litter *litter = &spread->nursery.litters[begin / BATCH_TILES];
+    PointBatch *batch = &spread->new_points.batches[begin / BATCH_TILES];
     float slack = slacks[spread->mode];
     for (size_t t = begin; t < end; t++) {
         TileWork work = neighbours_of_tile(&spread->neighbours, t);
@@ -150,13 +150,13 @@ static void judge_density(void *context, size_t begin, size_t end)
             if ((odds <= 0 && !at_rim) || work.own[POINT_ALIVE][i] == 0) {
                 continue;
             }
-            float chance = nursery_chance(columns_get(work.own, i), (uint64_t)spread->today);
+            float chance = new_points_chance(columns_get(work.own, i), (uint64_t)spread->today);
             if (chance < odds && excess > 0) {
                 /* Pairs that are too near have thinned such a place already. */
                 work.own[POINT_ALIVE][i] = excess < 0.3F ? 0.0F : 1.0F;
             } else if (chance < odds || at_rim) {
                 probe_gap(spread, &work, i, chance < odds ? room_when_sparse : room_at_a_rim,
-                          chance - 0.5F, litter);
+                          chance - 0.5F, batch);
             }
         }
     }
@@ -191,20 +191,20 @@ static void admit_newborn(Spread *spread, Cloud *points)
     cloud_reorder(points, order, count, POINT_LASTING_COLUMNS);
 }
 
-size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell)
+size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *near_air)
 {
     /* Where the points were not moved, those just inserted have had no chance to make room. */
     float spacings = spread->mode == SPREAD_UPSET ? room_when_sparse : too_near;
     judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
-    nursery_open(&spread->nursery, parallel_runs(points->own_tiles, BATCH_TILES));
+    new_points_open(&spread->new_points, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
 
     /* Several points may have probed one gap. */
     Cloud *newborn = &spread->newborn;
-    nursery_deliver(&spread->nursery, newborn, ++spread->today);
+    new_points_collect(&spread->new_points, newborn, ++spread->today);
     spread_thin_newborn(spread, newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
     cloud_index(newborn, cloud_tile_extent(PATCH_SIDE / 2), NULL, 0);
-    confine_newborn(newborn, shell, &spread->newborn_neighbours);
+    confine_newborn(newborn, near_air, &spread->newborn_neighbours);
     cloud_compact(newborn, &spread->sort, POINT_LASTING_COLUMNS);
 
     size_t before = points->count;

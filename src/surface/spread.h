@@ -2,8 +2,8 @@
  * section 3.4). Start with spread_init. */
 #pragma once
 
-#include "surface/nursery.h"
-#include "surface/shell.h"
+#include "surface/new_points.h"
+#include "surface/surface_particles.h"
 
 typedef enum {
     SPREAD_USUAL,
@@ -16,7 +16,7 @@ typedef struct {
     float today; /* counts the rounds of insertion, and dates new points */
     SpreadMode mode;
     Neighbours neighbours, newborn_neighbours;
-    Nursery nursery;
+    NewPoints new_points;
     Cloud newborn;
     RadixSort sort, births;
 } Spread;
@@ -31,7 +31,7 @@ void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure);
 
 /* Deletes points where they crowd, and inserts others where they are sparse.
  * Returns how many came and went. */
-size_t spread_resample(Spread *spread, Cloud *points, const Shell *shell);
+size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *near_air);
 /* Drops the younger of each pair nearer than `spacings`. */
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings);
 /* Sorts new points, keeping their first `width` columns, and thins them to that distance. */

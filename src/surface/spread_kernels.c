@@ -1,7 +1,7 @@
 #include "surface/spread_kernels.h"
 
 #include "geometry/lanes.h"
-#include "surface/layout.h"
+#include "surface/cloud_columns.h"
 
 static const float far_squared = 1e30F;
 

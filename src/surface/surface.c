@@ -9,7 +9,7 @@ enum {
     /* A first frame is smoothed as long as this many others, which brings it close to a surface
      * that has been carried for a while. */
     FIRST_FRAME_WORTH = 6,
-    MARKING_STRIDE = 8,
+    PROBE_STRIDE = 8,
     GRAIN = 8192
 };
 
@@ -24,10 +24,10 @@ typedef struct {
     const Solids *solids;
     SurfaceReport *report;
     float spacing;
-    double mark;
+    double since;
 } Step;
 
-Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *input, double fps,
+Surface *surface_create(const SurfaceSettings *settings, const ParticleSettings *input, double fps,
                         uint64_t first_id)
 {
     Surface *surface = memory_alloc(1, sizeof *surface);
@@ -36,8 +36,8 @@ Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *in
                          .fps = (float)fps,
                          .next_id = first_id,
                          .points.width = POINT_COLUMNS};
-    shell_init(surface->shell = &surface->shells[0]);
-    shell_init(surface->other = &surface->shells[1]);
+    surface_particles_init(surface->near_air = &surface->frames[0]);
+    surface_particles_init(surface->other = &surface->frames[1]);
     patches_init(&surface->patches);
     spread_init(&surface->spread, (float)settings->spacing);
     sampling_init(&surface->sampling, (float)settings->spacing);
@@ -51,8 +51,8 @@ void surface_free(Surface *surface)
     }
     cloud_free(&surface->points);
     free(surface->pockets.places);
-    shell_free(surface->shell);
-    shell_free(surface->other);
+    surface_particles_free(surface->near_air);
+    surface_particles_free(surface->other);
     link_free(&surface->link);
     patches_free(&surface->patches);
     spread_free(&surface->spread);
@@ -62,51 +62,51 @@ void surface_free(Surface *surface)
     free(surface);
 }
 
-static void lap(Step *step, Stage stage)
+static void lap(Step *step, Phase phase)
 {
-    timer_lap(&step->report->times, stage, &step->mark);
+    timer_lap(&step->report->times, phase, &step->since);
 }
 
 static void index_points(Step *step)
 {
     cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), NULL, 0);
-    lap(step, STAGE_NEIGHBOURS);
+    lap(step, PHASE_NEIGHBOURS);
 }
 
 void surface_prepare(Surface *surface, const Particles *frame, const Solids *solids,
                      SurfaceReport *report)
 {
-    double mark = timer_now();
-    occupancy_pass_rows(&surface->shell->grid, &surface->other->grid);
-    shell_build(surface->other, frame, &surface->input, solids, &surface->pockets);
-    link_shells(&surface->link, surface->shell, surface->other, surface->input.identity);
+    double since = timer_now();
+    occupancy_pass_rows(&surface->near_air->grid, &surface->other->grid);
+    surface_particles_build(surface->other, frame, &surface->input, solids, &surface->pockets);
+    link_frames(&surface->link, surface->near_air, surface->other, surface->input.identity);
     report->unlinked += surface->link.refused;
     report->strays += surface->other->strays;
-    timer_lap(&report->times, STAGE_PARTICLES, &mark);
+    timer_lap(&report->times, PHASE_PARTICLES, &since);
 }
 
 static void follow_flow(Step *step, TileKernel *kernel, size_t move)
 {
     Surface *surface = step->surface;
-    const Cloud *particles = &surface->shell->particles;
+    const Cloud *particles = &surface->near_air->cloud;
     if (surface->points.count > 0) {
         index_points(step);
         neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
                          &(FlowPass){move, particles->count});
     }
-    lap(step, STAGE_ADVECT);
+    lap(step, PHASE_ADVECT);
 }
 
-static void mark_pockets(Surface *surface)
+static void probe_pockets(Surface *surface)
 {
     float *const *column = surface->points.column;
-    Marks *marks = &surface->pockets;
-    marks->count = surface->points.count / MARKING_STRIDE;
-    RESERVE(marks->places, marks->capacity, marks->count);
-    for (size_t k = 0; k < marks->count; k++) {
-        size_t i = k * MARKING_STRIDE;
+    AirProbes *probes = &surface->pockets;
+    probes->count = surface->points.count / PROBE_STRIDE;
+    RESERVE(probes->places, probes->capacity, probes->count);
+    for (size_t k = 0; k < probes->count; k++) {
+        size_t i = k * PROBE_STRIDE;
         Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), 0.25F);
-        marks->places[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
+        probes->places[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
     }
 }
 
@@ -114,13 +114,13 @@ void surface_carry(Surface *surface, SurfaceReport *report)
 {
     Step step = {surface, NULL, report, (float)surface->settings.spacing, timer_now()};
     follow_flow(&step, KERNELS_PICK(flow_kernels)->advect, PARTICLE_DEPARTURE);
-    Shell *last = surface->shell;
-    surface->shell = surface->other;
+    SurfaceParticles *last = surface->near_air;
+    surface->near_air = surface->other;
     surface->other = last;
     if (surface->input.identity == IDENTITY_NONE) {
         follow_flow(&step, KERNELS_PICK(flow_kernels)->correct, PARTICLE_ARRIVAL);
     }
-    mark_pockets(surface);
+    probe_pockets(surface);
 }
 
 static void constrain(Step *step)
@@ -128,8 +128,8 @@ static void constrain(Step *step)
     Surface *surface = step->surface;
     index_points(step);
     confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
-    confine_to_band(&surface->points, surface->shell, &surface->scratch);
-    lap(step, STAGE_BAND);
+    confine_to_band(&surface->points, surface->near_air, &surface->scratch);
+    lap(step, PHASE_BAND);
 }
 
 static void smooth(Step *step, int frames_worth)
@@ -138,9 +138,9 @@ static void smooth(Step *step, int frames_worth)
     int rounds = surface->settings.iterations;
     patches_gather(&surface->patches, &surface->points, &surface->sort, step->spacing,
                    step->solids);
-    lap(step, STAGE_NEIGHBOURS);
+    lap(step, PHASE_NEIGHBOURS);
     patches_smooth(&surface->patches, frames_worth * rounds, rounds);
-    lap(step, STAGE_REGULARISE);
+    lap(step, PHASE_REGULARISE);
 }
 
 /* Points move along their tangent planes, so those on a curve are first put back on it. */
@@ -150,12 +150,12 @@ static void repel(Step *step, int rounds, bool project, bool measure)
     if (project) {
         index_points(step);
         patches_project(&surface->patches, &surface->points);
-        lap(step, STAGE_REGULARISE);
+        lap(step, PHASE_REGULARISE);
     }
     spread_prepare(&surface->spread, &surface->points, step->solids);
-    lap(step, STAGE_NEIGHBOURS);
+    lap(step, PHASE_NEIGHBOURS);
     spread_repel(&surface->spread, &surface->points, rounds, measure);
-    lap(step, STAGE_REGULARISE);
+    lap(step, PHASE_REGULARISE);
 }
 
 /* A splash needs more rounds than calm water. Those touch only the splash, so that the rest does
@@ -170,10 +170,10 @@ static void even_out(Step *step, int frames_worth)
                                : frames_worth > 1   ? SPREAD_FRESH
                                                     : SPREAD_USUAL;
         repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1, true);
-        size_t changed = spread_resample(&surface->spread, &surface->points, surface->shell);
+        size_t changed = spread_resample(&surface->spread, &surface->points, surface->near_air);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
-        lap(step, STAGE_RESAMPLE);
+        lap(step, PHASE_RESAMPLE);
     }
     surface->spread.mode = SPREAD_USUAL;
     repel(step, iterations > 3 ? iterations - 1 : 2, false, false);
@@ -183,11 +183,11 @@ static void finish(Step *step)
 {
     Surface *surface = step->surface;
     patches_project(&surface->patches, &surface->points);
-    lap(step, STAGE_REGULARISE);
+    lap(step, PHASE_REGULARISE);
     confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
     spread_drop_pairs(&surface->spread, &surface->points, least_gap);
     cloud_compact(&surface->points, &surface->sort, POINT_STIR + 1);
-    lap(step, STAGE_RESAMPLE);
+    lap(step, PHASE_RESAMPLE);
 }
 
 void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
@@ -195,14 +195,14 @@ void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
 {
     Step step = {surface, solids, report, (float)surface->settings.spacing, timer_now()};
     constrain(&step);
-    size_t fresh = sampling_cover(&surface->sampling, &surface->points, surface->shell,
+    size_t fresh = sampling_cover(&surface->sampling, &surface->points, surface->near_air,
                                   &surface->spread, solids);
-    lap(&step, STAGE_RESAMPLE);
+    lap(&step, PHASE_RESAMPLE);
     int frames_worth = 2 * fresh > surface->points.count ? FIRST_FRAME_WORTH : 1;
     smooth(&step, frames_worth);
-    patches_sample_flow(&surface->patches, surface->shell,
+    patches_sample_flow(&surface->patches, surface->near_air,
                         looks_ahead ? PARTICLE_DEPARTURE : PARTICLE_ARRIVAL);
-    lap(&step, STAGE_ADVECT);
+    lap(&step, PHASE_ADVECT);
     even_out(&step, frames_worth);
     finish(&step);
 }

@@ -5,18 +5,18 @@
 #include "base/timer.h"
 #include "surface/frame.h"
 #include "surface/settings.h"
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
 typedef struct Surface Surface;
 
 /* Each call adds to one of these. */
 typedef struct {
-    StageTimes times;
+    PhaseTimes times;
     uint64_t strays, unlinked;
 } SurfaceReport;
 
 /* Points are named from `first_id` up. */
-Surface *surface_create(const SurfaceSettings *settings, const ShellSettings *input, double fps,
+Surface *surface_create(const SurfaceSettings *settings, const ParticleSettings *input, double fps,
                         uint64_t first_id);
 void surface_free(Surface *surface);
 

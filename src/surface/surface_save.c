@@ -26,21 +26,21 @@ void surface_save(const Surface *surface, Bytes *bytes)
     bytes_append_count(bytes, surface->pockets.count);
     bytes_append(bytes, surface->pockets.places, surface->pockets.count * sizeof(Vec3));
     save_cloud(&surface->points, POINT_LASTING_COLUMNS, bytes);
-    save_cloud(&surface->shell->particles, PARTICLE_DEPARTURE, bytes);
+    save_cloud(&surface->near_air->cloud, PARTICLE_DEPARTURE, bytes);
 }
 
 void surface_restore(Surface *surface, ByteReader *reader)
 {
-    Shell *shell = surface->shell;
+    SurfaceParticles *near_air = surface->near_air;
     bytes_take(reader, &surface->next_id, sizeof surface->next_id);
     bytes_take(reader, &surface->spread.today, sizeof surface->spread.today);
-    Marks *pockets = &surface->pockets;
+    AirProbes *pockets = &surface->pockets;
     pockets->count = bytes_take_count(reader, sizeof(Vec3));
     RESERVE(pockets->places, pockets->capacity, pockets->count);
     bytes_take(reader, pockets->places, pockets->count * sizeof(Vec3));
     restore_cloud(&surface->points, POINT_LASTING_COLUMNS, reader);
-    restore_cloud(&shell->particles, PARTICLE_DEPARTURE, reader);
+    restore_cloud(&near_air->cloud, PARTICLE_DEPARTURE, reader);
     if (!reader->ran_out) {
-        shell_index_restored(shell);
+        surface_particles_index_restored(near_air);
     }
 }

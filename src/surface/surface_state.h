@@ -8,13 +8,13 @@
 
 struct Surface {
     SurfaceSettings settings;
-    ShellSettings input;
+    ParticleSettings input;
     float fps;
     uint64_t next_id;
-    Cloud points;  /* POINT_COLUMNS */
-    Marks pockets; /* where the points expect air in the next frame */
-    Shell shells[2];
-    Shell *shell, *other; /* this frame's, and the next one's or the last one's */
+    Cloud points;      /* POINT_COLUMNS */
+    AirProbes pockets; /* where the points expect air in the next frame */
+    SurfaceParticles frames[2];
+    SurfaceParticles *near_air, *other; /* this frame's, and the next one's or the last one's */
 
     Link link;
     Patches patches;

@@ -7,7 +7,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "cache/particle_file.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 enum {
     COUNT = 5,

@@ -8,8 +8,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "cache/pattern.h"
 #include "cache/sequence.h"
+#include "files/pattern.h"
 
 static const ReadOptions everything = {.want_id = true, .want_velocity = true};
 

@@ -1,6 +1,6 @@
 /* Blender's config file, behind the gzip layer that every format shares. */
 #include "cache/formats/uni.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

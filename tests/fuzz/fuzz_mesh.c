@@ -1,7 +1,7 @@
 /* Obstacle meshes: OBJ, STL and PLY. */
 #include <stdlib.h>
 
-#include "geometry/mesh_file.h"
+#include "files/mesh_file.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

@@ -96,7 +96,7 @@ static void sorting_keeps_each_point_and_leaves_out_the_dropped(void **state)
 static void a_point_in_a_corner_has_seven_ghosts_that_follow_it(void **state)
 {
     (void)state;
-    ShellSettings settings = liquid_settings();
+    ParticleSettings settings = liquid_settings();
     Solids *tank = liquid_tank(&settings, (Box){{0, 0, 0}, {9, 9, 9}});
     Cloud cloud = {.width = Z + 1};
     cloud_resize(&cloud, 2);

@@ -24,7 +24,7 @@ static void searches_match_brute_force(void **state)
     }
     places[7].y = NAN;
     places[8].z = INFINITY;
-    Places index = places_index(places, COUNT, SET_SPACING);
+    PointIndex index = point_index_make(places, COUNT, SET_SPACING);
     Blend blend = {0};
     for (int trial = 0; trial < 300; trial++) {
         Vec3 centre = random_place(&seed, trial % 3 ? 12 : 3000);
@@ -34,17 +34,17 @@ static void searches_match_brute_force(void **state)
             gap = float_min(vec3_length(vec3_sub(places[i], centre)), gap);
             within += vec3_length(vec3_sub(places[i], centre)) < 1;
         }
-        assert_near(places_gap(&index, centre, INFINITY), gap, 1e-6 * gap);
-        assert_near(places_gap(&index, centre, 0.3F), fminf(gap, 0.3F), 1e-6);
-        places_within(&index, centre, 1, &blend.rows);
+        assert_near(point_index_gap(&index, centre, INFINITY), gap, 1e-6 * gap);
+        assert_near(point_index_gap(&index, centre, 0.3F), fminf(gap, 0.3F), 1e-6);
+        point_index_within(&index, centre, 1, &blend.rows);
         assert_int_equal(blend.rows.count, within);
-        assert_true(places_blend(&index, centre, 0.5F, INFINITY, &blend));
+        assert_true(point_index_blend(&index, centre, 0.5F, INFINITY, &blend));
         assert_near(blend.gap, gap, 1e-6 * gap);
         assert_near(blend_numbers(&blend, &(float){3}, 0), 3, 1e-5);
-        assert_int_equal(places_blend(&index, centre, 0.5F, 0.4F, &blend), gap < 0.4F);
+        assert_int_equal(point_index_blend(&index, centre, 0.5F, 0.4F, &blend), gap < 0.4F);
     }
     blend_free(&blend);
-    places_free(&index);
+    point_index_free(&index);
 }
 
 static void shading_normals_follow_a_plane_wave(void **state)

@@ -40,7 +40,7 @@ static uint64_t commit(PartWriter *writer)
     PartHeader header = {.key = 7, .serials = 9};
     assert_ok(part_writer_commit(writer, &header));
     part_writer_free(writer);
-    return header.identity;
+    return header.digest;
 }
 
 static uint64_t write_part(int last)

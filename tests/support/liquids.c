@@ -41,13 +41,13 @@ void liquid_shift(Particles *liquid, Vec3 by)
     }
 }
 
-ShellSettings liquid_settings(void)
+ParticleSettings liquid_settings(void)
 {
-    return (ShellSettings){
+    return (ParticleSettings){
         .space.cell_size = 1, .up = 2, .identity = IDENTITY_ROW, .velocity_to_move = 1};
 }
 
-Solids *liquid_tank(ShellSettings *settings, Box tank)
+Solids *liquid_tank(ParticleSettings *settings, Box tank)
 {
     static const ObstacleList none = {0};
     settings->domain =

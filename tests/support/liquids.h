@@ -10,9 +10,9 @@ void liquid_add_particle(Particles *liquid, Vec3 place);
 void liquid_shift(Particles *liquid, Vec3 by);
 
 /* Cells are world units, y is up, and rows link the frames. */
-ShellSettings liquid_settings(void);
+ParticleSettings liquid_settings(void);
 /* Gives the settings a tank, and returns its walls. The settings must outlive them. */
-Solids *liquid_tank(ShellSettings *settings, Box tank);
+Solids *liquid_tank(ParticleSettings *settings, Box tank);
 
 /* One frame, from start to end. */
 void surface_step(Surface *surface, const Particles *liquid, const Solids *solids,

@@ -6,16 +6,16 @@
 
 typedef struct {
     Particles liquid;
-    Shell shell;
+    SurfaceParticles near_air;
     Cloud points;
     Neighbours scratch;
 } Scene;
 
 static void build(Scene *scene, size_t points)
 {
-    ShellSettings settings = liquid_settings();
-    shell_init(&scene->shell);
-    shell_build(&scene->shell, &scene->liquid, &settings, NULL, NULL);
+    ParticleSettings settings = liquid_settings();
+    surface_particles_init(&scene->near_air);
+    surface_particles_build(&scene->near_air, &scene->liquid, &settings, NULL, NULL);
     scene->points.width = POINT_COLUMNS;
     cloud_resize(&scene->points, points);
 }
@@ -23,14 +23,14 @@ static void build(Scene *scene, size_t points)
 static void measure(Scene *scene)
 {
     cloud_index(&scene->points, 1, NULL, 0);
-    neighbours_sweep(&scene->scratch, &scene->points, &scene->shell.particles, BAND_REACH,
+    neighbours_sweep(&scene->scratch, &scene->points, &scene->near_air.cloud, BAND_REACH,
                      KERNELS_PICK(band_kernels)->measure, NULL);
 }
 
 static void release(Scene *scene)
 {
     particles_free(&scene->liquid);
-    shell_free(&scene->shell);
+    surface_particles_free(&scene->near_air);
     cloud_free(&scene->points);
     neighbours_free(&scene->scratch);
 }
@@ -75,7 +75,7 @@ static void strayed_points_return_to_the_band_and_lost_ones_are_dropped(void **s
         columns_set(scene.points.column + NX, i, direction);
     }
     cloud_index(&scene.points, 1, NULL, 0);
-    confine_to_band(&scene.points, &scene.shell, &scene.scratch);
+    confine_to_band(&scene.points, &scene.near_air, &scene.scratch);
     for (size_t i = 0; i < 6; i++) {
         assert_int_equal(cloud_is_dropped(&scene.points, i), isnan(after[i]) != 0);
         if (!isnan(after[i])) {
@@ -102,7 +102,7 @@ static void the_band_over_deep_liquid_matches_brute_force(void **state)
     Scene scene = {0};
     liquid_add_box(&scene.liquid, (Box){{0, 0, 0}, {8, 8, 8}}, 0.2F, 3);
     build(&scene, 50);
-    assert_below(scene.shell.particles.count, scene.liquid.count);
+    assert_below(scene.near_air.cloud.count, scene.liquid.count);
     static double weights[4096];
     for (size_t j = 0; j < scene.liquid.count; j++) {
         Vec3 place = {scene.liquid.x[j], scene.liquid.y[j], scene.liquid.z[j]};

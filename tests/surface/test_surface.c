@@ -9,7 +9,7 @@
 #define SPACING 0.25F
 
 typedef struct {
-    ShellSettings input;
+    ParticleSettings input;
     Solids *tank;
     Particles liquid;
     Surface *surface;

@@ -15,7 +15,7 @@ static const WaveSettings long_waves = {
 
 typedef struct {
     SurfaceFrame sheet;
-    ShellSettings input;
+    ParticleSettings input;
     Solids *tank;
     WaveState start;
     Waves *waves;
@@ -249,7 +249,7 @@ static void a_lone_drop_does_not_pulse(void **state)
     (void)state;
     WaveSettings settings = seeded_waves;
     settings.stir[0] = settings.stir[1] = 0;
-    ShellSettings input = liquid_settings();
+    ParticleSettings input = liquid_settings();
     Surface *surface = surface_create(&(SurfaceSettings){SPACING, 4}, &input, 24, 0);
     Waves *waves = waves_create(&settings, SPACING, 24);
     Particles drop = {0};

@@ -6,7 +6,7 @@
 #include "base/random.h"
 #include "base/timer.h"
 #include "surface/band_kernels.h"
-#include "surface/shell.h"
+#include "surface/surface_particles.h"
 
 typedef float Sixteen __attribute__((vector_size(64)));
 
@@ -80,12 +80,13 @@ static void report(const char *name, double operations, double seconds, double p
 int main(void)
 {
     Particles pool = {0};
-    Shell shell;
+    SurfaceParticles near_air;
     Neighbours lists = {0};
     fill_pool(&pool);
-    shell_init(&shell);
-    shell_build(&shell, &pool, &(ShellSettings){.space.cell_size = 1, .up = 2}, NULL, NULL);
-    const Cloud *cloud = &shell.particles;
+    surface_particles_init(&near_air);
+    surface_particles_build(&near_air, &pool, &(ParticleSettings){.space.cell_size = 1, .up = 2},
+                            NULL, NULL);
+    const Cloud *cloud = &near_air.cloud;
     double peak = peak_rate(), began = timer_now();
     for (int k = 0; k < REPEATS; k++) {
         neighbours_find(&lists, cloud, cloud, BAND_WEIGHT_REACH, false);
@@ -103,7 +104,7 @@ int main(void)
            peak);
     report("particle weights", WEIGHT_OPERATIONS * pairs, weighing, peak);
     neighbours_free(&lists);
-    shell_free(&shell);
+    surface_particles_free(&near_air);
     particles_free(&pool);
     return 0;
 }

@@ -4,7 +4,7 @@
 #include <string.h>
 
 #include "cache/names.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 typedef struct {
     Table *table;

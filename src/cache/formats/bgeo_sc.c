@@ -2,7 +2,7 @@
 #include <blosc.h>
 
 #include "cache/formats/formats.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 enum {
     HEAD_BYTES = 12,

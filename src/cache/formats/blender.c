@@ -5,7 +5,7 @@
 #include <unistd.h>
 
 #include "cache/formats/uni.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 /* Places in the file, counted in 4-byte words. */
 enum {

@@ -1,8 +1,8 @@
 /* The cells of delimited text, and the numbers in them. */
 #pragma once
 
-#include "cache/scalar.h"
-#include "cache/size_limits.h"
+#include "files/scalar.h"
+#include "files/size_limits.h"
 
 typedef struct {
     size_t count;  /* past the room for cells, if the row is too wide */

@@ -7,7 +7,7 @@
 #include "base/hdf5_lock.h"
 #include "base/memory.h"
 #include "cache/names.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 /* An open file, with the lock held and the library's own error printing off. */
 typedef struct {

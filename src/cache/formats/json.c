@@ -4,7 +4,7 @@
 
 #include "base/bytes.h"
 #include "base/memory.h"
-#include "cache/size_limits.h"
+#include "files/size_limits.h"
 
 enum {
     TAG_NULL = 0x00,

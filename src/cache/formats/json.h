@@ -1,8 +1,8 @@
 /* A pull parser for JSON, as text or in Houdini's binary form. It builds no tree. */
 #pragma once
 
-#include "cache/scalar.h"
-#include "cache/scratch.h"
+#include "files/scalar.h"
+#include "files/scratch.h"
 
 #define JSON_MAGIC_LITTLE "\177NSJb"
 #define JSON_MAGIC_BIG "\177bJSN"

@@ -1,5 +1,5 @@
 /* PLY, ASCII or binary: the rows of the element `vertex` are the particles. */
-#include "cache/formats/ply.h"
+#include "files/ply_syntax.h"
 
 #include <math.h>
 #include <string.h>

@@ -8,7 +8,7 @@
 #include <unistd.h>
 
 #include "cache/formats/formats.h"
-#include "cache/source.h"
+#include "files/source.h"
 
 enum {
     HEADER_BYTES = 292,

@@ -6,7 +6,7 @@
 #include <lz4.h>
 #include <lzma.h>
 
-#include "cache/source.h"
+#include "files/source.h"
 
 typedef struct {
     const VtkEncoding *encoding;

@@ -3,8 +3,8 @@
 #pragma once
 
 #include "base/status.h"
-#include "cache/scratch.h"
-#include "cache/span.h"
+#include "files/scratch.h"
+#include "files/span.h"
 
 typedef enum {
     VTK_UNCOMPRESSED,

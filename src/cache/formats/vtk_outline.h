@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cache/formats/vtk_binary.h"
-#include "cache/scalar.h"
+#include "files/scalar.h"
 
 typedef struct {
     Label name;

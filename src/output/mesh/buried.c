@@ -19,7 +19,7 @@ static const float BURIED_SHARE = 0.12F;
 typedef struct {
     Ripples *points;
     Vec3 *places, *areas; /* of the membrane's vertices; the areas face the air */
-    Places index;
+    PointIndex index;
     atomic_size_t buried;
 } Membrane;
 
@@ -47,7 +47,7 @@ static void mark_run(void *context, size_t begin, size_t end)
         if (isnan(points->position[i].x)) {
             continue;
         }
-        places_within(&membrane->index, points->position[i], SIGHT * points->spacing, &seen);
+        point_index_within(&membrane->index, points->position[i], SIGHT * points->spacing, &seen);
         float angle = 0;
         for (size_t k = 0; k < seen.count; k++) {
             Vec3 offset = vec3_sub(points->position[i], membrane->places[seen.items[k]]);
@@ -69,14 +69,14 @@ size_t buried_remove(Ripples *points, const Model *mesh, const Footing *footing)
 {
     Membrane membrane = {.points = points};
     size_t count = collect(&membrane, mesh, footing);
-    membrane.index = places_index(membrane.places, count, points->spacing);
+    membrane.index = point_index_make(membrane.places, count, points->spacing);
     parallel_for(count > 0 ? points->count : 0, GRAIN, mark_run, &membrane);
-    places_free(&membrane.index);
+    point_index_free(&membrane.index);
     free(membrane.places);
     free(membrane.areas);
     if (membrane.buried > 0) {
-        places_free(&points->places);
-        points->places = places_index(points->position, points->count, points->spacing);
+        point_index_free(&points->places);
+        points->places = point_index_make(points->position, points->count, points->spacing);
     }
     return membrane.buried;
 }

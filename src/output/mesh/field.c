@@ -28,7 +28,7 @@ static void find_lifts(void *context, size_t begin, size_t end)
         if (isnan(points->position[i].x)) {
             continue;
         }
-        places_within(&points->places, points->position[i], 3 * width, &near);
+        point_index_within(&points->places, points->position[i], 3 * width, &near);
         float level = 0;
         float total = SIDE_WEIGHT;
         for (size_t k = 0; k < near.count; k++) {

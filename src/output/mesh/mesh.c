@@ -80,8 +80,8 @@ static void dress_run(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         Vertex vertex = meshing->contour.vertices[i];
         bool on_wall = vertex.solid != ON_FREE_SURFACE;
-        bool found = places_blend(&points->places, vertex.place, PATCH_WIDTH * points->spacing,
-                                  on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
+        bool found = point_index_blend(&points->places, vertex.place, PATCH_WIDTH * points->spacing,
+                                       on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
         (on_wall ? dress_wall_vertex : dress_free_vertex)(meshing, i, found ? &blend : NULL);
     }
     blend_free(&blend);

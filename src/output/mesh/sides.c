@@ -85,7 +85,7 @@ static void survey(Sides *sides, size_t at, Blend *scratch)
     if (leaf->clearance < radius) {
         reach = float_max(reach, side_length(sides, octant) / GRADING);
     }
-    leaf->wants_split = places_gap(&sides->points->places, middle, reach) < reach;
+    leaf->wants_split = point_index_gap(&sides->points->places, middle, reach) < reach;
 }
 
 static void survey_new(void *context, size_t begin, size_t end)

@@ -5,8 +5,8 @@
 #include "geometry/obstacle.h"
 
 enum {
-    SURVEYED_FRAMES = 9,
-    SURVEYED_POINTS = 4096, /* a frame */
+    MEASURED_FRAMES = 9,
+    MEASURED_POINTS = 4096, /* a frame */
     TILES_ACROSS = 8
 };
 
@@ -25,10 +25,10 @@ static Status sample_shot(const Published *store, float *const *xyz, size_t *cou
     int64_t span = (int64_t)shot->input.frames.last - shot->input.frames.first;
     PublishedFrame points = {0};
     Status status = STATUS_OK;
-    for (int k = 0; k < SURVEYED_FRAMES && status == STATUS_OK; k++) {
-        int frame = shot->input.frames.first + (int)(span * k / (SURVEYED_FRAMES - 1));
+    for (int k = 0; k < MEASURED_FRAMES && status == STATUS_OK; k++) {
+        int frame = shot->input.frames.first + (int)(span * k / (MEASURED_FRAMES - 1));
         status = published_read(store, frame, &points);
-        size_t stride = points.count / SURVEYED_POINTS + 1;
+        size_t stride = points.count / MEASURED_POINTS + 1;
         for (size_t i = 0; status == STATUS_OK && i < points.count; i += stride) {
             Vec3 base = vec3_step(points.position[i], points.normal[i], -points.height[i]);
             columns_set(xyz, (*count)++, space_to_cells(&shot->space, base.x, base.y, base.z));
@@ -43,7 +43,7 @@ static Status liquid_bounds(const Published *store, Box *bounds)
     float *xyz[3] = {0};
     size_t capacity = 0;
     size_t count = 0;
-    columns_reserve(xyz, 3, &capacity, (size_t)SURVEYED_FRAMES * SURVEYED_POINTS);
+    columns_reserve(xyz, 3, &capacity, (size_t)MEASURED_FRAMES * MEASURED_POINTS);
     Status status = sample_shot(store, xyz, &count);
     *bounds = (Box){0};
     if (count > 0) {
@@ -94,7 +94,7 @@ static float bottom_of(Box box, Vec3 up)
     return float_min(vec3_dot(box.min, up), vec3_dot(box.max, up));
 }
 
-Status framing_survey(const Published *store, Scenery *scenery, Box *subject)
+Status framing_measure(const Published *store, Scenery *scenery, Box *subject)
 {
     const Shot *shot = published_shot(store);
     TRY(liquid_bounds(store, subject));

@@ -6,4 +6,4 @@
 #include "store/published.h"
 
 /* Sets all of the scenery but its lights and solids, and gives the box that should be in view. */
-Status framing_survey(const Published *store, Scenery *scenery, Box *subject);
+Status framing_measure(const Published *store, Scenery *scenery, Box *subject);

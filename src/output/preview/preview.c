@@ -3,12 +3,12 @@
 #include "base/draft.h"
 #include "base/log.h"
 #include "base/memory.h"
-#include "batch/ranks.h"
-#include "batch/stop.h"
-#include "cache/pattern.h"
+#include "files/pattern.h"
 #include "output/mesh/mesh.h"
 #include "output/preview/framing.h"
 #include "output/preview/splats.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 
 enum {
     FRAME_WIDTH = 960,
@@ -119,7 +119,7 @@ static Status set_up(Studio *studio, int default_width)
     int width = request->width ? request->width : default_width;
     int height = request->height ? request->height : default_width * 3 / 4;
     Box subject;
-    TRY(framing_survey(studio->store, &studio->scenery, &subject));
+    TRY(framing_measure(studio->store, &studio->scenery, &subject));
     studio->camera =
         camera_aim(&request->camera, &published_shot(studio->store)->space, studio->scenery.up,
                    subject, SPLAT_OVERSAMPLING * width, SPLAT_OVERSAMPLING * height);

@@ -1,0 +1,133 @@
+#include <string.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "base/disk.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "batch/job_steps.h"
+#include "batch/resources.h"
+#include "pipeline/seam.h"
+#include "store/published.h"
+
+static double chosen_share(const Job *job)
+{
+    int count = 0;
+    for (int i = 0; i < job->opened.chunk_count; i++) {
+        count += job->chosen[i];
+    }
+    return (double)count / job->opened.chunk_count;
+}
+
+/* Publishing replaces the file, so a slip in output.store must not cost the user another one. */
+static Status check_store_path(const Job *job)
+{
+    const Shot *shot = &job->opened.shot;
+    const char *path = shot->output.store;
+    struct stat about;
+    if (stat(path, &about) != 0) {
+        return STATUS_OK;
+    }
+    if (!S_ISREG(about.st_mode)) {
+        return status_usage("output.store must name a file, and %s is not one", path);
+    }
+    char *plan = parts_plan_path(path);
+    bool is_ours = about.st_size == 0 || access(plan, F_OK) == 0;
+    free(plan);
+    Published *store = NULL;
+    if (!is_ours && published_open(&store, path) != STATUS_OK) {
+        return status_usage("output.store would replace a file that is not a sound store, so "
+                            "remove it or choose another name: %s",
+                            status_message());
+    }
+    published_free(store);
+    return STATUS_OK;
+}
+
+static Status check_timings_path(const char *timings)
+{
+    struct stat about;
+    if (!timings) {
+        return STATUS_OK;
+    }
+    if (stat(timings, &about) == 0 && !S_ISREG(about.st_mode)) {
+        return status_usage("--timings must name a file, and %s is not one", timings);
+    }
+    char *folder = disk_folder_of(timings);
+    Status status = disk_make_folders(folder);
+    free(folder);
+    return status;
+}
+
+/* Removes the chunks to redo, and the seams that depend on them. */
+static Status remove_redone(const Job *job)
+{
+    const OpenShot *opened = &job->opened;
+    const char *store = opened->shot.output.store;
+    int last_redone = -1;
+    bool seam_goes = false;
+    for (int i = 0; i < opened->chunk_count; i++) {
+        if (job->redone[i]) {
+            last_redone = i;
+            TRY(parts_remove(store, PART_CHECKPOINT, i));
+            TRY(parts_remove(store, PART_SURFACE, i));
+            TRY(parts_remove(store, PART_WAVES, i));
+        }
+        if (last_redone >= 0 && open_shot_has_seam(opened, i)) {
+            SeamInputs inputs = seam_inputs(&opened->shot, opened->chunks, i);
+            seam_goes = last_redone >= inputs.from_chunk || (inputs.chained && seam_goes);
+            TRY(seam_goes ? parts_remove(store, PART_SEAM, i) : STATUS_OK);
+        }
+    }
+    return STATUS_OK;
+}
+
+static void log_assumptions(const Bytes *lines)
+{
+    for (size_t at = 0; at < lines->size;) {
+        size_t length = strcspn(lines->data + at, "\n");
+        log_info("assumed %.*s", (int)length, lines->data + at);
+        at += length + 1;
+    }
+}
+
+Status job_check_request(Job *job)
+{
+    static const Scope renewed[] = {
+        [JOB_RUN] = SCOPE_NONE, [JOB_STITCH] = SCOPE_STITCH, [JOB_REWAVE] = SCOPE_WAVES};
+    const JobRequest *request = job->request;
+    const OpenShot *opened = &job->opened;
+    TRY(open_shot_check_changes(opened, &request->shot, renewed[request->kind]));
+    TRY(check_store_path(job));
+    TRY(check_timings_path(request->timings_path));
+    if (opened->cleaned) {
+        return STATUS_OK;
+    }
+    log_assumptions(&opened->assumed);
+    if (request->redo) {
+        TRY(outcome_raise(&opened->cache_outcome));
+    }
+    if (request->kind == JOB_RUN && !opened->resumed) {
+        TRY(resources_check(opened, chosen_share(job), !request->chunks));
+    }
+    return STATUS_OK;
+}
+
+Status job_prepare_store(Job *job)
+{
+    const OpenShot *opened = &job->opened;
+    const char *store = opened->shot.output.store;
+    if (opened->cleaned || (job->request->kind != JOB_RUN && !opened->resumed)) {
+        return STATUS_OK;
+    }
+    /* --fresh and --redo take effect even if a stop has come, so that a plain run carries on. */
+    uint64_t freed = 0;
+    TRY(job->request->shot.fresh ? parts_remove_all(store, false, &freed) : STATUS_OK);
+    TRY(remove_redone(job));
+    parts_sweep(store);
+    Bytes yaml = {0};
+    shot_dump(&opened->shot, &yaml);
+    Status status = parts_write_plan(store, &yaml);
+    bytes_free(&yaml);
+    return status;
+}

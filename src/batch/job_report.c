@@ -1,0 +1,137 @@
+#include "base/log.h"
+#include "base/memory.h"
+#include "batch/job_steps.h"
+#include "batch/timings.h"
+#include "plan/plan.h"
+#include "runtime/progress.h"
+#include "runtime/ranks.h"
+
+/* In characters, so that a message keeps room for the commands at its end. */
+enum {
+    LONGEST_CAUSE = 700,
+    LONGEST_LIST = 200
+};
+
+static const char *const command_names[] = {"run", "stitch", "rewave"};
+
+/* Lists the chosen chunks that are not done, and counts them. */
+static int list_unfinished(const Job *job, Bytes *list)
+{
+    int count = job->opened.chunk_count;
+    bool *left = memory_zeroed((size_t)count, sizeof(bool));
+    int left_count = 0;
+    for (int i = 0; i < count; i++) {
+        left[i] = job->chosen[i] && job->queue.chunks[i].state != QUEUED_DONE;
+        left_count += left[i];
+    }
+    plan_print_list(left, count, 0, list);
+    free(left);
+    return left_count;
+}
+
+static bool was_cut_short(const Job *job)
+{
+    bool cut = false;
+    for (int i = 0; i < job->opened.chunk_count; i++) {
+        cut = cut || job->queue.chunks[i].state == QUEUED_WAITING;
+    }
+    for (size_t i = 0; i < job->task_log.count; i++) {
+        cut = cut || job->task_log.records[i].status == STATUS_STOPPED;
+    }
+    return cut;
+}
+
+Status job_judge_tasks(Job *job)
+{
+    const TaskLog *task_log = &job->task_log;
+    Bytes list = {0};
+    int left = list_unfinished(job, &list);
+    Status status = STATUS_OK;
+    /* A stop outranks a failure if it left work undone: the job should be submitted again. */
+    if (task_log->failure.status != STATUS_OK && !was_cut_short(job)) {
+        status = outcome_raise(&task_log->failure);
+    } else if (task_log->stop.status != STATUS_OK && (left > 0 || !job->request->chunks)) {
+        status = outcome_raise(&task_log->stop);
+    } else if (left > 0) {
+        status = status_fail("cannot %s with chunks missing", command_names[job->request->kind]);
+    }
+    if (left > 0) {
+        status_set_message("%.*s\nNot done: chunk%s %.*s%s.", LONGEST_CAUSE, status_message(),
+                           left > 1 ? "s" : "", LONGEST_LIST, list.data,
+                           list.size > LONGEST_LIST ? ".." : "");
+    }
+    bytes_free(&list);
+    return status;
+}
+
+/* Adds to the message the commands that do what is left. */
+static void advise(const Job *job, Status status)
+{
+    const JobRequest *request = job->request;
+    Bytes list = {0};
+    Bytes chosen = {0};
+    plan_print_list(job->chosen, job->opened.chunk_count, 0, &chosen);
+    Bytes text = {0};
+    bool chunks_left =
+        job->startup_seconds > 0 && list_unfinished(job, &list) > 0 && list.size <= LONGEST_LIST;
+    /* Only `run` mends a chunk. */
+    JobKind kind = status == STATUS_STOPPED ? request->kind : JOB_RUN;
+    bytes_printf(&text, "To do just what is left:\n    ");
+    shot_request_print(&request->shot, command_names[kind], &text);
+    if (chunks_left && !request->chunks && status == STATUS_FAILED) {
+        bytes_printf(&text, "\nor those chunks alone, with no stitch:\n    ");
+        shot_request_print(&request->shot, command_names[kind], &text);
+    }
+    if (request->chunks || (chunks_left && status == STATUS_FAILED)) {
+        bytes_printf(&text, " --chunks %s", chunks_left ? list.data : chosen.data);
+    }
+    status_set_message("%s\n%s", status_message(), text.data);
+    bytes_free(&list);
+    bytes_free(&chosen);
+    bytes_free(&text);
+}
+
+static void log_summary(const Job *job, const Timings *timings)
+{
+    const OpenShot *opened = &job->opened;
+    timings_log_table(timings);
+    if (timings->total.frames > 0) {
+        log_info("computed %llu frames of %.0f points on average, %.3g points a second",
+                 (unsigned long long)timings->total.frames,
+                 (double)timings->total.points / (double)timings->total.frames,
+                 (double)timings->total.points / timings->wall_seconds);
+    }
+    if (job->publishing_began) {
+        log_info("published %s: frames %d-%d, after %s on %d rank%s of %d thread%s",
+                 opened->shot.output.store, opened->shot.input.frames.first,
+                 opened->shot.input.frames.last, format_seconds(timings->wall_seconds).text,
+                 ranks_count(), ranks_count() > 1 ? "s" : "", timings->ranks[0].threads,
+                 timings->ranks[0].threads > 1 ? "s" : "");
+    }
+}
+
+Status job_report(const Job *job, Status status)
+{
+    const JobRequest *request = job->request;
+    if (ranks_self() == 0 && status != STATUS_OK) {
+        advise(job, status);
+    }
+    Outcome outcome;
+    outcome_keep(&outcome, status);
+    Timings timings = {.opened = &job->opened,
+                       .task_log = &job->task_log,
+                       .command = command_names[request->kind],
+                       .status = status,
+                       .startup_seconds = job->startup_seconds};
+    timings_gather(&timings, job->publishing_began ? &job->publishing : NULL);
+    if (ranks_self() == 0 && status == STATUS_OK &&
+        (job->task_log.count > 0 || job->publishing_began)) {
+        log_summary(job, &timings);
+    }
+    if (ranks_self() == 0 && request->timings_path &&
+        timings_write(&timings, request->timings_path) != STATUS_OK) {
+        log_warning("%s", status_message());
+    }
+    timings_free(&timings);
+    return outcome_raise(&outcome);
+}

@@ -1,0 +1,274 @@
+#include "batch/open_shot.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/disk.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "plan/plan.h"
+#include "runtime/ranks.h"
+#include "shot/settings.h"
+#include "store/chunk_parts.h"
+#include "store/published.h"
+
+static Status load_shot(OpenShot *opened, const ShotRequest *request)
+{
+    shot_free(&opened->shot);
+    opened->shot = (Shot){0};
+    return shot_load(&opened->shot, request->path, request->overrides, request->override_count);
+}
+
+/* Resolves the shot as an earlier one was, and lists how the two differ. */
+static Status follow(OpenShot *opened, const ShotRequest *request, const Shot *earlier)
+{
+    Shot *shot = &opened->shot;
+    shot_adopt(shot, earlier);
+    if (!shot->input.frames.given && (request->stored_frames || !opened->cache)) {
+        shot->input.frames = earlier->input.frames;
+        shot_close(shot, shot_setting("input.frames"));
+    }
+    if (opened->cache) {
+        TRY(shot_resolve(shot, opened->cache, &opened->assumed));
+    }
+    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+        shot_differences(earlier, shot, (Scope)scope, &opened->changes[scope]);
+    }
+    return STATUS_OK;
+}
+
+static void forget_lines(OpenShot *opened)
+{
+    bytes_free(&opened->assumed);
+    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+        bytes_free(&opened->changes[scope]);
+    }
+}
+
+static bool part_holds(const OpenShot *opened, const Shot *earlier, PartKind kind, int index,
+                       uint64_t key)
+{
+    Part *part = NULL;
+    bool holds =
+        parts_open_keyed(&part, opened->shot.output.store, kind, index, key) == STATUS_OK &&
+        (!opened->cache || chunk_check_inputs(part, earlier, opened->cache) == STATUS_OK);
+    part_close(part);
+    return holds;
+}
+
+/* If none does, as when the liquid was simulated again, the old assumptions must go too. */
+static bool any_work_holds(const OpenShot *opened, const Shot *earlier)
+{
+    int count = 0;
+    Chunk *chunks = plan_chunks(earlier, &count);
+    bool holds = false;
+    for (int i = 0; i < count && !holds; i++) {
+        holds =
+            part_holds(opened, earlier, PART_SURFACE, i, key_of_surface(earlier, &chunks[i])) ||
+            part_holds(opened, earlier, PART_CHECKPOINT, i, key_of_checkpoint(earlier, &chunks[i]));
+    }
+    free(chunks);
+    return holds;
+}
+
+static Status follow_plan(OpenShot *opened, const ShotRequest *request, const char *path)
+{
+    Bytes text = {0};
+    Shot earlier = {0};
+    Status status = STATUS_OK;
+    if (!disk_read_whole(path, &text) || shot_parse(&earlier, text.data, path) != STATUS_OK ||
+        earlier.open != 0 || plan_check_size(&earlier) != STATUS_OK) {
+        log_warning("%s cannot be read, so the settings are taken afresh", path);
+    } else if (any_work_holds(opened, &earlier)) {
+        opened->resumed = true;
+        status = follow(opened, request, &earlier);
+    }
+    shot_free(&earlier);
+    bytes_free(&text);
+    return status;
+}
+
+static bool is_this_shot(const OpenShot *opened, const Published *store)
+{
+    const Shot *shot = &opened->shot;
+    const Shot *earlier = published_shot(store);
+    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+        if (opened->changes[scope].size > 0) {
+            return false;
+        }
+    }
+    return shot->input.frames.first == earlier->input.frames.first &&
+           shot->input.frames.last == earlier->input.frames.last &&
+           shot->output.compression == earlier->output.compression &&
+           (!opened->cache ||
+            input_hashes_check(published_inputs(store), shot->input.frames.first,
+                               open_shot_frame_count(opened), shot, opened->cache) == STATUS_OK);
+}
+
+static Status follow_published(OpenShot *opened, const ShotRequest *request)
+{
+    Published *store = NULL;
+    if (access(opened->shot.output.store, F_OK) != 0 ||
+        published_open(&store, opened->shot.output.store) != STATUS_OK) {
+        return STATUS_OK;
+    }
+    opened->cleaned =
+        follow(opened, request, published_shot(store)) == STATUS_OK && is_this_shot(opened, store);
+    published_free(store);
+    if (opened->cleaned) {
+        return STATUS_OK;
+    }
+    forget_lines(opened);
+    return load_shot(opened, request);
+}
+
+static Status follow_store(OpenShot *opened, const ShotRequest *request)
+{
+    char *plan = parts_plan_path(opened->shot.output.store);
+    Status status = access(plan, F_OK) == 0 ? follow_plan(opened, request, plan)
+                                            : follow_published(opened, request);
+    free(plan);
+    return status;
+}
+
+Status open_shot_load(OpenShot *opened, const ShotRequest *request)
+{
+    TRY(load_shot(opened, request));
+    Shot *shot = &opened->shot;
+    Status found = STATUS_FAILED;
+    if (request->without_cache) {
+        status_set_message("%s.parts holds no surface; `catspaw run` computes it",
+                           shot->output.store);
+    } else {
+        found = sequence_open(&opened->cache, shot->input.particles);
+    }
+    outcome_keep(&opened->cache_outcome, found);
+    if (!request->fresh) {
+        TRY(follow_store(opened, request));
+    }
+    if (!opened->resumed && !opened->cleaned) {
+        TRY(outcome_raise(&opened->cache_outcome));
+        TRY(shot_resolve(shot, opened->cache, &opened->assumed));
+    }
+    TRY(plan_check_size(shot));
+    opened->chunks = plan_chunks(shot, &opened->chunk_count);
+    return STATUS_OK;
+}
+
+/* What rank 0 sends the others, before the shot's text. */
+typedef struct {
+    bool has_cache, cleaned;
+} ShotMessage;
+
+static Status receive_shot(OpenShot *opened, const ShotRequest *request, const Bytes *message)
+{
+    ShotMessage head;
+    memcpy(&head, message->data, sizeof head);
+    opened->cleaned = head.cleaned;
+    TRY(shot_parse(&opened->shot, message->data + sizeof head, request->path));
+    opened->chunks = plan_chunks(&opened->shot, &opened->chunk_count);
+    return head.has_cache ? sequence_open(&opened->cache, opened->shot.input.particles) : STATUS_OK;
+}
+
+Status open_shot_load_together(OpenShot *opened, const ShotRequest *request)
+{
+    bool leads = ranks_self() == 0;
+    TRY(ranks_agree(leads ? open_shot_load(opened, request) : STATUS_OK));
+    if (ranks_count() == 1) {
+        return STATUS_OK;
+    }
+    Bytes message = {0};
+    if (leads) {
+        ShotMessage head = {.has_cache = opened->cache != NULL, .cleaned = opened->cleaned};
+        bytes_append(&message, &head, sizeof head);
+        shot_dump(&opened->shot, &message);
+    }
+    ranks_broadcast(&message);
+    Status status = leads ? STATUS_OK : receive_shot(opened, request, &message);
+    bytes_free(&message);
+    if (status != STATUS_OK) {
+        status_add_context("rank %d", ranks_self());
+    }
+    return ranks_agree(status);
+}
+
+void open_shot_free(OpenShot *opened)
+{
+    forget_lines(opened);
+    shot_free(&opened->shot);
+    sequence_free(opened->cache);
+    free(opened->chunks);
+    *opened = (OpenShot){0};
+}
+
+static void append_indented(Bytes *text, const Bytes *lines)
+{
+    for (size_t at = 0; at < lines->size;) {
+        size_t length = strcspn(lines->data + at, "\n");
+        /* Long values give way, so that the message keeps room for every key and the way out. */
+        size_t room = text->size < 800 ? 160 : strcspn(lines->data + at, ":");
+        bytes_printf(text, "    %.*s%s\n", (int)(length < room ? length : room), lines->data + at,
+                     length > room ? " ..." : "");
+        at += length + 1;
+    }
+}
+
+Status open_shot_check_changes(const OpenShot *opened, const ShotRequest *request, Scope renewed)
+{
+    static const struct {
+        const char *purpose, *command, *flag;
+    } ways[SCOPE_NONE] = {
+        [SCOPE_SURFACE] = {"start the store over", "run", " --fresh"},
+        [SCOPE_WAVES] = {"make new waves on the same surface", "rewave", ""},
+        [SCOPE_STITCH] = {"stitch the same chunks anew", "stitch", ""},
+    };
+    int first = 0;
+    while (first < (int)renewed && opened->changes[first].size == 0) {
+        first++;
+    }
+    if (first == (int)renewed) {
+        return STATUS_OK;
+    }
+    Bytes text = {0};
+    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+        append_indented(&text, &opened->changes[scope]);
+    }
+    bytes_printf(&text, "Put them back, choose another output.store, or %s with:\n    ",
+                 ways[first].purpose);
+    shot_request_print(request, ways[first].command, &text);
+    status_set_message("these settings differ from those of the work in %s.parts:\n%s%s",
+                       opened->shot.output.store, text.data, ways[first].flag);
+    bytes_free(&text);
+    return STATUS_USAGE;
+}
+
+static void append_word(Bytes *text, const char *word)
+{
+    static const char plain[] =
+        "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-+=.,:/@";
+    if (*word && word[strspn(word, plain)] == '\0') {
+        bytes_printf(text, "%s", word);
+        return;
+    }
+    bytes_printf(text, "'");
+    for (; *word; word++) {
+        bytes_append(text, *word == '\'' ? "'\\''" : word, *word == '\'' ? 4 : 1);
+    }
+    bytes_printf(text, "'");
+}
+
+void shot_request_print(const ShotRequest *request, const char *command, Bytes *text)
+{
+    append_word(text, request->program);
+    bytes_printf(text, " %s ", command);
+    append_word(text, request->path);
+    for (size_t i = 0; i < request->override_count; i++) {
+        bytes_printf(text, " --set ");
+        append_word(text, request->overrides[i]);
+    }
+}
+
+char *open_shot_stop_file(const OpenShot *opened)
+{
+    return memory_format("%s.stop", opened->shot.output.store);
+}

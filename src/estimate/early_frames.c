@@ -1,0 +1,187 @@
+#include "estimate/early_frames.h"
+
+#include <string.h>
+
+#include "base/id_map.h"
+#include "base/memory.h"
+#include "base/random.h"
+
+enum {
+    ENOUGH_PARTICLES = 200,
+    PARTICLE_VISITS = 200000000 /* what one estimate may spend on passes over a frame */
+};
+
+const Particles *early_frames_read(EarlyFrames *early, int frame, bool with_velocity)
+{
+    FrameSlot *slot = &early->slots[frame % 2 != 0];
+    if (!slot->tried || slot->frame != frame || (with_velocity && !slot->with_velocity)) {
+        ReadOptions options = early->options;
+        options.want_velocity = options.want_velocity || with_velocity;
+        Status status = sequence_read(early->cache, frame, &options, &slot->particles);
+        if (early->failure.status == STATUS_OK) {
+            outcome_keep(&early->failure, status);
+        }
+        slot->tried = true;
+        slot->readable = status == STATUS_OK;
+        slot->with_velocity = options.want_velocity;
+        slot->frame = frame;
+    }
+    return slot->readable ? &slot->particles : NULL;
+}
+
+static size_t count_finite(const Particles *particles, size_t enough)
+{
+    size_t finite = 0;
+    for (size_t i = 0; i < particles->count && finite < enough; i++) {
+        finite += vec3_is_finite(particles_position(particles, i));
+    }
+    return finite;
+}
+
+Status early_frames_search(EarlyFrames *early)
+{
+    size_t count = 0;
+    const int *frames = sequence_frames(early->cache, &count);
+    size_t most = 0;
+    for (size_t i = 0; !early->searched && i < count && most < ENOUGH_PARTICLES; i++) {
+        const Particles *particles = early_frames_read(early, frames[i], false);
+        size_t finite = particles ? count_finite(particles, ENOUGH_PARTICLES) : 0;
+        early->has_readable = early->has_readable || particles;
+        if (finite > most) {
+            most = finite;
+            early->first = frames[i];
+            early->has_liquid = true;
+        }
+    }
+    early->searched = true;
+    return early->has_readable ? STATUS_OK : outcome_raise(&early->failure);
+}
+
+void early_frames_free(EarlyFrames *early)
+{
+    particles_free(&early->slots[0].particles);
+    particles_free(&early->slots[1].particles);
+}
+
+bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, FramePair *pair)
+{
+    size_t count = 0;
+    const int *frames = sequence_frames(early->cache, &count);
+    for (size_t i = 0; early->has_liquid && i + 1 < count; i++) {
+        if (frames[i] < early->first + offset || frames[i] + 1 != frames[i + 1]) {
+            continue;
+        }
+        pair->frame = frames[i];
+        pair->before = early_frames_read(early, frames[i], with_velocity);
+        if (pair->before && pair->before->count > 0) {
+            pair->after = early_frames_read(early, frames[i + 1], with_velocity);
+            if (pair->after && pair->after->count > 0) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* A number in (0, 1] that the place alone decides. */
+static double lot_of(Vec3 place)
+{
+    uint32_t bits[3];
+    memcpy(bits, &place, sizeof bits);
+    uint64_t hash = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
+    return (double)((hash >> 11) + 1) * 0x1p-53;
+}
+
+size_t particles_sample(const Particles *particles, bool by_speed, size_t wanted, uint32_t *rows)
+{
+    double *lots = memory_alloc(wanted, sizeof *lots); /* the lowest so far, rising */
+    size_t count = 0;
+    for (size_t row = 0; row < particles->count; row++) {
+        Vec3 place = particles_position(particles, row);
+        double speed = by_speed ? vec3_length(particles_velocity(particles, row)) : 1;
+        if (!vec3_is_finite(place) || !isfinite(speed) || speed == 0) {
+            continue;
+        }
+        double lot = lot_of(place) / speed;
+        if (count == wanted && lot >= lots[count - 1]) {
+            continue;
+        }
+        size_t at = count < wanted ? count++ : count - 1;
+        for (; at > 0 && lots[at - 1] > lot; at--) {
+            lots[at] = lots[at - 1];
+            rows[at] = rows[at - 1];
+        }
+        lots[at] = lot;
+        rows[at] = (uint32_t)row;
+    }
+    free(lots);
+    return count;
+}
+
+size_t early_frames_affordable(const Particles *particles, size_t least, size_t most)
+{
+    size_t affordable = PARTICLE_VISITS / (particles->count + 1);
+    return affordable < least ? least : affordable > most ? most : affordable;
+}
+
+/* Where each id of the map is in a frame. */
+static void locate_ids(const IdMap *map, const Particles *particles, size_t count, uint32_t *found)
+{
+    for (size_t i = 0; i < count; i++) {
+        found[i] = FOLLOW_NO_ROW;
+    }
+    for (size_t row = 0; particles->has_id && row < particles->count; row++) {
+        uint32_t i = id_map_find(map, particles->id[row]);
+        if (i != ID_MAP_ABSENT) {
+            found[i] = found[i] == FOLLOW_NO_ROW ? (uint32_t)row : FOLLOW_REPEATED;
+        }
+    }
+}
+
+static void follow_ids(const FramePair *pair, const uint32_t *rows, size_t count,
+                       uint32_t *partners)
+{
+    uint64_t *ids = memory_alloc(count, sizeof *ids);
+    uint32_t *before = memory_alloc(count, sizeof *before);
+    for (size_t i = 0; i < count; i++) {
+        ids[i] = pair->before->id[rows[i]];
+    }
+    IdMap map = {0};
+    id_map_build(&map, ids, count);
+    locate_ids(&map, pair->before, count, before);
+    locate_ids(&map, pair->after, count, partners);
+    for (size_t i = 0; i < count; i++) {
+        if (before[id_map_find(&map, ids[i])] == FOLLOW_REPEATED) {
+            partners[i] = FOLLOW_REPEATED;
+        }
+    }
+    id_map_free(&map);
+    free(before);
+    free(ids);
+}
+
+void early_frames_follow(const FramePair *pair, Identity identity, const uint32_t *rows,
+                         size_t count, uint32_t *partners)
+{
+    if (identity == IDENTITY_ID && pair->before->has_id) {
+        follow_ids(pair, rows, count, partners);
+        return;
+    }
+    for (size_t i = 0; i < count; i++) {
+        bool lasts = identity == IDENTITY_ROW && rows[i] < pair->after->count;
+        partners[i] = lasts ? rows[i] : FOLLOW_NO_ROW;
+    }
+}
+
+static int compare_doubles(const void *a, const void *b)
+{
+    double first = *(const double *)a;
+    double second = *(const double *)b;
+    return (first > second) - (first < second);
+}
+
+double median_of(double *values, size_t count)
+{
+    qsort(values, count, sizeof *values, compare_doubles);
+    return values[count / 2];
+}

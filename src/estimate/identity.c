@@ -1,0 +1,205 @@
+/* A link between frames is true if particles that share a cell take much the same step. That holds
+ * however fast the liquid moves as a whole, and fails when rows are sorted afresh. */
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "estimate/estimate.h"
+
+enum {
+    SAMPLED_PARTICLES = 2048,
+    FEWEST_COUPLES = 8,
+    /* Some solvers sort their rows only about every 60 frames, so that many are all looked at,
+     * unless they are large. Later frames are looked at only while the liquid has not moved. */
+    WATCHED_FRAMES = 64,
+    WATCHED_PARTICLES = 4000000,
+};
+
+/* In cells: how unlike two neighbours' steps are if the link is false, or leads far away. */
+static const double PARTING = 0.75, LEAP = 4, LEAST_MOTION = 0.01;
+
+typedef struct {
+    uint64_t cell;
+    Vec3 place;
+    uint32_t row;
+} Member;
+
+/* What one pair of frames says of a link. */
+typedef struct {
+    size_t sampled, repeated, lost, moved;
+    size_t couples, parted, leapt;
+} Tally;
+
+/* What all the pairs say. */
+typedef struct {
+    bool broken, resized;
+    int frame; /* the earlier of the pair where it broke, or else where the count changed */
+} Verdict;
+
+static uint64_t cell_of(Vec3 place, double cell_size)
+{
+    double cells[3] = {place.x / cell_size, place.y / cell_size, place.z / cell_size};
+    uint64_t key = 0;
+    for (int axis = 0; axis < 3; axis++) {
+        key = key * 0x9e3779b97f4a7c15U +
+              (uint64_t)(fabs(cells[axis] + 0x1p40) < 0x1p41 ? (int64_t)(cells[axis] + 0x1p40) : 0);
+    }
+    return random_hash(key);
+}
+
+static int compare_members(const void *a, const void *b)
+{
+    const Member *first = a;
+    const Member *second = b;
+    if (first->cell != second->cell) {
+        return first->cell < second->cell ? -1 : 1;
+    }
+    return vec3_compare(first->place, second->place);
+}
+
+/* All the particles of some cells, cell by cell. */
+static Member *sample_cells(const Particles *particles, double cell_size, size_t *count)
+{
+    uint64_t highest = UINT64_MAX / (particles->count / SAMPLED_PARTICLES + 1);
+    size_t capacity = 0;
+    Member *members = memory_reserve(NULL, &capacity, SAMPLED_PARTICLES, sizeof *members);
+    *count = 0;
+    for (size_t row = 0; row < particles->count; row++) {
+        Vec3 place = particles_position(particles, row);
+        uint64_t cell = cell_of(place, cell_size);
+        if (cell <= highest && vec3_is_finite(place)) {
+            RESERVE(members, capacity, *count + 1);
+            members[(*count)++] = (Member){cell, place, (uint32_t)row};
+        }
+    }
+    qsort(members, *count, sizeof *members, compare_members);
+    return members;
+}
+
+static Tally tally_link(const FramePair *pair, Identity identity, double cell_size)
+{
+    Tally tally = {0};
+    Member *members = sample_cells(pair->before, cell_size, &tally.sampled);
+    uint32_t *rows = memory_alloc(tally.sampled, sizeof *rows);
+    uint32_t *partners = memory_alloc(tally.sampled, sizeof *partners);
+    for (size_t i = 0; i < tally.sampled; i++) {
+        rows[i] = members[i].row;
+    }
+    early_frames_follow(pair, identity, rows, tally.sampled, partners);
+    const Member *last = NULL;
+    Vec3 last_step = {0};
+    for (size_t i = 0; i < tally.sampled; i++) {
+        tally.repeated += partners[i] == FOLLOW_REPEATED;
+        tally.lost += partners[i] == FOLLOW_NO_ROW;
+        if (partners[i] >= FOLLOW_REPEATED) {
+            continue;
+        }
+        Vec3 step = vec3_sub(particles_position(pair->after, partners[i]), members[i].place);
+        tally.moved += vec3_length(step) > LEAST_MOTION * cell_size;
+        if (last && last->cell == members[i].cell) {
+            double difference = vec3_length(vec3_sub(step, last_step)) / cell_size;
+            tally.couples++;
+            tally.parted += difference > PARTING;
+            tally.leapt += difference > LEAP;
+        }
+        last = &members[i];
+        last_step = step;
+    }
+    free(partners);
+    free(rows);
+    free(members);
+    return tally;
+}
+
+static bool ids_count_rows(const Particles *particles)
+{
+    for (size_t row = 0; particles->has_id && row < particles->count; row++) {
+        if (particles->id[row] != particles->id[0] + row) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool is_broken(const Tally *tally, const FramePair *pair, Identity identity, bool by_rows)
+{
+    bool resized = pair->before->count != pair->after->count;
+    bool all_new = identity == IDENTITY_ID && tally->lost == tally->sampled &&
+                   tally->sampled >= FEWEST_COUPLES;
+    if (2 * tally->repeated > tally->sampled || all_new) {
+        return true;
+    }
+    if (tally->couples < FEWEST_COUPLES) {
+        return false;
+    }
+    /* When rows are deleted, a few from the end fill the holes. */
+    bool compacted = by_rows && resized && 50 * tally->leapt > tally->couples;
+    return compacted || 3 * tally->parted > (by_rows ? 1 : 2) * tally->couples;
+}
+
+/* With `must_keep_count`, there is no need to look on once the count of particles changes. */
+static Verdict judge(EarlyFrames *early, Identity identity, double cell_size, bool must_keep_count)
+{
+    Verdict verdict = {0};
+    FramePair pair;
+    size_t watched = 0;
+    bool moved = false;
+    for (long offset = 0;
+         (offset <= WATCHED_FRAMES || !moved) && early_frames_pair(early, offset, false, &pair);) {
+        bool by_rows =
+            identity == IDENTITY_ROW || (ids_count_rows(pair.before) && ids_count_rows(pair.after));
+        Tally tally = tally_link(&pair, identity, cell_size);
+        verdict.broken = is_broken(&tally, &pair, identity, by_rows);
+        verdict.resized = pair.before->count != pair.after->count;
+        verdict.frame = pair.frame;
+        /* Ids that do not merely count the rows were written to follow the particles. */
+        if (verdict.broken || !by_rows || (verdict.resized && must_keep_count)) {
+            break;
+        }
+        moved = moved || tally.moved > 0;
+        watched += pair.before->count;
+        offset = (long)pair.frame - early->first;
+        offset += watched < WATCHED_PARTICLES && offset < WATCHED_FRAMES ? 1 : 3 * offset + 4;
+    }
+    return verdict;
+}
+
+Status estimate_identity(EarlyFrames *early, double cell_size, Identity *identity, Bytes *reason)
+{
+    const Particles *first =
+        early->has_liquid ? early_frames_read(early, early->first, true) : NULL;
+    bool has_velocity = first && first->has_velocity;
+    if (!first) {
+        *identity = IDENTITY_ROW;
+        bytes_printf(reason, "there are no particles to link");
+        return STATUS_OK;
+    }
+    if (first->has_id) {
+        Verdict ids = judge(early, IDENTITY_ID, cell_size, false);
+        if (!ids.broken) {
+            *identity = IDENTITY_ID;
+            bytes_printf(reason, "the ids follow the particles");
+            return STATUS_OK;
+        }
+        bytes_printf(reason, "the ids repeat or lose their particles after frame %d", ids.frame);
+    } else {
+        bytes_printf(reason, "there are no ids");
+    }
+    Verdict rows = judge(early, IDENTITY_ROW, cell_size, has_velocity);
+    if (!rows.broken && !(rows.resized && has_velocity)) {
+        *identity = IDENTITY_ROW;
+        bytes_printf(reason, ", and each row follows one particle");
+        return STATUS_OK;
+    }
+    bytes_printf(reason, ", and rows are %s after frame %d",
+                 rows.broken ? "reordered" : "added or deleted", rows.frame);
+    if (!has_velocity) {
+        return status_fail("nothing links particles from frame to frame: %s, and there are no "
+                           "velocities. Export ids or velocities, or name them with input.id_name "
+                           "or input.velocity_name, or set input.identity to go on regardless",
+                           reason->data);
+    }
+    *identity = IDENTITY_NONE;
+    bytes_printf(reason, ", so velocities carry the surface");
+    return STATUS_OK;
+}

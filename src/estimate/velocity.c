@@ -1,0 +1,256 @@
+/* A particle's step from one frame to the next is a factor times its mean velocity. Where ids or
+ * rows give the steps, the factor is their median ratio. Where nothing does, each sampled particle
+ * lists the particles of the next frame that lie along its path, and the factor is the one that
+ * brings the most samples onto one of theirs. */
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "estimate/estimate.h"
+
+enum {
+    FEWEST_SAMPLES = 24,
+    MOST_SAMPLES = 96,
+    MOST_GUESSES = 48, /* for one sample: those nearest along its path */
+    LAST_STEADY_OFFSET = 24,
+};
+
+/* In cells. */
+static const double WIDEST_MISS = 0.2, LONGEST_STEP = 64, LEAST_DRIFT = 0.05;
+/* A true step points along the velocity to within this share of its length. */
+static const double WIDEST_ANGLE = 0.25;
+/* Out of 1. In a liquid of 8 particles a cell, chance scores under 0.1. */
+static const double LEAST_SCORE = 0.25;
+/* Solvers move particles with a velocity that lags by part of a frame, which biases the factor
+ * unless the velocity changes little in that frame. */
+static const double STEADY_CHANGE = 0.1;
+
+/* That a sample became a certain particle of the next frame. */
+typedef struct {
+    double factor;
+    double speed, change; /* of the mean velocity; and the velocity's change, as a share of it */
+    double miss, widest;  /* across the path, and the most that is allowed */
+} Guess;
+
+typedef struct {
+    Guess items[MOST_GUESSES];
+    size_t count;
+} Guesses;
+
+typedef struct {
+    const FramePair *pair;
+    double cell_size;
+    size_t count;
+    uint32_t rows[MOST_SAMPLES];
+    Guesses guesses[MOST_SAMPLES];
+} Samples;
+
+typedef struct {
+    double factor, change; /* a factor of 0 is no fit */
+} Fit;
+
+static bool comes_before(const Guess *a, const Guess *b)
+{
+    if (a->factor != b->factor) {
+        return a->factor < b->factor;
+    }
+    return a->miss != b->miss ? a->miss < b->miss : a->change < b->change;
+}
+
+/* Adds the guess that row `from` became row `to`, if its step lies along the path. */
+static void consider(const FramePair *pair, size_t from, size_t to, double widest, Guesses *guesses)
+{
+    Vec3 step =
+        vec3_sub(particles_position(pair->after, to), particles_position(pair->before, from));
+    Vec3 before = particles_velocity(pair->before, from);
+    Vec3 after = particles_velocity(pair->after, to);
+    Vec3 mean = vec3_scale(vec3_add(before, after), 0.5F);
+    float factor = vec3_dot(step, mean) / vec3_dot(mean, mean);
+    Vec3 across = vec3_step(step, mean, -factor);
+    if (!(factor > 0 && vec3_dot(across, across) < widest * widest)) {
+        return;
+    }
+    double speed = vec3_length(mean);
+    Guess guess = {factor, speed, vec3_length(vec3_sub(after, before)) / speed, vec3_length(across),
+                   fmin(widest, WIDEST_ANGLE * factor * speed)};
+    bool is_full = guesses->count == MOST_GUESSES;
+    if (guess.miss >= guess.widest ||
+        (is_full && !comes_before(&guess, &guesses->items[MOST_GUESSES - 1]))) {
+        return;
+    }
+    size_t at = is_full ? MOST_GUESSES - 1 : guesses->count++;
+    for (; at > 0 && comes_before(&guess, &guesses->items[at - 1]); at--) {
+        guesses->items[at] = guesses->items[at - 1];
+    }
+    guesses->items[at] = guess;
+}
+
+static void guess_unlinked(void *context, size_t begin, size_t end)
+{
+    Samples *samples = context;
+    const FramePair *pair = samples->pair;
+    double reach = LONGEST_STEP * samples->cell_size;
+    for (size_t i = begin; i < end; i++) {
+        Vec3 start = particles_position(pair->before, samples->rows[i]);
+        for (size_t row = 0; row < pair->after->count; row++) {
+            Vec3 step = vec3_sub(particles_position(pair->after, row), start);
+            if (vec3_dot(step, step) < reach * reach) {
+                consider(pair, samples->rows[i], row, WIDEST_MISS * samples->cell_size,
+                         &samples->guesses[i]);
+            }
+        }
+    }
+}
+
+static void guess_linked(Samples *samples, Identity identity)
+{
+    uint32_t partners[MOST_SAMPLES];
+    early_frames_follow(samples->pair, identity, samples->rows, samples->count, partners);
+    for (size_t i = 0; i < samples->count; i++) {
+        if (partners[i] < FOLLOW_REPEATED) {
+            consider(samples->pair, samples->rows[i], partners[i], INFINITY, &samples->guesses[i]);
+        }
+    }
+}
+
+/* The guess that a factor bears out best, or NULL. `score` is 1 for a perfect hit. */
+static const Guess *best_guess(const Guesses *guesses, double factor, double *score)
+{
+    const Guess *best = NULL;
+    *score = 0;
+    for (const Guess *guess = guesses->items; guess < guesses->items + guesses->count; guess++) {
+        double along = (guess->factor - factor) * guess->speed;
+        double own = 1 - sqrt(along * along + guess->miss * guess->miss) / guess->widest;
+        if (own > *score) {
+            best = guess;
+            *score = own;
+        }
+    }
+    return best;
+}
+
+static double mean_score(const Samples *samples, double factor)
+{
+    double total = 0;
+    for (size_t i = 0; i < samples->count; i++) {
+        double score = 0;
+        best_guess(&samples->guesses[i], factor, &score);
+        total += score;
+    }
+    return total / (double)samples->count;
+}
+
+static Fit fit_guesses(const Samples *samples)
+{
+    double best_factor = 0;
+    double best_score = LEAST_SCORE;
+    for (size_t i = 0; i < samples->count && i < FEWEST_SAMPLES; i++) {
+        for (size_t j = 0; j < samples->guesses[i].count; j++) {
+            double factor = samples->guesses[i].items[j].factor;
+            double score = mean_score(samples, factor);
+            if (score > best_score) {
+                best_factor = factor;
+                best_score = score;
+            }
+        }
+    }
+    double factors[MOST_SAMPLES];
+    double changes[MOST_SAMPLES];
+    size_t hits = 0;
+    for (size_t i = 0; i < samples->count && best_factor > 0; i++) {
+        double score = 0;
+        const Guess *guess = best_guess(&samples->guesses[i], best_factor, &score);
+        if (guess) {
+            factors[hits] = guess->factor;
+            changes[hits++] = guess->change;
+        }
+    }
+    return hits > 0 ? (Fit){median_of(factors, hits), median_of(changes, hits)} : (Fit){0};
+}
+
+static Fit fit_particles(const FramePair *pair, double cell_size, Identity identity)
+{
+    Samples *samples = memory_zeroed(1, sizeof *samples);
+    samples->pair = pair;
+    samples->cell_size = cell_size;
+    size_t wanted = early_frames_affordable(pair->after, FEWEST_SAMPLES, MOST_SAMPLES);
+    samples->count = particles_sample(pair->before, true, wanted, samples->rows);
+    if (identity == IDENTITY_NONE) {
+        parallel_for(samples->count, 1, guess_unlinked, samples);
+    } else {
+        guess_linked(samples, identity);
+    }
+    Fit fit = fit_guesses(samples);
+    free(samples);
+    return fit;
+}
+
+/* The mean of three columns about `centre`, without outliers beyond `reach`. It is summed in fixed
+ * point, where the order of the rows cannot matter. */
+static Vec3 mean_about(float *const columns[3], size_t count, Vec3 centre, double reach)
+{
+    int64_t sums[3] = {0};
+    size_t kept = 0;
+    for (size_t row = 0; row < count; row++) {
+        Vec3 offset = vec3_sub((Vec3){columns[0][row], columns[1][row], columns[2][row]}, centre);
+        if (vec3_length(offset) < reach) {
+            sums[0] += (int64_t)(offset.x / reach * 0x1p30);
+            sums[1] += (int64_t)(offset.y / reach * 0x1p30);
+            sums[2] += (int64_t)(offset.z / reach * 0x1p30);
+            kept++;
+        }
+    }
+    return vec3_scale((Vec3){(float)sums[0], (float)sums[1], (float)sums[2]},
+                      (float)(reach * 0x1p-30 / (double)kept));
+}
+
+/* For liquid that is sampled afresh in each frame: its centre moves at its mean velocity. */
+static double fit_centre(const FramePair *pair, double cell_size)
+{
+    uint32_t row = 0;
+    double growth = (double)pair->after->count / (double)pair->before->count;
+    if (fabs(growth - 1) > 0.02 || particles_sample(pair->before, true, 1, &row) == 0) {
+        return 0;
+    }
+    Vec3 centre = particles_position(pair->before, row);
+    double fastest = 100 * vec3_length(particles_velocity(pair->before, row));
+    Vec3 step = {0};
+    Vec3 mean = {0};
+    for (int i = 0; i < 2; i++) {
+        const Particles *frame = i == 0 ? pair->before : pair->after;
+        float *const places[] = {frame->x, frame->y, frame->z};
+        float *const velocities[] = {frame->vx, frame->vy, frame->vz};
+        step = vec3_step(step, mean_about(places, frame->count, centre, 4096 * cell_size),
+                         i == 0 ? -1 : 1);
+        mean = vec3_step(mean, mean_about(velocities, frame->count, (Vec3){0}, fastest), 0.5F);
+    }
+    float factor = vec3_dot(step, mean) / vec3_dot(mean, mean);
+    double length = vec3_length(step);
+    bool is_clear = factor > 0 && length > LEAST_DRIFT * cell_size &&
+                    vec3_length(vec3_step(step, mean, -factor)) < WIDEST_ANGLE * length;
+    return is_clear ? factor : 0;
+}
+
+double estimate_step_factor(EarlyFrames *early, double cell_size, Identity identity, int *frame)
+{
+    Fit best = {0, INFINITY};
+    FramePair pair;
+    for (long offset = 0; best.change > STEADY_CHANGE &&
+                          (offset <= LAST_STEADY_OFFSET || best.factor == 0) &&
+                          early_frames_pair(early, offset, true, &pair);) {
+        if (!pair.before->has_velocity) {
+            break;
+        }
+        Fit fit = pair.after->has_velocity ? fit_particles(&pair, cell_size, identity) : (Fit){0};
+        if (fit.factor == 0 && pair.after->has_velocity && identity == IDENTITY_NONE) {
+            fit = (Fit){fit_centre(&pair, cell_size), 2}; /* any fit of particles is better */
+        }
+        if (fit.factor > 0 && fit.change < best.change) {
+            best = fit;
+            *frame = pair.frame;
+        }
+        offset = (long)pair.frame - early->first;
+        offset += offset > 0 ? offset : 12;
+    }
+    return best.factor;
+}

@@ -1,0 +1,88 @@
+#include "files/mesh_frames.h"
+
+#include <pthread.h>
+#include <stdio.h>
+#include <sys/stat.h>
+#include <unistd.h>
+#include <xxhash.h>
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "files/pattern.h"
+#include "files/source.h"
+#include "geometry/obstacle.h"
+
+enum {
+    MAX_DIGITS = 10,
+    REMEMBERED_FILES = 16384,
+};
+
+/* Hashes of contents, each in the slot that its file's stamp picks. */
+static struct {
+    uint64_t stamp, digest;
+} remembered[REMEMBERED_FILES];
+static pthread_mutex_t remembered_lock = PTHREAD_MUTEX_INITIALIZER;
+
+bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX])
+{
+    if (pattern_width(pattern) == 0) {
+        snprintf(path, PATH_MAX, "%s", pattern);
+        return true;
+    }
+    for (int digits = 0; digits <= MAX_DIGITS; digits++) {
+        pattern_path(pattern, (PatternMatch){frame, digits}, path, PATH_MAX);
+        if (access(path, F_OK) == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint64_t hash_contents(const char *path)
+{
+    Scratch *scratch = scratch_acquire();
+    Span contents;
+    bool read = source_load(path, scratch, &contents) == STATUS_OK;
+    uint64_t digest = read ? XXH3_64bits(contents.data, contents.size) : 0;
+    scratch_release(scratch);
+    return digest;
+}
+
+/* 0 for a file that cannot be read. */
+static uint64_t file_digest(const char *path)
+{
+    struct stat facts;
+    if (stat(path, &facts) != 0) {
+        return 0;
+    }
+    const uint64_t marks[] = {facts.st_dev, facts.st_ino, (uint64_t)facts.st_size,
+                              (uint64_t)facts.st_ctim.tv_sec, (uint64_t)facts.st_ctim.tv_nsec};
+    uint64_t stamp = XXH3_64bits(marks, sizeof marks);
+    size_t slot = stamp % REMEMBERED_FILES;
+    pthread_mutex_lock(&remembered_lock);
+    if (remembered[slot].stamp != stamp || remembered[slot].digest == 0) {
+        remembered[slot].stamp = stamp;
+        remembered[slot].digest = hash_contents(path);
+    }
+    uint64_t digest = remembered[slot].digest;
+    pthread_mutex_unlock(&remembered_lock);
+    return digest;
+}
+
+uint64_t obstacles_digest(const ObstacleList *obstacles, int first, int last)
+{
+    uint64_t digest = 0;
+    for (size_t i = 0; i < obstacles->count; i++) {
+        if (obstacles->items[i].shape != SHAPE_MESH) {
+            continue;
+        }
+        const char *pattern = obstacles->items[i].file;
+        int end = pattern_width(pattern) > 0 ? last : first;
+        for (int frame = first; frame <= end; frame++) {
+            char path[PATH_MAX];
+            bool found = mesh_frame_path(pattern, frame, path);
+            digest = random_hash(digest + 1) ^ (found ? file_digest(path) : 0);
+        }
+    }
+    return digest;
+}

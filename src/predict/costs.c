@@ -1,0 +1,173 @@
+#include "predict/costs.h"
+
+#include <math.h>
+
+#include "base/memory.h"
+#include "pipeline/seam.h"
+
+/* Assumed for a shot that was timed without any seam. */
+static const double usual_seam_frame = 0.15;
+
+void measurements_add_chunk(Measurements *measured, TimedChunk chunk)
+{
+    RESERVE(measured->chunks, measured->chunk_capacity, measured->chunk_count + 1);
+    measured->chunks[measured->chunk_count++] = chunk;
+}
+
+void measurements_add_seam(Measurements *measured, TimedSeam seam)
+{
+    RESERVE(measured->seams, measured->seam_capacity, measured->seam_count + 1);
+    measured->seams[measured->seam_count++] = seam;
+}
+
+void measurements_free(Measurements *measured)
+{
+    free(measured->chunks);
+    free(measured->seams);
+    *measured = (Measurements){0};
+}
+
+static int index_in_shot(const Costs *costs, long frame)
+{
+    long index = frame - costs->first;
+    return index < 0 ? 0 : index > costs->count ? costs->count : (int)index;
+}
+
+static bool holds(const Costs *costs, int first, long count)
+{
+    return first >= costs->first && first + count <= (long)costs->first + costs->count;
+}
+
+double costs_of_frames(const Costs *costs, int first, int count)
+{
+    if (count <= 0) {
+        return 0;
+    }
+    return costs->before[index_in_shot(costs, (long)first + count)] -
+           costs->before[index_in_shot(costs, first)];
+}
+
+/* The frame at `start` is sampled afresh, so it is no ordinary one even in chunk 0. */
+static int first_ordinary(int start, int first)
+{
+    return first > start ? first : start + 1;
+}
+
+double costs_of_chunk(const Costs *costs, const Chunk *chunk)
+{
+    int first = first_ordinary(chunk->start, chunk->first);
+    return costs->first_frame * costs_of_frames(costs, chunk->start, 1) +
+           costs->warmup_frame *
+               costs_of_frames(costs, chunk->start + 1, first - chunk->start - 1) +
+           costs_of_frames(costs, first, chunk->last - first + 1);
+}
+
+double costs_of_seam(const Costs *costs, TimedSeam seam)
+{
+    return costs->seam_frame * costs_of_frames(costs, seam.first, seam.count);
+}
+
+TimedSeam costs_seam_frames(const Shot *shot, const Chunk *chunks, int seam)
+{
+    return (TimedSeam){.first = chunks[seam_inputs(shot, chunks, seam).from_chunk + 1].first,
+                       .count = seam_cost_frames(shot, chunks, seam)};
+}
+
+static double ordinary_frame_seconds(const TimedChunk *chunk)
+{
+    int frames = chunk->last - first_ordinary(chunk->start, chunk->first) + 1;
+    if (frames < 1) {
+        return chunk->seconds;
+    }
+    return (chunk->seconds - fmax(chunk->warmup_seconds, chunk->first_frame_seconds)) / frames;
+}
+
+/* Fills in the frames whose cost is 0, of which there must be fewer than `count`. */
+static void interpolate(double *seconds, int count)
+{
+    int known = -1;
+    for (int i = 0; i < count; i++) {
+        if (seconds[i] == 0) {
+            continue;
+        }
+        double from = seconds[known < 0 ? i : known];
+        for (int gap = known + 1; gap < i; gap++) {
+            seconds[gap] = from + (seconds[i] - from) * (gap - known) / (i - known);
+        }
+        known = i;
+    }
+    for (int i = known + 1; i < count; i++) {
+        seconds[i] = seconds[i - 1];
+    }
+}
+
+static void fit_openings(Costs *costs, const Measurements *measured)
+{
+    double first_timed = 0;
+    double first_usual = 0;
+    double warmup_timed = 0;
+    double warmup_usual = 0;
+    for (size_t i = 0; i < measured->chunk_count; i++) {
+        const TimedChunk *chunk = &measured->chunks[i];
+        int rest = chunk->first - chunk->start - 1;
+        if (!holds(costs, chunk->start, rest + 2L)) {
+            continue;
+        }
+        first_timed += chunk->first_frame_seconds;
+        first_usual += costs_of_frames(costs, chunk->start, 1);
+        if (rest > 0) {
+            warmup_timed += fmax(0, chunk->warmup_seconds - chunk->first_frame_seconds);
+            warmup_usual += costs_of_frames(costs, chunk->start + 1, rest);
+        }
+    }
+    costs->first_frame = first_usual > 0 ? first_timed / first_usual : 1;
+    costs->warmup_frame = warmup_usual > 0 ? warmup_timed / warmup_usual : 1;
+}
+
+static void fit_seams(Costs *costs, const Measurements *measured)
+{
+    double timed = 0;
+    double usual = 0;
+    for (size_t i = 0; i < measured->seam_count; i++) {
+        TimedSeam seam = measured->seams[i];
+        if (holds(costs, seam.first, seam.count)) {
+            timed += seam.seconds;
+            usual += costs_of_frames(costs, seam.first, seam.count);
+        }
+    }
+    costs->seam_frame = usual > 0 ? timed / usual : usual_seam_frame;
+}
+
+Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
+{
+    *costs = (Costs){.first = frames.first, .count = frames.last - frames.first + 1};
+    costs->before = memory_zeroed((size_t)costs->count + 1, sizeof *costs->before);
+    double *seconds = costs->before + 1;
+    for (size_t i = 0; i < measured->chunk_count; i++) {
+        const TimedChunk *chunk = &measured->chunks[i];
+        double each = ordinary_frame_seconds(chunk);
+        int end = each > 0 ? index_in_shot(costs, chunk->last + 1L) : 0;
+        for (int frame = index_in_shot(costs, chunk->first); frame < end; frame++) {
+            costs->timed_frames += seconds[frame] == 0;
+            seconds[frame] = each;
+        }
+    }
+    if (costs->timed_frames == 0) {
+        costs_free(costs);
+        return status_fail("no whole chunk within frames %d-%d was timed", frames.first,
+                           frames.last);
+    }
+    interpolate(seconds, costs->count);
+    for (int frame = 0; frame < costs->count; frame++) {
+        seconds[frame] += costs->before[frame];
+    }
+    fit_openings(costs, measured);
+    fit_seams(costs, measured);
+    return STATUS_OK;
+}
+
+void costs_free(Costs *costs)
+{
+    free(costs->before);
+    *costs = (Costs){0};
+}

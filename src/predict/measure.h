@@ -1,0 +1,24 @@
+/* Three ways to learn what a shot's frames cost. None writes anything. */
+#pragma once
+
+#include "batch/open_shot.h"
+#include "predict/costs.h"
+
+/* From the file that `run --timings` wrote, for this shot or one like it. */
+Status measure_from_timings(Measurements *measured, const Shot *shot, const char *path);
+/* From the times that the store's parts record. False, with nothing added, unless they cover half
+ * the shot and were made with its settings. The length of its chunks may differ. */
+bool measure_from_parts(Measurements *measured, const OpenShot *opened);
+/* By computing short stretches of frames, spread over the shot, on this process's threads. */
+Status measure_by_sampling(Measurements *measured, const OpenShot *opened);
+
+/* What could not be timed without writing is put at these rates (docs/scaling.md). */
+static inline double measure_assume_writing(double points)
+{
+    return points * 60e-9;
+}
+
+static inline double measure_assume_publishing(double points)
+{
+    return points * 60e-9;
+}

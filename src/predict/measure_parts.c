@@ -1,0 +1,98 @@
+#include "predict/measure.h"
+
+#include "base/disk.h"
+#include "base/memory.h"
+#include "plan/plan.h"
+#include "runtime/ranks.h"
+#include "store/chunk_parts.h"
+
+/* The shot that the parts were made for, if its frames cost what this shot's do. */
+static bool load_earlier(const Shot *shot, Shot *earlier)
+{
+    char *path = parts_plan_path(shot->output.store);
+    Bytes text = {0};
+    bool loaded = disk_read_whole(path, &text) && shot_parse(earlier, text.data, path) == STATUS_OK;
+    bytes_free(&text);
+    free(path);
+    Shot recut = *shot;
+    recut.chunks = earlier->chunks;
+    return loaded && earlier->input.frames.given &&
+           shot_fingerprint(&recut, SCOPE_SURFACE) == shot_fingerprint(earlier, SCOPE_SURFACE) &&
+           shot_fingerprint(&recut, SCOPE_WAVES) == shot_fingerprint(earlier, SCOPE_WAVES);
+}
+
+/* Gives the frames that it added, and adds their points to `*points`. */
+static int add_chunk(Measurements *measured, const Shot *earlier, const Chunk *chunk,
+                     double *points)
+{
+    Part *part = NULL;
+    if (parts_open_keyed(&part, earlier->output.store, PART_SURFACE, chunk->index,
+                         key_of_surface(earlier, chunk)) != STATUS_OK) {
+        return 0;
+    }
+    const PartHeader *header = part_header(part);
+    measured->threads = measured->threads > 0 ? measured->threads : (int)header->threads;
+    bool is_comparable = header->threads == measured->threads;
+    if (is_comparable) {
+        measurements_add_chunk(measured, (TimedChunk){chunk->start, chunk->first, chunk->last,
+                                                      header->seconds, header->warmup_seconds,
+                                                      header->first_frame_seconds});
+        for (int frame = chunk->first; frame <= chunk->last; frame++) {
+            const Block *block = part_find(part, BLOCK_SURFACE, frame);
+            *points += block ? (double)block->count : 0;
+        }
+    }
+    part_close(part);
+    return is_comparable ? chunk->last - chunk->first + 1 : 0;
+}
+
+static void add_seam(Measurements *measured, const Shot *earlier, const Chunk *chunks, int seam)
+{
+    Part *part = NULL;
+    if (parts_open(&part, earlier->output.store, PART_SEAM, seam) == STATUS_OK &&
+        part_header(part)->threads == measured->threads) {
+        TimedSeam timed = costs_seam_frames(earlier, chunks, seam);
+        timed.seconds = part_header(part)->seconds;
+        measurements_add_seam(measured, timed);
+    }
+    part_close(part);
+}
+
+static bool add_parts(Measurements *measured, const OpenShot *opened, const Shot *earlier)
+{
+    FrameRange wanted = opened->shot.input.frames;
+    Shot moved = *earlier; /* its folder may have been renamed since */
+    moved.output.store = opened->shot.output.store;
+    int count = 0;
+    Chunk *chunks = plan_chunks(&moved, &count);
+    size_t frames = 0;
+    double points = 0;
+    for (int i = 0; i < count; i++) {
+        if (chunks[i].last >= wanted.first && chunks[i].first <= wanted.last) {
+            frames += (size_t)add_chunk(measured, &moved, &chunks[i], &points);
+        }
+        if (i > 0) {
+            add_seam(measured, &moved, chunks, i);
+        }
+    }
+    free(chunks);
+    if (2 * frames < open_shot_frame_count(opened)) {
+        return false;
+    }
+    measured->publish_seconds = measure_assume_publishing(points / (double)frames);
+    return true;
+}
+
+bool measure_from_parts(Measurements *measured, const OpenShot *opened)
+{
+    Shot earlier = {0};
+    *measured =
+        (Measurements){.source = COSTS_FROM_PARTS, .startup_seconds = ranks_elapsed(), .ranks = 1};
+    bool found = opened->resumed && load_earlier(&opened->shot, &earlier) &&
+                 add_parts(measured, opened, &earlier);
+    shot_free(&earlier);
+    if (!found) {
+        measurements_free(measured);
+    }
+    return found;
+}

@@ -1,0 +1,172 @@
+#include "predict/measure.h"
+
+#include <limits.h>
+#include <math.h>
+#include <string.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "plan/plan.h"
+#include "settings/yaml_tree.h"
+
+enum {
+    MOST_FRAME = INT_MAX / 2,
+    MOST_FRAMES = 10000000
+};
+
+typedef struct {
+    Measurements *measured;
+    Shot shot; /* a shallow copy, with the frames and the chunk length of the timed run */
+    int frame_count;
+    Chunk *chunks; /* NULL unless that run computed chunk 0, which tells how it was cut */
+    int chunk_count;
+    double frames, points; /* that its chunks gave */
+} Reading;
+
+typedef Status ReadTask(Reading *reading, const YamlNode *task, double seconds);
+
+/* JSON is YAML, so the shot file's parser reads it. */
+static Status take_number(const YamlNode *map, const char *key, double low, double high,
+                          double *value)
+{
+    const YamlNode *node = yaml_find(map, key);
+    if (!node || node->kind != NODE_SCALAR ||
+        !text_to_number(node->text, strlen(node->text), value) ||
+        !(*value >= low && *value <= high)) {
+        return yaml_fail(node ? node : map, "`%s` must be a number from %.10g to %.10g", key, low,
+                         high);
+    }
+    return STATUS_OK;
+}
+
+static Status take_integer(const YamlNode *map, const char *key, int low, int high, int *value)
+{
+    double number = 0;
+    TRY(take_number(map, key, low, high, &number));
+    *value = (int)number;
+    return STATUS_OK;
+}
+
+static Status take_seconds(const YamlNode *map, const char *key, double *seconds)
+{
+    return take_number(map, key, 0, 1e9, seconds);
+}
+
+static Status take_list(const YamlNode *map, const char *key, const YamlNode **list)
+{
+    *list = yaml_find(map, key);
+    if (!*list || (*list)->kind != NODE_LIST) {
+        return yaml_fail(map, "there is no list of `%s`: give a file from `run --timings`", key);
+    }
+    return STATUS_OK;
+}
+
+static bool says(const YamlNode *map, const char *key, const char *text)
+{
+    const YamlNode *node = yaml_find(map, key);
+    return node && node->kind == NODE_SCALAR && strcmp(node->text, text) == 0;
+}
+
+static Status read_chunk(Reading *reading, const YamlNode *task, double seconds)
+{
+    TimedChunk timed = {.seconds = seconds};
+    double frames = 0;
+    double points = 0;
+    int warmup = 0;
+    TRY(take_integer(task, "first", -MOST_FRAME, MOST_FRAME, &timed.first));
+    TRY(take_integer(task, "last", timed.first, MOST_FRAME, &timed.last));
+    TRY(take_number(task, "frames", 0, MOST_FRAMES, &frames));
+    TRY(take_number(task, "points", 0, 1e18, &points));
+    TRY(take_integer(task, "warmup_frames", 0, MOST_FRAMES, &warmup));
+    TRY(take_seconds(task, "warmup_seconds", &timed.warmup_seconds));
+    TRY(take_seconds(task, "first_frame_seconds", &timed.first_frame_seconds));
+    timed.start = timed.first - warmup;
+    reading->frames += frames;
+    reading->points += points;
+    /* A chunk that went on from a checkpoint has no first frame. */
+    if (timed.first_frame_seconds > 0) {
+        measurements_add_chunk(reading->measured, timed);
+    }
+    if (says(task, "index", "0") && !reading->chunks) {
+        Shot *shot = &reading->shot;
+        shot->input.frames =
+            (FrameRange){true, timed.first, timed.first + reading->frame_count - 1};
+        shot->chunks.frames = timed.last - timed.first + 1;
+        reading->chunks = plan_chunks(shot, &reading->chunk_count);
+    }
+    return STATUS_OK;
+}
+
+static Status read_seam(Reading *reading, const YamlNode *task, double seconds)
+{
+    int seam = 0;
+    TRY(take_integer(task, "index", 1, reading->chunk_count - 1, &seam));
+    TimedSeam timed = costs_seam_frames(&reading->shot, reading->chunks, seam);
+    timed.seconds = seconds;
+    measurements_add_seam(reading->measured, timed);
+    return STATUS_OK;
+}
+
+static Status read_publishing(Reading *reading, const YamlNode *task, double seconds)
+{
+    (void)task;
+    double *each = &reading->measured->publish_seconds;
+    *each = fmax(*each, seconds / reading->frame_count);
+    return STATUS_OK;
+}
+
+static Status read_tasks(Reading *reading, const YamlNode *ranks, const char *kind, ReadTask *read)
+{
+    for (size_t rank = 0; rank < ranks->count; rank++) {
+        const YamlNode *tasks = NULL;
+        TRY(take_list(&ranks->items[rank], "tasks", &tasks));
+        for (size_t i = 0; i < tasks->count; i++) {
+            const YamlNode *task = &tasks->items[i];
+            double start = 0;
+            double end = 0;
+            if (says(task, "kind", kind) && says(task, "status", "done")) {
+                TRY(take_seconds(task, "start", &start));
+                TRY(take_number(task, "end", start, 1e9, &end));
+                TRY(read(reading, task, end - start));
+            }
+        }
+    }
+    return STATUS_OK;
+}
+
+static Status read_run(Reading *reading, const YamlNode *root)
+{
+    Measurements *measured = reading->measured;
+    const YamlNode *ranks = NULL;
+    TRY(take_list(root, "ranks", &ranks));
+    if (!says(root, "format_version", "1")) {
+        return yaml_fail(root, "these timings are from another version of catspaw");
+    }
+    TRY(take_integer(root, "threads", 1, INT_MAX, &measured->threads));
+    TRY(take_integer(root, "shot_frames", 1, MOST_FRAMES, &reading->frame_count));
+    TRY(take_seconds(root, "startup_seconds", &measured->startup_seconds));
+    measured->ranks = (int)ranks->count;
+    TRY(read_tasks(reading, ranks, "chunk", read_chunk));
+    if (reading->chunks) {
+        TRY(read_tasks(reading, ranks, "seam", read_seam));
+    }
+    TRY(read_tasks(reading, ranks, "publish", read_publishing));
+    if (measured->publish_seconds == 0 && reading->frames > 0) {
+        measured->publish_seconds = measure_assume_publishing(reading->points / reading->frames);
+    }
+    return STATUS_OK;
+}
+
+Status measure_from_timings(Measurements *measured, const Shot *shot, const char *path)
+{
+    Reading reading = {.measured = measured, .shot = *shot};
+    YamlNode root = {0};
+    measured->source = COSTS_FROM_TIMINGS;
+    Status status = yaml_tree_load(&root, path);
+    if (status == STATUS_OK) {
+        status = read_run(&reading, &root);
+    }
+    yaml_tree_free(&root);
+    free(reading.chunks);
+    return status;
+}

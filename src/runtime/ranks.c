@@ -1,0 +1,295 @@
+#include "runtime/ranks.h"
+
+#include <hdf5.h>
+#include <limits.h>
+#include <mpi.h>
+#include <omp.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <time.h>
+#include <unistd.h>
+
+#include "base/timer.h"
+#include "runtime/stop.h"
+
+static int self, total = 1;
+static bool has_mpi;
+static double started;
+
+static long number_in(const char *variable)
+{
+    const char *text = getenv(variable);
+    return text ? strtol(text, NULL, 10) : 0;
+}
+
+static bool launched_with_others(void)
+{
+    /* mpirun comes first, since inside a SLURM job it inherits the variables of its own step. */
+    static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
+    for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
+        if (number_in(sizes[i]) > 0) {
+            return number_in(sizes[i]) > 1;
+        }
+    }
+    return getenv("PMIX_RANK") != NULL;
+}
+
+/* Whatever the user has set stays. */
+static void choose_open_mpi_defaults(void)
+{
+    /* We use no shared file pointers, and after a kill they leave lock files or a semaphore that
+     * hangs the next job. */
+    setenv("OMPI_MCA_sharedfp", "^sm,lockedfile", 0);
+    /* Probing network fabrics takes most of MPI_Init's time, and one node needs none. */
+    long size = number_in("OMPI_COMM_WORLD_SIZE");
+    if (size > 0 && size == number_in("OMPI_COMM_WORLD_LOCAL_SIZE") && !getenv("OMPI_MCA_pml") &&
+        !getenv("OMPI_MCA_btl") && !getenv("OMPI_MCA_mtl")) {
+        setenv("OMPI_MCA_pml", "ob1", 0);
+        setenv("OMPI_MCA_btl", "self,vader", 0);
+    }
+}
+
+/* Left alone, each of mpirun's ranks would start a thread for every core that it may use, and ranks
+ * that share those cores would spend their time waiting for each other's threads. */
+static void share_cores(void)
+{
+    long neighbours = number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
+    if (neighbours > 1 && !getenv("OMP_NUM_THREADS")) {
+        long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
+        if (share < omp_get_max_threads()) {
+            omp_set_num_threads(share > 1 ? (int)share : 1);
+        }
+    }
+}
+
+Status ranks_start(int *argc, char ***argv)
+{
+    started = timer_now();
+    stop_catch_signals();
+    /* HDF5 crashes in its own shutdown after a close has failed, as on a full disk. It arranges
+     * that shutdown with atexit, and with MPI_Finalize if MPI was started before it. */
+    H5dont_atexit();
+    if (!launched_with_others()) {
+        return STATUS_OK;
+    }
+    H5open();
+    choose_open_mpi_defaults();
+    int provided = 0;
+    if (MPI_Init_thread(argc, argv, MPI_THREAD_SERIALIZED, &provided) != MPI_SUCCESS) {
+        return status_fail("cannot start MPI");
+    }
+    has_mpi = true;
+    MPI_Comm_rank(MPI_COMM_WORLD, &self);
+    MPI_Comm_size(MPI_COMM_WORLD, &total);
+    share_cores();
+    double elapsed = ranks_elapsed();
+    MPI_Bcast(&elapsed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
+    started = timer_now() - elapsed;
+    if (provided < MPI_THREAD_SERIALIZED) {
+        return status_fail("this MPI library lacks MPI_THREAD_SERIALIZED; use one built with it");
+    }
+    return STATUS_OK;
+}
+
+void ranks_finish(void)
+{
+    if (has_mpi) {
+        fflush(NULL);
+        ranks_agree(STATUS_OK);
+        MPI_Finalize();
+        has_mpi = false;
+    }
+}
+
+_Noreturn void ranks_abort(void)
+{
+    fflush(NULL);
+    if (has_mpi) {
+        MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
+    }
+    _Exit(STATUS_FAILED);
+}
+
+int ranks_self(void)
+{
+    return self;
+}
+
+int ranks_count(void)
+{
+    return total;
+}
+
+double ranks_elapsed(void)
+{
+    return timer_now() - started;
+}
+
+void ranks_doze(double since)
+{
+    /* So a wait is prolonged by an eighth at most, and a long one costs next to nothing. */
+    double seconds = (timer_now() - since) / 8;
+    seconds = seconds < 2e-5 ? 2e-5 : seconds > 2e-3 ? 2e-3 : seconds;
+    nanosleep(&(struct timespec){.tv_nsec = (long)(seconds * 1e9)}, NULL);
+}
+
+/* Each call into MPI moves a transfer only one step on, so poll in bursts. */
+enum {
+    POLLS_IN_A_BURST = 8
+};
+
+/* NOLINTBEGIN(clang-analyzer-optin.mpi.MPI-Checker): it loses the wait behind this loop. */
+static void await(MPI_Request *request)
+{
+    double since = timer_now();
+    for (int done = 0, polls = 1; !done; polls++) {
+        MPI_Request_get_status(*request, &done, MPI_STATUS_IGNORE);
+        if (!done && polls % POLLS_IN_A_BURST == 0) {
+            ranks_doze(since);
+        }
+    }
+    MPI_Wait(request, MPI_STATUS_IGNORE);
+}
+
+static int as_count(size_t size)
+{
+    if (size > INT_MAX) {
+        fprintf(stderr, "catspaw: a message of %zu bytes is too large for MPI\n", size);
+        ranks_abort();
+    }
+    return (int)size;
+}
+
+static void broadcast_from(int root, void *data, size_t size)
+{
+    MPI_Request request;
+    MPI_Ibcast(data, as_count(size), MPI_BYTE, root, MPI_COMM_WORLD, &request);
+    await(&request);
+}
+
+static int severity(Status status)
+{
+    return status == STATUS_OK ? 0 : status == STATUS_STOPPED ? 1 : status == STATUS_FAILED ? 2 : 3;
+}
+
+Status ranks_agree(Status status)
+{
+    if (total == 1) {
+        return status;
+    }
+    int worst[2] = {severity(status), self};
+    MPI_Request request;
+    MPI_Iallreduce(MPI_IN_PLACE, worst, 1, MPI_2INT, MPI_MAXLOC, MPI_COMM_WORLD, &request);
+    await(&request);
+    if (worst[0] == 0) {
+        return STATUS_OK;
+    }
+    Outcome outcome = {0};
+    outcome_keep(&outcome, status);
+    broadcast_from(worst[1], &outcome, sizeof outcome);
+    return outcome_raise(&outcome);
+}
+
+void ranks_broadcast(Bytes *bytes)
+{
+    if (total == 1) {
+        return;
+    }
+    size_t size = bytes->size;
+    broadcast_from(0, &size, sizeof size);
+    bytes->size = 0;
+    broadcast_from(0, bytes_extend(bytes, size), size);
+}
+
+void ranks_sum(uint64_t *values, size_t count)
+{
+    if (total > 1) {
+        MPI_Request request;
+        MPI_Iallreduce(MPI_IN_PLACE, values, as_count(count), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD,
+                       &request);
+        await(&request);
+    }
+}
+
+void ranks_gather(const void *own, size_t size, void *all)
+{
+    if (total == 1) {
+        memcpy(all, own, size);
+        return;
+    }
+    MPI_Request request;
+    int count = as_count(size);
+    MPI_Igather(own, count, MPI_BYTE, all, count, MPI_BYTE, 0, MPI_COMM_WORLD, &request);
+    await(&request);
+}
+
+void ranks_send(int to, Channel channel, const void *data, size_t size)
+{
+    MPI_Request request;
+    MPI_Isend(data, as_count(size), MPI_BYTE, to, (int)channel, MPI_COMM_WORLD, &request);
+    await(&request);
+}
+
+int ranks_poll(int from, Channel channel, Bytes *message)
+{
+    int found = 0;
+    MPI_Status envelope;
+    /* A probe looks at what has arrived before it fetches more, so one alone can miss a message. */
+    for (int probe = 0; probe < 2 && !found; probe++) {
+        MPI_Iprobe(from == RANKS_ANY ? MPI_ANY_SOURCE : from, (int)channel, MPI_COMM_WORLD, &found,
+                   &envelope);
+    }
+    if (!found) {
+        return -1;
+    }
+    int size = 0;
+    MPI_Get_count(&envelope, MPI_BYTE, &size);
+    message->size = 0;
+    MPI_Request request;
+    MPI_Irecv(bytes_extend(message, (size_t)size), size, MPI_BYTE, envelope.MPI_SOURCE,
+              (int)channel, MPI_COMM_WORLD, &request);
+    await(&request);
+    return envelope.MPI_SOURCE;
+}
+
+int ranks_receive(int from, Channel channel, Bytes *message)
+{
+    for (double since = timer_now();; ranks_doze(since)) {
+        int sender = ranks_poll(from, channel, message);
+        if (sender >= 0) {
+            return sender;
+        }
+    }
+}
+
+/* Sends `out` to the rank `distance` above, and takes `in` from the one as far below. */
+static bool shift_up(const Bytes *out, int distance, Bytes *in)
+{
+    MPI_Request request;
+    int to = self < total - distance ? self + distance : MPI_PROC_NULL;
+    MPI_Isend(out->data, as_count(out->size), MPI_BYTE, to, CHANNEL_SCAN, MPI_COMM_WORLD, &request);
+    bool receives = self >= distance;
+    if (receives) {
+        ranks_receive(self - distance, CHANNEL_SCAN, in);
+    }
+    await(&request);
+    return receives;
+}
+
+/* NOLINTEND(clang-analyzer-optin.mpi.MPI-Checker) */
+
+void ranks_scan(Bytes *value, RanksCombine *combine)
+{
+    Bytes earlier = {0};
+    for (int distance = 1; distance < total; distance *= 2) {
+        if (shift_up(value, distance, &earlier)) {
+            combine(&earlier, value);
+        }
+    }
+    if (total > 1) {
+        shift_up(value, 1, &earlier);
+    }
+    bytes_free(value);
+    *value = earlier;
+}

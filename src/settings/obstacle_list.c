@@ -1,0 +1,233 @@
+#include "settings/obstacle_list.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum {
+    MAX_OBSTACLES = 10000
+};
+
+const char *const SHAPE_NAMES[] = {"sphere", "box", "cylinder", "mesh", NULL};
+static const char *const INTERPOLATIONS[] = {"linear", "smooth", NULL};
+
+static const Setting KEYFRAME_SETTINGS[] = {
+    {"frame", &SETTING_NUMBER, offsetof(Keyframe, frame), .required = true},
+    {"translate", &SETTING_VECTOR, offsetof(Keyframe, translate), .fallback = NULL},
+    {"rotate", &SETTING_VECTOR, offsetof(Keyframe, rotate), .fallback = NULL},
+    {0},
+};
+
+static Status parse_keyframes(const SettingInput *input, void *value)
+{
+    KeyframeList *keys = value;
+    const YamlNode *list = input->node;
+    if (list->kind != NODE_LIST) {
+        return yaml_fail(list, "%s must be a list, as in [{frame: 1, translate: [0, 0, 0]}, ...]",
+                         input->name);
+    }
+    keys->items = memory_zeroed(list->count, sizeof *keys->items);
+    keys->count = list->count;
+    for (size_t i = 0; i < list->count; i++) {
+        char *name = memory_format("%s.%zu", input->name, i);
+        Status status = table_parse(KEYFRAME_SETTINGS, &list->items[i], name, input->folder,
+                                    &keys->items[i], NULL);
+        free(name);
+        TRY(status);
+        if (i > 0 && keys->items[i].frame <= keys->items[i - 1].frame) {
+            return yaml_fail(&list->items[i], "%s: frame %g follows frame %g; frames must rise",
+                             input->name, keys->items[i].frame, keys->items[i - 1].frame);
+        }
+    }
+    return STATUS_OK;
+}
+
+static void dump_keyframes(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const KeyframeList *keys = value;
+    bytes_printf(yaml, "[");
+    for (size_t i = 0; i < keys->count; i++) {
+        bytes_printf(yaml, "%s", i > 0 ? ", " : "");
+        table_dump_flow(KEYFRAME_SETTINGS, &keys->items[i], yaml);
+    }
+    bytes_printf(yaml, "]");
+}
+
+static void release_keyframes(void *value)
+{
+    KeyframeList *keys = value;
+    free(keys->items);
+    *keys = (KeyframeList){0};
+}
+
+static const SettingType SETTING_KEYFRAMES = {sizeof(KeyframeList), "list of keyframes",
+                                              parse_keyframes, dump_keyframes, release_keyframes};
+
+/* clang-format off */
+#define POINT(key, field) {key, &SETTING_VECTOR, offsetof(Obstacle, field), .required = true}
+#define RADIUS \
+    {"radius", &SETTING_NUMBER, offsetof(Obstacle, radius), .high = 1e12, .above_low = true, \
+     .required = true}
+#define ANY_SHAPE \
+    {"container", &SETTING_BOOLEAN, offsetof(Obstacle, container), .fallback = "false"}, \
+    {"pivot", &SETTING_VECTOR, offsetof(Obstacle, pivot), .fallback = NULL}, \
+    {"translate", &SETTING_VECTOR, offsetof(Obstacle, translate), .fallback = NULL}, \
+    {"rotate", &SETTING_VECTOR, offsetof(Obstacle, rotate), .fallback = NULL}, \
+    {"keyframes", &SETTING_KEYFRAMES, offsetof(Obstacle, keys), .fallback = NULL}, \
+    {"interpolation", &SETTING_CHOICE, offsetof(Obstacle, interpolation), .fallback = "linear", \
+     .choices = INTERPOLATIONS}, \
+    {"loop", &SETTING_BOOLEAN, offsetof(Obstacle, loop), .fallback = "false"}
+/* clang-format on */
+
+static const Setting SPHERE_SETTINGS[] = {POINT("centre", from), RADIUS, ANY_SHAPE, {0}};
+static const Setting US_SPHERE_SETTINGS[] = {POINT("center", from), RADIUS, ANY_SHAPE, {0}};
+static const Setting BOX_SETTINGS[] = {POINT("min", from), POINT("max", to), ANY_SHAPE, {0}};
+static const Setting CYLINDER_SETTINGS[] = {
+    POINT("from", from), POINT("to", to), RADIUS, ANY_SHAPE, {0},
+};
+static const Setting MESH_SETTINGS[] = {
+    {"file", &SETTING_PATH, offsetof(Obstacle, file), .required = true},
+    {"scale", &SETTING_NUMBER, offsetof(Obstacle, scale), "1", .high = 1e12, .above_low = true},
+    ANY_SHAPE,
+    {0},
+};
+static const Setting *const SHAPE_SETTINGS[] = {SPHERE_SETTINGS, BOX_SETTINGS, CYLINDER_SETTINGS,
+                                                MESH_SETTINGS};
+
+int shape_from_name(const char *key)
+{
+    for (int shape = 0; SHAPE_NAMES[shape]; shape++) {
+        if (strcmp(key, SHAPE_NAMES[shape]) == 0) {
+            return shape;
+        }
+    }
+    return -1;
+}
+
+static Status check_extent(const Obstacle *obstacle, const YamlNode *entry, const char *name)
+{
+    bool apart = false;
+    for (int axis = 0; axis < 3; axis++) {
+        apart |= obstacle->from[axis] != obstacle->to[axis];
+        if (obstacle->shape == SHAPE_BOX && obstacle->from[axis] >= obstacle->to[axis]) {
+            return yaml_fail(entry, "%s: min must be below max, but along %c they are %g and %g",
+                             name, 'x' + axis, obstacle->from[axis], obstacle->to[axis]);
+        }
+    }
+    if (obstacle->shape == SHAPE_CYLINDER && !apart) {
+        return yaml_fail(entry, "%s: from and to are the same place, so it has no length", name);
+    }
+    return STATUS_OK;
+}
+
+static Status parse_shape(Obstacle *obstacle, const YamlNode *entry, const char *name,
+                          const char *folder)
+{
+    const Setting *table = SHAPE_SETTINGS[obstacle->shape];
+    if (obstacle->shape == SHAPE_MESH && entry->kind == NODE_SCALAR) {
+        obstacle->scale = 1;
+        return SETTING_PATH.parse(&(SettingInput){table, entry, name, folder}, &obstacle->file);
+    }
+    bool is_map = entry->kind == NODE_MAP;
+    if (obstacle->shape == SHAPE_SPHERE && is_map && yaml_find(entry, "center")) {
+        table = US_SPHERE_SETTINGS;
+    }
+    TRY(table_parse(table, entry, name, folder, obstacle, NULL));
+    if (obstacle->shape == SHAPE_SPHERE) {
+        memcpy(obstacle->to, obstacle->from, sizeof obstacle->to);
+    }
+    if (!yaml_find(entry, "pivot")) {
+        for (int axis = 0; axis < 3; axis++) {
+            obstacle->pivot[axis] = (obstacle->from[axis] + obstacle->to[axis]) / 2;
+        }
+    }
+    return check_extent(obstacle, entry, name);
+}
+
+Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *name,
+                      const char *folder)
+{
+    int shape = shape_from_name(entry->key);
+    if (shape < 0) {
+        return table_unknown_key(entry, name, SHAPE_NAMES);
+    }
+    obstacle->shape = (Shape)shape;
+    char *whole_name = memory_format("%s.%s", name, entry->key);
+    Status status = parse_shape(obstacle, entry, whole_name, folder);
+    free(whole_name);
+    return status;
+}
+
+void obstacle_release(Obstacle *obstacle)
+{
+    table_release(SHAPE_SETTINGS[obstacle->shape], obstacle);
+}
+
+static Status parse_item(Obstacle *obstacle, const YamlNode *item, const char *name,
+                         const char *folder)
+{
+    if (item->kind != NODE_MAP || item->count == 0) {
+        return yaml_fail(item, "%s must be a shape, as in `sphere: {centre: [0, 0, 0], radius: 1}`",
+                         name);
+    }
+    if (item->count > 1) {
+        return yaml_fail(&item->items[1],
+                         "%s: `%s` stands beside `%s`. Indent a shape's settings under it, and "
+                         "start each shape with a dash",
+                         name, item->items[1].key, item->items[0].key);
+    }
+    return obstacle_parse(obstacle, &item->items[0], name, folder);
+}
+
+static Status parse_obstacles(const SettingInput *input, void *value)
+{
+    ObstacleList *obstacles = value;
+    const YamlNode *list = input->node;
+    if (list->kind == NODE_EMPTY || yaml_is_word(list, "none")) {
+        return STATUS_OK;
+    }
+    if (list->kind != NODE_LIST) {
+        return yaml_fail(list, "%s must be a list: start each shape with a dash", input->name);
+    }
+    if (list->count > MAX_OBSTACLES) {
+        return yaml_fail(list, "%s has %zu items, and the limit is %d. Join them into one mesh",
+                         input->name, list->count, MAX_OBSTACLES);
+    }
+    obstacles->items = memory_zeroed(list->count, sizeof *obstacles->items);
+    obstacles->count = list->count;
+    for (size_t i = 0; i < list->count; i++) {
+        char *name = memory_format("%s.%zu", input->name, i);
+        Status status = parse_item(&obstacles->items[i], &list->items[i], name, input->folder);
+        free(name);
+        TRY(status);
+    }
+    return STATUS_OK;
+}
+
+static void dump_obstacles(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const ObstacleList *obstacles = value;
+    bytes_printf(yaml, "[");
+    for (size_t i = 0; i < obstacles->count; i++) {
+        const Obstacle *obstacle = &obstacles->items[i];
+        bytes_printf(yaml, "%s{%s: ", i > 0 ? ", " : "", SHAPE_NAMES[obstacle->shape]);
+        table_dump_flow(SHAPE_SETTINGS[obstacle->shape], obstacle, yaml);
+        bytes_printf(yaml, "}");
+    }
+    bytes_printf(yaml, "]");
+}
+
+static void release_obstacles(void *value)
+{
+    ObstacleList *obstacles = value;
+    for (size_t i = 0; i < obstacles->count; i++) {
+        obstacle_release(&obstacles->items[i]);
+    }
+    free(obstacles->items);
+    *obstacles = (ObstacleList){0};
+}
+
+const SettingType SETTING_OBSTACLES = {sizeof(ObstacleList), "list of shapes", parse_obstacles,
+                                       dump_obstacles, release_obstacles};

@@ -1,0 +1,18 @@
+/* Obstacles in YAML: a list whose items are each `SHAPE: {settings}`. */
+#pragma once
+
+#include "geometry/obstacle.h"
+#include "settings/table.h"
+
+extern const SettingType SETTING_OBSTACLES; /* ObstacleList */
+
+/* The keys that name shapes, in the order of Shape, and then NULL. */
+extern const char *const SHAPE_NAMES[];
+
+/* Parses one `SHAPE: {settings}` entry of a map into a zeroed obstacle, which needs
+ * obstacle_release after a failure too. `name` is the map's dotted key. */
+Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *name,
+                      const char *folder);
+void obstacle_release(Obstacle *obstacle);
+/* The shape that a key names, or -1. */
+int shape_from_name(const char *key);

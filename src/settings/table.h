@@ -1,0 +1,87 @@
+/* A table of settings describes a struct: it fills the struct from YAML, with defaults and ranges,
+ * writes it back, and frees it. Shots, scenes and obstacles are all read this way.
+ *
+ *     static const Setting ball_settings[] = {
+ *         {"centre", &SETTING_VECTOR, offsetof(Ball, centre), .required = true},
+ *         {"size.radius", &SETTING_NUMBER, offsetof(Ball, radius), "1", .low = 0.1, .high = 9},
+ *         {0},
+ *     };
+ */
+#pragma once
+
+#include <stdint.h>
+
+#include "settings/yaml_tree.h"
+
+typedef struct Setting Setting;
+
+/* What a type's parser is given. Its messages start with `name`. */
+typedef struct {
+    const Setting *setting;
+    const YamlNode *node;
+    const char *name;   /* the whole dotted key */
+    const char *folder; /* absolute, without symbolic links; where relative paths start */
+} SettingInput;
+
+typedef struct {
+    size_t size;
+    const char *noun; /* for the reference page, such as "number" */
+    /* `value` starts zeroed. Whatever it holds after a failure is passed to `release`. */
+    Status (*parse)(const SettingInput *input, void *value);
+    /* Appends the value on one line, in flow style. May be NULL in a table that is never dumped. */
+    void (*dump)(const Setting *setting, const void *value, Bytes *yaml);
+    void (*release)(void *value); /* or NULL */
+} SettingType;
+
+struct Setting {
+    const char *key; /* a dot makes a section; NULL ends the table, which has at most 64 rows */
+    const SettingType *type;
+    size_t offset;
+    const char *fallback; /* the default, as YAML; NULL leaves the field zeroed */
+    double low, high;     /* both 0: any finite number */
+    bool above_low;       /* `low` itself is out of range */
+    bool required;
+    bool automatic;             /* open, and at its fallback, when absent or `auto` */
+    const char *const *choices; /* ends with NULL */
+    int scope;                  /* for the table's owner */
+    const char *unit, *help;
+};
+
+extern const SettingType SETTING_NUMBER;   /* double */
+extern const SettingType SETTING_INTEGER;  /* int */
+extern const SettingType SETTING_BOOLEAN;  /* bool */
+extern const SettingType SETTING_CHOICE;   /* int or enum: an index into `choices` */
+extern const SettingType SETTING_TEXT;     /* char *; NULL if absent */
+extern const SettingType SETTING_PATH;     /* char *, made absolute; NULL if absent */
+extern const SettingType SETTING_VECTOR;   /* double[3] */
+extern const SettingType SETTING_COUNTS;   /* int[3] */
+extern const SettingType SETTING_INTERVAL; /* double[2], the first no more than the second */
+extern const SettingType SETTING_AXIS;     /* int: ±1, ±2 or ±3 for x, y or z */
+extern const SettingType SETTING_DOMAIN;   /* Domain: {min, max} or `none` */
+
+/* Each of these fills a zeroed `target`, which needs table_release after a failure too. If `open`
+ * is not NULL, its bit i says whether row i is automatic and was left open. */
+
+/* From a map inside a document. `name` goes before the keys in messages, and may be "". */
+Status table_parse(const Setting *table, const YamlNode *map, const char *name, const char *folder,
+                   void *target, uint64_t *open);
+/* From a file, then each KEY=VALUE of `overrides`. Paths start at the file's folder. With a NULL
+ * path, there are only the overrides. */
+Status table_load(const Setting *table, const char *path, const char *const *overrides,
+                  size_t count, void *target, uint64_t *open);
+void table_release(const Setting *table, void *target);
+
+/* Appends one row's value. */
+void setting_dump(const Setting *setting, const void *target, Bytes *yaml);
+/* Appends the values that a row takes, such as "0 to 1" or "id, row, none", or nothing. */
+void setting_describe_range(const Setting *setting, Bytes *text);
+/* Appends a document with a row a line, and `auto` for the rows in `open`. */
+void table_dump(const Setting *table, const void *target, uint64_t open, Bytes *yaml);
+/* Appends `{key: value, ...}` on one line, for a table without sections. */
+void table_dump_flow(const Setting *table, const void *target, Bytes *yaml);
+
+/* Fails with the nearest of `keys`, which ends with NULL, for an entry of a map that is parsed by
+ * hand. */
+Status table_unknown_key(const YamlNode *entry, const char *name, const char *const *keys);
+/* Fails with "NAME: expected WANTED, not ...". */
+Status setting_expected(const SettingInput *input, const char *wanted);

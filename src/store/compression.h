@@ -1,0 +1,12 @@
+/* Compresses a frame as HDF5's shuffle and deflate filters would, but outside HDF5, so that any
+ * number of threads and ranks can do it at once. */
+#pragma once
+
+#include <hdf5.h>
+
+#include "store/layout.h"
+
+/* Adds the frame to `packed`: each HDF5 chunk of each field, after its size. */
+void compression_pack(const PublishedFrame *points, int level, Bytes *packed);
+/* Creates a frame's datasets from that. The caller holds the HDF5 lock. */
+bool compression_write(hid_t group, size_t count, int level, const char *packed);

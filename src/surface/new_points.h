@@ -1,0 +1,29 @@
+/* Collects new points from a parallel loop, in an order that does not depend on the threads.
+ * Start it as {0}. */
+#pragma once
+
+#include "surface/cloud_columns.h"
+
+typedef struct {
+    Vec3 place, normal;
+    uint64_t tag;
+} NewPoint;
+
+typedef struct {
+    NewPoint *items;
+    size_t count, capacity;
+} PointBatch;
+
+typedef struct {
+    PointBatch *batches; /* one for each run of the loop */
+    size_t count, capacity;
+} NewPoints;
+
+void new_points_open(NewPoints *new_points, size_t runs);
+void point_batch_add(PointBatch *batch, NewPoint newborn);
+/* Makes `cloud` the new points, with birthdays scattered over the one after `today`. */
+void new_points_collect(const NewPoints *new_points, Cloud *cloud, float today);
+void new_points_free(NewPoints *new_points);
+
+/* A number in [0, 1) that depends on the place and `salt` alone. */
+float new_points_chance(Vec3 place, uint64_t salt);

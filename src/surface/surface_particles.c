@@ -1,0 +1,164 @@
+#include "surface/surface_particles.h"
+
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "geometry/ghosts.h"
+#include "geometry/spatial_order.h"
+#include "surface/band_kernels.h"
+
+enum {
+    GRAIN = 4096
+};
+
+static const float sort_grid = 0.5F, tile_extent = 2;
+
+typedef struct {
+    SurfaceParticles *near_air;
+    const Particles *frame;
+    const ParticleSettings *settings;
+    size_t count;
+    atomic_size_t alone;
+} Job;
+
+void surface_particles_init(SurfaceParticles *near_air)
+{
+    *near_air = (SurfaceParticles){.cloud.width = PARTICLE_COLUMNS, .faces.width = Z + 1};
+}
+
+void surface_particles_free(SurfaceParticles *near_air)
+{
+    cloud_free(&near_air->cloud);
+    cloud_free(&near_air->faces);
+    occupancy_free(&near_air->grid);
+    air_free(&near_air->air);
+    surface_mask_free(&near_air->mask);
+    radix_sort_free(&near_air->sort);
+    neighbours_free(&near_air->scratch);
+}
+
+static int compare_particles(const void *left, const void *right, void *context)
+{
+    const Job *job = context;
+    const Cloud *cloud = &job->near_air->cloud;
+    uint32_t a = *(const uint32_t *)left, b = *(const uint32_t *)right;
+    for (int axis = X; axis <= Z; axis++) {
+        if (cloud->column[axis][a] != cloud->column[axis][b]) {
+            return cloud->column[axis][a] < cloud->column[axis][b] ? -1 : 1;
+        }
+    }
+    const uint64_t *ids = job->frame->id;
+    if (job->frame->has_id && ids[cloud->tag[a]] != ids[cloud->tag[b]]) {
+        return ids[cloud->tag[a]] < ids[cloud->tag[b]] ? -1 : 1;
+    }
+    return a < b ? -1 : 1;
+}
+
+static void sort_tie(Job *job, uint32_t *order, size_t count)
+{
+    if (count > 16) {
+        qsort_r(order, count, sizeof *order, compare_particles, job);
+        return;
+    }
+    for (size_t i = 1; i < count; i++) {
+        uint32_t item = order[i];
+        size_t to = i;
+        for (; to > 0 && compare_particles(&item, &order[to - 1], job) < 0; to--) {
+            order[to] = order[to - 1];
+        }
+        order[to] = item;
+    }
+}
+
+/* Particles with one key would otherwise stay in the order of their rows. */
+static void break_ties(void *context, size_t begin, size_t end)
+{
+    Job *job = context;
+    const uint64_t *keys = job->near_air->sort.keys;
+    while (begin > 0 && begin < end && keys[begin] == keys[begin - 1]) {
+        begin++;
+    }
+    while (begin < end) {
+        size_t past = begin + 1;
+        while (past < job->count && keys[past] == keys[begin]) {
+            past++;
+        }
+        sort_tie(job, job->near_air->sort.order + begin, past - begin);
+        begin = past;
+    }
+}
+
+static void take_ids_and_moves(void *context, size_t begin, size_t end)
+{
+    Job *job = context;
+    const Particles *frame = job->frame;
+    Cloud *cloud = &job->near_air->cloud;
+    float *weight = cloud->column[PARTICLE_WEIGHT];
+    for (size_t i = begin; i < end; i++) {
+        size_t row = cloud->tag[i];
+        if (job->settings->drop_strays && weight[i] == 1) {
+            weight[i] = 0;
+            job->alone++;
+        }
+        Vec3 move = {0, 0, 0};
+        bool is_known = false;
+        if (frame->has_velocity) {
+            Vec3 stored = vec3_scale((Vec3){frame->vx[row], frame->vy[row], frame->vz[row]},
+                                     (float)job->settings->velocity_to_move);
+            is_known = vec3_length(stored) < MOST_CELLS;
+            move = is_known ? stored : move;
+        }
+        columns_set(cloud->column + PARTICLE_ARRIVAL, i, move);
+        cloud->column[PARTICLE_ARRIVAL + 3][i] = is_known ? weight[i] : 0;
+        if (job->settings->identity == IDENTITY_ID) {
+            cloud->tag[i] = frame->id[row];
+        }
+    }
+}
+
+void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
+                              const ParticleSettings *settings, const Solids *solids,
+                              const AirProbes *pockets)
+{
+    const Domain *domain = &settings->domain;
+    Box tank = {space_to_cells(&settings->space, domain->min[0], domain->min[1], domain->min[2]),
+                space_to_cells(&settings->space, domain->max[0], domain->max[1], domain->max[2])};
+    /* Only under a hollow liquid does it matter that air could pass through an obstacle. */
+    bool seal_obstacles = settings->hollow && settings->has_obstacles;
+    occupancy_build(&near_air->grid, frame, &settings->space, settings->up, seal_obstacles);
+    AirRules rules = {.tank = domain->given ? &tank : NULL,
+                      .solids = seal_obstacles ? solids : NULL,
+                      .pockets = pockets,
+                      .is_hollow = settings->hollow};
+    air_find(&near_air->air, &near_air->grid, &rules);
+    surface_mask_select(&near_air->mask, &near_air->air, frame, &settings->space, &near_air->cloud);
+    surface_mask_faces(&near_air->mask, &near_air->air, &near_air->faces);
+}
+
+void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
+                             const ParticleSettings *settings, const Solids *solids,
+                             const AirProbes *pockets)
+{
+    Cloud *cloud = &near_air->cloud;
+    surface_particles_select(near_air, frame, settings, solids, pockets);
+
+    cloud_sort(&near_air->faces, &near_air->sort, Z + 1, 1, 4);
+
+    Job job = {.near_air = near_air, .frame = frame, .settings = settings};
+    job.count = spatial_order(&near_air->sort, cloud->column, cloud->count, sort_grid, 2);
+    if (settings->identity != IDENTITY_ROW) {
+        parallel_for(job.count, GRAIN, break_ties, &job);
+    }
+    cloud_reorder(cloud, near_air->sort.order, job.count, Z + 1);
+
+    cloud_index(cloud, tile_extent, solids, BAND_WEIGHT_REACH);
+    neighbours_sweep(&near_air->scratch, cloud, cloud, BAND_WEIGHT_REACH,
+                     KERNELS_PICK(band_kernels)->weigh, NULL);
+    parallel_for(job.count, GRAIN, take_ids_and_moves, &job);
+    ghosts_copy_value(cloud, PARTICLE_WEIGHT);
+    near_air->strays = near_air->grid.strays + job.alone;
+}
+
+void surface_particles_index_restored(SurfaceParticles *near_air)
+{
+    cloud_index(&near_air->cloud, tile_extent, NULL, 0);
+}

@@ -1,0 +1,48 @@
+/* One frame's particles near the air, sorted and weighed: all that the surface sees of the coarse
+ * simulation. Start it with surface_particles_init. */
+#pragma once
+
+#include "geometry/neighbours.h"
+#include "surface/cloud_columns.h"
+#include "surface/surface_mask.h"
+
+typedef struct {
+    Space space;
+    Domain domain;
+    int up;                  /* ±1, ±2 or ±3 for x, y or z */
+    bool hollow;             /* every closed void is liquid */
+    bool has_obstacles;      /* beside the domain's walls */
+    bool drop_strays;        /* leave out particles with no other in the reach of their weight */
+    Identity identity;       /* not IDENTITY_AUTO */
+    double velocity_to_move; /* turns a stored velocity into cells a frame */
+} ParticleSettings;
+
+typedef struct {
+    Cloud cloud; /* PARTICLE_COLUMNS */
+    Cloud faces; /* the centres of the faces between occupied cells and air */
+    size_t strays;
+
+    Occupancy grid;
+    Air air;
+    SurfaceMask mask;
+    RadixSort sort;
+    Neighbours scratch;
+} SurfaceParticles;
+
+void surface_particles_init(SurfaceParticles *near_air);
+void surface_particles_free(SurfaceParticles *near_air);
+
+/* The arrivals come from the stored velocities, or are unknown. Voids that hold one of `pockets`,
+ * which may be NULL, stay open. The result does not depend on the order of the rows. */
+void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
+                             const ParticleSettings *settings, const Solids *solids,
+                             const AirProbes *pockets);
+
+/* The first step of that alone: finds the air, its faces, and the places of the particles near it.
+ */
+void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
+                              const ParticleSettings *settings, const Solids *solids,
+                              const AirProbes *pockets);
+
+/* Rebuilds the tree, without ghosts, over particles that were restored from a checkpoint. */
+void surface_particles_index_restored(SurfaceParticles *near_air);

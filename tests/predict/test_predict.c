@@ -1,0 +1,167 @@
+#include "support/unit.h"
+
+#include "base/memory.h"
+#include "predict/predict.h"
+
+static const double exact = 1e-9;
+
+static void open_shot(Shot *shot, int last_frame, const char *settings)
+{
+    char *text = memory_format("input: {particles: p, cell_size: 1, identity: id, fps: 20, "
+                               "frames: 1-%d}\noutput: {store: s}\n%s",
+                               last_frame, settings);
+    assert_ok(shot_parse(shot, text, "test"));
+    free(text);
+}
+
+/* Waves are forgotten after (0.2 + 6 x 0.05) x 20 = 10 frames, so a seam runs its blend's 16. */
+static const char short_waves[] = "waves: {ramp: 0.2, half_life: 0.05}\nstitch: {blend: 16}\n"
+                                  "chunks: {frames: 100, warmup: 11}";
+
+/* A frame takes 1 s, a first frame 5 s, a frame of warm-up 0.5 s and a seam's frame 0.25 s. */
+static Measurements even_frames(void)
+{
+    Measurements measured = {.threads = 1, .ranks = 1, .startup_seconds = 2};
+    measurements_add_chunk(&measured, (TimedChunk){90, 101, 200, 110, 10, 5});
+    measurements_add_seam(&measured, (TimedSeam){101, 16, 4});
+    return measured;
+}
+
+static void untimed_frames_lie_between_their_neighbours(void **state)
+{
+    (void)state;
+    Measurements measured = {0};
+    measurements_add_chunk(&measured, (TimedChunk){9, 10, 11, 17, 7, 7});
+    measurements_add_chunk(&measured, (TimedChunk){4, 5, 6, 5, 3, 3});
+    measurements_add_chunk(&measured, (TimedChunk){49, 50, 60, 900, 90, 90});
+    Costs costs;
+    assert_ok(costs_fit(&costs, &measured, (FrameRange){true, 3, 13}));
+    const double expected[] = {1, 1, 1, 1, 2, 3, 4, 5, 5, 5, 5};
+    for (int frame = 3; frame <= 13; frame++) {
+        assert_near(costs_of_frames(&costs, frame, 1), expected[frame - 3], exact);
+    }
+    assert_int_equal(costs.timed_frames, 4);
+    assert_near(costs.first_frame, (3 + 7) / (1 + 4.0), exact);
+    assert_near(costs_of_frames(&costs, -100, 1000), 33, exact);
+    costs_free(&costs);
+    assert_fails_with(costs_fit(&costs, &measured, (FrameRange){true, 20, 30}), "frames 20-30");
+    measurements_free(&measured);
+}
+
+static void the_plan_that_was_timed_costs_what_it_took(void **state)
+{
+    (void)state;
+    const TimedChunk timed[] = {{1, 1, 10, 21, 0, 3}, {7, 11, 20, 45, 7, 5}, {17, 21, 21, 9, 8, 6}};
+    Measurements measured = {0};
+    for (size_t i = 0; i < COUNT_OF(timed); i++) {
+        measurements_add_chunk(&measured, timed[i]);
+    }
+    Costs costs;
+    assert_ok(costs_fit(&costs, &measured, (FrameRange){true, 1, 21}));
+    double sum = 0;
+    for (int i = 0; i < 3; i++) {
+        sum += costs_of_chunk(&costs, &(Chunk){i, timed[i].start, timed[i].first, timed[i].last});
+    }
+    assert_near(sum, 21 + 45 + 9, exact);
+    costs_free(&costs);
+    measurements_free(&measured);
+}
+
+static void a_shot_of_four_chunks_takes_what_arithmetic_says(void **state)
+{
+    (void)state;
+    Shot shot = {0};
+    open_shot(&shot, 400, short_waves);
+    Measurements measured = even_frames();
+    Predictor predictor;
+    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+
+    /* Chunk 0 takes 5 + 99, the others 5 + 10 x 0.5 + 100, and each seam 4. */
+    assert_near(predict(&predictor, 1, 100).wall, 2 + 104 + 3 * 110 + 3 * 4, exact);
+    assert_near(predict(&predictor, 1, 0).wall, 2 + 5 + 399, exact);
+    /* Chunks 1 and 2, then 3 and 0. Seams 1 and 2 start before chunk 3 ends, and seam 3 after. */
+    Prediction two = predict(&predictor, 2, 100);
+    assert_near(two.chunks, 220, exact);
+    assert_near(two.seams, 4, exact);
+    assert_near(two.wall, two.startup + 224, exact);
+    assert_below(2, two.startup);
+    Prediction many = predict(&predictor, PREDICT_MAX_RANKS, 100);
+    assert_near(many.chunks + many.seams, 114, exact);
+
+    predictor_free(&predictor);
+    measurements_free(&measured);
+    shot_free(&shot);
+}
+
+static void waves_that_never_fade_put_the_seams_in_a_row(void **state)
+{
+    (void)state;
+    Shot shot = {0};
+    open_shot(&shot, 400, "waves: {half_life: 0}\nchunks: {frames: 100, warmup: 11}");
+    Measurements measured = even_frames();
+    Predictor predictor;
+    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+    assert_near(predict(&predictor, 4, 100).seams, 3 * 25, exact);
+    shot.stitch.enabled = false;
+    assert_near(predict(&predictor, 4, 100).seams, 0, exact);
+    predictor_free(&predictor);
+    measurements_free(&measured);
+    shot_free(&shot);
+}
+
+static void publishing_is_shared_only_if_every_rank_writes(void **state)
+{
+    (void)state;
+    Shot shot = {0};
+    open_shot(&shot, 400, short_waves);
+    Measurements measured = even_frames();
+    measured.ranks = 4;
+    measured.publish_seconds = 0.1;
+    Predictor predictor;
+    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+    assert_near(predict(&predictor, 4, 100).publish, 40, exact);
+    assert_below(40, predict(&predictor, 1, 100).publish);
+    assert_below(predict(&predictor, 8, 100).publish, 40);
+    shot.output.serial_publish = true;
+    assert_near(predict(&predictor, 8, 100).publish, 40, exact);
+    predictor_free(&predictor);
+    measurements_free(&measured);
+    shot_free(&shot);
+}
+
+static void the_suggested_length_is_near_the_best_of_all_lengths(void **state)
+{
+    (void)state;
+    Shot shot = {0};
+    open_shot(&shot, 400, short_waves);
+    Measurements measured = even_frames();
+    Predictor predictor;
+    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+    for (int ranks = 1; ranks < 5000; ranks += 1 + ranks / 3) {
+        double fastest = INFINITY;
+        for (int length = shot.stitch.blend; length <= 400; length++) {
+            fastest = fmin(fastest, predict(&predictor, ranks, length).wall);
+        }
+        Prediction best = predict_best(&predictor, ranks);
+        assert_below(best.wall, 1.05 * fastest);
+        assert_true(best.chunk_frames >= shot.stitch.blend);
+    }
+    assert_int_equal(predict_best(&predictor, 4).chunk_frames, 100);
+    assert_int_equal(predict_best(&predictor, 8).chunk_frames, 50);
+    predictor_free(&predictor);
+    measurements_free(&measured);
+    shot_free(&shot);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(untimed_frames_lie_between_their_neighbours),
+        cmocka_unit_test(the_plan_that_was_timed_costs_what_it_took),
+        cmocka_unit_test(a_shot_of_four_chunks_takes_what_arithmetic_says),
+        cmocka_unit_test(waves_that_never_fade_put_the_seams_in_a_row),
+        cmocka_unit_test(publishing_is_shared_only_if_every_rank_writes),
+        cmocka_unit_test(the_suggested_length_is_near_the_best_of_all_lengths),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
