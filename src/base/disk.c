@@ -62,14 +62,14 @@ void disk_sync_folder_of(const char *path)
 
 double disk_free_bytes(const char *path)
 {
-    char *place = memory_copy_text(path);
+    char *folder = memory_copy_text(path);
     struct statvfs about = {0};
-    while (statvfs(place, &about) != 0 && strlen(place) > 1) {
-        char *parent = disk_folder_of(place);
-        free(place);
-        place = parent;
+    while (statvfs(folder, &about) != 0 && strlen(folder) > 1) {
+        char *parent = disk_folder_of(folder);
+        free(folder);
+        folder = parent;
     }
-    free(place);
+    free(folder);
     return about.f_blocks > 0 ? (double)about.f_bavail * (double)about.f_frsize : INFINITY;
 }
 

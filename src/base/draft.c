@@ -27,15 +27,15 @@ static unsigned long long machine;
 /* Processes with the same value here see the same process numbers. */
 static void identify_machine(void)
 {
-    Bytes marks = {0};
+    Bytes facts = {0};
     char host[256] = "";
     gethostname(host, sizeof host - 1);
     struct stat numbering = {0};
     stat("/proc/self/ns/pid", &numbering);
-    bytes_printf(&marks, "%s %llu ", host, (unsigned long long)numbering.st_ino);
-    disk_read_whole("/proc/sys/kernel/random/boot_id", &marks);
-    machine = XXH3_64bits(marks.data, marks.size) >> 16;
-    bytes_free(&marks);
+    bytes_printf(&facts, "%s %llu ", host, (unsigned long long)numbering.st_ino);
+    disk_read_whole("/proc/sys/kernel/random/boot_id", &facts);
+    machine = XXH3_64bits(facts.data, facts.size) >> 16;
+    bytes_free(&facts);
 }
 
 static unsigned long long this_machine(void)

@@ -54,12 +54,12 @@ static void move_keys(void *context, size_t begin, size_t end)
 
 static void counts_to_places(uint32_t *bins, size_t bin_count, size_t runs)
 {
-    uint32_t place = 0;
+    uint32_t start = 0;
     for (size_t bin = 0; bin < bin_count; bin++) {
         for (size_t run = 0; run < runs; run++) {
             uint32_t count = bins[run * bin_count + bin];
-            bins[run * bin_count + bin] = place;
-            place += count;
+            bins[run * bin_count + bin] = start;
+            start += count;
         }
     }
 }

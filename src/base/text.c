@@ -1,12 +1,17 @@
 #include "base/text.h"
 
-#include <math.h>
+#include <iconv.h>
+#include <pthread.h>
 #include <stdint.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
+
+enum {
+    LONGEST_NUMBER = 512
+};
 
 typedef struct {
     size_t unit; /* bytes a code unit */
@@ -63,36 +68,26 @@ bool text_is_likely(const void *data, size_t size)
     return odd <= end / encoding.unit / 48;
 }
 
-static void append_character(Bytes *text, uint32_t code)
+static Status append_wide(Bytes *text, const char *data, size_t size, Encoding encoding)
 {
-    static const uint8_t lead[] = {0, 0, 0xc0, 0xe0, 0xf0};
-    size_t length = code < 0x80 ? 1 : code < 0x800 ? 2 : code < 0x10000 ? 3 : 4;
-    char *out = bytes_extend(text, length);
-    for (size_t i = length - 1; i > 0; i--) {
-        out[i] = (char)(0x80 | (code & 0x3f));
-        code >>= 6;
-    }
-    out[0] = (char)(lead[length] | code);
-}
-
-static Status append_wide(Bytes *text, const uint8_t *data, size_t size, Encoding encoding)
-{
+    size_t bits = 8 * encoding.unit;
     if (size % encoding.unit != 0) {
-        return status_fail("the UTF-%zu text is cut short", 8 * encoding.unit);
+        return status_fail("the UTF-%zu text is cut short", bits);
     }
-    for (size_t at = encoding.mark; at < size; at += encoding.unit) {
-        uint32_t code = unit_at(data + at, encoding);
-        if (encoding.unit == 2 && code >> 10 == 0x36 && at + 2 < size &&
-            unit_at(data + at + 2, encoding) >> 10 == 0x37) {
-            at += 2;
-            code = 0x10000 + ((code & 0x3ff) << 10 | (unit_at(data + at, encoding) & 0x3ff));
-        }
-        if (code > 0x10ffff || code >> 11 == 0x1b) {
-            return status_fail("byte %zu is not valid UTF-%zu", at, 8 * encoding.unit);
-        }
-        append_character(text, code);
+    char name[16];
+    snprintf(name, sizeof name, "UTF-%zu%s", bits, encoding.big_endian ? "BE" : "LE");
+    char *in = (char *)data + encoding.mark;
+    size_t left = size - encoding.mark, room = 2 * left;
+    char *out = bytes_extend(text, room);
+    iconv_t converter = iconv_open("UTF-8", name);
+    if ((intptr_t)converter == -1) {
+        return status_fail("this system cannot convert %s; save the file as UTF-8", name);
     }
-    return STATUS_OK;
+    iconv(converter, &in, &left, &out, &room);
+    iconv_close(converter);
+    text->size -= room;
+    *out = '\0';
+    return left == 0 ? STATUS_OK : status_fail("byte %zu is not valid UTF-%zu", size - left, bits);
 }
 
 /* CR CR LF, which a second conversion to CRLF leaves, is one line end too. */
@@ -133,90 +128,63 @@ Status text_decode(const void *data, size_t size, Bytes *text)
     return STATUS_OK;
 }
 
-typedef struct {
-    uint64_t digits;
-    int exponent;
-    bool any;
-} Decimal;
+static locale_t plain_locale;
 
-static const char *take_digits(const char *at, const char *end, bool is_fraction, Decimal *decimal)
+static void make_plain_locale(void)
 {
-    for (; at < end && *at >= '0' && *at <= '9'; at++) {
-        bool fits = decimal->digits < UINT64_MAX / 10 - 1;
-        if (fits) {
-            decimal->digits = decimal->digits * 10 + (uint64_t)(*at - '0');
+    plain_locale = newlocale(LC_ALL_MASK, "C", (locale_t)0);
+}
+
+locale_t text_plain_locale(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, make_plain_locale);
+    return plain_locale;
+}
+
+/* Up to 15 digits with no exponent, as most of a text cache is. Both the digits and the power of
+ * ten are then exact doubles, so one division rounds as strtod does (Clinger 1990). */
+static bool to_short_decimal(const char *at, const char *end, double *value)
+{
+    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
+    double sign = *at == '-' ? -1 : 1;
+    at += *at == '-';
+    uint64_t digits = 0;
+    size_t count = 0;
+    const char *point = NULL;
+    for (; at < end; at++) {
+        if (*at == '.' && !point) {
+            point = at;
+        } else if (*at < '0' || *at > '9' || ++count == COUNT_OF(powers)) {
+            return false;
+        } else {
+            digits = 10 * digits + (uint64_t)(*at - '0');
         }
-        decimal->exponent += (int)!fits - (int)is_fraction;
-        decimal->any = true;
     }
-    return at;
-}
-
-static const char *take_sign(const char *at, const char *end, int *sign)
-{
-    *sign = at < end && *at == '-' ? -1 : 1;
-    return at < end && (*at == '-' || *at == '+') ? at + 1 : at;
-}
-
-static bool to_special(const char *text, size_t length, int sign, double *value)
-{
-    static const char *const names[] = {"inf", "infinity", "nan", "nan(ind)"};
-    for (size_t i = 0; i < COUNT_OF(names); i++) {
-        if (length == strlen(names[i]) && strncasecmp(text, names[i], length) == 0) {
-            *value = names[i][0] == 'i' ? sign * (double)INFINITY : (double)NAN;
-            return true;
-        }
+    if (count > 0) {
+        *value = sign * (double)digits / powers[point ? end - point - 1 : 0];
     }
-    return false;
-}
-
-/* Correctly rounded where the digits and the power of ten are both exact doubles (Clinger 1990),
- * and within one unit in the last place elsewhere. */
-static double decimal_value(Decimal decimal)
-{
-    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
-                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
-    size_t power = (size_t)abs(decimal.exponent);
-    if (decimal.digits == 0) {
-        return 0;
-    }
-    if (decimal.digits >> 53 == 0 && power < COUNT_OF(powers)) {
-        double digits = (double)decimal.digits;
-        return decimal.exponent < 0 ? digits / powers[power] : digits * powers[power];
-    }
-    long double digits = (long double)decimal.digits;
-    long double scale = power < COUNT_OF(powers) ? powers[power] : powl(10, (long double)power);
-    return (double)(decimal.exponent < 0 ? digits / scale : digits * scale);
+    return count > 0;
 }
 
 bool text_to_number(const char *text, size_t length, double *value)
 {
-    if (length > 512) {
+    if (length == 0 || length > LONGEST_NUMBER) {
         return false;
     }
-    const char *end = text + length;
-    int sign = 1;
-    const char *start = take_sign(text, end, &sign);
-    Decimal decimal = {0};
-    const char *at = take_digits(start, end, false, &decimal);
-    if (at < end && *at == '.') {
-        at = take_digits(at + 1, end, true, &decimal);
+    if (to_short_decimal(text, text + length, value)) {
+        return true;
     }
-    if (!decimal.any) {
-        return to_special(start, (size_t)(end - start), sign, value);
+    char copy[LONGEST_NUMBER + 1];
+    memcpy(copy, text, length);
+    copy[length] = '\0';
+    char *end = NULL;
+    double number = strtod_l(copy, &end, text_plain_locale());
+    /* strtod also takes leading spaces, and hexadecimal. */
+    bool is_number = end == copy + length && copy[0] > ' ' && !strpbrk(copy, "xX");
+    if (is_number) {
+        *value = number;
     }
-    if (at < end && (*at == 'e' || *at == 'E')) {
-        int exponent_sign = 1;
-        Decimal exponent = {0};
-        at = take_digits(take_sign(at + 1, end, &exponent_sign), end, false, &exponent);
-        if (!exponent.any) {
-            return false;
-        }
-        decimal.exponent += exponent_sign * (exponent.digits < 2000 ? (int)exponent.digits : 2000);
-    }
-    if (at == end) {
-        *value = sign * decimal_value(decimal);
-    }
-    return at == end;
+    return is_number;
 }

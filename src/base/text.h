@@ -1,6 +1,7 @@
 /* Text as people and other programs save it. */
 #pragma once
 
+#include <locale.h>
 #include <stdbool.h>
 #include <stddef.h>
 
@@ -13,6 +14,9 @@ bool text_is_likely(const void *data, size_t size);
  * UTF-32, with a mark or without, and lines that end in LF, CRLF or CR. The bytes of a legacy code
  * page pass unchanged. Fails on a zero character or a broken UTF-16 or UTF-32 one. */
 Status text_decode(const void *data, size_t size, Bytes *text);
+
+/* The "C" locale, whatever the process has set. */
+locale_t text_plain_locale(void);
 
 /* Parses the whole of `length` bytes as a decimal number, nan or inf, whatever the locale. The
  * bytes need no terminator. */

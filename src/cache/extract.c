@@ -154,7 +154,7 @@ static void transform(const double linear[3][3], double scale, const double offs
     }
 }
 
-static void place(const Placement *placement, Particles *particles)
+static void apply_placement(const Placement *placement, Particles *particles)
 {
     transform(placement->linear, 1, placement->offset, particles->x, particles->y, particles->z,
               particles->count);
@@ -179,7 +179,7 @@ Status extract_particles(const Table *table, Particles *particles)
         particles->count += copy_block(table, &copy, first, rows, particles->count, particles->id);
     }
     if (table->placement.given) {
-        place(&table->placement, particles);
+        apply_placement(&table->placement, particles);
     }
     return STATUS_OK;
 }

@@ -10,7 +10,7 @@ static const char *const velocity_names[] = {"velocity", "vel", "v",     "veloci
 static const char *const id_names[] = {"id",         "idp", "particleid", "ids",
                                        "identifier", "pid", "index",      NULL};
 static const char *const colour_names[] = {"color", "colour", "cd", "red,green,blue", NULL};
-static const char *const component_marks[] = {"xyzw", "0123", "rgba"};
+static const char *const component_letters[] = {"xyzw", "0123", "rgba"};
 
 /* Lower case, without punctuation. Letters outside ASCII stay as they are. */
 static Label key_of(Span name)
@@ -37,22 +37,23 @@ static Label take_key(Span *list)
     return key_of(name);
 }
 
-/* Whether `key` is `base` with `mark` before or after it. A mark of 0 is none. */
-static bool key_matches(const char *key, const char *base, char mark)
+/* Whether `key` is `base` with `component` before or after it. A mark of 0 is none. */
+static bool key_matches(const char *key, const char *base, char component)
 {
     size_t length = strlen(base);
-    if (mark == 0) {
+    if (component == 0) {
         return strcmp(key, base) == 0;
     }
-    return strlen(key) == length + 1 && ((key[length] == mark && memcmp(key, base, length) == 0) ||
-                                         (key[0] == mark && strcmp(key + 1, base) == 0));
+    return strlen(key) == length + 1 &&
+           ((key[length] == component && memcmp(key, base, length) == 0) ||
+            (key[0] == component && strcmp(key + 1, base) == 0));
 }
 
-static const Field *find_field(const Table *table, const char *base, char mark)
+static const Field *find_field(const Table *table, const char *base, char component)
 {
     for (size_t i = 0; i < table->field_count; i++) {
         const Field *field = &table->fields[i];
-        if (key_matches(key_of(span_of(field->name.text)).text, base, mark)) {
+        if (key_matches(key_of(span_of(field->name.text)).text, base, component)) {
             return field;
         }
     }
@@ -83,14 +84,14 @@ static Quantity find(const Table *table, const char *name, size_t width)
         return listed;
     }
     Label base = key_of(span_of(name));
-    for (size_t set = 0; set < sizeof component_marks / sizeof *component_marks; set++) {
-        Quantity marked = {0};
-        const char *mark = component_marks[set];
-        while (*mark && add_components(&marked, find_field(table, base.text, *mark))) {
-            mark++;
+    for (size_t set = 0; set < sizeof component_letters / sizeof *component_letters; set++) {
+        Quantity joined = {0};
+        const char *component = component_letters[set];
+        while (*component && add_components(&joined, find_field(table, base.text, *component))) {
+            component++;
         }
-        if (marked.width >= width && marked.width > 1) {
-            return marked;
+        if (joined.width >= width && joined.width > 1) {
+            return joined;
         }
     }
     return (Quantity){0};
@@ -110,9 +111,9 @@ static bool is_part_of(const char *key, const char *name)
     for (Span list = span_of(name); list.size > 0;) {
         Label base = take_key(&list);
         bool matches = key_matches(key, base.text, 0);
-        bool may_have_mark = strstr(key, base.text) && !strchr(name, ',');
-        for (const char *mark = "xyzw0123rgba"; may_have_mark && *mark; mark++) {
-            matches = matches || key_matches(key, base.text, *mark);
+        bool may_be_component = strstr(key, base.text) && !strchr(name, ',');
+        for (const char *component = "xyzw0123rgba"; may_be_component && *component; component++) {
+            matches = matches || key_matches(key, base.text, *component);
         }
         if (matches) {
             return true;

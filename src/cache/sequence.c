@@ -68,8 +68,8 @@ const int *sequence_frames(const Sequence *sequence, size_t *count)
     return sequence->frames;
 }
 
-/* The place of the first frame that is not before `frame`, or else of the last. */
-static size_t place_of(const Sequence *sequence, int frame)
+/* The row of the first frame that is not before `frame`, or else of the last. */
+static size_t row_of(const Sequence *sequence, int frame)
 {
     size_t low = 0;
     for (size_t high = sequence->count - 1; low < high;) {
@@ -85,7 +85,7 @@ static size_t place_of(const Sequence *sequence, int frame)
 
 bool sequence_has_frame(const Sequence *sequence, int frame)
 {
-    return sequence->frames[place_of(sequence, frame)] == frame;
+    return sequence->frames[row_of(sequence, frame)] == frame;
 }
 
 /* A missing frame is named as the first frame is padded. */
@@ -93,8 +93,8 @@ static Path path_of(const Sequence *sequence, int frame)
 {
     Path path = {{0}};
     if (sequence->matches) {
-        size_t place = sequence_has_frame(sequence, frame) ? place_of(sequence, frame) : 0;
-        PatternMatch match = {frame, sequence->matches[place].digits};
+        size_t row = sequence_has_frame(sequence, frame) ? row_of(sequence, frame) : 0;
+        PatternMatch match = {frame, sequence->matches[row].digits};
         pattern_path(sequence->pattern, match, path.text, sizeof path.text);
     } else {
         strncpy(path.text, sequence->pattern, sizeof path.text - 1);
@@ -129,13 +129,13 @@ Status sequence_read(const Sequence *sequence, int frame, const ReadOptions *opt
 Status sequence_hints(const Sequence *sequence, CacheHints *hints)
 {
     size_t last = sequence->count - 1;
-    size_t places[] = {0, last / 2, last};
+    size_t rows[] = {0, last / 2, last};
     Outcome outcome = {0};
     *hints = (CacheHints){0};
-    for (size_t i = 0; i < COUNT_OF(places); i++) {
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
         FileFacts facts = {0};
         Status status =
-            read_frame(sequence, sequence->frames[places[i]], &(ReadOptions){0}, NULL, &facts);
+            read_frame(sequence, sequence->frames[rows[i]], &(ReadOptions){0}, NULL, &facts);
         if (i == 0 || status == STATUS_OK) {
             outcome_keep(&outcome, status);
         }

@@ -26,12 +26,12 @@ static void measure(Inspection *inspection)
         inspection->max[axis] = -INFINITY;
     }
     for (size_t i = 0; i < particles->count; i++) {
-        double place[] = {particles->x[i], particles->y[i], particles->z[i]};
-        bool is_finite = isfinite(place[0] + place[1] + place[2]);
+        double position[] = {particles->x[i], particles->y[i], particles->z[i]};
+        bool is_finite = isfinite(position[0] + position[1] + position[2]);
         inspection->not_finite += !is_finite;
         for (size_t axis = 0; is_finite && axis < 3; axis++) {
-            inspection->min[axis] = fmin(inspection->min[axis], place[axis]);
-            inspection->max[axis] = fmax(inspection->max[axis], place[axis]);
+            inspection->min[axis] = fmin(inspection->min[axis], position[axis]);
+            inspection->max[axis] = fmax(inspection->max[axis], position[axis]);
         }
     }
 }

@@ -41,11 +41,12 @@ static bool parse_numbers(const char *text, const char *separator, double *numbe
     return true;
 }
 
-static Status read_place(const Arguments *arguments, const char *option, bool *given, double *place)
+static Status read_position(const Arguments *arguments, const char *option, bool *given,
+                            double *position)
 {
     const char *value = arguments_value(arguments, option);
     *given = value != NULL;
-    if (value && !parse_numbers(value, ",", place, 3)) {
+    if (value && !parse_numbers(value, ",", position, 3)) {
         return status_usage("--%s %s: give three numbers, as in 2,1.5,-4", option, value);
     }
     return STATUS_OK;
@@ -80,8 +81,8 @@ static Status read_camera(const Arguments *arguments, CameraOptions *camera)
     TRY(arguments_number(arguments, "elevation", 0, 90, &camera->elevation));
     TRY(arguments_number(arguments, "fov", 1, 120, &camera->fov));
     TRY(arguments_number(arguments, "zoom", 0.01, 100, &camera->zoom));
-    TRY(read_place(arguments, "eye", &camera->has_eye, camera->eye));
-    return read_place(arguments, "target", &camera->has_target, camera->target);
+    TRY(read_position(arguments, "eye", &camera->has_eye, camera->eye));
+    return read_position(arguments, "target", &camera->has_target, camera->target);
 }
 
 static Status run(const Arguments *arguments)

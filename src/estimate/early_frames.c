@@ -83,11 +83,11 @@ bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, Fram
     return false;
 }
 
-/* A number in (0, 1] that the place alone decides. */
-static double lot_of(Vec3 place)
+/* A number in (0, 1] that the position alone decides. */
+static double lot_of(Vec3 position)
 {
     uint32_t bits[3];
-    memcpy(bits, &place, sizeof bits);
+    memcpy(bits, &position, sizeof bits);
     uint64_t hash = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
     return (double)((hash >> 11) + 1) * 0x1p-53;
 }
@@ -97,12 +97,12 @@ size_t particles_sample(const Particles *particles, bool by_speed, size_t wanted
     double *lots = memory_alloc(wanted, sizeof *lots); /* the lowest so far, rising */
     size_t count = 0;
     for (size_t row = 0; row < particles->count; row++) {
-        Vec3 place = particles_position(particles, row);
+        Vec3 position = particles_position(particles, row);
         double speed = by_speed ? vec3_length(particles_velocity(particles, row)) : 1;
-        if (!vec3_is_finite(place) || !isfinite(speed) || speed == 0) {
+        if (!vec3_is_finite(position) || !isfinite(speed) || speed == 0) {
             continue;
         }
-        double lot = lot_of(place) / speed;
+        double lot = lot_of(position) / speed;
         if (count == wanted && lot >= lots[count - 1]) {
             continue;
         }

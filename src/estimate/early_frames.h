@@ -36,8 +36,8 @@ typedef struct {
 /* The first two consecutive frames with particles that start `offset` or more after `first`. */
 bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, FramePair *pair);
 
-/* Picks up to `wanted` rows with finite places at random, seeded by their places. With `by_speed`,
- * a row's chance follows its speed. Returns how many there are. */
+/* Picks up to `wanted` rows with finite positions at random, seeded by their positions. With
+ * `by_speed`, a row's chance follows its speed. Returns how many there are. */
 size_t particles_sample(const Particles *particles, bool by_speed, size_t wanted, uint32_t *rows);
 /* How many samples, from `least` to `most`, can each afford a pass over all the particles. */
 size_t early_frames_affordable(const Particles *particles, size_t least, size_t most);

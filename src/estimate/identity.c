@@ -20,7 +20,7 @@ static const double PARTING = 0.75, LEAP = 4, LEAST_MOTION = 0.01;
 
 typedef struct {
     uint64_t cell;
-    Vec3 place;
+    Vec3 position;
     uint32_t row;
 } Member;
 
@@ -36,9 +36,9 @@ typedef struct {
     int frame; /* the earlier of the pair where it broke, or else where the count changed */
 } Verdict;
 
-static uint64_t cell_of(Vec3 place, double cell_size)
+static uint64_t cell_of(Vec3 position, double cell_size)
 {
-    double cells[3] = {place.x / cell_size, place.y / cell_size, place.z / cell_size};
+    double cells[3] = {position.x / cell_size, position.y / cell_size, position.z / cell_size};
     uint64_t key = 0;
     for (int axis = 0; axis < 3; axis++) {
         key = key * 0x9e3779b97f4a7c15U +
@@ -54,7 +54,7 @@ static int compare_members(const void *a, const void *b)
     if (first->cell != second->cell) {
         return first->cell < second->cell ? -1 : 1;
     }
-    return vec3_compare(first->place, second->place);
+    return vec3_compare(first->position, second->position);
 }
 
 /* All the particles of some cells, cell by cell. */
@@ -65,11 +65,11 @@ static Member *sample_cells(const Particles *particles, double cell_size, size_t
     Member *members = memory_reserve(NULL, &capacity, SAMPLED_PARTICLES, sizeof *members);
     *count = 0;
     for (size_t row = 0; row < particles->count; row++) {
-        Vec3 place = particles_position(particles, row);
-        uint64_t cell = cell_of(place, cell_size);
-        if (cell <= highest && vec3_is_finite(place)) {
+        Vec3 position = particles_position(particles, row);
+        uint64_t cell = cell_of(position, cell_size);
+        if (cell <= highest && vec3_is_finite(position)) {
             RESERVE(members, capacity, *count + 1);
-            members[(*count)++] = (Member){cell, place, (uint32_t)row};
+            members[(*count)++] = (Member){cell, position, (uint32_t)row};
         }
     }
     qsort(members, *count, sizeof *members, compare_members);
@@ -94,7 +94,7 @@ static Tally tally_link(const FramePair *pair, Identity identity, double cell_si
         if (partners[i] >= FOLLOW_REPEATED) {
             continue;
         }
-        Vec3 step = vec3_sub(particles_position(pair->after, partners[i]), members[i].place);
+        Vec3 step = vec3_sub(particles_position(pair->after, partners[i]), members[i].position);
         tally.moved += vec3_length(step) > LEAST_MOTION * cell_size;
         if (last && last->cell == members[i].cell) {
             double difference = vec3_length(vec3_sub(step, last_step)) / cell_size;

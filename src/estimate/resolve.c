@@ -132,11 +132,11 @@ static Status resolve_origin(Resolver *resolver)
     const float *columns[] = {particles->x, particles->y, particles->z};
     double step = ORIGIN_STEP_CELLS * space->cell_size;
     for (int axis = 0; axis < 3 && count > 0; axis++) {
-        double places[ORIGIN_SAMPLES];
+        double positions[ORIGIN_SAMPLES];
         for (size_t i = 0; i < count; i++) {
-            places[i] = columns[axis][rows[i]];
+            positions[i] = columns[axis][rows[i]];
         }
-        space->origin[axis] = round_to_digits(round(median_of(places, count) / step) * step, 15);
+        space->origin[axis] = round_to_digits(round(median_of(positions, count) / step) * step, 15);
     }
     bytes_printf(&resolver->reason, "near the liquid in frame %d", resolver->early.first);
     return STATUS_OK;

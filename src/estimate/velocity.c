@@ -218,9 +218,9 @@ static double fit_centre(const FramePair *pair, double cell_size)
     Vec3 mean = {0};
     for (int i = 0; i < 2; i++) {
         const Particles *frame = i == 0 ? pair->before : pair->after;
-        float *const places[] = {frame->x, frame->y, frame->z};
+        float *const positions[] = {frame->x, frame->y, frame->z};
         float *const velocities[] = {frame->vx, frame->vy, frame->vz};
-        step = vec3_step(step, mean_about(places, frame->count, centre, 4096 * cell_size),
+        step = vec3_step(step, mean_about(positions, frame->count, centre, 4096 * cell_size),
                          i == 0 ? -1 : 1);
         mean = vec3_step(mean, mean_about(velocities, frame->count, (Vec3){0}, fastest), 0.5F);
     }

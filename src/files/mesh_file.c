@@ -273,9 +273,3 @@ Status mesh_file_read(const char *path, TriangleMesh *mesh)
     }
     return status;
 }
-
-void triangle_mesh_free(TriangleMesh *mesh)
-{
-    ply_mesh_free(mesh);
-    *mesh = (TriangleMesh){0};
-}

@@ -8,11 +8,8 @@ enum {
     MESH_MAX_VERTICES = 3 * MESH_MAX_TRIANGLES,
 };
 
-typedef PlyMesh TriangleMesh;
-
 /* A polygon becomes a fan. The mesh has a triangle at least, and all its numbers are finite. A
  * failure's message starts with the path, and it leaves nothing to free. */
 Status mesh_file_read(const char *path, TriangleMesh *mesh);
 /* The same for a file's bytes. */
 Status mesh_file_parse(const void *data, size_t size, TriangleMesh *mesh);
-void triangle_mesh_free(TriangleMesh *mesh);

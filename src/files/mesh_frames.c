@@ -1,5 +1,6 @@
 #include "files/mesh_frames.h"
 
+#include <limits.h>
 #include <pthread.h>
 #include <stdio.h>
 #include <sys/stat.h>
@@ -8,9 +9,9 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "files/mesh_file.h"
 #include "files/pattern.h"
 #include "files/source.h"
-#include "geometry/obstacle.h"
 
 enum {
     MAX_DIGITS = 10,
@@ -23,9 +24,14 @@ static struct {
 } remembered[REMEMBERED_FILES];
 static pthread_mutex_t remembered_lock = PTHREAD_MUTEX_INITIALIZER;
 
-bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX])
+static bool is_sequence(const char *pattern)
 {
-    if (pattern_width(pattern) == 0) {
+    return pattern_width(pattern) > 0;
+}
+
+static bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX])
+{
+    if (!is_sequence(pattern)) {
         snprintf(path, PATH_MAX, "%s", pattern);
         return true;
     }
@@ -37,6 +43,25 @@ bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX])
     }
     return false;
 }
+
+static Status read_frame(const char *pattern, int frame,
+                         Status (*take)(void *context, const TriangleMesh *), void *context)
+{
+    char path[PATH_MAX];
+    if (!mesh_frame_path(pattern, frame, path)) {
+        return status_fail("%s: the obstacle has no file for frame %d", pattern, frame);
+    }
+    TriangleMesh mesh;
+    TRY(mesh_file_read(path, &mesh));
+    Status status = take(context, &mesh);
+    triangle_mesh_free(&mesh);
+    if (status != STATUS_OK) {
+        status_add_context("%s", path);
+    }
+    return status;
+}
+
+const MeshSource mesh_files = {is_sequence, read_frame};
 
 static uint64_t hash_contents(const char *path)
 {
@@ -55,9 +80,9 @@ static uint64_t file_digest(const char *path)
     if (stat(path, &facts) != 0) {
         return 0;
     }
-    const uint64_t marks[] = {facts.st_dev, facts.st_ino, (uint64_t)facts.st_size,
-                              (uint64_t)facts.st_ctim.tv_sec, (uint64_t)facts.st_ctim.tv_nsec};
-    uint64_t stamp = XXH3_64bits(marks, sizeof marks);
+    const uint64_t fields[] = {facts.st_dev, facts.st_ino, (uint64_t)facts.st_size,
+                               (uint64_t)facts.st_ctim.tv_sec, (uint64_t)facts.st_ctim.tv_nsec};
+    uint64_t stamp = XXH3_64bits(fields, sizeof fields);
     size_t slot = stamp % REMEMBERED_FILES;
     pthread_mutex_lock(&remembered_lock);
     if (remembered[slot].stamp != stamp || remembered[slot].digest == 0) {
@@ -77,7 +102,7 @@ uint64_t obstacles_digest(const ObstacleList *obstacles, int first, int last)
             continue;
         }
         const char *pattern = obstacles->items[i].file;
-        int end = pattern_width(pattern) > 0 ? last : first;
+        int end = is_sequence(pattern) ? last : first;
         for (int frame = first; frame <= end; frame++) {
             char path[PATH_MAX];
             bool found = mesh_frame_path(pattern, frame, path);

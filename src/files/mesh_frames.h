@@ -1,13 +1,12 @@
 /* The mesh files that each frame uses. */
 #pragma once
 
-#include <limits.h>
 #include <stdint.h>
 
-#include "geometry/solids.h"
+#include "geometry/obstacle.h"
 
-/* Finds a frame's file, with any padding of its number. A name with no # serves every frame. */
-bool mesh_frame_path(const char *pattern, int frame, char path[PATH_MAX]);
+/* A frame's file may have any padding of its number. A name with no # serves every frame. */
+extern const MeshSource mesh_files;
 
 /* A hash of the contents of the mesh files that these frames use, or 0 if there are no meshes. A
  * file is read again only once its size or time has changed. Safe on any thread. */

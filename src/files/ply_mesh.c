@@ -11,7 +11,7 @@ static int axis_of(const PlyProperty *property)
     return property->is_list ? -1 : axis;
 }
 
-static Status take_vertices(PlyFile *ply, const PlyElement *element, PlyMesh *mesh)
+static Status take_vertices(PlyFile *ply, const PlyElement *element, TriangleMesh *mesh)
 {
     int axes[CACHE_MAX_FIELDS] = {0};
     unsigned found = 0;
@@ -35,7 +35,8 @@ static Status take_vertices(PlyFile *ply, const PlyElement *element, PlyMesh *me
     return STATUS_OK;
 }
 
-static Status take_polygon(PlyFile *ply, const PlyProperty *list, PlyMesh *mesh, size_t *capacity)
+static Status take_polygon(PlyFile *ply, const PlyProperty *list, TriangleMesh *mesh,
+                           size_t *capacity)
 {
     size_t length = 0;
     uint32_t fan[3] = {0};
@@ -59,7 +60,8 @@ static Status take_polygon(PlyFile *ply, const PlyProperty *list, PlyMesh *mesh,
     return STATUS_OK;
 }
 
-static Status take_faces(PlyFile *ply, const PlyElement *element, PlyMesh *mesh, size_t *capacity)
+static Status take_faces(PlyFile *ply, const PlyElement *element, TriangleMesh *mesh,
+                         size_t *capacity)
 {
     for (size_t row = 0; row < element->count; row++) {
         for (size_t i = 0; i < element->property_count; i++) {
@@ -73,7 +75,7 @@ static Status take_faces(PlyFile *ply, const PlyElement *element, PlyMesh *mesh,
     return STATUS_OK;
 }
 
-static Status parse(Span contents, PlyMesh *mesh)
+static Status parse(Span contents, TriangleMesh *mesh)
 {
     PlyFile ply;
     PlyElement element;
@@ -99,9 +101,9 @@ static Status parse(Span contents, PlyMesh *mesh)
     return STATUS_OK;
 }
 
-Status ply_mesh_parse(const void *data, size_t size, PlyMesh *mesh)
+Status ply_mesh_parse(const void *data, size_t size, TriangleMesh *mesh)
 {
-    *mesh = (PlyMesh){0};
+    *mesh = (TriangleMesh){0};
     Span contents = {data, size};
     Bytes text = {0};
     Status status = STATUS_OK;
@@ -114,15 +116,8 @@ Status ply_mesh_parse(const void *data, size_t size, PlyMesh *mesh)
         status = parse(contents, mesh);
     }
     if (status != STATUS_OK) {
-        ply_mesh_free(mesh);
+        triangle_mesh_free(mesh);
     }
     bytes_free(&text);
     return status;
-}
-
-void ply_mesh_free(PlyMesh *mesh)
-{
-    free(mesh->positions);
-    free(mesh->corners);
-    *mesh = (PlyMesh){0};
 }

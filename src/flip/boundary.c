@@ -64,15 +64,15 @@ static float room_about(const Grid *grid, size_t cell, int axis)
     return sum / UINT8_MAX;
 }
 
-static Vec3 nearest_velocity(const Solids *solids, Vec3 place)
+static Vec3 nearest_velocity(const Solids *solids, Vec3 position)
 {
     float nearest = CLEARANCE_REACH;
     Vec3 velocity = {0};
     for (size_t i = 0; i < solids_count(solids); i++) {
-        float distance = solids_distance(solids, i, place, nearest, NULL);
+        float distance = solids_distance(solids, i, position, nearest, NULL);
         if (distance < nearest) {
             nearest = distance;
-            velocity = solids_moves(solids, i) ? solids_velocity(solids, i, place) : (Vec3){0};
+            velocity = solids_moves(solids, i) ? solids_velocity(solids, i, position) : (Vec3){0};
         }
     }
     return velocity;
@@ -154,12 +154,13 @@ void boundary_close_gaps(Grid *grid)
 static bool push_out(const Solids *solids, size_t which, FlipParticle *particle)
 {
     Vec3 normal;
-    float distance = solids_distance(solids, which, particle->place, SKIN, &normal);
+    float distance = solids_distance(solids, which, particle->position, SKIN, &normal);
     if (distance >= 0.9F * SKIN) {
         return false;
     }
-    particle->place = vec3_step(particle->place, normal, SKIN - distance);
-    Vec3 relative = vec3_sub(particle->velocity, solids_velocity(solids, which, particle->place));
+    particle->position = vec3_step(particle->position, normal, SKIN - distance);
+    Vec3 relative =
+        vec3_sub(particle->velocity, solids_velocity(solids, which, particle->position));
     float inwards = float_max(-vec3_dot(relative, normal), 0);
     particle->velocity = vec3_step(particle->velocity, normal, inwards);
     return true;
@@ -167,8 +168,8 @@ static bool push_out(const Solids *solids, size_t which, FlipParticle *particle)
 
 void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *particle)
 {
-    particle->place = grid_clamp(grid, particle->place);
-    if (grid->clearance[grid_cell_at(grid, particle->place)] > HALF_DIAGONAL + SKIN) {
+    particle->position = grid_clamp(grid, particle->position);
+    if (grid->clearance[grid_cell_at(grid, particle->position)] > HALF_DIAGONAL + SKIN) {
         return;
     }
     /* In a crevice, leaving one solid enters another. The domain's walls come last, and win. */
@@ -179,5 +180,5 @@ void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *part
             pushed |= push_out(solids, i, particle);
         }
     }
-    particle->place = grid_clamp(grid, particle->place);
+    particle->position = grid_clamp(grid, particle->position);
 }

@@ -1,6 +1,6 @@
 /* The staggered (MAC) grid, and the particles in it. Lengths are in cells and times in frames.
  *
- * Cell (i, j, k) spans from that place to (i + 1, j + 1, k + 1), and its index also names its
+ * Cell (i, j, k) spans from that position to (i + 1, j + 1, k + 1), and its index also names its
  * three lower faces. The domain starts GRID_MARGIN cells in, so stencils never leave the arrays. */
 #pragma once
 
@@ -16,7 +16,7 @@ enum {
 };
 
 typedef struct {
-    Vec3 place, velocity;
+    Vec3 position, velocity;
     uint32_t id;
 } FlipParticle;
 
@@ -79,19 +79,19 @@ static inline size_t grid_index(const Grid *grid, int i, int j, int k)
     return (size_t)i + (size_t)j * grid->stride[1] + (size_t)k * grid->stride[2];
 }
 
-static inline size_t grid_cell_at(const Grid *grid, Vec3 place)
+static inline size_t grid_cell_at(const Grid *grid, Vec3 position)
 {
-    return grid_index(grid, (int)place.x, (int)place.y, (int)place.z);
+    return grid_index(grid, (int)position.x, (int)position.y, (int)position.z);
 }
 
-/* Keeps every stencil about the place within the arrays. */
-static inline Vec3 grid_clamp(const Grid *grid, Vec3 place)
+/* Keeps every stencil about the position within the arrays. */
+static inline Vec3 grid_clamp(const Grid *grid, Vec3 position)
 {
     const float low = GRID_MARGIN;
     const float back = GRID_MARGIN + 0.01F;
-    return (Vec3){float_clamp(place.x, low, (float)grid->size[0] - back),
-                  float_clamp(place.y, low, (float)grid->size[1] - back),
-                  float_clamp(place.z, low, (float)grid->size[2] - back)};
+    return (Vec3){float_clamp(position.x, low, (float)grid->size[0] - back),
+                  float_clamp(position.y, low, (float)grid->size[1] - back),
+                  float_clamp(position.z, low, (float)grid->size[2] - back)};
 }
 
 static inline bool grid_is_liquid(const Grid *grid, size_t cell)

@@ -125,7 +125,7 @@ Status particle_writer_write(const Scene *scene, const Solver *solver, int frame
     char *rows = bytes_extend(buffer, particles->count * sizeof(FlipParticle));
     for (size_t i = 0; i < particles->count; i++) {
         FlipParticle particle = particles->items[i];
-        particle.place = space_to_world(space, particle.place);
+        particle.position = space_to_world(space, particle.position);
         particle.velocity = vec3_scale(particle.velocity, (float)(space->cell_size * scene->fps));
         uint32_t words[7];
         memcpy(words, &particle, sizeof words);

@@ -1,4 +1,4 @@
-/* A scene: what the coarse solver simulates. Places are in world units, and times in seconds. */
+/* A scene: what the coarse solver simulates. Positions are in world units, and times in seconds. */
 #pragma once
 
 #include "geometry/obstacle.h"

@@ -82,18 +82,18 @@ void sources_free(Sources *sources)
     free(sources);
 }
 
-static bool holds(const Source *source, Vec3 place)
+static bool holds(const Source *source, Vec3 position)
 {
-    return solids_nearest(source->inside, place, 1e-3F, NULL) < 0;
+    return solids_nearest(source->inside, position, 1e-3F, NULL) < 0;
 }
 
 /* An inflow is made of whole cells, since the pressure solve sees nothing finer. */
-static bool fills(const Source *source, const Grid *grid, Vec3 place)
+static bool fills(const Source *source, const Grid *grid, Vec3 position)
 {
     if (source->kind == SOURCE_INFLOW) {
-        return grid->inflow[grid_cell_at(grid, place)] == source->label;
+        return grid->inflow[grid_cell_at(grid, position)] == source->label;
     }
-    return holds(source, place);
+    return holds(source, position);
 }
 
 typedef struct {
@@ -124,12 +124,12 @@ static Lattice lattice_over(CellRange range, Vec3 velocity, double elapsed)
     return lattice;
 }
 
-/* SIZE_MAX for a place off the lattice. */
-static size_t site_at(const Lattice *lattice, Vec3 place)
+/* SIZE_MAX for a position off the lattice. */
+static size_t site_at(const Lattice *lattice, Vec3 position)
 {
     size_t site = 0;
     for (int axis = 2; axis >= 0; axis--) {
-        float along = 2 * vec3_along(vec3_sub(place, lattice->corner), axis);
+        float along = 2 * vec3_along(vec3_sub(position, lattice->corner), axis);
         if (!(along >= 0 && along < (float)lattice->size[axis])) {
             return SIZE_MAX;
         }
@@ -138,7 +138,7 @@ static size_t site_at(const Lattice *lattice, Vec3 place)
     return site;
 }
 
-static Vec3 site_place(const Lattice *lattice, size_t site, const Scene *scene)
+static Vec3 site_position(const Lattice *lattice, size_t site, const Scene *scene)
 {
     size_t index[3];
     uint64_t state = random_hash((uint64_t)scene->solver.seed);
@@ -162,10 +162,10 @@ static void take_sites(uint8_t *taken, const Lattice *lattice, const Source *sou
     size_t kept = 0;
     for (size_t i = 0; i < particles->count; i++) {
         FlipParticle particle = particles->items[i];
-        size_t site = site_at(lattice, particle.place);
+        size_t site = site_at(lattice, particle.position);
         if (site != SIZE_MAX) {
             if (taken[site] && source->kind == SOURCE_INFLOW &&
-                fills(source, grid, particle.place)) {
+                fills(source, grid, particle.position)) {
                 continue;
             }
             taken[site] = true;
@@ -186,8 +186,9 @@ static Status emit(Sources *sources, const Source *source, const Lattice *lattic
         if (sources->taken[site]) {
             continue;
         }
-        Vec3 place = site_place(lattice, site, sources->scene);
-        if (solids_nearest(solids, place, 0.02F, NULL) < 0.02F || !fills(source, grid, place)) {
+        Vec3 position = site_position(lattice, site, sources->scene);
+        if (solids_nearest(solids, position, 0.02F, NULL) < 0.02F ||
+            !fills(source, grid, position)) {
             continue;
         }
         if (sources->next_id == UINT32_MAX) {
@@ -195,7 +196,7 @@ static Status emit(Sources *sources, const Source *source, const Lattice *lattic
         }
         RESERVE(particles->items, particles->capacity, particles->count + 1);
         particles->items[particles->count++] =
-            (FlipParticle){place, source->velocity, sources->next_id++};
+            (FlipParticle){position, source->velocity, sources->next_id++};
     }
     return STATUS_OK;
 }
@@ -204,7 +205,7 @@ static void drain(const Source *source, FlipParticles *particles)
 {
     size_t kept = 0;
     for (size_t i = 0; i < particles->count; i++) {
-        if (!holds(source, particles->items[i].place)) {
+        if (!holds(source, particles->items[i].position)) {
             particles->items[kept++] = particles->items[i];
         }
     }

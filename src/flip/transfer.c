@@ -6,7 +6,8 @@
 #include "base/parallel.h"
 #include "flip/boundary.h"
 
-/* The eight samples about a place: the lowest, and how far the place is towards the highest. */
+/* The eight samples about a position: the lowest, and how far the position is towards the highest.
+ */
 typedef struct {
     size_t first;
     Vec3 share;
@@ -19,9 +20,9 @@ enum {
     CENTRES = 3
 };
 
-static inline Stencil stencil_at(const Grid *grid, Vec3 place, int samples)
+static inline Stencil stencil_at(const Grid *grid, Vec3 position, int samples)
 {
-    Vec3 at = vec3_sub(place, SAMPLE_AT[samples]);
+    Vec3 at = vec3_sub(position, SAMPLE_AT[samples]);
     int i = (int)at.x;
     int j = (int)at.y;
     int k = (int)at.z;
@@ -56,7 +57,7 @@ static void sort_by_cell(Transfer *transfer, FlipParticles *particles, const Gri
     uint32_t *start = transfer->cell_start;
     memset(start, 0, (grid->count + 2) * sizeof *start);
     for (size_t i = 0; i < particles->count; i++) {
-        start[grid_cell_at(grid, particles->items[i].place) + 2]++;
+        start[grid_cell_at(grid, particles->items[i].position) + 2]++;
     }
     for (size_t cell = 2; cell < grid->count + 2; cell++) {
         start[cell] += start[cell - 1];
@@ -66,15 +67,15 @@ static void sort_by_cell(Transfer *transfer, FlipParticles *particles, const Gri
     sorted.count = particles->count;
     for (size_t i = 0; i < particles->count; i++) {
         const FlipParticle *particle = &particles->items[i];
-        sorted.items[start[grid_cell_at(grid, particle->place) + 1]++] = *particle;
+        sorted.items[start[grid_cell_at(grid, particle->position) + 1]++] = *particle;
     }
     transfer->spare = *particles;
     *particles = sorted;
 }
 
-static inline void scatter_flow(const Grid *grid, int axis, Vec3 place, float velocity)
+static inline void scatter_flow(const Grid *grid, int axis, Vec3 position, float velocity)
 {
-    Stencil stencil = stencil_at(grid, place, axis);
+    Stencil stencil = stencil_at(grid, position, axis);
     Flow whole = {velocity, 1, 0, 0};
     Flow high = whole * stencil.share.x;
     Flow low = whole - high;
@@ -86,9 +87,9 @@ static inline void scatter_flow(const Grid *grid, int axis, Vec3 place, float ve
     }
 }
 
-static inline void scatter_mass(const Grid *grid, Vec3 place)
+static inline void scatter_mass(const Grid *grid, Vec3 position)
 {
-    Stencil stencil = stencil_at(grid, place, CENTRES);
+    Stencil stencil = stencil_at(grid, position, CENTRES);
 #pragma GCC unroll 4
     for (int row = 0; row < 4; row++) {
         float *pair = grid->mass + row_start(grid, stencil, row);
@@ -120,10 +121,10 @@ static void scatter_slab(void *context, size_t begin, size_t end)
     }
     for (size_t i = job->cell_start[first]; i < job->cell_start[first + slab_cells]; i++) {
         FlipParticle particle = job->particles[i];
-        scatter_flow(grid, 0, particle.place, particle.velocity.x);
-        scatter_flow(grid, 1, particle.place, particle.velocity.y);
-        scatter_flow(grid, 2, particle.place, particle.velocity.z);
-        scatter_mass(grid, particle.place);
+        scatter_flow(grid, 0, particle.position, particle.velocity.x);
+        scatter_flow(grid, 1, particle.position, particle.velocity.y);
+        scatter_flow(grid, 2, particle.position, particle.velocity.z);
+        scatter_mass(grid, particle.position);
     }
 }
 
@@ -174,9 +175,9 @@ void transfer_to_grid(Transfer *transfer, FlipParticles *particles, Grid *grid,
     grid_visit(grid, grid_inner_cells(grid), finish_cell, &job);
 }
 
-static inline Flow gather_flow(const Grid *grid, int axis, Vec3 place)
+static inline Flow gather_flow(const Grid *grid, int axis, Vec3 position)
 {
-    Stencil stencil = stencil_at(grid, place, axis);
+    Stencil stencil = stencil_at(grid, position, axis);
     Flow low = {0};
     Flow high = {0};
 #pragma GCC unroll 4
@@ -188,9 +189,9 @@ static inline Flow gather_flow(const Grid *grid, int axis, Vec3 place)
     return low + (high - low) * stencil.share.x;
 }
 
-static inline float gather_fill(const Grid *grid, Vec3 place)
+static inline float gather_fill(const Grid *grid, Vec3 position)
 {
-    Stencil stencil = stencil_at(grid, place, CENTRES);
+    Stencil stencil = stencil_at(grid, position, CENTRES);
     float sum = 0;
 #pragma GCC unroll 4
     for (int row = 0; row < 4; row++) {
@@ -204,11 +205,11 @@ typedef struct {
     Vec3 before, velocity, shift;
 } FlowAt;
 
-static inline FlowAt flow_at(const Grid *grid, Vec3 place)
+static inline FlowAt flow_at(const Grid *grid, Vec3 position)
 {
-    Flow x = gather_flow(grid, 0, place);
-    Flow y = gather_flow(grid, 1, place);
-    Flow z = gather_flow(grid, 2, place);
+    Flow x = gather_flow(grid, 0, position);
+    Flow y = gather_flow(grid, 1, position);
+    Flow z = gather_flow(grid, 2, position);
     return (FlowAt){{x[FLOW_BEFORE], y[FLOW_BEFORE], z[FLOW_BEFORE]},
                     {x[FLOW_VELOCITY], y[FLOW_VELOCITY], z[FLOW_VELOCITY]},
                     {x[FLOW_SHIFT], y[FLOW_SHIFT], z[FLOW_SHIFT]}};
@@ -216,10 +217,11 @@ static inline FlowAt flow_at(const Grid *grid, Vec3 place)
 
 static FlipParticle carried(const Grid *grid, const Substep *substep, FlipParticle particle)
 {
-    FlowAt here = flow_at(grid, particle.place);
-    Vec3 midway = vec3_step(particle.place, here.velocity, substep->duration / 2);
+    FlowAt here = flow_at(grid, particle.position);
+    Vec3 midway = vec3_step(particle.position, here.velocity, substep->duration / 2);
     Vec3 velocity = flow_at(grid, grid_clamp(grid, midway)).velocity;
-    particle.place = vec3_step(vec3_add(particle.place, here.shift), velocity, substep->duration);
+    particle.position =
+        vec3_step(vec3_add(particle.position, here.shift), velocity, substep->duration);
     particle.velocity =
         vec3_step(here.velocity, vec3_sub(particle.velocity, here.before), substep->flip);
     return particle;
@@ -228,24 +230,25 @@ static FlipParticle carried(const Grid *grid, const Substep *substep, FlipPartic
 static FlipParticle thrown(const Substep *substep, FlipParticle particle)
 {
     particle.velocity = vec3_step(particle.velocity, substep->gravity, substep->duration);
-    particle.place = vec3_step(particle.place, particle.velocity, substep->duration);
+    particle.position = vec3_step(particle.position, particle.velocity, substep->duration);
     return particle;
 }
 
 /* Spray is too thin for the grid, which would hold it up in the air above a pool. */
 static FlipParticle moved(const Grid *grid, const Substep *substep, FlipParticle particle)
 {
-    uint8_t inflow = grid->inflow[grid_cell_at(grid, particle.place)];
+    uint8_t inflow = grid->inflow[grid_cell_at(grid, particle.position)];
     if (inflow) {
         particle.velocity = grid->inflow_velocity[inflow];
-        particle.place = vec3_step(particle.place, particle.velocity, substep->duration);
+        particle.position = vec3_step(particle.position, particle.velocity, substep->duration);
         return particle;
     }
-    float spray = 1 - smoothstep(gather_fill(grid, particle.place), 0.15F, 0.35F);
+    float spray = 1 - smoothstep(gather_fill(grid, particle.position), 0.15F, 0.35F);
     FlipParticle result = carried(grid, substep, particle);
     if (spray > 0) {
         FlipParticle alone = thrown(substep, particle);
-        result.place = vec3_step(result.place, vec3_sub(alone.place, result.place), spray);
+        result.position =
+            vec3_step(result.position, vec3_sub(alone.position, result.position), spray);
         result.velocity =
             vec3_step(result.velocity, vec3_sub(alone.velocity, result.velocity), spray);
     }

@@ -4,7 +4,6 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "geometry/ghosts.h"
 #include "geometry/spatial_order.h"
 
 enum {
@@ -152,20 +151,6 @@ void cloud_append(Cloud *cloud, const Cloud *more, size_t width)
         memcpy(cloud->column[c] + start, more->column[c], more->count * sizeof(float));
     }
     memcpy(cloud->tag + start, more->tag, more->count * sizeof *cloud->tag);
-}
-
-void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
-{
-    cloud_resize(cloud, cloud->count);
-    point_tree_add(&cloud->tree, cloud->column, 0, cloud->count, tile_extent);
-    cloud->own_tiles = cloud->tree.tile_count;
-    for (size_t which = 0; solids && which < solids_count(solids); which++) {
-        size_t start = cloud->count + cloud->ghost_count;
-        ghosts_add(cloud, solids, which, reach);
-        point_tree_add(&cloud->tree, cloud->column, start, cloud->count + cloud->ghost_count,
-                       tile_extent);
-    }
-    point_tree_finish(&cloud->tree);
 }
 
 void cloud_swap(Cloud *cloud, size_t a, size_t b, size_t count)

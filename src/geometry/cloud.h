@@ -56,26 +56,18 @@ static inline void cloud_drop(Cloud *cloud, size_t i)
     cloud->column[X][i] = NAN;
 }
 
-static inline bool cloud_is_dropped(const Cloud *cloud, size_t i)
-{
-    return isnan(cloud->column[X][i]);
-}
-
 /* Each of these moves the tags and the first `width` columns, and leaves the rest unset. */
 void cloud_sort(Cloud *cloud, RadixSort *sort, size_t width, float grid, float block);
 void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width);
 void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t width);
 void cloud_append(Cloud *cloud, const Cloud *more, size_t width);
 
-/* The tile size that suits places about `spacing` apart on a surface. */
+/* The tile size that suits positions about `spacing` apart on a surface. */
 static inline float cloud_tile_extent(float spacing)
 {
-    return 5.5F * spacing;
+    const float spacings_a_tile = 5.5F;
+    return spacings_a_tile * spacing;
 }
-
-/* Builds the tree, with ghosts for the points within `reach` of a solid. `solids` may be NULL.
- * Of a ghost, only the place is set. */
-void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach);
 
 /* Exchanges `count` columns from `a` with those from `b`. */
 void cloud_swap(Cloud *cloud, size_t a, size_t b, size_t count);

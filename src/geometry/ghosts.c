@@ -22,14 +22,14 @@ static Vec3 mirrored(Vec3 vector, Vec3 normal, float offset)
 
 static bool find_mirror(const Mirroring *job, uint32_t point, Ghost *ghost)
 {
-    Vec3 place = columns_get(job->cloud->column, point), normal, unused;
-    float distance = solids_distance(job->solids, job->which, place, job->reach, &normal);
+    Vec3 position = columns_get(job->cloud->column, point), normal, unused;
+    float distance = solids_distance(job->solids, job->which, position, job->reach, &normal);
     if (!(distance > 0 && distance < job->reach)) {
         return false;
     }
-    *ghost = (Ghost){point, normal, vec3_dot(place, normal) - distance};
+    *ghost = (Ghost){point, normal, vec3_dot(position, normal) - distance};
     /* An image that passed right through a thin solid would disturb the liquid behind it. */
-    Vec3 image = vec3_step(place, normal, -2 * distance);
+    Vec3 image = vec3_step(position, normal, -2 * distance);
     return solids_distance(job->solids, job->which, image, job->reach, &unused) < 0;
 }
 
@@ -92,26 +92,26 @@ void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
     for (size_t t = 0; cloud->ghost_count < total; t++) {
         for (size_t k = 0; k < cloud->tile_mirrors[t]; k++) {
             Ghost ghost = cloud->mirrors[cloud->tree.tiles[t].first + k];
-            Vec3 place = columns_get(cloud->column, ghost.parent);
+            Vec3 position = columns_get(cloud->column, ghost.parent);
             columns_set(cloud->column, cloud->count + cloud->ghost_count,
-                        mirrored(place, ghost.normal, ghost.offset));
+                        mirrored(position, ghost.normal, ghost.offset));
             cloud->ghosts[cloud->ghost_count++] = ghost;
         }
     }
 }
 
-static void mirror_columns(Cloud *cloud, size_t column, bool is_place)
+static void mirror_columns(Cloud *cloud, size_t column, bool is_position)
 {
     float *xyz[3] = {cloud->column[column], cloud->column[column + 1], cloud->column[column + 2]};
     for (size_t g = 0; g < cloud->ghost_count; g++) {
         const Ghost *ghost = &cloud->ghosts[g];
         Vec3 vector = columns_get(xyz, ghost->parent);
         columns_set(xyz, cloud->count + g,
-                    mirrored(vector, ghost->normal, is_place ? ghost->offset : 0));
+                    mirrored(vector, ghost->normal, is_position ? ghost->offset : 0));
     }
 }
 
-void ghosts_mirror_places(Cloud *cloud)
+void ghosts_mirror_positions(Cloud *cloud)
 {
     mirror_columns(cloud, X, true);
 }

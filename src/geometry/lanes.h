@@ -10,6 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#include "geometry/vec3.h"
+
 #if defined(LANES_AVX512)
 #include "geometry/lanes_avx512.h"
 #elif defined(LANES_AVX2)
@@ -17,6 +19,10 @@
 #else
 #include "geometry/lanes_scalar.h"
 #endif
+
+/* Less than these counts as no weight at all, and as no direction. */
+#define LANES_LEAST_DIVISOR 1e-12F
+#define LANES_LEAST_LENGTH 1e-10F
 
 static inline Lanes lanes_zero(void)
 {
@@ -56,7 +62,8 @@ static inline Lanes lanes_keep(Mask mask, Lanes a)
 /* 1 / a, or 0 where a sum of weights `a` is empty. */
 static inline Lanes lanes_inverse(Lanes a)
 {
-    return lanes_keep(lanes_above(a, 1e-12F), 1.0F / lanes_max(a, lanes_all(1e-12F)));
+    return lanes_keep(lanes_above(a, LANES_LEAST_DIVISOR),
+                      1.0F / lanes_max(a, lanes_all(LANES_LEAST_DIVISOR)));
 }
 
 /* The bits of the first `count` lanes. */
@@ -131,15 +138,15 @@ static inline Lanes3 lanes3_pick(Mask mask, Lanes3 a, Lanes3 b)
 static inline Lanes3 lanes3_unit(Lanes3 a, Lanes3 fallback)
 {
     Lanes length = lanes_sqrt(lanes3_dot(a, a));
-    return lanes3_pick(lanes_above(length, 1e-10F), lanes3_scale(a, lanes_inverse(length)),
-                       fallback);
+    return lanes3_pick(lanes_above(length, LANES_LEAST_LENGTH),
+                       lanes3_scale(a, lanes_inverse(length)), fallback);
 }
 
 /* Two unit tangents at right angles to the unit normal `n` and to each other. */
 static inline void lanes3_tangents(Lanes3 n, Lanes3 *u, Lanes3 *v)
 {
-    Lanes3 flat = lanes3_pick(lanes_below(lanes_abs(n.z), 0.7F), (Lanes3){-n.y, n.x, lanes_zero()},
-                              (Lanes3){lanes_zero(), -n.z, n.y});
+    Lanes3 flat = lanes3_pick(lanes_below(lanes_abs(n.z), NEARLY_ALONG_AXIS),
+                              (Lanes3){-n.y, n.x, lanes_zero()}, (Lanes3){lanes_zero(), -n.z, n.y});
     *u = lanes3_unit(flat, flat);
     *v = (Lanes3){n.y * u->z - n.z * u->y, n.z * u->x - n.x * u->z, n.x * u->y - n.y * u->x};
 }

@@ -33,9 +33,9 @@ static uint32_t *weld(const Vec3 *vertices, size_t count)
 {
     uint64_t *keys = memory_zeroed(count, sizeof *keys);
     for (size_t i = 0; i < count; i++) {
-        Vec3 place = vec3_add(vertices[i], (Vec3){0, 0, 0}); /* -0 becomes 0 */
+        Vec3 position = vec3_add(vertices[i], (Vec3){0, 0, 0}); /* -0 becomes 0 */
         uint32_t bits[3];
-        memcpy(bits, &place, sizeof bits);
+        memcpy(bits, &position, sizeof bits);
         keys[i] = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
     }
     return first_alike(keys, count);

@@ -12,6 +12,7 @@ typedef struct {
 } Triangle;
 
 /* Drops repeated and collapsed triangles, and turns those of each connected piece the way that
- * most of them face. Vertices at the same place count as one. Returns whether the mesh is closed.
+ * most of them face. Vertices at the same position count as one. Returns whether the mesh is
+ * closed.
  */
 bool mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count);

@@ -18,8 +18,8 @@ static Box box_of_triangles(const MeshTree *tree, size_t first, size_t count)
     Box box = box_empty();
     for (size_t t = first; t < first + count; t++) {
         for (int k = 0; k < 3; k++) {
-            Vec3 place = corner_of(tree, tree->triangles[t], k);
-            box = box_with(box, place);
+            Vec3 position = corner_of(tree, tree->triangles[t], k);
+            box = box_with(box, position);
         }
     }
     return box;
@@ -116,9 +116,9 @@ void mesh_tree_free(MeshTree *tree)
     *tree = (MeshTree){0};
 }
 
-static float squared_to_box(Box box, Vec3 place)
+static float squared_to_box(Box box, Vec3 position)
 {
-    Vec3 offset = vec3_sub(vec3_max(box.min, vec3_min(place, box.max)), place);
+    Vec3 offset = vec3_sub(vec3_max(box.min, vec3_min(position, box.max)), position);
     return vec3_dot(offset, offset);
 }
 
@@ -127,24 +127,24 @@ typedef struct {
     float squared;
 } Nearest;
 
-static inline void offer(Nearest *nearest, Vec3 place, MeshPoint point)
+static inline void offer(Nearest *nearest, Vec3 position, MeshPoint point)
 {
-    Vec3 offset = vec3_sub(point.place, place);
+    Vec3 offset = vec3_sub(point.position, position);
     float squared = vec3_dot(offset, offset);
     if (squared < nearest->squared) {
         *nearest = (Nearest){point, squared};
     }
 }
 
-/* The place's foot on the plane if that is within the triangle, or else the best of the edges that
- * it lies beyond. */
-static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 place, Nearest *nearest)
+/* The position's foot on the plane if that is within the triangle, or else the best of the edges
+ * that it lies beyond. */
+static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 position, Nearest *nearest)
 {
     Vec3 corners[3] = {corner_of(tree, triangle, 0), corner_of(tree, triangle, 1),
                        corner_of(tree, triangle, 2)};
     Vec3 normal = vec3_cross(vec3_sub(corners[1], corners[0]), vec3_sub(corners[2], corners[0]));
     float area = vec3_dot(normal, normal);
-    float height = vec3_dot(vec3_sub(place, corners[0]), normal);
+    float height = vec3_dot(vec3_sub(position, corners[0]), normal);
     if (height * height > nearest->squared * area) {
         return;
     }
@@ -153,7 +153,7 @@ static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 place, 
     for (int k = 0; k < 3; k++) {
         Vec3 from = corners[(k + 1) % 3];
         Vec3 edge = vec3_sub(corners[(k + 2) % 3], from);
-        Vec3 offset = vec3_sub(place, from);
+        Vec3 offset = vec3_sub(position, from);
         weights[k] = vec3_dot(vec3_cross(edge, offset), normal);
         if (!(weights[k] > 0 && area > 0)) {
             within = false;
@@ -161,18 +161,18 @@ static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 place, 
             float ends[3] = {0};
             ends[(k + 1) % 3] = 1 - along;
             ends[(k + 2) % 3] = along;
-            offer(nearest, place,
+            offer(nearest, position,
                   (MeshPoint){triangle, vec3_step(from, edge, along), {ends[0], ends[1], ends[2]}});
         }
     }
     if (within) {
         Vec3 shares = {weights[0] / area, weights[1] / area, weights[2] / area};
-        offer(nearest, place,
-              (MeshPoint){triangle, vec3_step(place, normal, -height / area), shares});
+        offer(nearest, position,
+              (MeshPoint){triangle, vec3_step(position, normal, -height / area), shares});
     }
 }
 
-bool mesh_tree_nearest(const MeshTree *tree, Vec3 place, float reach, MeshPoint *nearest)
+bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoint *nearest)
 {
     typedef struct {
         uint32_t node;
@@ -181,7 +181,7 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 place, float reach, MeshPoint 
     Pending stack[MAX_DEPTH];
     size_t depth = 0;
     Nearest best = {.squared = reach * reach};
-    stack[depth++] = (Pending){0, squared_to_box(tree->nodes[0].box, place)};
+    stack[depth++] = (Pending){0, squared_to_box(tree->nodes[0].box, position)};
     while (depth > 0) {
         Pending pending = stack[--depth];
         if (pending.squared >= best.squared) {
@@ -189,11 +189,12 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 place, float reach, MeshPoint 
         }
         const MeshNode *node = &tree->nodes[pending.node];
         for (uint32_t t = node->first; t < node->first + node->count; t++) {
-            offer_triangle(tree, tree->triangles[t], place, &best);
+            offer_triangle(tree, tree->triangles[t], position, &best);
         }
         if (node->count == 0) {
-            Pending a = {node->first, squared_to_box(tree->nodes[node->first].box, place)};
-            Pending b = {node->first + 1, squared_to_box(tree->nodes[node->first + 1].box, place)};
+            Pending a = {node->first, squared_to_box(tree->nodes[node->first].box, position)};
+            Pending b = {node->first + 1,
+                         squared_to_box(tree->nodes[node->first + 1].box, position)};
             stack[depth++] = a.squared < b.squared ? b : a;
             stack[depth++] = a.squared < b.squared ? a : b;
         }
@@ -272,13 +273,13 @@ static int winding_along(const MeshTree *tree, const Ray *ray)
     return winding;
 }
 
-bool mesh_tree_holds(const MeshTree *tree, Vec3 place)
+bool mesh_tree_holds(const MeshTree *tree, Vec3 position)
 {
     int inside = 0;
     int outside = 0;
     while (inside < (tree->closed ? 1 : 4) && outside < (tree->closed ? 1 : 3)) {
         int cast = inside + outside;
-        Ray ray = {place, {cast % 3, (cast + 1) % 3, (cast + 2) % 3}, cast < 3 ? 1 : -1};
+        Ray ray = {position, {cast % 3, (cast + 1) % 3, (cast + 2) % 3}, cast < 3 ? 1 : -1};
         bool wound = winding_along(tree, &ray) != 0;
         inside += wound;
         outside += !wound;

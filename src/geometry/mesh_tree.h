@@ -21,7 +21,7 @@ typedef struct {
 
 typedef struct {
     Triangle triangle;
-    Vec3 place;
+    Vec3 position;
     Vec3 weights; /* of the triangle's corners */
 } MeshPoint;
 
@@ -32,7 +32,7 @@ void mesh_tree_refit(MeshTree *tree);
 void mesh_tree_free(MeshTree *tree);
 
 /* The nearest point of the mesh, if there is one within `reach`. */
-bool mesh_tree_nearest(const MeshTree *tree, Vec3 place, float reach, MeshPoint *nearest);
-/* Whether the mesh winds around a place, in either sense. For a mesh with holes, most of six rays
- * along the axes must say so. */
-bool mesh_tree_holds(const MeshTree *tree, Vec3 place);
+bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoint *nearest);
+/* Whether the mesh winds around a position, in either sense. For a mesh with holes, most of six
+ * rays along the axes must say so. */
+bool mesh_tree_holds(const MeshTree *tree, Vec3 position);

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "geometry/ghosts.h"
 #include "geometry/search_kernels.h"
 
 typedef struct {
@@ -127,4 +128,18 @@ void neighbours_open_thread_lists(Neighbours *scratch)
 IndexList *neighbours_thread_list(const Neighbours *scratch)
 {
     return &scratch->batches[parallel_thread()].list;
+}
+
+void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
+{
+    cloud_resize(cloud, cloud->count);
+    point_tree_add(&cloud->tree, cloud->column, 0, cloud->count, tile_extent);
+    cloud->own_tiles = cloud->tree.tile_count;
+    for (size_t which = 0; solids && which < solids_count(solids); which++) {
+        size_t start = cloud->count + cloud->ghost_count;
+        ghosts_add(cloud, solids, which, reach);
+        point_tree_add(&cloud->tree, cloud->column, start, cloud->count + cloud->ghost_count,
+                       tile_extent);
+    }
+    point_tree_finish(&cloud->tree);
 }

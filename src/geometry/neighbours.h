@@ -29,6 +29,10 @@ typedef struct {
 
 typedef void TileKernel(const void *settings, const TileWork *work);
 
+/* Builds a cloud's tree, with ghosts for the points within `reach` of a solid. `solids` may be
+ * NULL. Of a ghost, only the position is set. */
+void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach);
+
 /* Lists the sources, ghosts included, that are nearer than `radius` to each tile's box. With
  * `exact`, only those that near to one of its points: worth it for lists that serve many passes. */
 void neighbours_find(Neighbours *neighbours, const Cloud *targets, const Cloud *sources,

@@ -4,6 +4,7 @@
 #include <stdbool.h>
 
 #include "geometry/solids.h"
+#include "geometry/triangle_mesh.h"
 
 typedef enum {
     SHAPE_SPHERE,
@@ -32,9 +33,10 @@ struct Obstacle {
     Shape shape;
     double from[3], to[3]; /* a box's corners, a cylinder's ends, or a sphere's centre twice */
     double radius;
-    char *file;     /* a mesh; a run of # in its name is the frame number */
-    double scale;   /* of a mesh's coordinates */
-    bool container; /* the liquid is inside the shape */
+    char *file;               /* a mesh; a run of # in its name is the frame number */
+    const MeshSource *source; /* what reads it */
+    double scale;             /* of a mesh's coordinates */
+    bool container;           /* the liquid is inside the shape */
     double pivot[3];
     double translate[3], rotate[3]; /* added to those of the keyframes */
     KeyframeList keys;
@@ -42,7 +44,7 @@ struct Obstacle {
     bool loop; /* the keyframes repeat; otherwise the first and last hold */
 };
 
-/* Takes a place p of the obstacle at rest to pivot + translate + rotation (p - pivot). */
+/* Takes a position p of the obstacle at rest to pivot + translate + rotation (p - pivot). */
 typedef struct {
     double rotation[3][3], translate[3];
 } Pose;

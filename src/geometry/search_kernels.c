@@ -68,8 +68,9 @@ static void visit_tiles(const Search *search, const uint32_t *visits, size_t cou
         uint32_t query = visits[v] >> NODE_BITS, first = tiles[visits[v] & NODE_MASK].first;
         unsigned present = (1U << tiles[visits[v] & NODE_MASK].count) - 1;
         for (uint32_t k = 0; k < TILE_POINTS; k += LANES) {
-            Lanes3 place = lanes3_load(xyz, first + k);
-            unsigned bits = near_boxes(&own.queries[query].box, place, place, own.radius_squared);
+            Lanes3 position = lanes3_load(xyz, first + k);
+            unsigned bits =
+                near_boxes(&own.queries[query].box, position, position, own.radius_squared);
             listed += lanes_list_bits(items + listed, first + k, bits & present >> k);
         }
         own.ends[query] = (uint32_t)listed;
@@ -126,10 +127,10 @@ static void find(const PointTree *tree, float *const *xyz, const Tile *queries, 
 static size_t prune(float *const *tile_xyz, const Tile *tile, float *const *xyz, float radius,
                     const uint32_t *items, size_t count, uint32_t *to)
 {
-    Lanes3 places[TILE_POINTS / LANES];
+    Lanes3 positions[TILE_POINTS / LANES];
     unsigned own[TILE_POINTS / LANES];
     for (size_t k = 0; k < TILE_POINTS; k += LANES) {
-        places[k / LANES] = lanes3_load(tile_xyz, tile->first + k);
+        positions[k / LANES] = lanes3_load(tile_xyz, tile->first + k);
         own[k / LANES] = k < tile->count ? lanes_first_bits(tile->count - k) : 0;
     }
     float *columns[3] = {xyz[0], xyz[1], xyz[2]};
@@ -139,7 +140,7 @@ static size_t prune(float *const *tile_xyz, const Tile *tile, float *const *xyz,
         Lanes3 other = lanes3_all(columns, j);
         unsigned near = 0;
         for (size_t k = 0; k < TILE_POINTS / LANES; k++) {
-            Lanes3 d = lanes3_sub(other, places[k]);
+            Lanes3 d = lanes3_sub(other, positions[k]);
             near |= mask_bits(lanes_below(lanes3_dot(d, d), radius * radius)) & own[k];
         }
         to[kept] = j;

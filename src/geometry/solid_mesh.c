@@ -1,12 +1,9 @@
 #include "geometry/solid_mesh.h"
 
-#include <limits.h>
 #include <string.h>
 #include <xxhash.h>
 
 #include "base/memory.h"
-#include "files/mesh_file.h"
-#include "files/pattern.h"
 #include "geometry/mesh_tree.h"
 
 static const double MAX_CELLS_AWAY = 1e6;
@@ -36,8 +33,15 @@ static void free_frame(MeshFrame *frame)
     *frame = (MeshFrame){0};
 }
 
-static Status take_file(const SolidMesh *mesh, const TriangleMesh *file, MeshFrame *frame)
+typedef struct {
+    const SolidMesh *mesh;
+    MeshFrame *frame;
+} Loading;
+
+static Status take_file(void *loading, const TriangleMesh *file)
 {
+    const SolidMesh *mesh = ((Loading *)loading)->mesh;
+    MeshFrame *frame = ((Loading *)loading)->frame;
     MeshTree *tree = &frame->tree;
     *tree = (MeshTree){.vertices = memory_alloc(file->vertex_count, sizeof(Vec3)),
                        .triangles = memory_alloc(file->triangle_count, sizeof(Triangle)),
@@ -72,19 +76,8 @@ static Status load_frame(const SolidMesh *mesh, int number, MeshFrame *frame)
         return STATUS_OK;
     }
     free_frame(frame);
-    char path[PATH_MAX];
-    if (!mesh_frame_path(mesh->obstacle->file, number, path)) {
-        return status_fail("%s: the obstacle has no file for frame %d", mesh->obstacle->file,
-                           number);
-    }
-    TriangleMesh file;
-    TRY(mesh_file_read(path, &file));
-    Status status = take_file(mesh, &file, frame);
-    triangle_mesh_free(&file);
-    if (status != STATUS_OK) {
-        status_add_context("%s", path);
-        return status;
-    }
+    const Obstacle *obstacle = mesh->obstacle;
+    TRY(obstacle->source->read(obstacle->file, number, take_file, &(Loading){mesh, frame}));
     frame->loaded = true;
     frame->frame = number;
     return STATUS_OK;
@@ -98,7 +91,7 @@ Status solid_mesh_open(SolidMesh **mesh, const Obstacle *obstacle, const double 
     opened->obstacle = obstacle;
     memcpy(opened->anchor, anchor, sizeof opened->anchor);
     opened->cell_size = cell_size;
-    opened->deforms = pattern_width(obstacle->file) > 0;
+    opened->deforms = obstacle->source->deforms(obstacle->file);
     opened->tree = &opened->now.tree;
     return opened->deforms ? STATUS_OK : load_frame(opened, 0, &opened->now);
 }
@@ -163,15 +156,15 @@ static Vec3 outward_at(const MeshTree *tree, const MeshPoint *point)
     return vec3_scale(normal, faces_in ? -1 : 1);
 }
 
-static float tree_distance(const MeshTree *tree, bool container, Vec3 place, float reach,
+static float tree_distance(const MeshTree *tree, bool container, Vec3 position, float reach,
                            Vec3 *normal)
 {
-    bool in_solid = mesh_tree_holds(tree, place) != container;
+    bool in_solid = mesh_tree_holds(tree, position) != container;
     MeshPoint nearest;
-    if (!mesh_tree_nearest(tree, place, in_solid ? INFINITY : reach, &nearest)) {
+    if (!mesh_tree_nearest(tree, position, in_solid ? INFINITY : reach, &nearest)) {
         return reach;
     }
-    Vec3 offset = vec3_sub(place, nearest.place);
+    Vec3 offset = vec3_sub(position, nearest.position);
     float length = vec3_length(offset);
     float distance = in_solid ? -length : length;
     *normal = length > TOUCHING ? vec3_scale(offset, 1 / distance)
@@ -179,12 +172,12 @@ static float tree_distance(const MeshTree *tree, bool container, Vec3 place, flo
     return distance;
 }
 
-float solid_mesh_distance(const SolidMesh *mesh, Vec3 place, float reach, Vec3 *normal)
+float solid_mesh_distance(const SolidMesh *mesh, Vec3 position, float reach, Vec3 *normal)
 {
-    return tree_distance(mesh->tree, mesh->obstacle->container, place, reach, normal);
+    return tree_distance(mesh->tree, mesh->obstacle->container, position, reach, normal);
 }
 
-Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 place)
+Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position)
 {
     Vec3 velocity = {0};
     MeshPoint point;
@@ -194,11 +187,11 @@ Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 place)
     if (!keeps_faces(mesh)) {
         /* With no vertices to follow, only the advance along the normal can be told. */
         Vec3 normal = {0};
-        float later = tree_distance(&mesh->next.tree, false, place, INFINITY, &normal);
-        float earlier = tree_distance(&mesh->now.tree, false, place, INFINITY, &normal);
+        float later = tree_distance(&mesh->next.tree, false, position, INFINITY, &normal);
+        float earlier = tree_distance(&mesh->now.tree, false, position, INFINITY, &normal);
         return vec3_scale(normal, earlier - later);
     }
-    if (mesh_tree_nearest(mesh->tree, place, INFINITY, &point)) {
+    if (mesh_tree_nearest(mesh->tree, position, INFINITY, &point)) {
         for (int k = 0; k < 3; k++) {
             uint32_t vertex = point.triangle.corner[k];
             Vec3 step = vec3_sub(mesh->next.rest[vertex], mesh->now.rest[vertex]);

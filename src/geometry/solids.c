@@ -79,7 +79,7 @@ static void add_primitive(Solids *solids, Form form, const Obstacle *obstacle)
     solid->inverted = obstacle->container;
 }
 
-/* The anchor is the place that the obstacle's own move brings to the space's origin, so that the
+/* The anchor is the position that the obstacle's own move brings to the space's origin, so that the
  * vertices near the liquid are precise however far both are from the world's origin. */
 static Status add_mesh(Solids *solids, const Obstacle *obstacle)
 {
@@ -151,14 +151,14 @@ static Vec3 direction_to_cells(const Placement *placement, Vec3 own)
     return vec3_step(vec3_step(sum, placement->axes[1], own.y), placement->axes[2], own.z);
 }
 
-static Vec3 place_to_cells(const Placement *placement, Vec3 own)
+static Vec3 position_to_cells(const Placement *placement, Vec3 own)
 {
     return vec3_add(placement->origin, direction_to_cells(placement, own));
 }
 
-static Vec3 place_to_own(const Placement *placement, Vec3 place)
+static Vec3 position_to_own(const Placement *placement, Vec3 position)
 {
-    Vec3 offset = vec3_sub(place, placement->origin);
+    Vec3 offset = vec3_sub(position, placement->origin);
     return (Vec3){vec3_dot(offset, placement->axes[0]), vec3_dot(offset, placement->axes[1]),
                   vec3_dot(offset, placement->axes[2])};
 }
@@ -224,10 +224,10 @@ static Box posed_bounds(const Solid *solid)
     Box own = own_bounds(solid);
     Box bounds = box_empty();
     for (int corner = 0; corner < 8; corner++) {
-        Vec3 place = {corner & 1 ? own.max.x : own.min.x, corner & 2 ? own.max.y : own.min.y,
-                      corner & 4 ? own.max.z : own.min.z};
-        place = place_to_cells(&solid->placement, place);
-        bounds = box_with(bounds, place);
+        Vec3 position = {corner & 1 ? own.max.x : own.min.x, corner & 2 ? own.max.y : own.min.y,
+                         corner & 4 ? own.max.z : own.min.z};
+        position = position_to_cells(&solid->placement, position);
+        bounds = box_with(bounds, position);
     }
     return bounds;
 }
@@ -252,7 +252,7 @@ size_t solids_count(const Solids *solids)
     return solids->count;
 }
 
-/* The distance from the intersection of slabs at right angles, given how far a place lies beyond
+/* The distance from the intersection of slabs at right angles, given how far a position lies beyond
  * each along its outward direction. */
 static float slabs_distance(const float *beyond, const Vec3 *outward, int count, Vec3 *normal)
 {
@@ -312,43 +312,44 @@ static float own_distance(const Solid *solid, Vec3 own, float reach, Vec3 *norma
     return distance;
 }
 
-static float shape_distance(const Solid *solid, Vec3 place, float reach, Vec3 *normal)
+static float shape_distance(const Solid *solid, Vec3 position, float reach, Vec3 *normal)
 {
-    Vec3 beyond = vec3_max(vec3_sub(solid->bounds.min, place), vec3_sub(place, solid->bounds.max));
+    Vec3 beyond =
+        vec3_max(vec3_sub(solid->bounds.min, position), vec3_sub(position, solid->bounds.max));
     float at_least = float_max(beyond.x, float_max(beyond.y, beyond.z));
     if (at_least > 0 && at_least >= reach) {
         return at_least;
     }
     Vec3 own_normal = {0};
     float distance =
-        own_distance(solid, place_to_own(&solid->placement, place), reach, &own_normal);
+        own_distance(solid, position_to_own(&solid->placement, position), reach, &own_normal);
     if (distance < reach && normal) {
         *normal = direction_to_cells(&solid->placement, own_normal);
     }
     return distance;
 }
 
-static inline float distance_to(const Solid *solid, Vec3 place, float reach, Vec3 *normal)
+static inline float distance_to(const Solid *solid, Vec3 position, float reach, Vec3 *normal)
 {
     if (solid->form != FORM_WALL) {
-        return shape_distance(solid, place, reach, normal);
+        return shape_distance(solid, position, reach, normal);
     }
-    float distance = vec3_dot(solid->normal, place) - solid->offset;
+    float distance = vec3_dot(solid->normal, position) - solid->offset;
     if (normal && distance < reach) {
         *normal = solid->normal;
     }
     return distance;
 }
 
-float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal)
+float solids_distance(const Solids *solids, size_t which, Vec3 position, float reach, Vec3 *normal)
 {
-    return distance_to(&solids->items[which], place, reach, normal);
+    return distance_to(&solids->items[which], position, reach, normal);
 }
 
-float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal)
+float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *normal)
 {
     for (size_t i = 0; i < solids->count; i++) {
-        reach = float_min(distance_to(&solids->items[i], place, reach, normal), reach);
+        reach = float_min(distance_to(&solids->items[i], position, reach, normal), reach);
     }
     return reach;
 }
@@ -360,12 +361,12 @@ bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offse
     return solids->items[which].form == FORM_WALL;
 }
 
-Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place)
+Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 position)
 {
     const Solid *solid = &solids->items[which];
-    Vec3 own = place_to_own(&solid->placement, place);
+    Vec3 own = position_to_own(&solid->placement, position);
     Vec3 deforming = solid->mesh ? solid_mesh_velocity(solid->mesh, own) : (Vec3){0};
-    return vec3_add(place_to_cells(&solid->rate, own),
+    return vec3_add(position_to_cells(&solid->rate, own),
                     direction_to_cells(&solid->placement, deforming));
 }
 

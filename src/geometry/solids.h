@@ -30,18 +30,18 @@ void solids_free(Solids *solids);
 /* The queries are safe on several threads at once. */
 size_t solids_count(const Solids *solids);
 
-/* The distance from `place` to one solid, negative inside it. `normal` gets the unit direction out
- * of the solid. Where the distance is `reach` or more, the result is only some value of at least
- * `reach` and the normal is unset, which makes far places cheap. */
-float solids_distance(const Solids *solids, size_t which, Vec3 place, float reach, Vec3 *normal);
+/* The distance from `position` to one solid, negative inside it. `normal` gets the unit direction
+ * out of the solid. Where the distance is `reach` or more, the result is only some value of at
+ * least `reach` and the normal is unset, which makes far positions cheap. */
+float solids_distance(const Solids *solids, size_t which, Vec3 position, float reach, Vec3 *normal);
 /* The same for the nearest solid. */
-float solids_nearest(const Solids *solids, Vec3 place, float reach, Vec3 *normal);
+float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *normal);
 
-/* Whether a solid is a flat wall. If so, its distance is normal · place − offset. */
+/* Whether a solid is a flat wall. If so, its distance is normal · position − offset. */
 bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset);
 
-/* The velocity of a solid's material at a place on or near it, in cells a frame. */
-Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 place);
+/* The velocity of a solid's material at a position on or near it, in cells a frame. */
+Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 position);
 /* Whether a solid can differ from one frame to another. */
 bool solids_moves(const Solids *solids, size_t which);
 /* Whether a solid surrounds the liquid, as walls and containers do. A picture leaves those out,

@@ -24,9 +24,9 @@ static void bound_run(void *context, size_t begin, size_t end)
     Ordering *ordering = context;
     Box box = box_empty();
     for (size_t i = begin; i < end; i++) {
-        Vec3 place = columns_get(ordering->xyz, i);
-        if (!isnan(place.x)) {
-            box = box_with(box, place);
+        Vec3 position = columns_get(ordering->xyz, i);
+        if (!isnan(position.x)) {
+            box = box_with(box, position);
         }
     }
     ordering->boxes[begin / ordering->grain] = box;
@@ -49,9 +49,9 @@ static inline uint64_t spread(float steps)
     return low | (uint64_t)spread_byte[n >> 8 & 255] << 24 | (uint64_t)spread_byte[n >> 16] << 48;
 }
 
-static inline uint64_t key_of(Vec3 place, Vec3 corner, float scale)
+static inline uint64_t key_of(Vec3 position, Vec3 corner, float scale)
 {
-    Vec3 steps = vec3_scale(vec3_sub(place, corner), scale);
+    Vec3 steps = vec3_scale(vec3_sub(position, corner), scale);
     return spread(steps.x) | spread(steps.y) << 1 | spread(steps.z) << 2;
 }
 
@@ -63,8 +63,8 @@ static void key_run(void *context, size_t begin, size_t end)
     Vec3 corner = ordering->corner;
     float scale = ordering->scale;
     for (size_t i = begin; i < end; i++) {
-        Vec3 place = columns_get(xyz, i);
-        keys[i] = isnan(place.x) ? left_out : key_of(place, corner, scale);
+        Vec3 position = columns_get(xyz, i);
+        keys[i] = isnan(position.x) ? left_out : key_of(position, corner, scale);
     }
 }
 

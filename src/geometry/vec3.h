@@ -3,6 +3,9 @@
 
 #include <math.h>
 
+/* A unit vector with more than this along an axis is crossed with another axis for its tangents. */
+#define NEARLY_ALONG_AXIS 0.7F
+
 typedef struct {
     float x, y, z;
 } Vec3;
@@ -95,9 +98,9 @@ static inline Box box_empty(void)
     return (Box){{INFINITY, INFINITY, INFINITY}, {-INFINITY, -INFINITY, -INFINITY}};
 }
 
-static inline Box box_with(Box box, Vec3 place)
+static inline Box box_with(Box box, Vec3 position)
 {
-    return (Box){vec3_min(place, box.min), vec3_max(place, box.max)};
+    return (Box){vec3_min(position, box.min), vec3_max(position, box.max)};
 }
 
 static inline Box box_union(Box a, Box b)

@@ -69,7 +69,7 @@ typedef struct {
     Model *model;
     const Particles *particles;
     const Space *space;
-    PointIndex places;
+    PointIndex index;
 } Carrying;
 
 static void carry_run(void *context, size_t begin, size_t end)
@@ -79,8 +79,8 @@ static void carry_run(void *context, size_t begin, size_t end)
     Blend blend = {0};
     for (size_t i = begin; i < end; i++) {
         Vec3 world = model->position[i];
-        Vec3 place = space_to_cells(carrying->space, world.x, world.y, world.z);
-        if (!point_index_blend(&carrying->places, place, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
+        Vec3 position = space_to_cells(carrying->space, world.x, world.y, world.z);
+        if (!point_index_blend(&carrying->index, position, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
             continue;
         }
         for (size_t a = 0; a < model->attribute_count; a++) {
@@ -112,6 +112,6 @@ void model_carry_attributes(Model *model, const Particles *particles, char *cons
     Carrying carrying = {model, particles, space,
                          point_index_make(cells, particles->count, PARTICLE_SPACING)};
     parallel_for(model->count, GRAIN, carry_run, &carrying);
-    point_index_free(&carrying.places);
+    point_index_free(&carrying.index);
     free(cells);
 }

@@ -29,6 +29,6 @@ void model_free(Model *model);
 Vec3 *model_vertex_areas(const Model *mesh);
 
 /* Gives the model each attribute of the particles, blended from those nearest to each of its
- * places. `names` are what the file will call them. */
+ * positions. `names` are what the file will call them. */
 void model_carry_attributes(Model *model, const Particles *particles, char *const *names,
                             const Space *space);

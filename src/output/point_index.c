@@ -6,21 +6,21 @@
 /* Spacings. */
 static const float TILE_EXTENT = 8;
 
-PointIndex point_index_make(const Vec3 *places, size_t count, float spacing)
+PointIndex point_index_make(const Vec3 *positions, size_t count, float spacing)
 {
-    PointIndex index = {.places = places};
+    PointIndex index = {.positions = positions};
     size_t capacity = 0;
     columns_reserve(index.sorted, 3, &capacity, count);
     for (size_t i = 0; i < count; i++) {
-        bool finite = isfinite(vec3_dot(places[i], places[i]));
-        columns_set(index.sorted, i, finite ? places[i] : (Vec3){NAN, NAN, NAN});
+        bool finite = isfinite(vec3_dot(positions[i], positions[i]));
+        columns_set(index.sorted, i, finite ? positions[i] : (Vec3){NAN, NAN, NAN});
     }
     RadixSort sort = {0};
     count = spatial_order(&sort, index.sorted, count, spacing, spacing);
     index.rows = memory_alloc(count, sizeof *index.rows);
     for (size_t i = 0; i < count; i++) {
         index.rows[i] = sort.order[i];
-        columns_set(index.sorted, i, places[index.rows[i]]);
+        columns_set(index.sorted, i, positions[index.rows[i]]);
     }
     radix_sort_free(&sort);
     point_tree_add(&index.tree, index.sorted, 0, count, TILE_EXTENT * spacing);
@@ -36,7 +36,7 @@ void point_index_free(PointIndex *index)
     *index = (PointIndex){0};
 }
 
-void places_around(const PointIndex *index, Box box, float radius, IndexList *found)
+void point_index_around(const PointIndex *index, Box box, float radius, IndexList *found)
 {
     found->count = 0;
     point_tree_find(&index->tree, index->sorted, box, radius, found);
@@ -47,7 +47,7 @@ void places_around(const PointIndex *index, Box box, float radius, IndexList *fo
 
 void point_index_within(const PointIndex *index, Vec3 centre, float radius, IndexList *found)
 {
-    places_around(index, (Box){centre, centre}, radius, found);
+    point_index_around(index, (Box){centre, centre}, radius, found);
 }
 
 static float squared_distance(Vec3 a, Vec3 b)
@@ -108,7 +108,7 @@ static float gather(const PointIndex *index, Vec3 centre, float squared_radius, 
     RESERVE(blend->weights, blend->weight_capacity, blend->rows.count);
     float least = INFINITY;
     for (size_t i = 0; i < blend->rows.count; i++) {
-        blend->weights[i] = squared_distance(index->places[blend->rows.items[i]], centre);
+        blend->weights[i] = squared_distance(index->positions[blend->rows.items[i]], centre);
         least = float_min(blend->weights[i], least);
     }
     return least;

@@ -58,7 +58,7 @@ static void fit_normals(void *context, size_t begin, size_t end)
     Ripples *points = fitting->points;
     IndexList neighbours = {0};
     for (size_t i = begin; i < end; i++) {
-        point_index_within(&points->places, points->position[i], SLOPE_RADIUS * points->spacing,
+        point_index_within(&points->index, points->position[i], SLOPE_RADIUS * points->spacing,
                            &neighbours);
         points->normal[i] = fit_normal(fitting, i, &neighbours);
     }
@@ -72,13 +72,13 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
     points.normal = memory_alloc(frame->count, sizeof(Vec3));
     Fitting fitting = {&points, frame->height, (float)(1 / space->cell_size)};
     for (size_t i = 0; i < frame->count; i++) {
-        Vec3 place = frame->position[i];
+        Vec3 position = frame->position[i];
         float undone = waves ? 0 : -frame->height[i] * fitting.cells_per_unit;
-        points.position[i] =
-            vec3_step(space_to_cells(space, place.x, place.y, place.z), frame->normal[i], undone);
+        points.position[i] = vec3_step(space_to_cells(space, position.x, position.y, position.z),
+                                       frame->normal[i], undone);
         points.normal[i] = frame->normal[i];
     }
-    points.places = point_index_make(points.position, points.count, spacing);
+    points.index = point_index_make(points.position, points.count, spacing);
     if (waves) {
         parallel_for(points.count, GRAIN, fit_normals, &fitting);
     }
@@ -87,22 +87,23 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
 
 void ripples_free(Ripples *points)
 {
-    point_index_free(&points->places);
+    point_index_free(&points->index);
     free(points->position);
     free(points->normal);
     *points = (Ripples){0};
 }
 
-bool ripples_distance(const Ripples *points, Vec3 place, float reach, Blend *scratch,
+bool ripples_distance(const Ripples *points, Vec3 position, float reach, Blend *scratch,
                       float *distance)
 {
-    if (!point_index_blend(&points->places, place, PATCH_WIDTH * points->spacing, reach, scratch)) {
+    if (!point_index_blend(&points->index, position, PATCH_WIDTH * points->spacing, reach,
+                           scratch)) {
         return false;
     }
     *distance = 0;
     for (size_t i = 0; i < scratch->rows.count; i++) {
         uint32_t point = scratch->rows.items[i];
-        Vec3 offset = vec3_sub(place, points->position[point]);
+        Vec3 offset = vec3_sub(position, points->position[point]);
         *distance += scratch->weights[i] * vec3_dot(offset, points->normal[point]);
     }
     return true;

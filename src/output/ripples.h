@@ -11,7 +11,7 @@ typedef struct {
     Vec3 *position;
     Vec3 *normal; /* the shading normal */
     const Vec3 *smooth_normal;
-    PointIndex places;
+    PointIndex index;
 } Ripples;
 
 /* Without `waves` it is the smooth surface. `frame` must outlive the result. */
@@ -20,5 +20,5 @@ void ripples_free(Ripples *points);
 
 /* The distance from the tangent planes of the nearest points, negative in the liquid. False if
  * there is no point within `reach`. */
-bool ripples_distance(const Ripples *points, Vec3 place, float reach, Blend *scratch,
+bool ripples_distance(const Ripples *points, Vec3 position, float reach, Blend *scratch,
                       float *distance);

@@ -21,7 +21,7 @@ Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimat
 
     double a_particle = bytes_a_particle + (settings.identity == IDENTITY_ID ? bytes_an_id : 0) +
                         (settings.identity != IDENTITY_ROW ? bytes_a_velocity : 0);
-    estimate->points = area / (sqrt(0.75) * shot->surface.spacing * shot->surface.spacing);
+    estimate->points = area / surface_area_a_point(shot->surface.spacing);
     estimate->memory_bytes = bytes_at_rest + a_particle * (double)particles->count +
                              bytes_a_surface_particle * surface_particles +
                              bytes_a_point * estimate->points;

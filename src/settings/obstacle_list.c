@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "files/mesh_frames.h"
 
 enum {
     MAX_OBSTACLES = 10000
@@ -153,6 +154,7 @@ Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *nam
         return table_unknown_key(entry, name, SHAPE_NAMES);
     }
     obstacle->shape = (Shape)shape;
+    obstacle->source = &mesh_files;
     char *whole_name = memory_format("%s.%s", name, entry->key);
     Status status = parse_shape(obstacle, entry, whole_name, folder);
     free(whole_name);

@@ -57,12 +57,12 @@ static Status syntax_error(const Builder *builder)
             line += builder->text[i] == '\n';
         }
     }
-    YamlNode place = node_at(builder, line);
+    YamlNode where = node_at(builder, line);
     if (parser->context && parser->context_mark.line != line) {
-        return yaml_fail(&place, "not valid YAML: %s, %s from line %zu%s", problem, parser->context,
+        return yaml_fail(&where, "not valid YAML: %s, %s from line %zu%s", problem, parser->context,
                          parser->context_mark.line + 1, advice_for(problem));
     }
-    return yaml_fail(&place, "not valid YAML: %s%s", problem, advice_for(problem));
+    return yaml_fail(&where, "not valid YAML: %s%s", problem, advice_for(problem));
 }
 
 static Status next_event(Builder *builder)
@@ -73,13 +73,13 @@ static Status next_event(Builder *builder)
 
 static Status charge(Builder *builder, size_t text_bytes, int depth)
 {
-    YamlNode place = node_at(builder, builder->event.start_mark.line);
+    YamlNode where = node_at(builder, builder->event.start_mark.line);
     builder->nodes += 1 + text_bytes / TEXT_BYTES_A_NODE;
     if (builder->nodes > YAML_TREE_MAX_NODES) {
-        return yaml_fail(&place, "more than %d values, with aliases expanded", YAML_TREE_MAX_NODES);
+        return yaml_fail(&where, "more than %d values, with aliases expanded", YAML_TREE_MAX_NODES);
     }
     if (depth > YAML_TREE_MAX_DEPTH) {
-        return yaml_fail(&place, "nested more than %d deep", YAML_TREE_MAX_DEPTH);
+        return yaml_fail(&where, "nested more than %d deep", YAML_TREE_MAX_DEPTH);
     }
     return STATUS_OK;
 }
@@ -183,10 +183,10 @@ static Status build_list(Builder *builder, YamlNode *list, int depth)
     }
 }
 
-static Status check_room(const YamlNode *map, const YamlNode *place)
+static Status check_room(const YamlNode *map, const YamlNode *where)
 {
     if (map->count >= YAML_TREE_MAX_KEYS) {
-        return yaml_fail(place, "more than %d keys in one map", YAML_TREE_MAX_KEYS);
+        return yaml_fail(where, "more than %d keys in one map", YAML_TREE_MAX_KEYS);
     }
     return STATUS_OK;
 }
@@ -217,23 +217,23 @@ static Status build_entries(Builder *builder, YamlNode *map, YamlNode *merged, i
         if (builder->event.type == YAML_MAPPING_END_EVENT) {
             return STATUS_OK;
         }
-        YamlNode place = node_at(builder, builder->event.start_mark.line);
+        YamlNode where = node_at(builder, builder->event.start_mark.line);
         if (builder->event.type != YAML_SCALAR_EVENT) {
-            return yaml_fail(&place, "a key must be a word");
+            return yaml_fail(&where, "a key must be a word");
         }
         const char *key = (const char *)builder->event.data.scalar.value;
         bool merges = strcmp(key, "<<") == 0;
         const YamlNode *earlier = merges && merged->key ? merged : yaml_find(map, key);
         if (earlier && earlier->line == 0) {
-            return yaml_fail(&place, "repeated key '%.80s'", key);
+            return yaml_fail(&where, "repeated key '%.80s'", key);
         }
         if (earlier) {
-            return yaml_fail(&place, "repeated key '%.80s', first given on line %d", key,
+            return yaml_fail(&where, "repeated key '%.80s', first given on line %d", key,
                              earlier->line);
         }
-        TRY(check_room(map, &place));
+        TRY(check_room(map, &where));
         YamlNode *entry = merges ? merged : yaml_append(map);
-        *entry = place;
+        *entry = where;
         entry->key = memory_copy_text(key);
         TRY(next_event(builder));
         TRY(build(builder, entry, depth + 1));
@@ -287,13 +287,13 @@ static Status build_stream(Builder *builder, YamlNode *root)
             continue;
         }
         TRY(next_event(builder));
-        YamlNode place = node_at(builder, builder->event.start_mark.line);
+        YamlNode where = node_at(builder, builder->event.start_mark.line);
         if (root->kind == NODE_EMPTY) {
             yaml_tree_free(root);
-            *root = place;
+            *root = where;
             TRY(build(builder, root, 0));
         } else if (builder->event.type != YAML_SCALAR_EVENT || builder->event.data.scalar.length) {
-            return yaml_fail(&place, "a second document starts here; remove the '---' before it");
+            return yaml_fail(&where, "a second document starts here; remove the '---' before it");
         }
     }
 }

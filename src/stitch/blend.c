@@ -17,8 +17,8 @@ enum {
 
 /* In spacings: points nearer than the first push apart, a waiting point needs the second around it,
  * and a lingering point goes when it has less than the third. */
-static const float comfort = 0.75F, room_to_appear = 0.7F, room_to_linger = 0.64F;
-static const float wall_clearance = 0.1F;
+static const float comfort = 0.75F, room_to_appear = 0.7F, room_to_linger = SURFACE_LEAST_GAP;
+static const float wall_clearance = 0.1F; /* spacings */
 
 /* Points creep through the flow as they spread, and a point and its partner creep differently. The
  * difference, up to this many spacings a frame, is kept at first and then dies away. */
@@ -29,7 +29,7 @@ static const float most_creep = 0.1F, creep_kept = 0.6F;
 /* A point, as an offset from its host among the later chunk's points. */
 typedef struct {
     uint64_t id, host;             /* the same, but for a lingering point */
-    float offset[SURFACE_COLUMNS]; /* that of the place lies in the tangent plane */
+    float offset[SURFACE_COLUMNS]; /* that of the position lies in the tangent plane */
     float lift;                    /* the rest of it, along the normal */
     Vec3 creep;                    /* what the offset gains in a frame */
     bool creeps;
@@ -61,7 +61,7 @@ static Vec3 vec3_of(const float *values)
     return (Vec3){values[0], values[1], values[2]};
 }
 
-/* Sets the offset of the place from its part across `normal`, and returns the part along it. */
+/* Sets the offset of the position from its part across `normal`, and returns the part along it. */
 static float set_slide(BlendPoint *point, Vec3 offset, Vec3 normal)
 {
     float along = vec3_dot(offset, normal);
@@ -189,7 +189,7 @@ static Vec3 next_creep(const Step *step, const BlendPoint *point, size_t host)
     return vec3_scale(creep, creep_kept * most / float_max(vec3_length(creep), most));
 }
 
-/* Writes a rider that sits on a row of the later chunk's frame. */
+/* Writes a point that sits on a row of the later chunk's frame. */
 static void follow_host(const Step *step, BlendPoint *point, size_t host, size_t i)
 {
     bool lingers = point->id != point->host;
@@ -231,7 +231,7 @@ static void follow_own(void *context, size_t begin, size_t end)
     }
 }
 
-/* Moves every rider on to this frame: into `points`, the cloud and `out`, in one order. */
+/* Moves every point on to this frame: into `points`, the cloud and `out`, in one order. */
 static void follow(Step *step)
 {
     SeamBlend *blend = step->blend;
@@ -296,12 +296,12 @@ static void leave_solids(void *context, size_t begin, size_t end)
             continue;
         }
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            Vec3 place = columns_get(blend->cloud.column, i), clear = place;
+            Vec3 position = columns_get(blend->cloud.column, i), clear = position;
             if (!clearance_restore(&clear, step->solids, clearance, INFINITY) &&
                 i < step->own->count) {
                 clear = columns_get(step->own->column, i);
             }
-            nudge(blend, i, vec3_sub(clear, place));
+            nudge(blend, i, vec3_sub(clear, position));
         }
     }
 }

@@ -45,12 +45,12 @@ static void list_offers(const void *settings, const TileWork *work)
     const Market *market = settings;
     float scale = 1 / (market->spacing * market->spacing);
     for (const uint32_t *j = work->near; j < work->far; j++) {
-        Vec3 place = columns_get(work->other, *j), normal = columns_get(work->other + NX, *j);
+        Vec3 position = columns_get(work->other, *j), normal = columns_get(work->other + NX, *j);
         float worth[TILE_POINTS];
         unsigned near = 0;
 #pragma omp simd reduction(| : near)
         for (size_t k = 0; k < TILE_POINTS; k++) {
-            Vec3 d = vec3_sub(columns_get(work->own, work->first + k), place);
+            Vec3 d = vec3_sub(columns_get(work->own, work->first + k), position);
             worth[k] = reach_in_spacings * reach_in_spacings - vec3_dot(d, d) * scale;
             near |= worth[k] > 0 ? 1U << k : 0;
         }

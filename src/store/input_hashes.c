@@ -1,6 +1,6 @@
 #include "store/input_hashes.h"
 
-#include "geometry/solid_mesh.h"
+#include "files/mesh_frames.h"
 
 void input_hash_stamp(InputHash *hash, const Shot *shot, const Sequence *cache, int frame)
 {

@@ -17,7 +17,11 @@ static const float wall_margin = 0.49F;
 static const float least_void = 12;
 /* Columns with no particles have no gaps, so a gap beside one stands for this much air. */
 static const float empty_column_worth = 1000;
+/* Of a hollow liquid's open groups, one under this share of the largest is its core, not air. */
 static const float least_hollow_share = 0.05F;
+/* A sealed group is the air if it lies on this many times more liquid than the open air does. */
+static const uint32_t sealed_floors_ratio = 2;
+static const float longest_march_step = 16; /* cells */
 
 static int lesser(int a, int b)
 {
@@ -92,10 +96,11 @@ static void add_gaps(Air *air, const Solids *solids, Cell column, int low, int h
     low = greater(low, air->low.v);
     high = lesser(high, air->high.v);
     for (int v = greater(from, low); solids && v < lesser(to, high);) {
-        Vec3 centre = occupancy_place(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
-                                      (float)v + 0.5F);
-        float clear = float_min(solids_nearest(solids, centre, 16, NULL), 16) - wall_margin;
-        int step = greater(1, (int)float_min(fabsf(clear), 16));
+        Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
+                                         (float)v + 0.5F);
+        float distance = solids_nearest(solids, centre, longest_march_step, NULL);
+        float clear = float_min(distance, longest_march_step) - wall_margin;
+        int step = greater(1, (int)float_min(fabsf(clear), longest_march_step));
         if (clear < 0) {
             push_gap(air, low, v);
             low = v + step;
@@ -178,9 +183,9 @@ static void join_sides(Air *air, uint32_t column)
     }
 }
 
-static Gap *gap_at(const Air *air, Vec3 place)
+static Gap *gap_at(const Air *air, Vec3 position)
 {
-    Cell cell = occupancy_cell_at(air->grid, place);
+    Cell cell = occupancy_cell_at(air->grid, position);
     uint32_t column = column_of(air, cell);
     if (column == ID_MAP_ABSENT) {
         return NULL;
@@ -193,16 +198,16 @@ static Gap *gap_at(const Air *air, Vec3 place)
     return NULL;
 }
 
-bool air_is_void(const Air *air, Vec3 place)
+bool air_is_void(const Air *air, Vec3 position)
 {
-    const Gap *gap = air->has_voids ? gap_at(air, place) : NULL;
+    const Gap *gap = air->has_voids ? gap_at(air, position) : NULL;
     return gap && gap->is_void;
 }
 
 static void open_pockets(Air *air, const AirProbes *pockets)
 {
     for (size_t i = 0; i < pockets->count; i++) {
-        Gap *gap = gap_at(air, pockets->places[i]);
+        Gap *gap = gap_at(air, pockets->positions[i]);
         if (gap) {
             gap->is_air = true;
         }
@@ -232,7 +237,8 @@ static void open_sealed_air(Air *air)
         open_floors += gaps[g].is_air ? gaps[g].floors : 0;
         most = gaps[g].floors > most->floors ? &gaps[g] : most;
     }
-    if (air->gap_count > 0 && most->floors > 2 * open_floors && most->volume >= least_void) {
+    if (air->gap_count > 0 && most->floors > sealed_floors_ratio * open_floors &&
+        most->volume >= least_void) {
         most->is_air = true;
     }
 }
@@ -314,9 +320,9 @@ uint64_t air_bits(const Air *air, Cell cell)
     return bits;
 }
 
-bool air_is_near(const Air *air, Vec3 place, int reach)
+bool air_is_near(const Air *air, Vec3 position, int reach)
 {
-    Cell cell = occupancy_cell_at(air->grid, place);
+    Cell cell = occupancy_cell_at(air->grid, position);
     uint64_t window = bits_between(0, 2 * reach + 1);
     cell.v -= reach;
     if (air_bits(air, cell) & window) {

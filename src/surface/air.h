@@ -23,7 +23,7 @@ typedef struct {
     Cell low, high; /* cells outside these count as wall */
 
     RadixSort words; /* the occupied words' keys, in order */
-    uint32_t *slots; /* by the words' places before sorting */
+    uint32_t *slots; /* by the words' order before sorting */
     size_t slot_capacity;
 
     uint64_t *column_keys;
@@ -36,9 +36,12 @@ typedef struct {
     bool has_voids;
 } Air;
 
-/* Places that are known to be in the air. */
+/* A point stands for the air this many cells out along its normal. */
+#define AIR_PROBE_LIFT 0.25F
+
+/* Positions that are known to be in the air. */
 typedef struct {
-    Vec3 *places;
+    Vec3 *positions;
     size_t count, capacity;
 } AirProbes;
 
@@ -46,13 +49,13 @@ typedef struct {
     const Box *tank;          /* in cells, or NULL */
     const Solids *solids;     /* NULL lets air pass through the obstacles */
     const AirProbes *pockets; /* voids that hold one of these stay air; may be NULL */
-    bool is_hollow;           /* closed voids are liquid, whatever marks they hold */
+    bool is_hollow;           /* closed voids are liquid, whatever probes they hold */
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);
 void air_free(Air *air);
 
-/* The slot, in the grid's table, of the word at a place in the sorted order. */
+/* The slot, in the grid's table, of the word at an index in the sorted order. */
 static inline uint32_t air_word_slot(const Air *air, size_t word)
 {
     return air->slots[air->words.order[word]];
@@ -60,7 +63,7 @@ static inline uint32_t air_word_slot(const Air *air, size_t word)
 
 /* Bit k says whether the cell k above `cell` is air. */
 uint64_t air_bits(const Air *air, Cell cell);
-/* Whether there is air within `reach` cells of a place's cell, along every axis. */
-bool air_is_near(const Air *air, Vec3 place, int reach);
-/* Whether a place is in a void inside the liquid. */
-bool air_is_void(const Air *air, Vec3 place);
+/* Whether there is air within `reach` cells of a position's cell, along every axis. */
+bool air_is_near(const Air *air, Vec3 position, int reach);
+/* Whether a position is in a void inside the liquid. */
+bool air_is_void(const Air *air, Vec3 position);

@@ -3,6 +3,11 @@
 #include "geometry/lanes.h"
 #include "surface/cloud_columns.h"
 
+/* Inside the liquid f can pass 1, and far outside it is 0; the logarithm needs it between. */
+static const float least_field = 1e-4F, most_field = 0.999F;
+/* A Newton step takes the slope to be at least the first, and is at most so many cells long. */
+static const float least_newton_slope = 0.4F, longest_look_ahead = 0.7F, longest_settling = 0.5F;
+
 /* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
 static inline Lanes gaussian(Lanes d2, float rate, float reach)
 {
@@ -28,11 +33,11 @@ static void weigh(const void *settings, const TileWork *work)
     (void)settings;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i);
+        Lanes3 position = lanes3_load(work->own, i);
         Lanes density = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
-            density += gaussian(lanes3_dot(d, d), 2, BAND_WEIGHT_REACH);
+            Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
+            density += gaussian(lanes3_dot(d, d), BAND_WEIGHT_FALLOFF, BAND_WEIGHT_REACH);
         }
         lanes_store(work->own[PARTICLE_WEIGHT] + i, lanes_inverse(density), work->end - i);
     }
@@ -43,20 +48,20 @@ typedef struct {
     Lanes3 gradient;
 } Band;
 
-static inline Band band_at(Lanes3 place, const TileWork *work)
+static inline Band band_at(Lanes3 position, const TileWork *work)
 {
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *weight = work->other[PARTICLE_WEIGHT];
     Lanes f = lanes_zero();
     Lanes3 outward = lanes3_zero();
     for (const uint32_t *j = work->near; j < work->far; j++) {
-        Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+        Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
         Lanes share = gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) * weight[*j];
         f += share;
         outward = lanes3_step(outward, d, share);
     }
-    /* Equation 7. Inside the liquid f can pass 1. */
-    f = lanes_clamp(f, 1e-4F, 0.999F);
+    /* Equation 7. */
+    f = lanes_clamp(f, least_field, most_field);
     Lanes distance = lanes_sqrt(logarithm(f) * (-1 / BAND_FALLOFF));
     Lanes3 up = {lanes_zero(), lanes_all(1), lanes_zero()};
     return (Band){.level = (distance - BAND_INNER) * (1 / BAND_WIDTH),
@@ -67,7 +72,7 @@ static inline Band band_at(Lanes3 place, const TileWork *work)
 /* How far along the gradient the rest level lies, held short where the field is nearly level. */
 static inline Lanes newton_step(const Band *band, float most)
 {
-    Lanes slope = lanes_max(band->slope, lanes_all(0.4F));
+    Lanes slope = lanes_max(band->slope, lanes_all(least_newton_slope));
     return lanes_clamp((BAND_REST_LEVEL - band->level) * BAND_WIDTH / slope, -most, most);
 }
 
@@ -82,12 +87,13 @@ static void measure(const void *settings, const TileWork *work)
 {
     (void)settings;
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i);
-        Band band = band_at(place, work);
+        Lanes3 position = lanes3_load(work->own, i);
+        Band band = band_at(position, work);
         store_band(work, i, band);
         Mask is_low = lanes_below(band.level, BAND_OPEN_LEVEL);
         if (mask_bits(is_low) & lanes_first_bits(work->end - i)) {
-            Band ahead = band_at(lanes3_step(place, band.gradient, newton_step(&band, 0.7F)), work);
+            Band ahead = band_at(
+                lanes3_step(position, band.gradient, newton_step(&band, longest_look_ahead)), work);
             band.level = lanes_pick(is_low, ahead.level, band.level);
         }
         lanes_store(work->own[POINT_LEVEL_AHEAD] + i, band.level, work->end - i);
@@ -98,18 +104,18 @@ static void settle(const void *settings, const TileWork *work)
 {
     int steps = *(const int *)settings;
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load_own(work->own, i, work->end - i);
+        Lanes3 position = lanes3_load_own(work->own, i, work->end - i);
         for (int step = 1; step <= steps; step++) {
-            Band band = band_at(place, work);
-            Lanes move = newton_step(&band, 0.5F);
-            place = lanes3_step(place, band.gradient, move);
+            Band band = band_at(position, work);
+            Lanes move = newton_step(&band, longest_settling);
+            position = lanes3_step(position, band.gradient, move);
             if (step == steps) {
                 band.level += move * band.slope * (1 / BAND_WIDTH);
                 store_band(work, i, band);
                 lanes3_store(work->own + NX, i, band.gradient, work->end - i);
             }
         }
-        lanes3_store(work->own, i, place, work->end - i);
+        lanes3_store(work->own, i, position, work->end - i);
     }
 }
 

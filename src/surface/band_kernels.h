@@ -8,6 +8,8 @@
 #define BAND_WIDTH 0.5F
 /* Equation 8: a = ln(2 / (1 + D(μ))) / ((μ / 2)² − r²), with μ = 3 R / 2. */
 #define BAND_FALLOFF 2.1827183F
+/* Equation 6 has the kernel exp(−2 d² / R²). */
+#define BAND_WEIGHT_FALLOFF 2.0F
 /* Past these, the Gaussians of equations 5 and 6 are down to 0.1% and 1%. */
 #define BAND_REACH 1.75F
 #define BAND_WEIGHT_REACH 1.5F
@@ -15,6 +17,8 @@
 #define BAND_REST_LEVEL 0.75F
 /* Where the level stays below this, there is no air for a surface to face. */
 #define BAND_OPEN_LEVEL 0.55F
+/* A slope below this is too slight to follow. */
+#define BAND_LEAST_SLOPE 0.3F
 
 typedef struct {
     /* Particles among particles: sets PARTICLE_WEIGHT. */

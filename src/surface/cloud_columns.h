@@ -13,7 +13,7 @@ enum {
     PARTICLE_COLUMNS = PARTICLE_DEPARTURE + 4
 };
 
-/* Surface points, and places that may become points. Their tags are ids, or NEWBORN. */
+/* Surface points, and positions that may become points. Their tags are ids, or NEWBORN. */
 enum {
     POINT_BIRTH = NZ + 1, /* the lower, the older */
     POINT_DENSITY,        /* 1 on a hexagonal lattice of the set spacing */
@@ -23,25 +23,35 @@ enum {
     POINT_SLOPE,                         /* of φ along the normal; 1 around a lone particle */
     POINT_BANDED_COLUMNS,
 
-    /* Each stage has its own use for the rest. */
-    POINT_VECTOR = POINT_BANDED_COLUMNS, /* three columns */
-    POINT_A = POINT_VECTOR + 3,
-    POINT_B,
-    POINT_C,
+    POINT_SCRATCH = POINT_BANDED_COLUMNS /* the rest are reused from step to step, as below */
+};
+
+/* While points are held in the band. */
+enum {
+    POINT_GRADIENT = POINT_SCRATCH, /* three columns: unit, outwards */
+    POINT_LEVEL_AHEAD = POINT_GRADIENT + 3
+};
+
+/* While they are advected, and once they are projected onto the patches. */
+enum {
+    POINT_MOVE = POINT_SCRATCH, /* three columns: cells a frame */
+    POINT_CURVATURE = POINT_MOVE + 3,
+    POINT_STIR, /* cells a frame */
+    POINT_PROJECTED_COLUMNS
+};
+
+/* While they are spread. Thinning, from POINT_GAP on, leaves the projected columns alone. */
+enum {
+    POINT_NEXT_POSITION = POINT_SCRATCH, /* three columns */
+    POINT_NEXT_DENSITY = POINT_NEXT_POSITION + 3,
+    POINT_CROWDING, /* the mean density around the point */
+    POINT_GAP,      /* the squared distance to the nearest other point */
     POINT_ALIVE,
     POINT_NEXT_ALIVE,
-    POINT_COLUMNS,
-
-    POINT_GRADIENT = POINT_VECTOR, /* unit, outwards */
-    POINT_MOVE = POINT_VECTOR,     /* cells a frame */
-    POINT_NEXT_PLACE = POINT_VECTOR,
-    POINT_LEVEL_AHEAD = POINT_A,
-    POINT_NEXT_DENSITY = POINT_A,
-    POINT_CROWDING = POINT_B, /* the mean density around the point */
-    POINT_GAP = POINT_C,      /* the squared distance to the nearest other point */
-    POINT_CURVATURE = POINT_A,
-    POINT_STIR = POINT_B, /* cells a frame */
+    POINT_COLUMNS
 };
+
+_Static_assert((int)POINT_GAP >= (int)POINT_PROJECTED_COLUMNS, "thinning follows the projection");
 
 #define NEWBORN UINT64_MAX
 
@@ -51,7 +61,7 @@ enum {
     PATCH_WEIGHT,        /* the mass over the density around it (equation 2) */
     PATCH_LEVEL,
     PATCH_SLOPE,
-    PATCH_NEXT, /* three columns: the next place or normal */
+    PATCH_NEXT, /* three columns: the next position or normal */
     PATCH_NEXT_LEVEL = PATCH_NEXT + 3,
     PATCH_MOVE, /* three columns */
     PATCH_STIR = PATCH_MOVE + 3,
@@ -60,11 +70,12 @@ enum {
 
 #define PATCH_SIDE 0.5F
 
-/* The sorting grid that suits places about `spacing` apart. */
+/* The sorting grid that suits positions about `spacing` apart. */
 static inline float sorting_grid(float spacing)
 {
+    const float widest_in_spacings = 1.5F, finest = 1.0F / 32;
     float grid = PATCH_SIDE;
-    while (grid > 1.5F * spacing && grid > 1.0F / 32) {
+    while (grid > widest_in_spacings * spacing && grid > finest) {
         grid /= 2;
     }
     return grid;

@@ -11,6 +11,7 @@ enum {
 
 /* Points past these levels were buried, or left behind. */
 static const float lowest_level = -0.25F, highest_level = 2.2F;
+static const float lowest_newborn_level = 0.1F, highest_newborn_level = 1.4F;
 
 typedef struct {
     TileKernel *measure;
@@ -23,26 +24,27 @@ static void band_tile(const void *settings, const TileWork *work)
     const Banding *job = settings;
     job->measure(NULL, work);
     float *const *column = work->own;
-    /* The shell ends a few cells down, where the band would seem to find another surface. */
+    /* The surface particles end a few cells down, where the band would seem to find another
+     * surface. */
     bool is_by_air = air_is_near(job->air, columns_get(column, work->first), 1);
     for (size_t i = work->first; i < work->end; i++) {
-        Vec3 place = columns_get(column, i), gradient = columns_get(column + POINT_GRADIENT, i);
+        Vec3 position = columns_get(column, i), gradient = columns_get(column + POINT_GRADIENT, i);
         float level = column[POINT_LEVEL][i], banded = float_clamp(level, 0, 1);
         float facing = vec3_dot(gradient, columns_get(column + NX, i));
         float slope = column[POINT_SLOPE][i];
         bool is_buried = column[POINT_LEVEL_AHEAD][i] < BAND_OPEN_LEVEL ||
-                         air_is_void(job->air, vec3_step(place, gradient, 0.25F));
+                         air_is_void(job->air, vec3_step(position, gradient, AIR_PROBE_LIFT));
         if (level < job->lowest || level > job->highest || facing < 0 || is_buried ||
-            isnan(place.x) ||
-            !(is_by_air || air_is_near(job->air, place, SURFACE_MASK_CELLS - 1))) {
+            isnan(position.x) ||
+            !(is_by_air || air_is_near(job->air, position, SURFACE_MASK_CELLS - 1))) {
             column[X][i] = NAN;
             continue;
         }
         if (banded != level) {
-            columns_set(column, i, vec3_step(place, gradient, (banded - level) * BAND_WIDTH));
+            columns_set(column, i, vec3_step(position, gradient, (banded - level) * BAND_WIDTH));
             column[POINT_LEVEL][i] = level + (banded - level) * float_min(slope, 1);
         }
-        column[POINT_SLOPE][i] = float_clamp(slope * facing, 0.3F, 1);
+        column[POINT_SLOPE][i] = float_clamp(slope * facing, BAND_LEAST_SLOPE, 1);
     }
 }
 
@@ -55,7 +57,8 @@ void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours
 
 void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, 0.1F, 1.4F};
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, lowest_newborn_level,
+                   highest_newborn_level};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 
@@ -76,9 +79,9 @@ static void open_tiles(void *context, size_t begin, size_t end)
             continue;
         }
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            Vec3 place = columns_get(job->points->column, i);
-            if (clearance_restore(&place, job->solids, job->clearance, job->depth)) {
-                columns_set(job->points->column, i, place);
+            Vec3 position = columns_get(job->points->column, i);
+            if (clearance_restore(&position, job->solids, job->clearance, job->depth)) {
+                columns_set(job->points->column, i, position);
             } else {
                 cloud_drop(job->points, i);
             }

@@ -4,6 +4,9 @@
 
 #include "surface/surface_particles.h"
 
+/* Spacings by which points keep off the solids. */
+#define CONFINE_CLEARANCE 0.2F
+
 /* Moves each point back into the band (Mercier et al. 2015, equation 9), and sets its level and
  * slope. */
 void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch);

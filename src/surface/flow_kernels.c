@@ -8,7 +8,7 @@ typedef struct {
     Lanes3 move;
 } Flow;
 
-static inline Flow flow_at(Lanes3 place, const TileWork *work, const void *settings)
+static inline Flow flow_at(Lanes3 position, const TileWork *work, const void *settings)
 {
     const size_t real = ((const FlowPass *)settings)->real;
     float *const *move = work->other + ((const FlowPass *)settings)->move;
@@ -18,7 +18,7 @@ static inline Flow flow_at(Lanes3 place, const TileWork *work, const void *setti
     Lanes3 sum = lanes3_zero();
     Lanes total = lanes_zero();
     for (const uint32_t *j = work->near; j < work->far && *j < real; j++) {
-        Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+        Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
         Lanes weight = lanes_cone(lanes3_dot(d, d), FLOW_REACH) * weights[*j];
         total += weight;
         sum = lanes3_step(sum, lanes3_all(moves, *j), weight);
@@ -31,9 +31,9 @@ static void advect(const void *settings, const TileWork *work)
 {
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
-        Lanes3 place = lanes3_load_own(work->own, i, count);
-        Flow flow = flow_at(place, work, settings);
-        lanes3_store(work->own, i, lanes3_step(place, flow.move, lanes_all(1)), count);
+        Lanes3 position = lanes3_load_own(work->own, i, count);
+        Flow flow = flow_at(position, work, settings);
+        lanes3_store(work->own, i, lanes3_step(position, flow.move, lanes_all(1)), count);
         lanes3_store(work->own + POINT_MOVE, i, flow.move, count);
     }
 }
@@ -42,11 +42,11 @@ static void correct(const void *settings, const TileWork *work)
 {
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
-        Lanes3 place = lanes3_load_own(work->own, i, count);
-        Flow flow = flow_at(place, work, settings);
+        Lanes3 position = lanes3_load_own(work->own, i, count);
+        Flow flow = flow_at(position, work, settings);
         Lanes3 change = lanes3_sub(flow.move, lanes3_load(work->own + POINT_MOVE, i));
-        place = lanes3_step(place, change, lanes_keep(flow.is_known, lanes_all(0.5F)));
-        lanes3_store(work->own, i, place, count);
+        position = lanes3_step(position, change, lanes_keep(flow.is_known, lanes_all(0.5F)));
+        lanes3_store(work->own, i, position, count);
     }
 }
 

@@ -1,7 +1,5 @@
 #include "surface/frame.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "geometry/columns.h"
 
@@ -13,15 +11,6 @@ void surface_frame_resize(SurfaceFrame *frame, size_t count)
         frame->id = memory_resize(frame->id, frame->capacity, sizeof *frame->id);
     }
     frame->count = count;
-}
-
-void surface_frame_copy(SurfaceFrame *to, const SurfaceFrame *from)
-{
-    surface_frame_resize(to, from->count);
-    columns_copy(to->column, from->column, SURFACE_COLUMNS, from->count);
-    if (from->count > 0) {
-        memcpy(to->id, from->id, from->count * sizeof *to->id);
-    }
 }
 
 void surface_frame_free(SurfaceFrame *frame)

@@ -5,6 +5,9 @@
 #include <stddef.h>
 #include <stdint.h>
 
+/* No two points of a frame are nearer than this many spacings. */
+#define SURFACE_LEAST_GAP 0.64F
+
 /* A chunk names its points (chunk << POINT_SERIAL_BITS) + serial, with serials from 0. */
 enum {
     POINT_SERIAL_BITS = 40,
@@ -28,5 +31,4 @@ typedef struct {
 
 /* Sets the count, keeping the contents. */
 void surface_frame_resize(SurfaceFrame *frame, size_t count);
-void surface_frame_copy(SurfaceFrame *to, const SurfaceFrame *from);
 void surface_frame_free(SurfaceFrame *frame);

@@ -10,8 +10,10 @@ enum {
     TILE_GRAIN = 512
 };
 
-/* Moves that differ by less than this many cells, and a quarter of their length, agree. */
-static const float agreement = 2;
+/* Moves that differ by less than this many cells, and this share of their length, agree. */
+static const float agreement = 2, agreement_share = 0.25F;
+/* No collision makes a move this many times longer than the last. */
+static const float most_speed_up = 2;
 
 typedef struct {
     Link *link;
@@ -46,7 +48,7 @@ static void claim_partners(void *context, size_t begin, size_t end)
 static bool agree(Vec3 a, Vec3 b)
 {
     float shorter = sqrtf(float_min(vec3_dot(a, a), vec3_dot(b, b)));
-    return vec3_length(vec3_sub(a, b)) < agreement + 0.25F * shorter;
+    return vec3_length(vec3_sub(a, b)) < agreement + agreement_share * shorter;
 }
 
 /* An emitter may give an old id to a new particle. A long move is believed if it goes on from the
@@ -61,7 +63,7 @@ static bool is_believable(const Cloud *cloud, size_t i, Vec3 move, const Vec3 *m
         if (agree(move, before)) {
             return true;
         }
-        if (vec3_length(move) > 2 * (agreement + vec3_length(before))) {
+        if (vec3_length(move) > most_speed_up * (agreement + vec3_length(before))) {
             return false;
         }
     }

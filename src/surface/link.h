@@ -1,4 +1,4 @@
-/* Finds each of a shell's particles in the next frame's shell, by its id or its row.
+/* Finds each surface particle among those of the next frame, by its id or its row.
  * Start it as {0}. */
 #pragma once
 
@@ -6,13 +6,13 @@
 
 typedef struct {
     IdMap ids;
-    uint32_t *partners;       /* by the earlier shell's particles */
-    _Atomic uint32_t *claims; /* by the later shell's: 1 if it has one partner, and no twin */
+    uint32_t *partners;       /* by the earlier frame's particles */
+    _Atomic uint32_t *claims; /* by the later frame's: 1 if it has one partner, and no twin */
     size_t partner_capacity, claim_capacity;
     size_t refused; /* repeated ids, and jumps that no neighbour shares */
 } Link;
 
-/* Sets the earlier shell's departures and the later one's arrivals. A particle with no link, such
- * as one that has sunk out of the shell, departs as it arrived. */
+/* Sets the earlier frame's departures and the later one's arrivals. A particle with no link, such
+ * as one that has sunk away from the air, departs as it arrived. */
 void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later, Identity identity);
 void link_free(Link *link);

@@ -32,9 +32,9 @@ void new_points_collect(const NewPoints *new_points, Cloud *cloud, float today)
     size_t i = 0;
     for (const PointBatch *batch = new_points->batches; i < count; batch++) {
         for (size_t k = 0; k < batch->count; k++, i++) {
-            columns_set(cloud->column, i, batch->items[k].place);
+            columns_set(cloud->column, i, batch->items[k].position);
             columns_set(cloud->column + NX, i, batch->items[k].normal);
-            cloud->column[POINT_BIRTH][i] = today + new_points_chance(batch->items[k].place, 0);
+            cloud->column[POINT_BIRTH][i] = today + new_points_chance(batch->items[k].position, 0);
             cloud->column[POINT_DENSITY][i] = 1;
             cloud->tag[i] = batch->items[k].tag;
         }
@@ -50,10 +50,10 @@ void new_points_free(NewPoints *new_points)
     *new_points = (NewPoints){0};
 }
 
-float new_points_chance(Vec3 place, uint64_t salt)
+float new_points_chance(Vec3 position, uint64_t salt)
 {
     uint32_t bits[3];
-    memcpy(bits, &place, sizeof bits);
+    memcpy(bits, &position, sizeof bits);
     uint64_t state = ((uint64_t)bits[0] << 32 | bits[1]) + (bits[2] + salt) * 0xd1342543de82ef95U;
     return random_unit(&state);
 }

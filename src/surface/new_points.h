@@ -5,7 +5,7 @@
 #include "surface/cloud_columns.h"
 
 typedef struct {
-    Vec3 place, normal;
+    Vec3 position, normal;
     uint64_t tag;
 } NewPoint;
 
@@ -21,9 +21,9 @@ typedef struct {
 
 void new_points_open(NewPoints *new_points, size_t runs);
 void point_batch_add(PointBatch *batch, NewPoint newborn);
-/* Makes `cloud` the new points, with birthdays scattered over the one after `today`. */
+/* Makes `cloud` the new points, with dates of birth scattered from `today` to 1 later. */
 void new_points_collect(const NewPoints *new_points, Cloud *cloud, float today);
 void new_points_free(NewPoints *new_points);
 
-/* A number in [0, 1) that depends on the place and `salt` alone. */
-float new_points_chance(Vec3 place, uint64_t salt);
+/* A number in [0, 1) that depends on the position and `salt` alone. */
+float new_points_chance(Vec3 position, uint64_t salt);

@@ -175,14 +175,14 @@ static int cell_number(float cells)
     return (int)(float_clamp(cells, -most, most) + CELL_BIAS);
 }
 
-Cell occupancy_cell_at(const Occupancy *grid, Vec3 place)
+Cell occupancy_cell_at(const Occupancy *grid, Vec3 position)
 {
-    float along[3] = {place.x, place.y, place.z};
+    float along[3] = {position.x, position.y, position.z};
     return (Cell){cell_number(along[grid->axes.u]), cell_number(along[grid->axes.w]),
                   cell_number(grid->axes.sign * along[grid->axes.v])};
 }
 
-Vec3 occupancy_place(const Occupancy *grid, float u, float w, float v)
+Vec3 occupancy_position(const Occupancy *grid, float u, float w, float v)
 {
     float along[3] = {0};
     along[grid->axes.u] = u - CELL_BIAS;

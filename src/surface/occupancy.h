@@ -9,7 +9,7 @@
 
 enum {
     WORD_CELLS = 32,
-    /* Particles further than this many cells from the origin are strays. A float still places a
+    /* Particles further than this many cells from the origin are strays. A float still locates a
      * point to 1/250 of a cell there. */
     MOST_CELLS = 32000,
     CELL_BIAS = 32768
@@ -17,7 +17,7 @@ enum {
 
 #define OCCUPANCY_STRAY UINT32_MAX
 
-/* A cell's place in the grid, biased to be positive. `v` counts upwards. */
+/* A cell's coordinates in the grid, biased to be positive. `v` counts upwards. */
 typedef struct {
     int u, w, v;
 } Cell;
@@ -31,7 +31,6 @@ typedef struct {
 typedef struct {
     _Atomic uint64_t key; /* occupancy_key, or 0 for a free slot */
     _Atomic uint32_t cells;
-    uint32_t index; /* for the table's user */
 } Word;
 
 typedef struct {
@@ -66,7 +65,7 @@ static inline Cell occupancy_cell_of_key(uint64_t key)
 /* The word that holds a cell, or NULL. */
 const Word *occupancy_find(const Occupancy *grid, Cell cell);
 
-/* `place` is in cells. Far places give the grid's outermost cell. */
-Cell occupancy_cell_at(const Occupancy *grid, Vec3 place);
-/* A place in cells from fractional grid coordinates. */
-Vec3 occupancy_place(const Occupancy *grid, float u, float w, float v);
+/* `position` is in cells. Far positions give the grid's outermost cell. */
+Cell occupancy_cell_at(const Occupancy *grid, Vec3 position);
+/* A position in cells from fractional grid coordinates. */
+Vec3 occupancy_position(const Occupancy *grid, float u, float w, float v);

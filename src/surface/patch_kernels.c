@@ -7,6 +7,10 @@
 /* Smoothing lowers a sharp crest as far as it may. Held only at the band's inner edge, the crest
  * would cut through its outermost particles, which weigh little beside the liquid under them. */
 static const float lowest_level = 0.4F;
+/* In cells squared. These keep a fit steady where the neighbours lie in a line, or in one spot. */
+static const float plane_fit_floor = 1e-3F, sphere_fit_floor = 0.01F, least_mean_square = 0.1F;
+/* The neighbours' mean squared distance under an even cover, in cells squared. */
+static const float even_mean_square = 0.3F;
 
 /* One patch as its neighbours in the lanes see it. */
 typedef struct {
@@ -27,9 +31,9 @@ static inline Sources sources_of(const TileWork *work, const void *settings, siz
         {c[X], c[Y], c[Z], c[NX], c[NY], c[NZ]}, c[weight], ((const PatchPass *)settings)->radius};
 }
 
-static inline Neighbour neighbour(const Sources *patches, size_t j, Lanes3 place, Lanes3 normal)
+static inline Neighbour neighbour(const Sources *patches, size_t j, Lanes3 position, Lanes3 normal)
 {
-    Neighbour other = {.offset = lanes3_sub(lanes3_all(patches->column, j), place),
+    Neighbour other = {.offset = lanes3_sub(lanes3_all(patches->column, j), position),
                        .normal = lanes3_all(patches->column + NX, j)};
     other.distance_squared = lanes3_dot(other.offset, other.offset);
     other.weight =
@@ -42,10 +46,10 @@ static void weigh(const void *settings, const TileWork *work)
 {
     const Sources patches = sources_of(work, settings, PATCH_MASS);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Lanes density = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            density += neighbour(&patches, *j, place, normal).weight;
+            density += neighbour(&patches, *j, position, normal).weight;
         }
         Lanes weight = lanes_load(work->own[PATCH_MASS] + i) * lanes_inverse(density);
         lanes_store(work->own[PATCH_WEIGHT] + i, weight, work->end - i);
@@ -57,11 +61,11 @@ static void fit(const void *settings, const TileWork *work)
 {
     const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Lanes total = lanes_zero(), yy = total, yz = total, zz = total;
         Lanes3 sum = lanes3_zero(), row_x = sum;
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
+            Neighbour other = neighbour(&patches, *j, position, normal);
             Lanes3 d = other.offset, weighted = lanes3_scale(d, other.weight);
             total += other.weight;
             sum = (Lanes3){sum.x + weighted.x, sum.y + weighted.y, sum.z + weighted.z};
@@ -83,8 +87,7 @@ static void fit(const void *settings, const TileWork *work)
             lanes3_scale((Lanes3){lanes3_dot(row_x, v), lanes3_dot(row_y, v), lanes3_dot(row_z, v)},
                          share),
             mean, -lanes3_dot(mean, v));
-        /* The small constant keeps the old normal where the neighbours lie in a line. */
-        Lanes uu = lanes3_dot(cu, u) + 1e-3F, vv = lanes3_dot(cv, v) + 1e-3F;
+        Lanes uu = lanes3_dot(cu, u) + plane_fit_floor, vv = lanes3_dot(cv, v) + plane_fit_floor;
         Lanes uv = lanes3_dot(cu, v), uh = lanes3_dot(cu, normal), vh = lanes3_dot(cv, normal);
         Lanes inverse = lanes_inverse(uu * vv - uv * uv);
         Lanes3 tilted = lanes3_step(normal, u, (uv * vh - vv * uh) * inverse);
@@ -93,7 +96,7 @@ static void fit(const void *settings, const TileWork *work)
     }
 }
 
-/* The weighted sums from which a place finds the surface that its neighbours describe. */
+/* The weighted sums from which a position finds the surface that its neighbours describe. */
 typedef struct {
     Lanes total, rise, squares; /* Σ w, Σ w n·d and Σ w |d|² */
     Lanes3 offset, normal;
@@ -108,14 +111,14 @@ static inline void add_moments(Moments *sums, const Neighbour *other)
     sums->normal = lanes3_step(sums->normal, other->normal, other->weight);
 }
 
-/* The neighbours' mean normal belongs to their mean place. It is carried back from there along the
- * sphere that fits them best, so that their layout does not tilt it. */
+/* The neighbours' mean normal belongs to their mean position. It is carried back from there along
+ * the sphere that fits them best, so that their layout does not tilt it. */
 static inline Lanes3 mean_normal(const Moments *sums, Lanes3 fallback)
 {
     Lanes share = lanes_inverse(sums->total);
     Lanes turn = sums->rise - lanes3_dot(sums->normal, sums->offset) * share;
     Lanes spread = sums->squares - lanes3_dot(sums->offset, sums->offset) * share;
-    Lanes bend = turn * lanes_inverse(spread + 0.01F * sums->total);
+    Lanes bend = turn * lanes_inverse(spread + sphere_fit_floor * sums->total);
     return lanes3_unit(lanes3_step(sums->normal, sums->offset, -bend), fallback);
 }
 
@@ -123,10 +126,10 @@ static void average(const void *settings, const TileWork *work)
 {
     const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Moments sums = {0};
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
+            Neighbour other = neighbour(&patches, *j, position, normal);
             add_moments(&sums, &other);
         }
         lanes3_store(work->own + PATCH_NEXT, i, mean_normal(&sums, normal), work->end - i);
@@ -140,13 +143,14 @@ static inline Lanes circle_step(const Moments *sums, Lanes3 normal)
            lanes_inverse(sums->total + lanes3_dot(normal, sums->normal));
 }
 
-/* Equation 13, from a place that has moved `step` along `normal`. Dividing by the neighbours' mean
- * squared distance, in place of the 0.3 λc² that an even cover gives, takes out their layout. */
+/* Equation 13, from a position that has moved `step` along `normal`. Dividing by the neighbours'
+ * mean squared distance, in place of what an even cover gives, takes out their layout. */
 static inline Lanes curvature_of(const Moments *sums, Lanes3 normal, Lanes step)
 {
     Lanes along = lanes3_dot(normal, sums->offset), below = step * sums->total - along;
     Lanes squares = sums->squares + step * (below - along);
-    return 0.3F * below * lanes_inverse(lanes_max(squares, 0.1F * sums->total));
+    return even_mean_square * below *
+           lanes_inverse(lanes_max(squares, least_mean_square * sums->total));
 }
 
 static void smooth(const void *settings, const TileWork *work)
@@ -155,11 +159,11 @@ static void smooth(const void *settings, const TileWork *work)
     const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
     const float *levels = work->other[PATCH_LEVEL];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Moments sums = {0};
         Lanes level_sum = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
+            Neighbour other = neighbour(&patches, *j, position, normal);
             add_moments(&sums, &other);
             level_sum += other.weight * levels[*j];
         }
@@ -172,7 +176,7 @@ static void smooth(const void *settings, const TileWork *work)
         Lanes slope = lanes_load(work->own[PATCH_SLOPE] + i) * (1 / BAND_WIDTH);
         Lanes level = lanes_load(work->own[PATCH_LEVEL] + i), reached = level + step * slope;
         step += (lanes_clamp(reached, lowest_level, 1) - reached) * BAND_WIDTH;
-        lanes3_store(work->own + PATCH_NEXT, i, lanes3_step(place, normal, step), work->end - i);
+        lanes3_store(work->own + PATCH_NEXT, i, lanes3_step(position, normal, step), work->end - i);
         lanes_store(work->own[PATCH_NEXT_LEVEL] + i, level + step * slope, work->end - i);
     }
 }
@@ -184,11 +188,11 @@ static void stir(const void *settings, const TileWork *work)
     float *moves[3] = {work->other[PATCH_MOVE], work->other[PATCH_MOVE + 1],
                        work->other[PATCH_MOVE + 2]};
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Lanes3 move = lanes3_load(work->own + PATCH_MOVE, i);
         Lanes differences = lanes_zero(), distances = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
+            Neighbour other = neighbour(&patches, *j, position, normal);
             Lanes3 difference = lanes3_sub(lanes3_all(moves, *j), move);
             differences += other.weight * lanes3_dot(difference, difference);
             distances += other.weight * other.distance_squared;
@@ -206,19 +210,19 @@ static void project(const void *settings, const TileWork *work)
     const float *stirs = work->other[PATCH_STIR];
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
-        Lanes3 place = lanes3_load_own(work->own, i, count), move = lanes3_zero();
+        Lanes3 position = lanes3_load_own(work->own, i, count), move = lanes3_zero();
         Lanes3 normal = lanes3_load_own(work->own + NX, i, count);
         Moments sums = {0};
         Lanes stir = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Neighbour other = neighbour(&patches, *j, place, normal);
+            Neighbour other = neighbour(&patches, *j, position, normal);
             add_moments(&sums, &other);
             move = lanes3_step(move, lanes3_all(moves, *j), other.weight);
             stir += other.weight * stirs[*j];
         }
         normal = mean_normal(&sums, normal);
         Lanes step = circle_step(&sums, normal), share = lanes_inverse(sums.total);
-        lanes3_store(work->own, i, lanes3_step(place, normal, step), count);
+        lanes3_store(work->own, i, lanes3_step(position, normal, step), count);
         lanes3_store(work->own + NX, i, normal, count);
         lanes3_store(work->own + POINT_MOVE, i, lanes3_scale(move, share), count);
         lanes_store(work->own[POINT_CURVATURE] + i, curvature_of(&sums, normal, step), count);

@@ -14,6 +14,9 @@ enum {
 static const float pull_a_frame = 0.3F;
 /* Cells a frame by which gentle bumps are flattened. The cap spares drops and sheets. */
 static const float tension_a_frame = 0.02F;
+/* The kernels reach one cell, or this many spacings where that is further. */
+static const float least_radius = 2.5F;
+static const float sort_block = 4 * PATCH_SIDE;
 
 typedef struct {
     Patches *patches;
@@ -58,7 +61,7 @@ static void make_patch(float *const *patch, size_t p, float *const *point, size_
         slope += point[POINT_SLOPE][i];
     }
     offset = vec3_scale(offset, share);
-    /* On a curved surface the points' mean lies below it, by half the covariance of place and
+    /* On a curved surface the points' mean lies below it, by half the covariance of position and
      * normal. Left there, drops would shrink. */
     float sag = 0.5F * share * (rise - vec3_dot(normal, offset));
     Vec3 unit = vec3_unit(normal, columns_get(point + NX, begin));
@@ -87,7 +90,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
                     const Solids *solids)
 {
     float grid = sorting_grid(spacing);
-    cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, 4 * PATCH_SIDE);
+    cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, sort_block);
     Gathering job = {patches, points, sort->keys, 3 * (unsigned)ilogbf(PATCH_SIDE / grid)};
     size_t runs = parallel_runs(points->count, GRAIN);
     RESERVE(patches->run_counts, patches->run_capacity, runs);
@@ -96,7 +99,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
     cloud_resize(cloud, parallel_counts_to_starts(patches->run_counts, runs));
     parallel_for(points->count, GRAIN, make_patches, &job);
 
-    patches->radius = float_max(1, 2.5F * spacing);
+    patches->radius = float_max(1, least_radius * spacing);
     cloud_index(cloud, cloud_tile_extent(float_max(PATCH_SIDE, spacing)), solids, patches->radius);
     ghosts_mirror_vector(cloud, NX);
     ghosts_copy_value(cloud, PATCH_MASS);
@@ -126,7 +129,7 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
         neighbours_run(&patches->neighbours, kernels->smooth, &pass);
         cloud_swap(cloud, X, PATCH_NEXT, 3);
         cloud_swap(cloud, PATCH_LEVEL, PATCH_NEXT_LEVEL, 1);
-        ghosts_mirror_places(cloud);
+        ghosts_mirror_positions(cloud);
         ghosts_copy_value(cloud, PATCH_LEVEL);
     }
 }

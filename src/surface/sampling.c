@@ -4,23 +4,31 @@
 #include "base/parallel.h"
 #include "surface/band_kernels.h"
 #include "surface/confine.h"
+#include "surface/settings.h"
 #include "surface/spread_kernels.h"
 
 enum {
     TILE_GRAIN = 8,
-    MOST_NEIGHBOURS = 1024
+    MOST_NEIGHBOURS = 1024,
+    SETTLING_STEPS = 3
 };
 
 /* Particles within this many cells of a bare probe are sampled. */
 static const float bare_reach = 1.6F;
 static const float probe_tile_extent = 3;
+/* A probe is bare if no point is within this many cells, nor this many spacings. */
+static const float bare_cells = 0.4F, bare_spacings = 1.5F;
+/* A sample that settles further than this from the rest level is dropped. */
+static const float level_tolerance = 0.1F;
+/* Just under a particle's radius of 1, so that it does not hide its own samples. */
+static const float hiding_radius = 0.999F;
 
 void sampling_init(Sampling *sampling, float spacing)
 {
     *sampling = (Sampling){
         .sphere.width = Z + 1, .probes.width = POINT_COLUMNS, .samples.width = POINT_COLUMNS};
     /* A Fibonacci spiral, at the density of a hexagonal lattice. */
-    size_t count = (size_t)(4 * M_PI / (sqrt(0.75) * spacing * spacing));
+    size_t count = (size_t)(4 * M_PI / surface_area_a_point(spacing));
     cloud_resize(&sampling->sphere, count);
     for (size_t i = 0; i < count; i++) {
         double height = 1 - (2 * (double)i + 1) / (double)count;
@@ -57,54 +65,56 @@ typedef struct {
     float spacing;
 } Job;
 
-/* Drops the places that are nearer than `distance` to a point. */
-static void keep_bare(const Job *job, Cloud *places, float tile_extent, float distance)
+/* Drops the positions that are nearer than `distance` to a point. */
+static void keep_bare(const Job *job, Cloud *positions, float tile_extent, float distance)
 {
-    cloud_index(places, tile_extent, NULL, 0);
-    neighbours_sweep(&job->sampling->scratch, places, job->points, distance,
+    cloud_index(positions, tile_extent, NULL, 0);
+    neighbours_sweep(&job->sampling->scratch, positions, job->points, distance,
                      KERNELS_PICK(spread_kernels)->nearest, NULL);
-    for (size_t i = 0; i < places->count; i++) {
-        if (places->column[POINT_GAP][i] < distance * distance) {
-            cloud_drop(places, i);
+    for (size_t i = 0; i < positions->count; i++) {
+        if (positions->column[POINT_GAP][i] < distance * distance) {
+            cloud_drop(positions, i);
         }
     }
-    cloud_compact(places, &job->sampling->sort, POINT_BANDED_COLUMNS);
+    cloud_compact(positions, &job->sampling->sort, POINT_BANDED_COLUMNS);
 }
 
-/* Moves places onto the band's rest level, and drops those that do not get there. */
-static void settle(const Job *job, Cloud *places, float tile_extent, int steps)
+/* Moves positions onto the band's rest level, and drops those that do not get there. */
+static void settle(const Job *job, Cloud *positions, float tile_extent)
 {
-    cloud_index(places, tile_extent, NULL, 0);
-    neighbours_sweep(&job->sampling->scratch, places, &job->near_air->cloud, BAND_REACH,
+    int steps = SETTLING_STEPS;
+    cloud_index(positions, tile_extent, NULL, 0);
+    neighbours_sweep(&job->sampling->scratch, positions, &job->near_air->cloud, BAND_REACH,
                      KERNELS_PICK(band_kernels)->settle, &steps);
-    confine_to_open(places, job->solids, 0.2F * job->spacing, 0);
-    for (size_t i = 0; i < places->count; i++) {
-        float *slope = &places->column[POINT_SLOPE][i];
-        if (fabsf(places->column[POINT_LEVEL][i] - BAND_REST_LEVEL) > 0.1F || *slope < 0.3F) {
-            cloud_drop(places, i);
+    confine_to_open(positions, job->solids, CONFINE_CLEARANCE * job->spacing, 0);
+    for (size_t i = 0; i < positions->count; i++) {
+        float *slope = &positions->column[POINT_SLOPE][i];
+        if (fabsf(positions->column[POINT_LEVEL][i] - BAND_REST_LEVEL) > level_tolerance ||
+            *slope < BAND_LEAST_SLOPE) {
+            cloud_drop(positions, i);
         }
         *slope = float_min(*slope, 1);
     }
-    cloud_compact(places, &job->sampling->sort, POINT_BANDED_COLUMNS);
+    cloud_compact(positions, &job->sampling->sort, POINT_BANDED_COLUMNS);
 }
 
-/* Leaves in `probes` a place for about each square cell of surface that has no points. */
-static void find_bare_places(const Job *job)
+/* Leaves in `probes` a position for about each square cell of surface that has no points. */
+static void find_bare_positions(const Job *job)
 {
     Cloud *probes = &job->sampling->probes;
     cloud_resize(probes, 0);
     cloud_append(probes, &job->near_air->faces, Z + 1);
-    float distance = float_max(0.4F, 1.5F * job->spacing);
+    float distance = float_max(bare_cells, bare_spacings * job->spacing);
     keep_bare(job, probes, probe_tile_extent, distance);
-    settle(job, probes, probe_tile_extent, 3);
+    settle(job, probes, probe_tile_extent);
     keep_bare(job, probes, probe_tile_extent, distance);
     cloud_index(probes, probe_tile_extent, NULL, 0);
 }
 
-static bool is_near_any(Vec3 place, float *const *xyz, const IndexList *list, float reach)
+static bool is_near_any(Vec3 position, float *const *xyz, const IndexList *list, float reach)
 {
     for (size_t k = 0; k < list->count; k++) {
-        Vec3 d = vec3_sub(columns_get(xyz, list->items[k]), place);
+        Vec3 d = vec3_sub(columns_get(xyz, list->items[k]), position);
         if (vec3_dot(d, d) < reach * reach) {
             return true;
         }
@@ -138,16 +148,15 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
     Vec3 centre = columns_get(job->near_air->cloud.column, i), offsets[MOST_NEIGHBOURS + 1];
     size_t count = gather_offsets(job->near_air->cloud.column, i, neighbours, offsets);
     for (size_t first = 0; first < sphere->count; first += TILE_POINTS) {
-        /* Just under 1, so that the particle does not hide its own samples. */
-        unsigned open = kernels->outside(sphere->column, first, offsets, count, 0.999F);
+        unsigned open = kernels->outside(sphere->column, first, offsets, count, hiding_radius);
         for (; open != 0; open &= open - 1) {
             size_t k = first + (size_t)__builtin_ctz(open);
             if (k >= sphere->count) {
                 break;
             }
-            Vec3 normal = columns_get(sphere->column, k), place = vec3_add(centre, normal);
-            if (air_is_near(&job->near_air->air, place, 1)) {
-                point_batch_add(batch, (NewPoint){place, normal, NEWBORN});
+            Vec3 normal = columns_get(sphere->column, k), position = vec3_add(centre, normal);
+            if (air_is_near(&job->near_air->air, position, 1)) {
+                point_batch_add(batch, (NewPoint){position, normal, NEWBORN});
             }
         }
     }
@@ -180,7 +189,7 @@ size_t sampling_cover(Sampling *sampling, Cloud *points, const SurfaceParticles 
                       Spread *spread, const Solids *solids)
 {
     Job job = {sampling, points, near_air, solids, spread->spacing};
-    find_bare_places(&job);
+    find_bare_positions(&job);
     const Cloud *probes = &sampling->probes;
     if (probes->count == 0) {
         return 0;
@@ -192,17 +201,18 @@ size_t sampling_cover(Sampling *sampling, Cloud *points, const SurfaceParticles 
     parallel_for(tiles, TILE_GRAIN, sample_tiles, &job);
     /* The spheres close over narrow hollows, which insertion then lines from the probes. */
     for (size_t i = 0; i < probes->count; i++) {
-        Vec3 place = columns_get(probes->column, i), normal = columns_get(probes->column + NX, i);
-        point_batch_add(&sampling->new_points.batches[runs], (NewPoint){place, normal, NEWBORN});
+        Vec3 position = columns_get(probes->column, i),
+             normal = columns_get(probes->column + NX, i);
+        point_batch_add(&sampling->new_points.batches[runs], (NewPoint){position, normal, NEWBORN});
     }
 
     Cloud *samples = &sampling->samples;
     float extent = cloud_tile_extent(job.spacing);
     new_points_collect(&sampling->new_points, samples, ++spread->today);
     cloud_sort(samples, &sampling->sort, POINT_LASTING_COLUMNS, sorting_grid(job.spacing), 1);
-    settle(&job, samples, extent, 3);
-    keep_bare(&job, samples, extent, 0.85F * job.spacing);
-    spread_thin_newborn(spread, samples, POINT_BANDED_COLUMNS, 0.7F);
+    settle(&job, samples, extent);
+    keep_bare(&job, samples, extent, SPREAD_ROOM_AT_A_RIM * job.spacing);
+    spread_thin_newborn(spread, samples, POINT_BANDED_COLUMNS, SPREAD_TOO_NEAR);
     cloud_append(points, samples, POINT_BANDED_COLUMNS);
     size_t count = samples->count;
     if (2 * count > points->count) {

@@ -7,7 +7,7 @@
 
 typedef struct {
     Cloud sphere; /* even samples of the unit sphere */
-    Cloud probes; /* places on the bare surface */
+    Cloud probes; /* positions on the bare surface */
     Cloud samples;
     NewPoints new_points;
     Neighbours scratch, nearby;

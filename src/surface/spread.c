@@ -5,9 +5,14 @@
 #include "surface/confine.h"
 #include "surface/spread_kernels.h"
 
-/* Distances in spacings. */
-static const float too_near = 0.7F;
-static const float room_when_sparse = 0.5F, room_at_a_rim = 0.85F;
+enum {
+    THINNING_ROUNDS = 3 /* odd: see judge_pairs */
+};
+
+/* In spacings: the room that a new point needs where the density is low. */
+static const float room_when_sparse = 0.5F;
+/* New points are few and far apart, so they are tiled as if at this many spacings. */
+static const float newborn_sparseness = 4;
 
 /* Where the density strays from 1 by more than the slack, each round corrects a share of the excess
  * at random. So stretched, squeezed and fresh surface all come to one density, which lets a seam
@@ -15,6 +20,8 @@ static const float room_when_sparse = 0.5F, room_at_a_rim = 0.85F;
 static const float slacks[] = {[SPREAD_USUAL] = 0.035F, [SPREAD_FRESH] = 0, [SPREAD_UPSET] = 0.12F};
 static const float density_gain = 0.7F;
 static const float rim_density = 0.8F;
+/* Where the density is higher than 1 by this, pairs that are too near have thinned it already. */
+static const float thinned_excess = 0.3F;
 
 void spread_init(Spread *spread, float spacing)
 {
@@ -47,9 +54,9 @@ void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
         neighbours_run(&spread->neighbours,
                        measure && round + 1 == rounds ? kernels->repel_and_measure : kernels->repel,
                        &pass);
-        cloud_swap(points, X, POINT_NEXT_PLACE, 3);
+        cloud_swap(points, X, POINT_NEXT_POSITION, 3);
         cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
-        ghosts_mirror_places(points);
+        ghosts_mirror_positions(points);
         ghosts_copy_value(points, POINT_DENSITY);
     }
 }
@@ -68,7 +75,7 @@ static void judge_pairs(const Neighbours *neighbours, Cloud *points, float dista
 {
     Thinning thinning = {distance, true, points->count};
     fill(points->column[POINT_ALIVE], points->count, 1);
-    for (int round = 0; round < 3; round++) {
+    for (int round = 0; round < THINNING_ROUNDS; round++) {
         neighbours_run(neighbours, KERNELS_PICK(spread_kernels)->thin, &thinning);
         cloud_swap(points, POINT_ALIVE, POINT_NEXT_ALIVE, 1);
         thinning.is_first = false;
@@ -97,7 +104,7 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
 {
     float distance = spacings * spread->spacing;
     cloud_sort(newborn, &spread->sort, width, sorting_grid(spread->spacing), PATCH_SIDE);
-    cloud_index(newborn, cloud_tile_extent(4 * spread->spacing), NULL, 0);
+    cloud_index(newborn, cloud_tile_extent(newborn_sparseness * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
     fill(newborn->column[POINT_GAP], newborn->count, 0);
     judge_pairs(&spread->newborn_neighbours, newborn, distance);
@@ -105,15 +112,16 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
     cloud_compact(newborn, &spread->sort, width);
 }
 
-/* Tries places on two rings in the tangent plane, and adds the one with most room, if enough. The
- * inner ring passes through the holes of a slightly stretched lattice. */
+/* Tries positions on two rings in the tangent plane, and adds the one with most room, if enough.
+ * The inner ring passes through the holes of a slightly stretched lattice. */
 static void probe_gap(const Spread *spread, const TileWork *work, size_t i, float room, float turn,
                       PointBatch *batch)
 {
+    /* In spacings: a quarter turn, on rings of radius 1 and 0.62 in turn. */
     static const float quarter[GAP_PROBES / 4][2] = {
         {1, 0}, {0.5728F, 0.2373F}, {0.7071F, 0.7071F}, {0.2373F, 0.5728F}};
-    Vec3 place = columns_get(work->own, i), normal = columns_get(work->own + NX, i);
-    Vec3 lean = fabsf(normal.z) < 0.7F ? (Vec3){turn, 0, 1} : (Vec3){1, turn, 0};
+    Vec3 position = columns_get(work->own, i), normal = columns_get(work->own + NX, i);
+    Vec3 lean = fabsf(normal.z) < NEARLY_ALONG_AXIS ? (Vec3){turn, 0, 1} : (Vec3){1, turn, 0};
     Vec3 u = vec3_scale(vec3_unit(vec3_cross(normal, lean), lean), spread->spacing);
     Vec3 v = vec3_cross(normal, u);
     float x[3 * GAP_PROBES], squares[GAP_PROBES];
@@ -121,10 +129,10 @@ static void probe_gap(const Spread *spread, const TileWork *work, size_t i, floa
     for (size_t k = 0; k < GAP_PROBES / 4; k++) {
         Vec3 a = vec3_step(vec3_scale(u, quarter[k][0]), v, quarter[k][1]);
         Vec3 b = vec3_step(vec3_scale(v, quarter[k][0]), u, -quarter[k][1]);
-        columns_set(probes, 4 * k, vec3_add(place, a));
-        columns_set(probes, 4 * k + 1, vec3_add(place, b));
-        columns_set(probes, 4 * k + 2, vec3_sub(place, a));
-        columns_set(probes, 4 * k + 3, vec3_sub(place, b));
+        columns_set(probes, 4 * k, vec3_add(position, a));
+        columns_set(probes, 4 * k + 1, vec3_add(position, b));
+        columns_set(probes, 4 * k + 2, vec3_sub(position, a));
+        columns_set(probes, 4 * k + 3, vec3_sub(position, b));
     }
     KERNELS_PICK(spread_kernels)->clearance(work, x, squares);
     size_t best = 0;
@@ -152,10 +160,9 @@ static void judge_density(void *context, size_t begin, size_t end)
             }
             float chance = new_points_chance(columns_get(work.own, i), (uint64_t)spread->today);
             if (chance < odds && excess > 0) {
-                /* Pairs that are too near have thinned such a place already. */
-                work.own[POINT_ALIVE][i] = excess < 0.3F ? 0.0F : 1.0F;
+                work.own[POINT_ALIVE][i] = excess < thinned_excess ? 0.0F : 1.0F;
             } else if (chance < odds || at_rim) {
-                probe_gap(spread, &work, i, chance < odds ? room_when_sparse : room_at_a_rim,
+                probe_gap(spread, &work, i, chance < odds ? room_when_sparse : SPREAD_ROOM_AT_A_RIM,
                           chance - 0.5F, batch);
             }
         }
@@ -194,7 +201,7 @@ static void admit_newborn(Spread *spread, Cloud *points)
 size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *near_air)
 {
     /* Where the points were not moved, those just inserted have had no chance to make room. */
-    float spacings = spread->mode == SPREAD_UPSET ? room_when_sparse : too_near;
+    float spacings = spread->mode == SPREAD_UPSET ? room_when_sparse : SPREAD_TOO_NEAR;
     judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
     new_points_open(&spread->new_points, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);
@@ -202,7 +209,7 @@ size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *ne
     /* Several points may have probed one gap. */
     Cloud *newborn = &spread->newborn;
     new_points_collect(&spread->new_points, newborn, ++spread->today);
-    spread_thin_newborn(spread, newborn, POINT_LASTING_COLUMNS, room_at_a_rim);
+    spread_thin_newborn(spread, newborn, POINT_LASTING_COLUMNS, SPREAD_ROOM_AT_A_RIM);
     cloud_index(newborn, cloud_tile_extent(PATCH_SIDE / 2), NULL, 0);
     confine_newborn(newborn, near_air, &spread->newborn_neighbours);
     cloud_compact(newborn, &spread->sort, POINT_LASTING_COLUMNS);

@@ -5,10 +5,14 @@
 #include "surface/new_points.h"
 #include "surface/surface_particles.h"
 
+/* In spacings: a pair this near loses its younger point, and at a rim a new one needs this room. */
+#define SPREAD_TOO_NEAR 0.7F
+#define SPREAD_ROOM_AT_A_RIM 0.85F
+
 typedef enum {
     SPREAD_USUAL,
     SPREAD_FRESH, /* aims for the very middle of the density's slack */
-    SPREAD_UPSET, /* leaves alone the places whose density is nearly right */
+    SPREAD_UPSET, /* leaves alone the positions whose density is nearly right */
 } SpreadMode;
 
 typedef struct {

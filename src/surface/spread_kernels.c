@@ -4,6 +4,10 @@
 #include "surface/cloud_columns.h"
 
 static const float far_squared = 1e30F;
+/* A round moves a point by this share of its push, and by no more than this many spacings. */
+static const float push_share = 0.6F, longest_push = 0.3F;
+/* Makes any difference in age outweigh that in order. */
+static const float age_weight = 1e20F;
 
 /* Equation 12, with the kernel (1 − d²/R²)⁴ on the offsets. Under the paper's triangular kernel a
  * lattice is only neutrally stable, and points pair up. */
@@ -17,12 +21,12 @@ static inline __attribute__((always_inline)) void repel_tile(const void *setting
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *densities = work->other[POINT_DENSITY];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), push = lanes3_zero();
+        Lanes3 position = lanes3_load(work->own, i), push = lanes3_zero();
         Lanes total = lanes_zero(), crowding = total;
         /* The nearest of all is the point itself. */
         Lanes nearest = lanes_all(far_squared), second = nearest;
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+            Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
             Lanes d2 = lanes3_dot(d, d), weight = lanes_positive(1.0F - d2 * inverse);
             weight = weight * weight;
             total += weight;
@@ -36,14 +40,14 @@ static inline __attribute__((always_inline)) void repel_tile(const void *setting
         Lanes3 normal = lanes3_load(work->own + NX, i);
         push = lanes3_step(push, normal, -lanes3_dot(push, normal));
         Lanes density = total * (1 / lattice);
-        Lanes step = 0.6F * lanes_inverse(lanes_max(density, lanes_all(1)));
+        Lanes step = push_share * lanes_inverse(lanes_max(density, lanes_all(1)));
         Lanes length = lanes_sqrt(lanes3_dot(push, push));
-        step = lanes_min(step, 0.3F * spacing * lanes_inverse(length));
+        step = lanes_min(step, longest_push * spacing * lanes_inverse(length));
         if (pass->calm > 0) {
             step = step * lanes_clamp(lanes_abs(density - 1.0F) * (1 / pass->calm) - 1.0F, 0, 1);
         }
         size_t count = work->end - i;
-        lanes3_store(work->own + POINT_NEXT_PLACE, i, lanes3_step(place, push, step), count);
+        lanes3_store(work->own + POINT_NEXT_POSITION, i, lanes3_step(position, push, step), count);
         lanes_store(work->own[POINT_NEXT_DENSITY] + i, density, count);
         if (measures) {
             lanes_store(work->own[POINT_CROWDING] + i, crowding * lanes_inverse(total), count);
@@ -74,12 +78,13 @@ static void thin(const void *settings, const TileWork *work)
         Mask suspect = lanes_below(lanes_load_own(work->own[POINT_GAP] + i, work->end - i), limit);
         Lanes nearest = lanes_all(far_squared);
         if (mask_bits(suspect) & lanes_first_bits(work->end - i)) {
-            Lanes3 place = lanes3_load(work->own, i);
+            Lanes3 position = lanes3_load(work->own, i);
             Lanes birth = lanes_load(work->own[POINT_BIRTH] + i), lane = lanes_load(lane_numbers);
             for (const uint32_t *j = work->near; j < work->far && *j < thinning->real; j++) {
-                Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+                Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
                 /* Of twins, the one that comes first is the older. */
-                Lanes seniority = (birth - births[*j]) * 1e20F + (lane - (float)((int)*j - (int)i));
+                Lanes seniority =
+                    (birth - births[*j]) * age_weight + (lane - (float)((int)*j - (int)i));
                 Lanes nearer =
                     lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * far_squared, nearest);
                 nearest = lanes_pick(lanes_above(seniority, 0), nearer, nearest);
@@ -95,13 +100,13 @@ static void thin(const void *settings, const TileWork *work)
     }
 }
 
-/* A neighbour that was dropped has a NaN place, which lanes_min passes over. */
-static inline Lanes least_square(Lanes3 place, const TileWork *work)
+/* A neighbour that was dropped has a NaN position, which lanes_min passes over. */
+static inline Lanes least_square(Lanes3 position, const TileWork *work)
 {
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     Lanes least = lanes_all(far_squared);
     for (const uint32_t *j = work->near; j < work->far; j++) {
-        Lanes3 d = lanes3_sub(place, lanes3_all(xyz, *j));
+        Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
         least = lanes_min(lanes3_dot(d, d), least);
     }
     return least;
@@ -119,21 +124,22 @@ static void nearest(const void *settings, const TileWork *work)
 static void clearance(const TileWork *work, const float *probes, float *squares)
 {
     for (size_t k = 0; k < GAP_PROBES; k += LANES) {
-        Lanes3 place = {lanes_load(probes + k), lanes_load(probes + GAP_PROBES + k),
-                        lanes_load(probes + 2 * (size_t)GAP_PROBES + k)};
-        lanes_store(squares + k, least_square(place, work), LANES);
+        Lanes3 position = {lanes_load(probes + k), lanes_load(probes + GAP_PROBES + k),
+                           lanes_load(probes + 2 * (size_t)GAP_PROBES + k)};
+        lanes_store(squares + k, least_square(position, work), LANES);
     }
 }
 
-static unsigned outside(float *const *places, size_t first, const Vec3 *centres, size_t count,
+static unsigned outside(float *const *positions, size_t first, const Vec3 *centres, size_t count,
                         float radius)
 {
     unsigned bits = 0;
     for (size_t k = 0; k < TILE_POINTS; k += LANES) {
-        Lanes3 place = lanes3_load(places, first + k);
+        Lanes3 position = lanes3_load(positions, first + k);
         unsigned clear = lanes_first_bits(LANES);
         for (size_t j = 0; j < count && clear != 0; j++) {
-            Lanes3 d = {place.x - centres[j].x, place.y - centres[j].y, place.z - centres[j].z};
+            Lanes3 d = {position.x - centres[j].x, position.y - centres[j].y,
+                        position.z - centres[j].z};
             clear &= mask_bits(lanes_above(lanes3_dot(d, d), radius * radius));
         }
         bits |= clear << k;

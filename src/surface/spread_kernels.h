@@ -23,7 +23,7 @@ typedef struct {
 } Thinning;
 
 typedef struct {
-    /* Takes a Repulsion. Sets POINT_NEXT_PLACE and POINT_NEXT_DENSITY. */
+    /* Takes a Repulsion. Sets POINT_NEXT_POSITION and POINT_NEXT_DENSITY. */
     TileKernel *repel;
     /* The same, and sets POINT_CROWDING and POINT_GAP. */
     TileKernel *repel_and_measure;
@@ -33,11 +33,11 @@ typedef struct {
     /* Points among other points: POINT_GAP is the squared distance to the nearest, if one is
      * listed. */
     TileKernel *nearest;
-    /* The squared distance from each of GAP_PROBES places, given as x, y and z in turn, to the
+    /* The squared distance from each of GAP_PROBES positions, given as x, y and z in turn, to the
      * nearest of the tile's neighbours. */
     void (*clearance)(const TileWork *work, const float *probes, float *squares);
-    /* Bit k says whether the kth of 16 places is at least `radius` from all the centres. */
-    unsigned (*outside)(float *const *places, size_t first, const Vec3 *centres, size_t count,
+    /* Bit k says whether the kth of 16 positions is at least `radius` from all the centres. */
+    unsigned (*outside)(float *const *positions, size_t first, const Vec3 *centres, size_t count,
                         float radius);
 } SpreadKernels;
 

@@ -9,12 +9,11 @@ enum {
     /* A first frame is smoothed as long as this many others, which brings it close to a surface
      * that has been carried for a while. */
     FIRST_FRAME_WORTH = 6,
-    PROBE_STRIDE = 8,
+    LEAST_REPULSIONS = 2, /* rounds after new points have come */
+    PROBE_STRIDE = 8,     /* one point in so many probes the air */
     GRAIN = 8192
 };
 
-/* In spacings: how far points keep off the solids, and the nearest that two may end a frame. */
-static const float wall_clearance = 0.2F, least_gap = 0.64F;
 /* Resampling goes on while a round changes more than this share of the points. */
 static const float unsettled_share = 0.02F;
 
@@ -50,7 +49,7 @@ void surface_free(Surface *surface)
         return;
     }
     cloud_free(&surface->points);
-    free(surface->pockets.places);
+    free(surface->pockets.positions);
     surface_particles_free(surface->near_air);
     surface_particles_free(surface->other);
     link_free(&surface->link);
@@ -102,11 +101,11 @@ static void probe_pockets(Surface *surface)
     float *const *column = surface->points.column;
     AirProbes *probes = &surface->pockets;
     probes->count = surface->points.count / PROBE_STRIDE;
-    RESERVE(probes->places, probes->capacity, probes->count);
+    RESERVE(probes->positions, probes->capacity, probes->count);
     for (size_t k = 0; k < probes->count; k++) {
         size_t i = k * PROBE_STRIDE;
-        Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), 0.25F);
-        probes->places[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
+        Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), AIR_PROBE_LIFT);
+        probes->positions[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
     }
 }
 
@@ -127,7 +126,8 @@ static void constrain(Step *step)
 {
     Surface *surface = step->surface;
     index_points(step);
-    confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
+    confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
+                    step->spacing);
     confine_to_band(&surface->points, surface->near_air, &surface->scratch);
     lap(step, PHASE_BAND);
 }
@@ -169,14 +169,15 @@ static void even_out(Step *step, int frames_worth)
         surface->spread.mode = round > frames_worth ? SPREAD_UPSET
                                : frames_worth > 1   ? SPREAD_FRESH
                                                     : SPREAD_USUAL;
-        repel(step, round > 1 ? 2 : 1, round > 1 || frames_worth > 1, true);
+        repel(step, round > 1 ? LEAST_REPULSIONS : 1, round > 1 || frames_worth > 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->near_air);
         is_settled = round >= frames_worth &&
                      (float)changed <= unsettled_share * (float)surface->points.count;
         lap(step, PHASE_RESAMPLE);
     }
     surface->spread.mode = SPREAD_USUAL;
-    repel(step, iterations > 3 ? iterations - 1 : 2, false, false);
+    repel(step, iterations - 1 > LEAST_REPULSIONS ? iterations - 1 : LEAST_REPULSIONS, false,
+          false);
 }
 
 static void finish(Step *step)
@@ -184,9 +185,10 @@ static void finish(Step *step)
     Surface *surface = step->surface;
     patches_project(&surface->patches, &surface->points);
     lap(step, PHASE_REGULARISE);
-    confine_to_open(&surface->points, step->solids, wall_clearance * step->spacing, step->spacing);
-    spread_drop_pairs(&surface->spread, &surface->points, least_gap);
-    cloud_compact(&surface->points, &surface->sort, POINT_STIR + 1);
+    confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
+                    step->spacing);
+    spread_drop_pairs(&surface->spread, &surface->points, SURFACE_LEAST_GAP);
+    cloud_compact(&surface->points, &surface->sort, POINT_PROJECTED_COLUMNS);
     lap(step, PHASE_RESAMPLE);
 }
 

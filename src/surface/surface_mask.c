@@ -129,9 +129,9 @@ static void list_faces(void *context, size_t begin, size_t end)
                 int v = base.v + __builtin_ctz(faces);
                 faces &= faces - 1;
                 if (job->cloud) {
-                    Vec3 centre = occupancy_place(air->grid, (float)(2 * base.u + 1 + step.u) / 2,
-                                                  (float)(2 * base.w + 1 + step.w) / 2,
-                                                  (float)(2 * v + 1 + step.v) / 2);
+                    Vec3 centre = occupancy_position(
+                        air->grid, (float)(2 * base.u + 1 + step.u) / 2,
+                        (float)(2 * base.w + 1 + step.w) / 2, (float)(2 * v + 1 + step.v) / 2);
                     columns_set(job->cloud->column, next, centre);
                     job->cloud->tag[next] = 0;
                 }

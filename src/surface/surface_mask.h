@@ -1,4 +1,4 @@
-/* Picks out the particles near the air, the only ones that can touch the surface, and the places
+/* Picks out the particles near the air, the only ones that can touch the surface, and the positions
  * where their cells meet it. Start it as {0}. */
 #pragma once
 
@@ -18,7 +18,7 @@ typedef struct {
     size_t near_capacity, swept_capacity, run_capacity;
 } SurfaceMask;
 
-/* Fills `cloud` with the places of those particles in cells, tagged with their rows. */
+/* Fills `cloud` with the positions of those particles in cells, tagged with their rows. */
 void surface_mask_select(SurfaceMask *mask, const Air *air, const Particles *particles,
                          const Space *space, Cloud *cloud);
 /* Fills `cloud` with the centres of the faces between occupied cells and air. */

@@ -7,10 +7,12 @@
 #include "surface/band_kernels.h"
 
 enum {
-    GRAIN = 4096
+    GRAIN = 4096,
+    MOST_INSERTION_SORTED = 16
 };
 
-static const float sort_grid = 0.5F, tile_extent = 2;
+/* In cells: the grids and blocks that particles and faces are sorted by, and a tile's size. */
+static const float sort_grid = 0.5F, sort_block = 2, face_grid = 1, face_block = 4, tile_extent = 2;
 
 typedef struct {
     SurfaceParticles *near_air;
@@ -55,7 +57,7 @@ static int compare_particles(const void *left, const void *right, void *context)
 
 static void sort_tie(Job *job, uint32_t *order, size_t count)
 {
-    if (count > 16) {
+    if (count > MOST_INSERTION_SORTED) {
         qsort_r(order, count, sizeof *order, compare_particles, job);
         return;
     }
@@ -141,10 +143,10 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
     Cloud *cloud = &near_air->cloud;
     surface_particles_select(near_air, frame, settings, solids, pockets);
 
-    cloud_sort(&near_air->faces, &near_air->sort, Z + 1, 1, 4);
+    cloud_sort(&near_air->faces, &near_air->sort, Z + 1, face_grid, face_block);
 
     Job job = {.near_air = near_air, .frame = frame, .settings = settings};
-    job.count = spatial_order(&near_air->sort, cloud->column, cloud->count, sort_grid, 2);
+    job.count = spatial_order(&near_air->sort, cloud->column, cloud->count, sort_grid, sort_block);
     if (settings->identity != IDENTITY_ROW) {
         parallel_for(job.count, GRAIN, break_ties, &job);
     }

@@ -38,7 +38,8 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
                              const ParticleSettings *settings, const Solids *solids,
                              const AirProbes *pockets);
 
-/* The first step of that alone: finds the air, its faces, and the places of the particles near it.
+/* The first step of that alone: finds the air, its faces, and the positions of the particles near
+ * it.
  */
 void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
                               const ParticleSettings *settings, const Solids *solids,

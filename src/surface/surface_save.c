@@ -24,7 +24,7 @@ void surface_save(const Surface *surface, Bytes *bytes)
     bytes_append(bytes, &surface->next_id, sizeof surface->next_id);
     bytes_append(bytes, &surface->spread.today, sizeof surface->spread.today);
     bytes_append_count(bytes, surface->pockets.count);
-    bytes_append(bytes, surface->pockets.places, surface->pockets.count * sizeof(Vec3));
+    bytes_append(bytes, surface->pockets.positions, surface->pockets.count * sizeof(Vec3));
     save_cloud(&surface->points, POINT_LASTING_COLUMNS, bytes);
     save_cloud(&surface->near_air->cloud, PARTICLE_DEPARTURE, bytes);
 }
@@ -36,8 +36,8 @@ void surface_restore(Surface *surface, ByteReader *reader)
     bytes_take(reader, &surface->spread.today, sizeof surface->spread.today);
     AirProbes *pockets = &surface->pockets;
     pockets->count = bytes_take_count(reader, sizeof(Vec3));
-    RESERVE(pockets->places, pockets->capacity, pockets->count);
-    bytes_take(reader, pockets->places, pockets->count * sizeof(Vec3));
+    RESERVE(pockets->positions, pockets->capacity, pockets->count);
+    bytes_take(reader, pockets->positions, pockets->count * sizeof(Vec3));
     restore_cloud(&surface->points, POINT_LASTING_COLUMNS, reader);
     restore_cloud(&near_air->cloud, PARTICLE_DEPARTURE, reader);
     if (!reader->ran_out) {

@@ -5,6 +5,11 @@
 /* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
  * from frame to frame. */
 static const float goal_share = 0.35F;
+/* In spacings squared: nearer neighbours count as this far, and the slope's fit gets a little to
+ * spare for neighbours that lie in a line. */
+static const float least_square = 0.25F, slope_fit_floor = 1e-3F;
+/* Fading waves would otherwise reach the subnormal numbers, which are slow. */
+static const float faintest = 1e-12F;
 
 /* The drive and the amplitude are replaced by their means, since an edge one point wide, as where
  * two surfaces have met, would show as speckle. In the means of the waves the nearest neighbours
@@ -17,10 +22,10 @@ static void weigh(const void *settings, const TileWork *work)
           *states[3] = {c[WAVE_HEIGHT], c[WAVE_RATE], c[WAVE_AMPLITUDE]};
     const float *drives = c[WAVE_DRIVE], *knowns = c[WAVE_KNOWN];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 place = lanes3_load(work->own, i), sum = lanes3_zero();
+        Lanes3 position = lanes3_load(work->own, i), sum = lanes3_zero();
         Lanes density = lanes_zero(), drive = density, known = density;
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
+            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);
             Lanes weight = lanes_cone(lanes3_dot(d, d), reach);
             density += weight;
             drive += weight * drives[*j];
@@ -63,17 +68,17 @@ static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_
                         work->other[NX], work->other[NY], work->other[NZ]};
     const float *shares = work->other[WAVE_WEIGHT];
     const float reach = WAVE_REACH * pass->spacing, unit = pass->spacing * pass->spacing;
-    Lanes3 place = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
+    Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
     lanes3_tangents(normal, &u, &v);
     Lanes sum = lanes_zero(), uu = sum, uv = sum, vv = sum, pull_u = sum, pull_v = sum;
     for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
-        Lanes3 d = lanes3_sub(lanes3_all(c, *j), place);
+        Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
         Lanes d2 = lanes3_dot(d, d), du = lanes3_dot(d, u), dv = lanes3_dot(d, v);
         Mask counts = mask_and(lanes_above(d2, 0),
                                lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0));
         Lanes weight = lanes_keep(counts, lanes_cone(d2, reach) * shares[*j]);
         Lanes wu = weight * du, wv = weight * dv;
-        Lanes inverse = 1.0F / lanes_max(d2, lanes_all(0.25F * unit));
+        Lanes inverse = 1.0F / lanes_max(d2, lanes_all(least_square * unit));
         lanes_store(weights, weight, LANES);
         sum += weight;
         uu += wu * du;
@@ -83,10 +88,10 @@ static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_
         pull_v += wv * inverse;
     }
     *total = sum;
-    /* In units of the spacing, with a little to spare for neighbours that lie in a line. */
+    /* In units of the spacing. */
     Lanes share = lanes_inverse(sum) * (1 / unit);
-    uu = uu * share + 1e-3F;
-    vv = vv * share + 1e-3F;
+    uu = uu * share + slope_fit_floor;
+    vv = vv * share + slope_fit_floor;
     uv = uv * share;
     share = share * lanes_inverse(uu * vv - uv * uv);
     return lanes3_step(lanes3_scale(u, (vv * pull_u - uv * pull_v) * share), v,
@@ -101,10 +106,11 @@ static void stencil(const void *settings, const TileWork *work)
     for (size_t i = work->first; i < work->end; i += LANES) {
         float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
         Lanes total, stiffness = lanes_zero();
-        Lanes3 slope = fit_slope(pass, work, i, weights, &total), place = lanes3_load(work->own, i);
+        Lanes3 slope = fit_slope(pass, work, i, weights, &total),
+               position = lanes3_load(work->own, i);
         for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
-            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), place);
-            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(0.25F * unit));
+            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);
+            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(least_square * unit));
             /* A weight below zero, which only a rim gives, would let waves grow. */
             Lanes weight = lanes_load(weights) * lanes_positive(inverse - lanes3_dot(slope, d));
             lanes_store(weights, weight, LANES);
@@ -117,10 +123,9 @@ static void stencil(const void *settings, const TileWork *work)
     }
 }
 
-/* Fading waves would otherwise reach the subnormal numbers, which are slow. */
 static inline Lanes flush(Lanes a)
 {
-    return lanes_keep(lanes_above(lanes_abs(a), 1e-12F), a);
+    return lanes_keep(lanes_above(lanes_abs(a), faintest), a);
 }
 
 static void step(const void *settings, const TileWork *work)

@@ -105,13 +105,13 @@ static void a_point_in_a_corner_has_seven_ghosts_that_follow_it(void **state)
     cloud_index(&cloud, 1, tank, 0.5F);
     assert_int_equal(cloud.ghost_count, 7);
     cloud.column[X][0] = 0.4F;
-    ghosts_mirror_places(&cloud);
+    ghosts_mirror_positions(&cloud);
     unsigned octants = 1;
     for (size_t g = 2; g < 9; g++) {
-        Vec3 place = columns_get(cloud.column, g);
-        assert_near(fabsf(place.x), 0.4, 1e-6);
-        assert_near(fabsf(place.z), 0.3, 1e-6);
-        octants |= 1U << ((place.x < 0) + 2 * (place.y < 0) + 4 * (place.z < 0));
+        Vec3 position = columns_get(cloud.column, g);
+        assert_near(fabsf(position.x), 0.4, 1e-6);
+        assert_near(fabsf(position.z), 0.3, 1e-6);
+        octants |= 1U << ((position.x < 0) + 2 * (position.y < 0) + 4 * (position.z < 0));
     }
     assert_int_equal(octants, 255);
     cloud_free(&cloud);

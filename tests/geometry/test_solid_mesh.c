@@ -7,6 +7,7 @@
 #include "base/draft.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "files/mesh_frames.h"
 #include "geometry/mesh_tree.h"
 #include "geometry/solid_mesh.h"
 
@@ -78,7 +79,7 @@ static Solids *posed(Obstacle *obstacle, const Space *space, double frame)
     return solids;
 }
 
-static Vec3 random_place(uint64_t *seed, float half)
+static Vec3 random_position(uint64_t *seed, float half)
 {
     Vec3 unit = {random_unit(seed), random_unit(seed), random_unit(seed)};
     return vec3_step((Vec3){-half, -half, -half}, unit, 2 * half);
@@ -88,12 +89,12 @@ static void assert_same_solid(const Solids *mesh, const Solids *box, float sign,
 {
     uint64_t seed = 11;
     for (int trial = 0; trial < 2000; trial++) {
-        Vec3 place = random_place(&seed, 4);
+        Vec3 position = random_position(&seed, 4);
         Vec3 found;
         Vec3 expected;
-        float distance = sign * solids_distance(box, 0, place, INFINITY, &expected);
-        assert_near(solids_distance(mesh, 0, place, INFINITY, &found), distance, tolerance);
-        assert_near(solids_nearest(mesh, place, 0.5F, NULL), fminf(distance, 0.5F), tolerance);
+        float distance = sign * solids_distance(box, 0, position, INFINITY, &expected);
+        assert_near(solids_distance(mesh, 0, position, INFINITY, &found), distance, tolerance);
+        assert_near(solids_nearest(mesh, position, 0.5F, NULL), fminf(distance, 0.5F), tolerance);
         if (sign * distance > 0.01F) {
             assert_near(vec3_dot(found, expected), sign, 1e-3);
         }
@@ -106,8 +107,13 @@ static void a_meshed_cube_is_a_box_whichever_way_its_faces_turn(void **state)
     const Fault faults[] = {SOUND, INSIDE_OUT, TURNED_AT_RANDOM, DOUBLE_SIDED};
     for (size_t i = 0; i < 2 * COUNT_OF(faults); i++) {
         save_cube("cube.obj", 0, 5, faults[i / 2]);
-        Obstacle mesh = {SHAPE_MESH,         .file = path_of("cube.obj"), .scale = 0.75,
-                         .container = i % 2, .translate = {0.5, 0, 0},    .rotate = {10, 20, 30}};
+        Obstacle mesh = {SHAPE_MESH,
+                         .source = &mesh_files,
+                         .file = path_of("cube.obj"),
+                         .scale = 0.75,
+                         .container = i % 2,
+                         .translate = {0.5, 0, 0},
+                         .rotate = {10, 20, 30}};
         Obstacle box = {SHAPE_BOX,
                         {-1.5, -1.5, -1.5},
                         {1.5, 1.5, 1.5},
@@ -127,16 +133,17 @@ static void the_sign_holds_through_holes_edges_and_vertices(void **state)
     (void)state;
     for (Fault fault = SOUND; fault < FAULT_COUNT; fault++) {
         save_cube("cube.obj", 0, 4, fault);
-        Obstacle mesh = {SHAPE_MESH, .file = path_of("cube.obj"), .scale = 1};
+        Obstacle mesh = {SHAPE_MESH, .source = &mesh_files, .file = path_of("cube.obj"),
+                         .scale = 1};
         Solids *solids = posed(&mesh, &UNIT, 1);
         for (int at = 0; at < 13 * 13 * 13; at++) {
             int steps[3] = {at % 13 - 6, at / 13 % 13 - 6, at / 169 - 6};
-            Vec3 place = vec3_scale((Vec3){steps[0], steps[1], steps[2]}, 0.5F);
-            float out = fmaxf(fabsf(place.x), fmaxf(fabsf(place.y), fabsf(place.z))) - 2;
+            Vec3 position = vec3_scale((Vec3){steps[0], steps[1], steps[2]}, 0.5F);
+            float out = fmaxf(fabsf(position.x), fmaxf(fabsf(position.y), fabsf(position.z))) - 2;
             Vec3 normal;
-            float distance = solids_distance(solids, 0, place, INFINITY, &normal);
+            float distance = solids_distance(solids, 0, position, INFINITY, &normal);
             assert_true(out == 0 || distance * out > 0);
-            assert_true(distance != 0 || vec3_dot(normal, place) > 0);
+            assert_true(distance != 0 || vec3_dot(normal, position) > 0);
         }
         solids_free(solids);
     }
@@ -149,7 +156,7 @@ static void overlapping_pieces_are_solid_where_they_overlap(void **state)
     append_cube(&obj, 0, 1, SOUND);
     append_cube(&obj, 1.5, 2, SOUND);
     save("cube.obj", &obj);
-    Obstacle mesh = {SHAPE_MESH, .file = path_of("cube.obj"), .scale = 1};
+    Obstacle mesh = {SHAPE_MESH, .source = &mesh_files, .file = path_of("cube.obj"), .scale = 1};
     Solids *solids = posed(&mesh, &UNIT, 1);
     for (int x = -1; x <= 3; x++) {
         assert_below(solids_nearest(solids, (Vec3){x + 0.1F, 0, 0}, 1, NULL), 0);
@@ -162,7 +169,7 @@ static void a_mesh_far_from_the_origin_keeps_its_precision(void **state)
     (void)state;
     Space far = {{1e7, 0, 0}, 1};
     save_cube("cube.obj", 1e7 + 0.25, 2, SOUND);
-    Obstacle mesh = {SHAPE_MESH, .file = path_of("cube.obj"), .scale = 1};
+    Obstacle mesh = {SHAPE_MESH, .source = &mesh_files, .file = path_of("cube.obj"), .scale = 1};
     Solids *solids = NULL;
     assert_fails_with(solids_open(&solids, NULL, &(ObstacleList){&mesh, 1}, &UNIT), "`scale`");
     solids = posed(&mesh, &far, 1);
@@ -181,23 +188,23 @@ static void the_tree_matches_brute_force(void **state)
                      .triangle_count = TRIANGLES};
     uint64_t seed = 9;
     for (uint32_t i = 0; i < 3 * TRIANGLES; i++) {
-        Vec3 near = i % 3 ? tree.vertices[i - 1] : random_place(&seed, 5);
-        tree.vertices[i] = vec3_add(near, random_place(&seed, 0.7F));
+        Vec3 near = i % 3 ? tree.vertices[i - 1] : random_position(&seed, 5);
+        tree.vertices[i] = vec3_add(near, random_position(&seed, 0.7F));
         tree.triangles[i / 3].corner[i % 3] = i;
     }
     assert_true(mesh_tree_build(&tree));
     for (int trial = 0; trial < 40; trial++) {
-        Vec3 place = random_place(&seed, 6);
+        Vec3 position = random_position(&seed, 6);
         float sampled = INFINITY;
         for (int i = 0; i < TRIANGLES * 21 * 21; i++) {
             const Vec3 *corners = &tree.vertices[3 * (i / 441)];
             Vec3 base = vec3_step(corners[0], vec3_sub(corners[1], corners[0]), i % 21 / 20.0F);
             Vec3 at = vec3_step(base, vec3_sub(corners[2], base), i / 21 % 21 / 20.0F);
-            sampled = fminf(sampled, vec3_length(vec3_sub(at, place)));
+            sampled = fminf(sampled, vec3_length(vec3_sub(at, position)));
         }
         MeshPoint nearest;
-        assert_true(mesh_tree_nearest(&tree, place, INFINITY, &nearest));
-        assert_near(vec3_length(vec3_sub(nearest.place, place)), sampled - 0.01, 0.01 + 1e-5);
+        assert_true(mesh_tree_nearest(&tree, position, INFINITY, &nearest));
+        assert_near(vec3_length(vec3_sub(nearest.position, position)), sampled - 0.01, 0.01 + 1e-5);
     }
     mesh_tree_free(&tree);
 }
@@ -209,7 +216,8 @@ static void a_mesh_a_frame_moves_between_its_files(void **state)
     for (int cuts = 2; cuts <= 3; cuts++) {
         save_cube("cube_1.obj", 0, 2, SOUND);
         save_cube("cube_02.obj", 1, cuts, SOUND);
-        Obstacle mesh = {SHAPE_MESH, .file = path_of("cube_####.obj"), .scale = 1};
+        Obstacle mesh = {SHAPE_MESH, .source = &mesh_files, .file = path_of("cube_####.obj"),
+                         .scale = 1};
         Solids *solids = posed(&mesh, &UNIT, 1.75);
         assert_true(solids_moves(solids, 0));
         assert_near(solids_nearest(solids, ahead, 9, NULL), cuts == 2 ? 2.25 : 2, 1e-5);
@@ -227,7 +235,8 @@ static void the_digest_follows_the_contents_that_a_frame_uses(void **state)
 {
     (void)state;
     char *pattern = memory_copy_text(path_of("cube_#.obj"));
-    Obstacle items[] = {{SHAPE_SPHERE, .radius = 1}, {SHAPE_MESH, .file = pattern}};
+    Obstacle items[] = {{SHAPE_SPHERE, .radius = 1},
+                        {SHAPE_MESH, .source = &mesh_files, .file = pattern}};
     ObstacleList list = {items, 2};
     assert_int_equal(obstacles_digest(&(ObstacleList){items, 1}, 1, 2), 0);
     save_cube("cube_1.obj", 0, 1, SOUND);

@@ -20,10 +20,10 @@ static void assert_vec3_near(Vec3 value, Vec3 expected, double tolerance)
     assert_below(vec3_length(vec3_sub(value, expected)), tolerance);
 }
 
-static void assert_solid_at(const Solids *solids, Vec3 place, float distance, Vec3 normal)
+static void assert_solid_at(const Solids *solids, Vec3 position, float distance, Vec3 normal)
 {
     Vec3 found;
-    assert_near(solids_nearest(solids, place, INFINITY, &found), distance, 1e-5);
+    assert_near(solids_nearest(solids, position, INFINITY, &found), distance, 1e-5);
     assert_vec3_near(found, normal, 1e-5);
 }
 
@@ -95,12 +95,13 @@ static void a_step_against_the_normal_lands_on_the_surface(void **state)
             obstacle.rotate[axis] = 360 * random_unit(&seed);
         }
         Solids *solids = posed(&obstacle, &UNIT, 1);
-        Vec3 place = {8 * random_unit(&seed) - 4, 8 * random_unit(&seed) - 4, random_unit(&seed)};
+        Vec3 position = {8 * random_unit(&seed) - 4, 8 * random_unit(&seed) - 4,
+                         random_unit(&seed)};
         Vec3 normal;
-        float distance = solids_distance(solids, 0, place, INFINITY, &normal);
-        Vec3 foot = vec3_step(place, normal, -distance);
+        float distance = solids_distance(solids, 0, position, INFINITY, &normal);
+        Vec3 foot = vec3_step(position, normal, -distance);
         assert_near(solids_nearest(solids, foot, 0.01F, NULL), 0, 1e-5);
-        assert_near(solids_nearest(solids, place, 0.5F, NULL), fminf(distance, 0.5F), 0);
+        assert_near(solids_nearest(solids, position, 0.5F, NULL), fminf(distance, 0.5F), 0);
         solids_free(solids);
     }
 }
@@ -134,8 +135,9 @@ static void a_pose_does_not_depend_on_earlier_ones(void **state)
     for (int frame = 1; frame <= 5 + 7 * 30; frame++) {
         assert_ok(solids_pose(stepped, frame));
     }
-    Vec3 place = {0.3F, 4, 1};
-    assert_near(solids_nearest(stepped, place, 9, NULL), solids_nearest(direct, place, 9, NULL), 0);
+    Vec3 position = {0.3F, 4, 1};
+    assert_near(solids_nearest(stepped, position, 9, NULL),
+                solids_nearest(direct, position, 9, NULL), 0);
     solids_free(direct);
     solids_free(stepped);
 }

@@ -112,12 +112,12 @@ static void a_pool_keeps_its_waves_and_its_velocity(void **state)
     double kept = 0;
     double full = 0;
     for (size_t i = 0; i < mesh.count; i++) {
-        Vec3 place = mesh.position[i];
-        if (place.y > 3 && fabsf(place.x - 5) < 4 && fabsf(place.z - 5) < 4) {
-            double height = wave.amplitude * sin(2 * M_PI * place.x / wave.wavelength);
-            assert_near(place.y - 4.1, height, 0.15 * SET_SPACING);
-            assert_near(mesh.velocity[i].x, place.z, 0.05);
-            kept += (place.y - 4.1) * height;
+        Vec3 position = mesh.position[i];
+        if (position.y > 3 && fabsf(position.x - 5) < 4 && fabsf(position.z - 5) < 4) {
+            double height = wave.amplitude * sin(2 * M_PI * position.x / wave.wavelength);
+            assert_near(position.y - 4.1, height, 0.15 * SET_SPACING);
+            assert_near(mesh.velocity[i].x, position.z, 0.05);
+            kept += (position.y - 4.1) * height;
             full += height * height;
         }
     }
@@ -161,10 +161,10 @@ static void liquid_can_hang_from_the_ceiling(void **state)
 static void holes_in_the_points_are_bridged(void **state)
 {
     (void)state;
-    const Vec3 places[] = {{5, 6, 5}, {0, 6, 5}, {10, 6, 10}};
-    for (size_t i = 0; i < 3 * COUNT_OF(places); i++) {
+    const Vec3 positions[] = {{5, 6, 5}, {0, 6, 5}, {10, 6, 10}};
+    for (size_t i = 0; i < 3 * COUNT_OF(positions); i++) {
         PublishedFrame frame = pool(6, FLAT);
-        point_set_remove_near(&frame, places[i % 3], (const float[]){0.7F, 1.5F, 3}[i / 3]);
+        point_set_remove_near(&frame, positions[i % 3], (const float[]){0.7F, 1.5F, 3}[i / 3]);
         assert_body(mesh_of(&frame, &TANK, NULL), 600, 0.015, 1);
     }
 }
@@ -181,9 +181,9 @@ static void one_sided_sheets_inside_the_liquid_are_ignored(void **state)
         point_set_add_level(&frame, sheets[i / 2], i % 2 ? 1 : -1, FLAT);
         Model mesh = mesh_of(&frame, &TANK, NULL);
         for (size_t k = 0; k < mesh.count; k++) {
-            Vec3 place = mesh.position[k];
-            if (place.y > 1 && fabsf(place.x - 5) < 4.5F && fabsf(place.z - 5) < 4.5F) {
-                assert_near(place.y, 8, 0.01);
+            Vec3 position = mesh.position[k];
+            if (position.y > 1 && fabsf(position.x - 5) < 4.5F && fabsf(position.z - 5) < 4.5F) {
+                assert_near(position.y, 8, 0.01);
             }
         }
         assert_body(mesh, 800, 0.005, 1);
@@ -257,8 +257,8 @@ static void drops_far_apart_cost_only_their_area(void **state)
     PublishedFrame frame = {0};
     uint64_t seed = 5;
     for (int i = 0; i < 40; i++) {
-        Vec3 place = {random_unit(&seed), random_unit(&seed), random_unit(&seed)};
-        point_set_add_sphere(&frame, vec3_scale(place, 3000), 0.5F, 1);
+        Vec3 position = {random_unit(&seed), random_unit(&seed), random_unit(&seed)};
+        point_set_add_sphere(&frame, vec3_scale(position, 3000), 0.5F, 1);
     }
     assert_body(mesh_of(&frame, &hangar, NULL), 40 * ball(0.5), 0.15, 40);
 }
@@ -281,10 +281,10 @@ static Model mesh_of_noise(uint64_t seed, int threads)
     const Domain *domain = seed % 2 ? &TANK : NULL;
     PublishedFrame frame = {0};
     for (int i = 0; i < 3000; i++) {
-        Vec3 place = {random_unit(&seed), random_unit(&seed), random_unit(&seed)};
+        Vec3 position = {random_unit(&seed), random_unit(&seed), random_unit(&seed)};
         Vec3 normal = {random_unit(&seed) - 0.5F, random_unit(&seed) - 0.5F,
                        random_unit(&seed) - 0.5F};
-        point_set_add(&frame, vec3_scale(place, 4), vec3_unit(normal, normal), 0);
+        point_set_add(&frame, vec3_scale(position, 4), vec3_unit(normal, normal), 0);
     }
     omp_set_num_threads(threads);
     return mesh_of(&frame, domain, NULL);

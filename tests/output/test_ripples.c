@@ -5,7 +5,7 @@
 #include "output/ripples.h"
 #include "support/point_sets.h"
 
-static Vec3 random_place(uint64_t *seed, float size)
+static Vec3 random_position(uint64_t *seed, float size)
 {
     Vec3 unit = {random_unit(seed), random_unit(seed), random_unit(seed)};
     return vec3_scale(vec3_sub(unit, (Vec3){0.5F, 0.5F, 0.5F}), size);
@@ -17,22 +17,22 @@ static void searches_match_brute_force(void **state)
     enum {
         COUNT = 5000
     };
-    static Vec3 places[COUNT];
+    static Vec3 positions[COUNT];
     uint64_t seed = 1;
     for (size_t i = 0; i < COUNT; i++) {
-        places[i] = random_place(&seed, i % 500 ? 10 : 1e4F);
+        positions[i] = random_position(&seed, i % 500 ? 10 : 1e4F);
     }
-    places[7].y = NAN;
-    places[8].z = INFINITY;
-    PointIndex index = point_index_make(places, COUNT, SET_SPACING);
+    positions[7].y = NAN;
+    positions[8].z = INFINITY;
+    PointIndex index = point_index_make(positions, COUNT, SET_SPACING);
     Blend blend = {0};
     for (int trial = 0; trial < 300; trial++) {
-        Vec3 centre = random_place(&seed, trial % 3 ? 12 : 3000);
+        Vec3 centre = random_position(&seed, trial % 3 ? 12 : 3000);
         float gap = INFINITY;
         size_t within = 0;
         for (size_t i = 0; i < COUNT; i++) {
-            gap = float_min(vec3_length(vec3_sub(places[i], centre)), gap);
-            within += vec3_length(vec3_sub(places[i], centre)) < 1;
+            gap = float_min(vec3_length(vec3_sub(positions[i], centre)), gap);
+            within += vec3_length(vec3_sub(positions[i], centre)) < 1;
         }
         assert_near(point_index_gap(&index, centre, INFINITY), gap, 1e-6 * gap);
         assert_near(point_index_gap(&index, centre, 0.3F), fminf(gap, 0.3F), 1e-6);

@@ -124,7 +124,9 @@ static void one_layout_turns_into_the_other_gradually(void **state)
     for (; !seam_blend_is_over(blend); frames++) {
         seam_blend_advance(blend, &later, NULL, &after);
         assert_gradual(&before, &after);
-        surface_frame_copy(&before, &after);
+        SurfaceFrame spare = before;
+        before = after;
+        after = spare;
     }
     assert_int_equal(frames, 16);
     assert_gradual(&before, &later);

@@ -4,11 +4,11 @@
 #include "geometry/spatial_order.h"
 #include "support/unit.h"
 
-void liquid_add_particle(Particles *liquid, Vec3 place)
+void liquid_add_particle(Particles *liquid, Vec3 position)
 {
     size_t i = liquid->count;
     particles_resize(liquid, i + 1, true, true);
-    columns_set((float *[]){liquid->x, liquid->y, liquid->z}, i, place);
+    columns_set((float *[]){liquid->x, liquid->y, liquid->z}, i, position);
     liquid->vx[i] = liquid->vy[i] = liquid->vz[i] = 0;
     liquid->id[i] = i;
 }
@@ -24,11 +24,11 @@ void liquid_add_box(Particles *liquid, Box box, float jitter, uint64_t seed)
     int across = (int)size.x, up = (int)size.y, along = (int)size.z;
     for (int k = 0; k < across * up * along; k++) {
         int x = k % across, y = k / across % up, z = k / across / up;
-        Vec3 place = vec3_step(box.min, (Vec3){x + 0.5F, y + 0.5F, z + 0.5F}, 0.5F);
-        place.x += shake(&seed, jitter);
-        place.y += shake(&seed, jitter);
-        place.z += shake(&seed, jitter);
-        liquid_add_particle(liquid, place);
+        Vec3 position = vec3_step(box.min, (Vec3){x + 0.5F, y + 0.5F, z + 0.5F}, 0.5F);
+        position.x += shake(&seed, jitter);
+        position.y += shake(&seed, jitter);
+        position.z += shake(&seed, jitter);
+        liquid_add_particle(liquid, position);
     }
 }
 
@@ -94,11 +94,11 @@ void sheet_make(SurfaceFrame *sheet, float length, float width, float spacing, f
     radix_sort_free(&sort);
 }
 
-static float nearest_but(const SurfaceFrame *frame, Vec3 place, size_t skipped)
+static float nearest_but(const SurfaceFrame *frame, Vec3 position, size_t skipped)
 {
     float least = INFINITY;
     for (size_t j = 0; j < frame->count; j++) {
-        Vec3 d = vec3_sub(columns_get(frame->column, j), place);
+        Vec3 d = vec3_sub(columns_get(frame->column, j), position);
         least = j == skipped ? least : float_min(least, vec3_dot(d, d));
     }
     return sqrtf(least);
@@ -109,9 +109,9 @@ float frame_nearest_other(const SurfaceFrame *frame, size_t i)
     return nearest_but(frame, columns_get(frame->column, i), i);
 }
 
-float frame_nearest_to(const SurfaceFrame *frame, Vec3 place)
+float frame_nearest_to(const SurfaceFrame *frame, Vec3 position)
 {
-    return nearest_but(frame, place, SIZE_MAX);
+    return nearest_but(frame, position, SIZE_MAX);
 }
 
 bool frames_have_same_bits(const SurfaceFrame *a, const SurfaceFrame *b)

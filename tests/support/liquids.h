@@ -6,7 +6,7 @@
 /* Adds eight particles a cell, each shifted at random by up to `jitter` cells along each axis. Ids
  * are the rows. */
 void liquid_add_box(Particles *liquid, Box box, float jitter, uint64_t seed);
-void liquid_add_particle(Particles *liquid, Vec3 place);
+void liquid_add_particle(Particles *liquid, Vec3 position);
 void liquid_shift(Particles *liquid, Vec3 by);
 
 /* Cells are world units, y is up, and rows link the frames. */
@@ -25,5 +25,5 @@ void sheet_make(SurfaceFrame *sheet, float length, float width, float spacing, f
 
 /* By brute force. */
 float frame_nearest_other(const SurfaceFrame *frame, size_t i);
-float frame_nearest_to(const SurfaceFrame *frame, Vec3 place);
+float frame_nearest_to(const SurfaceFrame *frame, Vec3 position);
 bool frames_have_same_bits(const SurfaceFrame *a, const SurfaceFrame *b);

@@ -77,7 +77,7 @@ static void strayed_points_return_to_the_band_and_lost_ones_are_dropped(void **s
     cloud_index(&scene.points, 1, NULL, 0);
     confine_to_band(&scene.points, &scene.near_air, &scene.scratch);
     for (size_t i = 0; i < 6; i++) {
-        assert_int_equal(cloud_is_dropped(&scene.points, i), isnan(after[i]) != 0);
+        assert_int_equal(isnan(scene.points.column[X][i]) != 0, isnan(after[i]) != 0);
         if (!isnan(after[i])) {
             assert_near(vec3_length(columns_get(scene.points.column, i)), after[i], 2e-3);
         }
@@ -85,11 +85,12 @@ static void strayed_points_return_to_the_band_and_lost_ones_are_dropped(void **s
     release(&scene);
 }
 
-static double gaussian_sum(const Particles *liquid, Vec3 place, double rate, const double *weights)
+static double gaussian_sum(const Particles *liquid, Vec3 position, double rate,
+                           const double *weights)
 {
     double sum = 0;
     for (size_t j = 0; j < liquid->count; j++) {
-        Vec3 d = vec3_sub((Vec3){liquid->x[j], liquid->y[j], liquid->z[j]}, place);
+        Vec3 d = vec3_sub((Vec3){liquid->x[j], liquid->y[j], liquid->z[j]}, position);
         sum += exp(-rate * vec3_dot(d, d)) * (weights ? weights[j] : 1);
     }
     return sum;
@@ -105,8 +106,8 @@ static void the_band_over_deep_liquid_matches_brute_force(void **state)
     assert_below(scene.near_air.cloud.count, scene.liquid.count);
     static double weights[4096];
     for (size_t j = 0; j < scene.liquid.count; j++) {
-        Vec3 place = {scene.liquid.x[j], scene.liquid.y[j], scene.liquid.z[j]};
-        weights[j] = place.y > 5 ? 1 / gaussian_sum(&scene.liquid, place, 2, NULL) : 0;
+        Vec3 position = {scene.liquid.x[j], scene.liquid.y[j], scene.liquid.z[j]};
+        weights[j] = position.y > 5 ? 1 / gaussian_sum(&scene.liquid, position, 2, NULL) : 0;
     }
     uint64_t seed = 1;
     for (size_t i = 0; i < 50; i++) {

@@ -4,11 +4,11 @@
 #include "surface/band_kernels.h"
 #include "surface/patches.h"
 
-static void add_point(Cloud *points, Vec3 place, Vec3 normal)
+static void add_point(Cloud *points, Vec3 position, Vec3 normal)
 {
     size_t i = points->count;
     cloud_resize(points, i + 1);
-    columns_set(points->column, i, place);
+    columns_set(points->column, i, position);
     columns_set(points->column + NX, i, normal);
     points->column[POINT_LEVEL][i] = BAND_REST_LEVEL;
     points->column[POINT_SLOPE][i] = 1;
@@ -41,12 +41,12 @@ static void a_drop_has_the_papers_curvature_at_any_spacing(void **state)
         regularise(&points, sqrtf(14.5F / count), 1);
         double mean = 0;
         for (size_t i = 0; i < points.count; i++) {
-            Vec3 place = columns_get(points.column, i);
+            Vec3 position = columns_get(points.column, i);
             mean += points.column[POINT_CURVATURE][i] / count;
             assert_near(points.column[POINT_CURVATURE][i], 0.15, 0.015);
-            assert_near(vec3_length(place), 1, 0.02);
-            assert_near(vec3_dot(columns_get(points.column + NX, i), vec3_unit(place, place)), 1,
-                        0.005);
+            assert_near(vec3_length(position), 1, 0.02);
+            assert_near(vec3_dot(columns_get(points.column + NX, i), vec3_unit(position, position)),
+                        1, 0.005);
         }
         assert_near(mean, 0.15, 0.003);
         cloud_free(&points);
@@ -67,12 +67,12 @@ static void a_sheets_edge_has_the_papers_curvature_and_its_sides_stay_apart(void
     regularise(&points, 0.1F, 0);
     double sum = 0, count = 0;
     for (size_t i = 0; i < points.count; i++) {
-        Vec3 place = columns_get(points.column, i);
-        if (fabsf(place.x) < 3 && place.y > 0.85F) {
+        Vec3 position = columns_get(points.column, i);
+        if (fabsf(position.x) < 3 && position.y > 0.85F) {
             sum += points.column[POINT_CURVATURE][i];
             count++;
-        } else if (fabsf(place.x) < 3 && place.y < -1.5F && place.y > -3) {
-            assert_near(fabsf(place.z), 1, 1e-4);
+        } else if (fabsf(position.x) < 3 && position.y < -1.5F && position.y > -3) {
+            assert_near(fabsf(position.z), 1, 1e-4);
             assert_near(points.column[POINT_CURVATURE][i], 0, 1e-4);
         }
     }
@@ -89,15 +89,15 @@ static void a_rough_slope_with_wrong_normals_becomes_a_plane(void **state)
     sheet_make(&sheet, 10, 10, 0.25F, 0.1F, 0);
     uint64_t seed = 9;
     for (size_t i = 0; i < sheet.count; i++) {
-        Vec3 place = vec3_step((Vec3){0, 0, sheet.z[i]}, along, sheet.x[i]);
-        add_point(&points, vec3_step(place, normal, 0.2F * (random_unit(&seed) - 0.5F)),
+        Vec3 position = vec3_step((Vec3){0, 0, sheet.z[i]}, along, sheet.x[i]);
+        add_point(&points, vec3_step(position, normal, 0.2F * (random_unit(&seed) - 0.5F)),
                   (Vec3){0, 1, 0});
     }
     regularise(&points, 0.25F, 4);
     for (size_t i = 0; i < points.count; i++) {
-        Vec3 place = columns_get(points.column, i);
-        if (fabsf(vec3_dot(place, along) - 5) < 3 && fabsf(place.z - 5) < 3) {
-            assert_near(vec3_dot(place, normal), 0, 0.02);
+        Vec3 position = columns_get(points.column, i);
+        if (fabsf(vec3_dot(position, along) - 5) < 3 && fabsf(position.z - 5) < 3) {
+            assert_near(vec3_dot(position, normal), 0, 0.02);
             assert_near(vec3_dot(columns_get(points.column + NX, i), normal), 1, 2e-4);
         }
     }

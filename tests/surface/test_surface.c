@@ -134,8 +134,8 @@ static void a_stretched_surface_comes_to_the_density_and_place_of_a_fresh_one(vo
     step(&fresh, 12);
     assert_near((double)carried.frame.count / fresh.frame.count, 1, 0.05);
     for (size_t i = 0; i < fresh.frame.count; i++) {
-        Vec3 place = columns_get(fresh.frame.column, i);
-        assert_below(frame_nearest_to(&carried.frame, place), 0.9 * SPACING);
+        Vec3 position = columns_get(fresh.frame.column, i);
+        assert_below(frame_nearest_to(&carried.frame, position), 0.9 * SPACING);
     }
     release(&carried);
     release(&fresh);
@@ -144,9 +144,9 @@ static void a_stretched_surface_comes_to_the_density_and_place_of_a_fresh_one(vo
 static void swap_rows(Particles *liquid, size_t a, size_t b)
 {
     float *xyz[3] = {liquid->x, liquid->y, liquid->z};
-    Vec3 place = columns_get(xyz, a);
+    Vec3 position = columns_get(xyz, a);
     columns_set(xyz, a, columns_get(xyz, b));
-    columns_set(xyz, b, place);
+    columns_set(xyz, b, position);
     uint64_t id = liquid->id[a];
     liquid->id[a] = liquid->id[b];
     liquid->id[b] = id;
@@ -223,8 +223,8 @@ static void keep_rows(Particles *liquid, Box hole)
 {
     size_t kept = 0;
     for (size_t i = 0; i < liquid->count; i++) {
-        Vec3 place = {liquid->x[i], liquid->y[i], liquid->z[i]};
-        Box with = box_with(hole, place);
+        Vec3 position = {liquid->x[i], liquid->y[i], liquid->z[i]};
+        Box with = box_with(hole, position);
         if (vec3_length(vec3_sub(with.min, hole.min)) + vec3_length(vec3_sub(with.max, hole.max)) >
             0) {
             swap_rows(liquid, kept++, i);

@@ -18,7 +18,7 @@ typedef struct {
     Geometry *geometry;
     size_t part;
     bool is_volume, is_run;
-    size_t place, vertex_place; /* among a run's varying fields */
+    size_t field, vertex_field; /* among a run's varying fields */
 } Primitive;
 
 /* A volume hangs on one ordinary point, which is not a particle. */
@@ -44,18 +44,18 @@ static Status visit_run_field(Json *json, Span key, const JsonToken *first, void
     (void)json, (void)key;
     Primitive *primitive = context;
     if (primitive->part == 0 && span_is(first->string, "vertex")) {
-        primitive->vertex_place = primitive->place;
-    } else if (primitive->part == 1 && primitive->place == primitive->vertex_place) {
+        primitive->vertex_field = primitive->field;
+    } else if (primitive->part == 1 && primitive->field == primitive->vertex_field) {
         drop_point_of(primitive->geometry, first->number);
     }
-    primitive->place++;
+    primitive->field++;
     return STATUS_OK;
 }
 
 static Status visit_run_member(Json *json, Span key, const JsonToken *first, void *context)
 {
     (void)key;
-    ((Primitive *)context)->place = 0;
+    ((Primitive *)context)->field = 0;
     return json_each_item(json, first, visit_run_field, context);
 }
 
@@ -95,7 +95,7 @@ static Status visit_primitive_part(Json *json, Span key, const JsonToken *first,
 static Status visit_primitive(Json *json, Span key, const JsonToken *first, void *geometry)
 {
     (void)key;
-    Primitive primitive = {.geometry = geometry, .vertex_place = SIZE_MAX};
+    Primitive primitive = {.geometry = geometry, .vertex_field = SIZE_MAX};
     return json_each_item(json, first, visit_primitive_part, &primitive);
 }
 

@@ -81,50 +81,50 @@ static Status visit_part(Json *json, Span key, const JsonToken *first, void *con
 typedef struct {
     size_t width, page_rows;
     size_t run_count, runs[QUANTITY_MAX_WIDTH];
-} Layout;
+} Paging;
 
-static Status layout_of(const Attribute *attribute, size_t width, Layout *layout)
+static Status paging_of(const Attribute *attribute, size_t width, Paging *paging)
 {
     size_t count = attribute->table->count;
-    *layout = (Layout){width, count, 1, {width}};
+    *paging = (Paging){width, count, 1, {width}};
     if (attribute->page_rows >= 1 && attribute->page_rows < (double)count) {
-        layout->page_rows = (size_t)attribute->page_rows;
+        paging->page_rows = (size_t)attribute->page_rows;
     }
     if (!attribute->by_component && attribute->packing.count == 0) {
         return STATUS_OK;
     }
-    layout->run_count = attribute->by_component ? width : attribute->packing.count;
+    paging->run_count = attribute->by_component ? width : attribute->packing.count;
     size_t total = 0;
-    for (size_t run = 0; run < layout->run_count && run < width; run++) {
+    for (size_t run = 0; run < paging->run_count && run < width; run++) {
         uint64_t size = attribute->by_component ? 1 : strip_integer(&attribute->packing.strip, run);
-        layout->runs[run] = size;
+        paging->runs[run] = size;
         total += size >= 1 && size <= width ? size : width + 1;
     }
-    if (total != width || layout->run_count > width) {
+    if (total != width || paging->run_count > width) {
         return status_fail("its packing does not add up to its size");
     }
     return STATUS_OK;
 }
 
 /* Walks the pages, and unpacks them if there is an `out`. False if the data does not fit them. */
-static bool unpack(const Attribute *attribute, const Layout *layout, uint8_t *out)
+static bool unpack(const Attribute *attribute, const Paging *paging, uint8_t *out)
 {
     size_t size = attribute->data.strip.stride;
     Span data = {attribute->data.strip.data, attribute->data.count * size};
     size_t count = attribute->table->count;
-    for (size_t page = 0, first = 0; first < count; page++, first += layout->page_rows) {
-        size_t rows = count - first < layout->page_rows ? count - first : layout->page_rows;
+    for (size_t page = 0, first = 0; first < count; page++, first += paging->page_rows) {
+        size_t rows = count - first < paging->page_rows ? count - first : paging->page_rows;
         size_t component = 0;
-        for (size_t run = 0; run < layout->run_count; component += layout->runs[run++]) {
+        for (size_t run = 0; run < paging->run_count; component += paging->runs[run++]) {
             const Numbers *flags = &attribute->constant[run];
             bool is_constant = page < flags->count && strip_integer(&flags->strip, page) != 0;
-            size_t bytes = layout->runs[run] * size;
+            size_t bytes = paging->runs[run] * size;
             const uint8_t *in = span_take(&data, is_constant ? 1 : rows, bytes);
             if (!in) {
                 return false;
             }
             for (size_t row = 0; out && row < rows; row++) {
-                memcpy(out + ((first + row) * layout->width + component) * size,
+                memcpy(out + ((first + row) * paging->width + component) * size,
                        in + (is_constant ? 0 : row * bytes), bytes);
             }
         }
@@ -136,16 +136,16 @@ static Status add_field(const Attribute *attribute, size_t width)
 {
     Table *table = attribute->table;
     Strip strip = attribute->data.strip;
-    Layout layout;
-    TRY(layout_of(attribute, width, &layout));
-    if (!strip.data || !unpack(attribute, &layout, NULL)) {
+    Paging paging;
+    TRY(paging_of(attribute, width, &paging));
+    if (!strip.data || !unpack(attribute, &paging, NULL)) {
         return status_fail("its values do not fit %zu points", table->count);
     }
-    if (layout.run_count > 1 || attribute->data.count != table->count * width) {
+    if (paging.run_count > 1 || attribute->data.count != table->count * width) {
         size_t bytes = table->count * width * strip.stride;
         TRY(source_check_expansion(attribute->data.count * strip.stride, bytes));
         uint8_t *values = scratch_take(table->scratch, bytes);
-        unpack(attribute, &layout, values);
+        unpack(attribute, &paging, values);
         strip.data = values;
     }
     strip.stride *= width;

@@ -20,11 +20,6 @@ enum {
 /* The solver's units of time in one simulated second. */
 #define TIME_UNITS_A_SECOND 2.5
 
-Path blender_config_path(const char *path)
-{
-    return uni_sibling(path, "../config/config");
-}
-
 /* The outermost layer of cells is solid. A box that is turned off the axes gives no walls. */
 static Domain walls_of(const Placement *placement, const double resolution[3])
 {

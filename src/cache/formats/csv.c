@@ -17,7 +17,7 @@ typedef struct {
     char separator;
     Span names; /* the line that has them */
     Span rows;
-} Layout;
+} Dialect;
 
 static bool is_comment(Span line)
 {
@@ -99,23 +99,23 @@ static bool has_letters(Span line)
 }
 
 /* A title can look like names too, so the last such line before their numbers is taken. */
-static bool find_names(Span text, Layout *layout)
+static bool find_names(Span text, Dialect *dialect)
 {
-    *layout = (Layout){0};
+    *dialect = (Dialect){0};
     CsvRow row;
     for (Span rest = text; rest.size > 0 && text.size - rest.size < MAX_HEADING_BYTES;) {
         Span line = span_take_line(&rest);
-        if (layout->separator && count_numbers(line, layout->separator, &row) >= 3) {
+        if (dialect->separator && count_numbers(line, dialect->separator, &row) >= 3) {
             break;
         }
         for (const char *separator = has_letters(line) ? SEPARATORS : ""; *separator; separator++) {
             if (names_positions(line, *separator)) {
-                *layout = (Layout){*separator, line, rest};
+                *dialect = (Dialect){*separator, line, rest};
                 break;
             }
         }
     }
-    return layout->separator != 0;
+    return dialect->separator != 0;
 }
 
 static size_t line_number(Span text, const uint8_t *at)
@@ -134,13 +134,14 @@ typedef struct {
     char mark;
 } Columns;
 
-static Status add_columns(const CsvRow *names, const Layout *layout, Table *table, Columns *columns)
+static Status add_columns(const CsvRow *names, const Dialect *dialect, Table *table,
+                          Columns *columns)
 {
     if (names->count > CACHE_MAX_FIELDS) {
         return status_fail("it has more than the limit of %d columns", CACHE_MAX_FIELDS);
     }
-    size_t lines = line_number(layout->rows, layout->rows.data + layout->rows.size);
-    size_t most = layout->rows.size / names->count + 1;
+    size_t lines = line_number(dialect->rows, dialect->rows.data + dialect->rows.size);
+    size_t most = dialect->rows.size / names->count + 1;
     TRY(table_set_count(table, lines < most ? lines : most));
     *columns = (Columns){.count = names->count};
     for (size_t i = 0; i < names->count; i++) {
@@ -204,17 +205,17 @@ static bool is_remark(const CsvRow *row, const Columns *columns)
                                           csv_is_number(row->cells[1]));
 }
 
-static Status add_rows(Span text, const CsvRow *names, const Layout *layout, Table *table)
+static Status add_rows(Span text, const CsvRow *names, const Dialect *dialect, Table *table)
 {
     Columns columns;
     CsvRow row;
     size_t count = 0;
-    TRY(add_columns(names, layout, table, &columns));
-    for (Span rest = layout->rows; rest.size > 0;) {
+    TRY(add_columns(names, dialect, table, &columns));
+    for (Span rest = dialect->rows; rest.size > 0;) {
         const uint8_t *start = rest.data;
-        csv_take_row(&rest, layout->separator, &row);
+        csv_take_row(&rest, dialect->separator, &row);
         if (row.filled == 0 || is_remark(&row, &columns) ||
-            (start == layout->rows.data && has_no_number(&row, &columns))) {
+            (start == dialect->rows.data && has_no_number(&row, &columns))) {
             continue;
         }
         if (add_row(&row, count++, table, &columns) != STATUS_OK) {
@@ -228,21 +229,21 @@ static Status add_rows(Span text, const CsvRow *names, const Layout *layout, Tab
 
 static bool recognises_names(Span text)
 {
-    Layout layout;
-    return find_names(text, &layout);
+    Dialect dialect;
+    return find_names(text, &dialect);
 }
 
 static Status parse_named(Span text, Table *table)
 {
-    Layout layout;
+    Dialect dialect;
     CsvRow names;
-    find_names(text, &layout);
-    split_names(layout.names, layout.separator, &names);
-    return add_rows(text, &names, &layout, table);
+    find_names(text, &dialect);
+    split_names(dialect.names, dialect.separator, &names);
+    return add_rows(text, &names, &dialect, table);
 }
 
 /* Finds the first line of three or more numbers. `names` is the line before it. */
-static bool find_numbers(Span text, Layout *layout, CsvRow *row)
+static bool find_numbers(Span text, Dialect *dialect, CsvRow *row)
 {
     Span before = span_of("");
     for (Span rest = text; rest.size > 0 && text.size - rest.size < MAX_HEADING_BYTES;) {
@@ -251,7 +252,7 @@ static bool find_numbers(Span text, Layout *layout, CsvRow *row)
         for (const char *separator = SEPARATORS; *separator; separator++) {
             size_t numbers = count_numbers(line, *separator, row);
             if (numbers >= 3 && numbers == row->filled) {
-                *layout = (Layout){*separator, before, rows};
+                *dialect = (Dialect){*separator, before, rows};
                 return true;
             }
         }
@@ -261,38 +262,38 @@ static bool find_numbers(Span text, Layout *layout, CsvRow *row)
 }
 
 /* A line just above the numbers is a title, unless it has names for them or is a damaged row. */
-static Status check_title(Span text, const Layout *layout, size_t columns)
+static Status check_title(Span text, const Dialect *dialect, size_t columns)
 {
     CsvRow cells;
-    size_t numbers = count_numbers(layout->names, layout->separator, &cells);
-    if (is_comment(layout->names) || cells.filled == 0) {
+    size_t numbers = count_numbers(dialect->names, dialect->separator, &cells);
+    if (is_comment(dialect->names) || cells.filled == 0) {
         return STATUS_OK;
     }
-    bool has_names = cells.filled == columns && layout->separator != ' ';
+    bool has_names = cells.filled == columns && dialect->separator != ' ';
     for (size_t i = 0; cells.filled == columns && i < columns; i++) {
         has_names = has_names || names_is_position(cells.cells[i]);
     }
     if (numbers >= 2 && numbers + 1 >= cells.filled) {
         return status_fail("line %zu: \"%s\" is not a row of %zu numbers",
-                           line_number(text, layout->names.data), span_label(layout->names).text,
+                           line_number(text, dialect->names.data), span_label(dialect->names).text,
                            columns);
     }
     if (has_names) {
         return status_fail("no columns x, y and z are among \"%s\"; rename those of the position",
-                           span_label(layout->names).text);
+                           span_label(dialect->names).text);
     }
     return STATUS_OK;
 }
 
 static Status parse_bare(Span text, Table *table)
 {
-    Layout layout;
+    Dialect dialect;
     CsvRow names;
-    if (!find_numbers(text, &layout, &names)) {
+    if (!find_numbers(text, &dialect, &names)) {
         return status_fail("text with neither columns named x, y and z nor rows of three numbers; "
                            "it is cut short, two-dimensional or not a particle file");
     }
-    TRY(check_title(text, &layout, names.filled));
+    TRY(check_title(text, &dialect, names.filled));
     char spelt[CACHE_MAX_FIELDS][16] = {"x", "y", "z"};
     names.count = names.filled;
     for (unsigned i = 0; i < names.count; i++) {
@@ -301,7 +302,7 @@ static Status parse_bare(Span text, Table *table)
         }
         names.cells[i] = span_of(spelt[i]);
     }
-    return add_rows(text, &names, &layout, table);
+    return add_rows(text, &names, &dialect, table);
 }
 
 const Format format_csv = {"csv", recognises_names, parse_named};

@@ -1,9 +1,7 @@
 /* Mantaflow's .uni: a PB02 file of positions and flags, and a PD01 file for each attribute. */
 #include "cache/formats/uni.h"
 
-#include <ctype.h>
 #include <inttypes.h>
-#include <stdio.h>
 #include <string.h>
 #include <unistd.h>
 
@@ -14,32 +12,6 @@ enum {
     HEADER_BYTES = 292,
     FLAG_DELETED = 1024
 };
-
-Path uni_sibling(const char *path, const char *stem)
-{
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    const char *tail = name + strlen(name);
-    while (tail > name && !isdigit((unsigned char)tail[-1])) {
-        tail--;
-    }
-    while (tail > name && isdigit((unsigned char)tail[-1])) {
-        tail--;
-    }
-    if (tail > name && strchr("_.-", tail[-1])) {
-        tail--;
-    }
-    Path sibling;
-    snprintf(sibling.text, sizeof sibling.text, "%.*s%s%s", (int)(name - path), path, stem, tail);
-    return sibling;
-}
-
-Path uni_velocity_path(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    bool is_whitewater = strncmp(slash ? slash + 1 : path, "ppSnd", 5) == 0;
-    return uni_sibling(path, is_whitewater ? "pVelSnd" : "pVel");
-}
 
 /* Gives the rows of a file of either kind, as floats. */
 static Status parse_rows(Span contents, uint64_t *count, Strip *rows)

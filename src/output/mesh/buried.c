@@ -18,19 +18,19 @@ static const float BURIED_SHARE = 0.12F;
 
 typedef struct {
     Ripples *points;
-    Vec3 *places, *areas; /* of the membrane's vertices; the areas face the air */
+    Vec3 *positions, *areas; /* of the membrane's vertices; the areas face the air */
     PointIndex index;
     atomic_size_t buried;
 } Membrane;
 
 static size_t collect(Membrane *membrane, const Model *mesh, const Footing *footing)
 {
-    membrane->places = memory_alloc(mesh->count, sizeof(Vec3));
+    membrane->positions = memory_alloc(mesh->count, sizeof(Vec3));
     membrane->areas = model_vertex_areas(mesh);
     size_t count = 0;
     for (size_t i = 0; i < mesh->count; i++) {
         if (footing[i] == FOOTING_NONE) {
-            membrane->places[count] = mesh->position[i];
+            membrane->positions[count] = mesh->position[i];
             membrane->areas[count++] = membrane->areas[i];
         }
     }
@@ -50,7 +50,7 @@ static void mark_run(void *context, size_t begin, size_t end)
         point_index_within(&membrane->index, points->position[i], SIGHT * points->spacing, &seen);
         float angle = 0;
         for (size_t k = 0; k < seen.count; k++) {
-            Vec3 offset = vec3_sub(points->position[i], membrane->places[seen.items[k]]);
+            Vec3 offset = vec3_sub(points->position[i], membrane->positions[seen.items[k]]);
             float squared = vec3_dot(offset, offset) + softening * softening;
             if (vec3_dot(offset, points->smooth_normal[i]) < 0) {
                 Vec3 area = membrane->areas[seen.items[k]];
@@ -69,14 +69,14 @@ size_t buried_remove(Ripples *points, const Model *mesh, const Footing *footing)
 {
     Membrane membrane = {.points = points};
     size_t count = collect(&membrane, mesh, footing);
-    membrane.index = point_index_make(membrane.places, count, points->spacing);
+    membrane.index = point_index_make(membrane.positions, count, points->spacing);
     parallel_for(count > 0 ? points->count : 0, GRAIN, mark_run, &membrane);
     point_index_free(&membrane.index);
-    free(membrane.places);
+    free(membrane.positions);
     free(membrane.areas);
     if (membrane.buried > 0) {
-        point_index_free(&points->places);
-        points->places = point_index_make(points->position, points->count, points->spacing);
+        point_index_free(&points->index);
+        points->index = point_index_make(points->position, points->count, points->spacing);
     }
     return membrane.buried;
 }

@@ -28,7 +28,7 @@ static void find_lifts(void *context, size_t begin, size_t end)
         if (isnan(points->position[i].x)) {
             continue;
         }
-        point_index_within(&points->places, points->position[i], 3 * width, &near);
+        point_index_within(&points->index, points->position[i], 3 * width, &near);
         float level = 0;
         float total = SIDE_WEIGHT;
         for (size_t k = 0; k < near.count; k++) {
@@ -113,15 +113,15 @@ typedef struct {
     float weight[BLOCK_SIDE], rise[BLOCK_SIDE];
 } Profile;
 
-static Profile profile_along(const Field *field, int32_t origin, float place, float normal)
+static Profile profile_along(const Field *field, int32_t origin, float position, float normal)
 {
     float reach = BLEND_REACH * field->points->spacing / field->voxel;
     float width = BLEND_WIDTH * field->points->spacing;
-    int begin = (int32_t)floorf(place / field->voxel - reach) + 1 - origin;
-    int end = (int32_t)floorf(place / field->voxel + reach) + 1 - origin;
+    int begin = (int32_t)floorf(position / field->voxel - reach) + 1 - origin;
+    int end = (int32_t)floorf(position / field->voxel + reach) + 1 - origin;
     Profile profile = {.begin = begin > 0 ? begin : 0, .end = end < BLOCK_SIDE ? end : BLOCK_SIDE};
     for (int node = profile.begin; node < profile.end; node++) {
-        float offset = (float)(origin + node) * field->voxel - place;
+        float offset = (float)(origin + node) * field->voxel - position;
         profile.weight[node] = expf(offset * offset * (-0.5F / (width * width)));
         profile.rise[node] = offset * normal;
     }
@@ -130,11 +130,11 @@ static Profile profile_along(const Field *field, int32_t origin, float place, fl
 
 static void add_point(const Field *field, uint32_t point, FieldBlock *block, float *weights)
 {
-    Vec3 place = field->points->position[point];
+    Vec3 position = field->points->position[point];
     Vec3 normal = field->points->normal[point];
-    Profile px = profile_along(field, block->origin[0], place.x, normal.x);
-    Profile py = profile_along(field, block->origin[1], place.y, normal.y);
-    Profile pz = profile_along(field, block->origin[2], place.z, normal.z);
+    Profile px = profile_along(field, block->origin[0], position.x, normal.x);
+    Profile py = profile_along(field, block->origin[1], position.y, normal.y);
+    Profile pz = profile_along(field, block->origin[2], position.z, normal.z);
     for (int z = pz.begin; z < pz.end; z++) {
         for (int y = py.begin; y < py.end; y++) {
             float weight = pz.weight[z] * py.weight[y];
@@ -169,9 +169,9 @@ static void cut_cell(const Field *field, FieldBlock *block, size_t solid, int x0
         for (int y = y0; y < y0 + SIDE_VOXELS && y < BLOCK_SIDE; y++) {
             for (int x = x0; x < x0 + SIDE_VOXELS && x < BLOCK_SIDE; x++) {
                 bool *wet = &block->wet[block_node(x, y, z)];
-                Vec3 place = place_of(field, block, (float)x, (float)y, (float)z);
+                Vec3 position = place_of(field, block, (float)x, (float)y, (float)z);
                 *wet = *wet && clearance > -radius &&
-                       solids_distance(field->solids, solid, place, field->voxel, NULL) > 0;
+                       solids_distance(field->solids, solid, position, field->voxel, NULL) > 0;
             }
         }
     }
@@ -186,7 +186,7 @@ void field_sample(const Field *field, FieldBlock *block, IndexList *scratch)
     float reach = BLEND_REACH * field->points->spacing;
     box = (Box){vec3_step(box.min, (Vec3){1, 1, 1}, -reach),
                 vec3_step(box.max, (Vec3){1, 1, 1}, reach)};
-    places_around(&field->points->places, box, 0.1F * reach, scratch);
+    point_index_around(&field->points->index, box, 0.1F * reach, scratch);
     for (size_t i = 0; i < scratch->count; i++) {
         add_point(field, scratch->items[i], block, weights);
     }
@@ -226,6 +226,6 @@ Vertex field_crossing(const Field *field, const FieldBlock *block, const int nod
         }
     }
     share = float_clamp(share, EDGE_MARGIN, 1 - EDGE_MARGIN);
-    vertex.place = vec3_step(from, vec3_sub(to, from), share);
+    vertex.position = vec3_step(from, vec3_sub(to, from), share);
     return vertex;
 }

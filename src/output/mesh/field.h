@@ -31,7 +31,7 @@ typedef struct {
 #define ON_FREE_SURFACE UINT32_MAX
 
 typedef struct {
-    Vec3 place;
+    Vec3 position;
     uint32_t solid; /* the one that it lies on, or ON_FREE_SURFACE */
 } Vertex;
 

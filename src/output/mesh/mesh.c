@@ -59,8 +59,8 @@ static void dress_wall_vertex(Meshing *meshing, size_t i, const Blend *blend)
     Model *model = &meshing->model;
     Vertex vertex = meshing->contour.vertices[i];
     Vec3 outward = {0, 1, 0};
-    solids_distance(field->solids, vertex.solid, vertex.place, INFINITY, &outward);
-    Vec3 velocity = vec3_scale(solids_velocity(field->solids, vertex.solid, vertex.place),
+    solids_distance(field->solids, vertex.solid, vertex.position, INFINITY, &outward);
+    Vec3 velocity = vec3_scale(solids_velocity(field->solids, vertex.solid, vertex.position),
                                meshing->speed_scale);
     if (blend) {
         float share = 1 - smoothstep(blend->gap / field->points->spacing, SUPPORT_GAP, FADED_GAP);
@@ -80,8 +80,9 @@ static void dress_run(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         Vertex vertex = meshing->contour.vertices[i];
         bool on_wall = vertex.solid != ON_FREE_SURFACE;
-        bool found = point_index_blend(&points->places, vertex.place, PATCH_WIDTH * points->spacing,
-                                       on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
+        bool found =
+            point_index_blend(&points->index, vertex.position, PATCH_WIDTH * points->spacing,
+                              on_wall ? FADED_GAP * points->spacing : INFINITY, &blend);
         (on_wall ? dress_wall_vertex : dress_free_vertex)(meshing, i, found ? &blend : NULL);
     }
     blend_free(&blend);
@@ -112,7 +113,7 @@ static void sharpen_creases(Meshing *meshing, Footing beyond)
             contour->vertices[wall].solid == contour->vertices[other].solid) {
             continue;
         }
-        Vec3 edge = vec3_sub(contour->vertices[other].place, contour->vertices[wall].place);
+        Vec3 edge = vec3_sub(contour->vertices[other].position, contour->vertices[wall].position);
         if (shortest[wall] == 0 || vec3_length(edge) < shortest[wall]) {
             shortest[wall] = vec3_length(edge);
             steps[wall] = step_to_crease(meshing, wall, other, edge);
@@ -142,7 +143,7 @@ static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *s
     model->triangles = meshing->contour.triangles;
     model->triangle_count = meshing->contour.triangle_count;
     for (size_t i = 0; i < model->count; i++) {
-        model->position[i] = meshing->contour.vertices[i].place;
+        model->position[i] = meshing->contour.vertices[i].position;
     }
     free(model->normal);
     model->normal = model_vertex_areas(model);

@@ -17,14 +17,14 @@ void octree_free(Octree *tree)
     *tree = (Octree){0};
 }
 
-bool octree_cell_of(Vec3 place, int32_t cell[3])
+bool octree_cell_of(Vec3 position, int32_t cell[3])
 {
-    if (!(vec3_length(place) < OCTREE_HALF_WIDTH)) {
+    if (!(vec3_length(position) < OCTREE_HALF_WIDTH)) {
         return false;
     }
-    cell[0] = (int32_t)floorf(place.x);
-    cell[1] = (int32_t)floorf(place.y);
-    cell[2] = (int32_t)floorf(place.z);
+    cell[0] = (int32_t)floorf(position.x);
+    cell[1] = (int32_t)floorf(position.y);
+    cell[2] = (int32_t)floorf(position.z);
     return true;
 }
 

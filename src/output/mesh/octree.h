@@ -29,8 +29,8 @@ typedef struct {
 Octree octree_make(void);
 void octree_free(Octree *tree);
 
-/* False for a place that is out of reach. */
-bool octree_cell_of(Vec3 place, int32_t cell[3]);
+/* False for a position that is out of reach. */
+bool octree_cell_of(Vec3 position, int32_t cell[3]);
 /* Child k lies at (k & 1, k >> 1 & 1, k >> 2). */
 Octant octant_child(const Octant *parent, int k);
 /* Appends a leaf's eight children. */

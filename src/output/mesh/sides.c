@@ -85,7 +85,7 @@ static void survey(Sides *sides, size_t at, Blend *scratch)
     if (leaf->clearance < radius) {
         reach = float_max(reach, side_length(sides, octant) / GRADING);
     }
-    leaf->wants_split = point_index_gap(&sides->points->places, middle, reach) < reach;
+    leaf->wants_split = point_index_gap(&sides->points->index, middle, reach) < reach;
 }
 
 static void survey_new(void *context, size_t begin, size_t end)
@@ -280,11 +280,12 @@ Side sides_at(const Sides *sides, const int32_t cell[3])
     return (Side){leaf->distance, leaf->clearance > 0 ? 1 : SEEPAGE};
 }
 
-float sides_distance(const Sides *sides, Vec3 place)
+float sides_distance(const Sides *sides, Vec3 position)
 {
     int32_t cell[3];
-    return octree_cell_of(vec3_scale(place, 1 / sides->cell), cell) ? sides_at(sides, cell).distance
-                                                                    : sides->reach;
+    return octree_cell_of(vec3_scale(position, 1 / sides->cell), cell)
+               ? sides_at(sides, cell).distance
+               : sides->reach;
 }
 
 /* NOLINTNEXTLINE(misc-no-recursion) */

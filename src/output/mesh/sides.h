@@ -30,8 +30,8 @@ void sides_free(Sides *sides);
 
 /* At the middle of a cell of the coarse lattice. Safe on several threads at once. */
 Side sides_at(const Sides *sides, const int32_t cell[3]);
-/* That of the cell which holds a place. */
-float sides_distance(const Sides *sides, Vec3 place);
+/* That of the cell which holds a position. */
+float sides_distance(const Sides *sides, Vec3 position);
 
 /* Calls `visit` on octants of `level` or less, which cover the solids' wet surface. */
 typedef void SidesVisit(void *context, const Octant *octant);

@@ -5,7 +5,7 @@
 
 #include "geometry/space.h"
 
-/* Where the user wants the camera. Places are in world units and angles in degrees. */
+/* Where the user wants the camera. Positions are in world units and angles in degrees. */
 typedef struct {
     double azimuth, elevation; /* about the up axis, and above the horizon */
     double fov;                /* from the picture's top to its bottom */
@@ -35,10 +35,10 @@ static inline Vec3 camera_ray(const Camera *camera, int column, int row)
     return vec3_unit(ray, camera->forward);
 }
 
-/* A place as the camera sees it: rightward, upward and forward of the eye. */
-static inline Vec3 camera_view(const Camera *camera, Vec3 place)
+/* A position as the camera sees it: rightward, upward and forward of the eye. */
+static inline Vec3 camera_view(const Camera *camera, Vec3 position)
 {
-    Vec3 offset = vec3_sub(place, camera->eye);
+    Vec3 offset = vec3_sub(position, camera->eye);
     return (Vec3){vec3_dot(offset, camera->right), vec3_dot(offset, camera->above),
                   vec3_dot(offset, camera->forward)};
 }

@@ -147,25 +147,25 @@ static Status write_frames(Studio *studio)
 typedef struct {
     int first, step, count, columns;
     int tile_width, tile_height;
-} Layout;
+} SheetGrid;
 
-static Status draw_tiles(const Studio *studio, const Layout *layout, Picture *sheet)
+static Status draw_tiles(const Studio *studio, const SheetGrid *grid, Picture *sheet)
 {
     LoadedFrame loaded = {0};
     Status status = STATUS_OK;
-    for (int i = 0; i < layout->count && status == STATUS_OK; i++) {
-        int frame = layout->first + i * layout->step;
+    for (int i = 0; i < grid->count && status == STATUS_OK; i++) {
+        int frame = grid->first + i * grid->step;
         status = stop_check();
         if (status == STATUS_OK) {
             status = loaded_frame_read(&loaded, studio->store, frame);
         }
         if (status == STATUS_OK) {
             Picture tile = draw_frame(studio, &loaded);
-            if (layout->count > 1) {
+            if (grid->count > 1) {
                 picture_label(&tile, frame);
             }
-            picture_paste(sheet, &tile, i % layout->columns * layout->tile_width,
-                          i / layout->columns * layout->tile_height);
+            picture_paste(sheet, &tile, i % grid->columns * grid->tile_width,
+                          i / grid->columns * grid->tile_height);
             picture_free(&tile);
         }
     }
@@ -173,40 +173,40 @@ static Status draw_tiles(const Studio *studio, const Layout *layout, Picture *sh
     return status;
 }
 
-static Layout lay_out(const PreviewRequest *request, FrameRange range)
+static SheetGrid lay_out(const PreviewRequest *request, FrameRange range)
 {
     int span = range.last - range.first;
-    Layout layout = {range.first, .step = request->files.step, .columns = request->columns};
-    if (layout.step == 0) {
-        layout.step = span / SHEET_FRAMES + 1;
+    SheetGrid grid = {range.first, .step = request->files.step, .columns = request->columns};
+    if (grid.step == 0) {
+        grid.step = span / SHEET_FRAMES + 1;
     }
-    layout.count = span / layout.step + 1;
-    if (layout.columns == 0) {
+    grid.count = span / grid.step + 1;
+    if (grid.columns == 0) {
         int most = SHEET_VIEWS_ACROSS / views_of(request);
-        int rows = (layout.count + most - 1) / most;
-        layout.columns = (layout.count + rows - 1) / rows;
+        int rows = (grid.count + most - 1) / most;
+        grid.columns = (grid.count + rows - 1) / rows;
     }
-    layout.columns = layout.columns < layout.count ? layout.columns : layout.count;
-    return layout;
+    grid.columns = grid.columns < grid.count ? grid.columns : grid.count;
+    return grid;
 }
 
 static Status write_sheet(Studio *studio, FrameRange range)
 {
     const PreviewRequest *request = studio->request;
-    Layout layout = lay_out(request, range);
-    TRY(set_up(studio, layout.count > 1 ? TILE_WIDTH : FRAME_WIDTH));
-    layout.tile_width = views_of(request) * studio->camera.width / SPLAT_OVERSAMPLING;
-    layout.tile_height = studio->camera.height / SPLAT_OVERSAMPLING;
-    int rows = (layout.count + layout.columns - 1) / layout.columns;
-    if (layout.columns > SHEET_MOST_SIDE / layout.tile_width ||
-        rows > SHEET_MOST_SIDE / layout.tile_height) {
+    SheetGrid grid = lay_out(request, range);
+    TRY(set_up(studio, grid.count > 1 ? TILE_WIDTH : FRAME_WIDTH));
+    grid.tile_width = views_of(request) * studio->camera.width / SPLAT_OVERSAMPLING;
+    grid.tile_height = studio->camera.height / SPLAT_OVERSAMPLING;
+    int rows = (grid.count + grid.columns - 1) / grid.columns;
+    if (grid.columns > SHEET_MOST_SIDE / grid.tile_width ||
+        rows > SHEET_MOST_SIDE / grid.tile_height) {
         return status_usage("%s: a sheet of %d frames would be over %d pixels a side; change "
                             "--step, --size or --columns, or put # in the name for a file a frame",
-                            request->files.pattern, layout.count, SHEET_MOST_SIDE);
+                            request->files.pattern, grid.count, SHEET_MOST_SIDE);
     }
-    Picture sheet = picture_make(layout.columns * layout.tile_width, rows * layout.tile_height);
+    Picture sheet = picture_make(grid.columns * grid.tile_width, rows * grid.tile_height);
     Bytes png = {0};
-    Status status = draw_tiles(studio, &layout, &sheet);
+    Status status = draw_tiles(studio, &grid, &sheet);
     if (status == STATUS_OK) {
         status = picture_encode_png(&sheet, "catspaw " CATSPAW_VERSION, &png);
     }

@@ -83,9 +83,9 @@ static float joint(float along, float normal)
     return normal != 0 ? 0 : smoothstep(fabsf(along - floorf(along) - 0.5F), 0.44F, 0.49F);
 }
 
-static Vec3 tiled(const Scenery *scenery, Vec3 place, Vec3 normal, float contrast)
+static Vec3 tiled(const Scenery *scenery, Vec3 position, Vec3 normal, float contrast)
 {
-    Vec3 tiles = vec3_scale(vec3_sub(place, scenery->tank.min), 1 / scenery->tile);
+    Vec3 tiles = vec3_scale(vec3_sub(position, scenery->tank.min), 1 / scenery->tile);
     float line = float_max(joint(tiles.x, normal.x),
                            float_max(joint(tiles.y, normal.y), joint(tiles.z, normal.z)));
     return vec3_scale(lit(scenery, TANK, normal), 1 - contrast * line);
@@ -166,13 +166,13 @@ static Vec3 through_water(const Scenery *scenery, Vec3 behind, float length, flo
     return vec3_scale(vec3_add(passed, DEEP_WATER), daylight);
 }
 
-Vec3 scenery_water(const Scenery *scenery, Vec3 place, Vec3 normal, Vec3 ray)
+Vec3 scenery_water(const Scenery *scenery, Vec3 position, Vec3 normal, Vec3 ray)
 {
     float facing = float_clamp(-vec3_dot(ray, normal), 0, 1);
     float ratio = 1 / WATER_INDEX;
     float bend = ratio * facing - sqrtf(1 - ratio * ratio * (1 - facing * facing));
     Vec3 refracted = vec3_unit(vec3_step(vec3_scale(ray, ratio), normal, bend), ray);
-    Sightline below = scenery_trace(scenery, place, refracted);
+    Sightline below = scenery_trace(scenery, position, refracted);
     float sunlit = vec3_dot(normal, scenery->sun);
     float daylight = 0.55F + 0.2F * sunlit + 0.9F * smoothstep(sunlit, 0.3F, 1.15F);
     Vec3 body = through_water(scenery, below.colour, below.end, daylight);

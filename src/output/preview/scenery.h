@@ -1,5 +1,5 @@
 /* What surrounds the water in a preview (sky, ground, tank and obstacles), and how water looks in
- * it. Places are in cells, directions have unit length, and colours are linear light. */
+ * it. Positions are in cells, directions have unit length, and colours are linear light. */
 #pragma once
 
 #include "geometry/solids.h"
@@ -22,12 +22,12 @@ typedef struct {
     Vec3 colour; /* of what it ends on */
 } Sightline;
 
-/* Places the lights, which follow the camera. */
+/* Positions the lights, which follow the camera. */
 void scenery_light(Scenery *scenery, const Camera *camera);
 Sightline scenery_trace(const Scenery *scenery, Vec3 from, Vec3 ray);
 
-/* The colour of water that `ray` meets at `place`. */
-Vec3 scenery_water(const Scenery *scenery, Vec3 place, Vec3 normal, Vec3 ray);
+/* The colour of water that `ray` meets at `position`. */
+Vec3 scenery_water(const Scenery *scenery, Vec3 position, Vec3 normal, Vec3 ray);
 /* The colour of water that lies against the tank's near side. */
 Vec3 scenery_water_body(const Scenery *scenery, const Sightline *line, Vec3 from, Vec3 ray);
 /* The colour of paint, lit just enough to show its shape. */

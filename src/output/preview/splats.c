@@ -43,9 +43,9 @@ typedef struct {
     Picture picture;
 } Drawing;
 
-static int sample_at(float place, int size)
+static int sample_at(float position, int size)
 {
-    return (int)float_clamp(place + 0.5F * (float)size, 0, (float)size);
+    return (int)float_clamp(position + 0.5F * (float)size, 0, (float)size);
 }
 
 /* False for a point that is out of sight or faces away. */
@@ -137,16 +137,16 @@ typedef struct {
     Blend scratch;
 } Clearing;
 
-static bool is_wet(const Drawing *drawing, Vec3 place, Clearing *known)
+static bool is_wet(const Drawing *drawing, Vec3 position, Clearing *known)
 {
     const Ripples *points = drawing->points;
-    if (vec3_length(vec3_sub(place, known->centre)) >= known->radius) {
+    if (vec3_length(vec3_sub(position, known->centre)) >= known->radius) {
         float distance = 0;
-        if (!ripples_distance(points, place, WATERLINE_REACH * points->spacing, &known->scratch,
+        if (!ripples_distance(points, position, WATERLINE_REACH * points->spacing, &known->scratch,
                               &distance)) {
-            distance = copysignf(points->spacing, sides_distance(drawing->sides, place));
+            distance = copysignf(points->spacing, sides_distance(drawing->sides, position));
         }
-        known->centre = place;
+        known->centre = position;
         known->radius = 0.5F * fabsf(distance);
         known->wet = distance < 0;
     }
