@@ -1,4 +1,4 @@
-# Plain `make` only builds. The other targets live in tools/make/, one file a topic.
+# Plain `make` only builds the program and the library. The other targets live in tools/make/, one file a topic.
 #
 #   make CC=mpicc HDF5_DIR=/opt/hdf5     a cluster's own compiler wrapper and parallel HDF5
 #   make CONFIG=asan                     AddressSanitizer and UBSan, in build/asan
@@ -29,12 +29,13 @@ endif
 HDF5_CFLAGS := $(HDF5_CFLAGS)
 
 CONFIG_FLAGS_asan := -O1 -fsanitize=address,undefined -fno-sanitize-recover=all \
-    -fno-omit-frame-pointer
+    -fno-omit-frame-pointer -DCHECKS_INVARIANTS=1
 CONFIG_FLAGS_strict := -Werror
 
 # Without contraction into fused multiply-adds, every kernel set rounds alike.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DCATSPAW_VERSION='"$(VERSION)"' -fopenmp -ffp-contract=off \
-    -fno-math-errno -fno-trapping-math -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
+    -fno-math-errno -fno-trapping-math -fPIC -fvisibility=hidden \
+    -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
 LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash -lz -lm \
@@ -50,19 +51,20 @@ KERNELS := $(filter %_kernels.c,$(SOURCES))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) \
     $(foreach set,$(KERNEL_SETS),$(KERNELS:%.c=$(BUILD)/%.$(set).o))
 MAIN := $(BUILD)/src/cli/main.o
-LIBRARY := $(BUILD)/libcatspaw.a
+INTERNAL := $(BUILD)/libinternal.a
 PROGRAM := $(BUILD)/catspaw
 
 .PHONY: all clean FORCE
 .DELETE_ON_ERROR:
-all: $(PROGRAM)
+all: $(PROGRAM) library
 
 # From the objects and not the archive, so that a function defined twice is an error.
 $(PROGRAM): $(OBJECTS) $(BUILD)/generated/sources
 	@echo "LINK $@"
 	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(OBJECTS) $(LIBS)
 
-$(LIBRARY): $(filter-out $(MAIN),$(OBJECTS)) $(BUILD)/generated/sources
+# For tests and benchmarks.
+$(INTERNAL): $(filter-out $(MAIN),$(OBJECTS)) $(BUILD)/generated/sources
 	@rm -f $@
 	@$(AR) qcs $@ $(filter %.o,$^)
 
@@ -94,8 +96,8 @@ $(BUILD)/generated/sources: FORCE
 # Other flags rebuild everything, but `make install` takes what was built as it is. Before a first
 # build, a missing library gets one plain message.
 FLAGS := $(CC) $(ALL_CFLAGS) $(LDFLAGS) $(LIBS)
-$(BUILD)/generated/flags: $(if $(filter install,$(MAKECMDGOALS)),,FORCE)
-	@test -f $@ || $(CC) $(ALL_CFLAGS) -fsyntax-only tools/dev/libraries.c || { \
+$(BUILD)/generated/flags: $(if $(filter install install-library,$(MAKECMDGOALS)),,FORCE)
+	@test -f $@ || test -n "$(filter %library,$(MAKECMDGOALS))" || $(CC) $(ALL_CFLAGS) -fsyntax-only tools/dev/libraries.c || { \
 	    echo "The compiler ($(CC)) or a library is missing. On Debian or Ubuntu, 'make setup'" \
 	        "installs them; elsewhere, see docs/install.md." >&2; exit 1; }
 	@$(call keep,$(FLAGS))

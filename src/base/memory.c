@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -21,8 +22,32 @@ void memory_on_exhaustion(void (*handler)(size_t bytes))
     exhaustion_handler = handler;
 }
 
-static _Noreturn void exhausted(size_t bytes)
+static _Thread_local jmp_buf *way_out;
+
+bool memory_try(void (*work)(void *context), void *context)
 {
+    jmp_buf here;
+    jmp_buf *outer = way_out;
+    way_out = &here;
+    if (setjmp(here) != 0) {
+        way_out = outer;
+        return false;
+    }
+    work(context);
+    way_out = outer;
+    return true;
+}
+
+bool memory_is_trying(void)
+{
+    return way_out != NULL;
+}
+
+_Noreturn void memory_exhausted(size_t bytes)
+{
+    if (way_out) {
+        longjmp(*way_out, 1);
+    }
     if (exhaustion_handler) {
         exhaustion_handler(bytes);
     }
@@ -33,7 +58,7 @@ static _Noreturn void exhausted(size_t bytes)
 static size_t bytes_for(size_t count, size_t size)
 {
     if (size != 0 && count > SIZE_MAX / size) {
-        exhausted(SIZE_MAX);
+        memory_exhausted(SIZE_MAX);
     }
     size_t bytes = count * size;
     return bytes > 0 ? bytes : 1;
@@ -55,7 +80,7 @@ void *memory_resize(void *items, size_t count, size_t size)
     size_t bytes = bytes_for(count, size);
     void *resized = realloc(items, bytes);
     if (!resized) {
-        exhausted(bytes);
+        memory_exhausted(bytes);
     }
     return with_huge_pages(resized, bytes);
 }
@@ -70,7 +95,7 @@ void *memory_zeroed(size_t count, size_t size)
     size_t bytes = bytes_for(count, size);
     void *items = calloc(1, bytes);
     if (!items) {
-        exhausted(bytes);
+        memory_exhausted(bytes);
     }
     return with_huge_pages(items, bytes);
 }
@@ -89,7 +114,7 @@ char *memory_format(const char *format, ...)
     int length = vasprintf(&text, format, arguments);
     va_end(arguments);
     if (length < 0) {
-        exhausted(strlen(format));
+        memory_exhausted(strlen(format));
     }
     return text;
 }
@@ -100,8 +125,10 @@ void *memory_reserve(void *items, size_t *capacity, size_t count, size_t size)
         return items;
     }
     size_t roomy = count + count / 4 + 16;
-    *capacity = roomy > count ? roomy : count;
-    return memory_resize(items, *capacity, size);
+    roomy = roomy > count ? roomy : count;
+    items = memory_resize(items, roomy, size);
+    *capacity = roomy;
+    return items;
 }
 
 void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes)
@@ -110,13 +137,14 @@ void *memory_reserve_lines(void *items, size_t *capacity, size_t bytes)
     if (items && bytes <= *capacity) {
         return items;
     }
-    free(items);
-    *capacity = bytes_for(bytes / line + bytes / (4 * line) + 1, line);
-    items = aligned_alloc(line, *capacity);
-    if (!items) {
-        exhausted(*capacity);
+    size_t roomy = bytes_for(bytes / line + bytes / (4 * line) + 1, line);
+    void *lines = aligned_alloc(line, roomy);
+    if (!lines) {
+        memory_exhausted(roomy);
     }
-    return with_huge_pages(items, *capacity);
+    free(items);
+    *capacity = roomy;
+    return with_huge_pages(lines, roomy);
 }
 
 void memory_keep_pages(void)

@@ -1,9 +1,11 @@
 /* Allocation that never returns NULL. Everything here is released with free().
  *
- * Running out of memory calls one handler, which does not return. Code that reads a size from a
+ * Running out of memory ends the memory_try in hand, or else calls one handler, which does not
+ * return. Code that reads a size from a
  * file must check it against the file's length before it allocates. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdlib.h>
 
@@ -13,6 +15,15 @@
 
 /* The default handler aborts. */
 void memory_on_exhaustion(void (*handler)(size_t bytes));
+
+/* Runs `work`, and returns false if it was cut short for want of memory. What it was changing can
+ * then only be freed, and what it held in local variables is lost. So code that grows a structure
+ * keeps it fit to free at every allocation. */
+bool memory_try(void (*work)(void *context), void *context);
+/* Whether this thread is inside one. */
+bool memory_is_trying(void);
+/* Acts as an allocation that has failed. */
+_Noreturn void memory_exhausted(size_t bytes);
 
 void *memory_alloc(size_t count, size_t size);
 void *memory_zeroed(size_t count, size_t size);

@@ -4,6 +4,8 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#include "base/memory.h"
+
 enum {
     MOST_SHARES = 64
 };
@@ -19,6 +21,8 @@ typedef struct {
     ParallelBody *body;
     void *context;
     size_t count, grain, share_count;
+    bool is_trying; /* the caller is inside a memory_try, which no other thread can end */
+    atomic_bool ran_out;
     Share shares[MOST_SHARES];
 } Loop;
 
@@ -40,11 +44,21 @@ static void drain(Loop *loop, Share *share, bool is_own)
     }
 }
 
-static void take_runs(Loop *loop)
+static void drain_shares(void *context)
 {
+    Loop *loop = context;
     size_t own = parallel_thread();
     for (size_t k = 0; k < loop->share_count; k++) {
         drain(loop, &loop->shares[(own + k) % loop->share_count], k == 0);
+    }
+}
+
+static void take_runs(Loop *loop)
+{
+    if (!loop->is_trying) {
+        drain_shares(loop);
+    } else if (!memory_try(drain_shares, loop)) {
+        loop->ran_out = true;
     }
 }
 
@@ -76,6 +90,8 @@ void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
         }
         return;
     }
+    loop.is_trying = memory_is_trying();
+    atomic_init(&loop.ran_out, false);
     loop.share_count = threads < MOST_SHARES ? threads : MOST_SHARES;
     for (size_t k = 0; k < loop.share_count; k++) {
         uint64_t first = runs * k / loop.share_count, end = runs * (k + 1) / loop.share_count;
@@ -86,6 +102,9 @@ void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
     } else {
 #pragma omp parallel
         take_runs(&loop);
+    }
+    if (loop.ran_out) {
+        memory_exhausted(0);
     }
 }
 

@@ -1,5 +1,6 @@
 #include "base/text.h"
 
+#include <float.h>
 #include <iconv.h>
 #include <pthread.h>
 #include <stdint.h>
@@ -142,30 +143,62 @@ locale_t text_plain_locale(void)
     return plain_locale;
 }
 
-/* Up to 15 digits with no exponent, as most of a text cache is. Both the digits and the power of
- * ten are then exact doubles, so one division rounds as strtod does (Clinger 1990). */
-static bool to_short_decimal(const char *at, const char *end, double *value)
+typedef struct {
+    uint64_t digits;
+    int exponent;
+    bool any;
+} Decimal;
+
+static const char *take_digits(const char *at, const char *end, bool is_fraction, Decimal *decimal)
 {
-    static const double powers[] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
-                                    1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15};
-    double sign = *at == '-' ? -1 : 1;
-    at += *at == '-';
-    uint64_t digits = 0;
-    size_t count = 0;
-    const char *point = NULL;
-    for (; at < end; at++) {
-        if (*at == '.' && !point) {
-            point = at;
-        } else if (*at < '0' || *at > '9' || ++count == COUNT_OF(powers)) {
-            return false;
-        } else {
-            digits = 10 * digits + (uint64_t)(*at - '0');
+    for (; at < end && *at >= '0' && *at <= '9'; at++) {
+        bool fits = decimal->digits < UINT64_MAX / 10 - 1;
+        if (fits) {
+            decimal->digits = decimal->digits * 10 + (uint64_t)(*at - '0');
         }
+        decimal->exponent += (int)!fits - (int)is_fraction;
+        decimal->any = true;
     }
-    if (count > 0) {
-        *value = sign * (double)digits / powers[point ? end - point - 1 : 0];
+    return at;
+}
+
+static const char *take_sign(const char *at, const char *end, int *sign)
+{
+    *sign = at < end && *at == '-' ? -1 : 1;
+    return at < end && (*at == '-' || *at == '+') ? at + 1 : at;
+}
+
+/* The numbers of a text cache, which with strtod would take twice as long to read. Correctly
+ * rounded where the digits are an exact double (Clinger 1990), and else within one unit in the last
+ * place. */
+static bool to_plain_decimal(const char *at, const char *end, double *value)
+{
+    static const double powers[] = {1e0,  1e1,  1e2,  1e3,  1e4,  1e5,  1e6,  1e7,
+                                    1e8,  1e9,  1e10, 1e11, 1e12, 1e13, 1e14, 1e15,
+                                    1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22};
+    int sign = 1, exponent_sign = 1;
+    Decimal decimal = {0}, exponent = {.any = true};
+    at = take_digits(take_sign(at, end, &sign), end, false, &decimal);
+    if (at < end && *at == '.') {
+        at = take_digits(at + 1, end, true, &decimal);
     }
-    return count > 0;
+    if (at < end && (*at == 'e' || *at == 'E')) {
+        exponent.any = false;
+        at = take_digits(take_sign(at + 1, end, &exponent_sign), end, false, &exponent);
+    }
+    if (at != end || !decimal.any || !exponent.any || exponent.digits > LONGEST_NUMBER) {
+        return false;
+    }
+    int power = decimal.exponent + exponent_sign * (int)exponent.digits;
+    if ((size_t)abs(power) >= COUNT_OF(powers)) {
+        return false;
+    }
+    double scale = powers[abs(power)], digits = (double)decimal.digits;
+    long double wide = (long double)decimal.digits;
+    *value = sign * (decimal.digits >> DBL_MANT_DIG == 0
+                         ? (power < 0 ? digits / scale : digits * scale)
+                         : (double)(power < 0 ? wide / scale : wide * scale));
+    return true;
 }
 
 bool text_to_number(const char *text, size_t length, double *value)
@@ -173,7 +206,7 @@ bool text_to_number(const char *text, size_t length, double *value)
     if (length == 0 || length > LONGEST_NUMBER) {
         return false;
     }
-    if (to_short_decimal(text, text + length, value)) {
+    if (to_plain_decimal(text, text + length, value)) {
         return true;
     }
     char copy[LONGEST_NUMBER + 1];
@@ -187,4 +220,11 @@ bool text_to_number(const char *text, size_t length, double *value)
         *value = number;
     }
     return is_number;
+}
+
+double text_round_to_digits(double value, int digits)
+{
+    char text[32];
+    snprintf(text, sizeof text, "%.*e", digits - 1, value);
+    return strtod(text, NULL);
 }

@@ -21,3 +21,5 @@ locale_t text_plain_locale(void);
 /* Parses the whole of `length` bytes as a decimal number, nan or inf, whatever the locale. The
  * bytes need no terminator. */
 bool text_to_number(const char *text, size_t length, double *value);
+/* The number that `value` reads back as, once written with so many significant digits. */
+double text_round_to_digits(double value, int digits);

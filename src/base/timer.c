@@ -25,8 +25,9 @@ void phase_times_add(PhaseTimes *total, const PhaseTimes *more)
 
 const char *phase_name(Phase phase)
 {
-    static const char *const names[PHASE_COUNT] = {"read",       "particles", "advect",     "band",
-                                                   "regularise", "resample",  "neighbours", "waves",
-                                                   "match",      "write",     "publish",    "wait"};
+    static const char *const names[PHASE_COUNT] = {
+        "read",       "particles", "advect",     "band",
+        "regularise", "resample",  "neighbours", [PHASE_MATCH] = "match",
+        "write",      "publish",   "wait"};
     return names[phase];
 }

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
 #include "store/published.h"
 
 const char *chunk_state_name(ChunkState state)
@@ -12,20 +13,15 @@ const char *chunk_state_name(ChunkState state)
     return names[state];
 }
 
-static Status check_surface(const OpenShot *opened, const Chunk *chunk, CheckDepth depth,
-                            ChunkParts *parts)
+static Status check_part(const OpenShot *opened, const Chunk *chunk, int stage, CheckDepth depth,
+                         ChunkParts *parts)
 {
-    TRY(chunk_parts_open_surface(parts, &opened->shot, chunk));
-    if (opened->cache) {
-        TRY(chunk_check_inputs(parts->surface, &opened->shot, opened->cache));
+    TRY(chunk_parts_open(parts, &opened->shot, chunk, stage_bit(stage)));
+    if (opened->cache && stage_table[stage].kind != STAGE_ON_SURFACE) {
+        TRY(chunk_check_inputs(parts->of[stage], &opened->shot, opened->cache));
     }
-    return depth == CHECK_EVERY_BYTE ? part_check(parts->surface) : STATUS_OK;
-}
-
-static Status check_waves(const OpenShot *opened, const Chunk *chunk, ChunkParts *parts)
-{
-    TRY(chunk_parts_open_waves(parts, &opened->shot, chunk));
-    return part_check(parts->waves);
+    bool is_trusted = stage == STAGE_SURFACE && depth == CHECK_TRUSTING_SURFACE;
+    return is_trusted ? STATUS_OK : part_check(parts->of[stage]);
 }
 
 static bool recall_failure(const char *store, int chunk)
@@ -50,16 +46,24 @@ ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth)
     }
     const char *store = opened->shot.output.store;
     const Chunk *frames = &opened->chunks[chunk];
-    ChunkStatus found = {.state = CHUNK_PENDING};
     ChunkParts parts = {0};
-    if (parts_exists(store, PART_SURFACE, chunk)) {
-        found.has_surface = check_surface(opened, frames, depth, &parts) == STATUS_OK;
-        found.state = found.has_surface ? CHUNK_PENDING : CHUNK_STALE;
+    StageSet on = shot_stages(&opened->shot), sound = 0;
+    Outcome fault = {0};
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (!stage_is_in(on, stage) || (key_inputs(&opened->shot, stage) & ~sound) ||
+            !parts_exists(store, stage, chunk)) {
+            continue;
+        }
+        if (check_part(opened, frames, stage, depth, &parts) == STATUS_OK) {
+            sound |= stage_bit(stage);
+        } else if (fault.status == STATUS_OK) {
+            outcome_keep(&fault, STATUS_FAILED);
+        }
     }
-    if (found.has_surface && parts_exists(store, PART_WAVES, chunk)) {
-        found.state = check_waves(opened, frames, &parts) == STATUS_OK ? CHUNK_DONE : CHUNK_STALE;
-    }
-    found.digest = chunk_parts_digests(&parts);
+    ChunkState state = sound == on                          ? CHUNK_DONE
+                       : outcome_raise(&fault) != STATUS_OK ? CHUNK_STALE
+                                                            : CHUNK_PENDING;
+    ChunkStatus found = {state, sound, chunk_parts_digests(&parts)};
     chunk_parts_close(&parts);
     if (found.state != CHUNK_DONE && recall_failure(store, chunk)) {
         found.state = CHUNK_FAILED;
@@ -89,7 +93,7 @@ bool chunk_status_is_published(const OpenShot *opened, const ChunkStatus *status
     ChunkDigests *digests = memory_alloc((size_t)count, sizeof *digests);
     bool done = true;
     for (int i = 0; i < count; i++) {
-        digests[i] = statuses[i].digest;
+        digests[i] = statuses[i].digests;
         done = done && statuses[i].state == CHUNK_DONE;
     }
     Published *store = NULL;
@@ -111,7 +115,7 @@ Status chunk_status_check_store(const OpenShot *opened, int share, int sharers)
     Status status = published_open(&store, opened->shot.output.store);
     for (int frame = frames.first + share;
          frame <= frames.last && status == STATUS_OK && !stop_requested(); frame += sharers) {
-        status = published_read(store, frame, &points);
+        status = published_check(store, frame, &points);
     }
     published_frame_free(&points);
     published_free(store);

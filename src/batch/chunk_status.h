@@ -14,8 +14,8 @@ typedef enum {
 /* All of one width, so that the ranks can add up what each has found. */
 typedef struct {
     uint64_t state; /* a ChunkState */
-    uint64_t has_surface;
-    ChunkDigests digest;
+    uint64_t sound; /* a StageSet: those whose parts hold */
+    ChunkDigests digests;
 } ChunkStatus;
 
 typedef enum {
@@ -27,7 +27,7 @@ const char *chunk_state_name(ChunkState state);
 
 /* Leaves the cause of a failed or stale state as this thread's message. */
 ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth);
-/* Collective. Surveys the chosen chunks, into an array of zeros. */
+/* Collective. Checks the chosen chunks, into an array of zeros. */
 Status chunk_status_gather(const OpenShot *opened, const bool *chosen, CheckDepth depth,
                            ChunkStatus *statuses);
 

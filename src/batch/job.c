@@ -7,10 +7,11 @@
 #include "batch/job_steps.h"
 #include "batch/publish.h"
 #include "batch/resources.h"
-#include "pipeline/seam.h"
 #include "plan/plan.h"
+#include "plan/seam_plan.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
 
 /* What is kept back from a time limit, for checkpoints and for ending the job. */
 #define LIMIT_MARGIN_SHARE 0.1
@@ -69,11 +70,14 @@ static Status add_chunk_task(Job *job, int chunk, int *stale_count)
         chunk_status(opened, chunk, CHECK_EVERY_BYTE);
         log_info("chunk %d is stale: %s", chunk, status_message());
     }
-    if (found->has_surface && kind != JOB_STITCH) {
-        task_queue_add(&job->queue, opened, (Task){TASK_WAVES, chunk});
+    StageSet missing = shot_stages(&opened->shot) & ~(StageSet)found->sound;
+    if (!stage_is_in(missing, STAGE_SURFACE) && kind != JOB_STITCH) {
+        TRY(missing & stages_of_kind(STAGE_OWN_POINTS) ? outcome_raise(&opened->cache_outcome)
+                                                       : STATUS_OK);
+        task_queue_add(&job->queue, opened, (Task){TASK_STAGES, chunk, missing});
     } else if (kind == JOB_RUN) {
         TRY(outcome_raise(&opened->cache_outcome));
-        task_queue_add(&job->queue, opened, (Task){TASK_CHUNK, chunk});
+        task_queue_add(&job->queue, opened, (Task){TASK_CHUNK, chunk, missing});
     }
     return STATUS_OK;
 }
@@ -94,7 +98,7 @@ static Status queue_tasks(Job *job)
     /* Each seam finds out for itself whether it still holds, which spreads that over the ranks. */
     for (int i = 0; whole && i < opened->chunk_count; i++) {
         if (open_shot_has_seam(opened, i)) {
-            task_queue_add(&job->queue, opened, (Task){TASK_SEAM, i});
+            task_queue_add(&job->queue, opened, (Task){.kind = TASK_SEAM, .index = i});
         }
     }
     if (!opened->cleaned && (whole || job->chosen[0])) {

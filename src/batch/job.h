@@ -1,4 +1,4 @@
-/* One job's turn at a shot: see what is left, do the part of it that was asked for, and publish. */
+/* One job on a shot: see what is left, do the part of it that was asked for, and publish. */
 #pragma once
 
 #include "batch/open_shot.h"

@@ -7,7 +7,8 @@
 #include "base/memory.h"
 #include "batch/job_steps.h"
 #include "batch/resources.h"
-#include "pipeline/seam.h"
+#include "plan/seam_plan.h"
+#include "shot/shot_stages.h"
 #include "store/published.h"
 
 static double chosen_share(const Job *job)
@@ -70,8 +71,9 @@ static Status remove_redone(const Job *job)
         if (job->redone[i]) {
             last_redone = i;
             TRY(parts_remove(store, PART_CHECKPOINT, i));
-            TRY(parts_remove(store, PART_SURFACE, i));
-            TRY(parts_remove(store, PART_WAVES, i));
+            for (int stage = 0; stage < stage_count(); stage++) {
+                TRY(parts_remove(store, stage, i));
+            }
         }
         if (last_redone >= 0 && open_shot_has_seam(opened, i)) {
             SeamInputs inputs = seam_inputs(&opened->shot, opened->chunks, i);
@@ -91,10 +93,22 @@ static void log_assumptions(const Bytes *lines)
     }
 }
 
+/* Whether a stage that reads the cache is to take new settings. */
+static bool renews_own_points(const OpenShot *opened)
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(shot_stages_of_kind(&opened->shot, STAGE_OWN_POINTS), stage) &&
+            opened->changes[stage].size > 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
 Status job_check_request(Job *job)
 {
     static const Scope renewed[] = {
-        [JOB_RUN] = SCOPE_NONE, [JOB_STITCH] = SCOPE_STITCH, [JOB_REWAVE] = SCOPE_WAVES};
+        [JOB_RUN] = SCOPE_NONE, [JOB_STITCH] = SCOPE_STITCH, [JOB_REWAVE] = SCOPE_SURFACE + 1};
     const JobRequest *request = job->request;
     const OpenShot *opened = &job->opened;
     TRY(open_shot_check_changes(opened, &request->shot, renewed[request->kind]));
@@ -104,7 +118,7 @@ Status job_check_request(Job *job)
         return STATUS_OK;
     }
     log_assumptions(&opened->assumed);
-    if (request->redo) {
+    if (request->redo || renews_own_points(opened)) {
         TRY(outcome_raise(&opened->cache_outcome));
     }
     if (request->kind == JOB_RUN && !opened->resumed) {

@@ -1,4 +1,4 @@
-/* The steps of a shift that shift.c calls on, and the state that they share. */
+/* The steps of a job that job.c calls on, and the state that they share. */
 #pragma once
 
 #include "batch/chunk_status.h"
@@ -10,7 +10,7 @@ typedef struct {
     OpenShot opened;
     bool *chosen, *redone; /* for each chunk */
     ChunkStatus *statuses;
-    TaskQueue queue; /* rank 0's, as is the journal */
+    TaskQueue queue; /* rank 0's, as is the log */
     TaskLog task_log;
     bool publishing_began;
     TaskRecord publishing;
@@ -22,7 +22,7 @@ typedef struct {
 Status job_check_request(Job *job);
 Status job_prepare_store(Job *job);
 
-/* For rank 0, once the tasks have ended. Succeeds if the shift can go on to publish. */
+/* For rank 0, once the tasks have ended. Succeeds if the job can go on to publish. */
 Status job_judge_tasks(Job *job);
-/* Collective. Tells the user how the shift went, and hands its status on. */
+/* Collective. Tells the user how the job went, and hands its status on. */
 Status job_report(const Job *job, Status status);

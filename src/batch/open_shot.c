@@ -6,9 +6,11 @@
 #include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "estimate/resolve.h"
 #include "plan/plan.h"
 #include "runtime/ranks.h"
 #include "shot/settings.h"
+#include "shot/shot_stages.h"
 #include "store/chunk_parts.h"
 #include "store/published.h"
 
@@ -31,8 +33,12 @@ static Status follow(OpenShot *opened, const ShotRequest *request, const Shot *e
     if (opened->cache) {
         TRY(shot_resolve(shot, opened->cache, &opened->assumed));
     }
-    for (int scope = 0; scope < SCOPE_NONE; scope++) {
-        shot_differences(earlier, shot, (Scope)scope, &opened->changes[scope]);
+    /* The settings of a stage that stays off change nothing. */
+    StageSet on = shot_stages(earlier) | shot_stages(shot);
+    for (Scope scope = 0; scope < SCOPE_NONE; scope++) {
+        if (scope == SCOPE_STITCH || stage_is_in(on, scope)) {
+            shot_differences(earlier, shot, scope, &opened->changes[scope]);
+        }
     }
     return STATUS_OK;
 }
@@ -40,7 +46,7 @@ static Status follow(OpenShot *opened, const ShotRequest *request, const Shot *e
 static void forget_lines(OpenShot *opened)
 {
     bytes_free(&opened->assumed);
-    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+    for (Scope scope = 0; scope < SCOPE_NONE; scope++) {
         bytes_free(&opened->changes[scope]);
     }
 }
@@ -63,9 +69,10 @@ static bool any_work_holds(const OpenShot *opened, const Shot *earlier)
     Chunk *chunks = plan_chunks(earlier, &count);
     bool holds = false;
     for (int i = 0; i < count && !holds; i++) {
-        holds =
-            part_holds(opened, earlier, PART_SURFACE, i, key_of_surface(earlier, &chunks[i])) ||
-            part_holds(opened, earlier, PART_CHECKPOINT, i, key_of_checkpoint(earlier, &chunks[i]));
+        holds = part_holds(opened, earlier, STAGE_SURFACE, i,
+                           key_of_stage(earlier, &chunks[i], STAGE_SURFACE, NULL)) ||
+                part_holds(opened, earlier, PART_CHECKPOINT, i,
+                           key_of_checkpoint(earlier, &chunks[i], shot_stages(earlier)));
     }
     free(chunks);
     return holds;
@@ -77,7 +84,7 @@ static Status follow_plan(OpenShot *opened, const ShotRequest *request, const ch
     Shot earlier = {0};
     Status status = STATUS_OK;
     if (!disk_read_whole(path, &text) || shot_parse(&earlier, text.data, path) != STATUS_OK ||
-        earlier.open != 0 || plan_check_size(&earlier) != STATUS_OK) {
+        shot_open_count(&earlier) > 0 || plan_check_size(&earlier) != STATUS_OK) {
         log_warning("%s cannot be read, so the settings are taken afresh", path);
     } else if (any_work_holds(opened, &earlier)) {
         opened->resumed = true;
@@ -92,7 +99,7 @@ static bool is_this_shot(const OpenShot *opened, const Published *store)
 {
     const Shot *shot = &opened->shot;
     const Shot *earlier = published_shot(store);
-    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+    for (Scope scope = 0; scope < SCOPE_NONE; scope++) {
         if (opened->changes[scope].size > 0) {
             return false;
         }
@@ -136,7 +143,7 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request)
     TRY(load_shot(opened, request));
     Shot *shot = &opened->shot;
     Status found = STATUS_FAILED;
-    if (request->without_cache) {
+    if (request->without_cache && shot_stages_of_kind(shot, STAGE_OWN_POINTS) == 0) {
         status_set_message("%s.parts holds no surface; `catspaw run` computes it",
                            shot->output.store);
     } else {
@@ -213,31 +220,39 @@ static void append_indented(Bytes *text, const Bytes *lines)
     }
 }
 
+static void append_way_out(Bytes *text, const ShotRequest *request, Scope changed)
+{
+    if (changed == SCOPE_SURFACE) {
+        bytes_printf(text, "start the store over with:\n    ");
+        shot_request_print(request, "run", text);
+        bytes_printf(text, " --fresh");
+    } else if (changed == SCOPE_STITCH) {
+        bytes_printf(text, "stitch the same chunks anew with:\n    ");
+        shot_request_print(request, "stitch", text);
+    } else {
+        bytes_printf(text, "make new %s on the same surface with:\n    ",
+                     stage_table[changed].name);
+        shot_request_print(request, "rewave", text);
+    }
+}
+
 Status open_shot_check_changes(const OpenShot *opened, const ShotRequest *request, Scope renewed)
 {
-    static const struct {
-        const char *purpose, *command, *flag;
-    } ways[SCOPE_NONE] = {
-        [SCOPE_SURFACE] = {"start the store over", "run", " --fresh"},
-        [SCOPE_WAVES] = {"make new waves on the same surface", "rewave", ""},
-        [SCOPE_STITCH] = {"stitch the same chunks anew", "stitch", ""},
-    };
-    int first = 0;
-    while (first < (int)renewed && opened->changes[first].size == 0) {
+    Scope first = 0;
+    while (first < renewed && opened->changes[first].size == 0) {
         first++;
     }
-    if (first == (int)renewed) {
+    if (first == renewed) {
         return STATUS_OK;
     }
     Bytes text = {0};
-    for (int scope = 0; scope < SCOPE_NONE; scope++) {
+    for (Scope scope = 0; scope < SCOPE_NONE; scope++) {
         append_indented(&text, &opened->changes[scope]);
     }
-    bytes_printf(&text, "Put them back, choose another output.store, or %s with:\n    ",
-                 ways[first].purpose);
-    shot_request_print(request, ways[first].command, &text);
-    status_set_message("these settings differ from those of the work in %s.parts:\n%s%s",
-                       opened->shot.output.store, text.data, ways[first].flag);
+    bytes_printf(&text, "Put them back, choose another output.store, or ");
+    append_way_out(&text, request, first);
+    status_set_message("these settings differ from those of the work in %s.parts:\n%s",
+                       opened->shot.output.store, text.data);
     bytes_free(&text);
     return STATUS_USAGE;
 }

@@ -1,9 +1,9 @@
 /* A shot as one command sees it: the shot file, set against the cache and the work already in the
- * store, and cut into chunks. Opening one writes nothing. */
+ * store, and cut into chunks. Loading one writes nothing. */
 #pragma once
 
-#include "pipeline/chunk.h"
-#include "shot/shot.h"
+#include "cache/sequence.h"
+#include "plan/chunk.h"
 
 /* What the command line says of the shot. */
 typedef struct {
@@ -12,7 +12,7 @@ typedef struct {
     size_t override_count;
     bool fresh;         /* disregard what the store holds */
     bool stored_frames; /* if the file gives no frames, take the store's and not the cache's */
-    bool without_cache; /* do not even look at it */
+    bool without_cache; /* do not even look at it, unless a later stage reads it */
 } ShotRequest;
 
 /* Start it as {0}. */
@@ -31,7 +31,7 @@ typedef struct {
 } OpenShot;
 
 Status open_shot_load(OpenShot *opened, const ShotRequest *request);
-/* Collective. Rank 0 opens it, and every rank gets the same shot. */
+/* Collective. Rank 0 loads it, and every rank gets the same shot. */
 Status open_shot_load_together(OpenShot *opened, const ShotRequest *request);
 void open_shot_free(OpenShot *opened);
 

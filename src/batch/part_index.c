@@ -4,12 +4,11 @@
 
 #include "base/memory.h"
 #include "runtime/ranks.h"
-#include "store/part_frames.h"
+#include "shot/shot_stages.h"
 
 static Status open_all(const OpenShot *opened, int chunk, ChunkParts *parts)
 {
-    TRY(chunk_parts_open_surface(parts, &opened->shot, &opened->chunks[chunk]));
-    TRY(chunk_parts_open_waves(parts, &opened->shot, &opened->chunks[chunk]));
+    TRY(chunk_parts_open(parts, &opened->shot, &opened->chunks[chunk], shot_stages(&opened->shot)));
     return chunk_parts_open_seam(parts, &opened->shot, &opened->chunks[chunk]);
 }
 
@@ -19,24 +18,37 @@ static Status changed_meanwhile(const OpenShot *opened, int chunk)
                        chunk, opened->shot.output.store);
 }
 
+static Status enter_counts(PartIndex *part_index, const OpenShot *opened, const ChunkParts *parts,
+                           int frame)
+{
+    size_t row = (size_t)(frame - opened->shot.input.frames.first);
+    for (size_t set = 0; set < part_index->sets.count; set++) {
+        int owner = part_index->sets.items[set].stage;
+        const Block *block = NULL;
+        TRY(part_require(chunk_parts_final(parts, owner, frame),
+                         block_named(BLOCK_FRAME, &stage_table[owner], frame), &block));
+        part_index->counts[set * open_shot_frame_count(opened) + row] = block->count;
+    }
+    return STATUS_OK;
+}
+
 static Status enter_chunk(PartIndex *part_index, const OpenShot *opened, int index,
                           ChunkParts *parts, Bytes *hashes)
 {
     const Chunk *chunk = &opened->chunks[index];
     TRY(open_all(opened, index, parts));
-    TRY(part_read_bytes(parts->surface, BLOCK_INPUTS, 0, hashes));
+    const Part *surface = parts->of[STAGE_SURFACE], *seam = parts->of[PART_SEAM];
+    TRY(part_read_bytes(surface, block_named(BLOCK_INPUTS, NULL, 0), hashes));
     part_index->digests[index] = chunk_parts_digests(parts);
-    part_index->seam_keys[index] = parts->seam ? part_header(parts->seam)->key : 0;
-    part_index->bases[index + 1] = part_header(parts->surface)->serials;
+    method_versions_add_parts(&part_index->versions[index], parts);
+    part_index->seam_keys[index] = seam ? part_header(seam)->key : 0;
+    part_index->bases[index + 1] = part_header(surface)->serials;
     for (int frame = chunk->first; frame <= chunk->last; frame++) {
-        const Block *block = NULL;
-        TRY(part_require(chunk_parts_final(parts, BLOCK_SURFACE, frame), BLOCK_SURFACE, frame,
-                         PART_SURFACE_BYTES, &block));
-        int row = frame - opened->shot.input.frames.first;
-        size_t row_in_chunk = (size_t)(frame - chunk->start);
-        part_index->counts[row] = block->count;
-        if (row_in_chunk < hashes->size / sizeof(InputHash)) {
-            part_index->inputs[row] = ((const InputHash *)hashes->data)[row_in_chunk];
+        TRY(enter_counts(part_index, opened, parts, frame));
+        size_t at = (size_t)(frame - chunk->start);
+        if (at < hashes->size / sizeof(InputHash)) {
+            part_index->inputs[frame - opened->shot.input.frames.first] =
+                ((const InputHash *)hashes->data)[at];
         }
     }
     return STATUS_OK;
@@ -44,21 +56,23 @@ static Status enter_chunk(PartIndex *part_index, const OpenShot *opened, int ind
 
 static size_t allocate(PartIndex *part_index, size_t chunks, size_t frames)
 {
-    size_t digest_values = chunks * (sizeof(ChunkDigests) / sizeof(uint64_t));
-    size_t input_values = frames * (sizeof(InputHash) / sizeof(uint64_t));
-    size_t total = digest_values + chunks + (chunks + 1) + frames + input_values;
+    size_t chunk_bytes = sizeof(ChunkDigests) + sizeof(MethodVersions) + 2 * sizeof(uint64_t);
+    size_t frame_bytes = part_index->sets.count * sizeof(uint64_t) + sizeof(InputHash);
+    size_t total = (chunks * chunk_bytes + frames * frame_bytes) / sizeof(uint64_t) + 1;
     part_index->values = memory_zeroed(total, sizeof(uint64_t));
     part_index->digests = (ChunkDigests *)part_index->values;
-    part_index->seam_keys = part_index->values + digest_values;
+    part_index->versions = (MethodVersions *)(part_index->digests + chunks);
+    part_index->seam_keys = (uint64_t *)(part_index->versions + chunks);
     part_index->bases = part_index->seam_keys + chunks;
     part_index->counts = part_index->bases + chunks + 1;
-    part_index->inputs = (InputHash *)(part_index->counts + frames);
+    part_index->inputs = (InputHash *)(part_index->counts + part_index->sets.count * frames);
     return total;
 }
 
 Status part_index_gather(PartIndex *part_index, const OpenShot *opened)
 {
     int count = opened->chunk_count;
+    part_index->sets = point_sets_of(shot_stages(&opened->shot));
     size_t total = allocate(part_index, (size_t)count, open_shot_frame_count(opened));
     Status status = STATUS_OK;
     Bytes hashes = {0};

@@ -11,6 +11,7 @@
 #include "batch/publish_range.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
+#include "store/published.h"
 #include "store/xdmf.h"
 
 enum {
@@ -84,7 +85,7 @@ static Status fill_store(const StoreDraft *store, PublishRange *range, TaskRecor
     range->senders = compressed && writes ? ranks_count() - 1 : 0;
     publish_range_choose(range, store->shared || compressed ? ranks_count() : 1);
     TRY(publish_range_write(range, record));
-    ranks_sum(range->checksums, store->contents.frame_count);
+    ranks_sum(range->checksums, store->contents.sets.count * store->contents.frame_count);
     return ranks_agree(ranks_self() == 0 ? store_writer_put_tables(range->writer, range->checksums)
                                          : STATUS_OK);
 }
@@ -94,7 +95,7 @@ static Status commit_store(StoreDraft *store)
     TRY(draft_commit(&store->draft, true));
     /* A part whose rename is lost is made again, but after `clean` the store is all there is. */
     disk_sync_folder_of(store->contents.shot->output.store);
-    return xdmf_update(store->contents.shot, store->contents.counts);
+    return xdmf_update(store->contents.shot, &store->contents.sets, store->contents.counts);
 }
 
 /* Collective. */
@@ -110,12 +111,20 @@ static Status publish_indexed(const OpenShot *opened, const PartIndex *part_inde
                      .counts = part_index->counts,
                      .inputs = part_index->inputs,
                      .key = key_of_store(&opened->shot, part_index->digests, opened->chunk_count)}};
-    for (size_t row = 0; row < frames; row++) {
-        store.data_bytes += part_index->counts[row] * PUBLISHED_POINT_BYTES;
+    size_t sets = part_index->sets.count;
+    store.contents.sets = part_index->sets;
+    for (size_t set = 0; set < sets; set++) {
+        size_t point_bytes = columns_point_bytes(&part_index->sets.items[set]);
+        for (size_t row = 0; row < frames; row++) {
+            store.data_bytes += part_index->counts[set * frames + row] * point_bytes;
+        }
+    }
+    for (int i = 0; i < opened->chunk_count; i++) {
+        method_versions_merge(&store.contents.versions, &part_index->versions[i]);
     }
     PublishRange range = {.opened = opened,
                           .part_index = part_index,
-                          .checksums = memory_zeroed(frames, sizeof(uint64_t))};
+                          .checksums = memory_zeroed(sets * frames, sizeof(uint64_t))};
     Status status = begin_store(&store);
     if (status == STATUS_OK) {
         status = fill_store(&store, &range, record);
@@ -132,8 +141,9 @@ static Status publish_indexed(const OpenShot *opened, const PartIndex *part_inde
 
 Status publish(const OpenShot *opened, TaskRecord *record)
 {
-    *record = (TaskRecord){
-        .task = {TASK_PUBLISH, ranks_self()}, .rank = ranks_self(), .start = ranks_elapsed()};
+    *record = (TaskRecord){.task = {.kind = TASK_PUBLISH, .index = ranks_self()},
+                           .rank = ranks_self(),
+                           .start = ranks_elapsed()};
     PartIndex part_index = {0};
     record->status = part_index_gather(&part_index, opened);
     if (record->status == STATUS_OK) {
@@ -150,7 +160,7 @@ Status publish_refresh_xdmf(const OpenShot *opened)
 {
     Published *store = NULL;
     TRY(published_open(&store, opened->shot.output.store));
-    Status status = xdmf_update(&opened->shot, published_counts(store));
+    Status status = xdmf_update(&opened->shot, published_sets(store), published_counts(store));
     published_free(store);
     return status;
 }

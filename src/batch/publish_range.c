@@ -9,17 +9,19 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "store/compression.h"
+#include "store/id_table.h"
 #include "store/part_frames.h"
 
 enum {
     FRAME_OVERHEAD_POINTS = 1000, /* what a frame costs besides its points */
+    BUFFERS_A_POINT = 3,          /* as read, as converted and as compressed */
     PLAIN_THREADS = 4,            /* more would only queue for the file */
     BUFFER_BYTES = 512 << 20      /* for all threads together */
 };
 
 /* A thread's own memory. */
 typedef struct {
-    SurfaceFrame surface;
+    StageFrame frames[MOST_STAGES];
     PublishedFrame points;
     Bytes packed;
 } ThreadBuffers;
@@ -39,19 +41,28 @@ typedef struct {
     Bytes inbox;
 } Publisher;
 
+/* Of all the sets together. */
+static uint64_t points_at(const PublishRange *range, size_t row)
+{
+    uint64_t points = 0;
+    for (size_t set = 0; set < range->part_index->sets.count; set++) {
+        points += range->part_index->counts[set * open_shot_frame_count(range->opened) + row];
+    }
+    return points;
+}
+
 void publish_range_choose(PublishRange *range, int sharers)
 {
     size_t frames = open_shot_frame_count(range->opened);
-    const uint64_t *counts = range->part_index->counts;
     double total = 0;
     for (size_t row = 0; row < frames; row++) {
-        total += (double)counts[row] + FRAME_OVERHEAD_POINTS;
+        total += (double)points_at(range, row) + FRAME_OVERHEAD_POINTS;
     }
     range->first = range->opened->shot.input.frames.first;
     range->last = range->first - 1;
     double before = 0;
     for (size_t row = 0; row < frames; row++) {
-        double weight = (double)counts[row] + FRAME_OVERHEAD_POINTS;
+        double weight = (double)points_at(range, row) + FRAME_OVERHEAD_POINTS;
         int owner = (int)((before + weight / 2) / total * sharers);
         range->first += owner < ranks_self();
         range->last += owner <= ranks_self();
@@ -81,35 +92,65 @@ static void write_received(Publisher *publisher)
     }
 }
 
-static Status put_compressed(Publisher *publisher, size_t row, ThreadBuffers *buffers)
+static Status put_compressed(const PublishRange *range, size_t row, const Bytes *packed)
 {
-    const PublishRange *range = publisher->range;
-    buffers->packed.size = 0;
-    bytes_append(&buffers->packed, &row, sizeof row);
-    compression_pack(&buffers->points, range->opened->shot.output.compression, &buffers->packed);
     if (range->writer) {
-        return store_writer_put_packed(range->writer, row, buffers->packed.data + sizeof row);
+        return store_writer_put_packed(range->writer, row, packed->data + sizeof row);
     }
 #pragma omp critical(publishing)
-    ranks_send(0, CHANNEL_FRAMES, buffers->packed.data, buffers->packed.size);
+    ranks_send(0, CHANNEL_FRAMES, packed->data, packed->size);
+    return STATUS_OK;
+}
+
+static Status convert_set(const Publisher *publisher, const ColumnList *columns, int frame,
+                          ThreadBuffers *buffers)
+{
+    StageSet loaded = 0;
+    for (size_t c = 0; c < columns->count; c++) {
+        int stage = stage_named(columns->items[c]->stage);
+        if (!stage_is_in(loaded, stage)) {
+            TRY(part_get_frame(chunk_parts_final(&publisher->parts, stage, frame), stage, frame,
+                               &buffers->frames[stage]));
+            loaded |= stage_bit(stage);
+        }
+    }
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(loaded, stage) &&
+            buffers->frames[stage].count != buffers->frames[columns->stage].count) {
+            return status_fail("frame %d: its %s do not fit its points; redo its chunk", frame,
+                               stage_table[stage].name);
+        }
+    }
+    PublishedFrame *points = &buffers->points;
+    published_frame_convert(points, columns, buffers->frames,
+                            &publisher->range->opened->shot.space);
+    if (columns->stage == STAGE_SURFACE) {
+        id_table_apply(&publisher->ids, points->id, points->count);
+    }
     return STATUS_OK;
 }
 
 static Status publish_frame(Publisher *publisher, int frame, ThreadBuffers *buffers)
 {
     const PublishRange *range = publisher->range;
-    const Shot *shot = &range->opened->shot;
+    const PointSets *sets = &range->part_index->sets;
+    int level = range->opened->shot.output.compression;
+    size_t row = (size_t)(frame - range->opened->shot.input.frames.first);
     TRY(stop_check());
-    TRY(part_get_surface(chunk_parts_final(&publisher->parts, BLOCK_SURFACE, frame), frame,
-                         &buffers->surface));
-    layout_resize(&buffers->points, buffers->surface.count);
-    TRY(part_get_height(chunk_parts_final(&publisher->parts, BLOCK_HEIGHT, frame), frame,
-                        buffers->points.count, buffers->points.height));
-    layout_convert(&buffers->surface, &shot->space, &publisher->ids, &buffers->points);
-    size_t row = (size_t)(frame - shot->input.frames.first);
-    range->checksums[row] = layout_checksum(&buffers->points);
-    return shot->output.compression > 0 ? put_compressed(publisher, row, buffers)
-                                        : store_writer_put(range->writer, row, &buffers->points);
+    buffers->packed.size = 0;
+    bytes_append(&buffers->packed, &row, sizeof row);
+    for (size_t set = 0; set < sets->count; set++) {
+        const ColumnList *columns = &sets->items[set];
+        TRY(convert_set(publisher, columns, frame, buffers));
+        range->checksums[set * open_shot_frame_count(range->opened) + row] =
+            layout_checksum(&buffers->points, columns);
+        if (level > 0) {
+            compression_pack(&buffers->points, columns, level, &buffers->packed);
+        } else {
+            TRY(store_writer_put(range->writer, set, row, &buffers->points));
+        }
+    }
+    return level > 0 ? put_compressed(range, row, &buffers->packed) : STATUS_OK;
 }
 
 static void publish_frames(Publisher *publisher, int first, int last)
@@ -138,17 +179,17 @@ static bool overlaps(const PublishRange *range, const Chunk *chunk)
            range->first <= range->last;
 }
 
-/* Opens a chunk, and carries `origins` over its seam if that lies in the portion. */
+/* Opens a chunk, and carries `origins` over its seam if that lies in the range. */
 static Status enter_chunk(Publisher *publisher, const Chunk *chunk)
 {
     const PublishRange *range = publisher->range;
     chunk_parts_close(&publisher->parts);
     TRY(part_index_open_parts(range->part_index, range->opened, chunk->index, &publisher->parts));
-    if (!publisher->parts.seam || chunk->first < range->first) {
+    if (!publisher->parts.of[PART_SEAM] || chunk->first < range->first) {
         return STATUS_OK;
     }
     Renames renames = {0};
-    Status status = part_get_renames(publisher->parts.seam, &renames);
+    Status status = part_get_renames(publisher->parts.of[PART_SEAM], &renames);
     if (status == STATUS_OK) {
         renames_join(&publisher->origins, &renames);
     }
@@ -157,7 +198,7 @@ static Status enter_chunk(Publisher *publisher, const Chunk *chunk)
     return status;
 }
 
-/* Collective. Finds the origins of the ids as they stand just before the portion. */
+/* Collective. Finds the origins of the ids as they stand just before the range. */
 static Status trace_origins(Publisher *publisher)
 {
     const PublishRange *range = publisher->range;
@@ -204,12 +245,14 @@ static int choose_threads(const PublishRange *range, TaskRecord *record)
     const Shot *shot = &range->opened->shot;
     uint64_t most = 1;
     for (int frame = range->first; frame <= range->last; frame++) {
-        uint64_t count = range->part_index->counts[frame - shot->input.frames.first];
+        size_t row = (size_t)(frame - shot->input.frames.first);
+        uint64_t count = points_at(range, row);
         most = count > most ? count : most;
-        record->report.points += count;
+        record->report.points += range->part_index->counts[row];
         record->report.frames++;
     }
-    uint64_t fit = 1 + BUFFER_BYTES / (most * (PART_SURFACE_BYTES + 2 * PUBLISHED_POINT_BYTES));
+    uint64_t fit = 1 + BUFFER_BYTES / (most * BUFFERS_A_POINT *
+                                       columns_point_bytes(&range->part_index->sets.items[0]));
     int threads = omp_get_max_threads();
     threads = shot->output.compression == 0 && threads > PLAIN_THREADS ? PLAIN_THREADS : threads;
     return fit < (uint64_t)threads ? (int)fit : threads;
@@ -218,7 +261,7 @@ static int choose_threads(const PublishRange *range, TaskRecord *record)
 static void free_publisher(Publisher *publisher)
 {
     for (int i = 0; i < publisher->threads; i++) {
-        surface_frame_free(&publisher->buffers[i].surface);
+        stage_frames_free(publisher->buffers[i].frames);
         published_frame_free(&publisher->buffers[i].points);
         bytes_free(&publisher->buffers[i].packed);
     }

@@ -12,7 +12,7 @@ typedef struct {
     int first, last;     /* frames; there may be none */
     StoreWriter *writer; /* NULL on a rank that sends its frames, compressed, to rank 0 */
     int senders;         /* on rank 0: how many ranks do that */
-    uint64_t *checksums; /* for each frame of the shot; those of the portion are set */
+    uint64_t *checksums; /* by set, then frame of the shot; those of the range are set */
 } PublishRange;
 
 /* Sets the frames, so that each of the first `sharers` ranks has about as many points. */

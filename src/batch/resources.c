@@ -11,16 +11,13 @@
 #include "pipeline/chunk_run.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
-#include "store/layout.h"
-#include "store/part_frames.h"
+#include "shot/shot_stages.h"
 
 /* One frame is only a rough guide to the whole shot, so a near miss is a warning. */
 #define DISK_DOUBT 2.0
-#define ORDINARY_SPACING 0.1
-#define ORDINARY_FRAME_BYTES 8e6
 
 /* Looks at a few dozen of the shot's frames, of those that are there. */
-static int largest_frame(const OpenShot *opened, uint64_t *bytes)
+static int largest_frame(const OpenShot *opened)
 {
     FrameRange range = opened->shot.input.frames;
     size_t end = 0;
@@ -33,13 +30,13 @@ static int largest_frame(const OpenShot *opened, uint64_t *bytes)
         begin++;
     }
     int largest = range.first;
-    *bytes = 0;
+    uint64_t most = 0;
     size_t step = (end - begin) / 64 + 1;
     for (size_t back = 0; back < end - begin; back += step) {
         int frame = frames[end - 1 - back];
         uint64_t size = sequence_frame_bytes(opened->cache, frame);
-        if (size > *bytes) {
-            *bytes = size;
+        if (size > most) {
+            most = size;
             largest = frame;
         }
     }
@@ -81,8 +78,7 @@ static double memory_limit(const Shot *shot)
 Status resources_estimate(const OpenShot *opened, Needs *needs)
 {
     const Shot *shot = &opened->shot;
-    uint64_t bytes = 0;
-    *needs = (Needs){.frame = largest_frame(opened, &bytes),
+    *needs = (Needs){.frame = largest_frame(opened),
                      .memory_limit = memory_limit(shot),
                      .disk_limit = disk_free_bytes(shot->output.store)};
     Particles particles = {0};
@@ -96,11 +92,19 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     double frames = (double)open_shot_frame_count(opened);
     double blended = shot->stitch.enabled ? shot->stitch.blend : 0;
     double surfaces = frames + fmin((opened->chunk_count - 1) * (1 + blended), 2 * frames);
-    double heights = opened->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
+    double replays = opened->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
     needs->points = estimate.points;
     needs->memory_bytes = estimate.memory_bytes;
-    needs->part_bytes = estimate.points * (surfaces * PART_SURFACE_BYTES + heights * sizeof(float));
-    needs->store_bytes = estimate.points * frames * PUBLISHED_POINT_BYTES;
+    StageSet on_points = shot_stages(shot) & ~stages_of_kind(STAGE_OWN_POINTS);
+    for (int stage = 0; stage < stage_count(); stage++) {
+        ColumnList stored = columns_stored(stage);
+        double copies = !stage_is_in(on_points, stage) ? 0
+                        : stage == STAGE_SURFACE       ? surfaces
+                                                       : replays;
+        needs->part_bytes += estimate.points * copies * (double)columns_point_bytes(&stored);
+    }
+    ColumnList published = columns_published(STAGE_SURFACE, on_points);
+    needs->store_bytes = estimate.points * frames * (double)columns_point_bytes(&published);
     return status;
 }
 
@@ -133,13 +137,6 @@ Status resources_judge(const OpenShot *opened, const Needs *needs, double share,
 
 Status resources_check(const OpenShot *opened, double share, bool publishes)
 {
-    const Shot *shot = &opened->shot;
-    uint64_t bytes = 0;
-    largest_frame(opened, &bytes);
-    if (shot->surface.spacing >= ORDINARY_SPACING && (double)bytes < ORDINARY_FRAME_BYTES &&
-        shot->output.max_memory_gb == 0) {
-        return STATUS_OK;
-    }
     Needs needs;
     Status status = resources_estimate(opened, &needs);
     /* A frame that cannot be read is for its own chunk to report, while the others go on. */

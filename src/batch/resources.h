@@ -16,7 +16,7 @@ typedef struct {
 Status resources_estimate(const OpenShot *opened, Needs *needs);
 /* Fails if the shot is far too large, when `share` of its chunks are still to be computed. */
 Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes);
-/* Both, but only for a shot that could be in doubt, since the estimate costs about a frame. */
+/* Both. It costs less than a frame. */
 Status resources_check(const OpenShot *opened, double share, bool publishes);
 
 /* The cores that this process's threads may run on. */

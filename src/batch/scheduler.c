@@ -5,6 +5,7 @@
 #include <stddef.h>
 #include <string.h>
 
+#include "base/invariant.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "runtime/progress.h"
@@ -88,7 +89,7 @@ static void heed_stop_request(Scheduler *scheduler)
     }
 }
 
-/* Rank 0 is served last, since it has the desk to mind as well. */
+/* Rank 0 is served last, since it also schedules. */
 static void hand_out_tasks(Scheduler *scheduler)
 {
     heed_stop_request(scheduler);
@@ -122,7 +123,7 @@ static void count_progress(Scheduler *scheduler, const TaskRecord *record, bool 
 static void log_ending(const Scheduler *scheduler, const TaskRecord *record, const char *message)
 {
     const char *kind =
-        record->task.kind == TASK_WAVES ? "waves of chunk" : task_kind_name(record->task.kind);
+        record->task.kind == TASK_STAGES ? "waves of chunk" : task_kind_name(record->task.kind);
     if (record->status == STATUS_FAILED) {
         log_info("%s %d (frames %d-%d) failed on rank %d: %s", kind, record->task.index,
                  record->first, record->last, record->rank, message);
@@ -136,6 +137,7 @@ static void log_ending(const Scheduler *scheduler, const TaskRecord *record, con
 static void end_task(Scheduler *scheduler, const TaskRecord *record, const char *message)
 {
     RankSlot *slot = &scheduler->slots[record->rank];
+    INVARIANT(slot->item && slot->item->state == QUEUED_TAKEN && scheduler->busy > 0);
     if (record->status == STATUS_OK) {
         slot->item->state = QUEUED_DONE;
     }

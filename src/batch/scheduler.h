@@ -1,4 +1,4 @@
-/* Hands an agenda's tasks to the ranks as they come free.
+/* Hands a queue's tasks to the ranks as they come free.
  *
  * Rank 0 works like any other. A second thread of its own, which mostly sleeps, answers the other
  * ranks, so none of them waits for rank 0 to finish a frame. */
@@ -17,5 +17,5 @@ typedef struct {
 void task_log_add(TaskLog *task_log, const TaskRecord *record);
 void task_log_free(TaskLog *task_log);
 
-/* Collective, but the agenda and the journal are rank 0's. Returns when no task can be started. */
+/* Collective, but the queue and the log are rank 0's. Returns when no task can be started. */
 void scheduler_run(const OpenShot *opened, TaskQueue *queue, TaskLog *task_log);

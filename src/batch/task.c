@@ -1,12 +1,8 @@
 #include "batch/task.h"
 
-#include <math.h>
-#include <omp.h>
-
+#include "batch/running_task.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
-#include "store/part_frames.h"
-#include "store/parts.h"
 
 const char *task_kind_name(TaskKind kind)
 {
@@ -14,48 +10,12 @@ const char *task_kind_name(TaskKind kind)
     return names[kind];
 }
 
-Status task_put(void *run, int frame, size_t count, const SurfaceFrame *surface,
-                const float *height)
+/* Those with their own points go first, since the others may read them. */
+static Status task_stages(RunningTask *run, StageSet stages)
 {
-    const TaskRun *task = run;
-    if (surface) {
-        TRY(part_put_surface(task->surface, frame, surface));
-    }
-    /* An empty frame may have no array of heights to point at. */
-    if (height || (count == 0 && frame >= task->chunk->first)) {
-        TRY(part_put_height(task->waves, frame, count, height));
-    }
-    return STATUS_OK;
-}
-
-bool task_tick(void *run, int frame)
-{
-    TaskRun *task = run;
-    double now = timer_now();
-    /* The first frame is no guide to the next. */
-    if (task->record->ticks++ > 0) {
-        task->longest_tick = fmax(task->longest_tick, now - task->last_tick);
-    }
-    task->last_tick = now;
-    task->record->warmup_frames += frame < task->chunk->first;
-    bool told = task->heartbeat->beat(task->heartbeat->context, task->record);
-    /* A pause comes after the frames that are under way. */
-    task->stopping = task->stopping || told || stop_requested_within(2 * task->longest_tick);
-    return task->stopping;
-}
-
-PartHeader task_header(const TaskRun *run, uint64_t key)
-{
-    const TaskRecord *record = run->record;
-    return (PartHeader){.key = key,
-                        .index = run->chunk->index,
-                        .start = run->chunk->start,
-                        .first = run->chunk->first,
-                        .last = run->chunk->last,
-                        .threads = omp_get_max_threads(),
-                        .seconds = ranks_elapsed() - record->start,
-                        .warmup_seconds = record->report.warmup_seconds,
-                        .first_frame_seconds = record->report.first_frame_seconds};
+    StageSet own_points = stages & stages_of_kind(STAGE_OWN_POINTS);
+    TRY(own_points ? task_own_points(run, own_points) : STATUS_OK);
+    return stages != own_points ? task_rerun(run, stages & ~own_points) : STATUS_OK;
 }
 
 void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record)
@@ -67,12 +27,13 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
                            .first = chunk->first,
                            .last = chunk->last,
                            .start = ranks_elapsed()};
-    TaskRun run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
+    RunningTask run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
     if (task.kind == TASK_SEAM) {
         record->status = task_seam(&run);
     } else {
         parts_remove(store, PART_FAILURE, task.index);
-        record->status = task.kind == TASK_CHUNK ? task_chunk(&run) : task_waves(&run);
+        record->status =
+            task.kind == TASK_CHUNK ? task_chunk(&run) : task_stages(&run, task.stages);
     }
     if (record->status == STATUS_STOPPED && stop_check() == STATUS_OK) {
         status_set_message("stopped by rank 0");

@@ -2,11 +2,11 @@
 #pragma once
 
 #include "batch/open_shot.h"
-#include "store/part.h"
+#include "pipeline/frames.h"
 
 typedef enum {
-    TASK_CHUNK, /* surface and waves */
-    TASK_WAVES, /* waves on a stored surface */
+    TASK_CHUNK,  /* every stage */
+    TASK_STAGES, /* some of the later stages, for a chunk whose surface is stored */
     TASK_SEAM,
     TASK_PUBLISH, /* a rank's share of the frames */
 } TaskKind;
@@ -14,6 +14,7 @@ typedef enum {
 typedef struct {
     TaskKind kind;
     int index;
+    StageSet stages; /* that a chunk or its stages are to make */
 } Task;
 
 typedef struct {
@@ -38,25 +39,3 @@ const char *task_kind_name(TaskKind kind);
 
 /* Runs any task but publishing. A failure's cause is left as this thread's message. */
 void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record);
-
-/* What the kinds of task share while they run. */
-typedef struct {
-    const OpenShot *opened;
-    const Chunk *chunk;
-    const Heartbeat *heartbeat;
-    TaskRecord *record;
-    PartWriter *surface, *waves; /* where the sink puts each; a seam's are one and the same */
-    double last_tick, longest_tick;
-    bool stopping;
-} TaskRun;
-
-/* A FrameSink's calls, with a TaskRun for their context. */
-Status task_put(void *run, int frame, size_t count, const SurfaceFrame *surface,
-                const float *height);
-bool task_tick(void *run, int frame);
-/* A header with the chunk's frames and the task's times so far. */
-PartHeader task_header(const TaskRun *run, uint64_t key);
-
-Status task_chunk(TaskRun *run);
-Status task_waves(TaskRun *run);
-Status task_seam(TaskRun *run);

@@ -4,17 +4,21 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/chunk_status.h"
-#include "batch/task.h"
+#include "batch/running_task.h"
 #include "pipeline/chunk_run.h"
+#include "shot/shot_stages.h"
 #include "store/part_frames.h"
 
 typedef struct {
-    TaskRun *task;
+    RunningTask *task;
     const Shot *shot;
     const Sequence *cache;
+    StageSet stages;
     ChunkRun *run;
-    InputHash *hashes; /* from the chunk's start to its last input */
+    int start;         /* the first frame that any of the stages reads */
+    InputHash *hashes; /* from there to the chunk's last input */
     int hash_count, digested;
+    ChunkDigests digests; /* of the parts that are there, or have been committed */
     double next_checkpoint;
     PartHeader before; /* of the checkpoint that this attempt began from */
     bool had_checkpoint;
@@ -23,7 +27,7 @@ typedef struct {
 /* Digests follow close behind the pipeline, while the files are still in the system's cache. */
 static void digest_through(Attempt *attempt, int frame)
 {
-    int start = attempt->task->chunk->start;
+    int start = attempt->start;
     for (; attempt->digested < attempt->hash_count && attempt->digested <= frame - start;
          attempt->digested++) {
         input_hash_digest(&attempt->hashes[attempt->digested], attempt->cache,
@@ -37,12 +41,11 @@ enum {
 };
 
 /* This runs beside the next frame's surface, so it digests what that frame's tick would. */
-static Status put(void *context, int frame, size_t count, const SurfaceFrame *surface,
-                  const float *height)
+static Status put(void *context, int frame, StageSet stages, const StageFrame *frames)
 {
     Attempt *attempt = context;
     digest_through(attempt, frame + 1 + READ_AHEAD);
-    return task_put(attempt->task, frame, count, surface, height);
+    return task_put(attempt->task, frame, stages, frames);
 }
 
 static bool tick(void *context, int frame)
@@ -63,25 +66,37 @@ static PartHeader header_of(const Attempt *attempt, uint64_t key)
     return header;
 }
 
-static Status put_input_hashes(const Attempt *attempt, PartWriter *writer)
+/* Those from the frame `start` on, which the header then names. */
+static Status put_input_hashes(const Attempt *attempt, PartWriter *writer, int start,
+                               PartHeader *header)
 {
-    size_t size = (size_t)attempt->digested * sizeof(InputHash);
-    return part_writer_add(writer, BLOCK_INPUTS, 0, size, &(struct iovec){attempt->hashes, size},
-                           1);
+    int skipped = start - attempt->start;
+    header->start = start;
+    return part_writer_add_bytes(writer, block_named(BLOCK_INPUTS, NULL, 0),
+                                 attempt->hashes + skipped,
+                                 (size_t)(attempt->digested - skipped) * sizeof(InputHash));
+}
+
+static uint64_t checkpoint_key(const Attempt *attempt)
+{
+    return key_of_checkpoint(attempt->shot, attempt->task->chunk, attempt->stages);
 }
 
 static Status fill_checkpoint(const Attempt *attempt, PartWriter *writer, Bytes *bytes)
 {
-    TRY(part_writer_save(attempt->task->surface, bytes));
-    TRY(part_writer_add_bytes(writer, BLOCK_DRAFT, PART_SURFACE, bytes));
-    bytes->size = 0;
-    TRY(part_writer_save(attempt->task->waves, bytes));
-    TRY(part_writer_add_bytes(writer, BLOCK_DRAFT, PART_WAVES, bytes));
-    bytes->size = 0;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(attempt->stages, stage)) {
+            TRY(part_writer_save(attempt->task->writers[stage], bytes));
+            TRY(part_writer_add_bytes(writer, block_named(BLOCK_DRAFT, &stage_table[stage], 0),
+                                      bytes->data, bytes->size));
+            bytes->size = 0;
+        }
+    }
     chunk_run_save(attempt->run, bytes);
-    TRY(part_writer_add_bytes(writer, BLOCK_RUN_STATE, 0, bytes));
-    TRY(put_input_hashes(attempt, writer));
-    PartHeader header = header_of(attempt, key_of_checkpoint(attempt->shot, attempt->task->chunk));
+    TRY(part_writer_add_bytes(writer, block_named(BLOCK_RUN_STATE, NULL, 0), bytes->data,
+                              bytes->size));
+    PartHeader header = header_of(attempt, checkpoint_key(attempt));
+    TRY(put_input_hashes(attempt, writer, attempt->start, &header));
     return part_writer_commit(writer, &header);
 }
 
@@ -99,15 +114,18 @@ static Status write_checkpoint(Attempt *attempt)
 
 static Status restore(Attempt *attempt, const Part *checkpoint, Bytes *bytes)
 {
-    TaskRun *task = attempt->task;
+    RunningTask *task = attempt->task;
     TRY(chunk_check_inputs(checkpoint, attempt->shot, attempt->cache));
-    TRY(part_read_bytes(checkpoint, BLOCK_DRAFT, PART_SURFACE, bytes));
-    TRY(part_writer_restore(task->surface, bytes));
-    TRY(part_read_bytes(checkpoint, BLOCK_DRAFT, PART_WAVES, bytes));
-    TRY(part_writer_restore(task->waves, bytes));
-    TRY(part_read_bytes(checkpoint, BLOCK_RUN_STATE, 0, bytes));
-    TRY(chunk_run_open(&attempt->run, attempt->shot, attempt->cache, task->chunk, bytes));
-    TRY(part_read_bytes(checkpoint, BLOCK_INPUTS, 0, bytes));
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(attempt->stages, stage)) {
+            TRY(part_read_draft(checkpoint, &stage_table[stage], bytes));
+            TRY(part_writer_restore(task->writers[stage], bytes));
+        }
+    }
+    TRY(part_read_bytes(checkpoint, block_named(BLOCK_RUN_STATE, NULL, 0), bytes));
+    TRY(chunk_run_open(&attempt->run, attempt->shot, attempt->cache, task->chunk, attempt->stages,
+                       bytes));
+    TRY(part_read_bytes(checkpoint, block_named(BLOCK_INPUTS, NULL, 0), bytes));
     /* A frame that was missing then, and so has no digest, may be there now. */
     const InputHash *saved = (const InputHash *)bytes->data;
     for (size_t i = 0; i < bytes->size / sizeof *saved && saved[i].digest != 0; i++) {
@@ -122,7 +140,7 @@ static Status resume(Attempt *attempt)
     const Chunk *chunk = attempt->task->chunk;
     Part *checkpoint = NULL;
     TRY(parts_open_keyed(&checkpoint, attempt->shot->output.store, PART_CHECKPOINT, chunk->index,
-                         key_of_checkpoint(attempt->shot, chunk)));
+                         checkpoint_key(attempt)));
     Bytes bytes = {0};
     Status status = restore(attempt, checkpoint, &bytes);
     bytes_free(&bytes);
@@ -132,27 +150,17 @@ static Status resume(Attempt *attempt)
 
 static void release_attempt(Attempt *attempt)
 {
-    if (attempt->run) {
-        chunk_run_free(attempt->run);
-    }
-    part_writer_free(attempt->task->surface);
-    part_writer_free(attempt->task->waves);
+    chunk_run_free(attempt->run);
     attempt->run = NULL;
-}
-
-static void create_writers(const Attempt *attempt)
-{
-    TaskRun *task = attempt->task;
-    task->surface = parts_create(attempt->shot->output.store, PART_SURFACE, task->chunk->index);
-    task->waves = parts_create(attempt->shot->output.store, PART_WAVES, task->chunk->index);
+    task_free_writers(attempt->task);
 }
 
 static Status begin(Attempt *attempt)
 {
     const Chunk *chunk = attempt->task->chunk;
-    create_writers(attempt);
+    task_create_writers(attempt->task, attempt->stages);
     for (int i = 0; i < attempt->hash_count; i++) {
-        input_hash_stamp(&attempt->hashes[i], attempt->shot, attempt->cache, chunk->start + i);
+        input_hash_stamp(&attempt->hashes[i], attempt->shot, attempt->cache, attempt->start + i);
     }
     attempt->had_checkpoint =
         parts_exists(attempt->shot->output.store, PART_CHECKPOINT, chunk->index);
@@ -163,30 +171,45 @@ static Status begin(Attempt *attempt)
         log_info("chunk %d starts over, without its checkpoint: %s", chunk->index,
                  status_message());
         release_attempt(attempt);
-        create_writers(attempt);
+        task_create_writers(attempt->task, attempt->stages);
     }
-    return chunk_run_open(&attempt->run, attempt->shot, attempt->cache, chunk, NULL);
+    return chunk_run_open(&attempt->run, attempt->shot, attempt->cache, chunk, attempt->stages,
+                          NULL);
 }
 
-/* The surface goes first: if the waves never follow, they are soon made again from it. */
+static Status commit_stage(Attempt *attempt, int stage)
+{
+    const Chunk *chunk = attempt->task->chunk;
+    PartWriter *writer = attempt->task->writers[stage];
+    PartHeader header =
+        header_of(attempt, key_of_stage(attempt->shot, chunk, stage, &attempt->digests));
+    if (stage_table[stage].kind == STAGE_ON_SURFACE) {
+        StageFrame end = chunk_run_end(attempt->run, stage);
+        TRY(part_put_end_state(writer, stage, &end));
+    } else {
+        TRY(put_input_hashes(attempt, writer, chunk_stage_start(attempt->shot, chunk, stage),
+                             &header));
+    }
+    header.serials = stage == STAGE_SURFACE ? chunk_run_serials(attempt->run) : 0;
+    TRY(part_writer_commit(writer, &header));
+    attempt->digests.of[stage] = header.digest;
+    return STATUS_OK;
+}
+
+/* The surface goes first: if the later stages never follow, they are made again without it. */
 static Status commit(Attempt *attempt)
 {
-    TaskRun *task = attempt->task;
-    TRY(put_input_hashes(attempt, task->surface));
-    TRY(part_put_end_waves(task->waves, chunk_run_waves(attempt->run)));
-    PartHeader header = header_of(attempt, key_of_surface(attempt->shot, task->chunk));
-    header.serials = chunk_run_serials(attempt->run);
-    TRY(part_writer_commit(task->surface, &header));
-    header = header_of(attempt, key_of_waves(attempt->shot, header.digest));
-    TRY(part_writer_commit(task->waves, &header));
-    return parts_remove(attempt->shot->output.store, PART_CHECKPOINT, task->chunk->index);
+    for (int stage = 0; stage < stage_count(); stage++) {
+        TRY(stage_is_in(attempt->stages, stage) ? commit_stage(attempt, stage) : STATUS_OK);
+    }
+    return parts_remove(attempt->shot->output.store, PART_CHECKPOINT, attempt->task->chunk->index);
 }
 
 /* Better to fail now than after hours of frames. */
 static Status check_frames_exist(const Attempt *attempt)
 {
     for (int i = attempt->digested; i < attempt->hash_count; i++) {
-        int frame = attempt->task->chunk->start + i;
+        int frame = attempt->start + i;
         if (!sequence_has_frame(attempt->cache, frame)) {
             return status_fail("%s: frame %d is missing", attempt->shot->input.particles, frame);
         }
@@ -205,7 +228,7 @@ static Status compute(Attempt *attempt)
         TRY(chunk_run_advance(attempt->run, &sink, report));
         bool finished = chunk_run_is_finished(attempt->run);
         if (finished) {
-            digest_through(attempt, attempt->task->chunk->start + attempt->hash_count);
+            digest_through(attempt, attempt->start + attempt->hash_count);
         }
         double since = timer_now();
         TRY(finished ? commit(attempt) : write_checkpoint(attempt));
@@ -216,19 +239,17 @@ static Status compute(Attempt *attempt)
     }
 }
 
-Status task_chunk(TaskRun *run)
+static Status make_from_cache(RunningTask *run, StageSet stages, ChunkDigests digests)
 {
-    const OpenShot *opened = run->opened;
-    const Shot *shot = &opened->shot;
-    /* Another job on this store may have got there first. */
-    if (chunk_status(opened, run->chunk->index, CHECK_EVERY_BYTE).state == CHUNK_DONE) {
-        run->record->needless = true;
-        return STATUS_OK;
-    }
+    const Shot *shot = &run->opened->shot;
+    int start = chunk_first_input(shot, run->chunk, stages);
     Attempt attempt = {.task = run,
                        .shot = shot,
-                       .cache = opened->cache,
-                       .hash_count = chunk_last_input(shot, run->chunk) - run->chunk->start + 1};
+                       .cache = run->opened->cache,
+                       .stages = stages,
+                       .start = start,
+                       .hash_count = chunk_last_input(shot, run->chunk) - start + 1,
+                       .digests = digests};
     attempt.hashes = memory_zeroed((size_t)attempt.hash_count, sizeof(InputHash));
     Status status = begin(&attempt);
     if (status == STATUS_OK) {
@@ -242,4 +263,23 @@ Status task_chunk(TaskRun *run)
     }
     free(attempt.hashes);
     return outcome_raise(&outcome);
+}
+
+Status task_chunk(RunningTask *run)
+{
+    /* Another job on this store may have got there first. */
+    if (chunk_status(run->opened, run->chunk->index, CHECK_EVERY_BYTE).state == CHUNK_DONE) {
+        run->record->needless = true;
+        return STATUS_OK;
+    }
+    return make_from_cache(run, shot_stages(&run->opened->shot), (ChunkDigests){0});
+}
+
+Status task_own_points(RunningTask *run, StageSet stages)
+{
+    ChunkParts parts = {0};
+    TRY(chunk_parts_open(&parts, &run->opened->shot, run->chunk, stage_bit(STAGE_SURFACE)));
+    ChunkDigests digests = chunk_parts_digests(&parts);
+    chunk_parts_close(&parts);
+    return make_from_cache(run, stages, digests);
 }

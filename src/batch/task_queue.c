@@ -1,10 +1,10 @@
 #include "batch/task_queue.h"
 
 #include "base/memory.h"
-#include "pipeline/seam.h"
+#include "plan/seam_plan.h"
 
-/* Roughly, a frame of waves against a frame of surface and waves. */
-#define WAVE_EFFORT 0.25
+/* Roughly, a frame of the later stages against a whole one. */
+#define STAGES_EFFORT 0.25
 
 void task_queue_init(TaskQueue *queue, int chunk_count)
 {
@@ -48,7 +48,7 @@ void task_queue_add(TaskQueue *queue, const OpenShot *opened, Task task)
     } else {
         item->frames = chunk->last - (task.kind == TASK_CHUNK ? chunk->start : chunk->first) + 1;
     }
-    item->effort = item->frames * (task.kind == TASK_CHUNK ? 1 : WAVE_EFFORT);
+    item->effort = item->frames * (task.kind == TASK_CHUNK ? 1 : STAGES_EFFORT);
     item->cost = item->effort + (task.kind == TASK_CHUNK ? input_bytes(opened->cache, chunk) : 0);
 }
 

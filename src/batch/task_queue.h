@@ -28,7 +28,7 @@ typedef struct {
 /* Every item starts absent. */
 void task_queue_init(TaskQueue *queue, int chunk_count);
 void task_queue_free(TaskQueue *queue);
-/* Adds a task of the campaign, with its cost and its needs. */
+/* Adds a task of the shot, with its cost and its needs. */
 void task_queue_add(TaskQueue *queue, const OpenShot *opened, Task task);
 
 QueuedTask *task_queue_entry(const TaskQueue *queue, Task task);

@@ -34,14 +34,16 @@ static void count_task(Timings *timings, const TaskRecord *record)
     PhaseTimes *times = &timings->ranks[record->rank].times;
     phase_times_add(times, &record->report.times);
     times->seconds[PHASE_WAIT] -= record->end - record->start;
-    if (record->task.kind == TASK_CHUNK || record->task.kind == TASK_WAVES) {
+    if (record->task.kind == TASK_CHUNK || record->task.kind == TASK_STAGES) {
         PipelineReport *total = &timings->total;
         total->frames += record->report.frames;
         total->points += record->report.points;
         total->warmup_seconds += record->report.warmup_seconds;
         total->strays += record->report.strays;
         total->unlinked += record->report.unlinked;
-        total->clamped += record->report.clamped;
+        for (int stage = 0; stage < MOST_STAGES; stage++) {
+            total->counted[stage] += record->report.counted[stage];
+        }
     }
 }
 
@@ -73,6 +75,34 @@ void timings_free(Timings *timings)
     timings->ranks = NULL;
 }
 
+/* NULL for a row that no stage has. */
+static const char *row_name(int phase)
+{
+    int stage = phase - PHASE_STAGES;
+    bool is_stage = stage > STAGE_SURFACE && stage < stage_count();
+    return is_stage ? stage_table[stage].name : phase_name((Phase)phase);
+}
+
+static void log_counts(const PipelineReport *total)
+{
+    Bytes stages = {0};
+    bytes_extend(&stages, 0);
+    uint64_t sum = total->strays + total->unlinked;
+    for (int stage = STAGE_SURFACE + 1; stage < stage_count(); stage++) {
+        if (stage_table[stage].method->counted && total->times.seconds[PHASE_STAGES + stage] > 0) {
+            bytes_printf(&stages, ", %" PRIu64 " %s", total->counted[stage],
+                         stage_table[stage].method->counted);
+            sum += total->counted[stage];
+        }
+    }
+    if (sum > 0) {
+        log_info("over all frames: %" PRIu64 " stray particles left out, %" PRIu64
+                 " particles unlinked%s",
+                 total->strays, total->unlinked, stages.data);
+    }
+    bytes_free(&stages);
+}
+
 void timings_log_table(const Timings *timings)
 {
     const PipelineReport *total = &timings->total;
@@ -89,18 +119,13 @@ void timings_log_table(const Timings *timings)
             slowest = fmax(slowest, timings->ranks[rank].times.seconds[phase]);
         }
         if (seconds > 0 && several) {
-            log_info("%-12s %10.3f %5.1f%% %13.3f", phase_name((Phase)phase), seconds,
-                     100 * seconds / sum, slowest);
+            log_info("%-12s %10.3f %5.1f%% %13.3f", row_name(phase), seconds, 100 * seconds / sum,
+                     slowest);
         } else if (seconds > 0) {
-            log_info("%-12s %10.3f %5.1f%%", phase_name((Phase)phase), seconds,
-                     100 * seconds / sum);
+            log_info("%-12s %10.3f %5.1f%%", row_name(phase), seconds, 100 * seconds / sum);
         }
     }
-    if (total->strays + total->unlinked + total->clamped > 0) {
-        log_info("over all frames: %" PRIu64 " stray particles left out, %" PRIu64
-                 " particles unlinked, %" PRIu64 " wave heights held at waves.max_height",
-                 total->strays, total->unlinked, total->clamped);
-    }
+    log_counts(total);
 }
 
 static const char *status_name(Status status)
@@ -111,8 +136,10 @@ static const char *status_name(Status status)
 static void append_stages(Bytes *json, const PhaseTimes *times)
 {
     for (int phase = 0; phase < PHASE_COUNT; phase++) {
-        bytes_printf(json, "%s\"%s\": %.6f", phase == 0 ? "\"stages\": {" : ", ",
-                     phase_name((Phase)phase), times->seconds[phase]);
+        if (row_name(phase)) {
+            bytes_printf(json, "%s\"%s\": %.6f", phase == 0 ? "\"stages\": {" : ", ",
+                         row_name(phase), times->seconds[phase]);
+        }
     }
     bytes_printf(json, "}");
 }

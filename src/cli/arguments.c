@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "base/spelling.h"
+#include "stages/tables.h"
 
 typedef struct {
     const char **items;
@@ -32,7 +33,16 @@ const Option *command_option(const Command *command, size_t index)
     if (index < own) {
         return &command->options[index];
     }
-    index = index - own + (command->takes_shot ? 0 : 1);
+    index -= own;
+    for (int stage = 0; command->picks_points && stage < stage_count(); stage++) {
+        if (stage_table[stage].kind == STAGE_OWN_POINTS && index-- == 0) {
+            static Option flags[MOST_STAGES];
+            flags[stage] = (Option){stage_table[stage].name, NULL,
+                                    "write these points in place of the surface"};
+            return &flags[stage];
+        }
+    }
+    index += command->takes_shot ? 0 : 1;
     return index < COUNT_OF(shared) ? &shared[index] : NULL;
 }
 

@@ -23,6 +23,7 @@ typedef struct {
     const char *summary, *details;
     const Option *options; /* ends with {0} */
     bool takes_shot;       /* the first operand is a shot file, and --set is accepted */
+    bool picks_points;     /* it has a flag named for each stage that has its own points */
     bool uses_ranks;       /* every rank runs it; otherwise rank 0 alone does */
     bool polls_stop;       /* it heeds runtime/stop.h, as all that use ranks must */
     /* On failure, main prints rank 0's message. */

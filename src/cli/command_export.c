@@ -3,6 +3,21 @@
 #include "cli/frame_options.h"
 #include "output/export.h"
 
+static Status pick_points(const Arguments *arguments, ExportRequest *request)
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        const char *name = stage_table[stage].name;
+        if (stage_table[stage].kind != STAGE_OWN_POINTS || !arguments_has(arguments, name)) {
+            continue;
+        }
+        if (request->mesh || request->smooth || request->owner != STAGE_SURFACE) {
+            return status_usage("--%s writes those points alone, with no mesh and no waves", name);
+        }
+        request->owner = stage;
+    }
+    return STATUS_OK;
+}
+
 static Status run(const Arguments *arguments)
 {
     const char *waves = arguments_value(arguments, "waves");
@@ -16,6 +31,7 @@ static Status run(const Arguments *arguments)
     if (request.particles && !request.attributes) {
         return status_usage("--particles is only read for --attributes");
     }
+    TRY(pick_points(arguments, &request));
     TRY(frame_options_read(arguments, &request.files));
     return export_run(&request);
 }
@@ -45,6 +61,7 @@ const Command command_export = {
                "    catspaw export shot.h5 mesh/water_####.ply --mesh\n"
                "    catspaw export shot.h5 points/water_####.bgeo --attributes Cd,age",
     .options = OPTIONS,
+    .picks_points = true,
     .uses_ranks = true,
     .polls_stop = true,
     .run = run,

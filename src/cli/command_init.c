@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "cli/command.h"
+#include "estimate/resolve.h"
 #include "files/pattern.h"
 #include "shot/reference.h"
 

@@ -4,6 +4,7 @@ static Status run(const Arguments *arguments)
 {
     JobRequest request = {.kind = JOB_REWAVE, .shot = request_shot(arguments)};
     request.shot.without_cache = true;
+    request.shot.stored_frames = true;
     return request_job(arguments, &request);
 }
 

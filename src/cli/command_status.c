@@ -1,8 +1,9 @@
+#include <inttypes.h>
 #include <stdio.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "batch/chunk_status.h"
+#include "batch/shot_versions.h"
 #include "cli/requests.h"
 #include "plan/plan.h"
 
@@ -10,6 +11,7 @@ typedef struct {
     const OpenShot *opened;
     ChunkStatus *statuses;
     char **causes; /* NULL for a chunk that is done or pending */
+    MethodVersions *chunk_versions, versions;
     Bytes unfinished;
     char *stop_file;
     bool complete;
@@ -21,6 +23,7 @@ static void check_chunks(ShotStatus *state, CheckDepth depth)
     size_t count = (size_t)opened->chunk_count;
     state->statuses = memory_alloc(count, sizeof(ChunkStatus));
     state->causes = memory_zeroed(count, sizeof(char *));
+    state->chunk_versions = memory_alloc(count, sizeof(MethodVersions));
     bool *left = memory_alloc(count, sizeof(bool));
     for (int i = 0; i < opened->chunk_count; i++) {
         state->statuses[i] = chunk_status(opened, i, depth);
@@ -29,7 +32,9 @@ static void check_chunks(ShotStatus *state, CheckDepth depth)
         if (found == CHUNK_FAILED || found == CHUNK_STALE) {
             state->causes[i] = memory_copy_text(status_message());
         }
+        state->chunk_versions[i] = shot_versions_of_chunk(opened, i, &state->statuses[i]);
     }
+    state->versions = shot_versions(opened, state->chunk_versions);
     plan_print_list(left, opened->chunk_count, 0, &state->unfinished);
     free(left);
     state->complete =
@@ -48,6 +53,21 @@ static const char *truth(bool value)
     return value ? "true" : "false";
 }
 
+static void append_versions(Bytes *json, const MethodVersions *versions)
+{
+    const char *separator = "";
+    bytes_printf(json, "\"versions\": {");
+    for (int method = 0; method < METHOD_COUNT; method++) {
+        if (versions->newest[method] > 0) {
+            bytes_printf(json, "%s\"%s\": [%" PRIu64 ", %" PRIu64 "]", separator,
+                         method_at(method)->name, versions->oldest[method],
+                         versions->newest[method]);
+            separator = ", ";
+        }
+    }
+    bytes_printf(json, "}");
+}
+
 static void write_json(const ShotStatus *state, Bytes *json)
 {
     const OpenShot *opened = state->opened;
@@ -55,8 +75,11 @@ static void write_json(const ShotStatus *state, Bytes *json)
     bytes_append_json(json, opened->shot.output.store);
     bytes_printf(json, ", \"stop_file\": ");
     bytes_append_json(json, state->stop_file);
-    bytes_printf(json, ", \"stop_requested\": %s, \"unfinished\": \"%s\", \"chunks\": [",
+    bytes_printf(json, ", \"stop_requested\": %s, \"unfinished\": \"%s\",\n ",
                  truth(access(state->stop_file, F_OK) == 0), state->unfinished.data);
+    append_versions(json, &state->versions);
+    bytes_printf(json, ", \"mixed_versions\": %s, \"chunks\": [",
+                 truth(method_versions_are_mixed(&state->versions)));
     for (int i = 0; i < opened->chunk_count; i++) {
         bytes_printf(json, "%s\n {\"index\": %d, \"first\": %d, \"last\": %d, \"state\": \"%s\"",
                      i > 0 ? "," : "", i, opened->chunks[i].first, opened->chunks[i].last,
@@ -65,9 +88,36 @@ static void write_json(const ShotStatus *state, Bytes *json)
             bytes_printf(json, ", \"cause\": ");
             bytes_append_json(json, state->causes[i]);
         }
+        if (method_versions_are_mixed(&state->versions)) {
+            bytes_printf(json, ", ");
+            append_versions(json, &state->chunk_versions[i]);
+        }
         bytes_printf(json, "%s}", has_checkpoint(state, i) ? ", \"checkpoint\": true" : "");
     }
     bytes_printf(json, "]}\n");
+}
+
+static void write_versions(const ShotStatus *state, const ShotRequest *request, Bytes *text)
+{
+    int count = state->opened->chunk_count;
+    bool *outdated = memory_alloc((size_t)count, sizeof(bool));
+    for (int i = 0; i < count; i++) {
+        outdated[i] = method_versions_are_outdated(&state->chunk_versions[i]);
+    }
+    Bytes list = {0};
+    plan_print_list(outdated, count, 0, &list);
+    bytes_printf(text, "This shot %s of the method (",
+                 method_versions_are_mixed(&state->versions) ? "mixes versions"
+                                                             : "was made by an earlier version");
+    method_versions_print(&state->versions, text);
+    bytes_printf(text, ").\n");
+    if (list.size > 0) {
+        bytes_printf(text, "The earlier work is kept and stitched. To compute it again:\n    ");
+        shot_request_print(request, "run", text);
+        bytes_printf(text, " --redo %s\n", list.data);
+    }
+    bytes_free(&list);
+    free(outdated);
 }
 
 static void write_table(const ShotStatus *state, const ShotRequest *request, Bytes *text)
@@ -92,6 +142,10 @@ static void write_table(const ShotStatus *state, const ShotRequest *request, Byt
                      chunks_left ? "chunks " : "stitching and publishing", state->unfinished.data);
         shot_request_print(request, "run", text);
         bytes_printf(text, "\n");
+    }
+    if (method_versions_are_mixed(&state->versions) ||
+        method_versions_are_outdated(&state->versions)) {
+        write_versions(state, request, text);
     }
     if (access(state->stop_file, F_OK) == 0) {
         bytes_printf(text, "Runs stop while %s exists.\n", state->stop_file);
@@ -122,6 +176,7 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
         free(state->causes[i]);
     }
     free(state->causes);
+    free(state->chunk_versions);
     free(state->statuses);
     bytes_free(&state->unfinished);
 }
@@ -154,10 +209,10 @@ const Command command_status = {
     .operands = "SHOT.yaml",
     .operand_count = 1,
     .summary = "Shows each chunk's state.",
-    .details =
-        "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
-        "other input or settings. It writes nothing, may be run beside a job, and exits with "
-        "0 whatever the states are.",
+    .details = "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
+               "other input or settings. It also says if the chunks were made by different "
+               "versions of the method. It writes nothing, may be run beside a job, and exits with "
+               "0 whatever the states are.",
     .options =
         (const Option[]){{"json", NULL, "print JSON"},
                          {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},

@@ -4,6 +4,7 @@
 
 #include "base/log.h"
 #include "cli/command.h"
+#include "shot/shot_stages.h"
 #include "store/parts.h"
 #include "verify/verification.h"
 
@@ -17,12 +18,12 @@ static int check_parts(const char *store, const Shot *shot, int chunk_count)
 {
     int damaged = 0;
     for (int i = 0; i < chunk_count; i++) {
-        for (int kind = PART_SURFACE; kind <= (shot->stitch.enabled ? PART_SEAM : PART_WAVES);
-             kind++) {
+        for (PartKind kind = 0; kind <= PART_SEAM; kind++) {
+            bool is_used =
+                kind == PART_SEAM ? shot->stitch.enabled : stage_is_in(shot_stages(shot), kind);
             Part *part = NULL;
-            if (parts_exists(store, (PartKind)kind, i) &&
-                (parts_open(&part, store, (PartKind)kind, i) != STATUS_OK ||
-                 part_check(part) != STATUS_OK)) {
+            if (is_used && parts_exists(store, kind, i) &&
+                (parts_open(&part, store, kind, i) != STATUS_OK || part_check(part) != STATUS_OK)) {
                 log_info("%s", status_message());
                 damaged++;
             }

@@ -1,10 +1,7 @@
 #include "estimate/early_frames.h"
 
-#include <string.h>
-
 #include "base/id_map.h"
 #include "base/memory.h"
-#include "base/random.h"
 
 enum {
     ENOUGH_PARTICLES = 200,
@@ -83,41 +80,6 @@ bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, Fram
     return false;
 }
 
-/* A number in (0, 1] that the position alone decides. */
-static double lot_of(Vec3 position)
-{
-    uint32_t bits[3];
-    memcpy(bits, &position, sizeof bits);
-    uint64_t hash = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
-    return (double)((hash >> 11) + 1) * 0x1p-53;
-}
-
-size_t particles_sample(const Particles *particles, bool by_speed, size_t wanted, uint32_t *rows)
-{
-    double *lots = memory_alloc(wanted, sizeof *lots); /* the lowest so far, rising */
-    size_t count = 0;
-    for (size_t row = 0; row < particles->count; row++) {
-        Vec3 position = particles_position(particles, row);
-        double speed = by_speed ? vec3_length(particles_velocity(particles, row)) : 1;
-        if (!vec3_is_finite(position) || !isfinite(speed) || speed == 0) {
-            continue;
-        }
-        double lot = lot_of(position) / speed;
-        if (count == wanted && lot >= lots[count - 1]) {
-            continue;
-        }
-        size_t at = count < wanted ? count++ : count - 1;
-        for (; at > 0 && lots[at - 1] > lot; at--) {
-            lots[at] = lots[at - 1];
-            rows[at] = rows[at - 1];
-        }
-        lots[at] = lot;
-        rows[at] = (uint32_t)row;
-    }
-    free(lots);
-    return count;
-}
-
 size_t early_frames_affordable(const Particles *particles, size_t least, size_t most)
 {
     size_t affordable = PARTICLE_VISITS / (particles->count + 1);
@@ -171,17 +133,4 @@ void early_frames_follow(const FramePair *pair, Identity identity, const uint32_
         bool lasts = identity == IDENTITY_ROW && rows[i] < pair->after->count;
         partners[i] = lasts ? rows[i] : FOLLOW_NO_ROW;
     }
-}
-
-static int compare_doubles(const void *a, const void *b)
-{
-    double first = *(const double *)a;
-    double second = *(const double *)b;
-    return (first > second) - (first < second);
-}
-
-double median_of(double *values, size_t count)
-{
-    qsort(values, count, sizeof *values, compare_doubles);
-    return values[count / 2];
 }

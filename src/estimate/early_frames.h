@@ -5,6 +5,7 @@
 #pragma once
 
 #include "cache/sequence.h"
+#include "geometry/particle_sample.h"
 
 typedef struct {
     bool tried, readable, with_velocity;
@@ -36,9 +37,6 @@ typedef struct {
 /* The first two consecutive frames with particles that start `offset` or more after `first`. */
 bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, FramePair *pair);
 
-/* Picks up to `wanted` rows with finite positions at random, seeded by their positions. With
- * `by_speed`, a row's chance follows its speed. Returns how many there are. */
-size_t particles_sample(const Particles *particles, bool by_speed, size_t wanted, uint32_t *rows);
 /* How many samples, from `least` to `most`, can each afford a pass over all the particles. */
 size_t early_frames_affordable(const Particles *particles, size_t least, size_t most);
 
@@ -49,24 +47,6 @@ size_t early_frames_affordable(const Particles *particles, size_t least, size_t 
  * FOLLOW_NO_ROW, or FOLLOW_REPEATED if its id is not its own. */
 void early_frames_follow(const FramePair *pair, Identity identity, const uint32_t *rows,
                          size_t count, uint32_t *partners);
-
-/* Sorts the values, of which there must be some. */
-double median_of(double *values, size_t count);
-
-static inline Vec3 particles_position(const Particles *particles, size_t row)
-{
-    return (Vec3){particles->x[row], particles->y[row], particles->z[row]};
-}
-
-static inline Vec3 particles_velocity(const Particles *particles, size_t row)
-{
-    return (Vec3){particles->vx[row], particles->vy[row], particles->vz[row]};
-}
-
-static inline bool vec3_is_finite(Vec3 a)
-{
-    return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
-}
 
 /* Orders vectors by x, then y, then z. */
 static inline int vec3_compare(Vec3 a, Vec3 b)

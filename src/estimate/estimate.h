@@ -1,4 +1,4 @@
-/* Estimates from particles. Those that take a survey need early_frames_search done. */
+/* Estimates from particles. Those that take early frames need early_frames_search done. */
 #pragma once
 
 #include "base/bytes.h"

@@ -1,17 +1,12 @@
-/* Fills in what a shot leaves open: from what the cache says, or else from its particles. */
+#include "estimate/resolve.h"
+
 #include <math.h>
-#include <stdio.h>
-#include <string.h>
 
 #include "base/memory.h"
+#include "base/text.h"
 #include "estimate/estimate.h"
+#include "shot/origin.h"
 #include "shot/settings.h"
-
-enum {
-    ORIGIN_SAMPLES = 255,
-    ORIGIN_STEP_CELLS = 64,     /* coarse, so that a frame more or less seldom moves the origin */
-    WIDEST_DOMAIN_CELLS = 1024, /* the corner of a wider one may be far from the liquid */
-};
 
 static const char STATED[] = "the cache says so";
 static const char USUAL[] = "the default; the cache does not say";
@@ -22,13 +17,6 @@ typedef struct {
     EarlyFrames early;
     Bytes reason; /* for the setting in hand */
 } Resolver;
-
-static double round_to_digits(double value, int digits)
-{
-    char text[32];
-    snprintf(text, sizeof text, "%.*e", digits - 1, value);
-    return strtod(text, NULL);
-}
 
 /* The frame that estimates start from, or NULL if the cache has no liquid. */
 static Status first_liquid(Resolver *resolver, const Particles **particles)
@@ -65,7 +53,7 @@ static Status resolve_cell_size(Resolver *resolver)
     }
     const Particles *particles = NULL;
     TRY(first_liquid(resolver, &particles));
-    *cell_size = particles ? round_to_digits(2 * estimate_spacing(particles), 3) : 0;
+    *cell_size = particles ? text_round_to_digits(2 * estimate_spacing(particles), 3) : 0;
     if (*cell_size == 0) {
         return status_fail("no frame has enough particles to estimate the cell size from; set "
                            "input.cell_size");
@@ -105,21 +93,9 @@ static Status resolve_domain(Resolver *resolver)
     return because(resolver, resolver->hints.domain.given ? STATED : USUAL);
 }
 
-static bool has_small_domain(const Shot *shot)
-{
-    bool is_small = shot->domain.given;
-    for (int axis = 0; axis < 3; axis++) {
-        double width = shot->domain.max[axis] - shot->domain.min[axis];
-        is_small = is_small && width <= WIDEST_DOMAIN_CELLS * shot->space.cell_size;
-    }
-    return is_small;
-}
-
 static Status resolve_origin(Resolver *resolver)
 {
-    Space *space = &resolver->shot->space;
-    if (has_small_domain(resolver->shot)) {
-        memcpy(space->origin, resolver->shot->domain.min, sizeof space->origin);
+    if (origin_from_domain(resolver->shot)) {
         return because(resolver, "the domain's corner");
     }
     const Particles *particles = NULL;
@@ -127,17 +103,7 @@ static Status resolve_origin(Resolver *resolver)
     if (!particles) {
         return because(resolver, "there are no particles");
     }
-    uint32_t rows[ORIGIN_SAMPLES];
-    size_t count = particles_sample(particles, false, ORIGIN_SAMPLES, rows);
-    const float *columns[] = {particles->x, particles->y, particles->z};
-    double step = ORIGIN_STEP_CELLS * space->cell_size;
-    for (int axis = 0; axis < 3 && count > 0; axis++) {
-        double positions[ORIGIN_SAMPLES];
-        for (size_t i = 0; i < count; i++) {
-            positions[i] = columns[axis][rows[i]];
-        }
-        space->origin[axis] = round_to_digits(round(median_of(positions, count) / step) * step, 15);
-    }
+    origin_from_particles(resolver->shot, particles);
     bytes_printf(&resolver->reason, "near the liquid in frame %d", resolver->early.first);
     return STATUS_OK;
 }
@@ -172,7 +138,7 @@ static Status resolve_velocity_scale(Resolver *resolver)
     }
     /* Most solvers write world units a second, and the estimate is not finer than this. */
     double scale = factor * shot->input.fps;
-    shot->input.velocity_scale = fabs(scale - 1) < 0.03 ? 1 : round_to_digits(scale, 3);
+    shot->input.velocity_scale = fabs(scale - 1) < 0.03 ? 1 : text_round_to_digits(scale, 3);
     bytes_printf(&resolver->reason, "it best carries frame %d onto frame %d", frame, frame + 1);
     return STATUS_OK;
 }
@@ -223,8 +189,8 @@ Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed)
                            .id_name = shot->input.id_name,
                            .velocity_name = shot->input.velocity_name};
     Resolver resolver = {.shot = shot, .early = {.cache = cache, .options = options}};
-    uint64_t frames_bit = (uint64_t)1 << (shot_setting("input.frames") - shot_settings);
-    TRY(shot->open & ~frames_bit ? sequence_hints(cache, &resolver.hints) : (Status)STATUS_OK);
+    bool needs_hints = shot_open_count(shot) > shot_is_open(shot, shot_setting("input.frames"));
+    TRY(needs_hints ? sequence_hints(cache, &resolver.hints) : (Status)STATUS_OK);
     Status status = STATUS_OK;
     for (size_t i = 0; i < COUNT_OF(steps) && status == STATUS_OK; i++) {
         const Setting *row = shot_setting(steps[i].key);

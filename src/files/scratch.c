@@ -122,7 +122,7 @@ struct libdeflate_decompressor *scratch_inflater(Scratch *scratch)
         scratch->inflater = libdeflate_alloc_decompressor();
     }
     if (!scratch->inflater) {
-        memory_alloc(SIZE_MAX, 2); /* calls the handler for exhaustion */
+        memory_exhausted(0);
     }
     return scratch->inflater;
 }

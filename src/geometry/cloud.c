@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "geometry/spatial_order.h"
@@ -12,6 +13,7 @@ enum {
 
 void cloud_reserve(Cloud *cloud, size_t count)
 {
+    INVARIANT(cloud->width <= CLOUD_MOST_COLUMNS && count < UINT32_MAX);
     size_t before = cloud->capacity;
     columns_reserve(cloud->column, cloud->width, &cloud->capacity, count);
     if (cloud->capacity != before) {
@@ -84,6 +86,7 @@ static void match_spares(Cloud *cloud, size_t width)
 void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t width)
 {
     cloud_resize(cloud, count);
+    INVARIANT(width <= cloud->width);
     match_spares(cloud, width);
     parallel_for(count, GRAIN, reorder_run, &(Reordering){cloud, order, width});
     for (size_t c = 0; c < width; c++) {
@@ -155,6 +158,7 @@ void cloud_append(Cloud *cloud, const Cloud *more, size_t width)
 
 void cloud_swap(Cloud *cloud, size_t a, size_t b, size_t count)
 {
+    INVARIANT(a + count <= b && b + count <= cloud->width);
     for (size_t c = 0; c < count; c++) {
         float *column = cloud->column[a + c];
         cloud->column[a + c] = cloud->column[b + c];

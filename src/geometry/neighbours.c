@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "geometry/ghosts.h"
@@ -86,11 +87,24 @@ TileWork neighbours_of_tile(const Neighbours *neighbours, size_t tile)
     return work_for(neighbours, tile, &neighbours->batches[tile / BATCH_TILES]);
 }
 
+/* Every kernel set has the same bits only if the neighbours come in one order. */
+static bool is_valid(const Neighbours *neighbours, const TileWork *work)
+{
+    size_t past = neighbours->sources->count + neighbours->sources->ghost_count;
+    for (const uint32_t *j = work->far; j > work->near; past = *j) {
+        if (*--j >= past) {
+            return false;
+        }
+    }
+    return work->end - work->first <= TILE_POINTS && work->end <= neighbours->targets->count;
+}
+
 static void run_tiles(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
     for (size_t t = begin; t < end; t++) {
         TileWork work = neighbours_of_tile(job->neighbours, t);
+        INVARIANT(is_valid(job->neighbours, &work));
         job->kernel(job->settings, &work);
     }
 }
@@ -108,6 +122,7 @@ static void sweep_tiles(void *context, size_t begin, size_t end)
     fill_batch(job, batch, begin, end);
     for (size_t t = begin; t < end; t++) {
         TileWork work = work_for(job->neighbours, t, batch);
+        INVARIANT(is_valid(job->neighbours, &work));
         job->kernel(job->settings, &work);
     }
 }

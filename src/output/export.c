@@ -23,6 +23,7 @@ typedef struct {
     const Format *format;
     AttributeNames names;
     Published *store;
+    size_t set;
     Sequence *cache; /* only for attributes */
 } Export;
 
@@ -56,6 +57,24 @@ static Status open_cache(Export *export)
     return STATUS_OK;
 }
 
+static Status find_set(Export *export)
+{
+    const ExportRequest *request = export->request;
+    const PointSets *sets = published_sets(export->store);
+    for (export->set = 0; export->set < sets->count; export->set++) {
+        if (sets->items[export->set].stage == request->owner) {
+            return STATUS_OK;
+        }
+    }
+    return status_usage("%s was made without %s", request->files.store,
+                        stage_table[request->owner].name);
+}
+
+static const ColumnList *columns_of(const Export *export)
+{
+    return &published_sets(export->store)->items[export->set];
+}
+
 static Status prepare(Export *export)
 {
     const ExportRequest *request = export->request;
@@ -63,6 +82,7 @@ static Status prepare(Export *export)
     TRY(attribute_names_parse(&export->names, request->attributes));
     TRY(frame_files_check_folder(request->files.pattern));
     TRY(published_open(&export->store, request->files.store));
+    TRY(find_set(export));
     return request->attributes ? open_cache(export) : STATUS_OK;
 }
 
@@ -70,11 +90,13 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
 {
     const Shot *shot = published_shot(export->store);
     const PublishedFrame *frame = &loaded->points;
+    if (export->set != SET_SURFACE) {
+        return model_of_points(frame, columns_of(export), NULL);
+    }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
-    Model model = export->request->mesh
-                      ? mesh_build(frame, &ripples, loaded->solids, &shot->space, shot->input.fps)
-                      : model_of_points(frame, &ripples);
-    model.up = shot->input.up;
+    Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,
+                                                     loaded->solids, &shot->space, shot->input.fps)
+                                        : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;
 }
@@ -100,6 +122,7 @@ static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, B
             remove_waves(&loaded->points);
         }
         Model model = build_model(export, loaded);
+        model.up = published_shot(export->store)->input.up;
         if (export->cache) {
             model_carry_attributes(&model, &particles, export->names.in_file,
                                    &published_shot(export->store)->space);
@@ -122,12 +145,17 @@ Status export_run(const ExportRequest *request)
     Export export = {.request = request};
     Status status = ranks_agree(prepare(&export));
     if (status == STATUS_OK) {
-        char *options = memory_format(
-            "%s %d %d %d %s", export.format->ending, published_shot(export.store)->input.up,
-            request->mesh, request->smooth, request->attributes ? request->attributes : "");
-        FrameMaker maker = {"exporting", options, &export, stamp_particles, make_file};
+        Bytes options = {0};
+        bytes_printf(&options, "%s %d %d %d %s", export.format->ending,
+                     published_shot(export.store)->input.up, request->mesh, request->smooth,
+                     request->attributes ? request->attributes : "");
+        for (size_t c = 0; c < columns_of(&export)->count; c++) {
+            bytes_printf(&options, " %s", columns_of(&export)->items[c]->name);
+        }
+        FrameMaker maker = {"exporting", export.set,      options.data,
+                            &export,     stamp_particles, make_file};
         status = frame_files_write(&request->files, export.store, &maker);
-        free(options);
+        bytes_free(&options);
     }
     sequence_free(export.cache);
     published_free(export.store);

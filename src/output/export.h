@@ -5,6 +5,7 @@
 
 typedef struct {
     FrameRequest files; /* the pattern's ending picks the format */
+    int owner;          /* the stage whose points are written */
     bool mesh;
     bool smooth;            /* leave the waves out */
     const char *attributes; /* names of particle attributes, with commas between them, or NULL */

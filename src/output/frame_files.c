@@ -51,7 +51,7 @@ typedef struct {
     Progress progress;
 } Writing;
 
-Status loaded_frame_read(LoadedFrame *loaded, const Published *store, int frame)
+Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set, int frame)
 {
     const Shot *shot = published_shot(store);
     if (!loaded->solids) {
@@ -59,7 +59,7 @@ Status loaded_frame_read(LoadedFrame *loaded, const Published *store, int frame)
     }
     loaded->frame = frame;
     TRY(solids_pose(loaded->solids, frame));
-    return published_read(store, frame, &loaded->points);
+    return published_read(store, set, frame, &loaded->points);
 }
 
 void loaded_frame_free(LoadedFrame *loaded)
@@ -112,7 +112,7 @@ static void make_stamp(const Writing *writing, int frame, char stamp[STAMP_BYTES
     const Shot *shot = published_shot(writing->store);
     const FrameMaker *maker = writing->maker;
     const uint64_t inputs[] = {(uint64_t)frame,
-                               published_checksum(writing->store, frame),
+                               published_checksum(writing->store, maker->set, frame),
                                shot_fingerprint(shot, SCOPE_SURFACE),
                                obstacles_digest(&shot->obstacles, frame, frame),
                                XXH3_64bits(maker->options, strlen(maker->options)),
@@ -155,7 +155,7 @@ static Status write_frame(const Writing *writing, int frame, LoadedFrame *loaded
     if (*kept) {
         return STATUS_OK;
     }
-    TRY(loaded_frame_read(loaded, writing->store, frame));
+    TRY(loaded_frame_read(loaded, writing->store, writing->maker->set, frame));
     file->size = 0;
     TRY(writing->maker->make(writing->maker->context, loaded, stamp, file));
     return draft_write_whole(path, file->data, file->size, true);

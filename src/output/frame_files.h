@@ -21,7 +21,7 @@ typedef struct {
     Solids *solids;
 } LoadedFrame;
 
-Status loaded_frame_read(LoadedFrame *loaded, const Published *store, int frame);
+Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set, int frame);
 void loaded_frame_free(LoadedFrame *loaded);
 
 /* Refuses a path whose folder is missing or cannot be written to. */
@@ -33,6 +33,7 @@ Status frame_files_range(const FrameRequest *request, const Published *store, Fr
 
 typedef struct {
     const char *doing;   /* for the progress bar */
+    size_t set;          /* the points that it is made from */
     const char *options; /* every option that changes the files, as text */
     void *context;
     /* A hash of what else a frame's file depends on. */

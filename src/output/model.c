@@ -1,5 +1,7 @@
 #include "output/model.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/parallel.h"
 
@@ -20,16 +22,74 @@ Model model_make(size_t count)
                    .height = memory_zeroed(count, sizeof(float))};
 }
 
-Model model_of_points(const PublishedFrame *frame, const Ripples *ripples)
+ColumnList model_other_columns(const ColumnList *columns)
 {
-    Model model = model_make(frame->count);
-    model.id = memory_alloc(frame->count, sizeof *model.id);
-    for (size_t i = 0; i < frame->count; i++) {
-        model.position[i] = frame->position[i];
-        model.normal[i] = ripples->normal[i];
-        model.velocity[i] = frame->velocity[i];
-        model.height[i] = frame->height[i];
-        model.id[i] = frame->id[i];
+    ColumnList others = {.stage = columns->stage};
+    for (size_t c = 0; c < columns->count; c++) {
+        const Column *column = columns->items[c];
+        bool is_of_surface =
+            columns->stage == STAGE_SURFACE && (column == columns_find(columns, "normal") ||
+                                                column == columns_find(columns, "height"));
+        if (!is_of_surface && column->type != COLUMN_ID &&
+            column != columns_find(columns, "position") &&
+            column != columns_find(columns, "velocity")) {
+            others.items[others.count++] = column;
+        }
+    }
+    return others;
+}
+
+static ParticleAttribute zero_attribute(const Model *model, const char *name, int width)
+{
+    return (ParticleAttribute){memory_copy_text(name), width,
+                               memory_zeroed(model->count, (size_t)width * sizeof(float))};
+}
+
+void model_add_columns(Model *model, const ColumnList *others)
+{
+    model->attribute_count = others->count;
+    model->attributes = memory_alloc(others->count, sizeof *model->attributes);
+    for (size_t c = 0; c < others->count; c++) {
+        model->attributes[c] =
+            zero_attribute(model, others->items[c]->name, (int)others->items[c]->width);
+    }
+}
+
+static void *copy_of(const void *values, size_t count, size_t size)
+{
+    void *copy = memory_alloc(count, size);
+    return count > 0 ? memcpy(copy, values, count * size) : copy;
+}
+
+/* NULL if there is no such column. */
+static void *copy_column(const PublishedFrame *frame, const ColumnList *columns, const char *name)
+{
+    const Column *column = columns_find(columns, name);
+    return column ? copy_of(published_values(frame, column), frame->count,
+                            (size_t)column->type * column->width)
+                  : NULL;
+}
+
+Model model_of_points(const PublishedFrame *frame, const ColumnList *columns,
+                      const Ripples *ripples)
+{
+    Model model = {.count = frame->count,
+                   .position = copy_column(frame, columns, "position"),
+                   .velocity = copy_column(frame, columns, "velocity"),
+                   .id = copy_column(frame, columns, "id")};
+    if (ripples) {
+        model.normal = copy_of(ripples->normal, frame->count, sizeof(Vec3));
+        model.height = copy_column(frame, columns, "height");
+    }
+    ColumnList others = model_other_columns(columns);
+    model_add_columns(&model, &others);
+    for (size_t c = 0; c < others.count; c++) {
+        const void *values = published_values(frame, others.items[c]);
+        bool is_float = others.items[c]->type == COLUMN_FLOAT;
+        for (size_t i = 0; i < frame->count * others.items[c]->width; i++) {
+            model.attributes[c].values[i] =
+                is_float ? ((const float *)values)[i] : (float)((const uint8_t *)values)[i];
+        }
     }
     return model;
 }
@@ -83,7 +143,7 @@ static void carry_run(void *context, size_t begin, size_t end)
         if (!point_index_blend(&carrying->index, position, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
             continue;
         }
-        for (size_t a = 0; a < model->attribute_count; a++) {
+        for (size_t a = 0; a < carrying->particles->attribute_count; a++) {
             size_t width = (size_t)model->attributes[a].width;
             for (size_t k = 0; k < width; k++) {
                 model->attributes[a].values[i * width + k] =
@@ -94,16 +154,33 @@ static void carry_run(void *context, size_t begin, size_t end)
     blend_free(&blend);
 }
 
+static void make_name_unique(ParticleAttribute *attributes, size_t last)
+{
+    for (size_t a = 0; a < last;) {
+        bool is_taken = strcmp(attributes[a].name, attributes[last].name) == 0;
+        if (is_taken) {
+            char *longer = memory_format("surface_%s", attributes[last].name);
+            free(attributes[last].name);
+            attributes[last].name = longer;
+        }
+        a = is_taken ? 0 : a + 1;
+    }
+}
+
 void model_carry_attributes(Model *model, const Particles *particles, char *const *names,
                             const Space *space)
 {
-    model->attribute_count = particles->attribute_count;
-    model->attributes = memory_alloc(model->attribute_count, sizeof *model->attributes);
-    for (size_t a = 0; a < model->attribute_count; a++) {
-        int width = particles->count > 0 ? particles->attributes[a].width : 1;
-        model->attributes[a] =
-            (ParticleAttribute){memory_copy_text(names[a]), width,
-                                memory_zeroed(model->count, (size_t)width * sizeof(float))};
+    size_t carried = particles->attribute_count, columns = model->attribute_count;
+    model->attribute_count += carried;
+    model->attributes =
+        memory_resize(model->attributes, model->attribute_count, sizeof *model->attributes);
+    memmove(model->attributes + carried, model->attributes, columns * sizeof *model->attributes);
+    for (size_t a = 0; a < carried; a++) {
+        model->attributes[a] = zero_attribute(
+            model, names[a], particles->count > 0 ? particles->attributes[a].width : 1);
+    }
+    for (size_t a = carried; a < model->attribute_count; a++) {
+        make_name_unique(model->attributes, a);
     }
     Vec3 *cells = memory_alloc(particles->count, sizeof *cells);
     for (size_t i = 0; i < particles->count; i++) {

@@ -9,8 +9,8 @@ typedef struct {
     int up; /* the shot's input.up */
     size_t count;
     Vec3 *position, *normal, *velocity;
-    float *height;
-    uint64_t *id; /* NULL in a mesh */
+    float *height; /* a stage's own points have neither this nor normals, and may lack velocities */
+    uint64_t *id;  /* NULL in a mesh */
     ParticleAttribute *attributes;
     size_t attribute_count;
 
@@ -21,14 +21,21 @@ typedef struct {
 
 /* Makes room for positions, normals, velocities and heights. */
 Model model_make(size_t count);
-/* The frame's points in their stored order, with their shading normals. */
-Model model_of_points(const PublishedFrame *frame, const Ripples *ripples);
+/* The frame's points in their stored order, with every column. `ripples` gives the surface its
+ * shading normals, and is NULL for a stage's own points. */
+Model model_of_points(const PublishedFrame *frame, const ColumnList *columns,
+                      const Ripples *ripples);
+/* The columns that a model holds as attributes, having no field for them. */
+ColumnList model_other_columns(const ColumnList *columns);
+/* Gives the model an attribute of zeros for each of those. */
+void model_add_columns(Model *model, const ColumnList *others);
 void model_free(Model *model);
 
 /* For each vertex, a third of the area of its triangles, as a vector. The caller frees them. */
 Vec3 *model_vertex_areas(const Model *mesh);
 
 /* Gives the model each attribute of the particles, blended from those nearest to each of its
- * positions. `names` are what the file will call them. */
+ * positions. They come before its other attributes, and `names` are what the file will call them.
+ * A column of the same name gets "surface_" before it. */
 void model_carry_attributes(Model *model, const Particles *particles, char *const *names,
                             const Space *space);

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "output/point_index.h"
-#include "store/published.h"
+#include "stages/published_frame.h"
 
 typedef struct {
     size_t count;

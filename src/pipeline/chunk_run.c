@@ -1,22 +1,22 @@
 #include "pipeline/chunk_run.h"
 
+#include "base/invariant.h"
 #include "base/memory.h"
-#include "pipeline/input.h"
-#include "surface/surface.h"
-#include "waves/waves.h"
+#include "shot/shot_stages.h"
 
 /* Raised whenever a saved run could not go on in this program. */
 static const uint64_t checkpoint_version = 1;
 
 /* Three frames are in hand at once. While one frame's surface is computed, one task reads and
- * prepares the next frame's particles, and another runs and stores the last frame's waves. */
+ * prepares the next frame's particles, and another runs the last frame's later stages and stores
+ * it. */
 enum {
     FRAMES_IN_HAND = 3
 };
 
 typedef struct {
     int frame;
-    bool is_due; /* the sink has yet to get it */
+    bool is_due; /* the later stages and the sink have yet to get it */
     SurfaceFrame surface;
 } Output;
 
@@ -24,10 +24,13 @@ struct ChunkRun {
     const Shot *shot;
     const Sequence *cache;
     Chunk chunk;
-    int next; /* the first frame whose surface is not computed */
-    Surface *surface;
-    Waves *waves;
-    Particles particles;
+    StageSet stages;
+    int start;        /* the first frame that any of them needs */
+    int next;         /* the first frame whose surface is not computed */
+    Surface *surface; /* NULL unless it is among them */
+    StageChain chain;
+    bool keeps_particles; /* for a later stage; otherwise one frame's are enough */
+    Particles particles[FRAMES_IN_HAND];
     bool is_prepared;    /* frame `next` has been read, */
     Outcome preparation; /* though perhaps in vain */
     Solids *solids[FRAMES_IN_HAND];
@@ -36,45 +39,33 @@ struct ChunkRun {
 
 static Solids *solids_at(const ChunkRun *run, int frame)
 {
-    return run->solids[(frame - run->chunk.start) % FRAMES_IN_HAND];
+    return run->solids[(frame - run->start) % FRAMES_IN_HAND];
 }
 
-int chunk_last_input(const Shot *shot, const Chunk *chunk)
+static Particles *particles_at(ChunkRun *run, int frame)
 {
-    bool looks_ahead = chunk->last == chunk->start && chunk->last < shot->input.frames.last;
-    return chunk->last + looks_ahead;
+    return &run->particles[run->keeps_particles ? (frame - run->start) % FRAMES_IN_HAND : 0];
 }
 
-static void save_waves(const Waves *waves, Bytes *bytes)
+static bool has_surface(const ChunkRun *run, int frame)
 {
-    const WaveState *state = waves_state(waves);
-    bytes_append_count(bytes, state->count);
-    bytes_append(bytes, waves_ids(waves), state->count * sizeof(uint64_t));
-    for (size_t c = 0; c < WAVE_COLUMNS; c++) {
-        bytes_append(bytes, state->column[c], state->count * sizeof(float));
-    }
+    return run->surface && frame >= run->chunk.start;
 }
 
-static void restore_waves(Waves *waves, ByteReader *reader)
+/* Whether the sink gets the frame's surface. */
+static bool is_shown(const ChunkRun *run, int frame)
 {
-    WaveState state = {0};
-    wave_state_resize(&state, bytes_take_count(reader, sizeof(uint64_t)));
-    uint64_t *ids = memory_alloc(state.count, sizeof *ids);
-    bytes_take(reader, ids, state.count * sizeof *ids);
-    for (size_t c = 0; c < WAVE_COLUMNS; c++) {
-        bytes_take(reader, state.column[c], state.count * sizeof(float));
-    }
-    waves_resume(waves, ids, &state);
-    wave_state_free(&state);
-    free(ids);
+    return has_surface(run, frame) && frame >= run->chunk.first - 1;
 }
 
 void chunk_run_save(const ChunkRun *run, Bytes *checkpoint)
 {
     bytes_append(checkpoint, &checkpoint_version, sizeof checkpoint_version);
     bytes_append(checkpoint, &run->next, sizeof run->next);
-    surface_save(run->surface, checkpoint);
-    save_waves(run->waves, checkpoint);
+    if (run->surface) {
+        surface_save(run->surface, checkpoint);
+    }
+    chain_save(&run->chain, checkpoint);
 }
 
 static Status restore(ChunkRun *run, const Bytes *checkpoint)
@@ -86,9 +77,11 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
         return status_fail("chunk %d: its checkpoint is from a newer catspaw", run->chunk.index);
     }
     bytes_take(&reader, &run->next, sizeof run->next);
-    surface_restore(run->surface, &reader);
-    restore_waves(run->waves, &reader);
-    if (reader.ran_out || reader.size > 0 || run->next < run->chunk.start ||
+    if (run->surface) {
+        surface_restore(run->surface, &reader);
+    }
+    chain_restore(&run->chain, &reader);
+    if (reader.ran_out || reader.size > 0 || run->next < run->start ||
         run->next > run->chunk.last + 1) {
         return status_fail("chunk %d: its checkpoint is damaged", run->chunk.index);
     }
@@ -96,17 +89,23 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
 }
 
 Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
-                      const Chunk *chunk, const Bytes *checkpoint)
+                      const Chunk *chunk, StageSet stages, const Bytes *checkpoint)
 {
+    StageSet own_points = stages & stages_of_kind(STAGE_OWN_POINTS);
+    INVARIANT(stages == shot_stages(shot) || stages == own_points);
+    int start = chunk_first_input(shot, chunk, stages);
     ChunkRun *run = memory_alloc(1, sizeof *run);
-    ParticleSettings input = particle_settings_of(shot);
     *run = (ChunkRun){.shot = shot,
                       .cache = cache,
                       .chunk = *chunk,
-                      .next = chunk->start,
-                      .surface = surface_create(&shot->surface, &input, shot->input.fps,
-                                                (uint64_t)chunk->index << POINT_SERIAL_BITS),
-                      .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps)};
+                      .stages = stages,
+                      .start = start,
+                      .next = start,
+                      .keeps_particles = own_points != 0};
+    if (stage_is_in(stages, STAGE_SURFACE)) {
+        run->surface = shot_create_surface(shot, chunk->index);
+    }
+    shot_open_chain(shot, stages, &run->chain);
     Status status = checkpoint ? restore(run, checkpoint) : STATUS_OK;
     for (int k = 0; k < FRAMES_IN_HAND && status == STATUS_OK; k++) {
         status = solids_open(&run->solids[k], &shot->domain, &shot->obstacles, &shot->space);
@@ -125,32 +124,20 @@ void chunk_run_free(ChunkRun *run)
         return;
     }
     surface_free(run->surface);
-    waves_free(run->waves);
-    particles_free(&run->particles);
+    chain_close(&run->chain);
     surface_frame_free(&run->outputs[0].surface);
     surface_frame_free(&run->outputs[1].surface);
     for (int k = 0; k < FRAMES_IN_HAND; k++) {
+        particles_free(&run->particles[k]);
         solids_free(run->solids[k]);
     }
     free(run);
 }
 
-static Status check_links(const Shot *shot, int frame, const Particles *particles)
-{
-    if (particles->count > 0 && shot->input.identity == IDENTITY_ID && !particles->has_id) {
-        return status_fail("%s: frame %d has no ids, which `input.identity: id` needs",
-                           shot->input.particles, frame);
-    }
-    if (particles->count > 0 && shot->input.identity == IDENTITY_NONE && !particles->has_velocity) {
-        return status_fail("%s: frame %d has no velocities, which `input.identity: none` needs",
-                           shot->input.particles, frame);
-    }
-    return STATUS_OK;
-}
-
 static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
 {
-    int last = chunk_last_input(run->shot, &run->chunk);
+    const Shot *shot = run->shot;
+    int last = chunk_last_input(shot, &run->chunk);
     if (frame > last) {
         return STATUS_OK;
     }
@@ -158,16 +145,22 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     if (frame < last) {
         sequence_prefetch(run->cache, frame + 1);
     }
-    ReadOptions options = {.want_id = run->shot->input.identity == IDENTITY_ID,
-                           .want_velocity = run->shot->input.identity != IDENTITY_ROW,
-                           .id_name = run->shot->input.id_name,
-                           .velocity_name = run->shot->input.velocity_name};
-    TRY(sequence_read(run->cache, frame, &options, &run->particles));
-    TRY(check_links(run->shot, frame, &run->particles));
+    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
+                           .want_velocity =
+                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
+                           .id_name = shot->input.id_name,
+                           .velocity_name = shot->input.velocity_name};
+    TRY(sequence_read(run->cache, frame, &options, particles_at(run, frame)));
+    Particles linked;
+    if (shot_link_particles(shot, frame, particles_at(run, frame), &linked) != STATUS_OK) {
+        return status_fail("%s: %s", shot->input.particles, status_message());
+    }
     TRY(solids_pose(solids_at(run, frame), frame));
     timer_lap(&report->times, PHASE_READ, &since);
     SurfaceReport done = {0};
-    surface_prepare(run->surface, &run->particles, solids_at(run, frame), &done);
+    if (has_surface(run, frame)) {
+        surface_prepare(run->surface, &linked, solids_at(run, frame), &done);
+    }
     phase_times_add(&report->times, &done.times);
     if (frame >= run->chunk.first && frame <= run->chunk.last) {
         report->strays += done.strays;
@@ -176,24 +169,41 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     return STATUS_OK;
 }
 
+static StageSet stages_begun(const ChunkRun *run, int frame)
+{
+    StageSet begun = 0;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(run->stages, stage) &&
+            frame >= chunk_stage_start(run->shot, &run->chunk, stage)) {
+            begun |= stage_bit(stage);
+        }
+    }
+    return begun;
+}
+
 static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, PipelineReport *report)
 {
     if (!output->is_due) {
         return STATUS_OK;
     }
     output->is_due = false;
-    const SurfaceFrame *surface = &output->surface;
-    const float *height = NULL;
-    double since = timer_now();
-    if (output->frame >= run->chunk.first) {
-        report->clamped +=
-            waves_advance(run->waves, surface, output->frame, solids_at(run, output->frame));
-        report->frames++;
-        report->points += surface->count;
-        height = waves_state(run->waves)->height;
-        timer_lap(&report->times, PHASE_WAVES, &since);
+    int frame = output->frame;
+    bool is_kept = frame >= run->chunk.first;
+    StageFrame frames[MOST_STAGES] = {stage_frame_of_surface(&output->surface)};
+    StageInput input = {
+        frame, solids_at(run, frame), &output->surface, particles_at(run, frame), {0}};
+    chain_advance(&run->chain, stages_begun(run, frame), &input, frames,
+                  (ChainReport){&report->times, is_kept ? report->counted : NULL});
+    if (!is_kept && !is_shown(run, frame)) {
+        return STATUS_OK;
     }
-    Status status = sink->put(sink->context, output->frame, surface->count, surface, height);
+    if (is_kept && run->surface) {
+        report->frames++;
+        report->points += output->surface.count;
+    }
+    double since = timer_now();
+    Status status =
+        sink->put(sink->context, frame, is_kept ? run->stages : stage_bit(STAGE_SURFACE), frames);
     timer_lap(&report->times, PHASE_WRITE, &since);
     return status;
 }
@@ -203,23 +213,26 @@ static Status compute_surface(ChunkRun *run, PipelineReport *ahead, SurfaceRepor
 {
     int frame = run->next;
     TRY(outcome_raise(&run->preparation));
-    surface_carry(run->surface, report);
+    if (has_surface(run, frame)) {
+        surface_carry(run->surface, report);
+    }
 #pragma omp task
     outcome_keep(&run->preparation, prepare(run, frame + 1, ahead));
-    bool is_shown = frame >= run->chunk.first - 1;
-    bool looks_ahead =
-        is_shown && frame == run->chunk.start && frame < chunk_last_input(run->shot, &run->chunk);
+    bool looks_ahead = is_shown(run, frame) && frame == run->chunk.start &&
+                       frame < chunk_last_input(run->shot, &run->chunk);
     if (looks_ahead) {
 #pragma omp taskwait
         TRY(outcome_raise(&run->preparation));
     }
-    surface_maintain(run->surface, solids_at(run, frame), looks_ahead, report);
-    if (is_shown) {
-        Output *output = &run->outputs[frame & 1];
-        surface_export(run->surface, &output->surface);
-        output->frame = frame;
-        output->is_due = true;
+    if (has_surface(run, frame)) {
+        surface_maintain(run->surface, solids_at(run, frame), looks_ahead, report);
     }
+    Output *output = &run->outputs[frame & 1];
+    if (is_shown(run, frame)) {
+        surface_export(run->surface, &output->surface);
+    }
+    output->frame = frame;
+    output->is_due = true;
     run->next++;
     return STATUS_OK;
 }
@@ -269,9 +282,10 @@ bool chunk_run_is_finished(const ChunkRun *run)
     return run->next > run->chunk.last;
 }
 
-const WaveState *chunk_run_waves(const ChunkRun *run)
+StageFrame chunk_run_end(const ChunkRun *run, int stage)
 {
-    return waves_state(run->waves);
+    INVARIANT(chunk_run_is_finished(run));
+    return chain_frame(&run->chain, stage);
 }
 
 uint64_t chunk_run_serials(const ChunkRun *run)

@@ -1,21 +1,17 @@
-/* Surface and waves over one chunk, from the particle cache.
+/* Computes one chunk from the particle cache: all its stages, or some that have their own points.
  *
- * The sink gets surface and height for `first` to `last`. In every chunk but chunk 0 it first gets
- * the surface alone for `first - 1`, where the stitch matches points. */
+ * The sink gets every stage's columns for `first` to `last`. In every chunk but chunk 0 it first
+ * gets the surface alone for `first - 1`, where the stitch matches points. */
 #pragma once
 
-#include "base/bytes.h"
-#include "pipeline/chunk.h"
-#include "shot/shot.h"
+#include "cache/sequence.h"
+#include "pipeline/frames.h"
 
 typedef struct ChunkRun ChunkRun;
 
-/* The last frame of the cache that a chunk reads; the first is `start`. */
-int chunk_last_input(const Shot *shot, const Chunk *chunk);
-
-/* `shot` is resolved. `checkpoint` is NULL, or what chunk_run_save wrote for this chunk. */
+/* `shot` is resolved. `checkpoint` is NULL, or what chunk_run_save wrote for the same work. */
 Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
-                      const Chunk *chunk, const Bytes *checkpoint);
+                      const Chunk *chunk, StageSet stages, const Bytes *checkpoint);
 void chunk_run_free(ChunkRun *run);
 
 /* Computes frames until the chunk is finished or the sink asks for a pause. Both return STATUS_OK,
@@ -26,8 +22,9 @@ bool chunk_run_is_finished(const ChunkRun *run);
 /* Adds to `checkpoint` all that a paused run needs to go on with the same bits. */
 void chunk_run_save(const ChunkRun *run, Bytes *checkpoint);
 
-/* Of a finished run: the waves at its last frame, and how many serials its ids have used. */
-const WaveState *chunk_run_waves(const ChunkRun *run);
+/* Of a finished run: a later stage's columns at its last frame, and how many serials the surface's
+ * ids have used. */
+StageFrame chunk_run_end(const ChunkRun *run, int stage);
 uint64_t chunk_run_serials(const ChunkRun *run);
 
 /* Predicts a rank's needs from one frame's particles, before any work. */

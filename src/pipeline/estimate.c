@@ -1,5 +1,5 @@
 #include "pipeline/chunk_run.h"
-#include "pipeline/input.h"
+#include "shot/shot_stages.h"
 
 /* Cells' faces make a staircase, which overstates the area of a rough or sloping surface. */
 static const double area_a_face = 0.8;
@@ -11,7 +11,7 @@ static const double bytes_at_rest = 40e6, bytes_a_particle = 32, bytes_an_id = 8
 
 Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
 {
-    ParticleSettings settings = particle_settings_of(shot);
+    ParticleSettings settings = shot_particle_settings(shot);
     SurfaceParticles near_air;
     surface_particles_init(&near_air);
     surface_particles_select(&near_air, particles, &settings, NULL, NULL);

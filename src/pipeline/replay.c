@@ -1,22 +1,22 @@
 #include "pipeline/replay.h"
 
-#include "base/memory.h"
+#include <string.h>
 
-/* Waves agree when their rms difference is below this share of their rms, or this many spacings,
- * on this many frames running: a standing wave passes through zero, but does not stay there. */
-static const double agreed_share = 0.04, agreed_spacings = 0.002;
+#include "shot/shot_stages.h"
+
+/* Two columns agree when their rms difference is below this share of their rms, or below the floor
+ * (in spacings, if they are lengths), on this many frames running: a standing wave passes through
+ * zero, but does not stay there. */
+static const double agreed_share = 0.04, agreed_floor = 0.002;
 enum {
     AGREED_FRAMES = 3
 };
 
-Status replay_open(Replay *replay, const Shot *shot, const FrameSource *source,
+Status replay_open(Replay *replay, const Shot *shot, StageSet stages, const FrameSource *source,
                    const FrameSink *sink, PipelineReport *report)
 {
-    *replay = (Replay){.shot = shot,
-                       .source = source,
-                       .sink = sink,
-                       .report = report,
-                       .waves = waves_create(&shot->waves, shot->surface.spacing, shot->input.fps)};
+    *replay = (Replay){.shot = shot, .source = source, .sink = sink, .report = report};
+    shot_open_chain(shot, stages, &replay->chain);
     for (int side = 0; side < 2; side++) {
         TRY(solids_open(&replay->stored[side].solids, &shot->domain, &shot->obstacles,
                         &shot->space));
@@ -26,14 +26,33 @@ Status replay_open(Replay *replay, const Shot *shot, const FrameSource *source,
 
 void replay_close(Replay *replay)
 {
-    waves_free(replay->waves);
+    chain_close(&replay->chain);
     for (int side = 0; side < 2; side++) {
         StoredFrame *stored = &replay->stored[side];
         solids_free(stored->solids);
         surface_frame_free(&stored->own);
         surface_frame_free(&stored->blended);
-        free(stored->height);
+        stage_frames_free(stored->columns);
     }
+}
+
+/* A stage on the surface has a value for each point, unless its part is of another surface. */
+static Status fetch_columns(const Replay *replay, int chunk, int frame, StageSet stages,
+                            StoredFrame *stored)
+{
+    const FrameSource *source = replay->source;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (!stage_is_in(stages, stage)) {
+            continue;
+        }
+        StageFrame *columns = &stored->columns[stage];
+        TRY(source->columns(source->context, chunk, stage, frame, columns));
+        if (stage_table[stage].kind == STAGE_ON_SURFACE && columns->count != stored->own.count) {
+            return status_fail("chunk %d: its %s do not fit its points; redo it", chunk,
+                               stage_table[stage].name);
+        }
+    }
+    return STATUS_OK;
 }
 
 static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes *times)
@@ -47,11 +66,10 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes 
     TRY(solids_pose(stored->solids, frame));
     TRY(source->surface(source->context, leg->chunk->index, frame, &stored->own));
     stored->is_blended = leg->blend && !seam_blend_is_over(leg->blend);
-    if (leg->until_agreed && !stored->is_blended) {
-        size_t count = stored->own.count;
-        RESERVE(stored->height, stored->height_capacity, count);
-        TRY(source->height(source->context, leg->chunk->index, frame, count, stored->height));
-    }
+    StageSet running = replay->chain.running;
+    StageSet wanted = stages_read_by(running) & replay->chain.on & ~running;
+    wanted |= leg->until_agreed && !stored->is_blended ? running : 0;
+    TRY(fetch_columns(replay, leg->chunk->index, frame, wanted, stored));
     timer_lap(times, PHASE_READ, &since);
     if (stored->is_blended) {
         seam_blend_advance(leg->blend, &stored->own, stored->solids, &stored->blended);
@@ -60,38 +78,61 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes 
     return STATUS_OK;
 }
 
-static bool heights_agree(const float *ours, const float *theirs, size_t count, double spacing)
+static bool numbers_agree(const float *ours, const float *theirs, size_t count, double floor)
 {
     double difference = 0, strength = 0;
     for (size_t i = 0; i < count; i++) {
         difference += (ours[i] - theirs[i]) * (ours[i] - theirs[i]);
         strength += theirs[i] * theirs[i];
     }
-    double floor = agreed_spacings * spacing;
     return difference <= agreed_share * agreed_share * strength + floor * floor * (double)count;
 }
 
-/* `*agreeing` counts the frames running on which the waves have agreed. */
+static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours,
+                         const StageFrame *theirs)
+{
+    ColumnList columns = columns_stored(stage);
+    bool agrees = true;
+    for (size_t c = 0; c < columns.count && ours->count > 0; c++) {
+        const Column *column = columns.items[c];
+        double floor =
+            agreed_floor * (column->unit == UNIT_NONE ? 1 : replay->shot->surface.spacing);
+        for (unsigned k = 0; k < column->width && agrees; k++) {
+            const void *a = stage_frame_array(ours, column, k),
+                       *b = stage_frame_array(theirs, column, k);
+            agrees = column->type == COLUMN_FLOAT ? numbers_agree(a, b, ours->count, floor)
+                                                  : memcmp(a, b, ours->count * column->type) == 0;
+        }
+    }
+    return agrees;
+}
+
+/* `*agreeing` counts the frames running on which the stages have agreed. */
 static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreeing)
 {
     const StoredFrame *stored = &replay->stored[frame & 1];
-    bool is_blended = stored->is_blended;
-    const SurfaceFrame *surface = is_blended ? &stored->blended : &stored->own;
+    const SurfaceFrame *surface = stored->is_blended ? &stored->blended : &stored->own;
     PipelineReport *report = replay->report;
+    StageSet running = replay->chain.running;
+    StageFrame frames[MOST_STAGES];
+    memcpy(frames, stored->columns, sizeof frames);
+    frames[STAGE_SURFACE] = stage_frame_of_surface(surface);
+    chain_advance(&replay->chain, running, &(StageInput){frame, stored->solids, .surface = surface},
+                  frames, (ChainReport){&report->times, leg->is_output ? report->counted : NULL});
     double since = timer_now();
-    size_t clamped = waves_advance(replay->waves, surface, frame, stored->solids);
-    const float *height = waves_state(replay->waves)->height;
-    bool agrees =
-        leg->until_agreed && !is_blended &&
-        heights_agree(height, stored->height, surface->count, replay->shot->surface.spacing);
+    bool agrees = leg->until_agreed && !stored->is_blended;
+    for (int stage = 0; stage < stage_count() && agrees; stage++) {
+        if (stage_is_in(running, stage)) {
+            agrees = stage_agrees(replay, stage, &frames[stage], &stored->columns[stage]);
+            timer_lap(&report->times, (Phase)(PHASE_STAGES + stage), &since);
+        }
+    }
     *agreeing = agrees ? *agreeing + 1 : 0;
-    timer_lap(&report->times, PHASE_WAVES, &since);
     if (leg->is_output) {
-        TRY(replay->sink->put(replay->sink->context, frame, surface->count,
-                              is_blended ? surface : NULL, height));
+        StageSet changed = running | (stored->is_blended ? stage_bit(STAGE_SURFACE) : 0);
+        TRY(replay->sink->put(replay->sink->context, frame, changed, frames));
         report->frames++;
         report->points += surface->count;
-        report->clamped += clamped;
         timer_lap(&report->times, PHASE_WRITE, &since);
     }
     return STATUS_OK;
@@ -120,4 +161,15 @@ Status replay_chunk(Replay *replay, ReplayLeg *leg)
         leg->agreed = agreeing >= AGREED_FRAMES;
     }
     return STATUS_OK;
+}
+
+void replay_keep_end(const Replay *replay, StageFrame end[MOST_STAGES])
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(replay->chain.running, stage)) {
+            StageFrame now = chain_frame(&replay->chain, stage);
+            ColumnList carried = columns_carried(stage);
+            stage_frame_copy(&end[stage], &now, &carried);
+        }
+    }
 }

@@ -1,17 +1,15 @@
-/* Runs the wave stage over a stored surface, for `rewave` and for seams. */
+/* Runs stages over a stored surface, for `rewave` and for seams. */
 #pragma once
 
-#include "pipeline/chunk.h"
-#include "shot/shot.h"
+#include "pipeline/frames.h"
+#include "stages/chain.h"
 #include "stitch/blend.h"
-#include "waves/waves.h"
 
 typedef struct {
     Solids *solids;
     SurfaceFrame own, blended;
     bool is_blended;
-    float *height; /* the chunk's own */
-    size_t height_capacity;
+    StageFrame columns[MOST_STAGES]; /* the chunk's own: to read, or to agree with */
 } StoredFrame;
 
 typedef struct {
@@ -19,7 +17,7 @@ typedef struct {
     const FrameSource *source;
     const FrameSink *sink;
     PipelineReport *report;
-    Waves *waves;
+    StageChain chain;
     StoredFrame stored[2]; /* one is read and blended while the other is used */
 } Replay;
 
@@ -27,14 +25,16 @@ typedef struct {
     const Chunk *chunk;
     SeamBlend *blend;  /* or NULL */
     bool is_output;    /* the sink gets the frames */
-    bool until_agreed; /* stop once the waves agree with the chunk's own */
+    bool until_agreed; /* stop once every stage agrees with the chunk's own */
     bool agreed;       /* set if it did */
 } ReplayLeg;
 
-/* The waves start flat. Close it even if this fails. */
-Status replay_open(Replay *replay, const Shot *shot, const FrameSource *source,
+/* `stages` are on the surface, and start from nothing. Close it even if this fails. */
+Status replay_open(Replay *replay, const Shot *shot, StageSet stages, const FrameSource *source,
                    const FrameSink *sink, PipelineReport *report);
 void replay_close(Replay *replay);
 
-/* Carries the waves through one chunk. Returns STATUS_STOPPED if the sink asks for a pause. */
+/* Carries the stages through one chunk. Returns STATUS_STOPPED if the sink asks for a pause. */
 Status replay_chunk(Replay *replay, ReplayLeg *leg);
+/* Copies each stage's carried columns, as they stand, to its item of `end`. */
+void replay_keep_end(const Replay *replay, StageFrame end[MOST_STAGES]);

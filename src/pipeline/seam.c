@@ -1,7 +1,15 @@
 #include "pipeline/seam.h"
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "pipeline/replay.h"
+#include "shot/shot_stages.h"
+
+/* The next seam would stop a slide in its course, so in a chunk that is shorter than the blend the
+ * points slide this many times more slowly. */
+enum {
+    SHORT_CHUNK_SLOWING = 3
+};
 
 typedef struct {
     Replay replay;
@@ -19,34 +27,54 @@ static Status take_own_points(Stitch *stitch, const Chunk *chunk)
     return source->surface(source->context, chunk->index, chunk->last, &stitch->earlier);
 }
 
-static Status take_waves(Stitch *stitch, const Chunk *chunk, bool stitched)
+static Status take_end_states(Stitch *stitch, const Chunk *chunk, bool stitched)
 {
     const FrameSource *source = stitch->replay.source;
-    WaveState *waves = &stitch->result->end;
-    TRY(stitched ? source->stitched_end(source->context, chunk->index, &stitch->earlier)
-                 : take_own_points(stitch, chunk));
-    TRY(source->end_waves(source->context, chunk->index, stitched, waves));
-    if (waves->count != stitch->earlier.count) {
-        return status_fail("chunk %d: its waves do not fit its points; redo it", chunk->index);
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(stitch->replay.chain.running, stage)) {
+            TRY(source->end_state(source->context, chunk->index, stage, stitched,
+                                  &stitch->result->end[stage]));
+        }
     }
     return STATUS_OK;
 }
 
-/* Pairs the points at a seam, and gives the waves to the later chunk's names for them. */
+static Status take_end(Stitch *stitch, const Chunk *chunk, bool stitched)
+{
+    const FrameSource *source = stitch->replay.source;
+    TRY(stitched ? source->stitched_end(source->context, chunk->index, &stitch->earlier)
+                 : take_own_points(stitch, chunk));
+    TRY(take_end_states(stitch, chunk, stitched));
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(stitch->replay.chain.running, stage) &&
+            stitch->result->end[stage].count != stitch->earlier.count) {
+            return status_fail("chunk %d: its %s do not fit its points; redo it", chunk->index,
+                               stage_table[stage].name);
+        }
+    }
+    return STATUS_OK;
+}
+
+/* Pairs the points at a seam, and gives their state to the later chunk's names for them. */
 static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
 {
     const Shot *shot = stitch->replay.shot;
     SeamResult *result = stitch->result;
     double since = timer_now();
-    /* The next seam would stop a slide in its course, so in a short chunk the points barely slide.
-     */
     bool is_short = chunk->last - chunk->first + 1 < shot->stitch.blend;
-    int frames = shot->stitch.blend * (is_short ? 3 : 1);
+    int frames = shot->stitch.blend * (is_short ? SHORT_CHUNK_SLOWING : 1);
     size_t pairs = 0;
     SeamBlend *blend = seam_blend_create(&stitch->earliest, &stitch->earlier, &stitch->later,
                                          (float)shot->surface.spacing, shot->input.fps, frames,
                                          &result->renames, &pairs);
-    waves_resume(stitch->replay.waves, result->renames.later, &result->end);
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(stitch->replay.chain.running, stage)) {
+            StageFrame renamed = result->end[stage];
+            INVARIANT(renamed.count == result->renames.count);
+            renamed.id = result->renames.later;
+            chain_resume(&stitch->replay.chain, stage, &renamed);
+        }
+    }
     result->earlier = stitch->earlier.count;
     result->later = stitch->later.count;
     result->kept = pairs;
@@ -54,7 +82,7 @@ static SeamBlend *hand_over(Stitch *stitch, const Chunk *chunk)
     return blend;
 }
 
-/* Crosses the seam that opens a chunk, and leaves the waves at the chunk's end in the result. */
+/* Crosses the seam that opens a chunk, and leaves the state at the chunk's end in the result. */
 static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
 {
     const FrameSource *source = stitch->replay.source;
@@ -64,16 +92,16 @@ static Status cross(Stitch *stitch, const Chunk *chunk, bool is_output)
     seam_blend_free(leg.blend);
     TRY(status);
     if (leg.agreed) {
-        return source->end_waves(source->context, chunk->index, false, &stitch->result->end);
+        return take_end_states(stitch, chunk, false);
     }
-    wave_state_copy(&stitch->result->end, waves_state(stitch->replay.waves));
+    replay_keep_end(&stitch->replay, stitch->result->end);
     return STATUS_OK;
 }
 
 static Status cross_all(Stitch *stitch, const Chunk *chunks, int seam)
 {
     SeamInputs inputs = seam_inputs(stitch->replay.shot, chunks, seam);
-    TRY(take_waves(stitch, &chunks[inputs.from_chunk], inputs.chained));
+    TRY(take_end(stitch, &chunks[inputs.from_chunk], inputs.chained));
     for (int between = inputs.from_chunk + 1; between < seam; between++) {
         TRY(cross(stitch, &chunks[between], false));
         TRY(take_own_points(stitch, &chunks[between]));
@@ -85,7 +113,8 @@ Status seam_stitch(const Shot *shot, const Chunk *chunks, int seam, const FrameS
                    const FrameSink *sink, SeamResult *result, PipelineReport *report)
 {
     Stitch stitch = {.result = result};
-    Status status = replay_open(&stitch.replay, shot, source, sink, report);
+    Status status = replay_open(&stitch.replay, shot, shot_stages_of_kind(shot, STAGE_ON_SURFACE),
+                                source, sink, report);
     if (status == STATUS_OK) {
         status = cross_all(&stitch, chunks, seam);
     }
@@ -100,6 +129,6 @@ void seam_result_free(SeamResult *result)
 {
     free(result->renames.later);
     free(result->renames.earlier);
-    wave_state_free(&result->end);
+    stage_frames_free(result->end);
     *result = (SeamResult){0};
 }

@@ -1,8 +1,7 @@
 /* How a shot is cut into chunks. The plan depends on the settings alone, never on the ranks. */
 #pragma once
 
-#include "pipeline/chunk.h"
-#include "shot/shot.h"
+#include "plan/chunk.h"
 
 /* Refuses a shot with more frames or chunks than a store may have. */
 Status plan_check_size(const Shot *shot);

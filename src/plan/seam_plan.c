@@ -1,8 +1,7 @@
-/* What each seam reads and costs, from the settings alone. */
-#include "pipeline/seam.h"
+#include "plan/seam_plan.h"
 
 #include "base/log.h"
-#include "waves/schedule.h"
+#include "shot/shot_stages.h"
 
 /* Waves that are remembered for longer than this many frames pass from seam to seam, in turn. To
  * run every seam from that far back would cost more than the ranks could win. */
@@ -18,9 +17,22 @@ static int length_of(const Chunk *chunk)
     return chunk->last - chunk->first + 1;
 }
 
+/* The stage on the surface that remembers longest. */
+static int slowest_to_forget(const Shot *shot)
+{
+    int slowest = stage_named("waves");
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(shot_stages_of_kind(shot, STAGE_ON_SURFACE), stage) &&
+            shot_stage_memory(shot, stage) > shot_stage_memory(shot, slowest)) {
+            slowest = stage;
+        }
+    }
+    return slowest;
+}
+
 static double memory_of(const Shot *shot)
 {
-    return wave_memory_frames(&shot->waves, shot->input.fps);
+    return shot_stage_memory(shot, slowest_to_forget(shot));
 }
 
 SeamInputs seam_inputs(const Shot *shot, const Chunk *chunks, int seam)
@@ -72,7 +84,8 @@ void seam_warn(const Shot *shot, const Chunk *chunks, int chunk_count)
                     "between seams, and the seams are stitched one after another",
                     length_of(&chunks[0]), shot->stitch.blend);
     } else if (seam_inputs(shot, chunks, chunk_count - 1).chained) {
-        log_warning("the waves outlive the chunks (waves.half_life), so the seams are stitched one "
-                    "after another");
+        const Stage *stage = &stage_table[slowest_to_forget(shot)];
+        log_warning("the %s outlive the chunks (%s), so the seams are stitched one after another",
+                    stage->name, stage->method->memory_key);
     }
 }

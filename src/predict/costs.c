@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "pipeline/seam.h"
+#include "plan/seam_plan.h"
 
 /* Assumed for a shot that was timed without any seam. */
 static const double usual_seam_frame = 0.15;

@@ -1,8 +1,7 @@
 /* What each frame of a shot costs one rank, fitted to stretches of frames that were timed. */
 #pragma once
 
-#include "pipeline/chunk.h"
-#include "shot/shot.h"
+#include "plan/chunk.h"
 
 /* A chunk that was timed from its start to its end, in wall seconds. */
 typedef struct {

@@ -4,7 +4,8 @@
 #include "base/memory.h"
 #include "plan/plan.h"
 #include "runtime/ranks.h"
-#include "store/chunk_parts.h"
+#include "store/keys.h"
+#include "store/part_frames.h"
 
 /* The shot that the parts were made for, if its frames cost what this shot's do. */
 static bool load_earlier(const Shot *shot, Shot *earlier)
@@ -16,9 +17,11 @@ static bool load_earlier(const Shot *shot, Shot *earlier)
     free(path);
     Shot recut = *shot;
     recut.chunks = earlier->chunks;
-    return loaded && earlier->input.frames.given &&
-           shot_fingerprint(&recut, SCOPE_SURFACE) == shot_fingerprint(earlier, SCOPE_SURFACE) &&
-           shot_fingerprint(&recut, SCOPE_WAVES) == shot_fingerprint(earlier, SCOPE_WAVES);
+    bool is_alike = loaded && earlier->input.frames.given;
+    for (int stage = 0; stage < stage_count() && is_alike; stage++) {
+        is_alike = shot_fingerprint(&recut, stage) == shot_fingerprint(earlier, stage);
+    }
+    return is_alike;
 }
 
 /* Gives the frames that it added, and adds their points to `*points`. */
@@ -26,8 +29,8 @@ static int add_chunk(Measurements *measured, const Shot *earlier, const Chunk *c
                      double *points)
 {
     Part *part = NULL;
-    if (parts_open_keyed(&part, earlier->output.store, PART_SURFACE, chunk->index,
-                         key_of_surface(earlier, chunk)) != STATUS_OK) {
+    if (parts_open_keyed(&part, earlier->output.store, STAGE_SURFACE, chunk->index,
+                         key_of_stage(earlier, chunk, STAGE_SURFACE, NULL)) != STATUS_OK) {
         return 0;
     }
     const PartHeader *header = part_header(part);
@@ -38,7 +41,7 @@ static int add_chunk(Measurements *measured, const Shot *earlier, const Chunk *c
                                                       header->seconds, header->warmup_seconds,
                                                       header->first_frame_seconds});
         for (int frame = chunk->first; frame <= chunk->last; frame++) {
-            const Block *block = part_find(part, BLOCK_SURFACE, frame);
+            const Block *block = part_find_frame(part, STAGE_SURFACE, frame);
             *points += block ? (double)block->count : 0;
         }
     }

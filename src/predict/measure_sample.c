@@ -6,6 +6,7 @@
 #include "pipeline/chunk_run.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
+#include "shot/shot_stages.h"
 
 enum {
     MOST_STRETCHES = 8, /* a power of two */
@@ -16,13 +17,13 @@ enum {
 
 /* No further stretch starts after this long. */
 static const double patience_seconds = 20;
-/* A seam's frame against the wave stage: it also reads, blends and writes, but may end early. */
-static const double seam_over_waves = 1.1;
+/* A seam's frame against the stages on the surface: it also reads, blends and writes, but may end
+ * early. */
+static const double seam_over_stages = 1.1;
 
-static Status discard(void *context, int frame, size_t count, const SurfaceFrame *surface,
-                      const float *height)
+static Status discard(void *context, int frame, StageSet stages, const StageFrame *frames)
 {
-    (void)context, (void)frame, (void)count, (void)surface, (void)height;
+    (void)context, (void)frame, (void)stages, (void)frames;
     return STATUS_OK;
 }
 
@@ -90,15 +91,22 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
     measurements_add_chunk(measured, (TimedChunk){chunk->start, chunk->first, chunk->last,
                                                   warmup + once + each * ordinary, warmup + once,
                                                   report->first_frame_seconds + once});
-    double waves = steady->report.times.seconds[PHASE_WAVES];
-    measurements_add_seam(measured, (TimedSeam){chunk->first + 1, frames, seam_over_waves * waves});
+    double stages = 0;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        stages += stage_table[stage].kind == STAGE_ON_SURFACE
+                      ? steady->report.times.seconds[PHASE_STAGES + stage]
+                      : 0;
+    }
+    measurements_add_seam(measured,
+                          (TimedSeam){chunk->first + 1, frames, seam_over_stages * stages});
 }
 
 static Status time_stretch(Measurements *measured, const OpenShot *opened, const Chunk *chunk,
                            PipelineReport *total)
 {
     ChunkRun *run = NULL;
-    TRY(chunk_run_open(&run, &opened->shot, opened->cache, chunk, NULL));
+    TRY(chunk_run_open(&run, &opened->shot, opened->cache, chunk, shot_stages(&opened->shot),
+                       NULL));
     Leg opening = {0};
     Leg steady = {0};
     Status status = time_leg(run, (Pacer){opened->cache, chunk->first}, &opening);

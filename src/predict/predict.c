@@ -3,8 +3,8 @@
 #include <math.h>
 
 #include "base/memory.h"
-#include "pipeline/seam.h"
 #include "plan/plan.h"
+#include "plan/seam_plan.h"
 #include "predict/schedule_simulation.h"
 
 /* Assumptions, which docs/scaling.md lists. */

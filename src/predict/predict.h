@@ -1,6 +1,7 @@
 /* How long a shot would take from nothing on any number of ranks (docs/scaling.md). */
 #pragma once
 
+#include "cache/sequence.h"
 #include "predict/costs.h"
 
 enum {

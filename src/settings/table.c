@@ -1,21 +1,18 @@
 #include "settings/table.h"
 
 #include <ctype.h>
+#include <stdint.h>
 #include <string.h>
 #include <sys/stat.h>
 
 #include "base/memory.h"
 #include "base/spelling.h"
 
-enum {
-    MAX_ROWS = 64
-};
-
 /* The node that a document gives for each row of a table. */
 typedef struct {
     const Setting *table;
     const char *name;
-    const YamlNode *nodes[MAX_ROWS];
+    const YamlNode *nodes[TABLE_MOST_ROWS];
 } Gathered;
 
 static char *join_keys(const char *outer, const char *inner)
@@ -145,7 +142,7 @@ static Status gather(Gathered *gathered, const YamlNode *map, const char *sectio
     return status;
 }
 
-static Status parse_absent(SettingInput input, const YamlNode *map, void *value)
+static Status parse_absent(SettingInput input, const YamlNode *map, const char *text, void *value)
 {
     const Setting *row = input.setting;
     if (row->required && input.node) {
@@ -155,12 +152,12 @@ static Status parse_absent(SettingInput input, const YamlNode *map, void *value)
     if (row->required) {
         return yaml_fail(map, "%s is required", input.name);
     }
-    if (!row->fallback) {
+    if (!text) {
         return STATUS_OK;
     }
     YamlNode fallback;
     input.node = &fallback;
-    Status status = yaml_tree_parse(&fallback, row->fallback, "the default");
+    Status status = yaml_tree_parse(&fallback, text, "the default");
     if (status == STATUS_OK) {
         status = row->type->parse(&input, value);
     }
@@ -169,27 +166,29 @@ static Status parse_absent(SettingInput input, const YamlNode *map, void *value)
 }
 
 Status table_parse(const Setting *table, const YamlNode *map, const char *name, const char *folder,
-                   void *target, uint64_t *open)
+                   void *target, const TableOptions *options)
 {
     Gathered gathered = {.table = table, .name = name};
     Status status = gather(&gathered, map, "");
-    uint64_t left_open = 0;
+    TableOptions chosen = options ? *options : (TableOptions){0};
     for (size_t i = 0; table[i].key && status == STATUS_OK; i++) {
         const Setting *row = &table[i];
         const YamlNode *node = gathered.nodes[i];
         char *whole_key = join_keys(name, row->key);
         SettingInput input = {.setting = row, .node = node, .name = whole_key, .folder = folder};
         void *value = (char *)target + row->offset;
-        if (!node || node->kind == NODE_EMPTY || (row->automatic && yaml_is_word(node, "auto"))) {
-            left_open |= (uint64_t)row->automatic << i;
-            status = parse_absent(input, map, value);
-        } else {
+        bool is_given =
+            node && node->kind != NODE_EMPTY && !(row->automatic && yaml_is_word(node, "auto"));
+        bool is_newer = !node && chosen.is_stored && row->before;
+        if (is_given) {
             status = row->type->parse(&input, value);
+        } else if (!(row->required && chosen.is_partial)) {
+            status = parse_absent(input, map, is_newer ? row->before : row->fallback, value);
+        }
+        if (chosen.open) {
+            chosen.open[i] = row->automatic && !is_given && !is_newer;
         }
         free(whole_key);
-    }
-    if (open) {
-        *open = left_open;
     }
     return status;
 }
@@ -217,7 +216,7 @@ static bool is_verbatim(const Setting *table, const char *assignment)
 }
 
 Status table_load(const Setting *table, const char *path, const char *const *overrides,
-                  size_t count, void *target, uint64_t *open)
+                  size_t count, void *target, const TableOptions *options)
 {
     YamlNode root = {.source = "the command line", .line = 1};
     Status status = STATUS_OK;
@@ -234,7 +233,7 @@ Status table_load(const Setting *table, const char *path, const char *const *ove
     }
     if (status == STATUS_OK) {
         char *folder = folder_of(path);
-        status = folder ? table_parse(table, &root, "", folder, target, open)
+        status = folder ? table_parse(table, &root, "", folder, target, options)
                         : (Status)status_usage("%s: cannot find its folder", path);
         free(folder);
     }
@@ -271,11 +270,11 @@ static void dump_key(const Setting *table, const Setting *row, Bytes *yaml)
     bytes_printf(yaml, "  %s: ", dot + 1);
 }
 
-void table_dump(const Setting *table, const void *target, uint64_t open, Bytes *yaml)
+void table_dump(const Setting *table, const void *target, const bool *open, Bytes *yaml)
 {
     for (const Setting *row = table; row->key; row++) {
         dump_key(table, row, yaml);
-        if (open >> (row - table) & 1) {
+        if (open[row - table]) {
             bytes_printf(yaml, "auto");
         } else {
             setting_dump(row, target, yaml);

@@ -9,9 +9,11 @@
  */
 #pragma once
 
-#include <stdint.h>
-
 #include "settings/yaml_tree.h"
+
+enum {
+    TABLE_MOST_ROWS = 256
+};
 
 typedef struct Setting Setting;
 
@@ -34,7 +36,7 @@ typedef struct {
 } SettingType;
 
 struct Setting {
-    const char *key; /* a dot makes a section; NULL ends the table, which has at most 64 rows */
+    const char *key; /* a dot makes a section; NULL ends the table */
     const SettingType *type;
     size_t offset;
     const char *fallback; /* the default, as YAML; NULL leaves the field zeroed */
@@ -44,6 +46,9 @@ struct Setting {
     bool automatic;             /* open, and at its fallback, when absent or `auto` */
     const char *const *choices; /* ends with NULL */
     int scope;                  /* for the table's owner */
+    /* Of a row that came after results were first stored: the value, as it is dumped, that gives
+     * the results from before. A stored document that lacks the key has this value. */
+    const char *before;
     const char *unit, *help;
 };
 
@@ -59,16 +64,22 @@ extern const SettingType SETTING_INTERVAL; /* double[2], the first no more than 
 extern const SettingType SETTING_AXIS;     /* int: ±1, ±2 or ±3 for x, y or z */
 extern const SettingType SETTING_DOMAIN;   /* Domain: {min, max} or `none` */
 
-/* Each of these fills a zeroed `target`, which needs table_release after a failure too. If `open`
- * is not NULL, its bit i says whether row i is automatic and was left open. */
+typedef struct {
+    bool is_stored;  /* table_dump wrote the document, perhaps before some rows were added */
+    bool is_partial; /* required rows may be absent too */
+    bool *open;      /* gets, for each row, whether it is automatic and was left open */
+} TableOptions;
+
+/* Each of these fills a zeroed `target`, which needs table_release after a failure too. `options`
+ * may be NULL. */
 
 /* From a map inside a document. `name` goes before the keys in messages, and may be "". */
 Status table_parse(const Setting *table, const YamlNode *map, const char *name, const char *folder,
-                   void *target, uint64_t *open);
+                   void *target, const TableOptions *options);
 /* From a file, then each KEY=VALUE of `overrides`. Paths start at the file's folder. With a NULL
  * path, there are only the overrides. */
 Status table_load(const Setting *table, const char *path, const char *const *overrides,
-                  size_t count, void *target, uint64_t *open);
+                  size_t count, void *target, const TableOptions *options);
 void table_release(const Setting *table, void *target);
 
 /* Appends one row's value. */
@@ -76,7 +87,7 @@ void setting_dump(const Setting *setting, const void *target, Bytes *yaml);
 /* Appends the values that a row takes, such as "0 to 1" or "id, row, none", or nothing. */
 void setting_describe_range(const Setting *setting, Bytes *text);
 /* Appends a document with a row a line, and `auto` for the rows in `open`. */
-void table_dump(const Setting *table, const void *target, uint64_t open, Bytes *yaml);
+void table_dump(const Setting *table, const void *target, const bool *open, Bytes *yaml);
 /* Appends `{key: value, ...}` on one line, for a table without sections. */
 void table_dump_flow(const Setting *table, const void *target, Bytes *yaml);
 

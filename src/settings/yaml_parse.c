@@ -308,7 +308,7 @@ static Status parse(YamlNode *root, const char *text, const char *source, bool h
         return yaml_fail(root, "larger than %d MB", YAML_TREE_MAX_BYTES >> 20);
     }
     if (!yaml_parser_initialize(&builder.parser)) {
-        return yaml_fail(root, "out of memory");
+        memory_exhausted(0);
     }
     yaml_parser_set_input_string(&builder.parser, (const unsigned char *)text, size);
     Status status = build_stream(&builder, root);

@@ -84,15 +84,14 @@ void reference_describe(const Setting *row, Bytes *text)
 
 static void write_row(const Setting *row, Bytes *page)
 {
-    static const char *const results[] = {[SCOPE_SURFACE] = "surface",
-                                          [SCOPE_WAVES] = "waves",
-                                          [SCOPE_STITCH] = "seams",
-                                          [SCOPE_NONE] = ""};
     char *values = values_of(row);
     char *fallback = default_of(row);
     bytes_printf(page, "| `%s` | %s | %s | ", row->key, fallback, values);
     reference_write_cell(page, row->help);
-    bytes_printf(page, " | %s |\n", results[row->scope]);
+    bytes_printf(page, " | %s |\n",
+                 row->scope == SCOPE_NONE     ? ""
+                 : row->scope == SCOPE_STITCH ? "seams"
+                                              : stage_table[row->scope].name);
     free(values);
     free(fallback);
 }
@@ -100,9 +99,9 @@ static void write_row(const Setting *row, Bytes *page)
 void reference_settings(Bytes *page)
 {
     bytes_printf(page, "%s", introduction);
-    for (const Setting *row = shot_settings; row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
         size_t length = strcspn(row->key, ".");
-        if (row == shot_settings || strncmp(row[-1].key, row->key, length + 1) != 0) {
+        if (row == shot_settings() || strncmp(row[-1].key, row->key, length + 1) != 0) {
             bytes_printf(page,
                          "\n## %.*s\n\n| Key | Default | Takes | Meaning | Changes |\n"
                          "|---|---|---|---|---|\n",

@@ -1,7 +1,9 @@
 #include "shot/settings.h"
 
+#include <pthread.h>
 #include <string.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "settings/obstacle_list.h"
 
@@ -77,7 +79,8 @@ static const char *const identities[] = {[IDENTITY_AUTO] = "auto",
 
 #define AT(field) offsetof(Shot, field)
 
-const Setting shot_settings[] = {
+/* The rows of the stages after the surface go between these two tables. */
+static const Setting first_rows[] = {
     {"input.particles", &SETTING_PATH, AT(input.particles), .required = true, .scope = SCOPE_NONE,
      .help = "The cache. The last run of # in the file's name is the frame number, padded or not."},
     {"input.frames", &SETTING_FRAMES, AT(input.frames), .automatic = true, .scope = SCOPE_NONE,
@@ -109,7 +112,7 @@ const Setting shot_settings[] = {
      .scope = SCOPE_SURFACE,
      .help = "Particles fill only a band under the surface, whose inner side gets no points."},
     {"input.drop_strays", &SETTING_BOOLEAN, AT(input.drop_strays), "false", .scope = SCOPE_SURFACE,
-     .help = "Leaves out particles that have no other within two cells."},
+     .help = "Leaves out particles that have no other within 1.5 cells."},
 
     {"domain", &SETTING_DOMAIN, AT(domain), "none", .automatic = true, .scope = SCOPE_SURFACE,
      .unit = "world units",
@@ -125,34 +128,10 @@ const Setting shot_settings[] = {
     {"surface.iterations", &SETTING_INTEGER, AT(surface.iterations), "4", 1, 30,
      .scope = SCOPE_SURFACE,
      .help = "Rounds of smoothing and evening out the points in each frame."},
+    {0},
+};
 
-    {"waves.speed", &SETTING_NUMBER, AT(waves.speed), "6", 0, 1000, .above_low = true,
-     .scope = SCOPE_WAVES, .unit = "cells a second", .help = "How fast waves travel."},
-    {"waves.wavelength", &SETTING_NUMBER, AT(waves.wavelength), "2.4", 0.02, 1000,
-     .scope = SCOPE_WAVES, .unit = "cells", .help = "The length of the longest waves."},
-    {"waves.octaves", &SETTING_INTEGER, AT(waves.octaves), "3", 1, 8, .scope = SCOPE_WAVES,
-     .help = "Sizes of wave, each with half the length and height of the one before."},
-    {"waves.strength", &SETTING_NUMBER, AT(waves.strength), "0.45", 0, 10, .scope = SCOPE_WAVES,
-     .unit = "cells", .help = "The full amplitude of the oscillators that seed waves."},
-    {"waves.max_height", &SETTING_NUMBER, AT(waves.max_height), "0.3", 0, 10, .scope = SCOPE_WAVES,
-     .unit = "cells", .help = "No wave is higher or deeper than this."},
-    {"waves.half_life", &SETTING_NUMBER, AT(waves.half_life), "0.7", 0, 1e6, .scope = SCOPE_WAVES,
-     .unit = "seconds",
-     .help = "The time for a wave to lose half its height; with 0 it never fades."},
-    {"waves.ramp", &SETTING_NUMBER, AT(waves.ramp), "0.25", 0, 1000, .above_low = true,
-     .scope = SCOPE_WAVES, .unit = "seconds",
-     .help = "The time for an oscillator to reach its full amplitude."},
-    {"waves.diffusion", &SETTING_NUMBER, AT(waves.diffusion), "0.3", 0, 1, .scope = SCOPE_WAVES,
-     .help = "How fast ripples as short as the points' spacing fade."},
-    {"waves.curvature", &SETTING_INTERVAL, AT(waves.curvature), "[0.001, 0.008]", 0, 10,
-     .scope = SCOPE_WAVES, .unit = "cells",
-     .help = "Seeding starts at the first curvature and is full at the second. A lone drop "
-             "measures 0.15, and a sheet's edge 0.077."},
-    {"waves.stir", &SETTING_INTERVAL, AT(waves.stir), "[0.05, 0.25]", 0, 1e6, .scope = SCOPE_WAVES,
-     .unit = "cells a second",
-     .help = "Seeding starts where places a cell apart move past each other at the first speed, "
-             "and is full at the second. With [0, 0], still water is seeded too."},
-
+static const Setting last_rows[] = {
     {"chunks.frames", &SETTING_INTEGER, AT(chunks.frames), "120", 0, 1e9, .scope = SCOPE_SURFACE,
      .unit = "frames", .help = "The length of a chunk; 0 makes the whole shot one chunk."},
     {"chunks.warmup", &SETTING_INTEGER, AT(chunks.warmup), "12", 0, 10000, .scope = SCOPE_SURFACE,
@@ -181,12 +160,42 @@ const Setting shot_settings[] = {
     {0},
 };
 
-_Static_assert(COUNT_OF(shot_settings) <= 65, "Shot.open has a bit for each row");
 _Static_assert(sizeof(Identity) == sizeof(int), "SETTING_CHOICE writes an int");
+
+static Setting all_rows[TABLE_MOST_ROWS + 1];
+
+static Setting *append_rows(Setting *end, const Setting *rows)
+{
+    for (; rows->key; rows++) {
+        INVARIANT(end < all_rows + TABLE_MOST_ROWS);
+        *end++ = *rows;
+    }
+    return end;
+}
+
+static void gather_rows(void)
+{
+    Setting *end = append_rows(all_rows, first_rows);
+    for (int stage = STAGE_SURFACE + 1; stage < stage_count(); stage++) {
+        Setting *row = end;
+        for (end = append_rows(end, stage_table[stage].method->settings); row < end; row++) {
+            row->offset += AT(stages) + (size_t)stage * sizeof(StageSettings);
+            row->scope = stage;
+        }
+    }
+    append_rows(end, last_rows);
+}
+
+const Setting *shot_settings(void)
+{
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, gather_rows);
+    return all_rows;
+}
 
 const Setting *shot_setting(const char *key)
 {
-    const Setting *row = shot_settings;
+    const Setting *row = shot_settings();
     while (strcmp(row->key, key) != 0) {
         row++;
     }
@@ -195,10 +204,19 @@ const Setting *shot_setting(const char *key)
 
 bool shot_is_open(const Shot *shot, const Setting *row)
 {
-    return shot->open >> (row - shot_settings) & 1;
+    return shot->open[row - all_rows];
+}
+
+size_t shot_open_count(const Shot *shot)
+{
+    size_t count = 0;
+    for (const Setting *row = shot_settings(); row->key; row++) {
+        count += shot_is_open(shot, row);
+    }
+    return count;
 }
 
 void shot_close(Shot *shot, const Setting *row)
 {
-    shot->open &= ~((uint64_t)1 << (row - shot_settings));
+    shot->open[row - all_rows] = false;
 }

@@ -5,11 +5,12 @@
 #include "shot/shot.h"
 
 /* Each row's `scope` is a Scope. */
-extern const Setting shot_settings[];
+const Setting *shot_settings(void);
 
 /* The row with this key, which must exist. */
 const Setting *shot_setting(const char *key);
 
 /* Whether the shot leaves a setting to be worked out from the cache. */
 bool shot_is_open(const Shot *shot, const Setting *row);
+size_t shot_open_count(const Shot *shot);
 void shot_close(Shot *shot, const Setting *row);

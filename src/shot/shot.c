@@ -19,15 +19,27 @@ static Status finish(Shot *shot, const char *name, Status status)
     }
     shot->path = memory_copy_text(name ? name : "");
     if (shot->input.identity == IDENTITY_AUTO) { /* it may have been written in quotes */
-        shot->open |= (uint64_t)1 << (shot_setting("input.identity") - shot_settings);
+        shot->open[shot_setting("input.identity") - shot_settings()] = true;
     }
     return STATUS_OK;
 }
 
-Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count)
+static Status load(Shot *shot, const char *path, const char *const *overrides, size_t count,
+                   bool is_partial)
 {
     *shot = (Shot){0};
-    return finish(shot, path, table_load(shot_settings, path, overrides, count, shot, &shot->open));
+    TableOptions options = {.is_partial = is_partial, .open = shot->open};
+    return finish(shot, path, table_load(shot_settings(), path, overrides, count, shot, &options));
+}
+
+Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count)
+{
+    return load(shot, path, overrides, count, false);
+}
+
+Status shot_load_settings(Shot *shot, const char *path, const char *const *overrides, size_t count)
+{
+    return load(shot, path, overrides, count, true);
 }
 
 Status shot_parse(Shot *shot, const char *text, const char *name)
@@ -37,7 +49,8 @@ Status shot_parse(Shot *shot, const char *text, const char *name)
     Status status = yaml_tree_parse(&root, text, name);
     if (status == STATUS_OK) {
         char *folder = realpath(".", NULL);
-        status = table_parse(shot_settings, &root, "", folder ? folder : "/", shot, &shot->open);
+        status = table_parse(shot_settings(), &root, "", folder ? folder : "/", shot,
+                             &(TableOptions){.is_stored = true, .open = shot->open});
         free(folder);
     }
     yaml_tree_free(&root);
@@ -46,7 +59,7 @@ Status shot_parse(Shot *shot, const char *text, const char *name)
 
 void shot_free(Shot *shot)
 {
-    table_release(shot_settings, shot);
+    table_release(shot_settings(), shot);
     free(shot->path);
     *shot = (Shot){0};
 }
@@ -54,7 +67,7 @@ void shot_free(Shot *shot)
 void shot_adopt(Shot *shot, const Shot *earlier)
 {
     const Setting *frames = shot_setting("input.frames");
-    for (const Setting *row = shot_settings; row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
         if (row != frames && shot_is_open(shot, row) && !shot_is_open(earlier, row)) {
             memcpy((char *)shot + row->offset, (const char *)earlier + row->offset,
                    row->type->size);
@@ -65,7 +78,7 @@ void shot_adopt(Shot *shot, const Shot *earlier)
 
 void shot_dump(const Shot *shot, Bytes *yaml)
 {
-    table_dump(shot_settings, shot, shot->open, yaml);
+    table_dump(shot_settings(), shot, shot->open, yaml);
 }
 
 static Bytes value_of(const Shot *shot, const Setting *row)
@@ -82,10 +95,12 @@ static Bytes value_of(const Shot *shot, const Setting *row)
 uint64_t shot_fingerprint(const Shot *shot, Scope scope)
 {
     uint64_t hash = 0;
-    for (const Setting *row = shot_settings; row->key; row++) {
-        if (row->scope == (int)scope) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
+        if (row->scope == scope) {
             Bytes value = value_of(shot, row);
-            hash = XXH64(value.data, value.size, XXH64(row->key, strlen(row->key), hash));
+            if (!row->before || strcmp(value.data, row->before) != 0) {
+                hash = XXH64(value.data, value.size, XXH64(row->key, strlen(row->key), hash));
+            }
             bytes_free(&value);
         }
     }
@@ -100,8 +115,8 @@ static const char *ellipsis(const Bytes *value)
 size_t shot_differences(const Shot *earlier, const Shot *later, Scope scope, Bytes *lines)
 {
     size_t count = 0;
-    for (const Setting *row = shot_settings; row->key; row++) {
-        if (row->scope != (int)scope) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
+        if (row->scope != scope) {
             continue;
         }
         Bytes before = value_of(earlier, row);

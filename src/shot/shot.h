@@ -2,10 +2,8 @@
 #pragma once
 
 #include "base/bytes.h"
-#include "cache/sequence.h"
-#include "geometry/solids.h"
+#include "stages/tables.h"
 #include "surface/settings.h"
-#include "waves/settings.h"
 
 typedef struct {
     bool given;
@@ -23,13 +21,13 @@ typedef struct {
         char *id_name, *velocity_name; /* NULL: the usual names */
         int up;                        /* ±1, ±2 or ±3 for x, y or z */
         bool hollow;
-        bool drop_strays; /* leave out particles that have no other within two cells */
+        bool drop_strays; /* leave out particles that have no other within 1.5 cells */
     } input;
     Space space; /* input.cell_size and input.origin */
     Domain domain;
     ObstacleList obstacles;
     SurfaceSettings surface;
-    WaveSettings waves;
+    StageSettings stages[MOST_STAGES]; /* by row, of those after the surface */
     struct {
         int frames; /* 0: one chunk */
         int warmup;
@@ -45,34 +43,34 @@ typedef struct {
         bool serial_publish;  /* one rank writes the store, without MPI-IO */
         double max_memory_gb; /* a rank; 0: what the machine has */
     } output;
-    uint64_t open; /* a bit for each setting that shot_resolve or shot_adopt has yet to fill in */
+    bool open[TABLE_MOST_ROWS]; /* the settings that are still to be worked out from the cache */
 } Shot;
 
 /* Parses a shot file, then each KEY=VALUE of `overrides`. Does not look at the cache. With a NULL
  * path, there are only the overrides. */
 Status shot_load(Shot *shot, const char *path, const char *const *overrides, size_t count);
-/* Parses what shot_dump wrote. `name` is for messages. */
+/* The same for a shot with no cache and no store, which need not name them. */
+Status shot_load_settings(Shot *shot, const char *path, const char *const *overrides, size_t count);
+/* Parses what shot_dump wrote, in this release or an earlier one. `name` is for messages. */
 Status shot_parse(Shot *shot, const char *text, const char *name);
 void shot_free(Shot *shot);
 
-/* Fills in what the file leaves open (frames, cell size, origin, frame rate, identity, velocity
- * scale, up axis, walls) from the cache. Adds a line to `assumed` for each. */
-Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed);
-/* Fills in the same, bar the frames, from an earlier resolved shot, with no need for the cache. */
+/* Fills in what is open, bar the frames, from an earlier resolved shot. */
 void shot_adopt(Shot *shot, const Shot *earlier);
 
 /* Writes every setting, as a shot file that loads to the same bits. */
 void shot_dump(const Shot *shot, Bytes *yaml);
 
-/* The first result that a setting changes. */
-typedef enum {
-    SCOPE_SURFACE,
-    SCOPE_WAVES,
-    SCOPE_STITCH,
+/* The first result that a setting changes: a stage's row, or one of these. */
+typedef int Scope;
+enum {
+    SCOPE_SURFACE = STAGE_SURFACE,
+    SCOPE_STITCH = MOST_STAGES,
     SCOPE_NONE, /* the frame range, the cache's path, and how the work is run and stored */
-} Scope;
+};
 
-/* A hash of the settings of one scope. */
+/* A hash of the settings of one scope. One that has its `before` value is left out, so that adding
+ * a setting changes no hash of an earlier shot. */
 uint64_t shot_fingerprint(const Shot *shot, Scope scope);
 /* Adds "key: old -> new" to `lines` for each setting of the scope that differs, and counts them. */
 size_t shot_differences(const Shot *earlier, const Shot *later, Scope scope, Bytes *lines);

@@ -24,7 +24,7 @@ static void write_setting(const Shot *shot, const Setting *row, const char *reas
     const char *dot = strchr(row->key, '.');
     const char *margin = dot ? "  # " : "# ";
     int length = (int)strcspn(row->key, ".");
-    if (row == shot_settings || strncmp(row[-1].key, row->key, (size_t)length + 1) != 0) {
+    if (row == shot_settings() || strncmp(row[-1].key, row->key, (size_t)length + 1) != 0) {
         bytes_printf(yaml, "\n%.*s%s", dot ? length : 0, row->key, dot ? ":\n" : "");
     }
     char *help = memory_format("%s%s%s%s", row->help, row->unit ? " In " : "",
@@ -51,7 +51,7 @@ void reference_starter(const Shot *shot, const char *assumed, Bytes *yaml)
     bytes_printf(yaml, "# A catspaw shot. Check it with `catspaw plan FILE`, and compute it with "
                        "`catspaw run FILE`.\n# Paths are "
                        "relative to this file.\n");
-    for (const Setting *row = shot_settings; row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
         char *reason = reason_for(assumed, row->key);
         write_setting(shot, row, reason, yaml);
         free(reason);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/id_map.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/random.h"
@@ -361,6 +362,7 @@ static float weight_at(const SeamBlend *blend, int step)
 void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids *solids,
                         SurfaceFrame *out)
 {
+    INVARIANT(!seam_blend_is_over(blend));
     blend->step++;
     Step step = {blend, own, solids, out,
                  weight_at(blend, blend->step) / weight_at(blend, blend->step - 1)};
@@ -368,4 +370,5 @@ void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids 
     separate(&step);
     RESERVE(blend->shown_rows, blend->shown_capacity, blend->points.count);
     keep_shown(&step);
+    INVARIANT(surface_frame_is_valid(out));
 }

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "geometry/neighbours.h"
 
@@ -125,6 +126,9 @@ void match_points(Matching *matching, const SurfaceFrame *earlier, const Surface
             bidder = outbid;
             matching->pairs += outbid == UNMATCHED;
         }
+    }
+    for (uint32_t i = 0; i < earlier->count; i++) {
+        INVARIANT(matching->partner[i] == UNMATCHED || owners[matching->partner[i]] == i);
     }
     free(offers);
     free(prices);

@@ -38,22 +38,23 @@ static void append_deflated(struct libdeflate_compressor *compressor, const char
     packed->size -= room - used;
 }
 
-void compression_pack(const PublishedFrame *points, int level, Bytes *packed)
+void compression_pack(const PublishedFrame *points, const ColumnList *columns, int level,
+                      Bytes *packed)
 {
     struct libdeflate_compressor *compressor = libdeflate_alloc_compressor(level);
     if (!compressor) {
-        abort();
+        memory_exhausted(0);
     }
-    struct iovec spans[FIELD_COUNT];
-    layout_spans(points, spans);
+    struct iovec spans[MOST_COLUMNS];
+    layout_spans(points, columns, spans);
     size_t rows = chunk_rows(points->count);
     char *shuffled = memory_alloc(rows, sizeof(Vec3));
-    for (int f = 0; f < FIELD_COUNT; f++) {
-        size_t width = layout_fields[f].width;
-        size_t value_size = field_value_size(&layout_fields[f]);
+    for (size_t c = 0; c < columns->count; c++) {
+        size_t width = columns->items[c]->width;
+        size_t value_size = columns->items[c]->type;
         for (size_t row = 0; row < points->count; row += rows) {
             size_t taken = points->count - row < rows ? points->count - row : rows;
-            shuffle((const char *)spans[f].iov_base + row * width * value_size, taken * width,
+            shuffle((const char *)spans[c].iov_base + row * width * value_size, taken * width,
                     rows * width, value_size, shuffled);
             append_deflated(compressor, shuffled, rows * width * value_size, packed);
         }
@@ -62,17 +63,18 @@ void compression_pack(const PublishedFrame *points, int level, Bytes *packed)
     libdeflate_free_compressor(compressor);
 }
 
-static bool write_field(hid_t group, const Field *field, size_t count, int level, const char **at)
+static bool write_column(hid_t group, const Column *column, size_t count, int level,
+                         const char **at)
 {
     size_t rows = chunk_rows(count);
     hid_t creation = h5_creation(H5P_DATASET_CREATE);
     if (count > 0) {
-        H5Pset_chunk(creation, field->width > 1 ? 2 : 1, (hsize_t[]){rows, field->width});
+        H5Pset_chunk(creation, column->width > 1 ? 2 : 1, (hsize_t[]){rows, column->width});
         H5Pset_shuffle(creation);
         H5Pset_deflate(creation, (unsigned)level);
     }
-    hid_t dataset = h5_create(group, field->name, field->is_id ? H5T_STD_U64LE : H5T_IEEE_F32LE,
-                              count, field->width, creation);
+    hid_t dataset =
+        h5_create(group, column->name, layout_type(column), count, column->width, creation);
     H5Pclose(creation);
     if (dataset < 0) {
         return false;
@@ -88,10 +90,11 @@ static bool write_field(hid_t group, const Field *field, size_t count, int level
     return H5Dclose(dataset) >= 0 && written;
 }
 
-bool compression_write(hid_t group, size_t count, int level, const char *packed)
+bool compression_write(hid_t group, const ColumnList *columns, size_t count, int level,
+                       const char **packed)
 {
-    for (int f = 0; f < FIELD_COUNT; f++) {
-        if (!write_field(group, &layout_fields[f], count, level, &packed)) {
+    for (size_t c = 0; c < columns->count; c++) {
+        if (!write_column(group, columns->items[c], count, level, packed)) {
             return false;
         }
     }

@@ -6,7 +6,10 @@
 
 #include "store/layout.h"
 
-/* Adds the frame to `packed`: each HDF5 chunk of each field, after its size. */
-void compression_pack(const PublishedFrame *points, int level, Bytes *packed);
-/* Creates a frame's datasets from that. The caller holds the HDF5 lock. */
-bool compression_write(hid_t group, size_t count, int level, const char *packed);
+/* Adds the frame to `packed`: each HDF5 chunk of each column, after its size. */
+void compression_pack(const PublishedFrame *points, const ColumnList *columns, int level,
+                      Bytes *packed);
+/* Creates a frame's datasets from that, and moves `*packed` past it. The caller holds the HDF5
+ * lock. */
+bool compression_write(hid_t group, const ColumnList *columns, size_t count, int level,
+                       const char **packed);

@@ -7,10 +7,6 @@
 
 #include "base/status.h"
 
-enum {
-    STORE_FORMAT_VERSION = 1
-};
-
 /* Takes the HDF5 lock, and keeps HDF5 from printing its own errors. */
 void h5_enter(void);
 void h5_leave(void);

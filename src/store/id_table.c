@@ -97,18 +97,17 @@ void id_table_build(IdTable *table, int chunk, const Renames *origins, const uin
     id_map_build(&table->lingering, origins->later, origins->count);
 }
 
-void id_table_apply(const IdTable *table, const uint64_t *ids, size_t count, uint64_t *published)
+void id_table_apply(const IdTable *table, uint64_t *ids, size_t count)
 {
     const IdTable own = *table;
     for (size_t i = 0; i < count; i++) {
         uint64_t id = ids[i];
         if (id >> POINT_SERIAL_BITS == own.chunk) {
             uint64_t serial = id & SERIAL_MASK;
-            published[i] = serial < own.serial_count ? own.by_serial[serial] : own.base + serial;
+            ids[i] = serial < own.serial_count ? own.by_serial[serial] : own.base + serial;
         } else {
             uint32_t row = id_map_find(&own.lingering, id);
-            published[i] =
-                dense_id(own.bases, row == ID_MAP_ABSENT ? id : own.origins->earlier[row]);
+            ids[i] = dense_id(own.bases, row == ID_MAP_ABSENT ? id : own.origins->earlier[row]);
         }
     }
 }

@@ -31,5 +31,5 @@ typedef struct {
 /* `origins` reaches from the chunk's seam back to the start, and `bases` holds, for each chunk, the
  * serials used by those before it. Both must outlive the table. */
 void id_table_build(IdTable *table, int chunk, const Renames *origins, const uint64_t *bases);
-void id_table_apply(const IdTable *table, const uint64_t *ids, size_t count, uint64_t *published);
+void id_table_apply(const IdTable *table, uint64_t *ids, size_t count);
 void id_table_free(IdTable *table);

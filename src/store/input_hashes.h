@@ -1,7 +1,8 @@
-/* Marks that tell whether the input files of a frame, particles and obstacle meshes, have changed.
+/* Hashes that tell whether the input files of a frame, particles and obstacle meshes, have changed.
  */
 #pragma once
 
+#include "cache/sequence.h"
 #include "shot/shot.h"
 
 /* All zero for a frame that was not read. */

@@ -1,36 +1,32 @@
-/* The datasets of one frame of the published store. */
+/* Where the published store keeps each set of points (docs/store.md). */
 #pragma once
 
+#include <hdf5.h>
 #include <sys/uio.h>
 
-#include "store/id_table.h"
-#include "store/published.h"
-
-typedef struct {
-    const char *name;
-    unsigned width; /* values a point */
-    bool is_id;     /* uint64; the others are float32 */
-} Field;
+#include "stages/published_frame.h"
+#include "store/input_hashes.h"
 
 enum {
-    FIELD_COUNT = 6,
-    PUBLISHED_POINT_BYTES = 3 * sizeof(Vec3) + 2 * sizeof(float) + sizeof(uint64_t)
+    STORE_FORMAT_VERSION = 1
 };
 
-/* In the order of the checksum. */
-extern const Field layout_fields[FIELD_COUNT];
+typedef struct {
+    char text[STAGE_NAME_BYTES + COLUMN_NAME_BYTES + 16];
+} LayoutName;
 
-static inline size_t field_value_size(const Field *field)
-{
-    return field->is_id ? sizeof(uint64_t) : sizeof(float);
-}
+/* The path of a column of a stage's points. */
+LayoutName layout_dataset(int owner, int frame, const Column *column);
+/* What the root calls those points' "counts", "checksums" or "columns". */
+LayoutName layout_root_name(int owner, const char *what);
 
-/* Sets the count. The contents are lost. */
-void layout_resize(PublishedFrame *points, size_t count);
-/* Points a span at each field's values. */
-void layout_spans(const PublishedFrame *points, struct iovec spans[FIELD_COUNT]);
-uint64_t layout_checksum(const PublishedFrame *points);
+hid_t layout_type(const Column *column);
 
-/* Fills in `points`, which has the surface's count, and its wave heights in cells. */
-void layout_convert(const SurfaceFrame *surface, const Space *space, const IdTable *ids,
-                    PublishedFrame *points);
+/* Points a span at each column's values. */
+void layout_spans(const PublishedFrame *points, const ColumnList *columns,
+                  struct iovec spans[MOST_COLUMNS]);
+uint64_t layout_checksum(const PublishedFrame *points, const ColumnList *columns);
+/* `ranges` has each chunk's first and last frame, and `counts` every frame's for each set in turn.
+ */
+uint64_t layout_tables_checksum(const int32_t *ranges, size_t chunks, const uint64_t *counts,
+                                size_t sets, const InputHash *inputs, size_t frames);

@@ -7,27 +7,42 @@
 
 #include <stdbool.h>
 #include <stdint.h>
+#include <string.h>
 #include <sys/uio.h>
 
-#include "base/bytes.h"
+#include "stages/stage.h"
 
 /* The numbers are stored. */
 typedef enum {
-    BLOCK_SURFACE = 0,   /* a frame: ids, then the columns of a SurfaceFrame */
-    BLOCK_HEIGHT = 1,    /* a frame's wave heights */
-    BLOCK_END_WAVES = 2, /* the columns of a WaveState */
+    BLOCK_FRAME = 0,     /* a stage's stored columns at one frame */
+    BLOCK_END_STATE = 2, /* its carried columns at the part's last frame */
     BLOCK_RENAMES = 3,   /* later ids, then earlier ids */
-    BLOCK_INPUTS = 4,    /* InputMarks */
+    BLOCK_INPUTS = 4,    /* InputHashes, from the header's `start` on */
     BLOCK_RUN_STATE = 5, /* what chunk_run_save wrote */
-    BLOCK_DRAFT = 6,     /* what part_writer_save wrote */
+    BLOCK_DRAFT = 6,     /* what part_writer_save wrote for a stage's part */
     BLOCK_KIND_COUNT
 } BlockKind;
 
+/* A row of the index. The kind, the stage and the frame name the block. */
 typedef struct {
     int64_t kind, frame;
     uint64_t count; /* items, as the kind has them */
     uint64_t offset, size, checksum;
+    uint64_t head_size; /* a block of columns starts with a list of them (store/part_format.h) */
+    int64_t version;    /* of the stage's method that made it */
+    char stage[STAGE_NAME_BYTES]; /* empty if it belongs to none */
 } Block;
+
+/* A block's name, with the stage's present version. `stage` may be NULL. */
+static inline Block block_named(BlockKind kind, const Stage *stage, int frame)
+{
+    Block block = {.kind = kind, .frame = frame};
+    if (stage) {
+        block.version = stage->version;
+        memcpy(block.stage, stage->name, strnlen(stage->name, sizeof block.stage - 1));
+    }
+    return block;
+}
 
 typedef struct {
     uint64_t key;    /* a hash of all that the part was made from, but for input files */
@@ -40,7 +55,7 @@ typedef struct {
 } PartHeader;
 
 enum {
-    PART_MAX_SPANS = 12
+    PART_MAX_SPANS = MOST_ARRAYS + 2 /* with the head and the ids */
 };
 
 typedef struct PartWriter PartWriter;
@@ -49,10 +64,10 @@ typedef struct PartWriter PartWriter;
 PartWriter *part_writer_new(const char *path);
 /* Removes what was not committed, unless it was saved. Takes NULL. */
 void part_writer_free(PartWriter *writer);
-Status part_writer_add(PartWriter *writer, BlockKind kind, int frame, uint64_t count,
-                       const struct iovec *spans, int span_count);
-Status part_writer_add_bytes(PartWriter *writer, BlockKind kind, int frame, const Bytes *bytes);
-/* Sets the header's identity, and gives the file its name once it is safely on disk. */
+/* `block` has its name, its count and its head's size. */
+Status part_writer_add(PartWriter *writer, Block block, const struct iovec *spans, int span_count);
+Status part_writer_add_bytes(PartWriter *writer, Block name, const void *data, size_t size);
+/* Sets the header's digest, and gives the file its name once it is safely on disk. */
 Status part_writer_commit(PartWriter *writer, PartHeader *header);
 
 /* Makes the blocks so far last, where they lie, and describes them in `record`. The record begins
@@ -69,13 +84,15 @@ Status part_open(Part **part, const char *path);
 /* Takes NULL. */
 void part_close(Part *part);
 const PartHeader *part_header(const Part *part);
+const Block *part_blocks(const Part *part, size_t *count);
 /* NULL if there is none. */
-const Block *part_find(const Part *part, BlockKind kind, int frame);
+const Block *part_find(const Part *part, Block name);
 /* The same, where a missing block is an error. */
-Status part_require(const Part *part, BlockKind kind, int frame, size_t item_size,
-                    const Block **block);
+Status part_require(const Part *part, Block name, const Block **block);
 /* Reads and checks a block, into spans of the sizes that it was written from. */
 Status part_read(const Part *part, const Block *block, const struct iovec *spans, int span_count);
-Status part_read_bytes(const Part *part, BlockKind kind, int frame, Bytes *bytes);
+Status part_read_bytes(const Part *part, Block name, Bytes *bytes);
+/* Reads a checkpoint's record of a stage's draft, as part_writer_restore takes it. */
+Status part_read_draft(const Part *part, const Stage *stage, Bytes *record);
 /* Checks every byte of the file. */
 Status part_check(const Part *part);

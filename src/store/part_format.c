@@ -2,36 +2,67 @@
 
 #include "base/disk.h"
 #include "store/checksum.h"
-#include "surface/frame.h"
-#include "waves/state.h"
+#include "store/part_version_1.h"
 
-_Static_assert(SURFACE_COLUMNS == 11 && WAVE_COLUMNS == 3,
-               "parts hold these columns: raise STORE_FORMAT_VERSION with any change");
-
-int block_spans(const Block *block, char *data, struct iovec spans[PART_MAX_SPANS])
+bool block_head_parse(const Block *block, const void *bytes, BlockHead *head)
 {
-    /* A surface's first span holds ids, which are twice as wide as its other columns. */
-    bool is_surface = block->kind == BLOCK_SURFACE;
-    int count = is_surface                       ? 1 + SURFACE_COLUMNS
-                : block->kind == BLOCK_END_WAVES ? WAVE_COLUMNS
-                : block->kind == BLOCK_RENAMES   ? 2
-                                                 : 1;
-    size_t unit = block->size / (size_t)(count + is_surface);
-    for (int i = 0; i < count; i++) {
-        spans[i] = (struct iovec){data, is_surface && i == 0 ? 2 * unit : unit};
-        data += spans[i].iov_len;
+    if (block->head_size > sizeof head->items || block->head_size % sizeof(StoredColumn) != 0) {
+        return false;
+    }
+    if (block->head_size == 0) {
+        version_1_head(block, head);
+    } else {
+        head->count = block->head_size / sizeof(StoredColumn);
+        memcpy(head->items, bytes, block->head_size);
+    }
+    uint64_t spans = 1, point_bytes = 0;
+    for (const StoredColumn *column = head->items; column < head->items + head->count; column++) {
+        if (column->value_size > sizeof(uint64_t)) {
+            return false;
+        }
+        spans += column->width;
+        point_bytes += (uint64_t)column->value_size * column->width;
+    }
+    return spans <= PART_MAX_SPANS && block->size == block->head_size + block->count * point_bytes;
+}
+
+static int column_spans(const Block *block, char *data, struct iovec *spans)
+{
+    BlockHead head;
+    if (block->head_size > block->size || !block_head_parse(block, data, &head)) {
+        return 0;
+    }
+    int count = 0;
+    if (block->head_size > 0) {
+        spans[count++] = (struct iovec){data, block->head_size};
+        data += block->head_size;
+    }
+    for (const StoredColumn *column = head.items; column < head.items + head.count; column++) {
+        for (uint32_t k = 0; k < column->width; k++) {
+            spans[count] = (struct iovec){data, block->count * column->value_size};
+            data += spans[count++].iov_len;
+        }
     }
     return count;
 }
 
-bool block_load(int fd, const Block *block, Bytes *data)
+int block_load(int fd, const Block *block, Bytes *data, struct iovec spans[PART_MAX_SPANS])
 {
     data->size = 0;
     bytes_extend(data, block->size);
-    struct iovec spans[PART_MAX_SPANS];
-    int count = block_spans(block, data->data, spans);
-    return disk_read(fd, &(struct iovec){data->data, data->size}, 1, block->offset) &&
-           checksum_of_spans(spans, count) == block->checksum;
+    if (!disk_read(fd, &(struct iovec){data->data, data->size}, 1, block->offset)) {
+        return 0;
+    }
+    int count = 0;
+    if (block->kind == BLOCK_FRAME || block->kind == BLOCK_END_STATE) {
+        count = column_spans(block, data->data, spans);
+    } else if (block->kind == BLOCK_RENAMES) {
+        spans[count++] = (struct iovec){data->data, data->size / 2};
+        spans[count++] = (struct iovec){data->data + data->size / 2, data->size / 2};
+    } else {
+        spans[count++] = (struct iovec){data->data, data->size};
+    }
+    return checksum_of_spans(spans, count) == block->checksum ? count : 0;
 }
 
 static bool add_range(int fd, uint64_t begin, uint64_t end, uint64_t *checksum)

@@ -6,8 +6,8 @@
 #define PART_MAGIC "catspaw part\n\0\0"
 
 enum {
-    SEAL_BYTES = 512,
-    BLOCK_FIELDS = sizeof(Block) / sizeof(uint64_t)
+    PART_FORMAT_VERSION = 2, /* store/part_version_1.h reads the one before */
+    SEAL_BYTES = 512
 };
 
 /* The file's HDF5 user block. */
@@ -23,10 +23,27 @@ typedef struct {
 
 _Static_assert(sizeof(Seal) == SEAL_BYTES, "the seal fills the user block");
 
-/* Points `spans` at the pieces of a block that is held in one run of memory, and counts them. */
-int block_spans(const Block *block, char *data, struct iovec spans[PART_MAX_SPANS]);
-/* Reads a block into `data`, and checks it. */
-bool block_load(int fd, const Block *block, Bytes *data);
+/* A block of columns starts with one of these for each. Then come their values, a component at a
+ * time. */
+typedef struct {
+    char name[COLUMN_NAME_BYTES];
+    uint32_t value_size, width;
+} StoredColumn;
+
+typedef struct {
+    size_t count;
+    StoredColumn items[PART_MAX_SPANS];
+} BlockHead;
+
+/* Finds what a block of columns holds, from its first `head_size` bytes. False if that does not
+ * fit the block. */
+bool block_head_parse(const Block *block, const void *bytes, BlockHead *head);
+/* The same for a block of a part, whose head is checked only when the block is read. */
+Status part_read_head(const Part *part, const Block *block, BlockHead *head);
+
+/* Reads a block into `data`, and checks it. Points `spans` at the pieces that it was written from,
+ * and counts them, or gives 0 on failure. */
+int block_load(int fd, const Block *block, Bytes *data, struct iovec spans[PART_MAX_SPANS]);
 /* Works out a Seal's rest_checksum. The blocks are in the file's order. */
 bool part_rest_checksum(int fd, const Block *blocks, size_t count, uint64_t file_size,
                         uint64_t *checksum);

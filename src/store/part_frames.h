@@ -1,20 +1,21 @@
-/* The pipeline's frames, waves and renames as blocks of a part. */
+/* The stages' columns, and a seam's renames, as blocks of a part. */
 #pragma once
 
-#include "pipeline/chunk.h"
+#include "stages/stage_frame.h"
 #include "stitch/renames.h"
 #include "store/part.h"
 
-enum {
-    PART_SURFACE_BYTES = sizeof(uint64_t) + SURFACE_COLUMNS * sizeof(float) /* a point */
-};
-
-Status part_put_surface(PartWriter *writer, int frame, const SurfaceFrame *surface);
-Status part_put_height(PartWriter *writer, int frame, size_t count, const float *height);
-Status part_put_end_waves(PartWriter *writer, const WaveState *waves);
+/* A stage's stored columns at a frame, and its carried ones at the part's end. */
+Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame *columns);
+Status part_put_end_state(PartWriter *writer, int stage, const StageFrame *state);
 Status part_put_renames(PartWriter *writer, const Renames *renames);
 
+/* A frame's block, whose count is that of its points, or NULL. */
+const Block *part_find_frame(const Part *part, int stage, int frame);
+
+/* These take the columns that are there, by name. One that an earlier catspaw did not write is
+ * zero, and one that this catspaw does not know is passed over. */
+Status part_get_frame(const Part *part, int stage, int frame, StageFrame *columns);
 Status part_get_surface(const Part *part, int frame, SurfaceFrame *surface);
-Status part_get_height(const Part *part, int frame, size_t count, float *height);
-Status part_get_end_waves(const Part *part, WaveState *waves);
+Status part_get_end_state(const Part *part, int stage, StageFrame *state);
 Status part_get_renames(const Part *part, Renames *renames);

@@ -6,10 +6,10 @@
 #include <unistd.h>
 
 #include "base/disk.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "store/checksum.h"
-#include "store/h5.h"
-#include "store/part_format.h"
+#include "store/part_version_1.h"
 
 struct Part {
     char *path;
@@ -17,7 +17,7 @@ struct Part {
     Seal seal;
     PartHeader header;
     Block *blocks; /* in the file's order */
-    Block *sorted; /* by kind, then frame */
+    Block *sorted; /* by name */
 };
 
 static Status damaged(const Part *part, const char *what)
@@ -35,47 +35,67 @@ static Status read_seal(Part *part)
         seal->checksum != checksum_add(0, seal, offsetof(Seal, checksum))) {
         return damaged(part, "its seal is broken");
     }
-    if (seal->format_version != STORE_FORMAT_VERSION) {
-        return status_fail("%s has format version %llu, and this catspaw reads version %d",
+    if (seal->format_version < 1 || seal->format_version > PART_FORMAT_VERSION) {
+        return status_fail("%s has format version %llu, and this catspaw reads up to %d",
                            part->path, (unsigned long long)seal->format_version,
-                           STORE_FORMAT_VERSION);
+                           PART_FORMAT_VERSION);
     }
     if (seal->file_size != (uint64_t)about.st_size ||
-        seal->block_count > seal->file_size / sizeof(Block)) {
+        seal->block_count > seal->file_size / sizeof(BlockVersion1)) {
         return damaged(part, "its length is wrong");
     }
     return STATUS_OK;
 }
 
-static int by_kind_and_frame(const void *a, const void *b)
+static int by_name(const void *a, const void *b)
 {
     const Block *first = a;
     const Block *second = b;
+    if (first->frame != second->frame) {
+        return first->frame < second->frame ? -1 : 1;
+    }
     if (first->kind != second->kind) {
         return first->kind < second->kind ? -1 : 1;
     }
-    return (first->frame > second->frame) - (first->frame < second->frame);
+    return memcmp(first->stage, second->stage, sizeof first->stage);
+}
+
+static size_t row_size(const Part *part)
+{
+    return part->seal.format_version == 1 ? sizeof(BlockVersion1) : sizeof(Block);
+}
+
+static void take_rows(const Part *part, const void *rows, size_t count, Block *blocks)
+{
+    if (part->seal.format_version == 1) {
+        version_1_upgrade_blocks(rows, count, blocks);
+    } else {
+        memcpy(blocks, rows, count * sizeof(Block));
+    }
 }
 
 static Status read_contents(Part *part)
 {
     size_t count = part->seal.block_count;
     part->blocks = memory_alloc(count, sizeof(Block));
+    part->sorted = memory_alloc(count, sizeof(Block)); /* it first holds the rows as stored */
     const struct iovec contents[] = {{&part->header, sizeof part->header},
-                                     {part->blocks, count * sizeof(Block)}};
+                                     {part->sorted, count * row_size(part)}};
     struct iovec pending[] = {contents[0], contents[1]};
     bool sound = disk_read(part->fd, &pending[0], 1, part->seal.header_offset) &&
                  disk_read(part->fd, &pending[1], 1, part->seal.index_offset) &&
                  checksum_of_spans(contents, 2) == part->seal.contents_checksum;
+    take_rows(part, part->sorted, sound ? count : 0, part->blocks);
     for (size_t i = 0; sound && i < count; i++) {
         const Block *block = &part->blocks[i];
-        sound = block->size <= part->seal.file_size && block->count <= block->size;
+        sound = block->size <= part->seal.file_size && block->count <= block->size &&
+                block->stage[sizeof block->stage - 1] == '\0';
     }
     if (!sound) {
         return damaged(part, "its index fails its checksum");
     }
-    part->sorted = memcpy(memory_alloc(count, sizeof(Block)), part->blocks, count * sizeof(Block));
-    qsort(part->sorted, count, sizeof(Block), by_kind_and_frame);
+    memcpy(part->sorted, part->blocks, count * sizeof(Block));
+    qsort(part->sorted, count, sizeof(Block), by_name);
     return STATUS_OK;
 }
 
@@ -113,18 +133,23 @@ const PartHeader *part_header(const Part *part)
     return &part->header;
 }
 
-const Block *part_find(const Part *part, BlockKind kind, int frame)
+const Block *part_blocks(const Part *part, size_t *count)
 {
-    Block wanted = {.kind = kind, .frame = frame};
-    return bsearch(&wanted, part->sorted, part->seal.block_count, sizeof(Block), by_kind_and_frame);
+    *count = part->seal.block_count;
+    return part->blocks;
 }
 
-Status part_require(const Part *part, BlockKind kind, int frame, size_t item_size,
-                    const Block **block)
+const Block *part_find(const Part *part, Block name)
 {
-    *block = part_find(part, kind, frame);
-    if (!*block || (*block)->size != (*block)->count * item_size) {
-        return status_fail("%s lacks block %d of frame %d", part->path, kind, frame);
+    return bsearch(&name, part->sorted, part->seal.block_count, sizeof(Block), by_name);
+}
+
+Status part_require(const Part *part, Block name, const Block **block)
+{
+    *block = part_find(part, name);
+    if (!*block) {
+        return status_fail("%s lacks %s block %d of frame %d", part->path,
+                           *name.stage ? name.stage : "its", (int)name.kind, (int)name.frame);
     }
     return STATUS_OK;
 }
@@ -134,7 +159,7 @@ static Status block_failure(const Part *part, const Block *block)
     if (errno != 0) {
         return status_fail("cannot read %s: %s", part->path, strerror(errno));
     }
-    if (block->kind != BLOCK_SURFACE && block->kind != BLOCK_HEIGHT) {
+    if (block->kind != BLOCK_FRAME) {
         return damaged(part, "a block fails its checksum");
     }
     return status_fail("%s is damaged (frame %d fails its checksum)", part->path,
@@ -143,6 +168,7 @@ static Status block_failure(const Part *part, const Block *block)
 
 Status part_read(const Part *part, const Block *block, const struct iovec *spans, int span_count)
 {
+    INVARIANT(span_count <= PART_MAX_SPANS);
     struct iovec pending[PART_MAX_SPANS];
     memcpy(pending, spans, (size_t)span_count * sizeof *spans);
     errno = 0;
@@ -153,12 +179,46 @@ Status part_read(const Part *part, const Block *block, const struct iovec *spans
     return STATUS_OK;
 }
 
-Status part_read_bytes(const Part *part, BlockKind kind, int frame, Bytes *bytes)
+Status part_read_head(const Part *part, const Block *block, BlockHead *head)
+{
+    StoredColumn bytes[PART_MAX_SPANS];
+    errno = 0;
+    bool sound = block->head_size <= sizeof bytes &&
+                 disk_read(part->fd, &(struct iovec){bytes, block->head_size}, 1, block->offset) &&
+                 block_head_parse(block, bytes, head);
+    return sound ? STATUS_OK : block_failure(part, block);
+}
+
+static Status load(const Part *part, const Block *block, Bytes *bytes)
+{
+    struct iovec spans[PART_MAX_SPANS];
+    errno = 0;
+    return block_load(part->fd, block, bytes, spans) > 0 ? STATUS_OK : block_failure(part, block);
+}
+
+Status part_read_bytes(const Part *part, Block name, Bytes *bytes)
 {
     const Block *block = NULL;
-    TRY(part_require(part, kind, frame, 1, &block));
-    errno = 0;
-    return block_load(part->fd, block, bytes) ? STATUS_OK : block_failure(part, block);
+    TRY(part_require(part, name, &block));
+    return load(part, block, bytes);
+}
+
+Status part_read_draft(const Part *part, const Stage *stage, Bytes *record)
+{
+    Bytes stored = {0};
+    Status status = part_read_bytes(part, block_named(BLOCK_DRAFT, stage, 0), &stored);
+    if (status == STATUS_OK) {
+        size_t name_size = strlen(stored.data) + 1;
+        size_t count = name_size < stored.size ? (stored.size - name_size) / row_size(part) : 0;
+        Block *blocks = memory_alloc(count, sizeof *blocks);
+        take_rows(part, stored.data + name_size, count, blocks);
+        record->size = 0;
+        bytes_append(record, stored.data, name_size);
+        bytes_append(record, blocks, count * sizeof *blocks);
+        free(blocks);
+    }
+    bytes_free(&stored);
+    return status;
 }
 
 Status part_check(const Part *part)
@@ -167,10 +227,7 @@ Status part_check(const Part *part)
     Bytes data = {0};
     Status status = STATUS_OK;
     for (size_t i = 0; i < count && status == STATUS_OK; i++) {
-        errno = 0;
-        if (!block_load(part->fd, &part->blocks[i], &data)) {
-            status = block_failure(part, &part->blocks[i]);
-        }
+        status = load(part, &part->blocks[i], &data);
     }
     bytes_free(&data);
     TRY(status);

@@ -8,6 +8,7 @@
 
 #include "base/disk.h"
 #include "base/draft.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "store/checksum.h"
 #include "store/h5.h"
@@ -94,10 +95,12 @@ static Status write_failure(const PartWriter *writer)
 
 static Status reserve_block(PartWriter *writer, Block *block)
 {
-    static const char *const names[BLOCK_KIND_COUNT] = {
-        "surface", "height", "end_waves", "renames", "inputs", "run_state", "draft"};
-    char name[48];
-    snprintf(name, sizeof name, "%s_%06d", names[block->kind], (int)block->frame);
+    static const char *const kinds[BLOCK_KIND_COUNT] = {
+        [BLOCK_FRAME] = "frame",   [BLOCK_END_STATE] = "end_state", [BLOCK_RENAMES] = "renames",
+        [BLOCK_INPUTS] = "inputs", [BLOCK_RUN_STATE] = "run_state", [BLOCK_DRAFT] = "draft"};
+    char name[64];
+    snprintf(name, sizeof name, "%s%s%s_%06d", block->stage, *block->stage ? "_" : "",
+             kinds[block->kind], (int)block->frame);
     h5_enter();
     bool reserved = h5_reserve(writer->file, name, H5T_STD_U8LE, block->size, 1, writer->reserving,
                                &block->offset);
@@ -106,11 +109,11 @@ static Status reserve_block(PartWriter *writer, Block *block)
     return status;
 }
 
-Status part_writer_add(PartWriter *writer, BlockKind kind, int frame, uint64_t count,
-                       const struct iovec *spans, int span_count)
+Status part_writer_add(PartWriter *writer, Block block, const struct iovec *spans, int span_count)
 {
+    INVARIANT(span_count > 0 && span_count <= PART_MAX_SPANS);
     TRY(open_file(writer));
-    Block block = {.kind = kind, .frame = frame, .count = count};
+    block.size = 0;
     block.checksum = checksum_of_spans(spans, span_count);
     struct iovec pending[PART_MAX_SPANS];
     for (int i = 0; i < span_count; i++) {
@@ -131,10 +134,10 @@ Status part_writer_add(PartWriter *writer, BlockKind kind, int frame, uint64_t c
     return STATUS_OK;
 }
 
-Status part_writer_add_bytes(PartWriter *writer, BlockKind kind, int frame, const Bytes *bytes)
+Status part_writer_add_bytes(PartWriter *writer, Block name, const void *data, size_t size)
 {
-    return part_writer_add(writer, kind, frame, bytes->size,
-                           &(struct iovec){bytes->data, bytes->size}, 1);
+    name.count = size;
+    return part_writer_add(writer, name, &(struct iovec){(void *)data, size}, 1);
 }
 
 static hid_t header_type(void)
@@ -165,8 +168,8 @@ static Status reserve_contents(PartWriter *writer, Seal *seal)
     hid_t type = header_type();
     bool reserved =
         h5_reserve(writer->file, "header", type, 1, 1, writer->reserving, &seal->header_offset) &&
-        h5_reserve(writer->file, "index", H5T_STD_I64LE, writer->count, BLOCK_FIELDS,
-                   writer->reserving, &seal->index_offset) &&
+        h5_reserve(writer->file, "index", H5T_STD_I64LE, writer->count,
+                   sizeof(Block) / sizeof(int64_t), writer->reserving, &seal->index_offset) &&
         h5_set_text(writer->file, "program_version", CATSPAW_VERSION);
     Status status = reserved ? STATUS_OK : h5_write_failure(writer->path);
     H5Tclose(type);
@@ -221,7 +224,7 @@ Status part_writer_commit(PartWriter *writer, PartHeader *header)
     }
     header->digest = digest_of(writer, header);
     Seal seal = {
-        .magic = PART_MAGIC, .format_version = STORE_FORMAT_VERSION, .block_count = writer->count};
+        .magic = PART_MAGIC, .format_version = PART_FORMAT_VERSION, .block_count = writer->count};
     TRY(reserve_contents(writer, &seal));
     TRY(close_file(writer));
     if (!write_seal(writer, header, &seal)) {
@@ -245,14 +248,14 @@ Status part_writer_save(PartWriter *writer, Bytes *record)
 static Status copy_block(PartWriter *writer, int fd, const Block *block, Bytes *data)
 {
     struct stat about;
-    if (fstat(fd, &about) != 0 || block->size > (uint64_t)about.st_size || block->kind < 0 ||
-        block->kind >= BLOCK_KIND_COUNT || !block_load(fd, block, data)) {
+    struct iovec spans[PART_MAX_SPANS];
+    bool is_there = fstat(fd, &about) == 0 && block->size <= (uint64_t)about.st_size &&
+                    block->kind == BLOCK_FRAME;
+    int count = is_there ? block_load(fd, block, data, spans) : 0;
+    if (count == 0) {
         return status_fail("the frames that it had saved are missing or damaged");
     }
-    struct iovec spans[PART_MAX_SPANS];
-    int count = block_spans(block, data->data, spans);
-    return part_writer_add(writer, (BlockKind)block->kind, (int)block->frame, block->count, spans,
-                           count);
+    return part_writer_add(writer, *block, spans, count);
 }
 
 Status part_writer_restore(PartWriter *writer, const Bytes *record)

@@ -10,20 +10,12 @@
 
 #include "base/disk.h"
 #include "base/draft.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "store/xdmf.h"
 
 #define PLAN_NAME "plan.yaml"
-
-static const struct {
-    const char *stem, *ending;
-} names[PART_KIND_COUNT] = {
-    [PART_SURFACE] = {"chunk-", ".surface.h5"},
-    [PART_WAVES] = {"chunk-", ".waves.h5"},
-    [PART_SEAM] = {"seam-", ".h5"},
-    [PART_CHECKPOINT] = {"chunk-", ".checkpoint.h5"},
-    [PART_FAILURE] = {"chunk-", ".failed.txt"},
-};
+#define CHUNK_STEM "chunk-"
 
 char *parts_folder(const char *store)
 {
@@ -35,21 +27,44 @@ char *parts_plan_path(const char *store)
     return memory_format("%s.parts/" PLAN_NAME, store);
 }
 
+/* What comes before a part's number, and after it. A row that no stage has gets no stem. */
+typedef struct {
+    const char *stem;
+    char ending[STAGE_NAME_BYTES + sizeof "..h5"];
+} PartName;
+
+static PartName name_of(PartKind kind)
+{
+    static const PartName others[PART_KIND_COUNT] = {
+        [PART_SEAM] = {"seam-", ".h5"},
+        [PART_CHECKPOINT] = {CHUNK_STEM, ".checkpoint.h5"},
+        [PART_FAILURE] = {CHUNK_STEM, ".failed.txt"}};
+    PartName name = others[kind];
+    if (kind < stage_count()) {
+        name.stem = CHUNK_STEM;
+        snprintf(name.ending, sizeof name.ending, ".%s.h5", stage_table[kind].name);
+    }
+    return name;
+}
+
 char *parts_path(const char *store, PartKind kind, int index)
 {
-    return memory_format("%s.parts/%s%05d%s", store, names[kind].stem, index, names[kind].ending);
+    PartName name = name_of(kind);
+    INVARIANT(name.stem);
+    return memory_format("%s.parts/%s%05d%s", store, name.stem, index, name.ending);
 }
 
 /* If a file's name begins with that of a part of this kind, gives what follows. */
-static const char *after_name(const char *name, PartKind kind)
+static const char *after_name(const char *file, PartKind kind)
 {
-    size_t stem = strlen(names[kind].stem);
-    if (strncmp(name, names[kind].stem, stem) != 0) {
+    PartName name = name_of(kind);
+    if (!name.stem || strncmp(file, name.stem, strlen(name.stem)) != 0) {
         return NULL;
     }
-    const char *ending = name + stem + strspn(name + stem, "0123456789");
-    size_t length = strlen(names[kind].ending);
-    return strncmp(ending, names[kind].ending, length) == 0 ? ending + length : NULL;
+    const char *ending = file + strlen(name.stem);
+    ending += strspn(ending, "0123456789");
+    size_t length = strlen(name.ending);
+    return strncmp(ending, name.ending, length) == 0 ? ending + length : NULL;
 }
 
 bool parts_exists(const char *store, PartKind kind, int index)
@@ -76,8 +91,9 @@ Status parts_open_keyed(Part **part, const char *store, PartKind kind, int index
     }
     part_close(*part);
     *part = NULL;
-    return status_fail("%s%05d%s was made for other frames or settings", names[kind].stem, index,
-                       names[kind].ending);
+    PartName name = name_of(kind);
+    return status_fail("%s%05d%s was made for other frames or settings", name.stem, index,
+                       name.ending);
 }
 
 PartWriter *parts_create(const char *store, PartKind kind, int index)
@@ -132,20 +148,23 @@ void parts_record_failure(const char *store, int index, const char *cause)
     outcome_raise(&before);
 }
 
-/* A checkpoint has a BLOCK_DRAFT for each kind of part, with the kind in place of a frame. */
 static bool checkpoint_needs(const char *draft)
 {
     const char *name = disk_name_of(draft);
-    PartKind kind = after_name(name, PART_SURFACE) ? PART_SURFACE : PART_WAVES;
-    if (!after_name(name, kind)) {
+    int stage = 0;
+    while (stage < stage_count() && !after_name(name, stage)) {
+        stage++;
+    }
+    if (stage == stage_count()) {
         return false;
     }
-    int length = (int)(strchr(name, '.') - draft);
-    char *path = memory_format("%.*s%s", length, draft, names[PART_CHECKPOINT].ending);
+    PartName checkpoint_name = name_of(PART_CHECKPOINT);
+    char *path =
+        memory_format("%.*s%s", (int)(strchr(name, '.') - draft), draft, checkpoint_name.ending);
     Part *checkpoint = NULL;
     Bytes record = {0};
     bool needed = part_open(&checkpoint, path) == STATUS_OK &&
-                  part_read_bytes(checkpoint, BLOCK_DRAFT, (int)kind, &record) == STATUS_OK &&
+                  part_read_draft(checkpoint, &stage_table[stage], &record) == STATUS_OK &&
                   strcmp(record.data, name) == 0;
     bytes_free(&record);
     part_close(checkpoint);
@@ -165,18 +184,21 @@ static void sweep_drafts_of(const char *path)
 void parts_sweep(const char *store)
 {
     char *folder = parts_folder(store);
-    char *xdmf = xdmf_path(store);
     draft_sweep(folder, "", checkpoint_needs);
     sweep_drafts_of(store);
-    sweep_drafts_of(xdmf);
-    free(xdmf);
+    PointSets sets = point_sets_of(~0U);
+    for (size_t set = 0; set < sets.count; set++) {
+        char *xdmf = xdmf_path(store, sets.items[set].stage);
+        sweep_drafts_of(xdmf);
+        free(xdmf);
+    }
     free(folder);
 }
 
 void parts_sweep_chunk(const char *store, int index)
 {
     char *folder = parts_folder(store);
-    char *prefix = memory_format("%s%05d.", names[PART_SURFACE].stem, index);
+    char *prefix = memory_format(CHUNK_STEM "%05d.", index);
     draft_sweep(folder, prefix, checkpoint_needs);
     free(prefix);
     free(folder);
@@ -186,8 +208,8 @@ static bool is_ours(const char *name, bool drafts_too)
 {
     const char *rest =
         strncmp(name, PLAN_NAME, strlen(PLAN_NAME)) == 0 ? name + strlen(PLAN_NAME) : NULL;
-    for (int kind = 0; kind < PART_KIND_COUNT && !rest; kind++) {
-        rest = after_name(name, (PartKind)kind);
+    for (PartKind kind = 0; kind < PART_KIND_COUNT && !rest; kind++) {
+        rest = after_name(name, kind);
     }
     return rest && (*rest == '\0' || (drafts_too && strcmp(strrchr(name, '.'), ".tmp") == 0));
 }

@@ -4,14 +4,14 @@
 
 #include "store/part.h"
 
-typedef enum {
-    PART_SURFACE,
-    PART_WAVES,
-    PART_SEAM,
+/* A stage's row, or one of these. */
+typedef int PartKind;
+enum {
+    PART_SEAM = MOST_STAGES,
     PART_CHECKPOINT,
     PART_FAILURE, /* plain text: why a chunk failed */
     PART_KIND_COUNT
-} PartKind;
+};
 
 /* Each is released with free(). */
 char *parts_folder(const char *store);

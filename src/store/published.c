@@ -1,18 +1,20 @@
 #include "store/published.h"
 
 #include <errno.h>
-#include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "store/checksum.h"
 #include "store/h5.h"
 #include "store/layout.h"
 
 /* Deflate shrinks nothing by more than this, which bounds what a file can ask us to allocate. */
 #define BEST_COMPRESSION 1032
+
+/* What a store holds if it lacks the attributes that say so. */
+#define FIRST_COLUMNS "position normal velocity height curvature id"
+#define FIRST_VERSIONS "surface 1, waves 1, stitch 1"
 
 struct Published {
     char *path;
@@ -21,7 +23,9 @@ struct Published {
     Shot shot;
     size_t frame_count, chunk_count;
     int32_t *chunks;
-    uint64_t *counts, *checksums;
+    PointSets sets;
+    MethodVersions versions;
+    uint64_t *counts, *checksums; /* by set, then frame */
     InputHash *inputs;
 };
 
@@ -71,41 +75,92 @@ static Status read_shot(Published *store)
     return status == STATUS_OK ? STATUS_OK : STATUS_FAILED;
 }
 
-/* Gives NULL unless the table has just that many values. */
-static void *read_table(const Published *store, const char *name, hid_t type, size_t count)
+static Status take_columns(const Published *store, const ColumnList *known, char *names,
+                           ColumnList *held)
 {
-    if (count > store->file_size) {
-        return NULL;
+    *held = (ColumnList){.stage = known->stage};
+    while (names) {
+        const char *name = strsep(&names, " ");
+        const Column *column = columns_find(known, name);
+        if (!column || columns_find(held, name)) {
+            return status_fail("%s has the column '%.40s', which this catspaw does not know; it is "
+                               "damaged, or from a later release",
+                               store->path, name);
+        }
+        held->items[held->count++] = column;
     }
-    void *values = memory_alloc(count, H5Tget_size(type));
-    if (!h5_read(store->file, name, type, count, values)) {
-        free(values);
-        return NULL;
+    /* Readers count on these. */
+    size_t needed = 0;
+    for (size_t c = 0; c < held->count; c++) {
+        const Column *column = held->items[c];
+        needed += known->stage == STAGE_SURFACE
+                      ? column - column_table < PUBLISHED_NAMED_COLUMNS
+                      : column == columns_find(known, "position") || column->type == COLUMN_ID;
     }
-    return values;
+    return needed == (known->stage == STAGE_SURFACE ? PUBLISHED_NAMED_COLUMNS : 2)
+               ? STATUS_OK
+               : damaged(store, "it lacks a column");
+}
+
+static Status read_sets(Published *store)
+{
+    PointSets known = point_sets_of(~0U);
+    Status status = STATUS_OK;
+    for (size_t set = 0; set < known.count && status == STATUS_OK; set++) {
+        char *names =
+            h5_get_text(store->file, layout_root_name(known.items[set].stage, "columns").text);
+        names = names || set != SET_SURFACE ? names : memory_copy_text(FIRST_COLUMNS);
+        if (names) {
+            status = take_columns(store, &known.items[set], names,
+                                  &store->sets.items[store->sets.count++]);
+        }
+        free(names);
+    }
+    char *versions = h5_get_text(store->file, "method_versions");
+    store->versions = method_versions_parse(versions ? versions : FIRST_VERSIONS);
+    free(versions);
+    return status;
+}
+
+static bool read_set_tables(Published *store)
+{
+    size_t rows = store->frame_count;
+    store->counts = memory_alloc(store->sets.count * rows, sizeof(uint64_t));
+    store->checksums = memory_alloc(store->sets.count * rows, sizeof(uint64_t));
+    bool read = true;
+    for (size_t set = 0; set < store->sets.count && read; set++) {
+        int owner = store->sets.items[set].stage;
+        read = h5_read(store->file, layout_root_name(owner, "counts").text, H5T_NATIVE_UINT64, rows,
+                       store->counts + set * rows) &&
+               h5_read(store->file, layout_root_name(owner, "checksums").text, H5T_NATIVE_UINT64,
+                       rows, store->checksums + set * rows);
+    }
+    return read;
+}
+
+static bool read_shot_tables(Published *store)
+{
+    store->chunks = memory_alloc(2 * store->chunk_count, sizeof(int32_t));
+    store->inputs = memory_alloc(store->frame_count, sizeof(InputHash));
+    return h5_read(store->file, "chunks", H5T_NATIVE_INT32, 2 * store->chunk_count,
+                   store->chunks) &&
+           h5_read(store->file, "inputs", H5T_NATIVE_UINT64, 3 * store->frame_count, store->inputs);
 }
 
 static Status read_tables(Published *store)
 {
     FrameRange frames = store->shot.input.frames;
-    size_t count = (size_t)((int64_t)frames.last - frames.first + 1);
-    store->frame_count = count;
+    store->frame_count = (size_t)((int64_t)frames.last - frames.first + 1);
     store->chunk_count = (size_t)h5_count(store->file, "chunks") / 2;
-    store->chunks = read_table(store, "chunks", H5T_NATIVE_INT32, 2 * store->chunk_count);
-    store->counts = read_table(store, "counts", H5T_NATIVE_UINT64, count);
-    store->checksums = read_table(store, "checksums", H5T_NATIVE_UINT64, count);
-    store->inputs = read_table(store, "inputs", H5T_NATIVE_UINT64, 3 * count);
     uint64_t expected = 0;
-    if (!store->chunks || !store->counts || !store->checksums || !store->inputs ||
-        store->chunk_count == 0 ||
+    if (store->frame_count > store->file_size || store->chunk_count > store->file_size ||
+        store->chunk_count == 0 || !read_shot_tables(store) || !read_set_tables(store) ||
         !h5_get_number(store->file, "parts_key", H5T_NATIVE_UINT64, &store->key) ||
         !h5_get_number(store->file, "tables_checksum", H5T_NATIVE_UINT64, &expected)) {
         return damaged(store, "it lacks its tables of frames");
     }
-    struct iovec tables[] = {{store->chunks, 2 * store->chunk_count * sizeof(int32_t)},
-                             {store->counts, count * sizeof(uint64_t)},
-                             {store->inputs, count * sizeof(InputHash)}};
-    if (checksum_of_spans(tables, 3) != expected) {
+    if (layout_tables_checksum(store->chunks, store->chunk_count, store->counts, store->sets.count,
+                               store->inputs, store->frame_count) != expected) {
         return damaged(store, "its tables of frames fail their checksum");
     }
     return STATUS_OK;
@@ -118,7 +173,7 @@ Status published_open(Published **store, const char *path)
     opened->file = H5I_INVALID_HID;
     h5_enter();
     bool sound = open_file(opened) == STATUS_OK && read_shot(opened) == STATUS_OK &&
-                 read_tables(opened) == STATUS_OK;
+                 read_sets(opened) == STATUS_OK && read_tables(opened) == STATUS_OK;
     h5_leave();
     if (!sound) {
         published_free(opened);
@@ -167,10 +222,20 @@ static size_t row_of(const Published *store, int frame)
     return (size_t)((int64_t)frame - store->shot.input.frames.first);
 }
 
-uint64_t published_checksum(const Published *store, int frame)
+uint64_t published_checksum(const Published *store, size_t set, int frame)
 {
     size_t row = row_of(store, frame);
-    return row < store->frame_count ? store->checksums[row] : 0;
+    return row < store->frame_count ? store->checksums[set * store->frame_count + row] : 0;
+}
+
+const PointSets *published_sets(const Published *store)
+{
+    return &store->sets;
+}
+
+const MethodVersions *published_versions(const Published *store)
+{
+    return &store->versions;
 }
 
 const uint64_t *published_counts(const Published *store)
@@ -188,39 +253,47 @@ uint64_t published_key(const Published *store)
     return store->key;
 }
 
-static bool read_fields(const Published *store, int frame, PublishedFrame *points)
+static bool read_columns(const Published *store, const ColumnList *columns, int frame,
+                         PublishedFrame *points)
 {
-    struct iovec spans[FIELD_COUNT];
-    layout_spans(points, spans);
     bool read = true;
     h5_enter();
-    for (int f = 0; f < FIELD_COUNT && read; f++) {
-        const Field *field = &layout_fields[f];
-        char name[64];
-        snprintf(name, sizeof name, "frames/%06d/%s", frame, field->name);
-        read = h5_read(store->file, name, field->is_id ? H5T_NATIVE_UINT64 : H5T_NATIVE_FLOAT,
-                       points->count * field->width, spans[f].iov_base);
+    for (size_t c = 0; c < columns->count && read; c++) {
+        const Column *column = columns->items[c];
+        read = h5_read(store->file, layout_dataset(columns->stage, frame, column).text,
+                       layout_type(column), points->count * column->width,
+                       published_values(points, column));
     }
     h5_leave();
     return read;
 }
 
-Status published_read(const Published *store, int frame, PublishedFrame *points)
+Status published_read(const Published *store, size_t set, int frame, PublishedFrame *points)
 {
     size_t row = row_of(store, frame);
     if (row >= store->frame_count) {
         return status_fail("%s has no frame %d; it holds frames %d to %d", store->path, frame,
                            store->shot.input.frames.first, store->shot.input.frames.last);
     }
-    if (store->counts[row] > store->file_size * BEST_COMPRESSION / PUBLISHED_POINT_BYTES) {
+    const ColumnList *columns = &store->sets.items[set];
+    uint64_t count = store->counts[set * store->frame_count + row];
+    if (count > store->file_size * BEST_COMPRESSION / columns_point_bytes(columns)) {
         return damaged(store, "a frame is larger than the file");
     }
-    layout_resize(points, store->counts[row]);
-    if (!read_fields(store, frame, points)) {
+    published_frame_resize(points, columns, count);
+    if (!read_columns(store, columns, frame, points)) {
         return status_fail("%s is damaged (frame %d cannot be read)", store->path, frame);
     }
-    if (layout_checksum(points) != store->checksums[row]) {
+    if (layout_checksum(points, columns) != published_checksum(store, set, frame)) {
         return status_fail("%s is damaged (frame %d fails its checksum)", store->path, frame);
+    }
+    return STATUS_OK;
+}
+
+Status published_check(const Published *store, int frame, PublishedFrame *points)
+{
+    for (size_t set = store->sets.count; set-- > 0;) {
+        TRY(published_read(store, set, frame, points));
     }
     return STATUS_OK;
 }

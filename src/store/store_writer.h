@@ -4,17 +4,19 @@
  * closing it are then collective, and the ranks must agree on success before each. */
 #pragma once
 
-#include "pipeline/chunk.h"
 #include "store/layout.h"
+#include "store/method_versions.h"
 
-/* It must outlive the writer. The arrays have an item for each frame; `row` indexes them. */
+/* It must outlive the writer. `row` counts the shot's frames from 0. */
 typedef struct {
     const Shot *shot;
     const Chunk *chunks;
     int chunk_count;
     size_t frame_count;
-    const uint64_t *counts;
+    PointSets sets;
+    const uint64_t *counts; /* by set, then row */
     const InputHash *inputs;
+    MethodVersions versions;
     uint64_t key;
 } StoreContents;
 
@@ -29,10 +31,10 @@ Status store_writer_create(StoreWriter **writer, const StoreContents *contents, 
 Status store_writer_lay_out(StoreWriter *writer);
 
 /* These two are safe on several threads at once. The second is for a compressed store, which is
- * never shared, and takes what compression_pack gave. */
-Status store_writer_put(StoreWriter *writer, size_t row, const PublishedFrame *points);
+ * never shared, and takes what compression_pack gave for each set in turn. */
+Status store_writer_put(StoreWriter *writer, size_t set, size_t row, const PublishedFrame *points);
 Status store_writer_put_packed(StoreWriter *writer, size_t row, const char *packed);
-/* For one rank, once every frame is in. */
+/* For one rank, once every frame is in. `checksums` are by set, then row. */
 Status store_writer_put_tables(StoreWriter *writer, const uint64_t *checksums);
 
 /* Frees the writer. If `status`, the outcome so far, is a failure, it is returned as it is. */

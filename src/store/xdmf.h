@@ -1,11 +1,10 @@
-/* The XDMF file beside a store, which opens it in ParaView. */
+/* The XDMF files beside a store, which open it in ParaView: one for each set of points. */
 #pragma once
-
-#include <stdint.h>
 
 #include "shot/shot.h"
 
-/* The store's path with .xmf for its ending, to be released with free(). */
-char *xdmf_path(const char *store);
-/* Writes it, unless it is up to date. `counts` has the points of each of the shot's frames. */
-Status xdmf_update(const Shot *shot, const uint64_t *counts);
+/* The store's path with .xmf for its ending, or .NAME.xmf for a stage's own points. Release it with
+ * free(). */
+char *xdmf_path(const char *store, int owner);
+/* Writes them, unless they are up to date. `counts` has the points by set, then frame. */
+Status xdmf_update(const Shot *shot, const PointSets *sets, const uint64_t *counts);

@@ -2,6 +2,7 @@
  * waves, the stitch and the store know of it. Start it as {0}. */
 #pragma once
 
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
@@ -31,4 +32,6 @@ typedef struct {
 
 /* Sets the count, keeping the contents. */
 void surface_frame_resize(SurfaceFrame *frame, size_t count);
+/* Whether every value is finite, every normal a unit vector, and no id repeated. */
+bool surface_frame_is_valid(const SurfaceFrame *frame);
 void surface_frame_free(SurfaceFrame *frame);

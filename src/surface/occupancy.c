@@ -126,8 +126,7 @@ static void bin_run(void *context, size_t begin, size_t end)
 
 static void set_slots(Occupancy *grid, size_t slots)
 {
-    free(grid->words);
-    grid->words = memory_alloc(slots, sizeof *grid->words);
+    grid->words = memory_resize(grid->words, slots, sizeof *grid->words);
     grid->slots = slots;
     grid->shift = 64 - (unsigned)__builtin_ctzll(slots);
 }

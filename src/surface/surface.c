@@ -1,5 +1,6 @@
 #include "surface/surface_state.h"
 
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "surface/confine.h"
@@ -219,17 +220,18 @@ static void export_run(void *context, size_t begin, size_t end)
     static const struct {
         size_t column;
         bool is_rate;
-    } sources[SURFACE_COLUMNS] = {{X, false},
-                                  {Y, false},
-                                  {Z, false},
-                                  {NX, false},
-                                  {NY, false},
-                                  {NZ, false},
-                                  {POINT_MOVE, true},
-                                  {POINT_MOVE + 1, true},
-                                  {POINT_MOVE + 2, true},
-                                  {POINT_CURVATURE, false},
-                                  {POINT_STIR, true}};
+    } sources[] = {{X, false},
+                   {Y, false},
+                   {Z, false},
+                   {NX, false},
+                   {NY, false},
+                   {NZ, false},
+                   {POINT_MOVE, true},
+                   {POINT_MOVE + 1, true},
+                   {POINT_MOVE + 2, true},
+                   {POINT_CURVATURE, false},
+                   {POINT_STIR, true}};
+    _Static_assert(COUNT_OF(sources) == SURFACE_COLUMNS, "each column needs a source");
     const Export *job = context;
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
         const float *from = job->surface->points.column[sources[c].column];
@@ -252,6 +254,7 @@ void surface_export(Surface *surface, SurfaceFrame *frame)
         frame->id[i] = points->tag[i];
     }
     parallel_for(points->count, GRAIN, export_run, &(Export){surface, frame});
+    INVARIANT(surface_frame_is_valid(frame));
 }
 
 uint64_t surface_next_id(const Surface *surface)

@@ -24,7 +24,7 @@ static void read_frames(Verification *verification, const Published *store, cons
     for (int row = 0, sound = 0; row < verification->frame_count; row++) {
         PublishedFrame *now = &ring[row % 3];
         verification->damaged[row] =
-            published_read(store, verification->first + row, now) != STATUS_OK;
+            published_check(store, verification->first + row, now) != STATUS_OK;
         verification->damaged_count += verification->damaged[row];
         verification->points += published_counts(store)[row];
         sound = verification->damaged[row] ? 0 : sound + 1;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/id_map.h"
+#include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "geometry/clearance.h"
@@ -217,6 +218,9 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const
                         .height = cloud->column[WAVE_HEIGHT],
                         .rate = cloud->column[WAVE_RATE],
                         .amplitude = cloud->column[WAVE_AMPLITUDE]};
+    for (size_t i = 0; i < result.count; i++) {
+        INVARIANT(fabsf(result.height[i]) <= waves->pass.most_height && isfinite(result.rate[i]));
+    }
     waves_resume(waves, surface->id, &result);
     return count_clamped(result.height, result.count, waves->pass.most_height);
 }

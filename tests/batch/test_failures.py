@@ -197,22 +197,34 @@ def test_a_limit_on_file_size_is_a_clean_failure(catspaw, shot, finished, assert
     assert_unbroken(shot)
 
 
-@pytest.mark.parametrize("ranks, share, more", [
-    (1, 0.3, []), (2, 0.3, []), (2, 1.3, []), (2, 1.1, ["--set", "output.compression=1"])])
-def test_a_full_disk_is_a_clean_failure(catspaw, shot, finished, assert_unbroken, ranks, share,
-                                        more):
-    """The run has a small file system of its own, and what it leaves there is copied out."""
+def run_on_small_disk(catspaw, shot, size, script, *more, ranks=1):
+    """The script has its own file system, and "$@" for the run. What it leaves is copied out."""
     disk = shot.parent / "disk"
     disk.mkdir()
     private = ["unshare", "--user", "--map-root-user", "--mount"]
     if subprocess.run([*private, "mount", "-t", "tmpfs", "none", disk]).returncode != 0:
         pytest.skip("cannot mount a small file system here")
-    size = int(share * sum(path.stat().st_size for path in jobs.parts_of(finished).iterdir()))
-    script = f'mount -t tmpfs -o size={size} none disk; "$@"; code=$?; cp -r disk/. .; exit $code'
+    script = (f"mount -t tmpfs -o size={size} none disk; {script}; code=$?; cp -r disk/. .; "
+              "exit $code")
     command = catspaw.command("run", shot, "--set", "output.store=disk/shot.h5", *more, ranks=ranks)
-    result = subprocess.run([*private, "sh", "-c", script, "sh", *command], cwd=shot.parent,
-                            env=catspaw.environment(ranks=2), capture_output=True, text=True,
-                            timeout=120)
+    return subprocess.run([*private, "sh", "-c", script, "sh", *command], cwd=shot.parent,
+                          env=catspaw.environment(ranks=2), capture_output=True, text=True,
+                          timeout=120)
+
+
+def test_a_shot_of_small_frames_that_cannot_fit_is_refused(catspaw, shot):
+    result = run_on_small_disk(catspaw, shot, 1000000, '"$@"')
+    assert result.returncode == 1 and "of disk space" in result.stderr, result.stderr
+    assert not jobs.parts_of(shot).exists()
+
+
+@pytest.mark.parametrize("ranks, share, more", [
+    (1, 0.3, []), (2, 0.3, []), (2, 1.3, []), (2, 1.1, ["--set", "output.compression=1"])])
+def test_a_full_disk_is_a_clean_failure(catspaw, shot, finished, assert_unbroken, ranks, share,
+                                        more):
+    """One chunk fits, and the run that goes on from it fills the disk."""
+    size = int(share * sum(path.stat().st_size for path in jobs.parts_of(finished).iterdir()))
+    result = run_on_small_disk(catspaw, shot, size, '"$@" --chunks 0 && "$@"', *more, ranks=ranks)
     assert result.returncode == 1 and "No space left" in result.stderr, result.stderr
     assert "HDF5-DIAG" not in result.stderr
     assert ("failed" in jobs.states(catspaw, shot)) == (share < 1)

@@ -49,7 +49,13 @@ def test_parts_open_as_hdf5(finished):
         ids = store["frames/000002/id"][()]
     with h5py.File(jobs.chunk_part(finished, 0)) as part:
         assert part["header"][0]["last"] == 6
-        assert np.array_equal(part["surface_000002"][:8 * len(ids)].view("u8"), ids)
+        block = part["surface_frame_000002"][()].tobytes()
+    # A block starts with its columns' names and sizes, and they account for the rest.
+    head = np.frombuffer(block, [("name", "S24"), ("size", "u4"), ("width", "u4")], 6)
+    starts = head.nbytes + len(ids) * np.cumsum([0, *(head["size"] * head["width"])])
+    assert starts[-1] == len(block)
+    start = starts[head["name"].tolist().index(b"id")]
+    assert np.array_equal(np.frombuffer(block, "u8", len(ids), int(start)), ids)
 
 
 @pytest.mark.parametrize("setting, ranks", [

@@ -1,5 +1,7 @@
 #include "support/unit.h"
 
+#include <limits.h>
+
 #include <stdio.h>
 #include <unistd.h>
 

@@ -1,6 +1,7 @@
 """The committed project, cloned, built and installed outside the checkout."""
 import os
 import re
+import shlex
 import shutil
 import subprocess
 import tarfile
@@ -8,7 +9,7 @@ import tarfile
 import meshio
 import pytest
 
-from support import harness
+from support import harness, stores
 
 pytestmark = pytest.mark.skipif(not (harness.ROOT / ".git").exists(), reason="needs a git checkout")
 
@@ -66,6 +67,46 @@ def test_the_installed_program_simulates_runs_and_exports(prefix, tmp_path):
             "--set", "chunks.frames=2", ranks=2, cwd=tmp_path)
     catspaw("export", store, "mesh_####.ply", "--mesh", "--frames", "4-4", cwd=tmp_path)
     assert len(meshio.read(tmp_path / "mesh_0004.ply").cells_dict["triangle"]) > 500
+
+
+@pytest.mark.parametrize("linking", ["shared", "static"])
+def test_the_example_gets_the_points_of_an_unbroken_run(products, catspaw, tmp_path, linking):
+    prefix = products / "my prefix"
+    source = prefix / "share/doc/catspaw/docs/examples/ripple.c"
+    assert len(source.read_text().splitlines()) < 60
+    environment = {**os.environ, "PKG_CONFIG_PATH": str(prefix / "lib/pkgconfig"),
+                   "LD_LIBRARY_PATH": str(prefix / "lib")}
+    asked = ["pkg-config", "--cflags", "--libs", "catspaw", *["--static"] * (linking == "static")]
+    flags = shlex.split(subprocess.check_output(asked, env=environment, text=True))
+    flags = ["-l:libcatspaw.a" if word == "-lcatspaw" and linking == "static" else word
+             for word in flags]
+    subprocess.run(["cc", source, "-o", "ripple", *flags], cwd=tmp_path, check=True)
+    linked = subprocess.check_output(["ldd", tmp_path / "ripple"], env=environment, text=True)
+    assert ("libcatspaw" in linked) == (linking == "shared")
+    assert not re.search(r"libmpi|libhdf5", linked)
+
+    names = [f"p_{frame:04d}.xyz" for frame in range(1, 7)]
+    for frame, name in enumerate(names, 1):
+        harness.wobble(harness.block(), frame / 24)[0].astype("<f4").tofile(tmp_path / name)
+    shot = harness.write_shot(tmp_path / "shot.yaml", "p_####.xyz",
+                              {"domain": {"min": [-1, -0.5, -1], "max": [9, 9, 6.3]}})
+    catspaw("run", shot)
+    subprocess.run(["./ripple", shot, *names], cwd=tmp_path, env=environment, check=True)
+    for frame in range(1, 7):
+        stored = stores.read_frame(tmp_path / "shot.h5", frame)
+        assert (tmp_path / f"points_{frame:04d}.xyz").read_bytes() == stored["position"].tobytes()
+    assert abs(stored["height"]).max() > 0.01
+
+
+def test_the_library_has_only_its_own_names_and_never_prints(prefix):
+    assert (prefix / "include/catspaw.h").is_file()
+    for library, table in [("libcatspaw.so", "-D"), ("libcatspaw.a", "-g")]:
+        lines = subprocess.check_output(["nm", table, prefix / "lib" / library], text=True)
+        symbols = [line.split()[-2:] for line in lines.splitlines() if " " in line]
+        defined = [name for kind, name in symbols if kind not in "Uw"]
+        assert "catspaw_feed" in defined and all(name.startswith("catspaw_") for name in defined)
+        assert not [name for _, name in symbols
+                    if re.match(r"MPI_|H5|_?exit|stderr|stdout|puts|printf|perror", name)]
 
 
 def test_job_scripts_tools_and_manuals_are_installed(prefix):

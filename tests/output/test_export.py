@@ -1,8 +1,10 @@
+import base64
 import json
 import re
 import shutil
 import signal
 import struct
+from xml.etree import ElementTree
 import subprocess
 import sys
 import time
@@ -10,6 +12,7 @@ import time
 import meshio
 import numpy as np
 import pytest
+from scipy.spatial import KDTree
 
 from support import harness, stores
 
@@ -43,6 +46,11 @@ def read_bgeo(path):
     return np.frombuffer(data, columns, count, at)
 
 
+def vtp_floats(path, name):
+    (array,) = ElementTree.parse(path).findall(f".//PointData/DataArray[@Name='{name}']")
+    return np.frombuffer(base64.b64decode(array.text), "<f4", offset=8)
+
+
 def test_ply_points_are_those_of_the_store(catspaw, pool, tmp_path):
     points = meshio.read(export_last(catspaw, pool, tmp_path / "p.ply"))
     stored = stores.read_frame(pool, LAST)
@@ -53,6 +61,38 @@ def test_ply_points_are_those_of_the_store(catspaw, pool, tmp_path):
     normal = vectors(points, "nx", "ny", "nz")
     assert np.allclose(np.linalg.norm(normal, axis=1), 1, atol=1e-5)
     assert 0.7 < np.mean(np.sum(normal * stored["normal"], axis=1)) < 0.999
+
+
+def test_curvature_reaches_every_format_with_attributes(catspaw, pool, tmp_path):
+    stored = stores.read_frame(pool, LAST)
+    assert np.ptp(stored["curvature"]) > 0.01
+    ply = meshio.read(export_last(catspaw, pool, tmp_path / "p.ply"))
+    assert np.array_equal(ply.point_data["curvature"], stored["curvature"])
+    bgeo = read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
+    assert np.array_equal(bgeo["curvature"][:, 0], stored["curvature"])
+    vtp = export_last(catspaw, pool, tmp_path / "p.vtp")
+    assert np.array_equal(vtp_floats(vtp, "curvature"), stored["curvature"])
+
+    mesh = meshio.read(export_last(catspaw, pool, tmp_path / "m.ply", "--mesh"))
+    gap, nearest = KDTree(stored["position"]).query(mesh.points)
+    free = (gap < 0.2) & (mesh.point_data["ny"] > 0.5)
+    blended = mesh.point_data["curvature"]
+    assert np.corrcoef(blended[free], stored["curvature"][nearest[free]])[0, 1] > 0.9
+    vtp = export_last(catspaw, pool, tmp_path / "m.vtp", "--mesh")
+    assert np.array_equal(vtp_floats(vtp, "curvature"), blended)
+
+
+def test_a_particle_attribute_keeps_its_name_from_a_column(catspaw, tmp_path):
+    for frame in (1, 2):
+        rows = "".join(f"{x},{y},{z},7\n" for x, y, z in harness.block((2, 2, 2)))
+        (tmp_path / f"p_{frame}.csv").write_text("x,y,z,curvature\n" + rows)
+    catspaw("run", harness.write_shot(tmp_path / "shot.yaml", tmp_path / "p_#.csv"))
+    catspaw("export", tmp_path / "shot.h5", tmp_path / "p.ply", "--frames", 2,
+            "--attributes", "curvature")
+    values = meshio.read(tmp_path / "p.ply").point_data
+    assert np.allclose(values["curvature"], 7)
+    assert np.array_equal(values["surface_curvature"],
+                          stores.read_frame(tmp_path / "shot.h5", 2)["curvature"])
 
 
 def test_without_waves_the_points_are_the_smooth_surface(catspaw, pool, tmp_path):

@@ -54,7 +54,7 @@ static Model mesh_of(PublishedFrame *frame, const Domain *domain, Obstacle *obst
     assert_ok(solids_open(&solids, domain, &obstacles, &UNIT_SPACE));
     assert_ok(solids_pose(solids, 1));
     Ripples ripples = ripples_make(frame, &UNIT_SPACE, SET_SPACING, true);
-    Model mesh = mesh_build(frame, &ripples, solids, &UNIT_SPACE, 24);
+    Model mesh = mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE, 24);
     assert_watertight(&mesh);
     ripples_free(&ripples);
     solids_free(solids);

@@ -91,8 +91,9 @@ def test_velocity_blurs_the_water_in_a_scene_of_ones_own(catspaw, pool, tmp_path
     path = tmp_path / "m_1.ply"
     catspaw("export", pool, path, "--mesh", "--frames", LAST)
     data = bytearray(path.read_bytes())
-    vertices = np.frombuffer(data, np.float32, 10 * len(meshio.read(path).points),
-                             data.index(b"end_header\n") + 11).reshape(-1, 10)
+    width = data.count(b"property float")
+    vertices = np.frombuffer(data, np.float32, width * len(meshio.read(path).points),
+                             data.index(b"end_header\n") + 11).reshape(-1, width)
     vertices[:, 6:9] = [0, 0, 8 * 30]
     path.write_bytes(data)
     blender(tmp_path, "--python-expr", SAVE_SCENE % str(tmp_path / "own.blend"))

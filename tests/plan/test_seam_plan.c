@@ -1,10 +1,13 @@
-#include "pipeline/seam.h"
+#include "plan/seam_plan.h"
 #include "support/unit.h"
+#include "waves/settings.h"
 
 /* The waves of this shot are remembered for 6 + 60 frames. */
 static SeamInputs inputs_of_seam_6(int length, double half_life, int *cost)
 {
-    Shot shot = {.input.fps = 24, .waves = {.ramp = 0.25, .half_life = half_life}};
+    Shot shot = {.input.fps = 24};
+    WaveSettings waves = {.ramp = 0.25, .half_life = half_life};
+    memcpy(&shot.stages[stage_named("waves")], &waves, sizeof waves);
     shot.stitch.blend = 16;
     Chunk chunks[7];
     for (int k = 0; k < 7; k++) {

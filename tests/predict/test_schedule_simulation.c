@@ -92,7 +92,7 @@ static void fill_queue(TaskQueue *queue, const Workload *workload)
     }
 }
 
-/* For whole seconds: every second, each free rank asks the scheduler's own agenda for a task. */
+/* For whole seconds: every second, each free rank asks the scheduler's own queue for a task. */
 static int end_by_queue(const Workload *workload, int ranks)
 {
     TaskQueue queue;

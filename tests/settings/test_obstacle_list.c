@@ -37,7 +37,7 @@ static void a_dump_loads_to_the_same_bits_from_any_folder(void **state)
     assert_near(first.items[2].scale, 1, 0);
 
     Bytes yaml = {0};
-    table_dump(TABLE, &first, 0, &yaml);
+    table_dump(TABLE, &first, (bool[COUNT_OF(TABLE)]){0}, &yaml);
     ObstacleList second;
     assert_ok(parse(yaml.data, "/elsewhere", &second));
     assert_int_equal(second.count, 4);

@@ -3,8 +3,13 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "estimate/resolve.h"
 #include "shot/settings.h"
+#include "shot/shot_stages.h"
 #include "support/unit.h"
+#include "waves/settings.h"
+
+#define SCOPE_WAVES stage_named("waves")
 
 #define LEAST "input: {particles: p_#.ply}\noutput: {store: s.h5}\n"
 
@@ -90,8 +95,9 @@ static void values_reach_their_fields(void **state)
     assert_true(shot.input.identity == IDENTITY_NONE && shot.input.up == -3 && shot.input.hollow);
     assert_string_equal(shot.input.id_name, "null");
     assert_true(shot.domain.given && shot.domain.max[1] == 3 && shot.obstacles.count == 1);
-    assert_true(shot.waves.speed == 3 && shot.waves.stir[1] == 1 && shot.stitch.enabled);
-    assert_true(shot.open == 0);
+    const WaveSettings *waves = shot_stage_settings(&shot, "waves");
+    assert_true(waves->speed == 3 && waves->stir[1] == 1 && shot.stitch.enabled);
+    assert_true(shot_open_count(&shot) == 0);
     shot_free(&shot);
 }
 
@@ -132,7 +138,7 @@ static void a_bad_value_gets_its_line_and_what_would_do(void **state)
 
 static void an_override_changes_only_what_it_names(void **state)
 {
-    static const struct {
+    const struct {
         const char *override, *difference;
         Scope scope;
     } cases[] = {
@@ -174,7 +180,7 @@ static void a_dump_loads_to_the_same_shot(void **state)
         Bytes yaml = {0};
         shot_dump(&shot, &yaml);
         assert_ok(shot_parse(&again, yaml.data, "the dump"));
-        assert_true(again.open == shot.open);
+        assert_memory_equal(again.open, shot.open, sizeof shot.open);
         assert_string_equal(again.output.store, shot.output.store);
         assert_same_shots(&shot, &again);
         bytes_free(&yaml);
@@ -191,7 +197,7 @@ static void adopting_fills_what_is_open_but_the_frames(void **state)
     assert_true(shot.space.cell_size == 0.1 && shot.domain.given && shot.input.fps == 50);
     assert_false(shot.input.frames.given);
     assert_int_equal(shot.obstacles.count, 0);
-    for (const Setting *row = shot_settings; row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key; row++) {
         assert_int_equal(shot_is_open(&shot, row), row == shot_setting("input.frames"));
     }
     shot_free(&earlier);
@@ -224,7 +230,7 @@ static void a_resolved_dump_resolves_to_itself_without_reading_a_frame(void **st
     assert_ok(sequence_open(&cache, shot.input.particles));
     assert_ok(shot_resolve(&shot, cache, &assumed));
     assert_non_null(strstr(assumed.data, "input.velocity_scale: 0.24 ("));
-    assert_true(shot.open == 0);
+    assert_true(shot_open_count(&shot) == 0);
     bytes_free(&assumed);
     for (size_t i = 0; i < COUNT_OF(frames); i++) {
         unlink(frames[i]);

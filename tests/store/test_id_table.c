@@ -1,7 +1,6 @@
 #include "base/memory.h"
 #include "base/random.h"
-#include "geometry/columns.h"
-#include "store/layout.h"
+#include "store/id_table.h"
 #include "support/unit.h"
 
 enum {
@@ -55,7 +54,8 @@ static void assert_true_names(const History *history, int chunk, const Renames *
     IdTable table = {0};
     uint64_t published[POINTS];
     id_table_build(&table, chunk, origins, history->bases);
-    id_table_apply(&table, history->id[chunk], POINTS, published);
+    memcpy(published, history->id[chunk], sizeof published);
+    id_table_apply(&table, published, POINTS);
     assert_memory_equal(published, history->truth[chunk], sizeof published);
     id_table_free(&table);
 }
@@ -104,51 +104,11 @@ static void seams_join_alike_in_any_grouping(void **state)
     free_history(history);
 }
 
-static void a_frame_is_published_in_world_units_with_its_wave(void **state)
-{
-    (void)state;
-    Space space = {.origin = {1000, -20, 3}, .cell_size = 0.25};
-    SurfaceFrame surface = {0};
-    PublishedFrame points = {0};
-    IdTable table = {0};
-    Renames none = {0};
-    id_table_build(&table, 1, &none, (uint64_t[]){0, 50});
-    uint64_t seed = 3;
-    for (size_t count = 0; count < 10; count++) {
-        surface_frame_resize(&surface, count);
-        layout_resize(&points, count);
-        for (size_t i = 0; i < count; i++) {
-            surface.id[i] = ((uint64_t)1 << POINT_SERIAL_BITS) + i;
-            for (int c = 0; c < SURFACE_COLUMNS; c++) {
-                surface.column[c][i] = random_unit(&seed);
-            }
-            points.height[i] = surface.stir[i];
-        }
-        layout_convert(&surface, &space, &table, &points);
-        for (size_t i = 0; i < count; i++) {
-            Vec3 normal = columns_get(surface.column + 3, i);
-            Vec3 wave = vec3_step(columns_get(surface.column, i), normal, surface.stir[i]);
-            Vec3 position = space_to_world(&space, wave);
-            Vec3 velocity = vec3_scale(columns_get(surface.column + 6, i), 0.25F);
-            assert_memory_equal(&points.position[i], &position, sizeof position);
-            assert_memory_equal(&points.normal[i], &normal, sizeof normal);
-            assert_memory_equal(&points.velocity[i], &velocity, sizeof velocity);
-            assert_near(points.height[i], 0.25 * surface.stir[i], 0);
-            assert_near(points.curvature[i], surface.curvature[i], 0);
-            assert_int_equal(points.id[i], 50 + i);
-        }
-    }
-    id_table_free(&table);
-    published_frame_free(&points);
-    surface_frame_free(&surface);
-}
-
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(points_keep_their_first_name_over_thousands_of_seams),
         cmocka_unit_test(seams_join_alike_in_any_grouping),
-        cmocka_unit_test(a_frame_is_published_in_world_units_with_its_wave),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

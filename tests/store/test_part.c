@@ -5,6 +5,7 @@
 #include "base/draft.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "store/part_format.h"
 #include "store/part_frames.h"
 #include "support/unit.h"
 
@@ -29,8 +30,10 @@ static void put_frames(PartWriter *writer, int first, int last)
     SurfaceFrame surface = {0};
     for (int frame = first; frame <= last; frame++) {
         make_surface(&surface, 3 * (size_t)frame);
-        assert_ok(part_put_surface(writer, frame, &surface));
-        assert_ok(part_put_height(writer, frame, surface.count, surface.stir));
+        StageFrame points = stage_frame_of_surface(&surface);
+        assert_ok(part_put_frame(writer, STAGE_SURFACE, frame, &points));
+        assert_ok(part_put_frame(writer, stage_named("waves"), frame,
+                                 &(StageFrame){surface.count, .array = {surface.stir}}));
     }
     surface_frame_free(&surface);
 }
@@ -66,14 +69,15 @@ static void frames_come_back_with_the_same_bits(void **state)
     assert_ok(part_open(&part, path));
     assert_int_equal(part_header(part)->serials, 9);
     SurfaceFrame expected = {0}, found = {0};
-    float height[120];
+    StageFrame stages[MOST_STAGES] = {0}, *waves = &stages[stage_named("waves")];
     for (int frame = 40; frame > 0; frame--) {
         make_surface(&expected, 3 * (size_t)frame);
         assert_ok(part_get_surface(part, frame, &found));
-        assert_ok(part_get_height(part, frame, found.count, height));
+        assert_ok(part_get_frame(part, stage_named("waves"), frame, waves));
+        assert_int_equal(waves->count, expected.count);
         assert_int_equal(found.count, expected.count);
         assert_memory_equal(found.id, expected.id, found.count * sizeof(uint64_t));
-        assert_memory_equal(height, expected.stir, found.count * sizeof(float));
+        assert_memory_equal(waves->array[0], expected.stir, found.count * sizeof(float));
         for (int c = 0; c < SURFACE_COLUMNS; c++) {
             assert_memory_equal(found.column[c], expected.column[c], found.count * sizeof(float));
         }
@@ -81,9 +85,40 @@ static void frames_come_back_with_the_same_bits(void **state)
     assert_ok(part_get_surface(part, 0, &found));
     assert_int_equal(found.count, 0);
     assert_fails_with(part_get_surface(part, 41, &found), "frame 41");
-    assert_fails_with(part_get_height(part, 2, 5, height), "wave heights");
+    stage_frames_free(stages);
     surface_frame_free(&expected);
     surface_frame_free(&found);
+    part_close(part);
+}
+
+static void a_reader_takes_the_columns_that_are_there(void **state)
+{
+    /* Of the waves' state, this has the last column alone, after one that is unknown. */
+    StoredColumn head[] = {{"from_a_later_release", 1, 1}, {"amplitude", 4, 1}};
+    uint8_t unknown[] = {7, 8};
+    float amplitude[] = {0.5F, 0.25F};
+    int waves = stage_named("waves");
+    Block block = block_named(BLOCK_END_STATE, &stage_table[waves], 0);
+    block.count = 2;
+    block.head_size = sizeof head;
+    PartWriter *writer = part_writer_new(path);
+    assert_ok(part_writer_add(writer, block,
+                              (struct iovec[]){{head, sizeof head},
+                                               {unknown, sizeof unknown},
+                                               {amplitude, sizeof amplitude}},
+                              3));
+    commit(writer);
+    assert_true(is_sound());
+
+    Part *part = NULL;
+    StageFrame end[MOST_STAGES] = {0};
+    assert_ok(part_open(&part, path));
+    assert_ok(part_get_end_state(part, waves, &end[waves]));
+    assert_int_equal(end[waves].count, 2);
+    assert_memory_equal(end[waves].array[0], ((float[]){0, 0}), sizeof amplitude);
+    assert_memory_equal(end[waves].array[1], ((float[]){0, 0}), sizeof amplitude);
+    assert_memory_equal(end[waves].array[2], amplitude, sizeof amplitude);
+    stage_frames_free(end);
     part_close(part);
 }
 
@@ -165,6 +200,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(frames_come_back_with_the_same_bits),
+        cmocka_unit_test(a_reader_takes_the_columns_that_are_there),
         cmocka_unit_test(every_flipped_byte_and_every_truncation_is_noticed),
         cmocka_unit_test(a_saved_writer_goes_on_to_the_same_part),
         cmocka_unit_test(a_sweep_spares_a_draft_in_use),

@@ -1,12 +1,16 @@
 """Stores of format version 1 stay usable.
 
 version_1/ holds a block of 48 particles over three frames, in two chunks, without its cache.
-Never make it again: a change that fails here would strand users' stores and parts.
+version_1_unfinished/ has four chunks and its cache: two are done, one was stopped after two frames,
+and one has not begun. Its checksums.txt is from an unbroken run of the same release.
+Never make them again: a change that fails here would strand users' stores and parts.
 """
 import json
+import os
 import shutil
 from pathlib import Path
 
+import h5py
 import pytest
 
 from support import harness, jobs
@@ -38,3 +42,52 @@ def test_the_parts_take_new_waves(catspaw, shot):
     catspaw("rewave", shot, "--set", "waves.strength=0")
     catspaw("verify", jobs.store_of(shot))
     assert harness.store_digests(jobs.store_of(shot)) != harness.store_digests(FIXTURE / "shot.h5")
+
+
+def test_a_finished_store_is_left_as_it_is(catspaw, shot):
+    before = jobs.versions(shot), jobs.store_of(shot).stat().st_ino
+    assert "nothing to do" in catspaw("run", shot).stderr
+    assert (jobs.versions(shot), jobs.store_of(shot).stat().st_ino) == before
+    assert jobs.status(catspaw, shot)["versions"] == {
+        "surface": [1, 1], "waves": [1, 1], "stitch": [1, 1]}
+
+
+def test_the_store_exports_its_curvature(catspaw, tmp_path):
+    catspaw("export", FIXTURE / "shot.h5", tmp_path / "p.ply", "--frames", 2)
+    assert b"property float curvature" in (tmp_path / "p.ply").read_bytes()
+
+
+@pytest.fixture
+def unfinished(tmp_path):
+    folder = shutil.copytree(FIXTURE.with_name("version_1_unfinished"), tmp_path / "copy")
+    # Git does not keep the time by which a stopped job marks its drafts.
+    for draft in jobs.drafts(folder / "shot.yaml"):
+        os.utime(draft, (0, 0))
+    return folder / "shot.yaml"
+
+
+def assert_finished_as_before(shot):
+    with h5py.File(jobs.store_of(shot)) as store:
+        found = [f"{checksum:016x}" for checksum in store["checksums"]]
+    assert found == (shot.parent / "checksums.txt").read_text().split()
+    assert not jobs.drafts(shot)
+
+
+@pytest.mark.parametrize("ranks", [1, 2])
+def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, tmp_path, ranks):
+    assert jobs.states(catspaw, unfinished) == ["done", "done", "pending", "pending"]
+    before = jobs.versions(unfinished)
+    catspaw("run", unfinished, "--timings", tmp_path / "t.json", ranks=ranks)
+    assert not set(jobs.rewritten(unfinished, before)) & set(before)
+    computed = {task["index"]: task["frames"] for task in jobs.tasks(tmp_path / "t.json", "chunk")}
+    assert computed == {2: 2, 3: 4}
+    assert_finished_as_before(unfinished)
+    catspaw("verify", jobs.store_of(unfinished))
+
+
+def test_an_unfinished_store_goes_on_without_its_checkpoint(catspaw, unfinished):
+    jobs.chunk_part(unfinished, 2, "checkpoint").unlink()
+    before = jobs.versions(unfinished)
+    catspaw("run", unfinished)
+    assert not set(jobs.rewritten(unfinished, before)) & set(before)
+    assert_finished_as_before(unfinished)

@@ -1,4 +1,3 @@
-#include "store/layout.h"
 #include "support/unit.h"
 #include "verify/seam_metrics.h"
 
@@ -24,7 +23,8 @@ typedef enum {
 static void make_frame(PublishedFrame *points, int frame, Fault fault)
 {
     fault = frame >= SEAM ? fault : FAULT_NONE;
-    layout_resize(points, POINTS);
+    ColumnList columns = columns_published(STAGE_SURFACE, ~0U);
+    published_frame_resize(points, &columns, POINTS);
     for (int i = 0; i < POINTS; i++) {
         int row = (i + 7 * frame) % POINTS;
         Vec3 normal = fault == FAULT_NORMAL ? (Vec3){0, 0.8F, 0.6F} : (Vec3){0, 1, 0};

@@ -14,7 +14,8 @@ maintainer=$(sed -n 's/^Maintainer: //p' debian/control)
 printf 'catspaw (%s) unstable; urgency=medium\n\n  * Release %s.\n\n -- %s  %s\n' "$version" \
     "$version" "$maintainer" "$(date -R -d "@${SOURCE_DATE_EPOCH:-$(date +%s)}")" >debian/changelog
 
-strip --strip-unneeded $tree/usr/bin/catspaw
+strip --strip-unneeded $tree/usr/bin/catspaw $tree/usr/lib/libcatspaw.so.0
+strip --strip-debug $tree/usr/lib/libcatspaw.a
 gzip -9n $tree/usr/share/man/man1/catspaw.1
 gzip -9n <debian/changelog >$tree/usr/share/doc/catspaw/changelog.gz
 
@@ -23,8 +24,9 @@ mkdir -p $tree/DEBIAN $tree/etc/catspaw
 mv $tree/usr/share/catspaw/jobs/site.conf $tree/etc/catspaw/
 ln -s ../../../../etc/catspaw/site.conf $tree/usr/share/catspaw/jobs/site.conf
 echo /etc/catspaw/site.conf >$tree/DEBIAN/conffiles
+echo activate-noawait ldconfig >$tree/DEBIAN/triggers
 
 (cd $tree && find usr -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum) >$tree/DEBIAN/md5sums
-dpkg-shlibdeps --warnings=0 $tree/usr/bin/catspaw
+dpkg-shlibdeps --warnings=0 $tree/usr/bin/catspaw $tree/usr/lib/libcatspaw.so.0
 dpkg-gencontrol -P$tree
 dpkg-deb --root-owner-group -Zgzip --build $tree ..

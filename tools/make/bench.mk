@@ -5,5 +5,5 @@ bench:
 	+@$(REMAKE) all $(BUILD)/kernel_rate
 	@CATSPAW=$(PROGRAM) $(PYTHON) -u tools/bench/bench.py $(ONLY)
 
-$(BUILD)/kernel_rate: tools/bench/kernel_rate.c $(LIBRARY)
+$(BUILD)/kernel_rate: tools/bench/kernel_rate.c $(INTERNAL)
 	@$(CC) $(ALL_CFLAGS) -march=native $(LDFLAGS) -o $@ $^ $(LIBS)

@@ -5,8 +5,9 @@ FUZZ_SECONDS ?= 10
 FUZZ_DIR := build/fuzz
 FUZZ_FLAGS = $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=address,undefined \
     -fno-sanitize-recover=all -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+FUZZ_FOLDERS := base geometry files settings stages shot cache flip
 FUZZ_SOURCES := $(filter-out src/base/parallel.c, \
-    $(filter src/base/% src/cache/% src/geometry/% src/shot/% src/flip/%,$(SOURCES)))
+    $(filter $(foreach folder,$(FUZZ_FOLDERS),src/$(folder)/%),$(SOURCES)))
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ_DIR)/%.o)
 FUZZ_PROGRAMS := $(patsubst tests/fuzz/%.c,$(FUZZ_DIR)/%,$(wildcard tests/fuzz/fuzz_*.c))
 
@@ -28,7 +29,8 @@ $(FUZZ_DIR)/libparsers.a: $(FUZZ_OBJECTS)
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(FUZZ_PROGRAMS): $(FUZZ_DIR)/%: tests/fuzz/%.c $(FUZZ_DIR)/libparsers.a
-	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS)
+# The table of stages brings in the numerics, which no parser runs.
+$(FUZZ_PROGRAMS): $(FUZZ_DIR)/%: tests/fuzz/%.c $(FUZZ_DIR)/libparsers.a $(INTERNAL)
+	@$(FUZZ_CC) $(FUZZ_FLAGS) -fsanitize=fuzzer -o $@ $^ $(LIBS) -lgomp
 
 -include $(FUZZ_OBJECTS:.o=.d)

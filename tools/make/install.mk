@@ -1,4 +1,5 @@
 PREFIX ?= /usr/local
+LIBDIR ?= $(PREFIX)/lib
 RELEASE := catspaw-$(VERSION)
 # Everything in tools/ is for users, but for what only a checkout can use.
 USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz __pycache__), \
@@ -6,9 +7,11 @@ USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz __pycach
 # $(call copy,FROM,NAMES,TO) copies trees, readable by all and with scripts still executable.
 copy = mkdir -p "$(3)"; tar -C $(1) --exclude=__pycache__ --mode=u+w,go-w,a+rX -cf "$$scratch" $(2); \
     tar -C "$(3)" --no-same-owner -xpf "$$scratch"
+# pkg-config wants a backslash before a space.
+escaped = $(subst $() ,\ ,$(1))
 
-.PHONY: install uninstall dist deb
-install: $(PROGRAM)
+.PHONY: install install-library uninstall dist deb
+install: $(PROGRAM) install-library
 	@set -e; umask 022; to="$(DESTDIR)$(PREFIX)"; \
 	scratch=$$(mktemp); trap 'rm -f "$$scratch"' EXIT; \
 	install -D $(PROGRAM) "$$to/bin/catspaw"; \
@@ -24,8 +27,21 @@ install: $(PROGRAM)
 	$(call copy,.,docs $(wildcard README.md LICENSE*),$$to/share/doc/catspaw); \
 	echo "Installed $$to/bin/catspaw, with examples and job scripts in $$to/share/catspaw"
 
+install-library: library
+	@set -e; umask 022; lib="$(DESTDIR)$(LIBDIR)"; \
+	install -D -m 644 src/library/catspaw.h "$(DESTDIR)$(PREFIX)/include/catspaw.h"; \
+	install -d "$$lib/pkgconfig"; \
+	install -m 644 $(BUILD)/libcatspaw.a $(BUILD)/$(LIBRARY_SONAME) "$$lib"; \
+	ln -sf $(LIBRARY_SONAME) "$$lib/libcatspaw.so"; \
+	printf '%s\n' 'includedir=$(call escaped,$(PREFIX))/include' 'libdir=$(call escaped,$(LIBDIR))' '' \
+	    'Name: catspaw' 'Description: Fine surface waves for particle liquids' \
+	    'Version: $(VERSION)' 'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lcatspaw' \
+	    'Libs.private: $(LIBRARY_LIBS)' > "$$lib/pkgconfig/catspaw.pc"
+
 uninstall:
-	@to="$(DESTDIR)$(PREFIX)"; \
+	@to="$(DESTDIR)$(PREFIX)"; lib="$(DESTDIR)$(LIBDIR)"; \
+	rm -f "$$to/include/catspaw.h" "$$lib/libcatspaw.a" "$$lib/libcatspaw.so" \
+	    "$$lib/$(LIBRARY_SONAME)" "$$lib/pkgconfig/catspaw.pc"; \
 	rm -rf "$$to/bin/catspaw" "$$to/share/catspaw" "$$to/share/doc/catspaw" \
 	    "$$to/share/man/man1/catspaw.1" "$$to/share/bash-completion/completions/catspaw"
 

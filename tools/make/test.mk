@@ -11,6 +11,6 @@ test:
 test-asan:
 	@$(MAKE) CONFIG=asan ONLY='$(filter-out install,$(TEST_FOLDERS))' test
 
-test-programs: $(PROGRAM) \
+test-programs: $(PROGRAM) library \
     $(patsubst %.c,$(BUILD)/%,$(wildcard $(TEST_FOLDERS:%=tests/%/test_*.c)))
 	@:

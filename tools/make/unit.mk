@@ -9,7 +9,23 @@ $(SUPPORT): $(SUPPORT_OBJECTS)
 	@rm -f $@
 	@$(AR) qcs $@ $^
 
-$(UNIT_TESTS): %: %.o $(SUPPORT) $(LIBRARY)
+$(UNIT_TESTS): %: %.o $(SUPPORT) $(INTERNAL)
 	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $^ -lcmocka $(LIBS)
 
--include $(UNIT_TESTS:=.d) $(SUPPORT_OBJECTS:.o=.d)
+# This one makes allocations fail.
+$(BUILD)/tests/library/test_memory: LIBS += -Wl,--wrap=realloc,--wrap=calloc,--wrap=aligned_alloc
+
+# The program with toy stages in its tables, which are found before the archive's.
+LATER := $(BUILD)/tests/stages/later_catspaw
+LATER_SOURCES := $(BUILD)/later/stages/tables.c $(BUILD)/later/shot/settings.c
+
+$(LATER_SOURCES): $(BUILD)/later/%.c: src/%.c tests/stages/later_release.sed
+	@mkdir -p $(@D)
+	@sed -f tests/stages/later_release.sed $< > $@
+
+$(LATER): $(LATER_SOURCES) $(BUILD)/tests/stages/toy_stages.o $(MAIN) $(INTERNAL)
+	@$(CC) $(ALL_CFLAGS) -Itests $(LDFLAGS) -o $@ $^ $(LIBS)
+
+test-programs: $(LATER)
+
+-include $(BUILD)/tests/stages/toy_stages.d $(UNIT_TESTS:=.d) $(SUPPORT_OBJECTS:.o=.d)

@@ -2,14 +2,14 @@
 #include <endian.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "output/formats/writers.h"
 
 enum {
     TYPE_FLOAT = 0,
     TYPE_INTEGER = 1,
     TYPE_INDEX = 4,
-    TYPE_VECTOR = 5,
-    OWN_ATTRIBUTES = 4
+    TYPE_VECTOR = 5
 };
 
 static void put_words(Bytes *file, const void *values, size_t count)
@@ -49,39 +49,63 @@ static void declare(Bytes *file, const char *name, int width, uint32_t type)
     }
 }
 
-static void put_point(const Model *model, size_t i, Bytes *file)
+/* An attribute after the id. */
+typedef struct {
+    const char *name;
+    size_t width;
+    uint32_t type;
+    const void *values;
+} FloatAttribute;
+
+/* To be released with free(). */
+static FloatAttribute *list_floats(const Model *model, size_t *count)
+{
+    const FloatAttribute own[] = {{"v", 3, TYPE_VECTOR, model->velocity},
+                                  {"N", 3, TYPE_VECTOR, model->normal},
+                                  {"height", 1, TYPE_FLOAT, model->height}};
+    FloatAttribute *floats = memory_alloc(COUNT_OF(own) + model->attribute_count, sizeof *floats);
+    *count = 0;
+    for (size_t a = 0; a < COUNT_OF(own); a++) {
+        if (own[a].values) {
+            floats[(*count)++] = own[a];
+        }
+    }
+    for (size_t a = 0; a < model->attribute_count; a++) {
+        const ParticleAttribute *other = &model->attributes[a];
+        floats[(*count)++] =
+            (FloatAttribute){other->name, (size_t)other->width, TYPE_FLOAT, other->values};
+    }
+    return floats;
+}
+
+static void put_point(const Model *model, const FloatAttribute *floats, size_t count, size_t i,
+                      Bytes *file)
 {
     put_words(file, &model->position[i], 3);
     put_words(file, &(float){1}, 1);
     put_word(file, (uint32_t)(model->id[i] & INT32_MAX)); /* it has no larger integer */
-    put_words(file, &model->velocity[i], 3);
-    put_words(file, &model->normal[i], 3);
-    put_words(file, &model->height[i], 1);
-    for (size_t a = 0; a < model->attribute_count; a++) {
-        size_t width = (size_t)model->attributes[a].width;
-        put_words(file, model->attributes[a].values + i * width, width);
+    for (size_t a = 0; a < count; a++) {
+        put_words(file, (const float *)floats[a].values + i * floats[a].width, floats[a].width);
     }
 }
 
 void bgeo_write(const Model *model, const char *comment, Bytes *file)
 {
+    size_t count = 0;
+    FloatAttribute *floats = list_floats(model, &count);
     /* The version, then how many points, primitives, groups of each, and attributes of points,
      * vertices, primitives and the whole. */
-    const uint32_t header[9] = {
-        5,
-        (uint32_t)model->count, [5] = (uint32_t)(OWN_ATTRIBUTES + model->attribute_count), [8] = 1};
+    const uint32_t header[9] = {5, (uint32_t)model->count, [5] = (uint32_t)(1 + count), [8] = 1};
     bytes_printf(file, "BgeoV");
     put_words(file, header, 9);
     declare(file, "id", 1, TYPE_INTEGER);
-    declare(file, "v", 3, TYPE_VECTOR);
-    declare(file, "N", 3, TYPE_VECTOR);
-    declare(file, "height", 1, TYPE_FLOAT);
-    for (size_t a = 0; a < model->attribute_count; a++) {
-        declare(file, model->attributes[a].name, model->attributes[a].width, TYPE_FLOAT);
+    for (size_t a = 0; a < count; a++) {
+        declare(file, floats[a].name, (int)floats[a].width, floats[a].type);
     }
     for (size_t i = 0; i < model->count; i++) {
-        put_point(model, i, file);
+        put_point(model, floats, count, i, file);
     }
+    free(floats);
     /* A table of one string, and then the value that picks it. */
     declare(file, "comment", 1, TYPE_INDEX);
     put_word(file, 1);

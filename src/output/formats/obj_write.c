@@ -1,4 +1,4 @@
-/* Wavefront OBJ. It has no position for velocity but the three texture coordinates. */
+/* Wavefront OBJ. It has no place for velocity but the three texture coordinates. */
 #include <stdio.h>
 
 #include "base/memory.h"

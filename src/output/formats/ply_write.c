@@ -20,18 +20,27 @@ static void declare_floats(Bytes *file, const char *name, int width)
     }
 }
 
+/* Returns its size, or 0 if the model lacks it. */
+static size_t declare_vector(Bytes *file, const Vec3 *values, const char *prefix)
+{
+    for (const char *axis = "xyz"; values && *axis; axis++) {
+        bytes_printf(file, "property float %s%c\n", prefix, *axis);
+    }
+    return values ? sizeof *values : 0;
+}
+
 /* Returns the size of a vertex. */
 static size_t write_header(const Model *model, const char *comment, Bytes *file)
 {
-    static const char *const NAMES[] = {"x",  "y",  "z",  "nx",     "ny", "nz",
-                                        "vx", "vy", "vz", "height", NULL};
     bytes_printf(file, "ply\nformat binary_%s_endian 1.0\ncomment %s\n",
                  BY_BYTE_ORDER("little", "big"), comment);
     bytes_printf(file, "comment up %s%c\nelement vertex %zu\n", model->up < 0 ? "-" : "",
                  "yxyz"[abs(model->up)], model -> count);
-    size_t size = 0;
-    for (const char *const *name = NAMES; *name; name++) {
-        declare_floats(file, *name, 1);
+    size_t size = declare_vector(file, model->position, "");
+    size += declare_vector(file, model->normal, "n");
+    size += declare_vector(file, model->velocity, "v");
+    if (model->height) {
+        declare_floats(file, "height", 1);
         size += sizeof(float);
     }
     if (!model->is_mesh) {
@@ -57,9 +66,9 @@ void ply_write(const Model *model, const char *comment, Bytes *file)
     char *at = bytes_extend(file, model->count * vertex_size + model->triangle_count * face_size);
     for (size_t i = 0; i < model->count; i++) {
         at = put(at, &model->position[i], sizeof(Vec3));
-        at = put(at, &model->normal[i], sizeof(Vec3));
-        at = put(at, &model->velocity[i], sizeof(Vec3));
-        at = put(at, &model->height[i], sizeof(float));
+        at = model->normal ? put(at, &model->normal[i], sizeof(Vec3)) : at;
+        at = model->velocity ? put(at, &model->velocity[i], sizeof(Vec3)) : at;
+        at = model->height ? put(at, &model->height[i], sizeof(float)) : at;
         if (!model->is_mesh) {
             at = put(at, &(double){(double)model->id[i]}, sizeof(double));
         }

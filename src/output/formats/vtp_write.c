@@ -34,12 +34,16 @@ static void add_array(Bytes *file, const char *name, const char *type, int width
 
 static void add_floats(Bytes *file, const char *name, int width, const void *values, size_t count)
 {
-    add_array(file, name, "Float32", width, values, count * (size_t)width * sizeof(float));
+    if (values) {
+        add_array(file, name, "Float32", width, values, count * (size_t)width * sizeof(float));
+    }
 }
 
 static void add_point_data(Bytes *file, const Model *model)
 {
-    bytes_printf(file, "<PointData Normals=\"normal\" Vectors=\"velocity\" Scalars=\"height\">\n");
+    bytes_printf(file, "<PointData%s%s%s>\n", model->normal ? " Normals=\"normal\"" : "",
+                 model->velocity ? " Vectors=\"velocity\"" : "",
+                 model->height ? " Scalars=\"height\"" : "");
     add_floats(file, "normal", 3, model->normal, model->count);
     add_floats(file, "velocity", 3, model->velocity, model->count);
     add_floats(file, "height", 1, model->height, model->count);

@@ -1,5 +1,7 @@
 #include "output/mesh/debris.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 
 enum {
@@ -76,6 +78,11 @@ void debris_remove(Model *mesh, Footing *footing)
             mesh->normal[number[i]] = mesh->normal[i];
             mesh->velocity[number[i]] = mesh->velocity[i];
             mesh->height[number[i]] = mesh->height[i];
+            for (size_t a = 0; a < mesh->attribute_count; a++) {
+                size_t width = (size_t)mesh->attributes[a].width;
+                float *values = mesh->attributes[a].values;
+                memmove(values + number[i] * width, values + i * width, width * sizeof *values);
+            }
             footing[number[i]] = footing[i];
         }
     }

@@ -26,12 +26,37 @@ static const float DEEPEST_IN_SOLID = 0.03F; /* voxels */
 typedef struct {
     const PublishedFrame *frame;
     float voxel;
+    ColumnList others; /* that become attributes */
     Field field;
     Contour contour;
     Model model;
     Footing *footing;
     float speed_scale; /* from cells a frame to world units a second */
 } Meshing;
+
+/* A label does not blend: it is that of the nearest point. */
+static float blend_column(const Blend *blend, const Column *column, const void *values, unsigned k)
+{
+    if (column->type == COLUMN_FLOAT) {
+        return blend_numbers(blend, (const float *)values + k, column->width);
+    }
+    size_t nearest = 0;
+    for (size_t i = 1; i < blend->rows.count; i++) {
+        nearest = blend->weights[i] > blend->weights[nearest] ? i : nearest;
+    }
+    return ((const uint8_t *)values)[blend->rows.items[nearest]];
+}
+
+static void blend_others(Meshing *meshing, size_t i, const Blend *blend)
+{
+    for (size_t c = 0; c < meshing->others.count; c++) {
+        const Column *column = meshing->others.items[c];
+        for (unsigned k = 0; k < column->width; k++) {
+            meshing->model.attributes[c].values[i * column->width + k] =
+                blend_column(blend, column, published_values(meshing->frame, column), k);
+        }
+    }
+}
 
 /* The points' normal is smoother than the triangles', but only holds where they agree. */
 static void dress_free_vertex(Meshing *meshing, size_t i, const Blend *blend)
@@ -45,6 +70,7 @@ static void dress_free_vertex(Meshing *meshing, size_t i, const Blend *blend)
     }
     model->velocity[i] = blend_vectors(blend, meshing->frame->velocity);
     model->height[i] = blend_numbers(blend, meshing->frame->height, 1);
+    blend_others(meshing, i, blend);
     Vec3 normal = vec3_unit(blend_vectors(blend, points->normal), model->normal[i]);
     if (blend->gap < SUPPORT_GAP * points->spacing && vec3_dot(normal, model->normal[i]) > 0.5F) {
         model->normal[i] = normal;
@@ -139,6 +165,7 @@ static void wrap_points(Meshing *meshing, const Ripples *points, const Solids *s
 
     Model *model = &meshing->model;
     *model = model_make(meshing->contour.vertex_count);
+    model_add_columns(model, &meshing->others);
     model->is_mesh = true;
     model->triangles = meshing->contour.triangles;
     model->triangle_count = meshing->contour.triangle_count;
@@ -169,10 +196,11 @@ static Model wrap_and_prune(Meshing *meshing, Ripples *points, const Solids *sol
     }
 }
 
-Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
-                 const Space *space, double fps)
+Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
+                 const Solids *solids, const Space *space, double fps)
 {
     Meshing meshing = {frame, float_min(VOXEL * ripples->spacing, LARGEST_VOXEL),
+                       model_other_columns(columns),
                        .speed_scale = (float)(space->cell_size * fps)};
     Model model = wrap_and_prune(&meshing, ripples, solids);
     for (size_t i = 0; i < model.count; i++) {

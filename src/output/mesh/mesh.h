@@ -6,7 +6,7 @@
 #include "output/model.h"
 
 /* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed. */
-Model mesh_build(const PublishedFrame *frame, Ripples *ripples, const Solids *solids,
-                 const Space *space, double fps);
+Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
+                 const Solids *solids, const Space *space, double fps);
 /* The same, for the points alone. */
 void mesh_remove_buried(const PublishedFrame *frame, Ripples *ripples, const Solids *solids);

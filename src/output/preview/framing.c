@@ -27,7 +27,7 @@ static Status sample_shot(const Published *store, float *const *xyz, size_t *cou
     Status status = STATUS_OK;
     for (int k = 0; k < MEASURED_FRAMES && status == STATUS_OK; k++) {
         int frame = shot->input.frames.first + (int)(span * k / (MEASURED_FRAMES - 1));
-        status = published_read(store, frame, &points);
+        status = published_read(store, SET_SURFACE, frame, &points);
         size_t stride = points.count / MEASURED_POINTS + 1;
         for (size_t i = 0; status == STATUS_OK && i < points.count; i += stride) {
             Vec3 base = vec3_step(points.position[i], points.normal[i], -points.height[i]);

@@ -9,6 +9,8 @@
 #include "output/preview/splats.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
+#include "waves/settings.h"
 
 enum {
     FRAME_WIDTH = 960,
@@ -37,6 +39,11 @@ static Vec3 diverging(float value)
     return vec3_step(end, vec3_sub(middle, end), left * left);
 }
 
+static const WaveSettings *wave_settings(const Shot *shot)
+{
+    return shot_stage_settings(shot, "waves");
+}
+
 static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t point)
 {
     static const Vec3 CHUNKS[] = {{0.09F, 0.45F, 0.81F}, {0.79F, 0.35F, 0.02F},
@@ -45,7 +52,7 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     const Shot *shot = published_shot(studio->store);
     const PublishedFrame *points = &loaded->points;
     if (studio->request->colouring == COLOURING_HEIGHT) {
-        float highest = (float)(shot->waves.max_height * shot->space.cell_size);
+        float highest = (float)(wave_settings(shot)->max_height * shot->space.cell_size);
         return diverging(highest > 0 ? points->height[point] / highest : 0);
     }
     if (studio->request->colouring == COLOURING_CURVATURE) {
@@ -137,8 +144,8 @@ static Status write_frames(Studio *studio)
         request->colouring, request->waves, camera->width, camera->height, camera->focal,
         camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
         camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
-        studio->scenery.tile, published_shot(studio->store)->waves.max_height);
-    FrameMaker maker = {"drawing", options, studio, chunk_of, make_frame};
+        studio->scenery.tile, wave_settings(published_shot(studio->store))->max_height);
+    FrameMaker maker = {"drawing", SET_SURFACE, options, studio, chunk_of, make_frame};
     Status status = frame_files_write(&request->files, studio->store, &maker);
     free(options);
     return status;
@@ -157,7 +164,7 @@ static Status draw_tiles(const Studio *studio, const SheetGrid *grid, Picture *s
         int frame = grid->first + i * grid->step;
         status = stop_check();
         if (status == STATUS_OK) {
-            status = loaded_frame_read(&loaded, studio->store, frame);
+            status = loaded_frame_read(&loaded, studio->store, SET_SURFACE, frame);
         }
         if (status == STATUS_OK) {
             Picture tile = draw_frame(studio, &loaded);

@@ -22,7 +22,7 @@ typedef struct {
     Vec3 colour; /* of what it ends on */
 } Sightline;
 
-/* Positions the lights, which follow the camera. */
+/* Places the lights, which follow the camera. */
 void scenery_light(Scenery *scenery, const Camera *camera);
 Sightline scenery_trace(const Scenery *scenery, Vec3 from, Vec3 ray);
 

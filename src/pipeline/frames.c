@@ -1,4 +1,4 @@
-#include "pipeline/chunk.h"
+#include "pipeline/frames.h"
 
 void pipeline_report_add(PipelineReport *total, const PipelineReport *more)
 {
@@ -9,5 +9,7 @@ void pipeline_report_add(PipelineReport *total, const PipelineReport *more)
     total->points += more->points;
     total->strays += more->strays;
     total->unlinked += more->unlinked;
-    total->clamped += more->clamped;
+    for (int stage = 0; stage < MOST_STAGES; stage++) {
+        total->counted[stage] += more->counted[stage];
+    }
 }

@@ -1,0 +1,26 @@
+/* What a resolved shot tells its stages. */
+#pragma once
+
+#include "shot/shot.h"
+#include "stages/chain.h"
+#include "surface/surface.h"
+
+/* The stages that are on, the surface among them. */
+StageSet shot_stages(const Shot *shot);
+/* Those of one kind. */
+StageSet shot_stages_of_kind(const Shot *shot, StageKind kind);
+/* The settings of the stage with this name, which must be in the table. */
+const void *shot_stage_settings(const Shot *shot, const char *name);
+/* Of a stage after the surface: the frames after which it no longer matters how it began. */
+double shot_stage_memory(const Shot *shot, int stage);
+
+/* The shot must outlive the chain. */
+void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain);
+
+ParticleSettings shot_particle_settings(const Shot *shot);
+/* A surface whose points are named as those of a chunk are. */
+Surface *shot_create_surface(const Shot *shot, int chunk);
+/* Fills `linked`, which owns nothing, with only the columns that `input.identity` lets the surface
+ * see. Fails, with a message that starts "frame N", if one that it needs is missing. */
+Status shot_link_particles(const Shot *shot, int frame, const Particles *particles,
+                           Particles *linked);

@@ -1,0 +1,58 @@
+#include "stages/stage_frame.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+_Static_assert((int)SURFACE_COLUMNS <= (int)MOST_ARRAYS, "the surface is a stage like any other");
+
+StageFrame stage_frame_of_surface(const SurfaceFrame *surface)
+{
+    StageFrame frame = {.count = surface->count, .id = surface->id};
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        frame.array[c] = surface->column[c];
+    }
+    return frame;
+}
+
+void stage_frame_resize(StageFrame *frame, const ColumnList *columns, size_t count)
+{
+    frame->count = count;
+    if (count < frame->capacity) {
+        return;
+    }
+    frame->capacity = count + count / 8 + 1;
+    for (size_t c = 0; c < columns->count; c++) {
+        const Column *column = columns->items[c];
+        if (column->type == COLUMN_ID) {
+            frame->id = memory_resize(frame->id, frame->capacity, sizeof *frame->id);
+        }
+        for (unsigned k = 0; k < column->width && column->type != COLUMN_ID; k++) {
+            void **array = &frame->array[column->array + k];
+            *array = memory_resize(*array, frame->capacity, column->type);
+        }
+    }
+}
+
+void stage_frame_copy(StageFrame *to, const StageFrame *from, const ColumnList *columns)
+{
+    stage_frame_resize(to, columns, from->count);
+    for (size_t c = 0; c < columns->count && from->count > 0; c++) {
+        const Column *column = columns->items[c];
+        for (unsigned k = 0; k < column->width; k++) {
+            memcpy(stage_frame_array(to, column, k), stage_frame_array(from, column, k),
+                   from->count * column->type);
+        }
+    }
+}
+
+void stage_frames_free(StageFrame frames[MOST_STAGES])
+{
+    for (StageFrame *frame = frames; frame < frames + MOST_STAGES; frame++) {
+        for (size_t a = 0; a < MOST_ARRAYS; a++) {
+            free(frame->array[a]);
+        }
+        free(frame->id);
+        *frame = (StageFrame){0};
+    }
+}

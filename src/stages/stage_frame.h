@@ -1,0 +1,20 @@
+/* A stage's columns in memory. */
+#pragma once
+
+#include "stages/tables.h"
+
+/* The values of one component of a column. */
+static inline void *stage_frame_array(const StageFrame *frame, const Column *column, unsigned k)
+{
+    return column->type == COLUMN_ID ? frame->id : frame->array[column->array + k];
+}
+
+/* A surface as the table's rows see it. It owns nothing. */
+StageFrame stage_frame_of_surface(const SurfaceFrame *surface);
+
+/* These are for a frame that owns its memory, and is always given the same columns. Resizing loses
+ * the contents. */
+void stage_frame_resize(StageFrame *frame, const ColumnList *columns, size_t count);
+void stage_frame_copy(StageFrame *to, const StageFrame *from, const ColumnList *columns);
+/* Frees one frame for each of MOST_STAGES. */
+void stage_frames_free(StageFrame frames[MOST_STAGES]);

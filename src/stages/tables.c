@@ -1,0 +1,26 @@
+/* The stages and their columns. Parts, checkpoints, seams, publishing, `verify`, XDMF, timings,
+ * export and the library all follow from these rows. */
+#include "stages/tables.h"
+
+#include "stages/wave_stage.h"
+
+/* In the order in which they run. tests/stages/test_pinned.py holds each version's bits. */
+const Stage stage_table[MOST_STAGES + 1] = {
+    {"surface", .version = 1, STAGE_MAKES_SURFACE},
+    {"waves", .version = 1, STAGE_ON_SURFACE, &wave_method},
+};
+
+const Stage stitch_stage = {"stitch", .version = 1};
+
+/* A frame is published in this order, so new rows go at the end. */
+const Column column_table[MOST_COLUMNS + 1] = {
+    {"surface", "position", COLUMN_FLOAT, 3, 0, UNIT_POSITION, SEAM_FADES, KEPT_PUBLISHED},
+    {"surface", "normal", COLUMN_FLOAT, 3, 3, UNIT_NONE, SEAM_FADES, KEPT_PUBLISHED},
+    {"surface", "velocity", COLUMN_FLOAT, 3, 6, UNIT_LENGTH, SEAM_FADES, KEPT_PUBLISHED},
+    {"waves", "height", COLUMN_FLOAT, 1, 0, UNIT_HEIGHT, SEAM_CARRIED, KEPT_PUBLISHED},
+    {"surface", "curvature", COLUMN_FLOAT, 1, 9, UNIT_NONE, SEAM_FADES, KEPT_PUBLISHED},
+    {"surface", "id", COLUMN_ID, 1, 0, UNIT_NONE, SEAM_RENAMED, KEPT_PUBLISHED},
+    {"surface", "stir", COLUMN_FLOAT, 1, 10, UNIT_LENGTH, SEAM_FADES, KEPT_IN_PARTS},
+    {"waves", "rate", COLUMN_FLOAT, 1, 1, UNIT_LENGTH, SEAM_CARRIED, KEPT_IN_STATE},
+    {"waves", "amplitude", COLUMN_FLOAT, 1, 2, UNIT_LENGTH, SEAM_CARRIED, KEPT_IN_STATE},
+};

@@ -1,0 +1,7 @@
+/* The waves (waves/waves.h) as a stage. Its settings are a WaveSettings. */
+#pragma once
+
+#include "stages/stage.h"
+#include "waves/settings.h"
+
+extern const StageMethod wave_method;

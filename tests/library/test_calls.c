@@ -1,0 +1,125 @@
+#include "support/unit.h"
+
+#include "support/ball.h"
+
+#define CELL "input.cell_size=1"
+
+static Catspaw *create(const char *setting)
+{
+    Catspaw *catspaw = NULL;
+    assert_int_equal(catspaw_create(&catspaw, NULL, (const char *[]){CELL, setting, NULL}),
+                     CATSPAW_OK);
+    return catspaw;
+}
+
+static void assert_error(CatspawStatus found, CatspawStatus expected, const char *words)
+{
+    assert_int_equal(found, expected);
+    assert_non_null(strstr(catspaw_error(), words));
+}
+
+static void bad_settings_name_their_cause(void **state)
+{
+    Catspaw *catspaw = NULL;
+    assert_error(catspaw_create(&catspaw, NULL, NULL), CATSPAW_BAD_SETTINGS, "input.cell_size");
+    assert_error(catspaw_create(&catspaw, "/no/shot.yaml", NULL), CATSPAW_BAD_SETTINGS,
+                 "/no/shot.yaml");
+    assert_error(catspaw_create(&catspaw, NULL, (const char *[]){CELL, "waves.sped=2", NULL}),
+                 CATSPAW_BAD_SETTINGS, "waves.speed");
+    const char *const lost[] = {CELL, "input.origin=[0, 0, 0]", "obstacles=[{mesh: /no/rock.obj}]",
+                                NULL};
+    assert_error(catspaw_create(&catspaw, NULL, lost), CATSPAW_BAD_INPUT, "/no/rock.obj");
+    assert_null(catspaw);
+    assert_error(ball_feed(catspaw, 1), CATSPAW_BAD_INPUT, "NULL");
+    assert_null(catspaw_read(catspaw));
+    catspaw_destroy(catspaw);
+}
+
+static void the_first_frame_waits_for_the_second(void **state)
+{
+    Catspaw *catspaw = create(NULL);
+    assert_int_equal(ball_feed(catspaw, -3), CATSPAW_OK);
+    assert_null(catspaw_read(catspaw));
+    assert_int_equal(ball_feed(catspaw, -2), CATSPAW_OK);
+    assert_int_equal(catspaw_read(catspaw)->frame, -3);
+    assert_int_equal(catspaw_read(catspaw)->frame, -2);
+    assert_int_equal(catspaw_flush(catspaw), CATSPAW_OK);
+    assert_null(catspaw_read(catspaw));
+    assert_int_equal(ball_feed(catspaw, -1), CATSPAW_OK);
+    assert_int_equal(ball_feed(catspaw, 0), CATSPAW_OK);
+    assert_int_equal(catspaw_read(catspaw)->frame, 0);
+    assert_null(catspaw_read(catspaw));
+    catspaw_destroy(catspaw);
+}
+
+static void a_flushed_frame_comes_once(void **state)
+{
+    Catspaw *catspaw = create(NULL);
+    assert_int_equal(catspaw_feed(catspaw, 1, 0, NULL, NULL, NULL), CATSPAW_OK);
+    assert_int_equal(catspaw_flush(catspaw), CATSPAW_OK);
+    assert_int_equal(catspaw_read(catspaw)->count, 0);
+    assert_int_equal(ball_feed(catspaw, 2), CATSPAW_OK);
+    assert_int_equal(catspaw_read(catspaw)->frame, 2);
+    assert_null(catspaw_read(catspaw));
+    catspaw_destroy(catspaw);
+}
+
+static void a_refused_frame_changes_nothing(void **state)
+{
+    Catspaw *plain = create(NULL), *troubled = create(NULL);
+    const float lone[3] = {0};
+    for (int frame = 1; frame <= 3; frame++) {
+        assert_int_equal(ball_feed(plain, frame), CATSPAW_OK);
+        assert_int_equal(ball_feed(troubled, frame), CATSPAW_OK);
+        assert_error(ball_feed(troubled, frame), CATSPAW_BAD_INPUT, "is next");
+        assert_error(catspaw_feed(troubled, frame + 1, 1, lone, NULL, NULL), CATSPAW_BAD_INPUT,
+                     "no ids");
+        assert_error(catspaw_feed(troubled, frame + 1, 1, NULL, NULL, NULL), CATSPAW_BAD_INPUT,
+                     "no positions");
+        assert_error(catspaw_feed(troubled, frame + 1, SIZE_MAX, lone, NULL, NULL),
+                     CATSPAW_BAD_INPUT, "limit");
+    }
+    const CatspawPoints *expected = catspaw_read(plain), *found = catspaw_read(troubled);
+    assert_true(expected->count > 500 && found->count == expected->count);
+    assert_memory_equal(found->position, expected->position, found->count * sizeof(float[3]));
+    catspaw_destroy(plain);
+    catspaw_destroy(troubled);
+}
+
+static void columns_go_by_name_and_strays_are_counted(void **state)
+{
+    Catspaw *catspaw = create("input.origin=[0, 0, 0]");
+    const float position[][3] = {{1, 2, 3}, {NAN, 0, 0}, {1e9F, 0, 0}};
+    assert_int_equal(catspaw_feed(catspaw, 1, 3, position[0], NULL, NULL), CATSPAW_OK);
+    assert_int_equal(catspaw_flush(catspaw), CATSPAW_OK);
+    const CatspawPoints *points = catspaw_read(catspaw);
+    size_t count = 0;
+    assert_ptr_equal(catspaw_column(points, "frames/height", &count), points->height);
+    assert_true(count > 50 && count == points->count && points->strays == 2);
+    assert_null(catspaw_column(points, "frames/stir", NULL));
+    assert_null(catspaw_column(points, "height", NULL));
+    catspaw_destroy(catspaw);
+}
+
+static void a_frame_of_nothing_finite_does_not_fix_the_origin(void **state)
+{
+    Catspaw *catspaw = create(NULL);
+    assert_int_equal(catspaw_feed(catspaw, 1, 1, (float[]){NAN, NAN, NAN}, NULL, NULL), CATSPAW_OK);
+    assert_int_equal(catspaw_feed(catspaw, 2, 1, (float[]){1e5F, 0, 0}, NULL, NULL), CATSPAW_OK);
+    assert_int_equal(catspaw_read(catspaw)->count, 0);
+    assert_true(catspaw_read(catspaw)->count > 50);
+    catspaw_destroy(catspaw);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(bad_settings_name_their_cause),
+        cmocka_unit_test(the_first_frame_waits_for_the_second),
+        cmocka_unit_test(a_flushed_frame_comes_once),
+        cmocka_unit_test(a_refused_frame_changes_nothing),
+        cmocka_unit_test(columns_go_by_name_and_strays_are_counted),
+        cmocka_unit_test(a_frame_of_nothing_finite_does_not_fix_the_origin),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}

@@ -1,0 +1,74 @@
+"""The bits of each version of the methods.
+
+If a change fails here, it has changed the numerics. Raise the version of the first method that
+fails, in src/stages/tables.c, and add rows for the new versions. Never change a row: users' parts
+claim those bits.
+"""
+import hashlib
+
+import h5py
+import numpy as np
+import pytest
+
+from support import harness, jobs
+
+METHODS = ("surface", "waves", "stitch")
+# A method's bits depend on the versions of those before it, so each key lists them all.
+PINNED = {
+    "id": {
+        (1,): "9d92a9a493e5ae69",
+        (1, 1): "e12e8f2e693aab98",
+        (1, 1, 1): "3a0c68ad310759ef",
+    },
+    "none": {
+        (1,): "f4dbfa660b87d2a8",
+        (1, 1): "7b7bb3ebe0d48e68",
+        (1, 1, 1): "b517b3bfc7c4a405",
+    },
+}
+SETTINGS = {"chunks.frames": 8, "chunks.warmup": 4, "stitch.blend": 4, "surface.spacing": 0.3,
+            "input.velocity_scale": 1, "waves.half_life": 0.05,
+            "domain": {"min": [-0.2, -0.2, -3], "max": [12, 12, 12]},
+            "obstacles": [{"sphere": {"centre": [7, 1, 3], "radius": 1.5}}]}
+
+
+def write_cache(folder):
+    """A block that bends and throws off a corner. Plain arithmetic is the same on any machine."""
+    rest = harness.block(jitter=0)
+    ids = np.arange(len(rest))
+    rest = rest + np.column_stack([ids * factor % 101 for factor in (37, 59, 83)]) / 500 - 0.1
+    x, y, z = rest.T
+    thrown = (x < 1) & (y > 2) & (z < 1.5)
+    push = np.column_stack([0.3 * y * y, 0.2 * x * (6 - x) * y / 3 + 9 * thrown, 0.1 * x * y])
+    for frame in range(1, 17):
+        time = frame / 24
+        harness.write_ply(folder / f"p_{frame:04d}.ply", rest + push * time * (1 - 0.5 * time),
+                          push * (1 - time), ids)
+    return folder / "p_####.ply"
+
+
+def digest(shot, *columns):
+    with h5py.File(jobs.store_of(shot)) as store:
+        data = b"".join(frame[name][()].tobytes() for frame in store["frames"].values()
+                        for name in columns)
+    return hashlib.sha256(data).hexdigest()[:16]
+
+
+def digests(catspaw, folder, identity):
+    shot = harness.write_shot(folder / "shot.yaml", write_cache(folder),
+                              {**SETTINGS, "input.identity": identity})
+    columns = ("position", "normal", "velocity", "curvature", "id")
+    catspaw("run", shot, "--set", "stitch.enabled=false", "--set", "waves.strength=0")
+    surface = digest(shot, *columns)
+    catspaw("rewave", shot, "--set", "stitch.enabled=false")
+    waves = digest(shot, "height")
+    catspaw("stitch", shot)
+    return shot, (surface, waves, digest(shot, *columns, "height"))
+
+
+@pytest.mark.parametrize("identity", PINNED)
+def test_each_version_keeps_its_bits(catspaw, tmp_path, identity):
+    shot, found = digests(catspaw, tmp_path, identity)
+    versions = tuple(jobs.status(catspaw, shot)["versions"][method][0] for method in METHODS)
+    for count, (method, bits) in enumerate(zip(METHODS, found), 1):
+        assert bits == PINNED[identity].get(versions[:count]), f"{method} of {versions[:count]}"
