@@ -1,8 +1,8 @@
 /* Allocation that never returns NULL. Everything here is released with free().
  *
  * Running out of memory ends the memory_try in hand, or else calls one handler, which does not
- * return. Code that reads a size from a
- * file must check it against the file's length before it allocates. */
+ * return. Code that reads a size from a file must check it against the file's length before it
+ * allocates. */
 #pragma once
 
 #include <stdbool.h>

@@ -77,7 +77,7 @@ static Status add_chunk_task(Job *job, int chunk, int *stale_count)
         task_queue_add(&job->queue, opened, (Task){TASK_STAGES, chunk, missing});
     } else if (kind == JOB_RUN) {
         TRY(outcome_raise(&opened->cache_outcome));
-        task_queue_add(&job->queue, opened, (Task){TASK_CHUNK, chunk, missing});
+        task_queue_add(&job->queue, opened, (Task){.kind = TASK_CHUNK, .index = chunk});
     }
     return STATUS_OK;
 }

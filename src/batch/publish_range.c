@@ -114,13 +114,9 @@ static Status convert_set(const Publisher *publisher, const ColumnList *columns,
             loaded |= stage_bit(stage);
         }
     }
-    for (int stage = 0; stage < stage_count(); stage++) {
-        if (stage_is_in(loaded, stage) &&
-            buffers->frames[stage].count != buffers->frames[columns->stage].count) {
-            return status_fail("frame %d: its %s do not fit its points; redo its chunk", frame,
-                               stage_table[stage].name);
-        }
-    }
+    int chunk = (int)part_header(publisher->parts.of[STAGE_SURFACE])->index;
+    TRY(stage_frames_check_counts(buffers->frames, loaded, buffers->frames[columns->stage].count,
+                                  chunk));
     PublishedFrame *points = &buffers->points;
     published_frame_convert(points, columns, buffers->frames,
                             &publisher->range->opened->shot.space);

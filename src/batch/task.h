@@ -14,7 +14,7 @@ typedef enum {
 typedef struct {
     TaskKind kind;
     int index;
-    StageSet stages; /* that a chunk or its stages are to make */
+    StageSet stages; /* that a TASK_STAGES is to make */
 } Task;
 
 typedef struct {

@@ -23,7 +23,6 @@ static void check_chunks(ShotStatus *state, CheckDepth depth)
     size_t count = (size_t)opened->chunk_count;
     state->statuses = memory_alloc(count, sizeof(ChunkStatus));
     state->causes = memory_zeroed(count, sizeof(char *));
-    state->chunk_versions = memory_alloc(count, sizeof(MethodVersions));
     bool *left = memory_alloc(count, sizeof(bool));
     for (int i = 0; i < opened->chunk_count; i++) {
         state->statuses[i] = chunk_status(opened, i, depth);
@@ -32,14 +31,22 @@ static void check_chunks(ShotStatus *state, CheckDepth depth)
         if (found == CHUNK_FAILED || found == CHUNK_STALE) {
             state->causes[i] = memory_copy_text(status_message());
         }
-        state->chunk_versions[i] = shot_versions_of_chunk(opened, i, &state->statuses[i]);
     }
-    state->versions = shot_versions(opened, state->chunk_versions);
     plan_print_list(left, opened->chunk_count, 0, &state->unfinished);
     free(left);
     state->complete =
         chunk_status_is_published(opened, state->statuses) &&
         (depth != CHECK_EVERY_BYTE || chunk_status_check_store(opened, 0, 1) == STATUS_OK);
+}
+
+static void find_versions(ShotStatus *state)
+{
+    const OpenShot *opened = state->opened;
+    state->chunk_versions = memory_alloc((size_t)opened->chunk_count, sizeof(MethodVersions));
+    for (int i = 0; i < opened->chunk_count; i++) {
+        state->chunk_versions[i] = shot_versions_of_chunk(opened, i, &state->statuses[i]);
+    }
+    state->versions = shot_versions(opened, state->chunk_versions);
 }
 
 static bool has_checkpoint(const ShotStatus *state, int chunk)
@@ -168,8 +175,10 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
     if (arguments_has(arguments, "unfinished")) {
         bytes_printf(text, "%s\n", state->unfinished.data);
     } else if (arguments_has(arguments, "json")) {
+        find_versions(state);
         write_json(state, text);
     } else {
+        find_versions(state);
         write_table(state, request, text);
     }
     for (int i = 0; i < state->opened->chunk_count; i++) {

@@ -133,8 +133,8 @@ static Status start_over(Stream *stream, int frame, const Particles *particles)
     }
     if (is_open(stream, "input.origin")) {
         origin_from_particles(shot, particles);
+        TRY(open_solids(stream));
     }
-    TRY(open_solids(stream));
     surface_free(stream->surface);
     stream->surface = NULL;
     chain_close(&stream->chain);

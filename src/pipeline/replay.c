@@ -36,23 +36,16 @@ void replay_close(Replay *replay)
     }
 }
 
-/* A stage on the surface has a value for each point, unless its part is of another surface. */
 static Status fetch_columns(const Replay *replay, int chunk, int frame, StageSet stages,
                             StoredFrame *stored)
 {
     const FrameSource *source = replay->source;
     for (int stage = 0; stage < stage_count(); stage++) {
-        if (!stage_is_in(stages, stage)) {
-            continue;
-        }
-        StageFrame *columns = &stored->columns[stage];
-        TRY(source->columns(source->context, chunk, stage, frame, columns));
-        if (stage_table[stage].kind == STAGE_ON_SURFACE && columns->count != stored->own.count) {
-            return status_fail("chunk %d: its %s do not fit its points; redo it", chunk,
-                               stage_table[stage].name);
+        if (stage_is_in(stages, stage)) {
+            TRY(source->columns(source->context, chunk, stage, frame, &stored->columns[stage]));
         }
     }
-    return STATUS_OK;
+    return stage_frames_check_counts(stored->columns, stages, stored->own.count, chunk);
 }
 
 static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes *times)

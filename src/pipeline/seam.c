@@ -45,14 +45,8 @@ static Status take_end(Stitch *stitch, const Chunk *chunk, bool stitched)
     TRY(stitched ? source->stitched_end(source->context, chunk->index, &stitch->earlier)
                  : take_own_points(stitch, chunk));
     TRY(take_end_states(stitch, chunk, stitched));
-    for (int stage = 0; stage < stage_count(); stage++) {
-        if (stage_is_in(stitch->replay.chain.running, stage) &&
-            stitch->result->end[stage].count != stitch->earlier.count) {
-            return status_fail("chunk %d: its %s do not fit its points; redo it", chunk->index,
-                               stage_table[stage].name);
-        }
-    }
-    return STATUS_OK;
+    return stage_frames_check_counts(stitch->result->end, stitch->replay.chain.running,
+                                     stitch->earlier.count, chunk->index);
 }
 
 /* Pairs the points at a seam, and gives their state to the later chunk's names for them. */

@@ -15,6 +15,19 @@ StageFrame stage_frame_of_surface(const SurfaceFrame *surface)
     return frame;
 }
 
+Status stage_frames_check_counts(const StageFrame *frames, StageSet stages, size_t points,
+                                 int chunk)
+{
+    StageSet on_surface = stages & stages_of_kind(STAGE_ON_SURFACE);
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(on_surface, stage) && frames[stage].count != points) {
+            return status_fail("chunk %d: its %s do not fit its points; redo it", chunk,
+                               stage_table[stage].name);
+        }
+    }
+    return STATUS_OK;
+}
+
 void stage_frame_resize(StageFrame *frame, const ColumnList *columns, size_t count)
 {
     frame->count = count;

@@ -12,6 +12,11 @@ static inline void *stage_frame_array(const StageFrame *frame, const Column *col
 /* A surface as the table's rows see it. It owns nothing. */
 StageFrame stage_frame_of_surface(const SurfaceFrame *surface);
 
+/* Fails unless each of `stages` that is on the surface has a value for each of its `points`. One
+ * that has not was read from a part of another surface. */
+Status stage_frames_check_counts(const StageFrame *frames, StageSet stages, size_t points,
+                                 int chunk);
+
 /* These are for a frame that owns its memory, and is always given the same columns. Resizing loses
  * the contents. */
 void stage_frame_resize(StageFrame *frame, const ColumnList *columns, size_t count);

@@ -75,6 +75,16 @@ static Status read_shot(Published *store)
     return status == STATUS_OK ? STATUS_OK : STATUS_FAILED;
 }
 
+/* Those that readers use without asking. */
+static bool has_needed_columns(const ColumnList *held)
+{
+    bool has_all = columns_find(held, "position") && columns_find(held, "id");
+    for (size_t row = 0; held->stage == STAGE_SURFACE && row < PUBLISHED_NAMED_COLUMNS; row++) {
+        has_all = has_all && columns_find(held, column_table[row].name);
+    }
+    return has_all;
+}
+
 static Status take_columns(const Published *store, const ColumnList *known, char *names,
                            ColumnList *held)
 {
@@ -89,17 +99,7 @@ static Status take_columns(const Published *store, const ColumnList *known, char
         }
         held->items[held->count++] = column;
     }
-    /* Readers count on these. */
-    size_t needed = 0;
-    for (size_t c = 0; c < held->count; c++) {
-        const Column *column = held->items[c];
-        needed += known->stage == STAGE_SURFACE
-                      ? column - column_table < PUBLISHED_NAMED_COLUMNS
-                      : column == columns_find(known, "position") || column->type == COLUMN_ID;
-    }
-    return needed == (known->stage == STAGE_SURFACE ? PUBLISHED_NAMED_COLUMNS : 2)
-               ? STATUS_OK
-               : damaged(store, "it lacks a column");
+    return has_needed_columns(held) ? STATUS_OK : damaged(store, "it lacks a column");
 }
 
 static Status read_sets(Published *store)

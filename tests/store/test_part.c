@@ -85,6 +85,10 @@ static void frames_come_back_with_the_same_bits(void **state)
     assert_ok(part_get_surface(part, 0, &found));
     assert_int_equal(found.count, 0);
     assert_fails_with(part_get_surface(part, 41, &found), "frame 41");
+    assert_ok(part_get_frame(part, stage_named("waves"), 2, waves));
+    assert_ok(stage_frames_check_counts(stages, stage_bit(stage_named("waves")), 6, 0));
+    assert_fails_with(stage_frames_check_counts(stages, stage_bit(stage_named("waves")), 5, 0),
+                      "waves do not fit");
     stage_frames_free(stages);
     surface_frame_free(&expected);
     surface_frame_free(&found);
