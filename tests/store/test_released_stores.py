@@ -1,8 +1,10 @@
-"""Stores of format version 1 stay usable.
+"""Stores of every released format stay usable.
 
 version_1/ holds a block of 48 particles over three frames, in two chunks, without its cache.
 version_1_unfinished/ has four chunks and its cache: two are done, one was stopped after two frames,
 and one has not begun. Its checksums.txt is from an unbroken run of the same release.
+version_2_unfinished/ is that shot in parts of format 2, stopped one frame into its third chunk and
+with its first seam stitched. Its published.h5 is the finished store.
 Never make them again: a change that fails here would strand users' stores and parts.
 """
 import json
@@ -16,6 +18,8 @@ import pytest
 from support import harness, jobs
 
 FIXTURE = Path(__file__).parent / "version_1"
+UNFINISHED = {version: FIXTURE.with_name(f"version_{version}_unfinished") for version in (1, 2)}
+FRAMES_LEFT = {1: {2: 2, 3: 4}, 2: {2: 3, 3: 4}}
 
 
 @pytest.fixture
@@ -57,9 +61,21 @@ def test_the_store_exports_its_curvature(catspaw, tmp_path):
     assert b"property float curvature" in (tmp_path / "p.ply").read_bytes()
 
 
+def test_a_store_that_lists_its_columns_verifies(catspaw):
+    report = json.loads(catspaw("verify", UNFINISHED[2] / "published.h5", "--json").stdout)
+    assert report["sound"] and report["frames"] == 16
+
+
+@pytest.fixture(params=UNFINISHED)
+def version(request):
+    return request.param
+
+
 @pytest.fixture
-def unfinished(tmp_path):
-    folder = shutil.copytree(FIXTURE.with_name("version_1_unfinished"), tmp_path / "copy")
+def unfinished(tmp_path, version):
+    folder = shutil.copytree(UNFINISHED[1], tmp_path / "copy",
+                             ignore=shutil.ignore_patterns("shot.h5.parts"))
+    shutil.copytree(UNFINISHED[version] / "shot.h5.parts", folder / "shot.h5.parts")
     # Git does not keep the time by which a stopped job marks its drafts.
     for draft in jobs.drafts(folder / "shot.yaml"):
         os.utime(draft, (0, 0))
@@ -74,13 +90,14 @@ def assert_finished_as_before(shot):
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
-def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, tmp_path, ranks):
+def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, version, tmp_path,
+                                                         ranks):
     assert jobs.states(catspaw, unfinished) == ["done", "done", "pending", "pending"]
     before = jobs.versions(unfinished)
     catspaw("run", unfinished, "--timings", tmp_path / "t.json", ranks=ranks)
     assert not set(jobs.rewritten(unfinished, before)) & set(before)
     computed = {task["index"]: task["frames"] for task in jobs.tasks(tmp_path / "t.json", "chunk")}
-    assert computed == {2: 2, 3: 4}
+    assert computed == FRAMES_LEFT[version]
     assert_finished_as_before(unfinished)
     catspaw("verify", jobs.store_of(unfinished))
 

@@ -1,0 +1,41 @@
+input:
+  particles: "/tmp/example/cache/p_####.ply"
+  frames: 1-16
+  cell_size: 1
+  origin: [-1, -0.2, -1]
+  fps: 24
+  identity: id
+  velocity_scale: 1
+  id_name: null
+  velocity_name: null
+  up: y
+  hollow: false
+  drop_strays: false
+domain: {min: [-1, -0.2, -1], max: [9, 9, 3]}
+obstacles: []
+surface:
+  spacing: 0.6
+  iterations: 4
+waves:
+  speed: 6
+  wavelength: 2.4
+  octaves: 3
+  strength: 0.45
+  max_height: 0.3
+  half_life: 0.03
+  ramp: 0.25
+  diffusion: 0.3
+  curvature: [0.001, 0.008]
+  stir: [0.05, 0.25]
+chunks:
+  frames: 4
+  warmup: 2
+  checkpoint_seconds: 300
+stitch:
+  enabled: true
+  blend: 3
+output:
+  store: "/tmp/example/shot.h5"
+  compression: 0
+  serial_publish: false
+  max_memory_gb: 0
