@@ -5,15 +5,6 @@
 
 static const double exact = 1e-9;
 
-static void open_shot(Shot *shot, int last_frame, const char *settings)
-{
-    char *text = memory_format("input: {particles: p, cell_size: 1, identity: id, fps: 20, "
-                               "frames: 1-%d}\noutput: {store: s}\n%s",
-                               last_frame, settings);
-    assert_ok(shot_parse(shot, text, "test"));
-    free(text);
-}
-
 /* Waves are forgotten after (0.2 + 6 x 0.05) x 20 = 10 frames, so a seam runs its blend's 16. */
 static const char short_waves[] = "waves: {ramp: 0.2, half_life: 0.05}\nstitch: {blend: 16}\n"
                                   "chunks: {frames: 100, warmup: 11}";
@@ -25,6 +16,33 @@ static Measurements even_frames(void)
     measurements_add_chunk(&measured, (TimedChunk){90, 101, 200, 110, 10, 5});
     measurements_add_seam(&measured, (TimedSeam){101, 16, 4});
     return measured;
+}
+
+/* A shot of 400 frames, and a predictor that looks at it. */
+typedef struct {
+    Shot shot;
+    Measurements measured;
+    Predictor predictor;
+} TimedShot;
+
+static const Predictor *timed_shot_open(TimedShot *timed, const char *settings,
+                                        Measurements measured)
+{
+    *timed = (TimedShot){.measured = measured};
+    char *text = memory_format("input: {particles: p, cell_size: 1, identity: id, fps: 20, "
+                               "frames: 1-400}\noutput: {store: s}\n%s",
+                               settings);
+    assert_ok(shot_parse(&timed->shot, text, "test"));
+    free(text);
+    assert_ok(predictor_init(&timed->predictor, &timed->shot, NULL, &timed->measured));
+    return &timed->predictor;
+}
+
+static void timed_shot_free(TimedShot *timed)
+{
+    predictor_free(&timed->predictor);
+    measurements_free(&timed->measured);
+    shot_free(&timed->shot);
 }
 
 static void untimed_frames_lie_between_their_neighbours(void **state)
@@ -70,87 +88,69 @@ static void the_plan_that_was_timed_costs_what_it_took(void **state)
 static void a_shot_of_four_chunks_takes_what_arithmetic_says(void **state)
 {
     (void)state;
-    Shot shot = {0};
-    open_shot(&shot, 400, short_waves);
-    Measurements measured = even_frames();
-    Predictor predictor;
-    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, even_frames());
 
     /* Chunk 0 takes 5 + 99, the others 5 + 10 x 0.5 + 100, and each seam 4. */
-    assert_near(predict(&predictor, 1, 100).wall, 2 + 104 + 3 * 110 + 3 * 4, exact);
-    assert_near(predict(&predictor, 1, 0).wall, 2 + 5 + 399, exact);
+    assert_near(predict(predictor, 1, 100).wall, 2 + 104 + 3 * 110 + 3 * 4, exact);
+    assert_near(predict(predictor, 1, 0).wall, 2 + 5 + 399, exact);
     /* Chunks 1 and 2, then 3 and 0. Seams 1 and 2 start before chunk 3 ends, and seam 3 after. */
-    Prediction two = predict(&predictor, 2, 100);
+    Prediction two = predict(predictor, 2, 100);
     assert_near(two.chunks, 220, exact);
     assert_near(two.seams, 4, exact);
     assert_near(two.wall, two.startup + 224, exact);
     assert_below(2, two.startup);
-    Prediction many = predict(&predictor, PREDICT_MAX_RANKS, 100);
+    Prediction many = predict(predictor, PREDICT_MAX_RANKS, 100);
     assert_near(many.chunks + many.seams, 114, exact);
 
-    predictor_free(&predictor);
-    measurements_free(&measured);
-    shot_free(&shot);
+    timed_shot_free(&timed);
 }
 
 static void waves_that_never_fade_put_the_seams_in_a_row(void **state)
 {
     (void)state;
-    Shot shot = {0};
-    open_shot(&shot, 400, "waves: {half_life: 0}\nchunks: {frames: 100, warmup: 11}");
-    Measurements measured = even_frames();
-    Predictor predictor;
-    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
-    assert_near(predict(&predictor, 4, 100).seams, 3 * 25, exact);
-    shot.stitch.enabled = false;
-    assert_near(predict(&predictor, 4, 100).seams, 0, exact);
-    predictor_free(&predictor);
-    measurements_free(&measured);
-    shot_free(&shot);
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(
+        &timed, "waves: {half_life: 0}\nchunks: {frames: 100, warmup: 11}", even_frames());
+    assert_near(predict(predictor, 4, 100).seams, 3 * 25, exact);
+    timed.shot.stitch.enabled = false;
+    assert_near(predict(predictor, 4, 100).seams, 0, exact);
+    timed_shot_free(&timed);
 }
 
 static void publishing_is_shared_only_if_every_rank_writes(void **state)
 {
     (void)state;
-    Shot shot = {0};
-    open_shot(&shot, 400, short_waves);
     Measurements measured = even_frames();
     measured.ranks = 4;
     measured.publish_seconds = 0.1;
-    Predictor predictor;
-    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
-    assert_near(predict(&predictor, 4, 100).publish, 40, exact);
-    assert_below(40, predict(&predictor, 1, 100).publish);
-    assert_below(predict(&predictor, 8, 100).publish, 40);
-    shot.output.serial_publish = true;
-    assert_near(predict(&predictor, 8, 100).publish, 40, exact);
-    predictor_free(&predictor);
-    measurements_free(&measured);
-    shot_free(&shot);
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    assert_near(predict(predictor, 4, 100).publish, 40, exact);
+    assert_below(40, predict(predictor, 1, 100).publish);
+    assert_below(predict(predictor, 8, 100).publish, 40);
+    timed.shot.output.serial_publish = true;
+    assert_near(predict(predictor, 8, 100).publish, 40, exact);
+    timed_shot_free(&timed);
 }
 
 static void the_suggested_length_is_near_the_best_of_all_lengths(void **state)
 {
     (void)state;
-    Shot shot = {0};
-    open_shot(&shot, 400, short_waves);
-    Measurements measured = even_frames();
-    Predictor predictor;
-    assert_ok(predictor_init(&predictor, &shot, NULL, &measured));
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, even_frames());
     for (int ranks = 1; ranks < 5000; ranks += 1 + ranks / 3) {
         double fastest = INFINITY;
-        for (int length = shot.stitch.blend; length <= 400; length++) {
-            fastest = fmin(fastest, predict(&predictor, ranks, length).wall);
+        for (int length = timed.shot.stitch.blend; length <= 400; length++) {
+            fastest = fmin(fastest, predict(predictor, ranks, length).wall);
         }
-        Prediction best = predict_best(&predictor, ranks);
+        Prediction best = predict_best(predictor, ranks);
         assert_below(best.wall, 1.05 * fastest);
-        assert_true(best.chunk_frames >= shot.stitch.blend);
+        assert_true(best.chunk_frames >= timed.shot.stitch.blend);
     }
-    assert_int_equal(predict_best(&predictor, 4).chunk_frames, 100);
-    assert_int_equal(predict_best(&predictor, 8).chunk_frames, 50);
-    predictor_free(&predictor);
-    measurements_free(&measured);
-    shot_free(&shot);
+    assert_int_equal(predict_best(predictor, 4).chunk_frames, 100);
+    assert_int_equal(predict_best(predictor, 8).chunk_frames, 50);
+    timed_shot_free(&timed);
 }
 
 int main(void)
