@@ -1,7 +1,13 @@
-# Faint, fine ripples that soon die away.
+# Glassy water, with low rings where something strikes it.
 #   catspaw rewave shot.yaml --set "waves=$(cat calm.yaml)"
-wavelength: 2
-strength: 0.2
-max_height: 0.12
-half_life: 0.4
-curvature: [0.002, 0.012]
+dispersion: water
+wakes: 0.5
+speed: 6
+wavelength: 2.4
+strength: 0.3
+max_height: 0.2
+half_life: 1
+ramp: 0.08
+diffusion: 0.1
+curvature: [0.012, 0.05]
+ambient: 0.04

@@ -1,8 +1,13 @@
 # Short, busy waves wherever the water moves.
 #   catspaw rewave shot.yaml --set "waves=$(cat choppy.yaml)"
-wavelength: 1.8
-strength: 0.7
-max_height: 0.3
+dispersion: water
+wakes: 1
+speed: 5.6
+wavelength: 2.1
+strength: 0.6
+max_height: 0.35
 half_life: 1.2
-diffusion: 0.2
-curvature: [0.0005, 0.005]
+ramp: 0.08
+diffusion: 0.03
+curvature: [0.003, 0.02]
+ambient: 0.3

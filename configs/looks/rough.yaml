@@ -1,7 +1,13 @@
 # High, long waves that last.
 #   catspaw rewave shot.yaml --set "waves=$(cat rough.yaml)"
-wavelength: 4
-strength: 0.8
-max_height: 0.6
+dispersion: water
+wakes: 1.5
+speed: 8.3
+wavelength: 4.6
+strength: 0.6
+max_height: 0.7
 half_life: 2
-curvature: [0.0005, 0.006]
+ramp: 0.08
+diffusion: 0.05
+curvature: [0.003, 0.025]
+ambient: 0.25

@@ -95,13 +95,16 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     double replays = opened->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
     needs->points = estimate.points;
     needs->memory_bytes = estimate.memory_bytes;
+    size_t unused = sizeof(float) * (SURFACE_ATTRIBUTES - shot->input.attributes.count +
+                                     (shot->surface.fit == FIT_VOLUME ? 0 : SURFACE_FIT_COLUMNS));
     StageSet on_points = shot_stages(shot) & ~stages_of_kind(STAGE_OWN_POINTS);
     for (int stage = 0; stage < stage_count(); stage++) {
         ColumnList stored = columns_stored(stage);
         double copies = !stage_is_in(on_points, stage) ? 0
                         : stage == STAGE_SURFACE       ? surfaces
                                                        : replays;
-        needs->part_bytes += estimate.points * copies * (double)columns_point_bytes(&stored);
+        size_t bytes = columns_point_bytes(&stored) - (stage == STAGE_SURFACE ? unused : 0);
+        needs->part_bytes += estimate.points * copies * (double)bytes;
     }
     ColumnList published = columns_published(STAGE_SURFACE, on_points);
     needs->store_bytes = estimate.points * frames * (double)columns_point_bytes(&published);

@@ -3,26 +3,40 @@
 
 #include "base/memory.h"
 #include "cli/command.h"
+#include "estimate/look.h"
 #include "estimate/resolve.h"
 #include "files/pattern.h"
 #include "shot/reference.h"
+#include "shot/settings.h"
 
 #define USUAL_STORE "out/shot.h5"
 
-/* The shot of a cache and the --set options. */
-static Status load_shot(const Arguments *arguments, const char *pattern, Shot *shot)
+/* The shot of a cache, with the usual look, then `picks` unless that is NULL, and then the --set
+ * options. */
+static Status load_shot(const Arguments *arguments, const char *pattern, const LookPick *picks,
+                        Shot *shot)
 {
-    size_t count = 0;
-    const char *const *given = arguments_values(arguments, "set", &count);
-    const char **overrides = memory_alloc(count + 2, sizeof *overrides);
-    char *particles = memory_format("input.particles=%s%s", *pattern == '/' ? "" : "./", pattern);
-    overrides[0] = particles;
-    overrides[1] = "output.store=/" USUAL_STORE;
-    for (size_t i = 0; i < count; i++) {
-        overrides[i + 2] = given[i];
+    char *made[1 + LOOK_PICKS] = {
+        memory_format("input.particles=%s%s", *pattern == '/' ? "" : "./", pattern)};
+    size_t given_count = 0, count = 0;
+    const char *const *given = arguments_values(arguments, "set", &given_count);
+    const char **overrides =
+        memory_alloc(1 + COUNT_OF(look_usual) + COUNT_OF(made) + given_count, sizeof *overrides);
+    overrides[count++] = made[0];
+    overrides[count++] = "output.store=/" USUAL_STORE;
+    for (size_t i = 0; i < COUNT_OF(look_usual); i++) {
+        overrides[count++] = look_usual[i];
     }
-    Status status = shot_load(shot, NULL, overrides, count + 2);
-    free(particles);
+    for (size_t i = 0; picks && i < LOOK_PICKS; i++) {
+        overrides[count++] = made[1 + i] = memory_format("%s=%.17g", picks[i].key, picks[i].value);
+    }
+    for (size_t i = 0; i < given_count; i++) {
+        overrides[count++] = given[i];
+    }
+    Status status = shot_load(shot, NULL, overrides, count);
+    for (size_t i = 0; i < COUNT_OF(made); i++) {
+        free(made[i]);
+    }
     free(overrides);
     if (status == STATUS_OK && strcmp(shot->output.store, "/" USUAL_STORE) == 0) {
         /* It goes beside the shot file, wherever that is saved. */
@@ -32,13 +46,34 @@ static Status load_shot(const Arguments *arguments, const char *pattern, Shot *s
     return status;
 }
 
-static Status print_starter(Shot *shot)
+/* Takes the picks that no --set option overrules, and notes their reasons. */
+static Status suit_look(const Arguments *arguments, const char *pattern, Shot *shot, Bytes *assumed)
+{
+    LookPick picks[LOOK_PICKS];
+    look_pick(shot, picks);
+    Shot suited;
+    TRY(load_shot(arguments, pattern, picks, &suited));
+    for (size_t i = 0; i < LOOK_PICKS; i++) {
+        size_t offset = shot_setting(picks[i].key)->offset;
+        double *value = memcpy((char *)shot + offset, (char *)&suited + offset, sizeof *value);
+        if (*value == picks[i].value && *picks[i].reason) {
+            bytes_printf(assumed, "%s: %g (%s)\n", picks[i].key, *value, picks[i].reason);
+        }
+    }
+    shot_free(&suited);
+    return STATUS_OK;
+}
+
+static Status print_starter(const Arguments *arguments, const char *pattern, Shot *shot)
 {
     Sequence *cache = NULL;
     TRY(sequence_open(&cache, shot->input.particles));
     Bytes assumed = {0};
     bytes_extend(&assumed, 0);
     Status status = shot_resolve(shot, cache, &assumed);
+    if (status == STATUS_OK) {
+        status = suit_look(arguments, pattern, shot, &assumed);
+    }
     if (status == STATUS_OK) {
         Bytes yaml = {0};
         reference_starter(shot, assumed.data, &yaml);
@@ -55,9 +90,9 @@ static Status run(const Arguments *arguments)
     char *pattern = NULL;
     TRY(pattern_suggest(arguments_operand(arguments, 0), &pattern));
     Shot shot;
-    Status status = load_shot(arguments, pattern, &shot);
+    Status status = load_shot(arguments, pattern, NULL, &shot);
     if (status == STATUS_OK) {
-        status = print_starter(&shot);
+        status = print_starter(arguments, pattern, &shot);
     }
     shot_free(&shot);
     free(pattern);
@@ -72,7 +107,8 @@ const Command command_init = {
     .summary = "Prints a shot file that suits a cache.",
     .details = "PATTERN has a run of # for the frame number. One frame's file, a folder of frames, "
                "a Blender cache folder or an H5Part file will also do. The shot file says what was "
-               "estimated and why, and lists every other setting with its default.\n\n"
+               "estimated and why, has a look of water that suits the cache's scale and frame "
+               "rate, and lists every other setting with its default.\n\n"
                "    catspaw init 'cache/pp_####.uni' > shot.yaml",
     .options =
         (const Option[]){

@@ -79,10 +79,22 @@ static Status resolve_up(Resolver *resolver)
     return because(resolver, resolver->hints.up != 0 ? STATED : USUAL);
 }
 
+/* The band gives a void no new surface in any case, but the volume fit takes it for air. */
 static Status resolve_hollow(Resolver *resolver)
 {
-    resolver->shot->input.hollow = resolver->hints.hollow;
-    return because(resolver, resolver->hints.hollow ? STATED : USUAL);
+    Shot *shot = resolver->shot;
+    shot->input.hollow = resolver->hints.hollow;
+    const Particles *particles = NULL;
+    if (!shot->input.hollow && shot->surface.fit == FIT_VOLUME) {
+        TRY(first_liquid(resolver, &particles));
+    }
+    if (!particles) {
+        return because(resolver, resolver->hints.hollow ? STATED : USUAL);
+    }
+    TRY(estimate_hollow(shot, particles, resolver->early.first, &shot->input.hollow));
+    bytes_printf(&resolver->reason, "the liquid has %s core in frame %d",
+                 shot->input.hollow ? "an empty" : "no empty", resolver->early.first);
+    return STATUS_OK;
 }
 
 static Status resolve_domain(Resolver *resolver)
@@ -175,9 +187,9 @@ static const struct {
     {"input.cell_size", resolve_cell_size},
     {"input.fps", resolve_fps},
     {"input.up", resolve_up},
-    {"input.hollow", resolve_hollow},
     {"domain", resolve_domain},
     {"input.origin", resolve_origin},
+    {"input.hollow", resolve_hollow},
     {"input.identity", resolve_identity},
     {"input.velocity_scale", resolve_velocity_scale},
 };

@@ -24,29 +24,6 @@ static const Setting OUTFLOW_SETTINGS[] = {
 static const Setting *const REGION_SETTINGS[] = {LIQUID_SETTINGS, INFLOW_SETTINGS,
                                                  OUTFLOW_SETTINGS};
 
-/* An item is a shape with the region's settings beside it. */
-static Status parse_region(Region *region, const Setting *table, const YamlNode *item,
-                           const char *name, const char *folder)
-{
-    if (item->kind != NODE_MAP || item->count == 0) {
-        return yaml_fail(item, "%s must be a shape, as in `box: {min: [0, 0, 0], max: [1, 1, 1]}`",
-                         name);
-    }
-    size_t shape = item->count - 1;
-    while (shape > 0 && shape_from_name(item->items[shape].key) < 0) {
-        shape--;
-    }
-    TRY(obstacle_parse(&region->shape, &item->items[shape], name, folder));
-
-    YamlNode rest = *item;
-    rest.items = memory_alloc(item->count, sizeof *rest.items);
-    memcpy(rest.items, item->items, item->count * sizeof *rest.items);
-    rest.items[shape] = rest.items[--rest.count];
-    Status status = table_parse(table, &rest, name, folder, region, NULL);
-    free(rest.items);
-    return status;
-}
-
 static Status parse_regions(const SettingInput *input, void *value)
 {
     RegionList *regions = value;
@@ -62,8 +39,9 @@ static Status parse_regions(const SettingInput *input, void *value)
     regions->count = list->count;
     for (size_t i = 0; i < list->count; i++) {
         char *name = memory_format("%s.%zu", input->name, i);
-        Status status = parse_region(&regions->items[i], REGION_SETTINGS[input->setting->scope],
-                                     &list->items[i], name, input->folder);
+        Status status =
+            obstacle_parse_beside(&regions->items[i].shape, REGION_SETTINGS[input->setting->scope],
+                                  &regions->items[i], &list->items[i], name, input->folder);
         free(name);
         TRY(status);
     }

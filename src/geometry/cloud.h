@@ -16,7 +16,7 @@ enum {
     NX,
     NY,
     NZ,
-    CLOUD_MOST_COLUMNS = 20
+    CLOUD_MOST_COLUMNS = 24
 };
 
 typedef struct {

@@ -156,3 +156,15 @@ static inline Lanes lanes_cone(Lanes distance_squared, float radius)
 {
     return lanes_positive(radius - lanes_sqrt(distance_squared));
 }
+
+/* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
+static inline Lanes lanes_gaussian(Lanes d2, float rate, float reach)
+{
+    const float k = -rate / 16;
+    Lanes e = 1.0F + d2 * (k + d2 * (k * k / 2 + d2 * (k * k * k / 6)));
+    e = lanes_keep(lanes_below(d2, reach * reach), e);
+    e = e * e;
+    e = e * e;
+    e = e * e;
+    return e * e;
+}

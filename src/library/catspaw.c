@@ -9,17 +9,18 @@
 
 struct Catspaw {
     Stream stream;
+    const float *attributes[SURFACE_ATTRIBUTES];
     bool is_broken; /* memory ran out in the middle of its work */
 };
 
 /* The arguments and the outcome of any one call. */
 typedef struct {
     Catspaw *catspaw;
-    const char *shot_file;
+    const char *shot_file, *name;
     const char *const *settings;
     int frame;
     size_t count;
-    const float *position, *velocity;
+    const float *position, *velocity, *values;
     const uint64_t *id;
     Status status;
 } Call;
@@ -97,7 +98,27 @@ static Status check_frame(const Call *call)
     if (call->count > 0 && !call->position) {
         return status_fail("frame %d has %zu particles but no positions", call->frame, call->count);
     }
+    const CarriedAttributes *carried = &stream->shot.input.attributes;
+    for (size_t a = 0; a < carried->count && call->count > 0; a++) {
+        if (!call->catspaw->attributes[a]) {
+            return status_fail("frame %d has no attribute \"%s\"; catspaw_attribute gives it",
+                               call->frame, carried->name[a]);
+        }
+    }
     return STATUS_OK;
+}
+
+static void take_attributes(const Call *call, Particles *particles)
+{
+    const CarriedAttributes *carried = &call->catspaw->stream.shot.input.attributes;
+    const char *names[SURFACE_ATTRIBUTES] = {carried->name[0], carried->name[1], carried->name[2]};
+    particles_name_attributes(particles, names, carried->count);
+    for (size_t a = 0; a < carried->count && call->count > 0; a++) {
+        ParticleAttribute *attribute = &particles->attributes[a];
+        attribute->width = 1;
+        attribute->values = memory_resize(attribute->values, call->count, sizeof(float));
+        memcpy(attribute->values, call->catspaw->attributes[a], call->count * sizeof(float));
+    }
 }
 
 static void split_vectors(const float *vectors, size_t count, float *x, float *y, float *z)
@@ -123,6 +144,7 @@ static void feed(void *context)
     if (call->id && call->count > 0) {
         memcpy(particles->id, call->id, call->count * sizeof *call->id);
     }
+    take_attributes(call, particles);
     call->status = stream_advance(&call->catspaw->stream, call->frame);
 }
 
@@ -131,6 +153,24 @@ CatspawStatus catspaw_feed(Catspaw *catspaw, int frame, size_t count, const floa
 {
     return make_call(feed, &(Call){catspaw, .frame = frame, .count = count, .position = position,
                                    .velocity = velocity, .id = id});
+}
+
+static void name_attribute(void *context)
+{
+    Call *call = context;
+    const char *name = call->name ? call->name : "";
+    int column = carried_find(&call->catspaw->stream.shot.input.attributes, name);
+    if (column < 0) {
+        call->status =
+            status_fail("neither waves.masks nor input.attributes names \"%.80s\"", name);
+        return;
+    }
+    call->catspaw->attributes[column] = call->values;
+}
+
+CatspawStatus catspaw_attribute(Catspaw *catspaw, const char *name, const float *values)
+{
+    return make_call(name_attribute, &(Call){catspaw, .name = name, .values = values});
 }
 
 static void flush(void *call)

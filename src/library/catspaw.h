@@ -60,6 +60,10 @@ CatspawStatus catspaw_create(Catspaw **catspaw, const char *shot_file, const cha
 CatspawStatus catspaw_feed(Catspaw *catspaw, int frame, size_t count, const float *position,
                            const float *velocity, const uint64_t *id);
 
+/* Names the array from which each later catspaw_feed takes a float a particle, for an attribute
+ * that `waves.masks` or `input.attributes` names. Call it again when the array moves. */
+CatspawStatus catspaw_attribute(Catspaw *catspaw, const char *name, const float *values);
+
 /* Readies a first frame without waiting for a second, as for a shot of one frame. Otherwise it does
  * nothing. */
 CatspawStatus catspaw_flush(Catspaw *catspaw);

@@ -97,6 +97,7 @@ static Status step(Stream *stream, int frame, const Particles *particles)
     Particles linked;
     TRY(shot_link_particles(&stream->shot, frame, particles, &linked));
     TRY(solids_pose(stream->solids[frame & 1], frame));
+    TRY(chain_pose(&stream->chain, frame));
     stream->fed[frame & 1] = particles;
     stream->result_count = stream->results_read = 0;
     SurfaceReport report = {0};

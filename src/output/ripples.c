@@ -12,10 +12,13 @@ static const float SLOPE_RADIUS = 1.9F;
 static const float PATCH_WIDTH = 1.6F;
 /* Holds the slope at 0 along a direction that has no neighbours. A full ring weighs about 2. */
 static const float SLOPE_DAMPING = 0.02F;
+/* An even cover has at most this many points within SLOPE_RADIUS. Along a thread they stay a
+ * spacing apart however they crowd around it, so their own spacing is at least the second share. */
+static const float MOST_EVEN_NEIGHBOURS = 17, LEAST_SPACING = 0.6F;
 
 typedef struct {
     Ripples *points;
-    const float *height; /* world units */
+    const float *height; /* world units; NULL for the smooth surface */
     float cells_per_unit;
 } Fitting;
 
@@ -60,7 +63,18 @@ static void fit_normals(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         point_index_within(&points->index, points->position[i], SLOPE_RADIUS * points->spacing,
                            &neighbours);
-        points->normal[i] = fit_normal(fitting, i, &neighbours);
+        float facing = 0;
+        for (size_t k = 0; k < neighbours.count; k++) {
+            facing +=
+                vec3_dot(points->smooth_normal[i], points->smooth_normal[neighbours.items[k]]) > 0
+                    ? 1.0F
+                    : 0.0F;
+        }
+        points->own_spacing[i] =
+            points->spacing * float_clamp(sqrtf(MOST_EVEN_NEIGHBOURS / facing), LEAST_SPACING, 1);
+        if (fitting->height) {
+            points->normal[i] = fit_normal(fitting, i, &neighbours);
+        }
     }
     free(neighbours.items);
 }
@@ -70,7 +84,8 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
     Ripples points = {.count = frame->count, .spacing = spacing, .smooth_normal = frame->normal};
     points.position = memory_alloc(frame->count, sizeof(Vec3));
     points.normal = memory_alloc(frame->count, sizeof(Vec3));
-    Fitting fitting = {&points, frame->height, (float)(1 / space->cell_size)};
+    points.own_spacing = memory_alloc(frame->count, sizeof(float));
+    Fitting fitting = {&points, waves ? frame->height : NULL, (float)(1 / space->cell_size)};
     for (size_t i = 0; i < frame->count; i++) {
         Vec3 position = frame->position[i];
         float undone = waves ? 0 : -frame->height[i] * fitting.cells_per_unit;
@@ -79,9 +94,7 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
         points.normal[i] = frame->normal[i];
     }
     points.index = point_index_make(points.position, points.count, spacing);
-    if (waves) {
-        parallel_for(points.count, GRAIN, fit_normals, &fitting);
-    }
+    parallel_for(points.count, GRAIN, fit_normals, &fitting);
     return points;
 }
 
@@ -90,6 +103,7 @@ void ripples_free(Ripples *points)
     point_index_free(&points->index);
     free(points->position);
     free(points->normal);
+    free(points->own_spacing);
     *points = (Ripples){0};
 }
 

@@ -11,6 +11,7 @@ typedef struct {
     Vec3 *position;
     Vec3 *normal; /* the shading normal */
     const Vec3 *smooth_normal;
+    float *own_spacing; /* less than `spacing` where the points crowd, as on a small drop */
     PointIndex index;
 } Ripples;
 

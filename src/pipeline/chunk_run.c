@@ -145,11 +145,15 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     if (frame < last) {
         sequence_prefetch(run->cache, frame + 1);
     }
+    const CarriedAttributes *carried = &shot->input.attributes;
+    const char *names[SURFACE_ATTRIBUTES] = {carried->name[0], carried->name[1], carried->name[2]};
     ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
                            .want_velocity =
                                run->keeps_particles || shot->input.identity != IDENTITY_ROW,
                            .id_name = shot->input.id_name,
-                           .velocity_name = shot->input.velocity_name};
+                           .velocity_name = shot->input.velocity_name,
+                           .attributes = names,
+                           .attribute_count = carried->count};
     TRY(sequence_read(run->cache, frame, &options, particles_at(run, frame)));
     Particles linked;
     if (shot_link_particles(shot, frame, particles_at(run, frame), &linked) != STATUS_OK) {
@@ -192,6 +196,7 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     StageFrame frames[MOST_STAGES] = {stage_frame_of_surface(&output->surface)};
     StageInput input = {
         frame, solids_at(run, frame), &output->surface, particles_at(run, frame), {0}};
+    TRY(chain_pose(&run->chain, frame));
     chain_advance(&run->chain, stages_begun(run, frame), &input, frames,
                   (ChainReport){&report->times, is_kept ? report->counted : NULL});
     if (!is_kept && !is_shown(run, frame)) {

@@ -110,6 +110,7 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     StageFrame frames[MOST_STAGES];
     memcpy(frames, stored->columns, sizeof frames);
     frames[STAGE_SURFACE] = stage_frame_of_surface(surface);
+    TRY(chain_pose(&replay->chain, frame));
     chain_advance(&replay->chain, running, &(StageInput){frame, stored->solids, .surface = surface},
                   frames, (ChainReport){&report->times, leg->is_output ? report->counted : NULL});
     double since = timer_now();

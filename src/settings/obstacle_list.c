@@ -161,6 +161,34 @@ Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *nam
     return status;
 }
 
+Status obstacle_parse_beside(Obstacle *obstacle, const Setting *table, void *target,
+                             const YamlNode *item, const char *name, const char *folder)
+{
+    if (item->kind != NODE_MAP || item->count == 0) {
+        return yaml_fail(item, "%s must be a shape, as in `box: {min: [0, 0, 0], max: [1, 1, 1]}`",
+                         name);
+    }
+    size_t shape = item->count - 1;
+    while (shape > 0 && shape_from_name(item->items[shape].key) < 0) {
+        shape--;
+    }
+    TRY(obstacle_parse(obstacle, &item->items[shape], name, folder));
+
+    YamlNode rest = *item;
+    rest.items = memory_alloc(item->count, sizeof *rest.items);
+    memcpy(rest.items, item->items, item->count * sizeof *rest.items);
+    rest.items[shape] = rest.items[--rest.count];
+    Status status = table_parse(table, &rest, name, folder, target, NULL);
+    free(rest.items);
+    return status;
+}
+
+void obstacle_dump(const Obstacle *obstacle, Bytes *yaml)
+{
+    bytes_printf(yaml, "%s: ", SHAPE_NAMES[obstacle->shape]);
+    table_dump_flow(SHAPE_SETTINGS[obstacle->shape], obstacle, yaml);
+}
+
 void obstacle_release(Obstacle *obstacle)
 {
     table_release(SHAPE_SETTINGS[obstacle->shape], obstacle);
@@ -213,9 +241,8 @@ static void dump_obstacles(const Setting *setting, const void *value, Bytes *yam
     const ObstacleList *obstacles = value;
     bytes_printf(yaml, "[");
     for (size_t i = 0; i < obstacles->count; i++) {
-        const Obstacle *obstacle = &obstacles->items[i];
-        bytes_printf(yaml, "%s{%s: ", i > 0 ? ", " : "", SHAPE_NAMES[obstacle->shape]);
-        table_dump_flow(SHAPE_SETTINGS[obstacle->shape], obstacle, yaml);
+        bytes_printf(yaml, "%s{", i > 0 ? ", " : "");
+        obstacle_dump(&obstacles->items[i], yaml);
         bytes_printf(yaml, "}");
     }
     bytes_printf(yaml, "]");

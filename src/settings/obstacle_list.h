@@ -13,6 +13,11 @@ extern const char *const SHAPE_NAMES[];
  * obstacle_release after a failure too. `name` is the map's dotted key. */
 Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *name,
                       const char *folder);
+/* The same for a map that has a shape, and beside it the settings of `table`, for `target`. */
+Status obstacle_parse_beside(Obstacle *obstacle, const Setting *table, void *target,
+                             const YamlNode *item, const char *name, const char *folder);
+/* Appends `SHAPE: {settings}`. */
+void obstacle_dump(const Obstacle *obstacle, Bytes *yaml);
 void obstacle_release(Obstacle *obstacle);
 /* The shape that a key names, or -1. */
 int shape_from_name(const char *key);

@@ -278,10 +278,15 @@ static void dump_counts(const Setting *setting, const void *value, Bytes *yaml)
     dump_list(setting, &SETTING_INTEGER, 3, value, yaml);
 }
 
+static Status parse_pair(const SettingInput *input, void *value)
+{
+    return parse_list(input, &SETTING_NUMBER, 2, value);
+}
+
 static Status parse_interval(const SettingInput *input, void *value)
 {
     const double *ends = value;
-    TRY(parse_list(input, &SETTING_NUMBER, 2, value));
+    TRY(parse_pair(input, value));
     if (ends[0] > ends[1]) {
         return yaml_fail(input->node, "%s: the lower number goes first, as in [%g, %g]",
                          input->name, ends[1], ends[0]);
@@ -289,7 +294,7 @@ static Status parse_interval(const SettingInput *input, void *value)
     return STATUS_OK;
 }
 
-static void dump_interval(const Setting *setting, const void *value, Bytes *yaml)
+static void dump_pair(const Setting *setting, const void *value, Bytes *yaml)
 {
     dump_list(setting, &SETTING_NUMBER, 2, value, yaml);
 }
@@ -342,8 +347,10 @@ const SettingType SETTING_VECTOR = {3 * sizeof(double), "[x, y, z]", parse_vecto
                                     NULL};
 const SettingType SETTING_COUNTS = {3 * sizeof(int), "three integers", parse_counts, dump_counts,
                                     NULL};
-const SettingType SETTING_INTERVAL = {2 * sizeof(double), "[low, high]", parse_interval,
-                                      dump_interval, NULL};
+const SettingType SETTING_INTERVAL = {2 * sizeof(double), "[low, high]", parse_interval, dump_pair,
+                                      NULL};
+const SettingType SETTING_PAIR = {2 * sizeof(double), "[first, second]", parse_pair, dump_pair,
+                                  NULL};
 const SettingType SETTING_AXIS = {sizeof(int), "x, y, z, -x, -y or -z", parse_axis, dump_axis,
                                   NULL};
 const SettingType SETTING_DOMAIN = {sizeof(Domain), "{min: [x, y, z], max: [x, y, z]} or none",

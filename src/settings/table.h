@@ -61,6 +61,7 @@ extern const SettingType SETTING_PATH;     /* char *, made absolute; NULL if abs
 extern const SettingType SETTING_VECTOR;   /* double[3] */
 extern const SettingType SETTING_COUNTS;   /* int[3] */
 extern const SettingType SETTING_INTERVAL; /* double[2], the first no more than the second */
+extern const SettingType SETTING_PAIR;     /* double[2], in either order */
 extern const SettingType SETTING_AXIS;     /* int: ±1, ±2 or ±3 for x, y or z */
 extern const SettingType SETTING_DOMAIN;   /* Domain: {min, max} or `none` */
 

@@ -71,11 +71,40 @@ static void dump_frames(const Setting *setting, const void *value, Bytes *yaml)
 static const SettingType SETTING_FRAMES = {sizeof(FrameRange), "FIRST-LAST", parse_frames,
                                            dump_frames, NULL};
 
+static Status parse_attributes(const SettingInput *input, void *value)
+{
+    const YamlNode *list = input->node;
+    bool is_valid = list->kind == NODE_LIST;
+    for (size_t i = 0; i < list->count && is_valid; i++) {
+        const YamlNode *item = &list->items[i];
+        is_valid = item->kind == NODE_SCALAR && *item->text && carried_add(value, item->text);
+    }
+    return is_valid ? STATUS_OK
+                    : setting_expected(input, "up to 3 short names, as in [temperature, paint]");
+}
+
+static void dump_attributes(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const CarriedAttributes *carried = value;
+    bytes_printf(yaml, "[");
+    for (size_t a = 0; a < carried->count; a++) {
+        bytes_printf(yaml, "%s", a > 0 ? ", " : "");
+        yaml_write_text(yaml, carried->name[a]);
+    }
+    bytes_printf(yaml, "]");
+}
+
+static const SettingType SETTING_ATTRIBUTES = {sizeof(CarriedAttributes), "up to 3 names",
+                                               parse_attributes, dump_attributes, NULL};
+
 static const char *const identities[] = {[IDENTITY_AUTO] = "auto",
                                          [IDENTITY_ID] = "id",
                                          [IDENTITY_ROW] = "row",
                                          [IDENTITY_NONE] = "none",
                                          NULL};
+
+static const char *const fits[] = {[FIT_BAND] = "band", [FIT_VOLUME] = "volume", NULL};
 
 #define AT(field) offsetof(Shot, field)
 
@@ -113,6 +142,10 @@ static const Setting first_rows[] = {
      .help = "Particles fill only a band under the surface, whose inner side gets no points."},
     {"input.drop_strays", &SETTING_BOOLEAN, AT(input.drop_strays), "false", .scope = SCOPE_SURFACE,
      .help = "Leaves out particles that have no other within 1.5 cells."},
+    {"input.attributes", &SETTING_ATTRIBUTES, AT(input.attributes), .scope = SCOPE_SURFACE,
+     .before = "[]",
+     .help = "Attributes to keep on the surface, so that rewave can mask by them later. Those that "
+             "waves.masks names are added."},
 
     {"domain", &SETTING_DOMAIN, AT(domain), "none", .automatic = true, .scope = SCOPE_SURFACE,
      .unit = "world units",
@@ -128,6 +161,10 @@ static const Setting first_rows[] = {
     {"surface.iterations", &SETTING_INTEGER, AT(surface.iterations), "4", 1, 30,
      .scope = SCOPE_SURFACE,
      .help = "Rounds of smoothing and evening out the points in each frame."},
+    {"surface.fit", &SETTING_CHOICE, AT(surface.fit), "band", .choices = fits,
+     .scope = SCOPE_SURFACE, .before = "band",
+     .help = "With volume, the surface lies where the liquid ends. With band it lies half a cell "
+             "further out, so sheets are thick and drops are large."},
     {0},
 };
 
@@ -160,7 +197,8 @@ static const Setting last_rows[] = {
     {0},
 };
 
-_Static_assert(sizeof(Identity) == sizeof(int), "SETTING_CHOICE writes an int");
+_Static_assert(sizeof(Identity) == sizeof(int) && sizeof(SurfaceFit) == sizeof(int),
+               "SETTING_CHOICE writes an int");
 
 static Setting all_rows[TABLE_MOST_ROWS + 1];
 

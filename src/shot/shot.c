@@ -10,9 +10,25 @@ enum {
     LONGEST_SHOWN_VALUE = 200
 };
 
+static Status add_attributes(Shot *shot, const char *name)
+{
+    for (int stage = STAGE_SURFACE + 1; stage < stage_count(); stage++) {
+        const StageMethod *method = stage_table[stage].method;
+        if (method->add_attributes &&
+            !method->add_attributes(&shot->stages[stage], &shot->input.attributes)) {
+            return status_usage("%s: the %s and input.attributes may name %d attributes in all, of "
+                                "under %d bytes each",
+                                name ? name : "the settings", stage_table[stage].name,
+                                SURFACE_ATTRIBUTES, CARRIED_NAME_BYTES);
+        }
+    }
+    return STATUS_OK;
+}
+
 /* Leaves the shot empty after a failure. */
 static Status finish(Shot *shot, const char *name, Status status)
 {
+    status = status == STATUS_OK ? add_attributes(shot, name) : status;
     if (status != STATUS_OK) {
         shot_free(shot);
         return status;
@@ -73,6 +89,9 @@ void shot_adopt(Shot *shot, const Shot *earlier)
                    row->type->size);
             shot_close(shot, row);
         }
+    }
+    if (carried_includes(&earlier->input.attributes, &shot->input.attributes)) {
+        shot->input.attributes = earlier->input.attributes;
     }
 }
 

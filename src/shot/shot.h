@@ -21,7 +21,8 @@ typedef struct {
         char *id_name, *velocity_name; /* NULL: the usual names */
         int up;                        /* ±1, ±2 or ±3 for x, y or z */
         bool hollow;
-        bool drop_strays; /* leave out particles that have no other within 1.5 cells */
+        bool drop_strays;             /* leave out particles that have no other within 1.5 cells */
+        CarriedAttributes attributes; /* those given, and then those that the stages need */
     } input;
     Space space; /* input.cell_size and input.origin */
     Domain domain;
@@ -55,7 +56,8 @@ Status shot_load_settings(Shot *shot, const char *path, const char *const *overr
 Status shot_parse(Shot *shot, const char *text, const char *name);
 void shot_free(Shot *shot);
 
-/* Fills in what is open, bar the frames, from an earlier resolved shot. */
+/* Fills in what is open, bar the frames, from an earlier resolved shot. Also takes its attributes,
+ * if they include all of this one's. */
 void shot_adopt(Shot *shot, const Shot *earlier);
 
 /* Writes every setting, as a shot file that loads to the same bits. */

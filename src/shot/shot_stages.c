@@ -31,7 +31,8 @@ static StageContext context_of(const Shot *shot)
                           .spacing = shot->surface.spacing,
                           .fps = shot->input.fps,
                           .velocity_scale = shot->input.velocity_scale,
-                          .up = shot->input.up};
+                          .up = shot->input.up,
+                          .attributes = shot->input.attributes};
 }
 
 double shot_stage_memory(const Shot *shot, int stage)
@@ -56,7 +57,9 @@ ParticleSettings shot_particle_settings(const Shot *shot)
                               .drop_strays = shot->input.drop_strays,
                               .identity = shot->input.identity,
                               .velocity_to_move = shot->input.velocity_scale /
-                                                  (shot->input.fps * shot->space.cell_size)};
+                                                  (shot->input.fps * shot->space.cell_size),
+                              .finds_pockets = shot->surface.fit == FIT_VOLUME,
+                              .attribute_count = shot->input.attributes.count};
 }
 
 Surface *shot_create_surface(const Shot *shot, int chunk)

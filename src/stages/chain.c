@@ -29,6 +29,16 @@ void chain_close(StageChain *chain)
     *chain = (StageChain){0};
 }
 
+Status chain_pose(StageChain *chain, int frame)
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(chain->running, stage) && stage_table[stage].method->pose) {
+            TRY(stage_table[stage].method->pose(chain->states[stage], frame));
+        }
+    }
+    return STATUS_OK;
+}
+
 static StageFrame stored_part_of(const StageFrame *frame, int stage)
 {
     StageFrame stored = {.count = frame->count};

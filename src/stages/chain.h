@@ -17,6 +17,9 @@ void chain_open(StageChain *chain, StageSet running, StageSet on, const StageSet
                 const StageContext *context);
 void chain_close(StageChain *chain);
 
+/* Comes before chain_advance for each frame, and may come before that of the frame before. */
+Status chain_pose(StageChain *chain, int frame);
+
 /* Each call adds to these. */
 typedef struct {
     PhaseTimes *times;

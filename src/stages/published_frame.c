@@ -66,6 +66,7 @@ typedef struct {
     Space space;
     const float *from[3];
     const float *height, *normal[3]; /* of a position that has a height */
+    const float *offset[3];          /* of one that has an offset */
     Vec3 *to;
     float scale; /* 0 for a position */
 } VectorColumn;
@@ -76,6 +77,9 @@ static inline void convert_four(const VectorColumn *job, size_t i, size_t count)
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
         xyz[axis] = load(job->from[axis] + i, count);
+        if (job->offset[axis]) {
+            xyz[axis] += load(job->offset[axis] + i, count);
+        }
         if (job->height) {
             xyz[axis] += load(job->height + i, count) * load(job->normal[axis] + i, count);
         }
@@ -120,6 +124,16 @@ static void find_height(VectorColumn *job, const ColumnList *columns, const Stag
     }
 }
 
+static void find_offset(VectorColumn *job, int stage, const StageFrame *frames)
+{
+    ColumnList stored = columns_stored(stage);
+    for (size_t c = 0; c < stored.count; c++) {
+        for (unsigned axis = 0; axis < 3 && stored.items[c]->unit == UNIT_OFFSET; axis++) {
+            job->offset[axis] = array_of(frames, stored.items[c], axis);
+        }
+    }
+}
+
 static void scale_numbers(float *to, const float *from, float scale, size_t count)
 {
 #pragma omp simd
@@ -145,6 +159,7 @@ void published_frame_convert(PublishedFrame *points, const ColumnList *columns,
                 job.from[axis] = array_of(frames, column, axis);
             }
             if (strcmp(column->name, "position") == 0) {
+                find_offset(&job, columns->stage, frames);
                 find_height(&job, columns, frames);
             }
             convert_vectors(job, count);

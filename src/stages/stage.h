@@ -6,7 +6,7 @@
 #include "geometry/particles.h"
 #include "geometry/solids.h"
 #include "settings/table.h"
-#include "surface/frame.h"
+#include "surface/carried_attributes.h"
 
 enum {
     STAGE_SURFACE = 0, /* the first row; a stage is known by its row */
@@ -50,6 +50,7 @@ typedef struct {
     double spacing, fps;   /* the first in cells */
     double velocity_scale; /* from the particles' velocities to world units a second */
     int up;                /* ±1, ±2 or ±3 for x, y or z */
+    CarriedAttributes attributes;
 } StageContext;
 
 /* It lasts for one call. */
@@ -71,9 +72,17 @@ typedef struct {
     /* The frames after which it no longer matters how it began, or infinity. */
     double (*memory_frames)(const void *settings, const StageContext *context);
     const char *memory_key; /* the setting that decides that, for messages */
+    /* These two may be NULL. The first adds the attributes that it needs on the surface, and is
+     * false if one does not fit. The second hashes the files that it reads over some frames, or
+     * gives 0. */
+    bool (*add_attributes)(const void *settings, CarriedAttributes *attributes);
+    uint64_t (*files_digest)(const void *settings, int first, int last);
 
     void *(*create)(const void *settings, const StageContext *context);
     void (*free)(void *state);
+    /* Reads those files for a frame, before it is stepped to and at most one frame ahead. May be
+     * NULL. */
+    Status (*pose)(void *state, int frame);
     /* Steps to the input's frame from the one before. Returns a count for the closing report. */
     size_t (*advance)(void *state, const StageInput *input);
     const char *counted; /* what that counts, or NULL */
@@ -121,6 +130,7 @@ typedef enum {
     UNIT_LENGTH,   /* from cells, or cells a second */
     UNIT_HEIGHT,   /* the same, and it moves `position` along `normal` */
     UNIT_POSITION, /* from cells about the origin */
+    UNIT_OFFSET,   /* it is added to `position`, and not published itself */
 } ColumnUnit;
 
 typedef enum {
@@ -131,9 +141,10 @@ typedef enum {
 } SeamRule;
 
 typedef enum {
-    KEPT_IN_STATE,  /* only where a chunk pauses or ends, if it is carried */
-    KEPT_IN_PARTS,  /* also at every frame */
-    KEPT_PUBLISHED, /* also in the store, its XDMF file and exports */
+    KEPT_IN_STATE,    /* only where a chunk pauses or ends, if it is carried */
+    KEPT_UNLESS_ZERO, /* also at every frame where a value is not 0 */
+    KEPT_IN_PARTS,    /* also at every frame */
+    KEPT_PUBLISHED,   /* also in the store, its XDMF file and exports */
 } ColumnKeeping;
 
 typedef struct {

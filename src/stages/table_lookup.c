@@ -57,7 +57,7 @@ static ColumnList select_columns(int owner, StageSet stages, ColumnKeeping least
 
 ColumnList columns_stored(int stage)
 {
-    return select_columns(stage, stage_bit(stage), KEPT_IN_PARTS, false);
+    return select_columns(stage, stage_bit(stage), KEPT_UNLESS_ZERO, false);
 }
 
 ColumnList columns_carried(int stage)

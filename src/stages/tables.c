@@ -23,4 +23,9 @@ const Column column_table[MOST_COLUMNS + 1] = {
     {"surface", "stir", COLUMN_FLOAT, 1, 10, UNIT_LENGTH, SEAM_FADES, KEPT_IN_PARTS},
     {"waves", "rate", COLUMN_FLOAT, 1, 1, UNIT_LENGTH, SEAM_CARRIED, KEPT_IN_STATE},
     {"waves", "amplitude", COLUMN_FLOAT, 1, 2, UNIT_LENGTH, SEAM_CARRIED, KEPT_IN_STATE},
+    {"surface", "inset", COLUMN_FLOAT, 3, 11, UNIT_OFFSET, SEAM_FADES, KEPT_UNLESS_ZERO},
+    {"surface", "thinness", COLUMN_FLOAT, 1, 14, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
+    {"surface", "attribute_a", COLUMN_FLOAT, 1, 15, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
+    {"surface", "attribute_b", COLUMN_FLOAT, 1, 16, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
+    {"surface", "attribute_c", COLUMN_FLOAT, 1, 17, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
 };

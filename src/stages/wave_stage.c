@@ -1,16 +1,24 @@
 #include "stages/wave_stage.h"
 
+#include "base/memory.h"
+#include "base/random.h"
+#include "files/mesh_frames.h"
+#include "stages/mask_list.h"
 #include "waves/schedule.h"
 #include "waves/waves.h"
 
 #define AT(field) offsetof(WaveSettings, field)
 
+static const char *const dispersions[] = {
+    [DISPERSION_NONE] = "none", [DISPERSION_WATER] = "water", NULL};
+
 static const Setting settings_table[] = {
     {"waves.speed", &SETTING_NUMBER, AT(speed), "6", 0, 1000, .above_low = true,
-     .unit = "cells a second", .help = "How fast waves travel."},
+     .unit = "cells a second",
+     .help = "How fast waves travel; with dispersion, the crests of the longest."},
     {"waves.wavelength", &SETTING_NUMBER, AT(wavelength), "2.4", 0.02, 1000, .unit = "cells",
      .help = "The length of the longest waves."},
-    {"waves.octaves", &SETTING_INTEGER, AT(octaves), "3", 1, 8,
+    {"waves.octaves", &SETTING_INTEGER, AT(octaves), "3", 1, WAVE_MOST_OCTAVES,
      .help = "Sizes of wave, each with half the length and height of the one before."},
     {"waves.strength", &SETTING_NUMBER, AT(strength), "0.45", 0, 10, .unit = "cells",
      .help = "The full amplitude of the oscillators that seed waves."},
@@ -28,31 +36,98 @@ static const Setting settings_table[] = {
     {"waves.stir", &SETTING_INTERVAL, AT(stir), "[0.05, 0.25]", 0, 1e6, .unit = "cells a second",
      .help = "Seeding starts where places a cell apart move past each other at the first speed, "
              "and is full at the second. With [0, 0], still water is seeded too."},
+    {"waves.ambient", &SETTING_NUMBER, AT(ambient), "0", 0, 1, .before = "0",
+     .help = "The share of the strength that seeds stirred water too gently curved for "
+             "waves.curvature."},
+    {"waves.dispersion", &SETTING_CHOICE, AT(dispersion), "none", .choices = dispersions,
+     .before = "none",
+     .help = "With water, long waves outrun short ones, which makes rings and wakes. With none, "
+             "all have one speed."},
+    {"waves.capillary_wavelength", &SETTING_NUMBER, AT(capillary_wavelength), "0.17", 0, 1e6,
+     .before = "0.17", .unit = "cells",
+     .help = "With dispersion, surface tension outweighs gravity in shorter waves, and the "
+             "shortest then lead. In water it is 1.7 cm."},
+    {"waves.pace", &SETTING_NUMBER, AT(pace), "1", 1e-6, 1e9, .before = "1",
+     .help = "Multiplies speed and stir, and divides half_life and ramp, so that one look suits "
+             "any scale and frame rate."},
+    {"waves.wakes", &SETTING_NUMBER, AT(wakes), "0", 0, 100, .before = "0",
+     .help = "The height of the wake of a solid that moves through the surface or stands in a "
+             "stream."},
+    {"waves.masks", &SETTING_MASKS, AT(masks), .before = "[]",
+     .help = "Shapes and particle attributes that calm the waves or raise them: see "
+             "docs/looks.md."},
     {0},
 };
+
+_Static_assert(sizeof(Dispersion) == sizeof(int), "SETTING_CHOICE writes an int");
+
+typedef struct {
+    Waves *waves;
+    StageContext context;
+    Masks masks[2]; /* for even and odd frames */
+} WaveStage;
 
 static double memory_frames(const void *settings, const StageContext *context)
 {
     return wave_memory_frames(settings, context->fps);
 }
 
+static bool add_attributes(const void *settings, CarriedAttributes *attributes)
+{
+    const MaskList *masks = &((const WaveSettings *)settings)->masks;
+    bool fits = true;
+    for (size_t k = 0; k < masks->count && fits; k++) {
+        fits = !masks->items[k].attribute || carried_add(attributes, masks->items[k].attribute);
+    }
+    return fits;
+}
+
+static uint64_t files_digest(const void *settings, int first, int last)
+{
+    const MaskList *masks = &((const WaveSettings *)settings)->masks;
+    uint64_t digest = 0;
+    for (size_t k = 0; k < masks->count; k++) {
+        uint64_t more = obstacles_digest(&(ObstacleList){&masks->items[k].shape, 1}, first, last);
+        digest = more != 0 ? random_hash(digest + 1) ^ more : digest;
+    }
+    return digest;
+}
+
 static void *create(const void *settings, const StageContext *context)
 {
-    return waves_create(settings, context->spacing, context->fps);
+    WaveStage *stage = memory_zeroed(1, sizeof *stage);
+    stage->context = *context;
+    stage->masks[0] = stage->masks[1] = (Masks){.list = &((const WaveSettings *)settings)->masks,
+                                                .carried = &stage->context.attributes,
+                                                .space = &stage->context.space};
+    stage->waves = waves_create(settings, context->spacing, context->fps);
+    return stage;
 }
 
-static void release(void *waves)
+static void release(void *state)
 {
-    waves_free(waves);
+    WaveStage *stage = state;
+    waves_free(stage->waves);
+    masks_free(&stage->masks[0]);
+    masks_free(&stage->masks[1]);
+    free(stage);
 }
 
-static size_t advance(void *waves, const StageInput *input)
+static Status pose(void *state, int frame)
 {
-    return waves_advance(waves, input->surface, input->frame, input->solids);
+    return masks_pose(&((WaveStage *)state)->masks[frame & 1], frame);
 }
 
-static StageFrame frame(const void *waves)
+static size_t advance(void *state, const StageInput *input)
 {
+    WaveStage *stage = state;
+    WaveSurroundings around = {.solids = input->solids, .masks = &stage->masks[input->frame & 1]};
+    return waves_advance(stage->waves, input->surface, input->frame, &around);
+}
+
+static StageFrame frame(const void *stage)
+{
+    const Waves *waves = ((const WaveStage *)stage)->waves;
     const WaveState *state = waves_state(waves);
     StageFrame columns = {.count = state->count, .id = (uint64_t *)waves_ids(waves)};
     for (size_t c = 0; c < WAVE_COLUMNS; c++) {
@@ -61,21 +136,24 @@ static StageFrame frame(const void *waves)
     return columns;
 }
 
-static void resume(void *waves, const StageFrame *last)
+static void resume(void *stage, const StageFrame *last)
 {
     WaveState state = {.count = last->count};
     for (size_t c = 0; c < WAVE_COLUMNS; c++) {
         state.column[c] = last->array[c];
     }
-    waves_resume(waves, last->id, &state);
+    waves_resume(((WaveStage *)stage)->waves, last->id, &state);
 }
 
 const StageMethod wave_method = {.settings = settings_table,
                                  .settings_size = sizeof(WaveSettings),
                                  .memory_frames = memory_frames,
                                  .memory_key = "waves.half_life",
+                                 .add_attributes = add_attributes,
+                                 .files_digest = files_digest,
                                  .create = create,
                                  .free = release,
+                                 .pose = pose,
                                  .advance = advance,
                                  .counted = "wave heights held at waves.max_height",
                                  .frame = frame,

@@ -199,7 +199,8 @@ static void follow_host(const Step *step, BlendPoint *point, size_t host, size_t
     set_slide(point, vec3_add(vec3_of(point->offset), point->creep), normal);
     point->lift *= step->fade;
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        point->offset[c] *= lingers && c <= Z ? 1 : step->fade;
+        bool is_place = c <= Z || (c >= SURFACE_INSET && c <= SURFACE_INSET + Z);
+        point->offset[c] *= lingers && is_place ? 1 : step->fade;
         step->out->column[c][i] = step->own->column[c][host] + point->offset[c];
     }
     float *const *out = step->out->column;
@@ -286,6 +287,17 @@ static void take_pushes(void *context, size_t begin, size_t end)
     }
 }
 
+/* An inset that was clear of the solids may not be once its point has slid. */
+static void clear_inset(const Step *step, size_t i, float clearance)
+{
+    Vec3 position = columns_get(step->blend->cloud.column, i);
+    Vec3 inset = columns_get(step->out->inset, i), fitted = vec3_add(position, inset);
+    if (vec3_dot(inset, inset) > 0) {
+        bool is_clear = clearance_restore(&fitted, step->solids, clearance, INFINITY);
+        columns_set(step->out->inset, i, is_clear ? vec3_sub(fitted, position) : (Vec3){0, 0, 0});
+    }
+}
+
 static void leave_solids(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
@@ -293,16 +305,22 @@ static void leave_solids(void *context, size_t begin, size_t end)
     float clearance = wall_clearance * blend->spacing;
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &blend->cloud.tree.tiles[t];
-        if (!clearance_is_short(tile->box, step->solids, blend->spacing)) {
-            continue;
-        }
+        bool is_by_solid = clearance_is_short(tile->box, step->solids, blend->spacing);
+        Box fitted = box_empty();
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 position = columns_get(blend->cloud.column, i), clear = position;
-            if (!clearance_restore(&clear, step->solids, clearance, INFINITY) &&
-                i < step->own->count) {
-                clear = columns_get(step->own->column, i);
+            if (is_by_solid) {
+                if (!clearance_restore(&clear, step->solids, clearance, INFINITY) &&
+                    i < step->own->count) {
+                    clear = columns_get(step->own->column, i);
+                }
+                nudge(blend, i, vec3_sub(clear, position));
             }
-            nudge(blend, i, vec3_sub(clear, position));
+            fitted = box_with(fitted, vec3_add(clear, columns_get(step->out->inset, i)));
+        }
+        is_by_solid = clearance_is_short(fitted, step->solids, clearance);
+        for (size_t i = tile->first; i < tile->first + tile->count && is_by_solid; i++) {
+            clear_inset(step, i, clearance);
         }
     }
 }

@@ -21,9 +21,19 @@ StageSet key_inputs(const Shot *shot, int stage)
     return stage == STAGE_SURFACE ? 0 : stage_bit(STAGE_SURFACE) | read;
 }
 
+/* A stage's settings, with the files that they name. */
+static uint64_t key_of_settings(const Shot *shot, const Chunk *chunk, int stage)
+{
+    const StageMethod *method = stage_table[stage].method;
+    uint64_t files = method && method->files_digest
+                         ? method->files_digest(&shot->stages[stage], chunk->first, chunk->last)
+                         : 0;
+    return shot_fingerprint(shot, stage) ^ files;
+}
+
 uint64_t key_of_stage(const Shot *shot, const Chunk *chunk, int stage, const ChunkDigests *digests)
 {
-    uint64_t settings = shot_fingerprint(shot, stage);
+    uint64_t settings = key_of_settings(shot, chunk, stage);
     if (stage != STAGE_SURFACE) {
         return add_digests(settings, digests, key_inputs(shot, stage));
     }
@@ -40,7 +50,7 @@ uint64_t key_of_checkpoint(const Shot *shot, const Chunk *chunk, StageSet stages
     }
     for (int stage = 0; stage < stage_count(); stage++) {
         if (stage_is_in(stages, stage) && stage != STAGE_SURFACE) {
-            key = checksum_add_number(shot_fingerprint(shot, stage), key);
+            key = checksum_add_number(key_of_settings(shot, chunk, stage), key);
         }
         /* One method's state means nothing to another. */
         if (stage_is_in(stages, stage) && stage_table[stage].version > 1) {

@@ -24,10 +24,27 @@ static Status put_columns(PartWriter *writer, BlockKind kind, int frame, const C
     return part_writer_add(writer, block, spans, count);
 }
 
+static bool is_zero(const StageFrame *values, const Column *column)
+{
+    size_t size = values->count * column->type;
+    for (unsigned k = 0; k < column->width && size > 0; k++) {
+        const char *bytes = stage_frame_array(values, column, k);
+        if (bytes[0] != 0 || memcmp(bytes, bytes + 1, size - 1) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
 Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame *columns)
 {
-    ColumnList stored = columns_stored(stage);
-    return put_columns(writer, BLOCK_FRAME, frame, &stored, columns);
+    ColumnList stored = columns_stored(stage), kept = {.stage = stage};
+    for (size_t c = 0; c < stored.count; c++) {
+        if (stored.items[c]->kept != KEPT_UNLESS_ZERO || !is_zero(columns, stored.items[c])) {
+            kept.items[kept.count++] = stored.items[c];
+        }
+    }
+    return put_columns(writer, BLOCK_FRAME, frame, &kept, columns);
 }
 
 Status part_put_end_state(PartWriter *writer, int stage, const StageFrame *state)

@@ -15,6 +15,8 @@ static const float wall_margin = 0.49F;
 
 /* In cells. A smaller closed group may be a chance gap in a crease of the surface. */
 static const float least_void = 12;
+/* Of the liquid's cells. A larger void is taken for the core of a hollow liquid. */
+static const float largest_pocket = 0.33F;
 /* Columns with no particles have no gaps, so a gap beside one stands for this much air. */
 static const float empty_column_worth = 1000;
 /* Of a hollow liquid's open groups, one under this share of the largest is its core, not air. */
@@ -122,6 +124,7 @@ static size_t add_column(Air *air, const Solids *solids, size_t word)
     for (; word < air->words.count && air->words.keys[word] >> COLUMN_SHIFT == key; word++) {
         int base = occupancy_cell_of_key(air->words.keys[word]).v;
         uint64_t cells = air->grid->words[air_word_slot(air, word)].cells;
+        air->liquid_cells += (float)__builtin_popcountll(cells);
         while (cells != 0 && has_gaps) {
             int start = __builtin_ctzll(cells), length = __builtin_ctzll(~(cells >> start));
             add_gaps(air, solids, column, low, base + start);
@@ -200,16 +203,17 @@ static Gap *gap_at(const Air *air, Vec3 position)
 
 bool air_is_void(const Air *air, Vec3 position)
 {
-    const Gap *gap = air->has_voids ? gap_at(air, position) : NULL;
+    const Gap *gap = air->void_cells > 0 ? gap_at(air, position) : NULL;
     return gap && gap->is_void;
 }
 
-static void open_pockets(Air *air, const AirProbes *pockets)
+static void open_pockets(Air *air, const AirRules *rules)
 {
-    for (size_t i = 0; i < pockets->count; i++) {
-        Gap *gap = gap_at(air, pockets->positions[i]);
+    for (size_t i = 0; i < rules->pockets->count; i++) {
+        Gap *gap = gap_at(air, rules->pockets->positions[i]);
         if (gap) {
-            gap->is_air = true;
+            gap->is_probed = true;
+            gap->is_air |= !rules->judges_by_size;
         }
     }
 }
@@ -222,6 +226,7 @@ static void sum_groups(Air *air)
         Gap *group = &gaps[gaps[g].group = group_of(gaps, g)];
         float extra = group == &gaps[g] ? 0 : gaps[g].volume;
         group->is_air |= gaps[g].is_air;
+        group->is_probed |= gaps[g].is_probed;
         group->volume += extra + (float)(gaps[g].high - gaps[g].low);
         group->floors += gaps[g].low > air->low.v;
     }
@@ -243,23 +248,35 @@ static void open_sealed_air(Air *air)
     }
 }
 
+/* A pocket that has a surface keeps it as it shrinks. */
+static void open_pockets_by_size(Air *air)
+{
+    for (Gap *gap = air->gaps; gap < air->gaps + air->gap_count; gap++) {
+        gap->is_air |= (gap->volume >= least_void || gap->is_probed) &&
+                       gap->volume <= largest_pocket * air->liquid_cells;
+    }
+}
+
 static void judge_groups(Air *air, const AirRules *rules)
 {
     Gap *gaps = air->gaps;
     sum_groups(air);
     open_sealed_air(air);
+    if (rules->judges_by_size && !rules->is_hollow) {
+        open_pockets_by_size(air);
+    }
     /* Behind a hollow liquid that lies on the ceiling, the core reaches the top too. */
     float least_open = 0;
     for (uint32_t g = 0; g < air->gap_count && rules->is_hollow && rules->tank; g++) {
         least_open =
             float_max(least_open, gaps[g].is_air ? least_hollow_share * gaps[g].volume : 0);
     }
-    air->has_voids = false;
+    air->void_cells = 0;
     for (uint32_t g = 0; g < air->gap_count; g++) {
         const Gap *group = &gaps[gaps[g].group];
         gaps[g].is_air = group->is_air && group->volume >= least_open;
         gaps[g].is_void = !gaps[g].is_air && group->volume >= least_void;
-        air->has_voids |= gaps[g].is_void;
+        air->void_cells += gaps[g].is_void ? (float)(gaps[g].high - gaps[g].low) : 0;
     }
 }
 
@@ -271,6 +288,7 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
     RESERVE(air->column_keys, air->column_capacity, air->words.count);
     RESERVE(air->column_gaps, air->column_gap_capacity, air->words.count + 1);
     air->column_count = air->gap_count = 0;
+    air->liquid_cells = 0;
     for (size_t word = 0; word < air->words.count;) {
         word = add_column(air, rules->solids, word);
     }
@@ -280,7 +298,7 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
         join_sides(air, column);
     }
     if (rules->pockets && !rules->is_hollow) {
-        open_pockets(air, rules->pockets);
+        open_pockets(air, rules);
     }
     judge_groups(air, rules);
 }

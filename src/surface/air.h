@@ -15,7 +15,7 @@ typedef struct {
     /* Of the group that it names: its cells, and how many of its gaps lie on something. */
     float volume;
     uint32_t floors;
-    bool is_air, is_void;
+    bool is_air, is_void, is_probed;
 } Gap;
 
 typedef struct {
@@ -33,7 +33,7 @@ typedef struct {
 
     Gap *gaps;
     size_t gap_count, gap_capacity;
-    bool has_voids;
+    float liquid_cells, void_cells;
 } Air;
 
 /* A point stands for the air this many cells out along its normal. */
@@ -50,6 +50,8 @@ typedef struct {
     const Solids *solids;     /* NULL lets air pass through the obstacles */
     const AirProbes *pockets; /* voids that hold one of these stay air; may be NULL */
     bool is_hollow;           /* closed voids are liquid, whatever probes they hold */
+    /* Otherwise a void's size decides, and not its past, so that every chunk finds the same air. */
+    bool judges_by_size;
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);

@@ -8,18 +8,6 @@ static const float least_field = 1e-4F, most_field = 0.999F;
 /* A Newton step takes the slope to be at least the first, and is at most so many cells long. */
 static const float least_newton_slope = 0.4F, longest_look_ahead = 0.7F, longest_settling = 0.5F;
 
-/* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
-static inline Lanes gaussian(Lanes d2, float rate, float reach)
-{
-    const float k = -rate / 16;
-    Lanes e = 1.0F + d2 * (k + d2 * (k * k / 2 + d2 * (k * k * k / 6)));
-    e = lanes_keep(lanes_below(d2, reach * reach), e);
-    e = e * e;
-    e = e * e;
-    e = e * e;
-    return e * e;
-}
-
 /* ln f for f from 1e-4 to 1, from the series of the logarithm of its 16th root. */
 static inline Lanes logarithm(Lanes f)
 {
@@ -37,7 +25,7 @@ static void weigh(const void *settings, const TileWork *work)
         Lanes density = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-            density += gaussian(lanes3_dot(d, d), BAND_WEIGHT_FALLOFF, BAND_WEIGHT_REACH);
+            density += lanes_gaussian(lanes3_dot(d, d), BAND_WEIGHT_FALLOFF, BAND_WEIGHT_REACH);
         }
         lanes_store(work->own[PARTICLE_WEIGHT] + i, lanes_inverse(density), work->end - i);
     }
@@ -56,7 +44,7 @@ static inline Band band_at(Lanes3 position, const TileWork *work)
     Lanes3 outward = lanes3_zero();
     for (const uint32_t *j = work->near; j < work->far; j++) {
         Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-        Lanes share = gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) * weight[*j];
+        Lanes share = lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) * weight[*j];
         f += share;
         outward = lanes3_step(outward, d, share);
     }
@@ -119,4 +107,22 @@ static void settle(const void *settings, const TileWork *work)
     }
 }
 
-const BandKernels KERNEL_TABLE(band_kernels) = {weigh, measure, settle};
+static void sample(const void *settings, const TileWork *work)
+{
+    (void)settings;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), sum = lanes3_zero();
+        Lanes total = lanes_zero();
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(position, lanes3_all(work->other, *j));
+            Lanes share = lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) *
+                          work->other[PARTICLE_WEIGHT][*j];
+            total += share;
+            sum = lanes3_step(sum, lanes3_all(work->other + PARTICLE_ATTRIBUTES, *j), share);
+        }
+        lanes3_store(work->own + POINT_ATTRIBUTES, i, lanes3_scale(sum, lanes_inverse(total)),
+                     work->end - i);
+    }
+}
+
+const BandKernels KERNEL_TABLE(band_kernels) = {weigh, measure, settle, sample};

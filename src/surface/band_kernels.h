@@ -30,6 +30,8 @@ typedef struct {
     /* The first three, after moving each point to the rest level in `*(const int *)settings` steps.
      * Also sets its normal to the gradient. */
     TileKernel *settle;
+    /* Points among particles: sets POINT_ATTRIBUTES to their means under the band's kernel. */
+    TileKernel *sample;
 } BandKernels;
 
 KERNELS_DECLARE(BandKernels, band_kernels);

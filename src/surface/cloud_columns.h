@@ -10,7 +10,8 @@ enum {
      * and a fourth with the particle's weight, or 0 where the move is unknown. */
     PARTICLE_ARRIVAL,
     PARTICLE_DEPARTURE = PARTICLE_ARRIVAL + 4,
-    PARTICLE_COLUMNS = PARTICLE_DEPARTURE + 4
+    PARTICLE_COLUMNS = PARTICLE_DEPARTURE + 4,
+    PARTICLE_ATTRIBUTES = PARTICLE_COLUMNS /* SURFACE_ATTRIBUTES more, if any is carried */
 };
 
 /* Surface points, and positions that may become points. Their tags are ids, or NEWBORN. */
@@ -37,7 +38,8 @@ enum {
     POINT_MOVE = POINT_SCRATCH, /* three columns: cells a frame */
     POINT_CURVATURE = POINT_MOVE + 3,
     POINT_STIR, /* cells a frame */
-    POINT_PROJECTED_COLUMNS
+    POINT_PROJECTED_COLUMNS,
+    POINT_ATTRIBUTES = POINT_PROJECTED_COLUMNS /* three columns, once the frame is finished */
 };
 
 /* While they are spread. Thinning, from POINT_GAP on, leaves the projected columns alone. */
@@ -52,6 +54,7 @@ enum {
 };
 
 _Static_assert((int)POINT_GAP >= (int)POINT_PROJECTED_COLUMNS, "thinning follows the projection");
+_Static_assert(POINT_ATTRIBUTES + 3 <= (int)POINT_COLUMNS, "the attributes have room");
 
 #define NEWBORN UINT64_MAX
 

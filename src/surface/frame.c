@@ -2,7 +2,6 @@
 
 #include "base/id_map.h"
 #include "base/memory.h"
-#include "geometry/columns.h"
 
 void surface_frame_resize(SurfaceFrame *frame, size_t count)
 {

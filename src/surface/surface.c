@@ -1,8 +1,11 @@
 #include "surface/surface_state.h"
 
+#include <string.h>
+
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "surface/band_kernels.h"
 #include "surface/confine.h"
 #include "surface/flow_kernels.h"
 
@@ -38,9 +41,13 @@ Surface *surface_create(const SurfaceSettings *settings, const ParticleSettings 
                          .points.width = POINT_COLUMNS};
     surface_particles_init(surface->near_air = &surface->frames[0]);
     surface_particles_init(surface->other = &surface->frames[1]);
+    for (int k = 0; k < 2 && input->attribute_count > 0; k++) {
+        surface->frames[k].cloud.width += SURFACE_ATTRIBUTES;
+    }
     patches_init(&surface->patches);
     spread_init(&surface->spread, (float)settings->spacing);
     sampling_init(&surface->sampling, (float)settings->spacing);
+    fit_init(&surface->fit);
     return surface;
 }
 
@@ -57,6 +64,7 @@ void surface_free(Surface *surface)
     patches_free(&surface->patches);
     spread_free(&surface->spread);
     sampling_free(&surface->sampling);
+    fit_free(&surface->fit);
     neighbours_free(&surface->scratch);
     radix_sort_free(&surface->sort);
     free(surface);
@@ -208,6 +216,16 @@ void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
     lap(&step, PHASE_ADVECT);
     even_out(&step, frames_worth);
     finish(&step);
+    if (surface->settings.fit == FIT_VOLUME) {
+        fit_to_volume(&surface->fit, &surface->points, &surface->patches, surface->near_air, solids,
+                      step.spacing);
+    }
+    if (surface->input.attribute_count > 0) {
+        index_points(&step);
+        neighbours_sweep(&surface->scratch, &surface->points, &surface->near_air->cloud, BAND_REACH,
+                         KERNELS_PICK(band_kernels)->sample, NULL);
+    }
+    lap(&step, PHASE_BAND);
 }
 
 typedef struct {
@@ -231,15 +249,26 @@ static void export_run(void *context, size_t begin, size_t end)
                    {POINT_MOVE + 2, true},
                    {POINT_CURVATURE, false},
                    {POINT_STIR, true}};
-    _Static_assert(COUNT_OF(sources) == SURFACE_COLUMNS, "each column needs a source");
+    _Static_assert(COUNT_OF(sources) == SURFACE_INSET, "each column needs a source");
     const Export *job = context;
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+    for (size_t c = 0; c < SURFACE_INSET; c++) {
         const float *from = job->surface->points.column[sources[c].column];
         float *to = job->frame->column[c], scale = sources[c].is_rate ? job->surface->fps : 1;
 #pragma omp simd
         for (size_t i = begin; i < end; i++) {
             to[i] = from[i] * scale;
         }
+    }
+    for (size_t c = SURFACE_INSET; c < SURFACE_COLUMNS; c++) {
+        memset(job->frame->column[c] + begin, 0, (end - begin) * sizeof(float));
+    }
+    if (job->surface->settings.fit == FIT_VOLUME) {
+        fit_export(&job->surface->fit, job->frame, begin, end);
+    }
+    for (size_t a = 0; a < job->surface->input.attribute_count; a++) {
+        memcpy(job->frame->attribute[a] + begin,
+               job->surface->points.column[POINT_ATTRIBUTES + a] + begin,
+               (end - begin) * sizeof(float));
     }
 }
 

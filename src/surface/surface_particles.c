@@ -13,6 +13,8 @@ enum {
 
 /* In cells: the grids and blocks that particles and faces are sorted by, and a tile's size. */
 static const float sort_grid = 0.5F, sort_block = 2, face_grid = 1, face_block = 4, tile_extent = 2;
+/* So that sums of attributes stay finite. */
+static const float largest_attribute = 1e30F;
 
 typedef struct {
     SurfaceParticles *near_air;
@@ -89,6 +91,17 @@ static void break_ties(void *context, size_t begin, size_t end)
     }
 }
 
+/* Of a vector, the first component counts. A value that is not a number counts as 0. */
+static void take_attributes(const Job *job, size_t i, size_t row)
+{
+    for (size_t a = 0; a < job->settings->attribute_count; a++) {
+        const ParticleAttribute *attribute = &job->frame->attributes[a];
+        float value = attribute->values[row * (size_t)attribute->width];
+        job->near_air->cloud.column[PARTICLE_ATTRIBUTES + a][i] =
+            isnan(value) ? 0 : float_clamp(value, -largest_attribute, largest_attribute);
+    }
+}
+
 static void take_ids_and_moves(void *context, size_t begin, size_t end)
 {
     Job *job = context;
@@ -111,6 +124,7 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
         }
         columns_set(cloud->column + PARTICLE_ARRIVAL, i, move);
         cloud->column[PARTICLE_ARRIVAL + 3][i] = is_known ? weight[i] : 0;
+        take_attributes(job, i, row);
         if (job->settings->identity == IDENTITY_ID) {
             cloud->tag[i] = frame->id[row];
         }
@@ -130,7 +144,8 @@ void surface_particles_select(SurfaceParticles *near_air, const Particles *frame
     AirRules rules = {.tank = domain->given ? &tank : NULL,
                       .solids = seal_obstacles ? solids : NULL,
                       .pockets = pockets,
-                      .is_hollow = settings->hollow};
+                      .is_hollow = settings->hollow,
+                      .judges_by_size = settings->finds_pockets};
     air_find(&near_air->air, &near_air->grid, &rules);
     surface_mask_select(&near_air->mask, &near_air->air, frame, &settings->space, &near_air->cloud);
     surface_mask_faces(&near_air->mask, &near_air->air, &near_air->faces);
@@ -157,6 +172,9 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
                      KERNELS_PICK(band_kernels)->weigh, NULL);
     parallel_for(job.count, GRAIN, take_ids_and_moves, &job);
     ghosts_copy_value(cloud, PARTICLE_WEIGHT);
+    for (size_t a = 0; a < settings->attribute_count; a++) {
+        ghosts_copy_value(cloud, PARTICLE_ATTRIBUTES + a);
+    }
     near_air->strays = near_air->grid.strays + job.alone;
 }
 

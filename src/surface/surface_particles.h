@@ -15,6 +15,8 @@ typedef struct {
     bool drop_strays;        /* leave out particles with no other in the reach of their weight */
     Identity identity;       /* not IDENTITY_AUTO */
     double velocity_to_move; /* turns a stored velocity into cells a frame */
+    bool finds_pockets;      /* by their size, and not only where air was closed in */
+    size_t attribute_count;  /* the first so many of a frame's attributes go onto the surface */
 } ParticleSettings;
 
 typedef struct {

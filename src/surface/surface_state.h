@@ -1,6 +1,7 @@
 /* The inside of a Surface, for the files that step it and save it. */
 #pragma once
 
+#include "surface/fit.h"
 #include "surface/link.h"
 #include "surface/patches.h"
 #include "surface/sampling.h"
@@ -20,6 +21,7 @@ struct Surface {
     Patches patches;
     Spread spread;
     Sampling sampling;
+    Fit fit;
     Neighbours scratch;
     RadixSort sort;
 };

@@ -1,6 +1,8 @@
 #include "waves/schedule.h"
 
+#include <limits.h>
 #include <math.h>
+#include <stdlib.h>
 
 #include "waves/wave_kernels.h"
 
@@ -16,42 +18,138 @@ static const double full_viscosity = 0.2, full_mixing = 10;
 /* The stable limit of 4, less what the spring takes. */
 static const double stable_limit = 3.9;
 /* Half-lives after which a wave counts as forgotten. */
-static const double remembered_half_lives = 5;
+static const double remembered_half_lives[] = {[DISPERSION_NONE] = 5, [DISPERSION_WATER] = 4};
 
-WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps)
+/* The Chebyshev series, in x of schedule.h, that best gives k spacing from the stencil's response
+ * to a wave of 4 to 24 spacings: within 0.6% in ω. It rises, and stays below the second number. */
+static const double wavenumber_series[WAVE_MOST_TERMS - 1] = {
+    1.9504, 1.2863, -0.1919, 0.1878, -0.0738, 0.0571, 0.0571, -0.004, -0.069};
+static const double highest_wavenumber = 3.21;
+/* A smooth step from 0 to 1 over the same range, which spares all but the shortest ripples. */
+static const double damping_series[WAVE_MOST_TERMS] = {0.5, 0.5625, 0, -0.0625};
+/* At a diffusion of 1: the damping at the top of that step, over the shortest wave's frequency. */
+static const double full_damping = 2;
+/* Radians of the shortest wave in a substep. It then runs 1.5% fast. */
+static const double longest_turn = 0.6;
+static const double most_octave_gain = 2;
+/* That damping already takes out speckle, so stirring mixes this much less. */
+static const double water_mixing = 0.3;
+
+static int whole_substeps(double substeps)
+{
+    return (int)fmin(fmax(1, ceil(substeps)), INT_MAX - 1);
+}
+
+static void schedule_one_speed(WaveSchedule *schedule, const WaveSettings *settings,
+                               double wavelength, double spacing, double fps)
 {
     /* With C = speed dt / spacing and a viscosity of α speed spacing, symplectic Euler is stable
      * while λ (C² + 2 α C) < 4, for λ the Laplacian's largest eigenvalue times the spacing squared.
      * By Gershgorin's theorem λ is at most twice the stiffness. */
     double alpha = full_viscosity * settings->diffusion;
     double courant = sqrt(alpha * alpha + stable_limit / (2 * WAVE_MOST_STIFFNESS)) - alpha;
-    double wavelength = fmax(settings->wavelength, shortest_wave * spacing);
-    int octaves = 1;
-    while (octaves < settings->octaves && ldexp(wavelength, -octaves) >= shortest_wave * spacing) {
-        octaves++;
-    }
     double frequency = 2 * M_PI * settings->speed / wavelength;
-    return (WaveSchedule){.substeps =
-                              (int)fmax(1, ceil(settings->speed / (fps * spacing * courant))),
-                          .octaves = octaves,
-                          .frequency = frequency,
-                          .spring = pow(slowest_swell * frequency, 2),
-                          .mixing = full_mixing * settings->diffusion / fps,
-                          .viscosity = alpha * settings->speed * spacing};
+    schedule->substeps = whole_substeps(settings->speed / (fps * spacing * courant));
+    schedule->spring = pow(slowest_swell * frequency, 2);
+    schedule->viscosity = alpha * settings->speed * spacing;
+    for (int octave = 0; octave < schedule->octaves; octave++) {
+        schedule->frequencies[octave] = ldexp(frequency, octave);
+        schedule->amplitudes[octave] = ldexp(1, -octave);
+    }
+}
+
+static double frequency_of(const WaveSchedule *schedule, double wavelength)
+{
+    double k = 2 * M_PI / wavelength;
+    return sqrt(k * (schedule->gravity + schedule->tension * k * k));
+}
+
+/* Tension multiplies the series by 1 + x, and x T_n = (T_(n+1) + T_|n−1|) / 2. */
+static void set_terms(WaveSchedule *schedule, double wavelength, double spacing, double damping)
+{
+    double weight = schedule->gravity / spacing, at_rest = 0, height[WAVE_MOST_TERMS] = {0};
+    double tension = schedule->tension * WAVE_MOST_STIFFNESS / (spacing * spacing * spacing);
+    for (int n = 0; n < WAVE_MOST_TERMS - 1; n++) {
+        double term = wavenumber_series[n];
+        height[n] += (weight + tension) * term;
+        height[n + 1] += tension * term / 2;
+        height[abs(n - 1)] += tension * term / 2;
+        at_rest += n % 2 ? -term : term;
+    }
+    /* A source is a height of the longest wave. An even one must move nothing, or a lone drop
+     * would pulse. */
+    double source = weight + schedule->tension * pow(2 * M_PI / wavelength, 2) / spacing;
+    schedule->term_count = tension > 0 ? WAVE_MOST_TERMS : WAVE_MOST_TERMS - 1;
+    for (int n = 0; n < schedule->term_count; n++) {
+        double term = n < WAVE_MOST_TERMS - 1 ? wavenumber_series[n] - (n == 0 ? at_rest : 0) : 0;
+        schedule->terms[n] = (WaveTerm){(float)height[n], (float)(damping * damping_series[n]),
+                                        (float)(source * term)};
+    }
+}
+
+static void schedule_water(WaveSchedule *schedule, const WaveSettings *settings, double wavelength,
+                           double spacing, double fps)
+{
+    /* Crests of the longest octave travel at the set speed. */
+    double ratio = settings->capillary_wavelength / wavelength;
+    schedule->gravity =
+        settings->speed * settings->speed * 2 * M_PI / wavelength / (1 + ratio * ratio);
+    schedule->tension = schedule->gravity * pow(settings->capillary_wavelength / (2 * M_PI), 2);
+    double fastest = frequency_of(schedule, shortest_wave * spacing);
+    double damping = full_damping * settings->diffusion * fastest;
+    set_terms(schedule, wavelength, spacing, damping);
+    schedule->mixing *= water_mixing;
+    /* Symplectic Euler is stable while ω² dt² + 2 damping dt < 4. */
+    double stiffest =
+        highest_wavenumber / spacing *
+        (schedule->gravity + schedule->tension * 2 * WAVE_MOST_STIFFNESS / (spacing * spacing));
+    double stable = (sqrt(damping * damping + stable_limit * stiffest) - damping) / stiffest;
+    schedule->substeps = whole_substeps(1 / (fps * fmin(stable, longest_turn / fastest)));
+    /* The amplitudes are smooth, and so drive short waves far less than long ones. */
+    for (int octave = 0; octave < schedule->octaves; octave++) {
+        schedule->frequencies[octave] = frequency_of(schedule, ldexp(wavelength, -octave));
+        schedule->amplitudes[octave] = fmin(ldexp(1, octave), most_octave_gain);
+    }
+}
+
+WaveSettings wave_settings_paced(const WaveSettings *settings)
+{
+    WaveSettings paced = *settings;
+    paced.speed *= settings->pace;
+    paced.stir[0] *= settings->pace;
+    paced.stir[1] *= settings->pace;
+    paced.half_life /= settings->pace;
+    paced.ramp /= settings->pace;
+    paced.pace = 1;
+    return paced;
+}
+
+WaveSchedule wave_schedule(const WaveSettings *settings, double spacing, double fps)
+{
+    double wavelength = fmax(settings->wavelength, shortest_wave * spacing);
+    WaveSchedule schedule = {.octaves = 1, .mixing = full_mixing * settings->diffusion / fps};
+    while (schedule.octaves < settings->octaves &&
+           ldexp(wavelength, -schedule.octaves) >= shortest_wave * spacing) {
+        schedule.octaves++;
+    }
+    (settings->dispersion == DISPERSION_WATER ? schedule_water : schedule_one_speed)(
+        &schedule, settings, wavelength, spacing, fps);
+    return schedule;
 }
 
 double wave_seed(const WaveSchedule *schedule, double seconds)
 {
     double sum = 0;
     for (int octave = 0; octave < schedule->octaves; octave++) {
-        sum += ldexp(cos(ldexp(schedule->frequency * seconds, octave)), -octave);
+        sum += schedule->amplitudes[octave] * cos(schedule->frequencies[octave] * seconds);
     }
     return sum;
 }
 
 double wave_memory_frames(const WaveSettings *settings, double fps)
 {
-    return settings->half_life > 0
-               ? (settings->ramp + remembered_half_lives * settings->half_life) * fps
-               : INFINITY;
+    return settings->half_life > 0 ? (settings->ramp + remembered_half_lives[settings->dispersion] *
+                                                           settings->half_life) *
+                                         fps / settings->pace
+                                   : INFINITY;
 }

@@ -46,16 +46,27 @@ static void weigh(const void *settings, const TileWork *work)
     }
 }
 
-static inline Lanes field_of(const WavePass *pass, Lanes height, Lanes rate, Lanes amplitude)
+/* `state` is the height, rate and amplitude. */
+static inline Lanes term_of(const WaveTerm *term, Lanes3 state, float seed, Lanes head)
 {
-    return pass->speed_squared * (height + amplitude * pass->seed) + pass->viscosity * rate;
+    return term->height * state.x + term->rate * state.y + term->source * (state.z * seed + head);
+}
+
+/* The field that a substep starts from: c² (height + sources) + ν rate, or the last term. */
+static inline Lanes field_of(const WavePass *pass, Lanes3 state, Lanes head)
+{
+    if (pass->terms) {
+        return term_of(&pass->terms[pass->last_term], state, pass->seed, head);
+    }
+    return pass->speed_squared * (state.x + state.z * pass->seed + head) +
+           pass->viscosity * state.y;
 }
 
 static inline void start_field(const WavePass *pass, const TileWork *work, size_t i)
 {
-    size_t count = work->end - i;
-    Lanes3 state = lanes3_load(work->own + WAVE_HEIGHT, i);
-    lanes_store(work->own[WAVE_FIELD] + i, field_of(pass, state.x, state.y, state.z), count);
+    Lanes field = field_of(pass, lanes3_load(work->own + WAVE_HEIGHT, i),
+                           lanes_load(work->own[WAVE_HEAD] + i));
+    lanes_store(work->own[WAVE_FIELD] + i, field, work->end - i);
 }
 
 /* Equation 15 is linear in the heights, so it becomes one weight a neighbour:
@@ -128,33 +139,69 @@ static inline Lanes flush(Lanes a)
     return lanes_keep(lanes_above(lanes_abs(a), faintest), a);
 }
 
+static inline Lanes laplacian(const WavePass *pass, const TileWork *work, size_t i)
+{
+    const float *fields = work->other[WAVE_FIELD];
+    const float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
+    Lanes own = lanes_load(fields + i), even = lanes_zero(), odd = even;
+    const uint32_t *j = work->near;
+    for (; j + 1 < work->far; j += 2, weights += 2 * (size_t)TILE_POINTS) {
+        even += lanes_load(weights) * (fields[j[0]] - own);
+        odd += lanes_load(weights + TILE_POINTS) * (fields[j[1]] - own);
+    }
+    if (j < work->far) {
+        even += lanes_load(weights) * (fields[*j] - own);
+    }
+    return (even + odd) * lanes_load(work->own[WAVE_SCALE] + i);
+}
+
+/* This pass's term, plus `times` x on the sum so far, less the sum before that. */
+static inline Lanes next_sum(const WavePass *pass, const TileWork *work, size_t i, Lanes3 state,
+                             float times)
+{
+    Lanes x = laplacian(pass, work, i) * (-pass->spacing * pass->spacing / WAVE_MOST_STIFFNESS) -
+              lanes_load(work->own[WAVE_FIELD] + i);
+    Lanes sum = times * x + term_of(&pass->terms[pass->term], state, pass->last_seed,
+                                    lanes_load(work->own[WAVE_HEAD] + i));
+    if (pass->term + 1 < pass->last_term) {
+        sum -= lanes_load_own(work->own[WAVE_NEXT_FIELD] + i, work->end - i);
+    }
+    return sum;
+}
+
+static void add_term(const void *settings, const TileWork *work)
+{
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes sum = next_sum(settings, work, i, lanes3_load(work->own + WAVE_HEIGHT, i), 2);
+        lanes_store(work->own[WAVE_NEXT_FIELD] + i, sum, work->end - i);
+    }
+}
+
+static inline Lanes acceleration(const WavePass *pass, const TileWork *work, size_t i, Lanes3 state)
+{
+    if (pass->terms) {
+        return -next_sum(pass, work, i, state, 1);
+    }
+    return laplacian(pass, work, i) - pass->spring * state.x;
+}
+
 static void step(const void *settings, const TileWork *work)
 {
     const WavePass *pass = settings;
-    const float *fields = work->other[WAVE_FIELD];
     for (size_t i = work->first; i < work->end; i += LANES) {
-        const float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
-        Lanes own = lanes_load(fields + i), even = lanes_zero(), odd = even;
-        const uint32_t *j = work->near;
-        for (; j + 1 < work->far; j += 2, weights += 2 * (size_t)TILE_POINTS) {
-            even += lanes_load(weights) * (fields[j[0]] - own);
-            odd += lanes_load(weights + TILE_POINTS) * (fields[j[1]] - own);
-        }
-        if (j < work->far) {
-            even += lanes_load(weights) * (fields[*j] - own);
-        }
         size_t count = work->end - i;
         Lanes3 state = lanes3_load_own(work->own + WAVE_HEIGHT, i, count);
-        Lanes force = (even + odd) * lanes_load(work->own[WAVE_SCALE] + i) - pass->spring * state.x;
-        Lanes rate = state.y + force * pass->dt;
+        Lanes rate = state.y + acceleration(pass, work, i, state) * pass->dt;
         Lanes height = (state.x + rate * pass->dt) * pass->fade;
         height = flush(lanes_clamp(height, -pass->most_height, pass->most_height));
         rate = flush(lanes_clamp(rate * pass->fade, -pass->most_rate, pass->most_rate));
         Lanes goal = flush(lanes_load(work->own[WAVE_GOAL] + i));
         Lanes amplitude = lanes_min(lanes_max(goal, state.z - pass->ramp), state.z + pass->ramp);
-        lanes3_store(work->own + WAVE_HEIGHT, i, (Lanes3){height, rate, amplitude}, count);
-        lanes_store(work->own[WAVE_NEXT_FIELD] + i, field_of(pass, height, rate, amplitude), count);
+        state = (Lanes3){height, rate, amplitude};
+        lanes3_store(work->own + WAVE_HEIGHT, i, state, count);
+        lanes_store(work->own[WAVE_NEXT_FIELD] + i,
+                    field_of(pass, state, lanes_load(work->own[WAVE_HEAD] + i)), count);
     }
 }
 
-const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step};
+const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step, add_term};

@@ -3,6 +3,7 @@
 
 #include "geometry/kernel_set.h"
 #include "geometry/neighbours.h"
+#include "waves/schedule.h"
 
 /* The Laplacian's radius, in spacings. */
 #define WAVE_REACH 2.0F
@@ -19,9 +20,11 @@ enum {
     WAVE_GOAL,   /* the amplitude that its oscillator ramps to in this frame */
     WAVE_WEIGHT, /* 1 / ρ (equation 2) */
     WAVE_SCALE,  /* of its stencil */
-    WAVE_FIELD,  /* c² (height + seed) + ν rate: what the Laplacian acts on */
+    WAVE_FIELD,  /* what the Laplacian acts on */
     WAVE_NEXT_FIELD,
     WAVE_MIXING, /* the share of its height and rate that gives way to the mean around it */
+    WAVE_HEAD,   /* the pressure on it, as a height of water */
+    WAVE_MASK,   /* what the masks scale its waves by */
     WAVE_MIXED,  /* three columns: the height, rate and amplitude after that */
     WAVE_CLOUD_COLUMNS = WAVE_MIXED + 3
 };
@@ -37,6 +40,10 @@ typedef struct {
     float ramp;     /* the most that an amplitude changes in a substep */
     float seed;     /* the oscillators' value at the next substep, for an amplitude of 1 */
     float most_height, most_rate;
+
+    const WaveTerm *terms; /* NULL without dispersion */
+    int last_term, term;   /* the second is the one that a pass adds */
+    float last_seed;       /* the oscillators' value at this substep */
 } WavePass;
 
 /* Each takes a WavePass. */
@@ -44,6 +51,9 @@ typedef struct {
     TileKernel *weigh;   /* sets WAVE_WEIGHT, WAVE_GOAL and WAVE_MIXED */
     TileKernel *stencil; /* sets the weights, WAVE_SCALE and WAVE_FIELD */
     TileKernel *step;    /* one substep of symplectic Euler; sets WAVE_NEXT_FIELD */
+    /* With dispersion, this comes first for each term from the last but one down to 1. It turns
+     * WAVE_NEXT_FIELD from the sum before WAVE_FIELD into the one after it (Clenshaw 1955). */
+    TileKernel *add_term;
 } WaveKernels;
 
 KERNELS_DECLARE(WaveKernels, wave_kernels);

@@ -9,11 +9,17 @@
 #include "geometry/clearance.h"
 #include "geometry/ghosts.h"
 #include "waves/schedule.h"
+#include "waves/wakes.h"
 #include "waves/wave_kernels.h"
 
 enum {
     GRAIN = 4096
 };
+
+/* Spacings of a sheet that troughs on both sides must leave. */
+static const float thinnest_sheet = 1.1F;
+/* A mask of one half takes this share off the waves while they travel a wavelength. */
+static const double mask_damping = 0.7;
 
 struct Waves {
     WaveSettings settings;
@@ -32,26 +38,29 @@ struct Waves {
     size_t start_capacity, weight_capacity;
 };
 
-Waves *waves_create(const WaveSettings *settings, double spacing, double fps)
+Waves *waves_create(const WaveSettings *look, double spacing, double fps)
 {
+    const WaveSettings paced = wave_settings_paced(look), *settings = &paced;
     WaveSchedule schedule = wave_schedule(settings, spacing, fps);
     double dt = 1 / (fps * schedule.substeps);
-    WavePass pass = {
-        .spacing = (float)spacing,
-        .speed_squared = (float)(settings->speed * settings->speed),
-        .viscosity = (float)schedule.viscosity,
-        .spring = (float)schedule.spring,
-        .dt = (float)dt,
-        .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
-        .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),
-        .most_height = (float)settings->max_height,
-        .most_rate = (float)(settings->max_height * ldexp(schedule.frequency, schedule.octaves))};
+    double fastest = schedule.frequencies[schedule.octaves - 1];
+    WavePass pass = {.spacing = (float)spacing,
+                     .speed_squared = (float)(settings->speed * settings->speed),
+                     .viscosity = (float)schedule.viscosity,
+                     .spring = (float)schedule.spring,
+                     .dt = (float)dt,
+                     .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
+                     .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),
+                     .most_height = (float)settings->max_height,
+                     .most_rate = (float)(settings->max_height * (2 * fastest)),
+                     .last_term = schedule.term_count - 1};
     Waves *waves = memory_alloc(1, sizeof *waves);
     *waves = (Waves){.settings = *settings,
                      .schedule = schedule,
                      .fps = fps,
                      .pass = pass,
                      .cloud.width = WAVE_CLOUD_COLUMNS};
+    waves->pass.terms = schedule.term_count > 0 ? waves->schedule.terms : NULL;
     waves_resume(waves, NULL, &(WaveState){0});
     return waves;
 }
@@ -81,10 +90,12 @@ void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state)
     id_map_build(&waves->rows, waves->ids, state->count);
 }
 
+/* One frame's work. */
 typedef struct {
     Waves *waves;
     const SurfaceFrame *surface;
-} Carrying;
+    const WaveSurroundings *around;
+} Job;
 
 /* Multiplies `drive` by a smooth step in the size of each value (algorithm 2, line 2). */
 static void throttle(float *drive, const float *values, const double range[2], size_t count)
@@ -100,7 +111,7 @@ static void throttle(float *drive, const float *values, const double range[2], s
 
 static void carry_run(void *context, size_t begin, size_t end)
 {
-    const Carrying *job = context;
+    const Job *job = context;
     const WaveSettings *settings = &job->waves->settings;
     const float mixing = (float)job->waves->schedule.mixing;
     const IdMap rows = job->waves->rows;
@@ -117,20 +128,66 @@ static void carry_run(void *context, size_t begin, size_t end)
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
         column[WAVE_MIXING][i] = is_known ? float_min(mixing * job->surface->stir[i], 1) : 1;
         column[WAVE_DRIVE][i] = (float)settings->strength;
+        column[WAVE_HEAD][i] = job->around->head ? job->around->head[i] : 0;
     }
     float *drive = column[WAVE_DRIVE] + begin;
     throttle(drive, job->surface->curvature + begin, settings->curvature, end - begin);
+    const float ambient = (float)(settings->ambient * settings->strength);
+    const float gentle = (float)settings->curvature[0] / 2;
+    for (size_t i = begin; i < end && ambient > 0; i++) {
+        float least = ambient * smoothstep(fabsf(job->surface->curvature[i]), 0, gentle);
+        drive[i - begin] = float_max(drive[i - begin], least);
+    }
     throttle(drive, job->surface->stir + begin, settings->stir, end - begin);
 }
 
-/* Lays last frame's waves on this frame's points, and on their ghosts, which reflect them. */
-static void take_points(Waves *waves, const SurfaceFrame *surface, const Solids *solids)
+/* The highest wave that leaves a mesh of the thinnest liquid whole, where thinness is not 0. */
+static float room_in_sheet(float thinness, float spacing)
 {
+    return float_max(0.5F * (1 / thinness - thinnest_sheet * spacing), 0);
+}
+
+/* Adds the wakes to the sources, and scales those by the masks and by the room in thin liquid. */
+static void shape_sources(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    const Waves *waves = job->waves;
+    const WaveSettings *settings = &waves->settings;
+    float *const *column = waves->cloud.column;
+    const Tile *tiles = waves->cloud.tree.tiles;
+    size_t first = tiles[begin].first, past = tiles[end - 1].first + tiles[end - 1].count;
+    Wakes wakes = {.surface = job->surface,
+                   .solids = job->around->solids,
+                   .fps = (float)waves->fps,
+                   .wave_speed = (float)settings->speed,
+                   .strength = (float)settings->wakes,
+                   .head = column[WAVE_HEAD],
+                   .drive = column[WAVE_DRIVE]};
+    if (wakes.solids && settings->wakes > 0) {
+        wakes_add(&wakes, tiles + begin, end - begin);
+    }
+    masks_sample(job->around->masks, job->surface, first, past, column[WAVE_MASK]);
+    for (size_t i = first; i < past; i++) {
+        float scale = column[WAVE_MASK][i], thinness = job->surface->thinness[i];
+        if (thinness > 0) {
+            scale *= float_min(
+                room_in_sheet(thinness, waves->pass.spacing) / waves->pass.most_height, 1);
+        }
+        column[WAVE_DRIVE][i] *= scale;
+        column[WAVE_HEAD][i] *= scale;
+    }
+}
+
+/* Lays last frame's waves on this frame's points, and on their ghosts, which reflect them. */
+static void take_points(Job *job)
+{
+    Waves *waves = job->waves;
     Cloud *cloud = &waves->cloud;
     float spacing = waves->pass.spacing;
-    cloud_resize(cloud, surface->count);
-    parallel_for(surface->count, GRAIN, carry_run, &(Carrying){waves, surface});
-    cloud_index(cloud, cloud_tile_extent(spacing), solids, WAVE_REACH * spacing);
+    cloud_resize(cloud, job->surface->count);
+    parallel_for(cloud->count, GRAIN, carry_run, job);
+    cloud_index(cloud, cloud_tile_extent(spacing), job->around->solids, WAVE_REACH * spacing);
+    parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, shape_sources, job);
     ghosts_mirror_vector(cloud, NX);
     for (size_t c = WAVE_HEIGHT; c <= WAVE_DRIVE; c++) {
         ghosts_copy_value(cloud, c);
@@ -164,26 +221,59 @@ static float seed_at(const Waves *waves, int frame, int substep)
     return (float)wave_seed(&waves->schedule, frames / waves->fps);
 }
 
-typedef struct {
-    Cloud *cloud;
-    const Solids *solids;
-    float most_height;
-} Limiting;
-
-/* Where the surface leans over a solid, a crest or a trough could reach into it. */
-static void limit_at_solids(void *context, size_t begin, size_t end)
+static void take_substep(Waves *waves, float next_seed)
 {
-    const Limiting *job = context;
-    float *const *column = job->cloud->column;
+    const WaveKernels *kernels = KERNELS_PICK(wave_kernels);
+    WavePass *pass = &waves->pass;
+    pass->last_seed = pass->seed;
+    pass->seed = next_seed;
+    for (int term = pass->terms ? pass->last_term - 1 : 0; term >= 0; term--) {
+        pass->term = term;
+        ghosts_copy_value(&waves->cloud, WAVE_FIELD);
+        neighbours_run(&waves->neighbours, term > 0 ? kernels->add_term : kernels->step, pass);
+        cloud_swap(&waves->cloud, WAVE_FIELD, WAVE_NEXT_FIELD, 1);
+    }
+}
+
+/* The share of a point's wave that its mask and the liquid's thickness leave after a frame. */
+static float share_kept(const Job *job, size_t i, float damping)
+{
+    float *const *column = job->waves->cloud.column;
+    float mask = column[WAVE_MASK][i], thinness = job->surface->thinness[i];
+    float kept = mask < 1 ? mask / (mask + damping * (1 - mask)) : 1;
+    if (thinness > 0) {
+        float room = room_in_sheet(thinness, job->waves->pass.spacing);
+        float over = column[WAVE_HEIGHT][i] / float_max(room, 1e-6F);
+        kept /= sqrtf(sqrtf(1 + over * over * over * over));
+    }
+    return kept;
+}
+
+static void limit_heights(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    const Waves *waves = job->waves;
+    const Solids *solids = job->around->solids;
+    float *const *column = waves->cloud.column;
+    float damping =
+        (float)(mask_damping * waves->settings.speed / (waves->settings.wavelength * waves->fps));
     for (size_t t = begin; t < end; t++) {
-        const Tile *tile = &job->cloud->tree.tiles[t];
-        if (!clearance_is_short(tile->box, job->solids, job->most_height)) {
+        const Tile *tile = &waves->cloud.tree.tiles[t];
+        Box box = box_empty();
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            float kept = share_kept(job, i, damping);
+            column[WAVE_HEIGHT][i] *= kept;
+            column[WAVE_RATE][i] *= kept;
+            box = box_with(box, surface_frame_fitted(job->surface, i));
+        }
+        if (!solids || !clearance_is_short(box, solids, waves->pass.most_height)) {
             continue;
         }
+        /* Where the surface leans over a solid, a crest or a trough could reach into it. */
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             column[WAVE_HEIGHT][i] =
-                clearance_limit_height(columns_get(column, i), columns_get(column + NX, i),
-                                       column[WAVE_HEIGHT][i], job->solids);
+                clearance_limit_height(surface_frame_fitted(job->surface, i),
+                                       columns_get(column + NX, i), column[WAVE_HEIGHT][i], solids);
         }
     }
 }
@@ -198,22 +288,18 @@ static size_t count_clamped(const float *height, size_t count, float most)
     return most > 0 ? clamped : 0;
 }
 
-size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const Solids *solids)
+size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
+                     const WaveSurroundings *around)
 {
     Cloud *cloud = &waves->cloud;
-    take_points(waves, surface, solids);
+    Job job = {waves, surface, around};
+    take_points(&job);
     waves->pass.seed = seed_at(waves, frame, 0);
     build_stencil(waves);
     for (int substep = 1; substep <= waves->schedule.substeps; substep++) {
-        ghosts_copy_value(cloud, WAVE_FIELD);
-        waves->pass.seed = seed_at(waves, frame, substep);
-        neighbours_run(&waves->neighbours, KERNELS_PICK(wave_kernels)->step, &waves->pass);
-        cloud_swap(cloud, WAVE_FIELD, WAVE_NEXT_FIELD, 1);
+        take_substep(waves, seed_at(waves, frame, substep));
     }
-    if (solids && solids_count(solids) > 0) {
-        parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, limit_at_solids,
-                     &(Limiting){cloud, solids, waves->pass.most_height});
-    }
+    parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, limit_heights, &job);
     WaveState result = {.count = cloud->count,
                         .height = cloud->column[WAVE_HEIGHT],
                         .rate = cloud->column[WAVE_RATE],

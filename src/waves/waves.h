@@ -12,15 +12,23 @@
 typedef struct Waves Waves;
 
 /* Starts with flat water. */
-Waves *waves_create(const WaveSettings *settings, double spacing, double fps);
+Waves *waves_create(const WaveSettings *look, double spacing, double fps);
 void waves_free(Waves *waves);
 
 /* Sets the last frame's waves: `state`, on the points named by `ids`. */
 void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state);
 
-/* Steps from the time of `frame - 1` to that of `frame`. `solids` are posed at the frame, and may
- * be NULL. Returns how many heights end at max_height. */
-size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame, const Solids *solids);
+/* What acts on the waves in a frame. Each may be NULL. */
+typedef struct {
+    const Solids *solids;
+    const Masks *masks;
+    const float *head; /* a pressure on each point, as a height of water in cells */
+} WaveSurroundings;
+
+/* Steps from the time of `frame - 1` to that of `frame`. Returns how many heights end at
+ * max_height. */
+size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
+                     const WaveSurroundings *around);
 
 /* The last frame's waves and ids, which last until the next call. */
 const WaveState *waves_state(const Waves *waves);

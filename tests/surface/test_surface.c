@@ -20,7 +20,8 @@ typedef struct {
 static void step(Scene *scene, int frames)
 {
     if (!scene->surface) {
-        scene->surface = surface_create(&(SurfaceSettings){SPACING, 4}, &scene->input, 24, 0);
+        scene->surface =
+            surface_create(&(SurfaceSettings){SPACING, 4, FIT_BAND}, &scene->input, 24, 0);
     }
     for (int k = 0; k < frames; k++) {
         surface_step(scene->surface, &scene->liquid, scene->tank, &scene->frame, &scene->report);
@@ -169,7 +170,8 @@ static void run_kneaded(Scene *scene, bool shuffled, bool restarted)
             Bytes saved = {0};
             surface_save(scene->surface, &saved);
             surface_free(scene->surface);
-            scene->surface = surface_create(&(SurfaceSettings){SPACING, 4}, &scene->input, 24, 0);
+            scene->surface =
+                surface_create(&(SurfaceSettings){SPACING, 4, FIT_BAND}, &scene->input, 24, 0);
             surface_restore(scene->surface, &(ByteReader){saved.data, saved.size, false});
             bytes_free(&saved);
         }

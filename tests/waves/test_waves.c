@@ -8,10 +8,10 @@
 
 /* Waves that are neither seeded, damped nor clamped. */
 static const WaveSettings free_waves = {
-    .speed = 6, .wavelength = 2, .octaves = 1, .max_height = 1e4, .ramp = 0.25};
+    .speed = 6, .wavelength = 2, .octaves = 1, .max_height = 1e4, .ramp = 0.25, .pace = 1};
 /* The same, with next to no spring. */
 static const WaveSettings long_waves = {
-    .speed = 6, .wavelength = 1000, .octaves = 1, .max_height = 1e4, .ramp = 0.25};
+    .speed = 6, .wavelength = 1000, .octaves = 1, .max_height = 1e4, .ramp = 0.25, .pace = 1};
 
 typedef struct {
     SurfaceFrame sheet;
@@ -37,7 +37,8 @@ static const float *pond_run(Pond *pond, const WaveSettings *settings, double fp
         waves_resume(pond->waves, pond->sheet.id, &pond->start);
     }
     for (int k = 0; k < frames; k++) {
-        waves_advance(pond->waves, &pond->sheet, ++pond->frame, pond->tank);
+        waves_advance(pond->waves, &pond->sheet, ++pond->frame,
+                      &(WaveSurroundings){.solids = pond->tank});
     }
     return waves_state(pond->waves)->height;
 }
@@ -221,7 +222,8 @@ static const WaveSettings seeded_waves = {.speed = 6,
                                           .ramp = 0.25,
                                           .diffusion = 0.5,
                                           .curvature = {0.01, 0.04},
-                                          .stir = {0.1, 0.5}};
+                                          .stir = {0.1, 0.5},
+                                          .pace = 1};
 
 static void a_curved_spot_sends_out_waves_only_if_it_is_stirred(void **state)
 {
@@ -250,7 +252,7 @@ static void a_lone_drop_does_not_pulse(void **state)
     WaveSettings settings = seeded_waves;
     settings.stir[0] = settings.stir[1] = 0;
     ParticleSettings input = liquid_settings();
-    Surface *surface = surface_create(&(SurfaceSettings){SPACING, 4}, &input, 24, 0);
+    Surface *surface = surface_create(&(SurfaceSettings){SPACING, 4, FIT_BAND}, &input, 24, 0);
     Waves *waves = waves_create(&settings, SPACING, 24);
     Particles drop = {0};
     SurfaceFrame frame = {0};
@@ -259,7 +261,7 @@ static void a_lone_drop_does_not_pulse(void **state)
     for (int k = 1; k <= 48; k++) {
         liquid_shift(&drop, (Vec3){0.21F, -0.07F * k, 0});
         surface_step(surface, &drop, NULL, &frame, &report);
-        waves_advance(waves, &frame, k, NULL);
+        waves_advance(waves, &frame, k, &(WaveSurroundings){0});
         assert_true(frame.count > 80);
         assert_below(rms(waves_state(waves)->height, frame.count), 0.01 * SPACING);
     }

@@ -13,6 +13,8 @@ static const float DISC_RADIUS = 1.05F;
 static const float BLEND_RADIUS = 1.8F;
 /* Within this of a point, its plane says what is liquid. Further out the coarse sides do. */
 static const float WATERLINE_REACH = 4;
+/* Cells. The surface has no points in a narrower gap between the liquid and a wall. */
+static const float GRAZING_GAP = 1;
 
 typedef struct {
     uint32_t point;
@@ -29,6 +31,7 @@ typedef struct {
     Vec3 ray;
     Sightline line;
     float depth; /* of the nearest disc, or line.end */
+    Vec3 facing; /* that disc's normal */
     float weight;
     Vec3 normal, paint; /* sums by weight */
 } Sample;
@@ -58,7 +61,7 @@ static bool project(const Ripples *points, uint32_t point, const Camera *camera,
         return false;
     }
     float scale = camera->focal / seen.z;
-    float spacing = float_max(points->spacing, 0.7F / scale);
+    float spacing = float_max(points->own_spacing[point], 0.7F / scale);
     /* A sphere looks larger towards the picture's edges. */
     float radius = BLEND_RADIUS * spacing * scale * vec3_length(seen) / seen.z + 0.5F;
     *splat = (Splat){point,
@@ -103,6 +106,7 @@ static void draw_disc(const Drawing *drawing, const Splat *splat, Sample *sample
             if (vec3_dot(miss, miss) < radius * radius && depth < sample->depth &&
                 depth > sample->line.enter) {
                 sample->depth = depth;
+                sample->facing = normal;
             }
         }
     }
@@ -119,7 +123,8 @@ static void blend(const Drawing *drawing, const Splat *splat, Sample *samples)
             Sample *sample = &samples[row * drawing->camera->width + column];
             Vec3 miss = vec3_step(centre, sample->ray, -sample->depth);
             float nearness = 1 - vec3_dot(miss, miss) * inverse;
-            if (nearness > 0 && sample->depth < sample->line.end) {
+            /* The far side of a thin sheet is within reach too. */
+            if (nearness > 0 && vec3_dot(normal, sample->facing) > 0) {
                 float weight = nearness * nearness * nearness;
                 sample->weight += weight;
                 sample->normal = vec3_step(sample->normal, normal, weight);
@@ -153,13 +158,35 @@ static bool is_wet(const Drawing *drawing, Vec3 position, Clearing *known)
     return known->wet;
 }
 
+/* Where the surface grazes a wall its points end short of it, and a ray through that gap meets
+ * liquid but no disc. */
+static bool enters_liquid(const Drawing *drawing, const Sample *sample, Clearing *known)
+{
+    const Sightline *line = &sample->line;
+    float spacing = drawing->points->spacing, facing = -vec3_dot(sample->ray, line->wall);
+    float end =
+        float_min(line->enter + GRAZING_GAP / float_max(facing, 0.25F), sample->depth - spacing);
+    Vec3 eye = drawing->camera->eye;
+    if (is_wet(drawing, vec3_step(eye, sample->ray, line->enter), known)) {
+        return true;
+    }
+    Clearing ahead = *known;
+    bool enters = false;
+    for (float along = line->enter + spacing; along < end && !enters;) {
+        enters = is_wet(drawing, vec3_step(eye, sample->ray, along), &ahead);
+        along += float_max(ahead.radius, spacing);
+    }
+    known->scratch = ahead.scratch;
+    return enters;
+}
+
 static Vec3 shade(const Drawing *drawing, const Sample *sample, Clearing *known)
 {
     const Scenery *scenery = drawing->scenery;
     const Sightline *line = &sample->line;
     Vec3 eye = drawing->camera->eye;
     if (drawing->sides && line->enter > 0 && line->enter < line->end &&
-        is_wet(drawing, vec3_step(eye, sample->ray, line->enter), known)) {
+        enters_liquid(drawing, sample, known)) {
         return scenery_water_body(scenery, line, eye, sample->ray);
     }
     if (sample->weight == 0) {

@@ -1,0 +1,21 @@
+/* The look that `init` gives a new shot, as KEY=VALUE settings. */
+#pragma once
+
+#include "shot/shot.h"
+
+/* For cells of 10 cm at 24 frames a second. configs/looks/water.yaml has the same waves. */
+extern const char *const look_usual[2];
+
+enum {
+    LOOK_PICKS = 3
+};
+
+/* A setting that suits the look to a shot's scale and frame rate. */
+typedef struct {
+    const char *key;
+    double value;
+    char reason[120];
+} LookPick;
+
+/* `shot` is resolved, and has the usual look. */
+void look_pick(const Shot *shot, LookPick picks[LOOK_PICKS]);

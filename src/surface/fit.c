@@ -1,0 +1,133 @@
+#include "surface/fit.h"
+
+#include <string.h>
+
+#include "base/parallel.h"
+#include "geometry/clearance.h"
+#include "geometry/ghosts.h"
+#include "surface/confine.h"
+#include "surface/fit_kernels.h"
+
+enum {
+    TILE_GRAIN = 128
+};
+
+/* Spacings. A mesh keeps a sheet whole that is twice this thick. */
+static const float least_radius = 0.65F;
+/* Spacings: the same for the whole of a film on a solid. */
+static const float least_film = 0.95F;
+/* Cells. Liquid that is this much deeper than the least film is none. */
+static const float film_margin = 0.4F;
+
+void fit_init(Fit *fit)
+{
+    *fit = (Fit){.cloud.width = FIT_COLUMNS};
+}
+
+void fit_free(Fit *fit)
+{
+    cloud_free(&fit->cloud);
+    neighbours_free(&fit->neighbours);
+}
+
+typedef struct {
+    Cloud *cloud;
+    const Solids *solids;
+    float spacing, thickest_film; /* cells */
+} Placing;
+
+/* Liquid that faces away from a solid is a film on it, which must stay thick enough to mesh. Its
+ * mirror image counted towards its thickness, but leaves a wave no more room. */
+static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
+{
+    float *const *column = job->cloud->column;
+    const float least = least_film * job->spacing, rim = CONFINE_CLEARANCE * job->spacing;
+    Vec3 outward;
+    float distance = solids_nearest(job->solids, fitted, job->thickest_film, &outward);
+    if (distance >= job->thickest_film) {
+        return fitted;
+    }
+    float facing = float_max(vec3_dot(columns_get(column + NX, i), outward), 0);
+    float wanted = 0.5F * rim + (least - 0.5F * rim) * facing;
+    float film =
+        smoothstep(facing, 0.5F, 0.9F) *
+        (1 - smoothstep(distance, job->thickest_film - 0.5F * film_margin, job->thickest_film));
+    float thickness = 2 * float_max(distance - least, 0) + 2 * least_radius * job->spacing;
+    column[FIT_THINNESS][i] = float_max(column[FIT_THINNESS][i], film / thickness);
+    if (distance >= wanted) {
+        return fitted;
+    }
+    fitted = vec3_step(fitted, outward, wanted - distance);
+    return clearance_restore(&fitted, job->solids, rim, FIT_DEEPEST) ? fitted
+                                                                     : columns_get(column, i);
+}
+
+static void place_tiles(void *context, size_t begin, size_t end)
+{
+    const Placing *job = context;
+    float *const *column = job->cloud->column;
+    for (const Tile *tile = job->cloud->tree.tiles + begin; begin < end; begin++, tile++) {
+        Box box = box_empty();
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            Vec3 fitted = vec3_step(columns_get(column, i), columns_get(column + NX, i),
+                                    -column[FIT_NEXT_INSET][i]);
+            columns_set(column + FIT_POSITION, i, fitted);
+            column[FIT_INSET][i] = column[FIT_NEXT_INSET][i];
+            box = box_with(box, fitted);
+        }
+        if (!job->solids || !clearance_is_short(box, job->solids, job->thickest_film)) {
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            Vec3 fitted = keep_clear(job, i, columns_get(column + FIT_POSITION, i));
+            columns_set(column + FIT_POSITION, i, fitted);
+            column[FIT_INSET][i] =
+                vec3_dot(vec3_sub(columns_get(column, i), fitted), columns_get(column + NX, i));
+        }
+    }
+}
+
+static void choose_insets(Patches *patches, const SurfaceParticles *near_air, const FitPass *pass)
+{
+    const FitKernels *kernels = KERNELS_PICK(fit_kernels);
+    neighbours_sweep(&patches->scratch, &patches->cloud, &near_air->cloud, FIT_PARTICLE_REACH,
+                     kernels->measure, pass);
+    ghosts_copy_value(&patches->cloud, PATCH_DEPTH);
+    ghosts_copy_value(&patches->cloud, PATCH_THICKNESS);
+    neighbours_run(&patches->neighbours, kernels->choose, pass);
+    ghosts_copy_value(&patches->cloud, PATCH_INSET);
+    ghosts_copy_value(&patches->cloud, PATCH_MEAN_THICKNESS);
+}
+
+void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
+                   const SurfaceParticles *near_air, const Solids *solids, float spacing)
+{
+    const FitKernels *kernels = KERNELS_PICK(fit_kernels);
+    FitPass pass = {patches->radius, spacing, least_radius * spacing};
+    choose_insets(patches, near_air, &pass);
+    Cloud *cloud = &fit->cloud;
+    cloud_resize(cloud, 0);
+    cloud_append(cloud, points, NZ + 1);
+    cloud_index(cloud, cloud_tile_extent(spacing), NULL, 0);
+    neighbours_sweep(&patches->scratch, cloud, &patches->cloud,
+                     float_max(patches->radius, FIT_PATCH_REACH), kernels->carry, &pass);
+    neighbours_find(&fit->neighbours, cloud, cloud, FIT_POINT_REACH * spacing, false);
+    neighbours_run(&fit->neighbours, kernels->smooth, &pass);
+    parallel_for(cloud->own_tiles, TILE_GRAIN, place_tiles,
+                 &(Placing){cloud, solids, spacing, least_film * spacing + film_margin});
+    neighbours_run(&fit->neighbours, kernels->tilt, &pass);
+}
+
+void fit_export(const Fit *fit, SurfaceFrame *frame, size_t begin, size_t end)
+{
+    float *const *column = fit->cloud.column;
+    size_t bytes = (end - begin) * sizeof(float);
+    for (size_t axis = X; axis <= Z; axis++) {
+        memcpy(frame->column[NX + axis] + begin, column[FIT_NORMAL + axis] + begin, bytes);
+#pragma omp simd
+        for (size_t i = begin; i < end; i++) {
+            frame->inset[axis][i] = column[FIT_POSITION + axis][i] - column[axis][i];
+        }
+    }
+    memcpy(frame->thinness + begin, column[FIT_THINNESS] + begin, bytes);
+}

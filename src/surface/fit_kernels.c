@@ -1,0 +1,205 @@
+#include "surface/fit_kernels.h"
+
+#include "geometry/lanes.h"
+#include "surface/band_kernels.h"
+
+/* A particle's volume is an eighth of a cell, or less where they are packed more closely: its
+ * weight times what the weights' kernel integrates to. */
+static const float particle_volume = 0.125F, kernel_volume = 1.97F;
+/* The column under a patch has this radius, and its kernel has this integral. */
+static const float column_radius = 0.9F, column_area = 0.848F;
+/* The radius of a lone particle's volume, and the thickness that its column gives. */
+static const float lone_radius = 0.31F, lone_thickness = 0.147F;
+/* A mesh's flat triangles cut this much off a drop's radius, in spacings squared over the radius.
+ */
+static const float mesh_loss = 0.09F;
+/* How far the mean of the nearest particles lies under flat liquid, and under round. */
+static const float flat_depth = 0.25F, round_depth = 0.37F;
+/* The band rests this far outside deep liquid, and less far where that is round. */
+static const float deep_inset = 0.49F, round_inset = 0.22F;
+/* Liquid counts as thin up to the first thickness, and as deep from the second. */
+static const float thin = 0.6F, deep = 1.1F;
+/* From this thickness on the column no longer reaches the other side. */
+static const float thickest_seen = 1.3F;
+/* In a hollow the points move apart, by at most this share. */
+static const float most_stretch = 0.6F;
+/* Cells squared, cells to the power of -3, and spacings squared: each keeps a ratio steady. */
+static const float distance_floor = 0.02F, bend_floor = 0.05F, slope_floor = 0.01F;
+
+static inline Lanes mix(Lanes from, Lanes to, Lanes share)
+{
+    return from + (to - from) * share;
+}
+
+static inline Lanes smooth_step(Lanes value, float low, float high)
+{
+    Lanes t = lanes_clamp((value - low) * (1 / (high - low)), 0, 1);
+    return t * t * (3.0F - 2.0F * t);
+}
+
+static void measure(const void *settings, const TileWork *work)
+{
+    (void)settings;
+    const float reach = FIT_PARTICLE_REACH * FIT_PARTICLE_REACH;
+    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const float *weights = work->other[PARTICLE_WEIGHT];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes total = lanes_zero(), depths = total, volume = total;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
+            Lanes d2 = lanes3_dot(d, d), depth = lanes3_dot(d, normal);
+            Lanes under = lanes_clamp(lanes_min(4.0F * depth, reach - d2), 0, 1);
+            Lanes share =
+                lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
+            Lanes column =
+                lanes_positive(1.0F - (d2 - depth * depth) * (1 / (column_radius * column_radius)));
+            total += share;
+            depths += share * depth;
+            volume +=
+                column * column * under * float_min(particle_volume, kernel_volume * weights[*j]);
+        }
+        lanes_store(work->own[PATCH_DEPTH] + i, depths * lanes_inverse(total), work->end - i);
+        lanes_store(work->own[PATCH_THICKNESS] + i, volume * (1 / column_area), work->end - i);
+    }
+}
+
+/* How far the surface lies outside the mean of the particles, for them to have their volume.
+ * `roundness` is 0 on a sheet, a half on a thread and 1 on a drop. */
+static inline Lanes outer_radius(const FitPass *pass, Lanes thickness, Lanes roundness)
+{
+    /* The power of 3/8 stands in for a cube root. */
+    Lanes root = lanes_sqrt(lanes_sqrt(thickness * (1 / lone_thickness)));
+    Lanes drop = root * lanes_sqrt(root) *
+                 (lone_radius + mesh_loss * pass->spacing * pass->spacing / lone_radius);
+    Lanes most = flat_depth + (round_depth - flat_depth) * roundness;
+    return lanes_max(lanes_min(mix(0.5F * thickness, drop, roundness), most),
+                     lanes_all(pass->least_radius));
+}
+
+/* The particles' mean is as bumpy as they are. So it places thin liquid alone, and deep liquid
+ * keeps the band's shape. */
+static void choose(const void *settings, const TileWork *work)
+{
+    const FitPass *pass = settings;
+    float *const *c = work->other;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes total = lanes_zero(), depth = total, thickness = total, turn = total, squares = total;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(lanes3_all(c, *j), position), other = lanes3_all(c + NX, *j);
+            Lanes d2 = lanes3_dot(d, d);
+            Lanes weight = lanes_keep(lanes_above(lanes3_dot(normal, other), 0),
+                                      lanes_cone(d2, pass->patch_radius) * c[PATCH_WEIGHT][*j]);
+            total += weight;
+            depth += weight * c[PATCH_DEPTH][*j];
+            thickness += weight * c[PATCH_THICKNESS][*j];
+            turn += weight * lanes3_dot(lanes3_sub(other, normal), d);
+            squares += weight * d2;
+        }
+        Lanes share = lanes_inverse(total);
+        depth = depth * share;
+        thickness = thickness * share;
+        Lanes roundness = lanes_clamp(turn * lanes_inverse(squares) * depth, 0, 1);
+        Lanes inset = mix(depth - outer_radius(pass, thickness, roundness),
+                          deep_inset + (round_inset - deep_inset) * roundness,
+                          smooth_step(thickness, thin, deep));
+        lanes_store(work->own[PATCH_INSET] + i, lanes_positive(inset), work->end - i);
+        lanes_store(work->own[PATCH_MEAN_THICKNESS] + i, thickness, work->end - i);
+    }
+}
+
+/* Each patch lies on a ball that touches the surface at the point, inside or out. The point must
+ * stop short of the centre of the smallest inner ball, or a sheet would turn inside out. The outer
+ * ones tell how far a hollow stretches; a ratio of powers gives nearly their greatest bend, and
+ * does not flicker as patches come and go. */
+static void carry(const void *settings, const TileWork *work)
+{
+    const FitPass *pass = settings;
+    float *const *c = work->other;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes total = lanes_zero(), inset = total, thickness = total;
+        Lanes bulge = total, cubes = total, fourths = total;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
+            Lanes d2 = lanes3_dot(d, d);
+            Lanes weight = lanes_cone(d2, pass->patch_radius) * c[PATCH_WEIGHT][*j];
+            Lanes bend = 2.0F * lanes3_dot(d, normal) / (d2 + distance_floor);
+            Lanes cube = weight * lanes_positive(bend) * bend * bend;
+            bulge = lanes_max(
+                bulge, lanes_keep(lanes_below(d2, FIT_PATCH_REACH * FIT_PATCH_REACH), -bend));
+            cubes += cube;
+            fourths += cube * bend;
+            weight = lanes_keep(lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0), weight);
+            total += weight;
+            inset += weight * c[PATCH_INSET][*j];
+            thickness += weight * c[PATCH_MEAN_THICKNESS][*j];
+        }
+        Lanes share = lanes_inverse(total);
+        Lanes most = lanes_min(1.0F / (bulge + LANES_LEAST_DIVISOR) - pass->least_radius,
+                               most_stretch * (cubes + bend_floor * total) /
+                                   (fourths + LANES_LEAST_DIVISOR));
+        thickness = lanes_max(thickness * share, lanes_all(2 * pass->least_radius));
+        lanes_store(work->own[FIT_INSET] + i,
+                    lanes_clamp(lanes_min(inset * share, most), 0, FIT_DEEPEST), work->end - i);
+        lanes_store(work->own[FIT_THINNESS] + i,
+                    (1.0F - smooth_step(thickness, deep, thickest_seen)) / thickness,
+                    work->end - i);
+    }
+}
+
+static inline Lanes point_weight(const FitPass *pass, const TileWork *work, size_t j,
+                                 Lanes3 position, Lanes3 normal)
+{
+    const float reach = FIT_POINT_REACH * pass->spacing;
+    Lanes3 d = lanes3_sub(lanes3_all(work->other, j), position);
+    return lanes_keep(lanes_above(lanes3_dot(normal, lanes3_all(work->other + NX, j)), 0),
+                      lanes_positive(1.0F - lanes3_dot(d, d) * (1 / (reach * reach))));
+}
+
+static void smooth(const void *settings, const TileWork *work)
+{
+    const float *insets = work->other[FIT_INSET];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes total = lanes_zero(), sum = total;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes weight = point_weight(settings, work, *j, position, normal);
+            total += weight;
+            sum += weight * insets[*j];
+        }
+        lanes_store(work->own[FIT_NEXT_INSET] + i, sum * lanes_inverse(total), work->end - i);
+    }
+}
+
+/* Tilts the band's normal by the inset's least-squares slope along the fitted surface. An even
+ * inset leaves it as it is. */
+static void tilt(const void *settings, const TileWork *work)
+{
+    const FitPass *pass = settings;
+    const float *insets = work->other[FIT_INSET];
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
+        Lanes3 fitted = lanes3_load(work->own + FIT_POSITION, i);
+        Lanes own = lanes_load(insets + i), uv = lanes_zero(), ur = uv, vr = uv;
+        Lanes uu = lanes_all(slope_floor * pass->spacing * pass->spacing), vv = uu;
+        lanes3_tangents(normal, &u, &v);
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes weight = point_weight(pass, work, *j, position, normal);
+            Lanes3 d = lanes3_sub(lanes3_all(work->other + FIT_POSITION, *j), fitted);
+            Lanes du = lanes3_dot(d, u), dv = lanes3_dot(d, v), rise = weight * (insets[*j] - own);
+            uu += weight * du * du;
+            uv += weight * du * dv;
+            vv += weight * dv * dv;
+            ur += rise * du;
+            vr += rise * dv;
+        }
+        Lanes share = 1.0F / (uu * vv - uv * uv);
+        Lanes3 tilted = lanes3_step(normal, u, (vv * ur - uv * vr) * share);
+        tilted = lanes3_step(tilted, v, (uu * vr - uv * ur) * share);
+        lanes3_store(work->own + FIT_NORMAL, i, lanes3_unit(tilted, normal), work->end - i);
+    }
+}
+
+const FitKernels KERNEL_TABLE(fit_kernels) = {measure, choose, carry, smooth, tilt};
