@@ -111,9 +111,23 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     return status;
 }
 
+/* So that a misspelt name shows before --fresh removes any work. `frame` can be read without them. */
+static Status check_attributes(const OpenShot *opened, int frame)
+{
+    const CarriedAttributes *carried = &opened->shot.input.attributes;
+    const char *names[SURFACE_ATTRIBUTES];
+    carried_list(carried, names);
+    ReadOptions options = {.attributes = names, .attribute_count = carried->count};
+    Particles particles = {0};
+    Status status = carried->count > 0 ? sequence_read(opened->cache, frame, &options, &particles) : STATUS_OK;
+    particles_free(&particles);
+    return status;
+}
+
 Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes)
 {
     const Shot *shot = &opened->shot;
+    TRY(check_attributes(opened, needs->frame));
     if (needs->memory_bytes > needs->memory_limit) {
         return status_usage("surface.spacing %g gives about %.3g points a frame, for which a rank "
                             "needs %s of memory and has %s; raise surface.spacing, check "

@@ -111,7 +111,8 @@ static Status check_frame(const Call *call)
 static void take_attributes(const Call *call, Particles *particles)
 {
     const CarriedAttributes *carried = &call->catspaw->stream.shot.input.attributes;
-    const char *names[SURFACE_ATTRIBUTES] = {carried->name[0], carried->name[1], carried->name[2]};
+    const char *names[SURFACE_ATTRIBUTES];
+    carried_list(carried, names);
     particles_name_attributes(particles, names, carried->count);
     for (size_t a = 0; a < carried->count && call->count > 0; a++) {
         ParticleAttribute *attribute = &particles->attributes[a];

@@ -146,7 +146,8 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
         sequence_prefetch(run->cache, frame + 1);
     }
     const CarriedAttributes *carried = &shot->input.attributes;
-    const char *names[SURFACE_ATTRIBUTES] = {carried->name[0], carried->name[1], carried->name[2]};
+    const char *names[SURFACE_ATTRIBUTES];
+    carried_list(carried, names);
     ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
                            .want_velocity =
                                run->keeps_particles || shot->input.identity != IDENTITY_ROW,

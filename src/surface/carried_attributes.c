@@ -32,3 +32,10 @@ bool carried_includes(const CarriedAttributes *all, const CarriedAttributes *som
     }
     return includes;
 }
+
+void carried_list(const CarriedAttributes *carried, const char *names[SURFACE_ATTRIBUTES])
+{
+    for (size_t a = 0; a < SURFACE_ATTRIBUTES; a++) {
+        names[a] = carried->name[a];
+    }
+}

@@ -16,4 +16,6 @@ typedef struct {
 int carried_find(const CarriedAttributes *carried, const char *name);
 /* Adds a name unless it is there. False if there is no room for it, or it is too long. */
 bool carried_add(CarriedAttributes *carried, const char *name);
+/* Points `names` at them all, as a reader takes them. */
+void carried_list(const CarriedAttributes *carried, const char *names[SURFACE_ATTRIBUTES]);
 bool carried_includes(const CarriedAttributes *all, const CarriedAttributes *some);

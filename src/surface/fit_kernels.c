@@ -12,7 +12,7 @@ static const float column_radius = 0.9F, column_area = 0.848F;
 static const float lone_radius = 0.31F, lone_thickness = 0.147F;
 /* A mesh's flat triangles cut this much off a drop's radius, in spacings squared over the radius.
  */
-static const float mesh_loss = 0.09F;
+static const float mesh_loss = 0.06F;
 /* How far the mean of the nearest particles lies under flat liquid, and under round. */
 static const float flat_depth = 0.25F, round_depth = 0.37F;
 /* The band rests this far outside deep liquid, and less far where that is round. */

@@ -2,7 +2,6 @@
 
 #include <limits.h>
 #include <math.h>
-#include <stdlib.h>
 
 #include "waves/wave_kernels.h"
 
@@ -20,13 +19,16 @@ static const double stable_limit = 3.9;
 /* Half-lives after which a wave counts as forgotten. */
 static const double remembered_half_lives[] = {[DISPERSION_NONE] = 5, [DISPERSION_WATER] = 4};
 
-/* The Chebyshev series, in x of schedule.h, that best gives k spacing from the stencil's response
- * to a wave of 4 to 24 spacings: within 0.6% in ω. It rises, and stays below the second number. */
-static const double wavenumber_series[WAVE_MOST_TERMS - 1] = {
-    1.9504, 1.2863, -0.1919, 0.1878, -0.0738, 0.0571, 0.0571, -0.004, -0.069};
-static const double highest_wavenumber = 3.21;
+/* Chebyshev series, in x of schedule.h, that give k spacing and its cube from the stencil's
+ * response to a wave. Each is the minimax fit, among those that are positive and rise, for
+ * wavelengths of 4 to 24 spacings: within 0.9% in ω. The response is 0.81, 0.95 and 0.99 of (k
+ * spacing)² at 4, 8 and 16. */
+static const double gravity_series[WAVE_TERMS] = {1.9504, 1.2863, -0.1919, 0.1878, -0.0738,
+                                                  0.0571, 0.0571, -0.004,  -0.069};
+static const double tension_series[WAVE_TERMS] = {9.64168,  9.62593, -0.67892, 0.27677, 0.69202,
+                                                  -0.54436, 0.04055, 0.64115,  0.30516};
 /* A smooth step from 0 to 1 over the same range, which spares all but the shortest ripples. */
-static const double damping_series[WAVE_MOST_TERMS] = {0.5, 0.5625, 0, -0.0625};
+static const double damping_series[WAVE_TERMS] = {0.5, 0.5625, 0, -0.0625};
 /* At a diffusion of 1: the damping at the top of that step, over the shortest wave's frequency. */
 static const double full_damping = 2;
 /* Radians of the shortest wave in a substep. It then runs 1.5% fast. */
@@ -64,27 +66,22 @@ static double frequency_of(const WaveSchedule *schedule, double wavelength)
     return sqrt(k * (schedule->gravity + schedule->tension * k * k));
 }
 
-/* Tension multiplies the series by 1 + x, and x T_n = (T_(n+1) + T_|n−1|) / 2. */
-static void set_terms(WaveSchedule *schedule, double wavelength, double spacing, double damping)
+/* Returns the highest ω² that the stencil can give, which is at x = 1. */
+static double set_terms(WaveSchedule *schedule, double wavelength, double spacing, double damping)
 {
-    double weight = schedule->gravity / spacing, at_rest = 0, height[WAVE_MOST_TERMS] = {0};
-    double tension = schedule->tension * WAVE_MOST_STIFFNESS / (spacing * spacing * spacing);
-    for (int n = 0; n < WAVE_MOST_TERMS - 1; n++) {
-        double term = wavenumber_series[n];
-        height[n] += (weight + tension) * term;
-        height[n + 1] += tension * term / 2;
-        height[abs(n - 1)] += tension * term / 2;
-        at_rest += n % 2 ? -term : term;
+    /* A source is a height of the longest wave. An even one must move nothing, or a lone drop would
+     * pulse, so its series is made 0 at x = −1. */
+    double source = pow(frequency_of(schedule, wavelength), 2) * wavelength / (2 * M_PI * spacing);
+    double even = 0, highest = 0;
+    for (int n = WAVE_TERMS - 1; n >= 0; n--) {
+        double height = schedule->gravity / spacing * gravity_series[n] +
+                        schedule->tension / pow(spacing, 3) * tension_series[n];
+        schedule->terms[n] = (WaveTerm){(float)height, (float)(damping * damping_series[n]),
+                                        (float)(source * (n > 0 ? gravity_series[n] : -even))};
+        even += n % 2 ? -gravity_series[n] : gravity_series[n];
+        highest += height;
     }
-    /* A source is a height of the longest wave. An even one must move nothing, or a lone drop
-     * would pulse. */
-    double source = weight + schedule->tension * pow(2 * M_PI / wavelength, 2) / spacing;
-    schedule->term_count = tension > 0 ? WAVE_MOST_TERMS : WAVE_MOST_TERMS - 1;
-    for (int n = 0; n < schedule->term_count; n++) {
-        double term = n < WAVE_MOST_TERMS - 1 ? wavenumber_series[n] - (n == 0 ? at_rest : 0) : 0;
-        schedule->terms[n] = (WaveTerm){(float)height[n], (float)(damping * damping_series[n]),
-                                        (float)(source * term)};
-    }
+    return highest;
 }
 
 static void schedule_water(WaveSchedule *schedule, const WaveSettings *settings, double wavelength,
@@ -97,12 +94,9 @@ static void schedule_water(WaveSchedule *schedule, const WaveSettings *settings,
     schedule->tension = schedule->gravity * pow(settings->capillary_wavelength / (2 * M_PI), 2);
     double fastest = frequency_of(schedule, shortest_wave * spacing);
     double damping = full_damping * settings->diffusion * fastest;
-    set_terms(schedule, wavelength, spacing, damping);
+    double stiffest = set_terms(schedule, wavelength, spacing, damping);
     schedule->mixing *= water_mixing;
     /* Symplectic Euler is stable while ω² dt² + 2 damping dt < 4. */
-    double stiffest =
-        highest_wavenumber / spacing *
-        (schedule->gravity + schedule->tension * 2 * WAVE_MOST_STIFFNESS / (spacing * spacing));
     double stable = (sqrt(damping * damping + stable_limit * stiffest) - damping) / stiffest;
     schedule->substeps = whole_substeps(1 / (fps * fmin(stable, longest_turn / fastest)));
     /* The amplitudes are smooth, and so drive short waves far less than long ones. */

@@ -4,7 +4,7 @@
 #include "waves/settings.h"
 
 enum {
-    WAVE_MOST_TERMS = 10,
+    WAVE_TERMS = 9,
     WAVE_MOST_OCTAVES = 8
 };
 
@@ -29,8 +29,7 @@ typedef struct {
 
     /* With it. */
     double gravity, tension; /* g and τ, in cells and seconds */
-    int term_count;
-    WaveTerm terms[WAVE_MOST_TERMS];
+    WaveTerm terms[WAVE_TERMS];
 } WaveSchedule;
 
 /* The same look, with its pace worked into the other settings. */

@@ -56,7 +56,7 @@ static inline Lanes term_of(const WaveTerm *term, Lanes3 state, float seed, Lane
 static inline Lanes field_of(const WavePass *pass, Lanes3 state, Lanes head)
 {
     if (pass->terms) {
-        return term_of(&pass->terms[pass->last_term], state, pass->seed, head);
+        return term_of(&pass->terms[WAVE_TERMS - 1], state, pass->seed, head);
     }
     return pass->speed_squared * (state.x + state.z * pass->seed + head) +
            pass->viscosity * state.y;
@@ -163,7 +163,7 @@ static inline Lanes next_sum(const WavePass *pass, const TileWork *work, size_t 
               lanes_load(work->own[WAVE_FIELD] + i);
     Lanes sum = times * x + term_of(&pass->terms[pass->term], state, pass->last_seed,
                                     lanes_load(work->own[WAVE_HEAD] + i));
-    if (pass->term + 1 < pass->last_term) {
+    if (pass->term < WAVE_TERMS - 2) {
         sum -= lanes_load_own(work->own[WAVE_NEXT_FIELD] + i, work->end - i);
     }
     return sum;

@@ -42,7 +42,7 @@ typedef struct {
     float most_height, most_rate;
 
     const WaveTerm *terms; /* NULL without dispersion */
-    int last_term, term;   /* the second is the one that a pass adds */
+    int term;              /* the one that a pass adds */
     float last_seed;       /* the oscillators' value at this substep */
 } WavePass;
 

@@ -52,15 +52,14 @@ Waves *waves_create(const WaveSettings *look, double spacing, double fps)
                      .fade = settings->half_life > 0 ? (float)exp2(-dt / settings->half_life) : 1,
                      .ramp = (float)(settings->strength * dt / fmax(settings->ramp, dt)),
                      .most_height = (float)settings->max_height,
-                     .most_rate = (float)(settings->max_height * (2 * fastest)),
-                     .last_term = schedule.term_count - 1};
+                     .most_rate = (float)(settings->max_height * (2 * fastest))};
     Waves *waves = memory_alloc(1, sizeof *waves);
     *waves = (Waves){.settings = *settings,
                      .schedule = schedule,
                      .fps = fps,
                      .pass = pass,
                      .cloud.width = WAVE_CLOUD_COLUMNS};
-    waves->pass.terms = schedule.term_count > 0 ? waves->schedule.terms : NULL;
+    waves->pass.terms = settings->dispersion == DISPERSION_WATER ? waves->schedule.terms : NULL;
     waves_resume(waves, NULL, &(WaveState){0});
     return waves;
 }
@@ -227,7 +226,7 @@ static void take_substep(Waves *waves, float next_seed)
     WavePass *pass = &waves->pass;
     pass->last_seed = pass->seed;
     pass->seed = next_seed;
-    for (int term = pass->terms ? pass->last_term - 1 : 0; term >= 0; term--) {
+    for (int term = pass->terms ? WAVE_TERMS - 2 : 0; term >= 0; term--) {
         pass->term = term;
         ghosts_copy_value(&waves->cloud, WAVE_FIELD);
         neighbours_run(&waves->neighbours, term > 0 ? kernels->add_term : kernels->step, pass);

@@ -2,6 +2,7 @@
 
 #include "base/random.h"
 #include "geometry/obstacle.h"
+#include "geometry/solid_lattice.h"
 
 static const Space UNIT = {.cell_size = 1};
 
@@ -156,6 +157,33 @@ static void smooth_keyframes_start_at_rest_and_never_overshoot(void **state)
     }
 }
 
+static void the_lattice_is_close_to_the_solid_whatever_it_was_asked_before(void **state)
+{
+    (void)state;
+    Keyframe keys[] = {{.frame = 1}, {.frame = 11, .translate = {5, 0, 0}}};
+    Obstacle ball = {.shape = SHAPE_SPHERE, .radius = 6, .keys = {keys, 2}};
+    Solids *solids = posed(&ball, &UNIT, 3);
+    SolidLattice lattice = {.solids = solids, .reach = 2.5F};
+    uint64_t seed = 4;
+    for (int trial = 0; trial < 2000; trial++) {
+        Vec3 position = {random_unit(&seed), random_unit(&seed), random_unit(&seed)}, outward;
+        position = vec3_step((Vec3){-9, -10, -10}, position, 20);
+        float distance = solids_distance(solids, 0, position, INFINITY, &outward);
+        SolidSample sample, fresh;
+        bool is_near = solid_lattice_sample(&lattice, 0, position, &sample);
+        assert_true(is_near == (distance < 2.5F) || fabsf(distance - 2.5F) < 0.05F);
+        if (is_near && distance > 0) {
+            assert_near(sample.distance, distance, 0.05);
+            assert_vec3_near(sample.outward, outward, 0.02);
+            assert_vec3_near(sample.velocity, (Vec3){0.5F, 0, 0}, 1e-5);
+            solid_lattice_sample(&(SolidLattice){.solids = solids, .reach = 2.5F}, 0, position,
+                                 &fresh);
+            assert_memory_equal(&sample, &fresh, sizeof fresh);
+        }
+    }
+    solids_free(solids);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -166,6 +194,7 @@ int main(void)
         cmocka_unit_test(keyframes_move_and_turn_about_the_pivot),
         cmocka_unit_test(a_pose_does_not_depend_on_earlier_ones),
         cmocka_unit_test(smooth_keyframes_start_at_rest_and_never_overshoot),
+        cmocka_unit_test(the_lattice_is_close_to_the_solid_whatever_it_was_asked_before),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -30,7 +30,7 @@ def library():
     return loaded
 
 
-def feed_all(library, shot, frames):
+def feed_all(library, shot, frames, heat=None):
     """`frames` has positions, velocities and ids by frame. Gives each frame's columns as bytes."""
     handle, found = ctypes.c_void_p(), {}
 
@@ -46,6 +46,9 @@ def feed_all(library, shot, frames):
     for frame, arrays in frames.items():
         typed = [None if array is None else np.ascontiguousarray(array, kind)
                  for array, kind in zip(arrays, ("f4", "f4", "u8"))]
+        if heat:
+            values = np.ascontiguousarray(typed[0][:, 0])
+            read_after(library.catspaw_attribute(handle, heat, values.ctypes))
         read_after(library.catspaw_feed(handle, frame, ctypes.c_size_t(len(typed[0])),
                                         *(None if a is None else a.ctypes for a in typed)))
     read_after(library.catspaw_flush(handle))
@@ -82,7 +85,7 @@ CASES = {
 def run_case(catspaw, folder, frames, settings):
     (folder / "cube.obj").write_text(CUBE)
     for frame, arrays in frames.items():
-        harness.write_ply(folder / f"p_{frame:04d}.ply", *arrays)
+        harness.write_ply(folder / f"p_{frame:04d}.ply", *arrays, heat=arrays[0][:, 0])
     shot = harness.write_shot(folder / "shot.yaml", "p_####.ply",
                               {"input.velocity_scale": 1, **settings})
     catspaw("run", shot)
@@ -95,6 +98,20 @@ def test_every_column_has_the_bits_of_a_run(library, catspaw, tmp_path, case):
     shot, expected = run_case(catspaw, tmp_path, *CASES[case])
     assert len(expected[max(expected)]["height"]) > 4000
     assert feed_all(library, shot, CASES[case][0]) == expected
+
+
+def test_the_look_of_water_and_its_masks_have_those_bits_too(library, catspaw, tmp_path):
+    frames, solids = CASES["solids"]
+    shot, expected = run_case(catspaw, tmp_path, frames, {
+        **solids, **harness.water_look(), "waves.masks": [
+            {"attribute": "heat", "range": [5, 9]},
+            {"mesh": {"file": "cube.obj", "keyframes": [
+                {"frame": 100, "translate": [0, 0, 3]}, {"frame": 110, "translate": [9, 0, 3]}]}}]})
+    assert feed_all(library, shot, frames, b"heat") == expected
+    with pytest.raises(AssertionError, match='no attribute "heat"'):
+        feed_all(library, shot, frames)
+    with pytest.raises(AssertionError, match='names "cold"'):
+        feed_all(library, shot, frames, b"cold")
 
 
 def test_several_can_be_used_at_once(library, catspaw, tmp_path):

@@ -100,3 +100,17 @@ def test_a_contact_sheet_holds_the_pictures_of_its_frames(catspaw, pool, draw, t
 def test_a_bad_request_is_refused(catspaw, pool, tmp_path, words, cause):
     assert cause in catspaw("preview", pool, *words, cwd=tmp_path, expect=2).stderr
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize("fit", ["band", "volume"])
+def test_no_background_shows_where_the_surface_grazes_a_wall(catspaw, draw, tmp_path, fit):
+    """A block leans away from the near wall, and the camera looks at that side alone."""
+    rest = harness.block((10, 14, 5))
+    rest[:, 2] -= 0.15 * np.maximum(rest[:, 1] - 3, 0)
+    harness.write_ply(tmp_path / "p_1.ply", rest)
+    catspaw("run", harness.write_shot(tmp_path / "lean.yaml", "p_#.ply", {
+        "surface.fit": fit, "input.identity": "row",
+        "domain": {"min": [0, 0, -9], "max": [10, 20, 5]}}))
+    picture = draw("--eye", "5,12,22", "--target", "5,7,5", "--fov", 20, frames=1,
+                   store=tmp_path / "lean.h5")
+    assert is_water(picture).all()

@@ -1,17 +1,11 @@
 """A chunked shot against the same shot in one chunk."""
-import importlib.util
-import sys
-
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
 from support import harness
 
-SPEC = importlib.util.spec_from_file_location("seam_figures",
-                                              harness.ROOT / "tools" / "seams" / "figures.py")
-figures = sys.modules["seam_figures"] = importlib.util.module_from_spec(SPEC)
-SPEC.loader.exec_module(figures)
+figures = harness.load_tool("seams/figures.py")
 
 
 @pytest.fixture(scope="module")
@@ -45,6 +39,10 @@ def misses(run, plan, waves=None):
 def test_stitched_seams_cannot_be_found(run, frames):
     """25 leaves a last chunk of one frame; 10 is shorter than the warm-up and the blend."""
     assert not misses(run, {"chunks.frames": frames})
+
+
+def test_nor_can_they_with_the_look_of_water(run):
+    assert not misses(run, {"chunks.frames": 25}, harness.water_look())
 
 
 def test_the_same_figures_find_unstitched_seams(run):

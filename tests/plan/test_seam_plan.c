@@ -6,7 +6,7 @@
 static SeamInputs inputs_of_seam_6(int length, double half_life, int *cost)
 {
     Shot shot = {.input.fps = 24};
-    WaveSettings waves = {.ramp = 0.25, .half_life = half_life};
+    WaveSettings waves = {.ramp = 0.25, .half_life = half_life, .pace = 1};
     memcpy(&shot.stages[stage_named("waves")], &waves, sizeof waves);
     shot.stitch.blend = 16;
     Chunk chunks[7];

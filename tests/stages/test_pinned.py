@@ -25,7 +25,15 @@ PINNED = {
         (1, 1): "7b7bb3ebe0d48e68",
         (1, 1, 1): "b517b3bfc7c4a405",
     },
+    "water": {
+        (1,): "A",
+        (1, 1): "B",
+        (1, 1, 1): "C",
+    },
 }
+WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
+         "waves.wakes": 1, "waves.ambient": 0.2, "waves.pace": 1.2,
+         "waves.masks": [{"sphere": {"centre": [3, 3, 6], "radius": 1}, "strength": 0.3}]}
 SETTINGS = {"chunks.frames": 8, "chunks.warmup": 4, "stitch.blend": 4, "surface.spacing": 0.3,
             "input.velocity_scale": 1, "waves.half_life": 0.05,
             "domain": {"min": [-0.2, -0.2, -3], "max": [12, 12, 12]},
@@ -54,11 +62,11 @@ def digest(shot, *columns):
     return hashlib.sha256(data).hexdigest()[:16]
 
 
-def digests(catspaw, folder, identity):
+def digests(catspaw, folder, case):
     shot = harness.write_shot(folder / "shot.yaml", write_cache(folder),
-                              {**SETTINGS, "input.identity": identity})
+                              {**SETTINGS, **(WATER if case == "water" else {"input.identity": case})})
     columns = ("position", "normal", "velocity", "curvature", "id")
-    catspaw("run", shot, "--set", "stitch.enabled=false", "--set", "waves.strength=0")
+    catspaw("run", shot, "--set", "stitch.enabled=false", "--set", "waves={strength: 0, wakes: 0}")
     surface = digest(shot, *columns)
     catspaw("rewave", shot, "--set", "stitch.enabled=false")
     waves = digest(shot, "height")
@@ -66,9 +74,9 @@ def digests(catspaw, folder, identity):
     return shot, (surface, waves, digest(shot, *columns, "height"))
 
 
-@pytest.mark.parametrize("identity", PINNED)
-def test_each_version_keeps_its_bits(catspaw, tmp_path, identity):
-    shot, found = digests(catspaw, tmp_path, identity)
+@pytest.mark.parametrize("case", PINNED)
+def test_each_version_keeps_its_bits(catspaw, tmp_path, case):
+    shot, found = digests(catspaw, tmp_path, case)
     versions = tuple(jobs.status(catspaw, shot)["versions"][method][0] for method in METHODS)
     for count, (method, bits) in enumerate(zip(METHODS, found), 1):
-        assert bits == PINNED[identity].get(versions[:count]), f"{method} of {versions[:count]}"
+        assert bits == PINNED[case].get(versions[:count]), f"{method} of {versions[:count]}"

@@ -48,7 +48,7 @@ static void a_frame_is_published_in_world_units_with_its_wave(void **state)
         published_frame_convert(&points, &columns, frames, &space);
         for (size_t i = 0; i < count; i++) {
             Vec3 normal = columns_get(surface.column + 3, i);
-            Vec3 wave = vec3_step(columns_get(surface.column, i), normal, surface.stir[i]);
+            Vec3 wave = vec3_step(surface_frame_fitted(&surface, i), normal, surface.stir[i]);
             Vec3 position = space_to_world(&space, wave);
             Vec3 velocity = vec3_scale(columns_get(surface.column + 6, i), 0.25F);
             assert_memory_equal(&points.position[i], &position, sizeof position);

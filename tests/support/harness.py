@@ -1,7 +1,9 @@
 """Runs the program, writes small caches and shot files, and compares stores."""
 import hashlib
+import importlib.util
 import os
 import subprocess
+import sys
 from pathlib import Path
 
 import h5py
@@ -82,13 +84,14 @@ def end(process):
         process.wait()
 
 
-def write_ply(path, position, velocity=None, ids=None):
+def write_ply(path, position, velocity=None, ids=None, **attributes):
     """Writes one frame of particles as binary PLY."""
     columns = [(name, "<f4", position[:, i]) for i, name in enumerate("xyz")]
     if velocity is not None:
         columns += [("v" + name, "<f4", velocity[:, i]) for i, name in enumerate("xyz")]
     if ids is not None:
         columns.append(("id", "<u4", ids))
+    columns += [(name, "<f4", values) for name, values in attributes.items()]
     rows = np.empty(len(position), [(name, kind) for name, kind, _ in columns])
     header = f"ply\nformat binary_little_endian 1.0\nelement vertex {len(rows)}\n"
     for name, kind, values in columns:
@@ -142,6 +145,20 @@ def write_shot(path, pattern, settings=None):
         (shot.setdefault(section, {}) if section else shot)[name] = value
     path.write_text(yaml.safe_dump(shot))
     return path
+
+
+def water_look():
+    """The look that `init` starts from, with dotted keys."""
+    waves = yaml.safe_load((ROOT / "configs" / "looks" / "water.yaml").read_text())
+    return {"surface.fit": "volume", **{f"waves.{key}": value for key, value in waves.items()}}
+
+
+def load_tool(path):
+    """A script under tools/, as a module."""
+    spec = importlib.util.spec_from_file_location(path.replace("/", "_")[:-3], ROOT / "tools" / path)
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    spec.loader.exec_module(module)
+    return module
 
 
 def store_digests(path):

@@ -13,22 +13,25 @@ from typing import Any
 
 import h5py
 import yaml
-from PIL import Image, ImageDraw
+from PIL import Image
+
+from picture_rows import save_rows
 
 WIDTH, HEIGHT = 320, 220
 CAMERA = ["--zoom", "1.9", "--elevation", "45"]
-LOOKS = ["calm", "choppy", "rough"]
-# What is shown beside a setting's default.
+LOOKS = ["calm", "water", "choppy", "rough"]
+# What is shown beside the shot file's value.
 TRIALS: dict[str, tuple[Any, Any]] = {
-    "speed": (2, 16),
+    "speed": (3, 12),
     "wavelength": (1.4, 5),
     "octaves": (1, 2),
-    "strength": (0.15, 1.0),
+    "strength": (0.2, 1.5),
     "max_height": (0.05, 0.8),
-    "half_life": (0.15, 4),
-    "ramp": (0.05, 1.5),
-    "diffusion": (0, 1),
-    "curvature": ([0, 0.002], [0.01, 0.04]),
+    "half_life": (0.2, 4),
+    "ramp": (0.02, 1.5),
+    "diffusion": (0, 0.6),
+    "curvature": ([0, 0.008], [0.03, 0.1]),
+    "ambient": (0, 0.6),
     "stir": ([0, 0.01], [2, 6]),
 }
 
@@ -42,14 +45,6 @@ def draw_view(catspaw: str, shot: str, store: str, frame: str, waves: str) -> Im
         return Image.open(f"{folder}/view.png").convert("RGB")
 
 
-def save_row(path: Path, views: list[tuple[str, Image.Image]]) -> None:
-    row = Image.new("RGB", (len(views) * (WIDTH + 4) - 4, HEIGHT + 18), "white")
-    for at, (label, view) in enumerate(views):
-        row.paste(view, (at * (WIDTH + 4), 0))
-        ImageDraw.Draw(row).text((at * (WIDTH + 4) + 4, HEIGHT + 4), label, "black")
-    row.save(path, quality=85, optimize=True)
-
-
 def main() -> None:
     if len(sys.argv) != 7:
         sys.exit(__doc__)
@@ -58,18 +53,18 @@ def main() -> None:
     def view(waves: str) -> Image.Image:
         return draw_view(catspaw, shot, store, frame, waves)
 
-    save_row(Path(out, "looks.jpg"), [
-        (name, view(Path(configs, "looks", f"{name}.yaml").read_text())) for name in LOOKS])
+    looks = [(name, view(Path(configs, "looks", f"{name}.yaml").read_text())) for name in LOOKS]
+    save_rows(Path(out, "looks.jpg"), [looks[:2], looks[2:]])
     sides = {key: [(f"{key}: {value}", view(f"{{{key}: {value}}}")) for value in values]
              for key, values in TRIALS.items()}
     plain = view("{}")
     with h5py.File(store, "r") as file:
-        defaults = yaml.safe_load(file.attrs["shot"])["waves"]
+        usual = yaml.safe_load(file.attrs["shot"])["waves"]
     for key, (lower, higher) in sides.items():
         row = [lower, higher]
-        row.insert(sum(value < defaults[key] for value in TRIALS[key]),
-                   (f"{key}: {defaults[key]} (default)", plain))
-        save_row(Path(out, f"waves_{key}.jpg"), row)
+        row.insert(sum(value < usual[key] for value in TRIALS[key]),
+                   (f"{key}: {usual[key]} (from init)", plain))
+        save_rows(Path(out, f"waves_{key}.jpg"), [row])
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-# The pictures in docs/images, which are made again when the waves' defaults change.
+# The pictures in docs/images, which are made again when the look of `init` changes.
 PICTURE_SHOT := configs/shots/drop.yaml
 PICTURE_STORE := build/scenes/drop/shot.h5
-PICTURE_FRAME := 37
+PICTURE_FRAME := 46
 PICTURE_MESHES := build/scenes/drop/meshes
 
 .PHONY: look-pictures render-picture picture-store
@@ -14,6 +14,7 @@ look-pictures:
 	+@$(REMAKE) picture-store
 	$(PYTHON) tools/dev/draw_looks.py $(PROGRAM) configs $(PICTURE_SHOT) $(PICTURE_STORE) \
 	    $(PICTURE_FRAME) docs/images
+	$(PYTHON) tools/dev/draw_water.py $(PROGRAM) configs build/scenes/water docs/images
 
 render-picture:
 	@$(SETUP) build blender
