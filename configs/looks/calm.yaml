@@ -4,10 +4,11 @@ dispersion: water
 wakes: 0.5
 speed: 6
 wavelength: 2.4
+octaves: 3
 strength: 0.3
 max_height: 0.2
 half_life: 1
 ramp: 0.08
 diffusion: 0.1
 curvature: [0.012, 0.05]
-ambient: 0.04
+ambient: 0.03

@@ -4,10 +4,11 @@ dispersion: water
 wakes: 1.5
 speed: 8.3
 wavelength: 4.6
+octaves: 2
 strength: 0.6
 max_height: 0.7
 half_life: 2
 ramp: 0.08
 diffusion: 0.05
 curvature: [0.003, 0.025]
-ambient: 0.25
+ambient: 0.15

@@ -4,10 +4,11 @@ dispersion: water
 wakes: 1
 speed: 6
 wavelength: 2.4
-strength: 0.6
+octaves: 3
+strength: 0.7
 max_height: 0.4
 half_life: 1.2
 ramp: 0.08
 diffusion: 0.05
 curvature: [0.008, 0.045]
-ambient: 0.12
+ambient: 0.06

@@ -111,7 +111,8 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     return status;
 }
 
-/* So that a misspelt name shows before --fresh removes any work. `frame` can be read without them. */
+/* So that a misspelt name shows before --fresh removes any work. `frame` can be read without them.
+ */
 static Status check_attributes(const OpenShot *opened, int frame)
 {
     const CarriedAttributes *carried = &opened->shot.input.attributes;
@@ -119,7 +120,8 @@ static Status check_attributes(const OpenShot *opened, int frame)
     carried_list(carried, names);
     ReadOptions options = {.attributes = names, .attribute_count = carried->count};
     Particles particles = {0};
-    Status status = carried->count > 0 ? sequence_read(opened->cache, frame, &options, &particles) : STATUS_OK;
+    Status status =
+        carried->count > 0 ? sequence_read(opened->cache, frame, &options, &particles) : STATUS_OK;
     particles_free(&particles);
     return status;
 }

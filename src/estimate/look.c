@@ -8,8 +8,8 @@
 
 const char *const look_usual[2] = {
     "surface.fit=volume",
-    "waves={dispersion: water, wakes: 1, strength: 0.6, max_height: 0.4, half_life: 1.2, "
-    "ramp: 0.08, diffusion: 0.05, curvature: [0.008, 0.045], ambient: 0.12}"};
+    "waves={dispersion: water, wakes: 1, strength: 0.7, max_height: 0.4, half_life: 1.2, "
+    "ramp: 0.08, diffusion: 0.05, curvature: [0.008, 0.045], ambient: 0.06}"};
 
 /* Water, in metres and seconds, and the cell at which the usual look has a pace of 1. */
 static const double gravity = 9.81, capillary_wavelength = 0.0171, usual_cell = 0.1;

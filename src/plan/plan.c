@@ -4,10 +4,13 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "shot/shot_stages.h"
+#include "waves/settings.h"
 
 enum {
     MOST_FRAMES = 1000000,
-    MOST_CHUNKS = 100000
+    MOST_CHUNKS = 100000,
+    FASTEST_PACED_WAVES = 50 /* cells a frame */
 };
 
 Status plan_check_size(const Shot *shot)
@@ -21,6 +24,14 @@ Status plan_check_size(const Shot *shot)
     if (shot->chunks.frames > 0 && count > (long)MOST_CHUNKS * shot->chunks.frames) {
         return status_usage("%s: that is more than the limit of %d chunks; raise chunks.frames",
                             shot->path, MOST_CHUNKS);
+    }
+    /* As when the pace that suits a high frame rate is kept with a low one. */
+    const WaveSettings *waves = shot_stage_settings(shot, "waves");
+    double step = waves->speed * waves->pace / shot->input.fps;
+    if (waves->pace > 1 && step > FASTEST_PACED_WAVES) {
+        return status_usage("%s: with waves.pace %g and input.fps %g, waves would cross %.3g cells "
+                            "a frame, and the limit is %d; lower the pace",
+                            shot->path, waves->pace, shot->input.fps, step, FASTEST_PACED_WAVES);
     }
     return STATUS_OK;
 }

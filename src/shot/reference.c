@@ -9,8 +9,9 @@ static const char introduction[] =
     "# Settings\n\n" REFERENCE_NOTICE "\n\n"
     "A shot file is YAML. Only two settings are required:\n\n"
     "```yaml\ninput:\n  particles: cache/pp_####.uni\noutput:\n  store: out/shot.h5\n```\n\n"
-    "`catspaw init 'cache/pp_####.uni'` prints a fuller one, and `catspaw plan shot.yaml` shows "
-    "every value\nthat a run would use.\n\n"
+    "`catspaw init 'cache/pp_####.uni'` prints a fuller one, with the [look of "
+    "water](looks.md).\n`catspaw plan shot.yaml` shows "
+    "every value that a run would use.\n\n"
     "- Places are in the cache's world units. Sizes under `surface` and `waves` are in cells, so a "
     "look\n  carries from shot to shot.\n"
     "- Paths are relative to the shot file, also when `--set` gives them. `~/` is the home "
@@ -39,7 +40,9 @@ static const char estimates[] =
     "|\n"
     "| `input.velocity_scale` | The factor that best carries one frame's particles onto the next "
     "frame's, or 1 if none does. It is not used with `identity: row`. |\n"
-    "| `input.fps`, `input.up`, `input.hollow`, `domain` | The default in brackets above. |\n";
+    "| `input.hollow` | With `surface.fit: volume`, true if voids inside the liquid come to 5% of "
+    "it; else false. |\n"
+    "| `input.fps`, `input.up`, `domain` | The default in brackets above. |\n";
 
 void reference_write_cell(Bytes *page, const char *text)
 {

@@ -37,7 +37,7 @@ static const Setting settings_table[] = {
      .help = "Seeding starts where places a cell apart move past each other at the first speed, "
              "and is full at the second. With [0, 0], still water is seeded too."},
     {"waves.ambient", &SETTING_NUMBER, AT(ambient), "0", 0, 1, .before = "0",
-     .help = "The share of the strength that seeds stirred water too gently curved for "
+     .help = "The share of the strength that seeds well stirred water too gently curved for "
              "waves.curvature."},
     {"waves.dispersion", &SETTING_CHOICE, AT(dispersion), "none", .choices = dispersions,
      .before = "none",

@@ -33,7 +33,10 @@ static const double damping_series[WAVE_TERMS] = {0.5, 0.5625, 0, -0.0625};
 static const double full_damping = 2;
 /* Radians of the shortest wave in a substep. It then runs 1.5% fast. */
 static const double longest_turn = 0.6;
-static const double most_octave_gain = 2;
+/* Oscillators' amplitudes vary smoothly over the surface, and so drive short waves far less than
+ * long ones. The later octaves are made this much stronger for it, and so is a first one as it gets
+ * shorter than so many spacings. */
+static const double short_wave_gain = 4, long_wave = 9;
 /* That damping already takes out speckle, so stirring mixes this much less. */
 static const double water_mixing = 0.3;
 
@@ -99,11 +102,12 @@ static void schedule_water(WaveSchedule *schedule, const WaveSettings *settings,
     /* Symplectic Euler is stable while ω² dt² + 2 damping dt < 4. */
     double stable = (sqrt(damping * damping + stable_limit * stiffest) - damping) / stiffest;
     schedule->substeps = whole_substeps(1 / (fps * fmin(stable, longest_turn / fastest)));
-    /* The amplitudes are smooth, and so drive short waves far less than long ones. */
     for (int octave = 0; octave < schedule->octaves; octave++) {
         schedule->frequencies[octave] = frequency_of(schedule, ldexp(wavelength, -octave));
-        schedule->amplitudes[octave] = fmin(ldexp(1, octave), most_octave_gain);
+        schedule->amplitudes[octave] = ldexp(short_wave_gain, -octave);
     }
+    schedule->amplitudes[0] =
+        fmin(fmax(pow(long_wave * spacing / wavelength, 2), 1), short_wave_gain);
 }
 
 WaveSettings wave_settings_paced(const WaveSettings *settings)
@@ -142,8 +146,6 @@ double wave_seed(const WaveSchedule *schedule, double seconds)
 
 double wave_memory_frames(const WaveSettings *settings, double fps)
 {
-    return settings->half_life > 0 ? (settings->ramp + remembered_half_lives[settings->dispersion] *
-                                                           settings->half_life) *
-                                         fps / settings->pace
-                                   : INFINITY;
+    double fading = remembered_half_lives[settings->dispersion] * settings->half_life;
+    return fading > 0 ? (settings->ramp + fading) * fps / settings->pace : INFINITY;
 }

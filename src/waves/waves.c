@@ -6,20 +6,16 @@
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "geometry/clearance.h"
 #include "geometry/ghosts.h"
+#include "waves/limits.h"
 #include "waves/schedule.h"
+#include "waves/seeding.h"
 #include "waves/wakes.h"
 #include "waves/wave_kernels.h"
 
 enum {
     GRAIN = 4096
 };
-
-/* Spacings of a sheet that troughs on both sides must leave. */
-static const float thinnest_sheet = 1.1F;
-/* A mask of one half takes this share off the waves while they travel a wavelength. */
-static const double mask_damping = 0.7;
 
 struct Waves {
     WaveSettings settings;
@@ -94,24 +90,12 @@ typedef struct {
     Waves *waves;
     const SurfaceFrame *surface;
     const WaveSurroundings *around;
+    Limits limits;
 } Job;
-
-/* Multiplies `drive` by a smooth step in the size of each value (algorithm 2, line 2). */
-static void throttle(float *drive, const float *values, const double range[2], size_t count)
-{
-    /* A range with no width is a plain step, which is up at its own value. */
-    float high = (float)range[1], scale = (float)(1 / fmax(range[1] - range[0], 1e-12));
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        float t = float_clamp(1 + (fabsf(values[i]) - high) * scale, 0, 1);
-        drive[i] *= t * t * (3 - 2 * t);
-    }
-}
 
 static void carry_run(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const WaveSettings *settings = &job->waves->settings;
     const float mixing = (float)job->waves->schedule.mixing;
     const IdMap rows = job->waves->rows;
     const WaveState state = job->waves->state;
@@ -126,24 +110,9 @@ static void carry_run(void *context, size_t begin, size_t end)
                     is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
         column[WAVE_MIXING][i] = is_known ? float_min(mixing * job->surface->stir[i], 1) : 1;
-        column[WAVE_DRIVE][i] = (float)settings->strength;
         column[WAVE_HEAD][i] = job->around->head ? job->around->head[i] : 0;
     }
-    float *drive = column[WAVE_DRIVE] + begin;
-    throttle(drive, job->surface->curvature + begin, settings->curvature, end - begin);
-    const float ambient = (float)(settings->ambient * settings->strength);
-    const float gentle = (float)settings->curvature[0] / 2;
-    for (size_t i = begin; i < end && ambient > 0; i++) {
-        float least = ambient * smoothstep(fabsf(job->surface->curvature[i]), 0, gentle);
-        drive[i - begin] = float_max(drive[i - begin], least);
-    }
-    throttle(drive, job->surface->stir + begin, settings->stir, end - begin);
-}
-
-/* The highest wave that leaves a mesh of the thinnest liquid whole, where thinness is not 0. */
-static float room_in_sheet(float thinness, float spacing)
-{
-    return float_max(0.5F * (1 / thinness - thinnest_sheet * spacing), 0);
+    seeding_drive(&job->waves->settings, job->surface, begin, end, column[WAVE_DRIVE]);
 }
 
 /* Adds the wakes to the sources, and scales those by the masks and by the room in thin liquid. */
@@ -167,11 +136,7 @@ static void shape_sources(void *context, size_t begin, size_t end)
     }
     masks_sample(job->around->masks, job->surface, first, past, column[WAVE_MASK]);
     for (size_t i = first; i < past; i++) {
-        float scale = column[WAVE_MASK][i], thinness = job->surface->thinness[i];
-        if (thinness > 0) {
-            scale *= float_min(
-                room_in_sheet(thinness, waves->pass.spacing) / waves->pass.most_height, 1);
-        }
+        float scale = column[WAVE_MASK][i] * limits_source_share(&job->limits, i);
         column[WAVE_DRIVE][i] *= scale;
         column[WAVE_HEAD][i] *= scale;
     }
@@ -234,46 +199,13 @@ static void take_substep(Waves *waves, float next_seed)
     }
 }
 
-/* The share of a point's wave that its mask and the liquid's thickness leave after a frame. */
-static float share_kept(const Job *job, size_t i, float damping)
-{
-    float *const *column = job->waves->cloud.column;
-    float mask = column[WAVE_MASK][i], thinness = job->surface->thinness[i];
-    float kept = mask < 1 ? mask / (mask + damping * (1 - mask)) : 1;
-    if (thinness > 0) {
-        float room = room_in_sheet(thinness, job->waves->pass.spacing);
-        float over = column[WAVE_HEIGHT][i] / float_max(room, 1e-6F);
-        kept /= sqrtf(sqrtf(1 + over * over * over * over));
-    }
-    return kept;
-}
-
 static void limit_heights(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Waves *waves = job->waves;
-    const Solids *solids = job->around->solids;
-    float *const *column = waves->cloud.column;
-    float damping =
-        (float)(mask_damping * waves->settings.speed / (waves->settings.wavelength * waves->fps));
+    const Cloud *cloud = &job->waves->cloud;
     for (size_t t = begin; t < end; t++) {
-        const Tile *tile = &waves->cloud.tree.tiles[t];
-        Box box = box_empty();
-        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            float kept = share_kept(job, i, damping);
-            column[WAVE_HEIGHT][i] *= kept;
-            column[WAVE_RATE][i] *= kept;
-            box = box_with(box, surface_frame_fitted(job->surface, i));
-        }
-        if (!solids || !clearance_is_short(box, solids, waves->pass.most_height)) {
-            continue;
-        }
-        /* Where the surface leans over a solid, a crest or a trough could reach into it. */
-        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            column[WAVE_HEIGHT][i] =
-                clearance_limit_height(surface_frame_fitted(job->surface, i),
-                                       columns_get(column + NX, i), column[WAVE_HEIGHT][i], solids);
-        }
+        limits_apply(&job->limits, &cloud->tree.tiles[t], cloud->column[WAVE_MASK],
+                     cloud->column[WAVE_HEIGHT], cloud->column[WAVE_RATE]);
     }
 }
 
@@ -291,7 +223,13 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
                      const WaveSurroundings *around)
 {
     Cloud *cloud = &waves->cloud;
-    Job job = {waves, surface, around};
+    Limits limits = {.surface = surface,
+                     .solids = around->solids,
+                     .spacing = waves->pass.spacing,
+                     .most_height = waves->pass.most_height,
+                     .wavelengths_a_frame = (float)(waves->settings.speed /
+                                                    (waves->settings.wavelength * waves->fps))};
+    Job job = {waves, surface, around, limits};
     take_points(&job);
     waves->pass.seed = seed_at(waves, frame, 0);
     build_stencil(waves);

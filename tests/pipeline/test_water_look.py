@@ -148,6 +148,10 @@ def test_init_keeps_what_it_is_told(catspaw, small_cache):
     assert (waves["pace"], waves["half_life"], waves["dispersion"]) == (1, 3, "water")
 
 
+def test_a_pace_that_is_far_too_fast_for_the_frame_rate_is_refused(catspaw, small_shot):
+    assert "lower the pace" in catspaw("run", small_shot, "--set", "waves.pace=330", expect=2).stderr
+
+
 def test_init_gives_waves_to_a_tiny_tank_at_a_high_frame_rate(catspaw, tmp_path):
     heights = []
     for cell, fps in (0.1, 24), (0.0002, 5000):

@@ -26,9 +26,9 @@ PINNED = {
         (1, 1, 1): "b517b3bfc7c4a405",
     },
     "water": {
-        (1,): "A",
-        (1, 1): "B",
-        (1, 1, 1): "C",
+        (1,): "4149bdb6f88f22bb",
+        (1, 1): "4d6505082ba1811f",
+        (1, 1, 1): "3de5fe3df862fe23",
     },
 }
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",

@@ -135,6 +135,15 @@ def chunks(home: Path, repeats: int) -> None:
                                       for name, seconds in stages.items()))
 
 
+def look(home: Path, repeats: int) -> None:
+    """The look of water against the default settings, on 480 frames in default chunks."""
+    shot = caches.dam(home)
+    waves = (Path(__file__).parents[2] / "configs" / "looks" / "water.yaml").read_text()
+    plain, water = in_turns(repeats, lambda: run(shot),
+                            lambda: run(shot, "surface.fit=volume", f"waves={waves}"))
+    print(f"{water.wall:.2f} s against {plain.wall:.2f} s: {water.wall / plain.wall:.2f} times")
+
+
 def kernels(home: Path, _: int) -> None:
     """Each kernel set that this processor has, and the hottest kernels against its peak."""
     shot = caches.dam(home)
@@ -156,7 +165,8 @@ def large(home: Path, _: int) -> None:
               f"core(s): {one.wall / frames:.2f} s a frame, peak {one.peak_gb:.2f} GB")
 
 
-BENCHMARKS = {bench.__name__: bench for bench in (authors, sizes, threads, chunks, kernels, large)}
+BENCHMARKS = {bench.__name__: bench
+              for bench in (authors, sizes, threads, chunks, look, kernels, large)}
 
 
 def main(words: Sequence[str]) -> None:

@@ -31,7 +31,7 @@ TRIALS: dict[str, tuple[Any, Any]] = {
     "ramp": (0.02, 1.5),
     "diffusion": (0, 0.6),
     "curvature": ([0, 0.008], [0.03, 0.1]),
-    "ambient": (0, 0.6),
+    "ambient": (0, 0.4),
     "stir": ([0, 0.01], [2, 6]),
 }
 

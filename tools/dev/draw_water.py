@@ -38,18 +38,18 @@ def scenes(configs: Path) -> dict[str, Scene]:
     return {
         "rings": Scene([5, 1.5, 5], {"liquid": [box([0, 0, 0], [5, 0.75, 5]),
                                                 ball([2.5, 1.05, 2.5], 0.17)]},
-                       [20, 34, 48], ["--elevation", "50", "--zoom", "1.9"], {}, []),
+                       [22, 38, 54], ["--elevation", "50", "--zoom", "2.5"], {}, []),
         "wake": Scene([8, 1.5, 5], {
             "liquid": [box([0, 0, 0], [8, 0.75, 5], **stream)],
             "inflows": [box([0, 0, 0], [0.375, 0.75, 5], **stream)],
             "outflows": [box([7.75, 0.5, 0], [8, 1.5, 5])], "obstacles": rock},
             [90], ["--eye", "3.4,6.5,6", "--target", "3.4,0.7,2.5"], {"obstacles": rock}, []),
-        "sheet": Scene([5, 4, 5], {"liquid": [ball([2.5, 2.6, 1.85], 0.6, velocity=[0, 0.5, 3]),
+        "sheet": Scene([5, 5, 5], {"liquid": [ball([2.5, 2.6, 1.85], 0.6, velocity=[0, 0.5, 3]),
                                               ball([2.5, 2.6, 3.15], 0.6, velocity=[0, 0.5, -3])]},
-                       [12], ["--eye", "11,4,6", "--target", "2.5,1.9,2.5"], {}, []),
+                       [11], ["--eye", "10.5,4.5,8", "--target", "2.5,2.1,2.5"], {}, []),
         "mask": Scene([6, 3.5, 4], {"liquid": [box([0, 0, 0], [6, 0.5, 4]),
                                                box([0, 0, 1.25], [1.75, 1.625, 4])]},
-                      [110], ["--elevation", "50", "--zoom", "1.6"], {},
+                      [70], ["--elevation", "50", "--zoom", "1.7"], {},
                       [{"cylinder": {"from": [3, -1, 2], "to": [3, 4, 2], "radius": 1}}]),
     }
 

@@ -1,0 +1,56 @@
+#include "waves/limits.h"
+
+#include "geometry/clearance.h"
+
+/* Spacings of a sheet that troughs on both sides must leave. */
+static const float thinnest_sheet = 1.1F;
+/* A mask of one half takes this share off the waves while they travel a wavelength. */
+static const float mask_damping = 0.7F;
+
+/* The highest wave that leaves a mesh of thin liquid whole. */
+static float room_at(const Limits *limits, size_t i)
+{
+    const float least_room = 1e-6F;
+    float thickness = 1 / limits->surface->thinness[i];
+    return float_max(0.5F * (thickness - thinnest_sheet * limits->spacing), least_room);
+}
+
+float limits_source_share(const Limits *limits, size_t i)
+{
+    return limits->surface->thinness[i] > 0 ? float_min(room_at(limits, i) / limits->most_height, 1)
+                                            : 1;
+}
+
+static float share_kept(const Limits *limits, size_t i, float mask, float height)
+{
+    float damping = mask_damping * limits->wavelengths_a_frame;
+    float kept = mask < 1 ? mask / (mask + damping * (1 - mask)) : 1;
+    if (limits->surface->thinness[i] > 0) {
+        /* A hard limit would leave flat tops. */
+        float over = height / room_at(limits, i);
+        kept /= sqrtf(sqrtf(1 + over * over * over * over));
+    }
+    return kept;
+}
+
+void limits_apply(const Limits *limits, const Tile *tile, const float *mask, float *height,
+                  float *rate)
+{
+    const SurfaceFrame *surface = limits->surface;
+    Box box = box_empty();
+    for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+        float kept = share_kept(limits, i, mask[i], height[i]);
+        height[i] *= kept;
+        rate[i] *= kept;
+        box = box_with(box, surface_frame_fitted(surface, i));
+    }
+    if (!limits->solids || !clearance_is_short(box, limits->solids, limits->most_height)) {
+        return;
+    }
+    /* Where the surface leans over a solid, a crest or a trough could reach into it. */
+    for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+        Vec3 normal = {surface->nx[i], surface->ny[i], surface->nz[i]};
+        height[i] = clearance_limit_height(surface_frame_fitted(surface, i), normal, height[i],
+                                           limits->solids);
+    }
+}

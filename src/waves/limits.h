@@ -1,0 +1,19 @@
+/* What holds waves down: masks, thin liquid and solids. */
+#pragma once
+
+#include "geometry/point_tree.h"
+#include "geometry/solids.h"
+#include "surface/frame.h"
+
+typedef struct {
+    const SurfaceFrame *surface;
+    const Solids *solids; /* may be NULL */
+    float spacing, most_height;
+    float wavelengths_a_frame; /* that the longest waves travel */
+} Limits;
+
+/* What a point's sources are scaled by, to suit the room that its waves have. */
+float limits_source_share(const Limits *limits, size_t i);
+/* Lowers one tile's waves at the end of a frame. The arrays have an item for each point. */
+void limits_apply(const Limits *limits, const Tile *tile, const float *mask, float *height,
+                  float *rate);
