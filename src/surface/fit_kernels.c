@@ -15,6 +15,8 @@ static const float lone_radius = 0.31F, lone_thickness = 0.147F;
 static const float mesh_loss = 0.06F;
 /* How far the mean of the nearest particles lies under flat liquid, and under round. */
 static const float flat_depth = 0.25F, round_depth = 0.37F;
+/* Cells: as much as particles that fill one layer call for. */
+static const float most_bias = 0.06F;
 /* The band rests this far outside deep liquid, and less far where that is round. */
 static const float deep_inset = 0.49F, round_inset = 0.22F;
 /* Liquid counts as thin up to the first thickness, and as deep from the second. */
@@ -45,7 +47,7 @@ static void measure(const void *settings, const TileWork *work)
     const float *weights = work->other[PARTICLE_WEIGHT];
     for (size_t i = work->first; i < work->end; i += LANES) {
         Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
-        Lanes total = lanes_zero(), depths = total, volume = total;
+        Lanes total = lanes_zero(), depths = total, squares = total, volume = total;
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
             Lanes d2 = lanes3_dot(d, d), depth = lanes3_dot(d, normal);
@@ -56,10 +58,16 @@ static void measure(const void *settings, const TileWork *work)
                 lanes_positive(1.0F - (d2 - depth * depth) * (1 / (column_radius * column_radius)));
             total += share;
             depths += share * depth;
+            squares += share * depth * depth;
             volume +=
                 column * column * under * float_min(particle_volume, kernel_volume * weights[*j]);
         }
-        lanes_store(work->own[PATCH_DEPTH] + i, depths * lanes_inverse(total), work->end - i);
+        /* Of particles at unlike depths the Gaussian favours the nearer, by its slope times their
+         * variance. */
+        Lanes mean = depths * lanes_inverse(total);
+        Lanes bias = 2 * BAND_FALLOFF * mean * (squares * lanes_inverse(total) - mean * mean);
+        lanes_store(work->own[PATCH_DEPTH] + i, mean + lanes_clamp(bias, 0, most_bias),
+                    work->end - i);
         lanes_store(work->own[PATCH_THICKNESS] + i, volume * (1 / column_area), work->end - i);
     }
 }

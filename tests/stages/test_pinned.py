@@ -26,9 +26,9 @@ PINNED = {
         (1, 1, 1): "b517b3bfc7c4a405",
     },
     "water": {
-        (1,): "4149bdb6f88f22bb",
-        (1, 1): "4d6505082ba1811f",
-        (1, 1, 1): "3de5fe3df862fe23",
+        (1,): "6611f6612744dad8",
+        (1, 1): "363e888bfc872827",
+        (1, 1, 1): "49b13536cdc2ca75",
     },
 }
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
