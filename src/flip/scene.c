@@ -24,6 +24,13 @@ static const Setting OUTFLOW_SETTINGS[] = {
 static const Setting *const REGION_SETTINGS[] = {LIQUID_SETTINGS, INFLOW_SETTINGS,
                                                  OUTFLOW_SETTINGS};
 
+static Status parse_region(const SettingInput *input, void *value)
+{
+    Region *region = value;
+    return obstacle_parse_beside(&region->shape, REGION_SETTINGS[input->setting->scope], region,
+                                 input);
+}
+
 static Status parse_regions(const SettingInput *input, void *value)
 {
     RegionList *regions = value;
@@ -37,15 +44,7 @@ static Status parse_regions(const SettingInput *input, void *value)
     }
     regions->items = memory_zeroed(list->count, sizeof *regions->items);
     regions->count = list->count;
-    for (size_t i = 0; i < list->count; i++) {
-        char *name = memory_format("%s.%zu", input->name, i);
-        Status status =
-            obstacle_parse_beside(&regions->items[i].shape, REGION_SETTINGS[input->setting->scope],
-                                  &regions->items[i], &list->items[i], name, input->folder);
-        free(name);
-        TRY(status);
-    }
-    return STATUS_OK;
+    return setting_parse_items(input, parse_region, regions->items, sizeof *regions->items);
 }
 
 static void release_regions(void *value)

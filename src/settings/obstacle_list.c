@@ -162,8 +162,10 @@ Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *nam
 }
 
 Status obstacle_parse_beside(Obstacle *obstacle, const Setting *table, void *target,
-                             const YamlNode *item, const char *name, const char *folder)
+                             const SettingInput *input)
 {
+    const YamlNode *item = input->node;
+    const char *name = input->name, *folder = input->folder;
     if (item->kind != NODE_MAP || item->count == 0) {
         return yaml_fail(item, "%s must be a shape, as in `box: {min: [0, 0, 0], max: [1, 1, 1]}`",
                          name);
@@ -194,9 +196,10 @@ void obstacle_release(Obstacle *obstacle)
     table_release(SHAPE_SETTINGS[obstacle->shape], obstacle);
 }
 
-static Status parse_item(Obstacle *obstacle, const YamlNode *item, const char *name,
-                         const char *folder)
+static Status parse_item(const SettingInput *input, void *obstacle)
 {
+    const YamlNode *item = input->node;
+    const char *name = input->name;
     if (item->kind != NODE_MAP || item->count == 0) {
         return yaml_fail(item, "%s must be a shape, as in `sphere: {centre: [0, 0, 0], radius: 1}`",
                          name);
@@ -207,7 +210,7 @@ static Status parse_item(Obstacle *obstacle, const YamlNode *item, const char *n
                          "start each shape with a dash",
                          name, item->items[1].key, item->items[0].key);
     }
-    return obstacle_parse(obstacle, &item->items[0], name, folder);
+    return obstacle_parse(obstacle, &item->items[0], name, input->folder);
 }
 
 static Status parse_obstacles(const SettingInput *input, void *value)
@@ -226,13 +229,7 @@ static Status parse_obstacles(const SettingInput *input, void *value)
     }
     obstacles->items = memory_zeroed(list->count, sizeof *obstacles->items);
     obstacles->count = list->count;
-    for (size_t i = 0; i < list->count; i++) {
-        char *name = memory_format("%s.%zu", input->name, i);
-        Status status = parse_item(&obstacles->items[i], &list->items[i], name, input->folder);
-        free(name);
-        TRY(status);
-    }
-    return STATUS_OK;
+    return setting_parse_items(input, parse_item, obstacles->items, sizeof *obstacles->items);
 }
 
 static void dump_obstacles(const Setting *setting, const void *value, Bytes *yaml)

@@ -15,7 +15,7 @@ Status obstacle_parse(Obstacle *obstacle, const YamlNode *entry, const char *nam
                       const char *folder);
 /* The same for a map that has a shape, and beside it the settings of `table`, for `target`. */
 Status obstacle_parse_beside(Obstacle *obstacle, const Setting *table, void *target,
-                             const YamlNode *item, const char *name, const char *folder);
+                             const SettingInput *input);
 /* Appends `SHAPE: {settings}`. */
 void obstacle_dump(const Obstacle *obstacle, Bytes *yaml);
 void obstacle_release(Obstacle *obstacle);

@@ -22,6 +22,19 @@ Status setting_expected(const SettingInput *input, const char *wanted)
                      node->kind == NODE_MAP ? ", not keys and values" : "");
 }
 
+Status setting_parse_items(const SettingInput *list, Status (*parse)(const SettingInput *, void *),
+                           void *items, size_t size)
+{
+    Status status = STATUS_OK;
+    for (size_t i = 0; i < list->node->count && status == STATUS_OK; i++) {
+        char *name = memory_format("%s.%zu", list->name, i);
+        SettingInput item = {list->setting, &list->node->items[i], name, list->folder};
+        status = parse(&item, (char *)items + i * size);
+        free(name);
+    }
+    return status;
+}
+
 static bool has_range(const Setting *setting)
 {
     return setting->low != 0 || setting->high != 0;

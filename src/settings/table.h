@@ -92,6 +92,11 @@ void table_dump(const Setting *table, const void *target, const bool *open, Byte
 /* Appends `{key: value, ...}` on one line, for a table without sections. */
 void table_dump_flow(const Setting *table, const void *target, Bytes *yaml);
 
+/* Parses each item of a list into one of the zeroed `items`, of `size` bytes. Messages number them.
+ */
+Status setting_parse_items(const SettingInput *list, Status (*parse)(const SettingInput *, void *),
+                           void *items, size_t size);
+
 /* Fails with the nearest of `keys`, which ends with NULL, for an entry of a map that is parsed by
  * hand. */
 Status table_unknown_key(const YamlNode *entry, const char *name, const char *const *keys);

@@ -22,14 +22,16 @@ static const Setting attribute_settings[] = {
     {0},
 };
 
-static Status parse_mask(WaveMask *mask, const YamlNode *item, const char *name, const char *folder)
+static Status parse_mask(const SettingInput *input, void *value)
 {
+    WaveMask *mask = value;
+    const YamlNode *item = input->node;
     if (item->kind != NODE_MAP || !(yaml_find(item, "attribute") || yaml_find(item, "range"))) {
-        return obstacle_parse_beside(&mask->shape, shape_settings, mask, item, name, folder);
+        return obstacle_parse_beside(&mask->shape, shape_settings, mask, input);
     }
-    TRY(table_parse(attribute_settings, item, name, folder, mask, NULL));
+    TRY(table_parse(attribute_settings, item, input->name, input->folder, mask, NULL));
     if (mask->range[0] == mask->range[1]) {
-        return yaml_fail(item, "%s.range: its two values must differ", name);
+        return yaml_fail(item, "%s.range: its two values must differ", input->name);
     }
     return STATUS_OK;
 }
@@ -47,13 +49,7 @@ static Status parse_masks(const SettingInput *input, void *value)
     }
     masks->items = memory_zeroed(list->count, sizeof *masks->items);
     masks->count = list->count;
-    for (size_t i = 0; i < list->count; i++) {
-        char *name = memory_format("%s.%zu", input->name, i);
-        Status status = parse_mask(&masks->items[i], &list->items[i], name, input->folder);
-        free(name);
-        TRY(status);
-    }
-    return STATUS_OK;
+    return setting_parse_items(input, parse_mask, masks->items, sizeof *masks->items);
 }
 
 static void dump_masks(const Setting *setting, const void *value, Bytes *yaml)

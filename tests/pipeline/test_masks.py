@@ -17,8 +17,9 @@ def shot(tmp_path):
     rest = harness.block((16, 3, 5))
     for frame in range(1, LAST + 1):
         lift = 0.2 * np.sin(0.5 * frame) * np.cos(0.5 * np.pi * rest[:, 0]) * rest[:, 1]
-        harness.write_ply(tmp_path / "cache" / f"p_{frame:04d}.ply", rest + lift[:, None] * [0, 1, 0],
-                          ids=np.arange(len(rest)), heat=10 * rest[:, 0], paint=rest[:, 0] < 6)
+        harness.write_ply(tmp_path / "cache" / f"p_{frame:04d}.ply",
+                          rest + lift[:, None] * [0, 1, 0], ids=np.arange(len(rest)),
+                          heat=10 * rest[:, 0], paint=rest[:, 0] < 6)
     return harness.write_shot(tmp_path / "shot.yaml", "cache/p_####.ply", {
         **harness.water_look(), "waves.strength": 0.2, "chunks.frames": 12, "chunks.warmup": 6,
         "stitch.blend": 8, "domain": {"min": [0, 0, 0], "max": [16, 8, 5]}})
@@ -55,7 +56,8 @@ def test_rewave_applies_shapes_with_no_cache_and_gives_the_bits_of_a_run(catspaw
 
 def test_a_keyframed_shape_calms_waves_that_are_already_there(catspaw, shot):
     keys = [{"frame": 16}, {"frame": 20, "translate": [16, 0, 0]}]
-    catspaw("run", shot, *masked({"sphere": {"centre": [0, 3, 2.5], "radius": 6, "keyframes": keys}}))
+    ball = {"centre": [0, 3, 2.5], "radius": 6, "keyframes": keys}
+    catspaw("run", shot, *masked({"sphere": ball}))
     left, right = sides(shot, 16)
     assert left == 0 and right > 0.01
     left, right = sides(shot)

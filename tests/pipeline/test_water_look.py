@@ -106,7 +106,8 @@ def test_a_solid_sheds_a_wake_behind_it(catspaw, tmp_path, moving):
 
 
 def test_ranks_threads_kernels_and_pauses_leave_its_bits_alone(catspaw, tmp_path):
-    shot = run(catspaw, tmp_path, lambda frame: harness.wobble(harness.block(), frame / 24)[0], 20, {
+    rest = harness.block()
+    shot = run(catspaw, tmp_path, lambda frame: harness.wobble(rest, frame / 24)[0], 20, {
         "chunks.frames": 8, "chunks.warmup": 4, "stitch.blend": 5,
         "obstacles": [stores.PILLAR], "domain": {"min": [-2, -0.1, -2], "max": [12, 9, 9]},
         "waves.masks": [{"sphere": {"centre": [1, 3, 1], "radius": 2}, "strength": 0.2}]})
@@ -149,7 +150,8 @@ def test_init_keeps_what_it_is_told(catspaw, small_cache):
 
 
 def test_a_pace_that_is_far_too_fast_for_the_frame_rate_is_refused(catspaw, small_shot):
-    assert "lower the pace" in catspaw("run", small_shot, "--set", "waves.pace=330", expect=2).stderr
+    result = catspaw("run", small_shot, "--set", "waves.pace=330", expect=2)
+    assert "lower the pace" in result.stderr
 
 
 def test_init_gives_waves_to_a_tiny_tank_at_a_high_frame_rate(catspaw, tmp_path):
@@ -158,7 +160,8 @@ def test_init_gives_waves_to_a_tiny_tank_at_a_high_frame_rate(catspaw, tmp_path)
         folder = tmp_path / str(fps)
         pattern = harness.write_cache(folder, edit=lambda _, place, speed, ids: (
             place * cell, speed * cell * fps / 24, ids))
-        (folder / "shot.yaml").write_text(catspaw("init", pattern, "--set", f"input.fps={fps}").stdout)
+        starter = catspaw("init", pattern, "--set", f"input.fps={fps}").stdout
+        (folder / "shot.yaml").write_text(starter)
         catspaw("run", folder / "shot.yaml", threads=2)
         heights.append(rms(stores.read_frame(folder / "out" / "shot.h5", 24)["height"]) / cell)
     assert heights[0] > 0.05 and 0.5 < heights[1] / heights[0] < 2

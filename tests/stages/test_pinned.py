@@ -63,8 +63,8 @@ def digest(shot, *columns):
 
 
 def digests(catspaw, folder, case):
-    shot = harness.write_shot(folder / "shot.yaml", write_cache(folder),
-                              {**SETTINGS, **(WATER if case == "water" else {"input.identity": case})})
+    more = WATER if case == "water" else {"input.identity": case}
+    shot = harness.write_shot(folder / "shot.yaml", write_cache(folder), {**SETTINGS, **more})
     columns = ("position", "normal", "velocity", "curvature", "id")
     catspaw("run", shot, "--set", "stitch.enabled=false", "--set", "waves={strength: 0, wakes: 0}")
     surface = digest(shot, *columns)

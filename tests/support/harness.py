@@ -155,7 +155,7 @@ def water_look():
 
 def load_tool(path):
     """A script under tools/, as a module."""
-    spec = importlib.util.spec_from_file_location(path.replace("/", "_")[:-3], ROOT / "tools" / path)
+    spec = importlib.util.spec_from_file_location(Path(path).stem, ROOT / "tools" / path)
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
     return module
