@@ -5,6 +5,8 @@
 #include "base/memory.h"
 #include "runtime/ranks.h"
 #include "shot/shot_stages.h"
+#include "stages/published_frame.h"
+#include "store/part_frames.h"
 
 static Status open_all(const OpenShot *opened, int chunk, ChunkParts *parts)
 {
@@ -18,6 +20,24 @@ static Status changed_meanwhile(const OpenShot *opened, int chunk)
                        chunk, opened->shot.output.store);
 }
 
+/* Takes the surface's hidden points off `*count`. */
+static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int frame, uint64_t *count)
+{
+    const Column *hiding = published_hiding(shot_stages(shot));
+    if (!hiding) {
+        return STATUS_OK;
+    }
+    int stage = stage_named(hiding->stage);
+    StageFrame frames[MOST_STAGES] = {0};
+    Status status = part_get_frame(chunk_parts_final(parts, stage, frame), stage, frame, &frames[stage]);
+    const uint8_t *hidden = stage_frame_array(&frames[stage], hiding, 0);
+    for (size_t i = 0; status == STATUS_OK && i < frames[stage].count; i++) {
+        *count -= hidden[i];
+    }
+    stage_frames_free(frames);
+    return status;
+}
+
 static Status enter_counts(PartIndex *part_index, const OpenShot *opened, const ChunkParts *parts,
                            int frame)
 {
@@ -29,7 +49,7 @@ static Status enter_counts(PartIndex *part_index, const OpenShot *opened, const 
                          block_named(BLOCK_FRAME, &stage_table[owner], frame), &block));
         part_index->counts[set * open_shot_frame_count(opened) + row] = block->count;
     }
-    return STATUS_OK;
+    return leave_out_hidden(&opened->shot, parts, frame, &part_index->counts[row]);
 }
 
 static Status enter_chunk(PartIndex *part_index, const OpenShot *opened, int index,

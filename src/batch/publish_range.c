@@ -8,6 +8,7 @@
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
 #include "store/compression.h"
 #include "store/id_table.h"
 #include "store/part_frames.h"
@@ -24,6 +25,7 @@ typedef struct {
     StageFrame frames[MOST_STAGES];
     PublishedFrame points;
     Bytes packed;
+    Solids *solids;
 } ThreadBuffers;
 
 typedef struct {
@@ -118,8 +120,13 @@ static Status convert_set(const Publisher *publisher, const ColumnList *columns,
     TRY(stage_frames_check_counts(buffers->frames, loaded, buffers->frames[columns->stage].count,
                                   chunk));
     PublishedFrame *points = &buffers->points;
-    published_frame_convert(points, columns, buffers->frames,
-                            &publisher->range->opened->shot.space);
+    const Shot *shot = &publisher->range->opened->shot;
+    if (columns->stage != STAGE_SURFACE && stage_table[columns->stage].method->finish) {
+        TRY(buffers->solids ? STATUS_OK : solids_open(&buffers->solids, &shot->domain, &shot->obstacles, &shot->space));
+        TRY(solids_pose(buffers->solids, frame));
+    }
+    StageContext context = shot_stage_context(shot);
+    published_frame_make(points, columns, buffers->frames, &(Publishing){shot_stages(shot), &context, buffers->solids});
     if (columns->stage == STAGE_SURFACE) {
         id_table_apply(&publisher->ids, points->id, points->count);
     }
@@ -260,6 +267,7 @@ static void free_publisher(Publisher *publisher)
         stage_frames_free(publisher->buffers[i].frames);
         published_frame_free(&publisher->buffers[i].points);
         bytes_free(&publisher->buffers[i].packed);
+        solids_free(publisher->buffers[i].solids);
     }
     free(publisher->buffers);
     chunk_parts_close(&publisher->parts);

@@ -5,8 +5,11 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "estimate/estimate.h"
+#include "estimate/whitewater.h"
 #include "shot/origin.h"
 #include "shot/settings.h"
+#include "shot/shot_stages.h"
+#include "whitewater/settings.h"
 
 static const char STATED[] = "the cache says so";
 static const char USUAL[] = "the default; the cache does not say";
@@ -155,6 +158,26 @@ static Status resolve_velocity_scale(Resolver *resolver)
     return STATUS_OK;
 }
 
+static WhitewaterSettings *whitewater_of(Resolver *resolver)
+{
+    return (WhitewaterSettings *)&resolver->shot->stages[stage_named("whitewater")];
+}
+
+static Status resolve_gravity(Resolver *resolver)
+{
+    return estimate_gravity(resolver->shot, resolver->early.cache, &whitewater_of(resolver)->gravity, &resolver->reason);
+}
+
+static Status resolve_life(Resolver *resolver)
+{
+    /* In the time that a cell takes to fall half its size, and in seconds. */
+    const double usual_life = 22, longest_life = 3;
+    WhitewaterSettings *settings = whitewater_of(resolver);
+    double life = usual_life * sqrt(resolver->shot->space.cell_size / settings->gravity);
+    settings->life = text_round_to_digits(fmin(life, longest_life), 2);
+    return because(resolver, "to suit the gravity and the cell size");
+}
+
 /* Passes the value through its text, so that a dump of it is sure to load, and to the same bits. */
 static Status settle(Resolver *resolver, const Setting *row, Bytes *assumed)
 {
@@ -192,6 +215,8 @@ static const struct {
     {"input.hollow", resolve_hollow},
     {"input.identity", resolve_identity},
     {"input.velocity_scale", resolve_velocity_scale},
+    {"whitewater.gravity", resolve_gravity},
+    {"whitewater.life", resolve_life},
 };
 
 Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed)
@@ -206,7 +231,9 @@ Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed)
     Status status = STATUS_OK;
     for (size_t i = 0; i < COUNT_OF(steps) && status == STATUS_OK; i++) {
         const Setting *row = shot_setting(steps[i].key);
-        if (shot_is_open(shot, row)) {
+        if (row->scope < MOST_STAGES && !stage_is_in(shot_stages(shot), row->scope)) {
+            shot_close(shot, row);
+        } else if (shot_is_open(shot, row)) {
             status = steps[i].resolve(&resolver);
             status = status == STATUS_OK ? settle(&resolver, row, assumed) : status;
             bytes_free(&resolver.reason);

@@ -47,6 +47,7 @@ void stream_free(Stream *stream)
     surface_free(stream->surface);
     chain_close(&stream->chain);
     surface_frame_free(&stream->exported);
+    stage_frames_free(stream->copies);
     close_solids(stream);
     for (int k = 0; k < STREAM_FRAMES; k++) {
         particles_free(&stream->particles[k]);
@@ -75,9 +76,16 @@ static void finish_frame(Stream *stream, int frame, bool looks_ahead)
 
     StreamResult *result = &stream->results[stream->result_count++];
     result->sets = &stream->sets;
+    StageContext context = shot_stage_context(&stream->shot);
     for (size_t set = 0; set < stream->sets.count; set++) {
-        published_frame_convert(&result->points[set], &stream->sets.items[set], frames,
-                                &stream->shot.space);
+        const ColumnList *columns = &stream->sets.items[set];
+        if (set > 0) {
+            /* The stage goes on from its own columns, which finishing must not change. */
+            ColumnList stored = columns_stored(columns->stage);
+            stage_frame_copy(&stream->copies[columns->stage], &frames[columns->stage], &stored);
+            frames[columns->stage] = stream->copies[columns->stage];
+        }
+        published_frame_make(&result->points[set], columns, frames, &(Publishing){stream->chain.on, &context, solids});
     }
     const PublishedFrame *points = &result->points[0];
     result->surface = (CatspawPoints){.frame = frame,

@@ -27,6 +27,7 @@ typedef struct {
     Surface *surface;
     StageChain chain;
     PointSets sets;
+    StageFrame copies[MOST_STAGES];
     SurfaceFrame exported;
     /* By the frame's parity. */
     Particles particles[STREAM_FRAMES];

@@ -5,6 +5,7 @@
 
 #include "base/memory.h"
 #include "shot/settings.h"
+#include "shot/shot_stages.h"
 
 enum {
     LONGEST_SHOWN_VALUE = 200
@@ -84,7 +85,9 @@ void shot_adopt(Shot *shot, const Shot *earlier)
 {
     const Setting *frames = shot_setting("input.frames");
     for (const Setting *row = shot_settings(); row->key; row++) {
-        if (row != frames && shot_is_open(shot, row) && !shot_is_open(earlier, row)) {
+        /* What an earlier shot had for a stage that was off was not worked out. */
+        bool is_new = row->scope < MOST_STAGES && stage_is_in(shot_stages(shot) & ~shot_stages(earlier), row->scope);
+        if (row != frames && !is_new && shot_is_open(shot, row) && !shot_is_open(earlier, row)) {
             memcpy((char *)shot + row->offset, (const char *)earlier + row->offset,
                    row->type->size);
             shot_close(shot, row);

@@ -25,25 +25,25 @@ const void *shot_stage_settings(const Shot *shot, const char *name)
     return &shot->stages[stage_named(name)];
 }
 
-static StageContext context_of(const Shot *shot)
+StageContext shot_stage_context(const Shot *shot)
 {
     return (StageContext){.space = shot->space,
                           .spacing = shot->surface.spacing,
                           .fps = shot->input.fps,
                           .velocity_scale = shot->input.velocity_scale,
                           .up = shot->input.up,
-                          .attributes = shot->input.attributes};
+                          .attributes = shot->input.attributes, .particles = shot_particle_settings(shot)};
 }
 
 double shot_stage_memory(const Shot *shot, int stage)
 {
-    StageContext context = context_of(shot);
+    StageContext context = shot_stage_context(shot);
     return stage_table[stage].method->memory_frames(&shot->stages[stage], &context);
 }
 
 void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain)
 {
-    StageContext context = context_of(shot);
+    StageContext context = shot_stage_context(shot);
     chain_open(chain, running, shot_stages(shot), shot->stages, &context);
 }
 

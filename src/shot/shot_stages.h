@@ -17,6 +17,7 @@ double shot_stage_memory(const Shot *shot, int stage);
 /* The shot must outlive the chain. */
 void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain);
 
+StageContext shot_stage_context(const Shot *shot);
 ParticleSettings shot_particle_settings(const Shot *shot);
 /* A surface whose points are named as those of a chunk are. */
 Surface *shot_create_surface(const Shot *shot, int chunk);

@@ -170,3 +170,43 @@ void published_frame_convert(PublishedFrame *points, const ColumnList *columns,
         }
     }
 }
+
+const Column *published_hiding(StageSet stages)
+{
+    for (const Column *column = column_table; column->name; column++) {
+        StageSet own = stage_bit(stage_named(column->stage));
+        if (column->unit == UNIT_HIDING && (stages & own) && (stages & stages_read_by(own))) {
+            return column;
+        }
+    }
+    return NULL;
+}
+
+static void drop_hidden(PublishedFrame *points, const ColumnList *columns, const uint8_t *hidden)
+{
+    size_t kept = 0;
+    for (size_t begin = 0, end = 0; begin < points->count; begin = end + 1) {
+        const uint8_t *next = memchr(hidden + begin, 1, points->count - begin);
+        end = next ? (size_t)(next - hidden) : points->count;
+        for (size_t c = 0; c < columns->count && kept != begin; c++) {
+            size_t size = (size_t)columns->items[c]->type * columns->items[c]->width;
+            char *values = published_values(points, columns->items[c]);
+            memmove(values + kept * size, values + begin * size, (end - begin) * size);
+        }
+        kept += end - begin;
+    }
+    points->count = kept;
+}
+
+void published_frame_make(PublishedFrame *points, const ColumnList *columns, const StageFrame *frames, const Publishing *shot)
+{
+    const StageMethod *method = stage_table[columns->stage].method;
+    if (method && method->finish) {
+        method->finish(frames, &frames[columns->stage], shot->context, shot->solids);
+    }
+    published_frame_convert(points, columns, frames, &shot->context->space);
+    const Column *hiding = published_hiding(shot->stages);
+    if (hiding && columns->stage == STAGE_SURFACE) {
+        drop_hidden(points, columns, array_of(frames, hiding, 0));
+    }
+}

@@ -7,6 +7,7 @@
 #include "geometry/solids.h"
 #include "settings/table.h"
 #include "surface/carried_attributes.h"
+#include "surface/surface_particles.h"
 
 enum {
     STAGE_SURFACE = 0, /* the first row; a stage is known by its row */
@@ -51,6 +52,7 @@ typedef struct {
     double velocity_scale; /* from the particles' velocities to world units a second */
     int up;                /* ±1, ±2 or ±3 for x, y or z */
     CarriedAttributes attributes;
+    ParticleSettings particles;
 } StageContext;
 
 /* It lasts for one call. */
@@ -95,6 +97,9 @@ typedef struct {
     /* For a stage with its own points: all that it needs to go on with the same bits. */
     void (*save)(const void *state, Bytes *bytes);
     void (*restore)(void *state, ByteReader *reader);
+    /* The same, or NULL: changes a copy of its stored columns just before they are published, given
+     * the stitched `frames` of the surface and of the stages on it. */
+    void (*finish)(const StageFrame *frames, const StageFrame *own, const StageContext *context, const Solids *solids);
 } StageMethod;
 
 /* Which points a stage works on, and so what becomes of it at a seam. */
@@ -131,6 +136,7 @@ typedef enum {
     UNIT_HEIGHT,   /* the same, and it moves `position` along `normal` */
     UNIT_POSITION, /* from cells about the origin */
     UNIT_OFFSET,   /* it is added to `position`, and not published itself */
+    UNIT_HIDING, /* a label of the surface's points: where it is not 0, the point is not published */
 } ColumnUnit;
 
 typedef enum {

@@ -15,6 +15,15 @@ StageFrame stage_frame_of_surface(const SurfaceFrame *surface)
     return frame;
 }
 
+SurfaceFrame stage_frame_as_surface(const StageFrame *frame)
+{
+    SurfaceFrame surface = {.count = frame->count, .id = frame->id};
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        surface.column[c] = frame->array[c];
+    }
+    return surface;
+}
+
 Status stage_frames_check_counts(const StageFrame *frames, StageSet stages, size_t points,
                                  int chunk)
 {

@@ -11,6 +11,8 @@ static inline void *stage_frame_array(const StageFrame *frame, const Column *col
 
 /* A surface as the table's rows see it. It owns nothing. */
 StageFrame stage_frame_of_surface(const SurfaceFrame *surface);
+/* And back. */
+SurfaceFrame stage_frame_as_surface(const StageFrame *frame);
 
 /* Fails unless each of `stages` that is on the surface has a value for each of its `points`. One
  * that has not was read from a part of another surface. */

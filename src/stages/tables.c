@@ -3,11 +3,13 @@
 #include "stages/tables.h"
 
 #include "stages/wave_stage.h"
+#include "stages/whitewater_stage.h"
 
 /* In the order in which they run. tests/stages/test_pinned.py holds each version's bits. */
 const Stage stage_table[MOST_STAGES + 1] = {
     {"surface", .version = 1, STAGE_MAKES_SURFACE},
-    {"waves", .version = 1, STAGE_ON_SURFACE, &wave_method},
+    {"whitewater", .version = 1, STAGE_OWN_POINTS, &whitewater_method},
+    {"waves", .version = 1, STAGE_ON_SURFACE, &wave_method, {"whitewater"}},
 };
 
 const Stage stitch_stage = {"stitch", .version = 1};
@@ -28,4 +30,13 @@ const Column column_table[MOST_COLUMNS + 1] = {
     {"surface", "attribute_a", COLUMN_FLOAT, 1, 15, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
     {"surface", "attribute_b", COLUMN_FLOAT, 1, 16, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
     {"surface", "attribute_c", COLUMN_FLOAT, 1, 17, UNIT_NONE, SEAM_FADES, KEPT_UNLESS_ZERO},
+    {"waves", "hidden", COLUMN_UINT8, 1, 3, UNIT_HIDING, SEAM_NOTHING, KEPT_UNLESS_ZERO},
+    {"whitewater", "position", COLUMN_FLOAT, 3, 0, UNIT_POSITION, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "velocity", COLUMN_FLOAT, 3, 3, UNIT_LENGTH, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "id", COLUMN_ID, 1, 0, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "kind", COLUMN_UINT8, 1, 9, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "age", COLUMN_FLOAT, 1, 6, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "radius", COLUMN_FLOAT, 1, 7, UNIT_LENGTH, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"whitewater", "impact", COLUMN_FLOAT, 1, 8, UNIT_LENGTH, SEAM_NOTHING, KEPT_UNLESS_ZERO},
+    {"whitewater", "is_parent", COLUMN_UINT8, 1, 10, UNIT_NONE, SEAM_NOTHING, KEPT_UNLESS_ZERO},
 };

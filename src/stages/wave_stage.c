@@ -4,8 +4,10 @@
 #include "base/random.h"
 #include "files/mesh_frames.h"
 #include "stages/mask_list.h"
+#include "stages/whitewater_stage.h"
 #include "waves/schedule.h"
 #include "waves/waves.h"
+#include "whitewater/contact.h"
 
 #define AT(field) offsetof(WaveSettings, field)
 
@@ -53,6 +55,8 @@ static const Setting settings_table[] = {
     {"waves.wakes", &SETTING_NUMBER, AT(wakes), "0", 0, 100, .before = "0",
      .help = "The height of the wake of a solid that moves through the surface or stands in a "
              "stream."},
+    {"waves.impacts", &SETTING_NUMBER, AT(impacts), "0", 0, 100, .before = "0",
+     .help = "The height of the rings that droplets and spray make where they land."},
     {"waves.masks", &SETTING_MASKS, AT(masks), .before = "[]",
      .help = "Shapes and particle attributes that calm the waves or raise them: see "
              "docs/looks.md."},
@@ -65,6 +69,7 @@ typedef struct {
     Waves *waves;
     StageContext context;
     Masks masks[2]; /* for even and odd frames */
+    Contact contact;
 } WaveStage;
 
 static double memory_frames(const void *settings, const StageContext *context)
@@ -100,6 +105,7 @@ static void *create(const void *settings, const StageContext *context)
     stage->masks[0] = stage->masks[1] = (Masks){.list = &((const WaveSettings *)settings)->masks,
                                                 .carried = &stage->context.attributes,
                                                 .space = &stage->context.space};
+    contact_init(&stage->contact);
     stage->waves = waves_create(settings, context->spacing, context->fps);
     return stage;
 }
@@ -110,6 +116,7 @@ static void release(void *state)
     waves_free(stage->waves);
     masks_free(&stage->masks[0]);
     masks_free(&stage->masks[1]);
+    contact_free(&stage->contact);
     free(stage);
 }
 
@@ -122,6 +129,9 @@ static size_t advance(void *state, const StageInput *input)
 {
     WaveStage *stage = state;
     WaveSurroundings around = {.solids = input->solids, .masks = &stage->masks[input->frame & 1]};
+    WhitePoints white = input->reads[0] ? whitewater_of_frame(input->reads[0]) : (WhitePoints){0};
+    contact_find(&stage->contact, input->surface, &white, (float)stage->context.spacing);
+    around.splash = stage->contact.splash;
     return waves_advance(stage->waves, input->surface, input->frame, &around);
 }
 
@@ -133,6 +143,7 @@ static StageFrame frame(const void *stage)
     for (size_t c = 0; c < WAVE_COLUMNS; c++) {
         columns.array[c] = state->column[c];
     }
+    columns.array[WAVE_HIDDEN_ARRAY] = ((const WaveStage *)stage)->contact.hidden;
     return columns;
 }
 

@@ -5,3 +5,7 @@
 #include "waves/settings.h"
 
 extern const StageMethod wave_method;
+
+enum {
+    WAVE_HIDDEN_ARRAY = 3 /* of its frame, after those of a WaveState */
+};

@@ -17,11 +17,15 @@ enum {
     GRAIN = 4096
 };
 
+/* The share of a landing's speed that the surface under it takes up. */
+static const double splash_share = 0.5;
+
 struct Waves {
     WaveSettings settings;
     WaveSchedule schedule;
     double fps;
     WavePass pass;
+    float head_a_splash;
 
     WaveState state;
     uint64_t *ids;
@@ -54,6 +58,8 @@ Waves *waves_create(const WaveSettings *look, double spacing, double fps)
                      .schedule = schedule,
                      .fps = fps,
                      .pass = pass,
+                     /* A head h that lasts a frame changes the rate by about ω² h / fps. */
+                     .head_a_splash = (float)(settings->impacts * splash_share * fps / pow(schedule.frequencies[0], 2)),
                      .cloud.width = WAVE_CLOUD_COLUMNS};
     waves->pass.terms = settings->dispersion == DISPERSION_WATER ? waves->schedule.terms : NULL;
     waves_resume(waves, NULL, &(WaveState){0});
@@ -110,7 +116,7 @@ static void carry_run(void *context, size_t begin, size_t end)
                     is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
         column[WAVE_MIXING][i] = is_known ? float_min(mixing * job->surface->stir[i], 1) : 1;
-        column[WAVE_HEAD][i] = job->around->head ? job->around->head[i] : 0;
+        column[WAVE_HEAD][i] = job->around->splash ? job->waves->head_a_splash * job->around->splash[i] : 0;
     }
     seeding_drive(&job->waves->settings, job->surface, begin, end, column[WAVE_DRIVE]);
 }

@@ -22,7 +22,7 @@ void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state);
 typedef struct {
     const Solids *solids;
     const Masks *masks;
-    const float *head; /* a pressure on each point, as a height of water in cells */
+    const float *splash; /* for each point, the speed of what lands there in this frame */
 } WaveSurroundings;
 
 /* Steps from the time of `frame - 1` to that of `frame`. Returns how many heights end at

@@ -17,7 +17,7 @@ static const WaveSettings free_waves = {.speed = 6,
                                         .max_height = 1e4,
                                         .ramp = 0.25,
                                         .dispersion = DISPERSION_WATER,
-                                        .pace = 1};
+                                        .pace = 1, .impacts = 1};
 
 typedef struct {
     ParticleSettings input;
@@ -67,7 +67,7 @@ static void pool_start(Pool *pool, const WaveSettings *settings)
 static const WaveState *pool_step_waves(Pool *pool, const float *head)
 {
     waves_advance(pool->waves, &pool->points, ++pool->frame,
-                  &(WaveSurroundings){.solids = pool->tank, .head = head});
+                  &(WaveSurroundings){.solids = pool->tank, .splash = head});
     return waves_state(pool->waves);
 }
 

@@ -1,0 +1,100 @@
+#include "whitewater/contact.h"
+
+#include <string.h>
+
+#include "base/memory.h"
+
+enum {
+    MARK_BLOW = Z + 1, /* 0 for a parent */
+    MARK_COLUMNS
+};
+
+enum {
+    CONTACT_SPLASH = NZ + 1,
+    CONTACT_COVERED,
+    CONTACT_COLUMNS
+};
+
+/* Cells: how far from a parent its blob's points lie, and a landing from the surface. */
+static const float blob_reach = 1.4F, landing_reach = 1.3F;
+/* A blob's points face away from their parent at least this much, and curve by at least the second. A
+ * pool under it does neither. */
+static const float blob_facing = 0.1F, blob_curvature = 0.012F;
+/* Spacings: the radius of a landing's blow. */
+static const float blow_radius = 4;
+/* Cells: a drop of this radius strikes with its whole speed. */
+static const float whole_drop = 0.5F;
+
+void contact_init(Contact *contact)
+{
+    *contact = (Contact){.points.width = CONTACT_COLUMNS, .marks.width = MARK_COLUMNS};
+}
+
+void contact_free(Contact *contact)
+{
+    cloud_free(&contact->points);
+    cloud_free(&contact->marks);
+    neighbours_free(&contact->scratch);
+    radix_sort_free(&contact->sort);
+    free(contact->hidden);
+}
+
+static void touch_tile(const void *settings, const TileWork *work)
+{
+    const float radius = *(const float *)settings, inverse = 1 / (radius * radius);
+    float splash[TILE_POINTS] = {0}, covered[TILE_POINTS] = {0};
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        Vec3 mark = columns_get(work->other, *j);
+        float blow = work->other[MARK_BLOW][*j], is_parent = blow == 0 ? 1.0F : 0.0F;
+#pragma omp simd
+        for (size_t k = 0; k < TILE_POINTS; k++) {
+            Vec3 d = vec3_sub(columns_get(work->own, work->first + k), mark);
+            float square = vec3_dot(d, d), out = vec3_dot(d, columns_get(work->own + NX, work->first + k));
+            float bell = float_max(1 - (square - out * out) * inverse, 0);
+            splash[k] += blow * bell * bell * bell * float_clamp(4 * (landing_reach - fabsf(out)), 0, 1);
+            covered[k] += square < blob_reach * blob_reach && out > blob_facing ? is_parent : 0;
+        }
+    }
+    memcpy(work->own[CONTACT_SPLASH] + work->first, splash, (work->end - work->first) * sizeof(float));
+    memcpy(work->own[CONTACT_COVERED] + work->first, covered, (work->end - work->first) * sizeof(float));
+}
+
+static void gather_marks(Contact *contact, const WhitePoints *white)
+{
+    Cloud *marks = &contact->marks;
+    size_t count = 0;
+    for (size_t i = 0; i < white->count; i++) {
+        if (white->is_parent[i] || white->impact[i] > 0) {
+            cloud_reserve(marks, count + 1);
+            float size = white->radius[i] / whole_drop;
+            columns_set(marks->column, count, columns_get(white->position, i));
+            marks->tag[count] = 0;
+            marks->column[MARK_BLOW][count++] = white->is_parent[i] ? 0 : float_max(white->impact[i] * size * size, 1e-9F);
+        }
+    }
+    cloud_resize(marks, count);
+    cloud_sort(marks, &contact->sort, MARK_COLUMNS, 1, 2);
+    cloud_index(marks, 4, NULL, 0);
+}
+
+void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white, float spacing)
+{
+    RESERVE(contact->hidden, contact->hidden_capacity, surface->count + 1);
+    memset(contact->hidden, 0, surface->count);
+    contact->splash = NULL;
+    gather_marks(contact, white);
+    if (contact->marks.count == 0) {
+        return;
+    }
+    Cloud *points = &contact->points;
+    cloud_resize(points, surface->count);
+    columns_copy(points->column, surface->column, NZ + 1, surface->count);
+    cloud_index(points, cloud_tile_extent(spacing), NULL, 0);
+    float radius = blow_radius * spacing;
+    neighbours_sweep(&contact->scratch, points, &contact->marks, float_max(hypotf(radius, landing_reach), blob_reach), touch_tile, &radius);
+    contact->splash = points->column[CONTACT_SPLASH];
+    for (size_t i = 0; i < surface->count; i++) {
+        contact->hidden[i] = points->column[CONTACT_COVERED][i] > 0 &&
+                             (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
+    }
+}

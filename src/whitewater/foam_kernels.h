@@ -1,0 +1,16 @@
+/* Moves foam onto a surface of points with normals. */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "geometry/neighbours.h"
+
+typedef struct {
+    float spacing, reach;
+} FoamPass;
+
+/* Foam among points. Takes a FoamPass. Foam with no point in reach stays where it is. */
+typedef struct {
+    TileKernel *settle;
+} FoamKernels;
+
+KERNELS_DECLARE(FoamKernels, foam_kernels);

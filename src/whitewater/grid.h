@@ -1,0 +1,137 @@
+/* The liquid as whitewater feels it: its velocity, and the share of space that it fills, at the
+ * corners of the cells near particles. It depends on one frame and the solids alone. Start it with
+ * grid_init. */
+#pragma once
+
+#include "whitewater/bins.h"
+
+typedef float Quad __attribute__((vector_size(16)));
+
+enum {
+    GRID_SIDE = BIN_CELLS + 1, /* a block has the corners on all its sides */
+    GRID_NODES = GRID_SIDE * GRID_SIDE * GRID_SIDE
+};
+
+/* Cells. The distance to the solids is known up to this. */
+#define GRID_SOLID_REACH 2.0F
+
+typedef struct {
+    float distance[GRID_NODES];
+    float open[GRID_NODES]; /* the share of the smoothing kernel that is in no solid */
+    bool is_near;           /* if not, the arrays are unset */
+} BlockSolids;
+
+typedef struct {
+    Quad flow[GRID_NODES];   /* the velocity, and then the fill: 1/2 at the surface */
+    float bulge[GRID_NODES]; /* what smoothing took off the fill: most on crests and sheets */
+    BlockSolids solids;
+    bool has_surface;
+} GridBlock;
+
+typedef struct {
+    Quad momentum[GRID_NODES]; /* and then the weight of the particles whose velocity is known */
+    float mass[GRID_NODES];
+} BlockSums;
+
+typedef struct {
+    Bins bins;
+    GridBlock *blocks; /* one for each bin */
+    BlockSums *sums;   /* one for each that has particles */
+    size_t capacity, sum_capacity;
+    SurfaceParticles near_air; /* for its air alone */
+} Grid;
+
+void grid_init(Grid *grid);
+void grid_free(Grid *grid);
+/* `motion` has taken `frame`. `earlier` is some other grid of the same solids, or NULL; it only saves
+ * work. */
+void grid_build(Grid *grid, const Grid *earlier, const Motion *motion, const Particles *frame,
+                const ParticleSettings *input, const Solids *solids);
+/* The free surface, in cells squared. */
+double grid_area(const Grid *grid);
+
+static inline int grid_node(int x, int y, int z)
+{
+    return x + GRID_SIDE * (y + GRID_SIDE * z);
+}
+
+static inline Vec3 grid_node_position(const Bin *bin, int node)
+{
+    int x = node % GRID_SIDE, y = node / GRID_SIDE % GRID_SIDE, z = node / (GRID_SIDE * GRID_SIDE);
+    return vec3_add(bin_corner(bin), (Vec3){(float)x, (float)y, (float)z});
+}
+
+/* A position's cell. */
+typedef struct {
+    uint32_t block; /* ID_MAP_ABSENT far from particles */
+    int node;       /* its first corner */
+    Vec3 within;    /* from 0 to 1 */
+} GridPlace;
+
+/* `position` is within CELL_BIAS of 0. */
+static inline GridPlace grid_place(const Grid *grid, Vec3 position)
+{
+    unsigned x = (unsigned)bin_cell(position.x), y = (unsigned)bin_cell(position.y),
+             z = (unsigned)bin_cell(position.z);
+    Vec3 low = {(float)((int)x - CELL_BIAS), (float)((int)y - CELL_BIAS), (float)((int)z - CELL_BIAS)};
+    return (GridPlace){
+        bins_find(&grid->bins, (int)(x / BIN_CELLS), (int)(y / BIN_CELLS), (int)(z / BIN_CELLS)),
+        grid_node((int)(x % BIN_CELLS), (int)(y % BIN_CELLS), (int)(z % BIN_CELLS)), vec3_sub(position, low)};
+}
+
+/* The value of a field in a cell, and its slope along each axis. */
+typedef struct {
+    Quad value, slope[3];
+} GridBlend;
+
+static inline GridBlend grid_blend(const Quad *corner, Vec3 within)
+{
+    enum {
+        Y_STEP = GRID_SIDE,
+        Z_STEP = GRID_SIDE * GRID_SIDE
+    };
+    Quad dx00 = corner[1] - corner[0], dx10 = corner[Y_STEP + 1] - corner[Y_STEP];
+    Quad dx01 = corner[Z_STEP + 1] - corner[Z_STEP];
+    Quad dx11 = corner[Z_STEP + Y_STEP + 1] - corner[Z_STEP + Y_STEP];
+    Quad v00 = corner[0] + dx00 * within.x, v01 = corner[Z_STEP] + dx01 * within.x;
+    Quad dy0 = corner[Y_STEP] + dx10 * within.x - v00;
+    Quad dy1 = corner[Z_STEP + Y_STEP] + dx11 * within.x - v01;
+    Quad v0 = v00 + dy0 * within.y, dz = v01 + dy1 * within.y - v0;
+    Quad dx0 = dx00 + (dx10 - dx00) * within.y, dx1 = dx01 + (dx11 - dx01) * within.y;
+    return (GridBlend){v0 + dz * within.z,
+                       {dx0 + (dx1 - dx0) * within.z, dy0 + (dy1 - dy0) * within.z, dz}};
+}
+
+static inline Vec3 quad_vector(Quad quad)
+{
+    return (Vec3){quad[0], quad[1], quad[2]};
+}
+
+typedef struct {
+    Vec3 velocity;
+    float fill;
+    Vec3 inward; /* the fill's gradient */
+} Liquid;
+
+/* The core of a hollow liquid is still water. */
+static inline Liquid grid_liquid(const Grid *grid, GridPlace place, Vec3 position)
+{
+    if (place.block == ID_MAP_ABSENT) {
+        return (Liquid){.fill = air_is_void(&grid->near_air.air, position) ? 1.0F : 0.0F};
+    }
+    GridBlend blend = grid_blend(grid->blocks[place.block].flow + place.node, place.within);
+    return (Liquid){quad_vector(blend.value), blend.value[3],
+                    (Vec3){blend.slope[0][3], blend.slope[1][3], blend.slope[2][3]}};
+}
+
+/* No more than the distance to the solids; 0 where the grid does not tell. */
+static inline float grid_clearance(const Grid *grid, GridPlace place)
+{
+    const float half_diagonal = 0.87F;
+    if (place.block == ID_MAP_ABSENT) {
+        return 0;
+    }
+    const BlockSolids *solids = &grid->blocks[place.block].solids;
+    int nearest = place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F, place.within.z > 0.5F);
+    return (solids->is_near ? solids->distance[nearest] : GRID_SOLID_REACH) - half_diagonal;
+}

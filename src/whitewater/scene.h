@@ -1,0 +1,20 @@
+/* What every step of the whitewater is given for one frame. Lengths are in cells. */
+#pragma once
+
+#include "whitewater/grid.h"
+#include "whitewater/points.h"
+#include "whitewater/settings.h"
+
+typedef struct {
+    const WhitewaterSettings *settings;
+    const Grid *grid;
+    const Solids *solids; /* may be NULL */
+    int frame;
+    float dt;
+    Vec3 gravity;
+    /* √(g / cell), in 1 / seconds. Every speed and rate of the method is a multiple of it, so that
+     * neither the scale of a shot nor its frame rate changes the result. */
+    float pace;
+    bool has_end_velocities; /* the grid's are those at the frame, and not of the step to it */
+    uint64_t seed;
+} WhiteScene;

@@ -1,0 +1,85 @@
+#include "whitewater/whitewater.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+Whitewater *whitewater_create(const WhitewaterSettings *settings, const ParticleSettings *input, double spacing, double fps)
+{
+    Whitewater *whitewater = memory_alloc(1, sizeof *whitewater);
+    *whitewater = (Whitewater){.settings = *settings, .input = *input, .spacing = spacing, .fps = fps};
+    grid_init(&whitewater->grids[0]);
+    grid_init(&whitewater->grids[1]);
+    return whitewater;
+}
+
+void whitewater_free(Whitewater *whitewater)
+{
+    if (!whitewater) {
+        return;
+    }
+    white_points_free(&whitewater->points);
+    motion_free(&whitewater->motion);
+    grid_free(&whitewater->grids[0]);
+    grid_free(&whitewater->grids[1]);
+    births_free(&whitewater->births);
+    flight_free(&whitewater->flight);
+    droplets_free(&whitewater->droplets);
+    free(whitewater);
+}
+
+/* A first frame has no velocities from the frame before it, and ages are summed with rounding. */
+double whitewater_memory_frames(const WhitewaterSettings *settings, double fps)
+{
+    return settings->life * fps * 1.001 + 3;
+}
+
+WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids)
+{
+    const ParticleSettings *input = &whitewater->input;
+    Grid *grid = &whitewater->grids[frame & 1];
+    motion_take(&whitewater->motion, particles, input, whitewater->fps);
+    grid_build(grid, &whitewater->grids[~frame & 1], &whitewater->motion, particles, input, solids);
+    float gravity = (float)(whitewater->settings.gravity / input->space.cell_size), down[3] = {0};
+    down[abs(input->up) - 1] = input->up > 0 ? -gravity : gravity;
+    return (WhiteScene){.settings = &whitewater->settings,
+                        .grid = grid,
+                        .solids = solids && solids_count(solids) > 0 ? solids : NULL,
+                        .frame = frame,
+                        .dt = (float)(1 / whitewater->fps),
+                        .gravity = {down[0], down[1], down[2]},
+                        .pace = sqrtf(gravity),
+                        .has_end_velocities = input->identity == IDENTITY_NONE,
+                        .seed = random_hash(random_hash((uint64_t)whitewater->settings.seed) + (uint64_t)frame)};
+}
+
+size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids)
+{
+    WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
+    WhitePoints *points = &whitewater->points;
+    white_points_resize(points, whitewater->free_count);
+    droplets_follow(&whitewater->droplets, &scene, &whitewater->motion, points);
+    flight_advance(&whitewater->flight, &scene, points);
+    size_t older = points->count;
+    births_measure(&whitewater->births, &scene, whitewater->spacing);
+    births_add(&whitewater->births, &scene, points);
+    whitewater->free_count = points->count;
+    droplets_add(&whitewater->droplets, &scene, points);
+    return whitewater->free_count - older;
+}
+
+void whitewater_save(const Whitewater *whitewater, Bytes *bytes)
+{
+    WhitePoints free_points = whitewater->points;
+    free_points.count = whitewater->free_count;
+    white_points_save(&free_points, bytes);
+    motion_save(&whitewater->motion, whitewater->input.identity == IDENTITY_ID, bytes);
+    droplets_save(&whitewater->droplets, bytes);
+}
+
+void whitewater_restore(Whitewater *whitewater, ByteReader *reader)
+{
+    white_points_restore(&whitewater->points, reader);
+    whitewater->free_count = whitewater->points.count;
+    motion_restore(&whitewater->motion, whitewater->input.identity == IDENTITY_ID, reader);
+    droplets_restore(&whitewater->droplets, reader);
+}
