@@ -21,7 +21,8 @@ static Status changed_meanwhile(const OpenShot *opened, int chunk)
 }
 
 /* Takes the surface's hidden points off `*count`. */
-static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int frame, uint64_t *count)
+static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int frame,
+                               uint64_t *count)
 {
     const Column *hiding = published_hiding(shot_stages(shot));
     if (!hiding) {
@@ -29,7 +30,8 @@ static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int fr
     }
     int stage = stage_named(hiding->stage);
     StageFrame frames[MOST_STAGES] = {0};
-    Status status = part_get_frame(chunk_parts_final(parts, stage, frame), stage, frame, &frames[stage]);
+    Status status =
+        part_get_frame(chunk_parts_final(parts, stage, frame), stage, frame, &frames[stage]);
     const uint8_t *hidden = stage_frame_array(&frames[stage], hiding, 0);
     for (size_t i = 0; status == STATUS_OK && i < frames[stage].count; i++) {
         *count -= hidden[i];

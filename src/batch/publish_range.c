@@ -122,11 +122,14 @@ static Status convert_set(const Publisher *publisher, const ColumnList *columns,
     PublishedFrame *points = &buffers->points;
     const Shot *shot = &publisher->range->opened->shot;
     if (columns->stage != STAGE_SURFACE && stage_table[columns->stage].method->finish) {
-        TRY(buffers->solids ? STATUS_OK : solids_open(&buffers->solids, &shot->domain, &shot->obstacles, &shot->space));
+        TRY(buffers->solids
+                ? STATUS_OK
+                : solids_open(&buffers->solids, &shot->domain, &shot->obstacles, &shot->space));
         TRY(solids_pose(buffers->solids, frame));
     }
     StageContext context = shot_stage_context(shot);
-    published_frame_make(points, columns, buffers->frames, &(Publishing){shot_stages(shot), &context, buffers->solids});
+    published_frame_make(points, columns, buffers->frames,
+                         &(Publishing){shot_stages(shot), &context, buffers->solids});
     if (columns->stage == STAGE_SURFACE) {
         id_table_apply(&publisher->ids, points->id, points->count);
     }

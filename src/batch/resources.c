@@ -8,6 +8,7 @@
 #include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "estimate/whitewater.h"
 #include "pipeline/chunk_run.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
@@ -109,6 +110,23 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     ColumnList published = columns_published(STAGE_SURFACE, on_points);
     needs->store_bytes = estimate.points * frames * (double)columns_point_bytes(&published);
     return status;
+}
+
+Status resources_add_whitewater(const OpenShot *opened, Needs *needs)
+{
+    /* Bytes that a rank holds for one, in the stage and in the frames on their way out. */
+    const double bytes_a_particle = 200;
+    int stage = stage_named("whitewater");
+    if (!stage_is_in(shot_stages(&opened->shot), stage)) {
+        return STATUS_OK;
+    }
+    TRY(estimate_whitewater(&opened->shot, opened->cache, &needs->white_mean, &needs->white_most));
+    double all = needs->white_mean * (double)open_shot_frame_count(opened);
+    ColumnList stored = columns_stored(stage), published = columns_published(stage, shot_stages(&opened->shot));
+    needs->part_bytes += all * (double)columns_point_bytes(&stored);
+    needs->store_bytes += all * (double)columns_point_bytes(&published);
+    needs->memory_bytes += needs->white_most * bytes_a_particle;
+    return STATUS_OK;
 }
 
 /* So that a misspelt name shows before --fresh removes any work. `frame` can be read without them.

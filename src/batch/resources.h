@@ -11,9 +11,13 @@ typedef struct {
     double memory_bytes;             /* a rank */
     double part_bytes, store_bytes;  /* the whole shot, uncompressed */
     double memory_limit, disk_limit; /* what there is */
+    double white_mean, white_most; /* whitewater particles a frame */
 } Needs;
 
+/* It leaves out the whitewater. */
 Status resources_estimate(const OpenShot *opened, Needs *needs);
+/* Adds that, which takes reading up to 48 frames. */
+Status resources_add_whitewater(const OpenShot *opened, Needs *needs);
 /* Fails if the shot is far too large, when `share` of its chunks are still to be computed. */
 Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes);
 /* Both. It costs less than a frame. */

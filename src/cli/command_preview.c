@@ -90,12 +90,15 @@ static Status run(const Arguments *arguments)
     PreviewRequest request = {0};
     int colouring = 0;
     int waves = 0;
+    int white = 0;
     TRY(frame_options_read(arguments, &request.files));
     TRY(read_camera(arguments, &request.camera));
     TRY(read_size(arguments, &request));
     TRY(arguments_integer(arguments, "columns", 1, 1000, &request.columns));
     TRY(read_choice(arguments, "colour", "water, height, curvature, chunk", &colouring));
     TRY(read_choice(arguments, "waves", "on, off, both", &waves));
+    TRY(read_choice(arguments, "whitewater", "on, off", &white));
+    request.hides_white = white == 1;
     request.colouring = (Colouring)colouring;
     request.waves = (WavesShown)waves;
     return preview_run(&request);
@@ -105,6 +108,7 @@ static const Option OPTIONS[] = {
     {"frames", "A-B", "only these frames, or one frame"},
     {"step", "N", "every Nth frame (default: all, or up to 12 on a contact sheet)"},
     {"waves", "WHICH", "on (default), off, or both side by side"},
+    {"whitewater", "WHICH", "on (default), or off to leave out spray, foam and bubbles"},
     {"colour", "BY", "water (default), height, curvature or chunk"},
     {"size", "WxH", "pixels of each view (default: 960x720, or 480x360 on a contact sheet)"},
     {"columns", "N", "frames in a row of a contact sheet"},

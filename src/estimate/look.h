@@ -4,7 +4,7 @@
 #include "shot/shot.h"
 
 /* For cells of 10 cm at 24 frames a second. configs/looks/water.yaml has the same waves. */
-extern const char *const look_usual[2];
+extern const char *const look_usual[3];
 
 enum {
     LOOK_PICKS = 3

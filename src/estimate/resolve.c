@@ -5,7 +5,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "estimate/estimate.h"
-#include "estimate/whitewater.h"
+#include "estimate/gravity.h"
 #include "shot/origin.h"
 #include "shot/settings.h"
 #include "shot/shot_stages.h"
@@ -165,7 +165,8 @@ static WhitewaterSettings *whitewater_of(Resolver *resolver)
 
 static Status resolve_gravity(Resolver *resolver)
 {
-    return estimate_gravity(resolver->shot, resolver->early.cache, &whitewater_of(resolver)->gravity, &resolver->reason);
+    return estimate_gravity(resolver->shot, resolver->early.cache,
+                            &whitewater_of(resolver)->gravity, &resolver->reason);
 }
 
 static Status resolve_life(Resolver *resolver)

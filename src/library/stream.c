@@ -85,7 +85,8 @@ static void finish_frame(Stream *stream, int frame, bool looks_ahead)
             stage_frame_copy(&stream->copies[columns->stage], &frames[columns->stage], &stored);
             frames[columns->stage] = stream->copies[columns->stage];
         }
-        published_frame_make(&result->points[set], columns, frames, &(Publishing){stream->chain.on, &context, solids});
+        published_frame_make(&result->points[set], columns, frames,
+                             &(Publishing){stream->chain.on, &context, solids});
     }
     const PublishedFrame *points = &result->points[0];
     result->surface = (CatspawPoints){.frame = frame,

@@ -60,11 +60,9 @@ static Status open_cache(Export *export)
 static Status find_set(Export *export)
 {
     const ExportRequest *request = export->request;
-    const PointSets *sets = published_sets(export->store);
-    for (export->set = 0; export->set < sets->count; export->set++) {
-        if (sets->items[export->set].stage == request->owner) {
-            return STATUS_OK;
-        }
+    export->set = point_sets_find(published_sets(export->store), request->owner);
+    if (export->set != SET_SURFACE || request->owner == STAGE_SURFACE) {
+        return STATUS_OK;
     }
     return status_usage("%s was made without %s", request->files.store,
                         stage_table[request->owner].name);
@@ -91,7 +89,11 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     const Shot *shot = published_shot(export->store);
     const PublishedFrame *frame = &loaded->points;
     if (export->set != SET_SURFACE) {
-        return model_of_points(frame, columns_of(export), NULL);
+        Model points = model_of_points(frame, columns_of(export), NULL);
+        if (export->format->write == bgeo_write && export->request->owner == stage_named("whitewater")) {
+            model_name_for_houdini(&points);
+        }
+        return points;
     }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
     Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,

@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "whitewater/settings.h"
 
 enum {
     GRAIN = 1024
@@ -92,6 +93,26 @@ Model model_of_points(const PublishedFrame *frame, const ColumnList *columns,
         }
     }
     return model;
+}
+
+void model_name_for_houdini(Model *model)
+{
+    static const char *const WEIGHTS[KIND_COUNT] = {"spray", "foam", "bubble", "droplet"};
+    size_t columns = model->attribute_count;
+    model->attributes = memory_resize(model->attributes, columns + KIND_COUNT, sizeof *model->attributes);
+    for (ParticleAttribute *column = model->attributes; column < model->attributes + columns; column++) {
+        if (strcmp(column->name, "radius") == 0) {
+            free(column->name);
+            column->name = memory_copy_text("pscale");
+        }
+        for (int kind = 0; kind < KIND_COUNT && strcmp(column->name, "kind") == 0; kind++) {
+            ParticleAttribute weight = zero_attribute(model, WEIGHTS[kind], 1);
+            for (size_t i = 0; i < model->count; i++) {
+                weight.values[i] = column->values[i] == (float)kind ? 1.0F : 0.0F;
+            }
+            model->attributes[model->attribute_count++] = weight;
+        }
+    }
 }
 
 void model_free(Model *model)

@@ -29,6 +29,8 @@ Model model_of_points(const PublishedFrame *frame, const ColumnList *columns,
 ColumnList model_other_columns(const ColumnList *columns);
 /* Gives the model an attribute of zeros for each of those. */
 void model_add_columns(Model *model, const ColumnList *others);
+/* For whitewater: calls the radius `pscale`, and adds a weight of 0 or 1 for each kind. */
+void model_name_for_houdini(Model *model);
 void model_free(Model *model);
 
 /* For each vertex, a third of the area of its triangles, as a vector. The caller frees them. */

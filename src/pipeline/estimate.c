@@ -1,9 +1,6 @@
 #include "pipeline/chunk_run.h"
 #include "shot/shot_stages.h"
 
-/* Cells' faces make a staircase, which overstates the area of a rough or sloping surface. */
-static const double area_a_face = 0.8;
-
 /* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
 static const double bytes_at_rest = 40e6, bytes_a_particle = 32, bytes_an_id = 8,
@@ -16,7 +13,7 @@ Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimat
     surface_particles_init(&near_air);
     surface_particles_select(&near_air, particles, &settings, NULL, NULL);
     double surface_particles = (double)near_air.cloud.count;
-    double area = area_a_face * (double)near_air.faces.count;
+    double area = surface_particles_area(&near_air);
     surface_particles_free(&near_air);
 
     double a_particle = bytes_a_particle + (settings.identity == IDENTITY_ID ? bytes_an_id : 0) +

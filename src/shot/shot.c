@@ -86,7 +86,8 @@ void shot_adopt(Shot *shot, const Shot *earlier)
     const Setting *frames = shot_setting("input.frames");
     for (const Setting *row = shot_settings(); row->key; row++) {
         /* What an earlier shot had for a stage that was off was not worked out. */
-        bool is_new = row->scope < MOST_STAGES && stage_is_in(shot_stages(shot) & ~shot_stages(earlier), row->scope);
+        bool is_new = row->scope < MOST_STAGES &&
+                      stage_is_in(shot_stages(shot) & ~shot_stages(earlier), row->scope);
         if (row != frames && !is_new && shot_is_open(shot, row) && !shot_is_open(earlier, row)) {
             memcpy((char *)shot + row->offset, (const char *)earlier + row->offset,
                    row->type->size);

@@ -32,7 +32,8 @@ StageContext shot_stage_context(const Shot *shot)
                           .fps = shot->input.fps,
                           .velocity_scale = shot->input.velocity_scale,
                           .up = shot->input.up,
-                          .attributes = shot->input.attributes, .particles = shot_particle_settings(shot)};
+                          .attributes = shot->input.attributes,
+                          .particles = shot_particle_settings(shot)};
 }
 
 double shot_stage_memory(const Shot *shot, int stage)

@@ -198,7 +198,8 @@ static void drop_hidden(PublishedFrame *points, const ColumnList *columns, const
     points->count = kept;
 }
 
-void published_frame_make(PublishedFrame *points, const ColumnList *columns, const StageFrame *frames, const Publishing *shot)
+void published_frame_make(PublishedFrame *points, const ColumnList *columns,
+                          const StageFrame *frames, const Publishing *shot)
 {
     const StageMethod *method = stage_table[columns->stage].method;
     if (method && method->finish) {

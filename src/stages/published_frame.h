@@ -38,8 +38,8 @@ void published_frame_free(PublishedFrame *points);
 void published_frame_convert(PublishedFrame *points, const ColumnList *columns,
                              const StageFrame *frames, const Space *space);
 
-/* The column that may hide points of the surface in a shot with these stages, or NULL. A stage hides
- * points only for the sake of one that it reads. */
+/* The column that may hide points of the surface in a shot with these stages, or NULL. A stage
+ * hides points only for the sake of one that it reads. */
 const Column *published_hiding(StageSet stages);
 
 typedef struct {
@@ -50,4 +50,5 @@ typedef struct {
 
 /* Finishes a set of points, converts it, and leaves out those that are hidden. `frames` has the
  * surface and the stages on it, and the set's own columns may be changed. */
-void published_frame_make(PublishedFrame *points, const ColumnList *columns, const StageFrame *frames, const Publishing *shot);
+void published_frame_make(PublishedFrame *points, const ColumnList *columns,
+                          const StageFrame *frames, const Publishing *shot);

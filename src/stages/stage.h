@@ -99,7 +99,8 @@ typedef struct {
     void (*restore)(void *state, ByteReader *reader);
     /* The same, or NULL: changes a copy of its stored columns just before they are published, given
      * the stitched `frames` of the surface and of the stages on it. */
-    void (*finish)(const StageFrame *frames, const StageFrame *own, const StageContext *context, const Solids *solids);
+    void (*finish)(const StageFrame *frames, const StageFrame *own, const StageContext *context,
+                   const Solids *solids);
 } StageMethod;
 
 /* Which points a stage works on, and so what becomes of it at a seam. */
@@ -136,7 +137,8 @@ typedef enum {
     UNIT_HEIGHT,   /* the same, and it moves `position` along `normal` */
     UNIT_POSITION, /* from cells about the origin */
     UNIT_OFFSET,   /* it is added to `position`, and not published itself */
-    UNIT_HIDING, /* a label of the surface's points: where it is not 0, the point is not published */
+    UNIT_HIDING,   /* a label of the surface's points: where it is not 0, the point is not published
+                    */
 } ColumnUnit;
 
 typedef enum {

@@ -102,6 +102,15 @@ PointSets point_sets_of(StageSet stages)
     return sets;
 }
 
+size_t point_sets_find(const PointSets *sets, int owner)
+{
+    size_t set = sets->count - 1;
+    while (set > 0 && sets->items[set].stage != owner) {
+        set--;
+    }
+    return set;
+}
+
 const char *point_set_name(int owner)
 {
     return owner == STAGE_SURFACE ? "frames" : stage_table[owner].name;

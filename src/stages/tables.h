@@ -38,6 +38,8 @@ typedef struct {
 } PointSets;
 
 PointSets point_sets_of(StageSet stages);
+/* The index of a stage's own points, or 0 if they are not among the sets. */
+size_t point_sets_find(const PointSets *sets, int owner);
 /* What the store and the library call a stage's points. */
 const char *point_set_name(int owner);
 

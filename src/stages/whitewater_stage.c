@@ -14,17 +14,26 @@ enum {
 static const Setting settings_table[] = {
     {"whitewater.enabled", &SETTING_BOOLEAN, AT(enabled), "false",
      .help = "Adds spray, foam, bubbles and droplets: see docs/whitewater.md."},
-    {"whitewater.amount", &SETTING_NUMBER, AT(amount), "1", 0, 1000, .help = "Multiplies the births of every kind."},
-    {"whitewater.spray", &SETTING_NUMBER, AT(of_kind[KIND_SPRAY]), "1", 0, 1000, .help = "Multiplies the births of spray."},
-    {"whitewater.foam", &SETTING_NUMBER, AT(of_kind[KIND_FOAM]), "1", 0, 1000, .help = "Multiplies the births of foam."},
-    {"whitewater.bubbles", &SETTING_NUMBER, AT(of_kind[KIND_BUBBLE]), "1", 0, 1000, .help = "Multiplies the births of bubbles."},
+    {"whitewater.amount", &SETTING_NUMBER, AT(amount), "1", 0, 1000,
+     .help = "Multiplies the births of every kind."},
+    {"whitewater.spray", &SETTING_NUMBER, AT(of_kind[KIND_SPRAY]), "1", 0, 1000,
+     .help = "Multiplies the births of spray."},
+    {"whitewater.foam", &SETTING_NUMBER, AT(of_kind[KIND_FOAM]), "1", 0, 1000,
+     .help = "Multiplies the births of foam."},
+    {"whitewater.bubbles", &SETTING_NUMBER, AT(of_kind[KIND_BUBBLE]), "1", 0, 1000,
+     .help = "Multiplies the births of bubbles."},
     {"whitewater.droplets", &SETTING_NUMBER, AT(of_kind[KIND_DROPLET]), "1", 0, 1000,
      .help = "Multiplies the droplets that a lone particle splits into. With 0 it stays one drop."},
-    {"whitewater.gravity", &SETTING_NUMBER, AT(gravity), "9.81", 1e-12, 1e18, .automatic = true, .before = "9.81",
-     .unit = "world units a second squared", .help = "The simulation's gravity. Spray falls by it, and the limits for births follow from it."},
-    {"whitewater.life", &SETTING_NUMBER, AT(life), "2.5", 0, 1000, .above_low = true, .automatic = true, .before = "2.5",
-     .unit = "seconds", .help = "The longest that a particle lives. Each chunk starts its whitewater this much early."},
-    {"whitewater.seed", &SETTING_INTEGER, AT(seed), "1", 0, 1e9, .help = "Another number gives other random choices."},
+    {"whitewater.gravity", &SETTING_NUMBER, AT(gravity), "9.81", 1e-12, 1e18, .automatic = true,
+     .before = "9.81", .unit = "world units a second squared",
+     .help =
+         "The simulation's gravity. Spray falls by it, and the limits for births follow from it."},
+    {"whitewater.life", &SETTING_NUMBER, AT(life), "2.5", 0, 1000, .above_low = true,
+     .automatic = true, .before = "2.5", .unit = "seconds",
+     .help =
+         "The longest that a particle lives. Each chunk starts its whitewater this much early."},
+    {"whitewater.seed", &SETTING_INTEGER, AT(seed), "1", 0, 1e9,
+     .help = "Another number gives other random choices."},
     {0},
 };
 
@@ -58,7 +67,8 @@ static StageFrame frame(const void *whitewater)
     const WhitePoints *points = &((const Whitewater *)whitewater)->points;
     StageFrame columns = {.count = points->count, .id = points->id};
     for (size_t a = 0; a < STORED_FLOATS + WHITE_LABELS; a++) {
-        columns.array[a] = a < STORED_FLOATS ? (void *)points->number[a] : points->label[a - STORED_FLOATS];
+        columns.array[a] =
+            a < STORED_FLOATS ? (void *)points->number[a] : points->label[a - STORED_FLOATS];
     }
     return columns;
 }
@@ -85,12 +95,15 @@ static void restore(void *whitewater, ByteReader *reader)
     whitewater_restore(whitewater, reader);
 }
 
-static void finish(const StageFrame *frames, const StageFrame *own, const StageContext *context, const Solids *solids)
+static void finish(const StageFrame *frames, const StageFrame *own, const StageContext *context,
+                   const Solids *solids)
 {
     SurfaceFrame surface = stage_frame_as_surface(&frames[STAGE_SURFACE]);
     const StageFrame *waves = &frames[stage_named("waves")];
     WhitePoints points = whitewater_of_frame(own);
-    foam_lay(&(FoamBed){&surface, waves->array[0], waves->array[WAVE_HIDDEN_ARRAY], solids, (float)context->spacing}, &points);
+    foam_lay(&(FoamBed){&surface, waves->array[0], waves->array[WAVE_HIDDEN_ARRAY], solids,
+                        (float)context->spacing},
+             &points);
 }
 
 const StageMethod whitewater_method = {.settings = settings_table,

@@ -3,6 +3,7 @@
 #include <inttypes.h>
 #include <string.h>
 #include <strings.h>
+#include <unistd.h>
 
 #include "base/disk.h"
 #include "base/draft.h"
@@ -116,5 +117,13 @@ Status xdmf_update(const Shot *shot, const PointSets *sets, const uint64_t *coun
         status = update_set(shot, file.data, &sets->items[set], counts + set * frames);
     }
     bytes_free(&file);
+    /* A stage that was turned off leaves a file that names datasets which are gone. */
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_table[stage].kind == STAGE_OWN_POINTS && point_sets_find(sets, stage) == 0) {
+            char *path = xdmf_path(shot->output.store, stage);
+            unlink(path);
+            free(path);
+        }
+    }
     return status;
 }

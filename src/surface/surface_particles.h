@@ -49,3 +49,10 @@ void surface_particles_select(SurfaceParticles *near_air, const Particles *frame
 
 /* Rebuilds the tree, without ghosts, over particles that were restored from a checkpoint. */
 void surface_particles_index_restored(SurfaceParticles *near_air);
+
+/* The free surface, in cells squared. Cells' faces make a staircase, which overstates the area of a
+ * rough or sloping one. */
+static inline double surface_particles_area(const SurfaceParticles *particles)
+{
+    return 0.8 * (double)particles->faces.count;
+}

@@ -24,6 +24,6 @@ typedef struct {
     double capillary_wavelength; /* cells: where tension equals gravity; 0 for no tension */
     double pace;                 /* how much faster time runs than the speeds and times above say */
     double wakes;                /* multiplies the pressure that solids put on the surface */
-    double impacts; /* and that of what lands on it */
+    double impacts;              /* and that of what lands on it */
     MaskList masks;
 } WaveSettings;

@@ -59,7 +59,8 @@ Waves *waves_create(const WaveSettings *look, double spacing, double fps)
                      .fps = fps,
                      .pass = pass,
                      /* A head h that lasts a frame changes the rate by about ω² h / fps. */
-                     .head_a_splash = (float)(settings->impacts * splash_share * fps / pow(schedule.frequencies[0], 2)),
+                     .head_a_splash = (float)(settings->impacts * splash_share * fps /
+                                              pow(schedule.frequencies[0], 2)),
                      .cloud.width = WAVE_CLOUD_COLUMNS};
     waves->pass.terms = settings->dispersion == DISPERSION_WATER ? waves->schedule.terms : NULL;
     waves_resume(waves, NULL, &(WaveState){0});
@@ -116,7 +117,8 @@ static void carry_run(void *context, size_t begin, size_t end)
                     is_known ? columns_get(state.column, row) : (Vec3){0, 0, 0});
         column[WAVE_KNOWN][i] = is_known ? 1 : 0;
         column[WAVE_MIXING][i] = is_known ? float_min(mixing * job->surface->stir[i], 1) : 1;
-        column[WAVE_HEAD][i] = job->around->splash ? job->waves->head_a_splash * job->around->splash[i] : 0;
+        column[WAVE_HEAD][i] =
+            job->around->splash ? job->waves->head_a_splash * job->around->splash[i] : 0;
     }
     seeding_drive(&job->waves->settings, job->surface, begin, end, column[WAVE_DRIVE]);
 }

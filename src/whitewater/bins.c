@@ -47,8 +47,9 @@ void bins_build(Bins *bins, const Motion *motion)
         Vec3 position = motion->items[i].position;
         bins->bin_of_row[i] = ID_MAP_ABSENT;
         if (!isnan(position.x)) {
-            uint32_t bin = claim(bins, &room, bin_cell(position.x) / BIN_CELLS,
-                                 bin_cell(position.y) / BIN_CELLS, bin_cell(position.z) / BIN_CELLS);
+            uint32_t bin =
+                claim(bins, &room, bin_cell(position.x) / BIN_CELLS,
+                      bin_cell(position.y) / BIN_CELLS, bin_cell(position.z) / BIN_CELLS);
             bins->bin_of_row[i] = bin;
             bins->items[bin].count++;
         }
@@ -59,7 +60,8 @@ void bins_build(Bins *bins, const Motion *motion)
         bins->items[b].first = total += bins->items[b].count;
         Bin bin = bins->items[b];
         for (int k = 0; k < 27 && bin.count >= FEWEST_SPREADING; k++) {
-            claim(bins, &room, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1, bin.at[2] + k / 9 - 1);
+            claim(bins, &room, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1,
+                  bin.at[2] + k / 9 - 1);
         }
     }
     for (size_t i = motion->count; i-- > 0;) {

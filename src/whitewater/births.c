@@ -20,6 +20,8 @@ static const float full_trapped = 60, full_crest = 50;
 /* A frame's births are thinned so that, kept up, they would come to at most this many particles for
  * each point of the surface. */
 static const double budget = 1.9;
+/* As a share of the longest. Short lives are the likelier. */
+static const float shortest_life = 0.325F;
 /* Of those from trapped air, the share that are bubbles. */
 static const float bubble_share = 0.45F;
 /* Cells: the smallest radius of each kind. The largest is this many times that. */
@@ -36,7 +38,8 @@ typedef struct {
 
 static int first_corner(int cell)
 {
-    return grid_node(cell % BIN_CELLS, cell / BIN_CELLS % BIN_CELLS, cell / (BIN_CELLS * BIN_CELLS));
+    return grid_node(cell % BIN_CELLS, cell / BIN_CELLS % BIN_CELLS,
+                     cell / (BIN_CELLS * BIN_CELLS));
 }
 
 /* The paper sums relative speeds, counting twice those that approach. For a smooth flow that is the
@@ -65,7 +68,8 @@ static CellRates rates_of(const WhiteScene *scene, const GridBlock *block, int n
     for (int k = 0; k < 8; k++) {
         int corner = node + grid_node(k & 1, k >> 1 & 1, k >> 2);
         /* Such a corner has no velocity to speak of. */
-        if (block->flow[corner][3] < least_corner || vec3_length(quad_vector(block->flow[corner])) == 0 ||
+        if (block->flow[corner][3] < least_corner ||
+            vec3_length(quad_vector(block->flow[corner])) == 0 ||
             (block->solids.is_near && block->solids.distance[corner] < -0.9F)) {
             return (CellRates){0};
         }
@@ -74,10 +78,14 @@ static CellRates rates_of(const WhiteScene *scene, const GridBlock *block, int n
     float strain = strain_of(blend.slope) / scene->pace;
     Vec3 inward = {blend.slope[0][3], blend.slope[1][3], blend.slope[2][3]};
     float leading = -vec3_dot(vec3_unit(inward, inward), quad_vector(blend.value)) / speed;
-    float crest = smoothstep(bulge, bulge_limits[0], bulge_limits[1]) * smoothstep(leading, -0.2F, 0.6F) *
-                  smoothstep(2 * strain, strain_limits[0], strain_limits[1]) * (1 - smoothstep(fill, 0.45F, 0.65F));
-    float trapped = smoothstep(strain, strain_limits[0], strain_limits[1]) * smoothstep(fill, 0.2F, 0.5F) * (1 - smoothstep(fill, 0.7F, 0.9F));
-    return (CellRates){full_trapped * scene->pace * energy * trapped, full_crest * scene->pace * energy * crest};
+    float crest = smoothstep(bulge, bulge_limits[0], bulge_limits[1]) *
+                  smoothstep(leading, -0.2F, 0.6F) *
+                  smoothstep(2 * strain, strain_limits[0], strain_limits[1]) *
+                  (1 - smoothstep(fill, 0.45F, 0.65F));
+    float trapped = smoothstep(strain, strain_limits[0], strain_limits[1]) *
+                    smoothstep(fill, 0.2F, 0.5F) * (1 - smoothstep(fill, 0.7F, 0.9F));
+    return (CellRates){full_trapped * scene->pace * energy * trapped,
+                       full_crest * scene->pace * energy * crest};
 }
 
 static void measure_blocks(void *context, size_t begin, size_t end)
@@ -87,14 +95,16 @@ static void measure_blocks(void *context, size_t begin, size_t end)
         const GridBlock *block = &job->scene->grid->blocks[b];
         float total = 0;
         for (int cell = 0; cell < CELLS && block->has_surface; cell++) {
-            CellRates rates = job->births->rates[b][cell] = rates_of(job->scene, block, first_corner(cell));
+            CellRates rates = job->births->rates[b][cell] =
+                rates_of(job->scene, block, first_corner(cell));
             total += rates.trapped + rates.crest;
         }
         job->births->totals[b] = total;
     }
 }
 
-static void rates_by_kind(const WhitewaterSettings *settings, CellRates rates, float by_kind[KIND_DROPLET])
+static void rates_by_kind(const WhitewaterSettings *settings, CellRates rates,
+                          float by_kind[KIND_DROPLET])
 {
     by_kind[KIND_SPRAY] = rates.crest * (float)settings->of_kind[KIND_SPRAY];
     by_kind[KIND_FOAM] = rates.trapped * (1 - bubble_share) * (float)settings->of_kind[KIND_FOAM];
@@ -116,11 +126,16 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
             chosen += by_kind[KIND_SPRAY] + by_kind[KIND_FOAM] + by_kind[KIND_BUBBLE];
         }
     }
-    double points = grid_area(scene->grid) / surface_area_a_point(spacing);
-    double over = wanted * BIRTHS_MEAN_LIFE * scene->settings->life / (budget * points + 1);
+    double points = surface_particles_area(&scene->grid->near_air) / surface_area_a_point(spacing);
+    double over = wanted * (shortest_life + (1 - shortest_life) / 3) * scene->settings->life / (budget * points + 1);
     births->scale = scene->settings->amount * scene->dt / sqrt(1 + over * over);
     births->scale = fmin(births->scale, 0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
     return births->scale * chosen / scene->dt;
+}
+
+double births_surviving(double age)
+{
+    return 1 - sqrt(fmax(age - shortest_life, 0) / (1 - shortest_life));
 }
 
 static Vec3 random_vector(uint64_t *state)
@@ -136,27 +151,33 @@ static Vec3 random_offset(uint64_t *state)
 
 /* Places and times are scattered, or cells and frames would show as bands. A particle with no room
  * among the solids gets no life. */
-static WhitePoint give_birth(const WhiteScene *scene, size_t b, int node, WhitewaterKind kind, uint64_t *state)
+static WhitePoint give_birth(const WhiteScene *scene, size_t b, int node, WhitewaterKind kind,
+                             uint64_t *state)
 {
     Vec3 within = random_vector(state);
     GridPlace place = {(uint32_t)b, node, within};
     Vec3 position = vec3_add(grid_node_position(&scene->grid->bins.items[b], node), within);
     Liquid liquid = grid_liquid(scene->grid, place, position);
-    float slope = float_max(vec3_length(liquid.inward), 0.25F), speed = vec3_length(liquid.velocity);
+    float slope = float_max(vec3_length(liquid.inward), 0.25F),
+          speed = vec3_length(liquid.velocity);
     float size = random_unit(state), lasting = random_unit(state), along = random_unit(state);
     Vec3 inward = vec3_scale(liquid.inward, 1 / slope);
     float depth = (liquid.fill - FLIGHT_SURFACE) / slope;
-    float wanted = kind == KIND_BUBBLE ? 0.9F + along : kind == KIND_FOAM ? 0 : float_min(depth, -0.3F);
-    WhitePoint point = {.position = vec3_step(position, inward, wanted - depth),
-                        .velocity = liquid.velocity,
-                        .age = random_unit(state) * scene->dt,
-                        .life = (float)scene->settings->life * (0.325F + 0.675F * lasting * lasting),
-                        .full_radius = least_radius[kind] * (1 + (radius_range - 1) * size * size * size),
-                        .kind = (uint8_t)kind};
+    float wanted = kind == KIND_BUBBLE ? 0.9F + along
+                   : kind == KIND_FOAM ? 0
+                                       : float_min(depth, -0.3F);
+    WhitePoint point = {
+        .position = vec3_step(position, inward, wanted - depth),
+        .velocity = liquid.velocity,
+        .age = random_unit(state) * scene->dt,
+        .life = (float)scene->settings->life * (shortest_life + (1 - shortest_life) * lasting * lasting),
+        .full_radius = least_radius[kind] * (1 + (radius_range - 1) * size * size * size),
+        .kind = (uint8_t)kind};
     if (kind == KIND_SPRAY) {
         point.velocity = vec3_step(point.velocity, inward, -throw_share * speed * along);
         point.velocity = vec3_step(point.velocity, random_offset(state), scatter_share * speed);
-        point.position = vec3_step(point.position, vec3_sub(point.velocity, liquid.velocity), point.age);
+        point.position =
+            vec3_step(point.position, vec3_sub(point.velocity, liquid.velocity), point.age);
     }
     point.position = vec3_step(point.position, random_offset(state), 0.1F);
     point.life = flight_clear_solids(scene, &point) ? point.life : 0;
@@ -175,10 +196,12 @@ static uint32_t visit_block(const Job *job, size_t b)
         rates_by_kind(scene->settings, job->births->rates[b][cell], by_kind);
         for (int kind = 0; kind < KIND_DROPLET; kind++) {
             uint64_t state = random_hash(block_seed + (uint64_t)(cell * KIND_COUNT + kind));
-            uint32_t past = count + (uint32_t)(by_kind[kind] * job->births->scale + random_unit(&state));
+            uint32_t past =
+                count + (uint32_t)(by_kind[kind] * job->births->scale + random_unit(&state));
             for (; job->points && count < past; count++) {
                 size_t rank = job->births->starts[b] + count;
-                WhitePoint point = give_birth(scene, b, first_corner(cell), (WhitewaterKind)kind, &state);
+                WhitePoint point =
+                    give_birth(scene, b, first_corner(cell), (WhitewaterKind)kind, &state);
                 point.id = white_id(scene->frame, rank);
                 white_points_set(job->points, job->first + rank, &point);
             }

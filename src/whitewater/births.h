@@ -16,11 +16,11 @@ typedef struct {
     double scale; /* from the rates to this frame's births */
 } Births;
 
-/* The mean life, over the longest. */
-#define BIRTHS_MEAN_LIFE 0.55
+/* The share that live to `age`, as a share of the longest life. */
+double births_surviving(double age);
 
-/* Finds the rates, and returns the births that they come to in a second. `spacing` is the surface's,
- * whose count of points sets a budget. */
+/* Finds the rates, and returns the births that they come to in a second. `spacing` is the
+ * surface's, whose count of points sets a budget. */
 double births_measure(Births *births, const WhiteScene *scene, double spacing);
 /* Appends this frame's births, once they are measured. */
 void births_add(Births *births, const WhiteScene *scene, WhitePoints *points);

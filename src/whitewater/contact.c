@@ -17,8 +17,8 @@ enum {
 
 /* Cells: how far from a parent its blob's points lie, and a landing from the surface. */
 static const float blob_reach = 1.4F, landing_reach = 1.3F;
-/* A blob's points face away from their parent at least this much, and curve by at least the second. A
- * pool under it does neither. */
+/* A blob's points face away from their parent at least this much, and curve by at least the second.
+ * A pool under it does neither. */
 static const float blob_facing = 0.1F, blob_curvature = 0.012F;
 /* Spacings: the radius of a landing's blow. */
 static const float blow_radius = 4;
@@ -49,14 +49,18 @@ static void touch_tile(const void *settings, const TileWork *work)
 #pragma omp simd
         for (size_t k = 0; k < TILE_POINTS; k++) {
             Vec3 d = vec3_sub(columns_get(work->own, work->first + k), mark);
-            float square = vec3_dot(d, d), out = vec3_dot(d, columns_get(work->own + NX, work->first + k));
+            float square = vec3_dot(d, d),
+                  out = vec3_dot(d, columns_get(work->own + NX, work->first + k));
             float bell = float_max(1 - (square - out * out) * inverse, 0);
-            splash[k] += blow * bell * bell * bell * float_clamp(4 * (landing_reach - fabsf(out)), 0, 1);
+            splash[k] +=
+                blow * bell * bell * bell * float_clamp(4 * (landing_reach - fabsf(out)), 0, 1);
             covered[k] += square < blob_reach * blob_reach && out > blob_facing ? is_parent : 0;
         }
     }
-    memcpy(work->own[CONTACT_SPLASH] + work->first, splash, (work->end - work->first) * sizeof(float));
-    memcpy(work->own[CONTACT_COVERED] + work->first, covered, (work->end - work->first) * sizeof(float));
+    memcpy(work->own[CONTACT_SPLASH] + work->first, splash,
+           (work->end - work->first) * sizeof(float));
+    memcpy(work->own[CONTACT_COVERED] + work->first, covered,
+           (work->end - work->first) * sizeof(float));
 }
 
 static void gather_marks(Contact *contact, const WhitePoints *white)
@@ -69,7 +73,8 @@ static void gather_marks(Contact *contact, const WhitePoints *white)
             float size = white->radius[i] / whole_drop;
             columns_set(marks->column, count, columns_get(white->position, i));
             marks->tag[count] = 0;
-            marks->column[MARK_BLOW][count++] = white->is_parent[i] ? 0 : float_max(white->impact[i] * size * size, 1e-9F);
+            marks->column[MARK_BLOW][count++] =
+                white->is_parent[i] ? 0 : float_max(white->impact[i] * size * size, 1e-9F);
         }
     }
     cloud_resize(marks, count);
@@ -77,7 +82,8 @@ static void gather_marks(Contact *contact, const WhitePoints *white)
     cloud_index(marks, 4, NULL, 0);
 }
 
-void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white, float spacing)
+void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white,
+                  float spacing)
 {
     RESERVE(contact->hidden, contact->hidden_capacity, surface->count + 1);
     memset(contact->hidden, 0, surface->count);
@@ -91,10 +97,12 @@ void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoin
     columns_copy(points->column, surface->column, NZ + 1, surface->count);
     cloud_index(points, cloud_tile_extent(spacing), NULL, 0);
     float radius = blow_radius * spacing;
-    neighbours_sweep(&contact->scratch, points, &contact->marks, float_max(hypotf(radius, landing_reach), blob_reach), touch_tile, &radius);
+    neighbours_sweep(&contact->scratch, points, &contact->marks,
+                     float_max(hypotf(radius, landing_reach), blob_reach), touch_tile, &radius);
     contact->splash = points->column[CONTACT_SPLASH];
     for (size_t i = 0; i < surface->count; i++) {
-        contact->hidden[i] = points->column[CONTACT_COVERED][i] > 0 &&
-                             (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
+        contact->hidden[i] =
+            points->column[CONTACT_COVERED][i] > 0 &&
+            (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
     }
 }

@@ -11,7 +11,8 @@ typedef struct {
     Neighbours scratch;
     RadixSort sort;
     /* For each point of the surface. */
-    const float *splash; /* the sum of the landings' speeds, each by its size and nearness; NULL if all are 0 */
+    const float *splash; /* the sum of the landings' speeds, each by its size and nearness; NULL if
+                            all are 0 */
     uint8_t *hidden;
     size_t hidden_capacity;
 } Contact;
@@ -19,4 +20,5 @@ typedef struct {
 void contact_init(Contact *contact);
 void contact_free(Contact *contact);
 /* Of `white`, only the stored columns need be set. */
-void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white, float spacing);
+void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white,
+                  float spacing);

@@ -50,9 +50,11 @@ static int count_neighbours(const Job *job, Vec3 position)
         span[axis] = bin_cell(centre[axis] + reach) / BIN_CELLS - low[axis] + 1;
     }
     for (int k = 0; k < span[0] * span[1] * span[2] && count <= MOST_WHILE_THIN; k++) {
-        uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1], low[2] + k / span[0] / span[1]);
+        uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1],
+                               low[2] + k / span[0] / span[1]);
         for (uint32_t j = 0; b < bins->occupied && j < bins->items[b].count; j++) {
-            Vec3 d = vec3_sub(job->motion->items[bins->rows[bins->items[b].first + j]].position, position);
+            Vec3 d = vec3_sub(job->motion->items[bins->rows[bins->items[b].first + j]].position,
+                              position);
             count += vec3_dot(d, d) < reach * reach;
         }
     }
@@ -62,15 +64,17 @@ static int count_neighbours(const Job *job, Vec3 position)
 static void mark_thin(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Grid *grid = job->scene->grid;
+    const LiquidGrid *grid = job->scene->grid;
     for (const Bin *bin = grid->bins.items + begin; bin < grid->bins.items + end; bin++) {
         const GridBlock *block = &grid->blocks[bin - grid->bins.items];
         bool is_deep = !block->has_surface && block->flow[0][3] > most_fill;
-        for (const uint32_t *row = grid->bins.rows + bin->first; !is_deep && row < grid->bins.rows + bin->first + bin->count; row++) {
+        for (const uint32_t *row = grid->bins.rows + bin->first;
+             !is_deep && row < grid->bins.rows + bin->first + bin->count; row++) {
             Mover mover = job->motion->items[*row];
             job->droplets->is_thin[*row] =
                 !isnan(mover.velocity.x) &&
-                grid_liquid(grid, grid_place(grid, mover.position), mover.position).fill < most_fill &&
+                grid_liquid(grid, grid_place(grid, mover.position), mover.position).fill <
+                    most_fill &&
                 count_neighbours(job, mover.position) <= MOST_WHILE_THIN;
         }
     }
@@ -90,10 +94,14 @@ static void find_parents(Job *job)
             continue;
         }
         Mover mover = job->motion->items[row];
-        float room = solids ? solids_nearest(solids, mover.position, 2 * full_spread, NULL) : INFINITY;
+        float room =
+            solids ? solids_nearest(solids, mover.position, 2 * full_spread, NULL) : INFINITY;
         if (room >= least_room) {
             RESERVE(now->items, now->capacity, now->count + 1);
-            now->items[now->count++] = (Parent){.mover = mover, .room = room, .neighbours = count_neighbours(job, mover.position), .frames_split = -1};
+            now->items[now->count++] = (Parent){.mover = mover,
+                                                .room = room,
+                                                .neighbours = count_neighbours(job, mover.position),
+                                                .frames_split = -1};
         }
     }
 }
@@ -105,9 +113,11 @@ static Vec3 halfway(const WhiteScene *scene, Mover mover, bool is_earlier)
     return vec3_step(mover.position, mover.velocity, (is_earlier ? 1 - share : -share) * scene->dt);
 }
 
-static float squared_miss(const Droplets *droplets, const WhiteScene *scene, size_t earlier, size_t later)
+static float squared_miss(const Droplets *droplets, const WhiteScene *scene, size_t earlier,
+                          size_t later)
 {
-    Vec3 d = vec3_sub(halfway(scene, droplets->last.items[earlier].mover, true), halfway(scene, droplets->now.items[later].mover, false));
+    Vec3 d = vec3_sub(halfway(scene, droplets->last.items[earlier].mover, true),
+                      halfway(scene, droplets->now.items[later].mover, false));
     return vec3_dot(d, d);
 }
 
@@ -128,7 +138,8 @@ static void match_parents(Droplets *droplets, const WhiteScene *scene)
     for (uint32_t i = 0; i < droplets->now.count && places->count > 0; i++) {
         Vec3 place = halfway(scene, droplets->now.items[i].mover, false);
         droplets->found.count = 0;
-        point_tree_find(&places->tree, places->column, (Box){place, place}, match_reach, &droplets->found);
+        point_tree_find(&places->tree, places->column, (Box){place, place}, match_reach,
+                        &droplets->found);
         size_t nearest = SIZE_MAX;
         float least = INFINITY;
         for (size_t k = 0; k < droplets->found.count; k++) {
@@ -137,7 +148,9 @@ static void match_parents(Droplets *droplets, const WhiteScene *scene)
             nearest = miss < least ? other : nearest;
             least = float_min(miss, least);
         }
-        if (nearest != SIZE_MAX && (droplets->heirs[nearest] == ID_MAP_ABSENT || least < squared_miss(droplets, scene, nearest, droplets->heirs[nearest]))) {
+        if (nearest != SIZE_MAX &&
+            (droplets->heirs[nearest] == ID_MAP_ABSENT ||
+             least < squared_miss(droplets, scene, nearest, droplets->heirs[nearest]))) {
             droplets->heirs[nearest] = i;
         }
     }
@@ -174,7 +187,8 @@ static void add_family(const WhiteScene *scene, const Parent *parent, WhitePoint
         if (k % 2 == 1) {
             float x = random_unit(&state), y = random_unit(&state), z = random_unit(&state);
             size = 0.45F + 0.65F * random_unit(&state);
-            arm = vec3_scale(vec3_unit((Vec3){x - 0.5F, y - 0.5F, z - 0.5F}, (Vec3){1, 0, 0}), 1.35F - 0.8F * size);
+            arm = vec3_scale(vec3_unit((Vec3){x - 0.5F, y - 0.5F, z - 0.5F}, (Vec3){1, 0, 0}),
+                             1.35F - 0.8F * size);
         }
         WhitePoint point = {.id = parent->first_id + k,
                             .position = vec3_step(parent->mover.position, arm, spread),
@@ -197,12 +211,14 @@ static void release_family(const WhiteScene *scene, const Parent *parent, WhiteP
     size_t first = points->count;
     add_family(scene, parent, points);
     for (size_t i = first; i < points->count; i++) {
-        points->life[i] = points->age[i] + float_min(orphan_life / scene->pace, time_left(scene, parent));
+        points->life[i] =
+            points->age[i] + float_min(orphan_life / scene->pace, time_left(scene, parent));
         points->is_parent[i] = false;
     }
 }
 
-void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *motion, WhitePoints *points)
+void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *motion,
+                     WhitePoints *points)
 {
     size_t each = droplets_each(scene->settings);
     if (each == 0) {

@@ -1,6 +1,6 @@
 /* Draws each lone particle as many small drops of the same volume, after Roy et al. 2020. Lone
- * particles are far apart, so they are followed from frame to frame by their places, with no need for
- * ids. Start it as {0}. */
+ * particles are far apart, so they are followed from frame to frame by their places, with no need
+ * for ids. Start it as {0}. */
 #pragma once
 
 #include "whitewater/scene.h"
@@ -32,7 +32,8 @@ typedef struct {
 
 /* Finds this frame's parents. Appends to `points` the droplets of those that have gone, which fall
  * freely from now on. */
-void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *motion, WhitePoints *points);
+void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *motion,
+                     WhitePoints *points);
 /* Appends the droplets that stay with their parents. */
 void droplets_add(const Droplets *droplets, const WhiteScene *scene, WhitePoints *points);
 /* How many droplets one parent has. */

@@ -40,10 +40,12 @@ static bool strike_solid(const WhiteScene *scene, WhitePoint *point)
 {
     for (size_t solid = 0; solid < solids_count(scene->solids); solid++) {
         Vec3 outward;
-        if (solids_distance(scene->solids, solid, point->position, solid_gap, &outward) >= solid_gap) {
+        if (solids_distance(scene->solids, solid, point->position, solid_gap, &outward) >=
+            solid_gap) {
             continue;
         }
-        Vec3 own = vec3_scale(solids_velocity(scene->solids, solid, point->position), 1 / scene->dt);
+        Vec3 own =
+            vec3_scale(solids_velocity(scene->solids, solid, point->position), 1 / scene->dt);
         Vec3 past = vec3_sub(point->velocity, own);
         float into = float_max(-vec3_dot(past, outward), 0);
         bool is_flying = point->kind == KIND_SPRAY || point->kind == KIND_DROPLET;
@@ -52,7 +54,8 @@ static bool strike_solid(const WhiteScene *scene, WhitePoint *point)
         }
         past = vec3_step(past, outward, into);
         if (is_flying) {
-            float friction = float_min((1 - slide) * 2 * into / (vec3_length(past) + 1e-6F), 1 - slide);
+            float friction =
+                float_min((1 - slide) * 2 * into / (vec3_length(past) + 1e-6F), 1 - slide);
             past = vec3_step(vec3_scale(past, 1 - friction), outward, bounce * into);
         }
         point->velocity = vec3_add(own, past);
@@ -107,8 +110,10 @@ static bool fly(const WhiteScene *scene, WhitePoint *point)
     }
     Vec3 past = vec3_sub(point->velocity, liquid.velocity);
     float slope = vec3_length(liquid.inward);
-    point->impact = float_max(slope > 0.05F ? vec3_dot(past, liquid.inward) / slope : vec3_length(past), 0);
-    point->position = vec3_step(point->position, liquid.inward, (FLIGHT_SURFACE - liquid.fill) / (slope * slope + 0.03F));
+    point->impact =
+        float_max(slope > 0.05F ? vec3_dot(past, liquid.inward) / slope : vec3_length(past), 0);
+    point->position = vec3_step(point->position, liquid.inward,
+                                (FLIGHT_SURFACE - liquid.fill) / (slope * slope + 0.03F));
     if (point->kind == KIND_DROPLET) {
         /* It is drawn in this frame still, so that the waves hear of it. */
         point->life = point->age + scene->dt / 2;
@@ -121,7 +126,8 @@ static bool fly(const WhiteScene *scene, WhitePoint *point)
 static inline bool swim(const Job *job, WhitePoint *point)
 {
     const WhiteScene *scene = job->scene;
-    Vec3 start = point->position, before = point->velocity, guess = vec3_step(start, before, scene->dt);
+    Vec3 start = point->position, before = point->velocity,
+         guess = vec3_step(start, before, scene->dt);
     if (!is_in_reach(guess)) {
         return false;
     }
@@ -137,7 +143,8 @@ static inline bool swim(const Job *job, WhitePoint *point)
         Vec3 terminal = vec3_step(liquid.velocity, scene->gravity, -rise);
         point->velocity = vec3_step(before, vec3_sub(terminal, before), job->dragged);
     }
-    Vec3 mean = scene->has_end_velocities ? vec3_scale(vec3_add(before, point->velocity), 0.5F) : point->velocity;
+    Vec3 mean = scene->has_end_velocities ? vec3_scale(vec3_add(before, point->velocity), 0.5F)
+                                          : point->velocity;
     point->position = vec3_step(start, mean, scene->dt);
     float fill = liquid.fill + vec3_dot(liquid.inward, vec3_sub(point->position, guess));
     bool survives = true;
@@ -146,14 +153,21 @@ static inline bool swim(const Job *job, WhitePoint *point)
     } else if (liquid.fill > sunken) {
         survives = become(scene, point, KIND_BUBBLE);
     }
-    if (point->kind == KIND_FOAM && place.block != ID_MAP_ABSENT && scene->grid->blocks[place.block].has_surface) {
+    if (point->kind == KIND_FOAM && place.block != ID_MAP_ABSENT &&
+        scene->grid->blocks[place.block].has_surface) {
         float inverse = 1 / (vec3_dot(liquid.inward, liquid.inward) + 0.02F);
-        float eagerness = job->gathered * (float)(point->id * 0x9e3779b97f4a7c15U >> 56) * (1.0F / 128);
-        Vec3 drift = vec3_scale(quad_vector(grid_blend(job->flight->lace.drift[place.block] + place.node, place.within).value), eagerness);
+        float eagerness =
+            job->gathered * (float)(point->id * 0x9e3779b97f4a7c15U >> 56) * (1.0F / 128);
+        Vec3 drift = vec3_scale(
+            quad_vector(
+                grid_blend(job->flight->lace.drift[place.block] + place.node, place.within).value),
+            eagerness);
         float inwards = (FLIGHT_SURFACE - fill) * job->settled - vec3_dot(drift, liquid.inward);
-        point->position = vec3_step(vec3_add(point->position, drift), liquid.inward, inwards * inverse);
+        point->position =
+            vec3_step(vec3_add(point->position, drift), liquid.inward, inwards * inverse);
     }
-    float clearance = grid_clearance(scene->grid, place) - vec3_length(vec3_sub(point->position, guess));
+    float clearance =
+        grid_clearance(scene->grid, place) - vec3_length(vec3_sub(point->position, guess));
     return survives && meet_solids(scene, point, clearance);
 }
 
@@ -171,7 +185,8 @@ static void advance_run(void *context, size_t begin, size_t end)
             continue;
         }
         point.radius = flight_radius(&point);
-        if (point.kind == KIND_SPRAY || point.kind == KIND_DROPLET ? fly(job.scene, &point) : swim(&job, &point)) {
+        if (point.kind == KIND_SPRAY || point.kind == KIND_DROPLET ? fly(job.scene, &point)
+                                                                   : swim(&job, &point)) {
             white_points_set(&points, kept++, &point);
         }
     }
@@ -191,7 +206,12 @@ void flight_advance(Flight *flight, const WhiteScene *scene, WhitePoints *points
     }
     lace_build(&flight->lace, scene);
     float time = scene->pace * scene->dt;
-    Job job = {flight, scene, points, share_of(drag * time), share_of(settling * time), share_of(gathering * time)};
+    Job job = {flight,
+               scene,
+               points,
+               share_of(drag * time),
+               share_of(settling * time),
+               share_of(gathering * time)};
     size_t runs = parallel_runs(points->count, GRAIN), kept = 0;
     RESERVE(flight->run_counts, flight->run_capacity, runs);
     parallel_for(points->count, GRAIN, advance_run, &job);

@@ -28,5 +28,6 @@ static inline float flight_radius(const WhitePoint *point)
     const float growing = 0.05F, shrinking = 0.35F, faintest = 0.05F;
     float spent = point->age / point->life;
     float grown = point->kind == KIND_DROPLET ? 1 : spent * (1 / growing);
-    return point->full_radius * float_clamp(float_min(grown, (1 - spent) * (1 / shrinking)), faintest, 1);
+    return point->full_radius *
+           float_clamp(float_min(grown, (1 - spent) * (1 / shrinking)), faintest, 1);
 }

@@ -15,7 +15,8 @@ static void gather_points(Cloud *points, const FoamBed *bed)
     size_t count = 0;
     for (size_t i = 0; i < bed->surface->count; i++) {
         Vec3 normal = columns_get(bed->surface->column + NX, i);
-        columns_set(points->column, count, vec3_step(surface_frame_fitted(bed->surface, i), normal, bed->height[i]));
+        columns_set(points->column, count,
+                    vec3_step(surface_frame_fitted(bed->surface, i), normal, bed->height[i]));
         columns_set(points->column + NX, count, normal);
         count += !bed->hidden[i];
     }
@@ -49,11 +50,14 @@ void foam_lay(const FoamBed *bed, const WhitePoints *white)
     for (int pass = 0; pass < 2 && points.count > 0; pass++) {
         FoamPass settings = {bed->spacing, pass == 0 ? reach : close_reach * bed->spacing};
         cloud_index(&foam, cloud_tile_extent(bed->spacing), NULL, 0);
-        neighbours_sweep(&scratch, &foam, &points, hypotf(settings.reach, close_reach * bed->spacing), KERNELS_PICK(foam_kernels)->settle, &settings);
+        neighbours_sweep(&scratch, &foam, &points,
+                         hypotf(settings.reach, close_reach * bed->spacing),
+                         KERNELS_PICK(foam_kernels)->settle, &settings);
     }
     for (size_t t = 0; t < foam.own_tiles; t++) {
         const Tile *tile = &foam.tree.tiles[t];
-        bool is_by_solid = bed->solids && clearance_is_short(tile->box, bed->solids, 2 * close_reach * bed->spacing);
+        bool is_by_solid = bed->solids && clearance_is_short(tile->box, bed->solids,
+                                                             2 * close_reach * bed->spacing);
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 position = columns_get(foam.column, i);
             if (!is_by_solid || clearance_restore(&position, bed->solids, solid_gap, reach)) {

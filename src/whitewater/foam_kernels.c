@@ -2,8 +2,9 @@
 
 #include "geometry/lanes.h"
 
-/* Spacings: the width of the patch around the nearest point, and how far foam may lie to the side of
- * its middle. That is further than an even patch's middle strays, so foam does not snap to points. */
+/* Spacings: the width of the patch around the nearest point, and how far foam may lie to the side
+ * of its middle. That is further than an even patch's middle strays, so foam does not snap to
+ * points. */
 static const float patch_width = 1.25F, most_aside = 0.4F;
 
 static void settle(const void *settings, const TileWork *work)
@@ -16,13 +17,15 @@ static void settle(const void *settings, const TileWork *work)
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(lanes3_all(work->other, *j), position);
             Lanes square = lanes3_dot(d, d);
-            facing = lanes3_pick(lanes_less(square, least), lanes3_all(work->other + NX, *j), facing);
+            facing =
+                lanes3_pick(lanes_less(square, least), lanes3_all(work->other + NX, *j), facing);
             least = lanes_min(square, least);
         }
         Lanes total = lanes_zero();
         Lanes3 offset = lanes3_zero(), normal = offset;
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(lanes3_all(work->other, *j), position), other = lanes3_all(work->other + NX, *j);
+            Lanes3 d = lanes3_sub(lanes3_all(work->other, *j), position),
+                   other = lanes3_all(work->other + NX, *j);
             Lanes weight = lanes_positive(patch + least - lanes3_dot(d, d));
             weight = lanes_keep(lanes_above(lanes3_dot(facing, other), 0), weight * weight);
             total += weight;
@@ -32,7 +35,9 @@ static void settle(const void *settings, const TileWork *work)
         offset = lanes3_scale(offset, lanes_inverse(total));
         normal = lanes3_unit(normal, facing);
         Lanes3 aside = lanes3_step(offset, normal, -lanes3_dot(offset, normal));
-        Lanes spared = lanes_min(most_aside * pass->spacing * lanes_inverse(lanes_sqrt(lanes3_dot(aside, aside))), lanes_all(1));
+        Lanes spared = lanes_min(most_aside * pass->spacing *
+                                     lanes_inverse(lanes_sqrt(lanes3_dot(aside, aside))),
+                                 lanes_all(1));
         offset = lanes3_step(offset, aside, -spared);
         lanes3_store(work->own, i, lanes3_step(position, offset, lanes_all(1)), work->end - i);
     }

@@ -23,13 +23,15 @@ typedef struct {
 static Vec3 seed_of(const Job *job, const Bin *bin, int k)
 {
     const int by[3] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
-    uint64_t state = random_hash(bin_key(bin->at[0] + by[0], bin->at[1] + by[1], bin->at[2] + by[2])) +
-                     (uint64_t)job->scene->settings->seed;
+    uint64_t state =
+        random_hash(bin_key(bin->at[0] + by[0], bin->at[1] + by[1], bin->at[2] + by[2])) +
+        (uint64_t)job->scene->settings->seed;
     float at[3];
     for (int axis = 0; axis < 3; axis++) {
         float turn = random_unit(&state) + job->phase;
         float wave = smoothstep(fabsf(fabsf(2 * turn - 2) - 1), 0, 1);
-        at[axis] = ((float)by[axis] + 0.5F) * BIN_CELLS + scatter * (2 * random_unit(&state) - 1) + swing * (2 * wave - 1);
+        at[axis] = ((float)by[axis] + 0.5F) * BIN_CELLS + scatter * (2 * random_unit(&state) - 1) +
+                   swing * (2 * wave - 1);
     }
     return (Vec3){at[0], at[1], at[2]};
 }
@@ -54,7 +56,7 @@ static Quad way_to_wall(const Vec3 seeds[27], Vec3 position)
 static void build_blocks(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Grid *grid = job->scene->grid;
+    const LiquidGrid *grid = job->scene->grid;
     for (size_t b = begin; b < end; b++) {
         const Bin *bin = &grid->bins.items[b];
         Vec3 seeds[27];
@@ -64,7 +66,8 @@ static void build_blocks(void *context, size_t begin, size_t end)
         for (int node = 0; node < GRID_NODES && grid->blocks[b].has_surface; node++) {
             float fill = grid->blocks[b].flow[node][3];
             Vec3 position = vec3_sub(grid_node_position(bin, node), bin_corner(bin));
-            job->lace->drift[b][node] = fill > 0.05F && fill < 0.97F ? way_to_wall(seeds, position) : (Quad){0};
+            job->lace->drift[b][node] =
+                fill > 0.05F && fill < 0.97F ? way_to_wall(seeds, position) : (Quad){0};
         }
     }
 }
@@ -73,7 +76,8 @@ void lace_build(Lace *lace, const WhiteScene *scene)
 {
     double turns = scene->frame * (double)scene->dt * scene->pace / period;
     RESERVE(lace->drift, lace->capacity, scene->grid->bins.count);
-    parallel_for(scene->grid->bins.count, GRAIN, build_blocks, &(Job){lace, scene, (float)(turns - floor(turns))});
+    parallel_for(scene->grid->bins.count, GRAIN, build_blocks,
+                 &(Job){lace, scene, (float)(turns - floor(turns))});
 }
 
 void lace_free(Lace *lace)

@@ -1,6 +1,6 @@
 /* The drift that gathers foam into lace. It leads to the walls of a pattern of cells (Worley 1996)
- * that changes slowly, and depends on place and time alone, so no particle feels another. Start it as
- * {0}. */
+ * that changes slowly, and depends on place and time alone, so no particle feels another. Start it
+ * as {0}. */
 #pragma once
 
 #include "whitewater/scene.h"

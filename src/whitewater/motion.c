@@ -51,8 +51,8 @@ static void take_run(void *context, size_t begin, size_t end)
         Vec3 position = space_to_cells(&job->input->space, frame->x[i], frame->y[i], frame->z[i]);
         bool is_near = fabsf(position.x) < MOST_CELLS && fabsf(position.y) < MOST_CELLS &&
                        fabsf(position.z) < MOST_CELLS;
-        job->motion->items[i] = (Mover){is_near ? position : unknown,
-                                        vec3_scale(step_of(job, i, position), job->fps)};
+        job->motion->items[i] =
+            (Mover){is_near ? position : unknown, vec3_scale(step_of(job, i, position), job->fps)};
     }
 }
 

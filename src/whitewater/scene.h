@@ -1,13 +1,13 @@
 /* What every step of the whitewater is given for one frame. Lengths are in cells. */
 #pragma once
 
-#include "whitewater/grid.h"
+#include "whitewater/liquid_grid.h"
 #include "whitewater/points.h"
 #include "whitewater/settings.h"
 
 typedef struct {
     const WhitewaterSettings *settings;
-    const Grid *grid;
+    const LiquidGrid *grid;
     const Solids *solids; /* may be NULL */
     int frame;
     float dt;

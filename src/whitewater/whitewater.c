@@ -3,12 +3,14 @@
 #include "base/memory.h"
 #include "base/random.h"
 
-Whitewater *whitewater_create(const WhitewaterSettings *settings, const ParticleSettings *input, double spacing, double fps)
+Whitewater *whitewater_create(const WhitewaterSettings *settings, const ParticleSettings *input,
+                              double spacing, double fps)
 {
     Whitewater *whitewater = memory_alloc(1, sizeof *whitewater);
-    *whitewater = (Whitewater){.settings = *settings, .input = *input, .spacing = spacing, .fps = fps};
-    grid_init(&whitewater->grids[0]);
-    grid_init(&whitewater->grids[1]);
+    *whitewater =
+        (Whitewater){.settings = *settings, .input = *input, .spacing = spacing, .fps = fps};
+    liquid_grid_init(&whitewater->grids[0]);
+    liquid_grid_init(&whitewater->grids[1]);
     return whitewater;
 }
 
@@ -19,8 +21,8 @@ void whitewater_free(Whitewater *whitewater)
     }
     white_points_free(&whitewater->points);
     motion_free(&whitewater->motion);
-    grid_free(&whitewater->grids[0]);
-    grid_free(&whitewater->grids[1]);
+    liquid_grid_free(&whitewater->grids[0]);
+    liquid_grid_free(&whitewater->grids[1]);
     births_free(&whitewater->births);
     flight_free(&whitewater->flight);
     droplets_free(&whitewater->droplets);
@@ -33,26 +35,30 @@ double whitewater_memory_frames(const WhitewaterSettings *settings, double fps)
     return settings->life * fps * 1.001 + 3;
 }
 
-WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids)
+WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
+                              const Solids *solids)
 {
     const ParticleSettings *input = &whitewater->input;
-    Grid *grid = &whitewater->grids[frame & 1];
+    LiquidGrid *grid = &whitewater->grids[frame & 1];
     motion_take(&whitewater->motion, particles, input, whitewater->fps);
-    grid_build(grid, &whitewater->grids[~frame & 1], &whitewater->motion, particles, input, solids);
+    liquid_grid_build(grid, &whitewater->grids[~frame & 1], &whitewater->motion, particles, input,
+                      solids);
     float gravity = (float)(whitewater->settings.gravity / input->space.cell_size), down[3] = {0};
     down[abs(input->up) - 1] = input->up > 0 ? -gravity : gravity;
-    return (WhiteScene){.settings = &whitewater->settings,
-                        .grid = grid,
-                        .solids = solids && solids_count(solids) > 0 ? solids : NULL,
-                        .frame = frame,
-                        .dt = (float)(1 / whitewater->fps),
-                        .gravity = {down[0], down[1], down[2]},
-                        .pace = sqrtf(gravity),
-                        .has_end_velocities = input->identity == IDENTITY_NONE,
-                        .seed = random_hash(random_hash((uint64_t)whitewater->settings.seed) + (uint64_t)frame)};
+    return (WhiteScene){
+        .settings = &whitewater->settings,
+        .grid = grid,
+        .solids = solids && solids_count(solids) > 0 ? solids : NULL,
+        .frame = frame,
+        .dt = (float)(1 / whitewater->fps),
+        .gravity = {down[0], down[1], down[2]},
+        .pace = sqrtf(gravity),
+        .has_end_velocities = input->identity == IDENTITY_NONE,
+        .seed = random_hash(random_hash((uint64_t)whitewater->settings.seed) + (uint64_t)frame)};
 }
 
-size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids)
+size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *particles,
+                          const Solids *solids)
 {
     WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
     WhitePoints *points = &whitewater->points;

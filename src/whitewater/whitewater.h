@@ -1,7 +1,8 @@
 /* Spray, foam, bubbles and droplets, from the particles and the solids alone.
  *
  * No particle feels another, chance is hashed from the frame and the place, and nothing outlives
- * `life`. So a run that starts whitewater_memory_frames early has the bits of one from the start. */
+ * `life`. So a run that starts whitewater_memory_frames early has the bits of one from the start.
+ */
 #pragma once
 
 #include "whitewater/births.h"
@@ -16,20 +17,23 @@ typedef struct {
     size_t free_count; /* the points after these are droplets that stay with their parents */
 
     Motion motion;
-    Grid grids[2]; /* for even and odd frames */
+    LiquidGrid grids[2]; /* for even and odd frames */
     Births births;
     Flight flight;
     Droplets droplets;
 } Whitewater;
 
-Whitewater *whitewater_create(const WhitewaterSettings *settings, const ParticleSettings *input, double spacing, double fps);
+Whitewater *whitewater_create(const WhitewaterSettings *settings, const ParticleSettings *input,
+                              double spacing, double fps);
 void whitewater_free(Whitewater *whitewater);
 double whitewater_memory_frames(const WhitewaterSettings *settings, double fps);
 
 /* Takes in a frame's liquid, and leaves the points alone. `solids` are posed at it, or NULL. */
-WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids);
+WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
+                              const Solids *solids);
 /* The same, and steps the points to that frame from the one before. Returns the births. */
-size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *particles, const Solids *solids);
+size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *particles,
+                          const Solids *solids);
 
 /* All that a new one needs to go on with the same bits. */
 void whitewater_save(const Whitewater *whitewater, Bytes *bytes);

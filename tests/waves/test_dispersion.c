@@ -17,7 +17,8 @@ static const WaveSettings free_waves = {.speed = 6,
                                         .max_height = 1e4,
                                         .ramp = 0.25,
                                         .dispersion = DISPERSION_WATER,
-                                        .pace = 1, .impacts = 1};
+                                        .pace = 1,
+                                        .impacts = 1};
 
 typedef struct {
     ParticleSettings input;

@@ -28,6 +28,7 @@ typedef struct {
     const Published *store;
     Scenery scenery;
     Camera camera;
+    size_t white_set; /* 0 if no whitewater is drawn */
 } Studio;
 
 /* Blue through white to red, from -1 to 1. */
@@ -62,7 +63,7 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     return CHUNKS[(size_t)published_chunk_of(studio->store, loaded->frame) % COUNT_OF(CHUNKS)];
 }
 
-static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, bool waves)
+static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, const PublishedFrame *white, bool waves)
 {
     const Shot *shot = published_shot(studio->store);
     Ripples points =
@@ -80,7 +81,10 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, bool w
     }
     Scenery scenery = studio->scenery;
     scenery.solids = loaded->solids;
-    Picture picture = splats_draw(&points, paint, &scenery, &studio->camera);
+    /* Foam lies on the waves, so it goes with them. */
+    Specks *specks = white->count > 0 ? specks_make(white, !waves || studio->request->hides_white, &shot->space, &studio->camera, SPLAT_STRIP_ROWS) : NULL;
+    Picture picture = splats_draw(&points, paint, specks, &scenery, &studio->camera);
+    specks_free(specks);
     free(paint);
     ripples_free(&points);
     return picture;
@@ -91,13 +95,13 @@ static int views_of(const PreviewRequest *request)
     return request->waves == WAVES_BOTH ? 2 : 1;
 }
 
-static Picture draw_frame(const Studio *studio, const LoadedFrame *loaded)
+static Picture draw_views(const Studio *studio, const LoadedFrame *loaded, const PublishedFrame *white)
 {
-    Picture left = draw_view(studio, loaded, studio->request->waves == WAVES_ON);
+    Picture left = draw_view(studio, loaded, white, studio->request->waves == WAVES_ON);
     if (views_of(studio->request) == 1) {
         return left;
     }
-    Picture right = draw_view(studio, loaded, true);
+    Picture right = draw_view(studio, loaded, white, true);
     Picture pair = picture_make(2 * left.width, left.height);
     picture_paste(&pair, &left, 0, 0);
     picture_paste(&pair, &right, left.width, 0);
@@ -106,18 +110,31 @@ static Picture draw_frame(const Studio *studio, const LoadedFrame *loaded)
     return pair;
 }
 
+static Status draw_frame(const Studio *studio, const LoadedFrame *loaded, Picture *picture)
+{
+    PublishedFrame white = {0};
+    Status status = studio->white_set ? published_read(studio->store, studio->white_set, loaded->frame, &white) : STATUS_OK;
+    if (status == STATUS_OK) {
+        *picture = draw_views(studio, loaded, &white);
+    }
+    published_frame_free(&white);
+    return status;
+}
+
 static Status make_frame(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file)
 {
-    Picture picture = draw_frame(context, loaded);
+    Picture picture;
+    TRY(draw_frame(context, loaded, &picture));
     Status status = picture_encode_png(&picture, stamp, file);
     picture_free(&picture);
     return status;
 }
 
-static uint64_t chunk_of(void *context, int frame)
+static uint64_t other_inputs(void *context, int frame)
 {
     const Studio *studio = context;
-    return (uint64_t)published_chunk_of(studio->store, frame);
+    uint64_t white = studio->white_set ? published_checksum(studio->store, studio->white_set, frame) + studio->request->hides_white : 0;
+    return (uint64_t)published_chunk_of(studio->store, frame) ^ white;
 }
 
 static Status set_up(Studio *studio, int default_width)
@@ -125,6 +142,8 @@ static Status set_up(Studio *studio, int default_width)
     const PreviewRequest *request = studio->request;
     int width = request->width ? request->width : default_width;
     int height = request->height ? request->height : default_width * 3 / 4;
+    bool is_water = request->colouring == COLOURING_WATER;
+    studio->white_set = is_water ? point_sets_find(published_sets(studio->store), stage_named("whitewater")) : 0;
     Box subject;
     TRY(framing_measure(studio->store, &studio->scenery, &subject));
     studio->camera =
@@ -145,7 +164,7 @@ static Status write_frames(Studio *studio)
         camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
         camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
         studio->scenery.tile, wave_settings(published_shot(studio->store))->max_height);
-    FrameMaker maker = {"drawing", SET_SURFACE, options, studio, chunk_of, make_frame};
+    FrameMaker maker = {"drawing", SET_SURFACE, options, studio, other_inputs, make_frame};
     Status status = frame_files_write(&request->files, studio->store, &maker);
     free(options);
     return status;
@@ -166,8 +185,11 @@ static Status draw_tiles(const Studio *studio, const SheetGrid *grid, Picture *s
         if (status == STATUS_OK) {
             status = loaded_frame_read(&loaded, studio->store, SET_SURFACE, frame);
         }
+        Picture tile;
         if (status == STATUS_OK) {
-            Picture tile = draw_frame(studio, &loaded);
+            status = draw_frame(studio, &loaded, &tile);
+        }
+        if (status == STATUS_OK) {
             if (grid->count > 1) {
                 picture_label(&tile, frame);
             }

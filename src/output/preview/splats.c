@@ -4,10 +4,6 @@
 #include "base/parallel.h"
 #include "output/mesh/sides.h"
 
-enum {
-    STRIP_ROWS = 16 * SPLAT_OVERSAMPLING
-};
-
 /* In spacings. Discs leave no gap in points up to 1.8 spacings apart. */
 static const float DISC_RADIUS = 1.05F;
 static const float BLEND_RADIUS = 1.8F;
@@ -39,6 +35,7 @@ typedef struct {
 typedef struct {
     const Ripples *points;
     const Vec3 *paint;
+    const Specks *specks;
     const Scenery *scenery;
     const Camera *camera;
     Sides *sides; /* only in a tank */
@@ -81,13 +78,13 @@ static void sort_into_strips(Drawing *drawing)
         if (!project(drawing->points, point, drawing->camera, &splat)) {
             continue;
         }
-        for (int top = splat.top / STRIP_ROWS * STRIP_ROWS; top < splat.bottom; top += STRIP_ROWS) {
-            Strip *strip = &drawing->strips[top / STRIP_ROWS];
+        for (int top = splat.top / SPLAT_STRIP_ROWS * SPLAT_STRIP_ROWS; top < splat.bottom; top += SPLAT_STRIP_ROWS) {
+            Strip *strip = &drawing->strips[top / SPLAT_STRIP_ROWS];
             RESERVE(strip->splats, strip->capacity, strip->count + 1);
             Splat *part = &strip->splats[strip->count++];
             *part = splat;
             part->top = splat.top > top ? splat.top - top : 0;
-            part->bottom = splat.bottom - top < STRIP_ROWS ? splat.bottom - top : STRIP_ROWS;
+            part->bottom = splat.bottom - top < SPLAT_STRIP_ROWS ? splat.bottom - top : SPLAT_STRIP_ROWS;
         }
     }
 }
@@ -180,13 +177,15 @@ static bool enters_liquid(const Drawing *drawing, const Sample *sample, Clearing
     return enters;
 }
 
-static Vec3 shade(const Drawing *drawing, const Sample *sample, Clearing *known)
+/* `*water` is the distance to the liquid, if that is nearer than the sample's disc. */
+static Vec3 shade(const Drawing *drawing, const Sample *sample, Clearing *known, float *water)
 {
     const Scenery *scenery = drawing->scenery;
     const Sightline *line = &sample->line;
     Vec3 eye = drawing->camera->eye;
     if (drawing->sides && line->enter > 0 && line->enter < line->end &&
         enters_liquid(drawing, sample, known)) {
+        *water = line->enter;
         return scenery_water_body(scenery, line, eye, sample->ray);
     }
     if (sample->weight == 0) {
@@ -199,32 +198,49 @@ static Vec3 shade(const Drawing *drawing, const Sample *sample, Clearing *known)
     return scenery_water(scenery, vec3_step(eye, sample->ray, sample->depth), normal, sample->ray);
 }
 
+/* Where the `k`th sample of a pixel is in its strip. */
+static int sample_of(const Drawing *drawing, int pixel, int k)
+{
+    int width = drawing->picture.width;
+    int row = pixel / width * SPLAT_OVERSAMPLING + k / SPLAT_OVERSAMPLING;
+    return row * drawing->camera->width + pixel % width * SPLAT_OVERSAMPLING + k % SPLAT_OVERSAMPLING;
+}
+
 static void shade_rows(Drawing *drawing, const Sample *samples, int top, int rows)
 {
     enum {
-        SIDE = SPLAT_OVERSAMPLING
+        EACH = SPLAT_OVERSAMPLING * SPLAT_OVERSAMPLING
     };
-    int width = drawing->camera->width;
+    int width = drawing->picture.width, pixels = rows / SPLAT_OVERSAMPLING * width;
+    Vec3 *lights = memory_alloc((size_t)pixels * EACH, sizeof *lights);
+    Veil *veils = memory_alloc((size_t)pixels * EACH, sizeof *veils);
     Clearing known = {0};
-    for (int row = 0; row < rows; row += SIDE) {
-        for (int column = 0; column < width; column += SIDE) {
-            Vec3 light = {0};
-            for (int k = 0; k < SIDE * SIDE; k++) {
-                const Sample *sample = &samples[(row + k / SIDE) * width + column + k % SIDE];
-                Vec3 clipped = vec3_min(shade(drawing, sample, &known), (Vec3){1.2F, 1.2F, 1.2F});
-                light = vec3_step(light, clipped, 1.0F / (SIDE * SIDE));
-            }
-            picture_set(&drawing->picture, column / SIDE, (top + row) / SIDE, light);
+    for (int n = 0; n < pixels * EACH; n++) {
+        int i = sample_of(drawing, n / EACH, n % EACH);
+        veils[i] = (Veil){samples[i].depth, samples[i].line.end, .clear = 1};
+        lights[i] = vec3_min(shade(drawing, &samples[i], &known, &veils[i].water), (Vec3){1.2F, 1.2F, 1.2F});
+    }
+    if (drawing->specks) {
+        specks_cover(drawing->specks, drawing->scenery, top, veils);
+    }
+    for (int pixel = 0; pixel < pixels; pixel++) {
+        Vec3 light = {0};
+        for (int k = 0; k < EACH; k++) {
+            int i = sample_of(drawing, pixel, k);
+            light = vec3_step(light, veil_over(&veils[i], lights[i]), 1.0F / EACH);
         }
+        picture_set(&drawing->picture, pixel % width, top / SPLAT_OVERSAMPLING + pixel / width, light);
     }
     blend_free(&known.scratch);
+    free(lights);
+    free(veils);
 }
 
 static void draw_strip(void *context, size_t top, size_t bottom)
 {
     Drawing *drawing = context;
     const Camera *camera = drawing->camera;
-    const Strip *strip = &drawing->strips[top / STRIP_ROWS];
+    const Strip *strip = &drawing->strips[top / SPLAT_STRIP_ROWS];
     int rows = (int)(bottom - top);
     Sample *samples = memory_zeroed((size_t)rows * (size_t)camera->width, sizeof *samples);
     for (int i = 0; i < rows * camera->width; i++) {
@@ -242,20 +258,21 @@ static void draw_strip(void *context, size_t top, size_t bottom)
     free(samples);
 }
 
-Picture splats_draw(const Ripples *points, const Vec3 *paint, const Scenery *scenery,
+Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks, const Scenery *scenery,
                     const Camera *camera)
 {
-    size_t strips = parallel_runs((size_t)camera->height, STRIP_ROWS);
+    size_t strips = parallel_runs((size_t)camera->height, SPLAT_STRIP_ROWS);
     Drawing drawing = {
         points,
         paint,
+        specks,
         scenery,
         camera,
         scenery->has_tank ? sides_find(points, scenery->solids, points->spacing) : NULL,
         memory_zeroed(strips, sizeof(Strip)),
         picture_make(camera->width / SPLAT_OVERSAMPLING, camera->height / SPLAT_OVERSAMPLING)};
     sort_into_strips(&drawing);
-    parallel_for((size_t)camera->height, STRIP_ROWS, draw_strip, &drawing);
+    parallel_for((size_t)camera->height, SPLAT_STRIP_ROWS, draw_strip, &drawing);
     for (size_t i = 0; i < strips; i++) {
         free(drawing.strips[i].splats);
     }

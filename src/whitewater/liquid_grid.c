@@ -1,4 +1,4 @@
-#include "whitewater/grid.h"
+#include "whitewater/liquid_grid.h"
 
 #include <string.h>
 
@@ -11,27 +11,26 @@ enum {
     WIDE_NODES = WIDE_SIDE * WIDE_SIDE * WIDE_SIDE
 };
 
-/* A corner with this many particles' weight is full. A cell has eight, but solvers thin them out. */
+/* A corner with this many particles' weight is full. A cell has eight, but solvers thin them out.
+ */
 static const float full_mass = 6;
 /* Keeps the fill steady in a corner of the tank. */
 static const float least_open = 0.2F;
-/* Cells' faces make a staircase, which overstates the area of a rough or sloping surface. */
-static const double area_a_face = 0.8;
 
 typedef struct {
-    Grid *grid;
-    const Grid *earlier; /* NULL if the solids may have moved */
+    LiquidGrid *grid;
+    const LiquidGrid *earlier; /* NULL if the solids may have moved */
     const Motion *motion;
     const Solids *solids;
 } Job;
 
-void grid_init(Grid *grid)
+void liquid_grid_init(LiquidGrid *grid)
 {
-    *grid = (Grid){0};
+    *grid = (LiquidGrid){0};
     surface_particles_init(&grid->near_air);
 }
 
-void grid_free(Grid *grid)
+void liquid_grid_free(LiquidGrid *grid)
 {
     bins_free(&grid->bins);
     free(grid->blocks);
@@ -46,16 +45,19 @@ static void sum_particles(void *context, size_t begin, size_t end)
     for (size_t b = begin; b < end; b++) {
         BlockSums *sums = memset(&job->grid->sums[b], 0, sizeof *sums);
         const Bin *bin = &bins->items[b];
-        for (const uint32_t *row = bins->rows + bin->first; row < bins->rows + bin->first + bin->count; row++) {
+        for (const uint32_t *row = bins->rows + bin->first;
+             row < bins->rows + bin->first + bin->count; row++) {
             Mover mover = job->motion->items[*row];
             Vec3 at = vec3_sub(mover.position, bin_corner(bin)), v = mover.velocity;
-            int x = bin_cell(mover.position.x) % BIN_CELLS, y = bin_cell(mover.position.y) % BIN_CELLS,
+            int x = bin_cell(mover.position.x) % BIN_CELLS,
+                y = bin_cell(mover.position.y) % BIN_CELLS,
                 z = bin_cell(mover.position.z) % BIN_CELLS;
             at = vec3_sub(at, (Vec3){(float)x, (float)y, (float)z});
             Quad moving = isnan(v.x) ? (Quad){0} : (Quad){v.x, v.y, v.z, 1};
 #pragma GCC unroll 8
             for (int k = 0; k < 8; k++) {
-                float weight = (k & 1 ? at.x : 1 - at.x) * (k & 2 ? at.y : 1 - at.y) * (k & 4 ? at.z : 1 - at.z);
+                float weight = (k & 1 ? at.x : 1 - at.x) * (k & 2 ? at.y : 1 - at.y) *
+                               (k & 4 ? at.z : 1 - at.z);
                 int node = grid_node(x + (k & 1), y + (k >> 1 & 1), z + (k >> 2));
                 sums->momentum[node] += moving * weight;
                 sums->mass[node] += weight;
@@ -82,7 +84,8 @@ static void add_sums(WideSums *wide, const BlockSums *sums, const int by[3])
         from[axis] = by[axis] < 0 ? BIN_CELLS - 1 : 0;
         to[axis] = by[axis] > 0 ? 2 : GRID_SIDE;
     }
-    int shift = wide_node(by[0] * BIN_CELLS, by[1] * BIN_CELLS, by[2] * BIN_CELLS) - wide_node(0, 0, 0);
+    int shift =
+        wide_node(by[0] * BIN_CELLS, by[1] * BIN_CELLS, by[2] * BIN_CELLS) - wide_node(0, 0, 0);
     for (int z = from[2]; z < to[2]; z++) {
         for (int y = from[1]; y < to[1]; y++) {
             for (int x = from[0]; x < to[0]; x++) {
@@ -93,12 +96,13 @@ static void add_sums(WideSums *wide, const BlockSums *sums, const int by[3])
     }
 }
 
-static void gather_sums(const Grid *grid, const Bin *bin, WideSums *wide)
+static void gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
 {
     memset(wide, 0, sizeof *wide);
     for (int k = 0; k < 27; k++) {
         const int by[3] = {k % 3 - 1, k / 3 % 3 - 1, k / 9 - 1};
-        uint32_t other = bins_find(&grid->bins, bin->at[0] + by[0], bin->at[1] + by[1], bin->at[2] + by[2]);
+        uint32_t other =
+            bins_find(&grid->bins, bin->at[0] + by[0], bin->at[1] + by[1], bin->at[2] + by[2]);
         if (other < grid->bins.occupied) {
             add_sums(wide, &grid->sums[other], by);
         }
@@ -108,7 +112,8 @@ static void gather_sums(const Grid *grid, const Bin *bin, WideSums *wide)
         wide->fill[k] = float_min(wide->fill[k] * (1 / full_mass), 1);
     }
     for (int k = 0; k < WIDE_NODES && air->void_cells > 0; k++) {
-        int x = k % WIDE_SIDE - 1, y = k / WIDE_SIDE % WIDE_SIDE - 1, z = k / (WIDE_SIDE * WIDE_SIDE) - 1;
+        int x = k % WIDE_SIDE - 1, y = k / WIDE_SIDE % WIDE_SIDE - 1,
+            z = k / (WIDE_SIDE * WIDE_SIDE) - 1;
         Vec3 position = vec3_add(bin_corner(bin), (Vec3){(float)x, (float)y, (float)z});
         wide->fill[k] = wide->fill[k] < 1 && air_is_void(air, position) ? 1 : wide->fill[k];
     }
@@ -122,10 +127,12 @@ static void smooth(const WideSums *from, WideSums *to)
         WideSums *into = step == WIDE_SIDE ? &between : to;
 #pragma omp simd
         for (int k = margin; k < WIDE_NODES - margin; k++) {
-            into->fill[k] = 0.25F * (from->fill[k - step] + from->fill[k + step]) + 0.5F * from->fill[k];
+            into->fill[k] =
+                0.25F * (from->fill[k - step] + from->fill[k + step]) + 0.5F * from->fill[k];
         }
         for (int k = margin; k < WIDE_NODES - margin; k++) {
-            into->momentum[k] = 0.25F * (from->momentum[k - step] + from->momentum[k + step]) + 0.5F * from->momentum[k];
+            into->momentum[k] = 0.25F * (from->momentum[k - step] + from->momentum[k + step]) +
+                                0.5F * from->momentum[k];
         }
         from = into;
     }
@@ -136,13 +143,17 @@ static void measure_solids(const Solids *solids, const Bin *bin, BlockSolids *bl
     const float around = GRID_SOLID_REACH + 0.87F * BIN_CELLS;
     block->is_near = false;
     for (size_t solid = 0; solids && solid < solids_count(solids); solid++) {
-        if (solids_distance(solids, solid, grid_node_position(bin, GRID_NODES / 2), around, NULL) >= around) {
+        if (solids_distance(solids, solid, grid_node_position(bin, GRID_NODES / 2), around, NULL) >=
+            around) {
             continue;
         }
         for (int k = 0; k < GRID_NODES; k++) {
-            float distance = solids_distance(solids, solid, grid_node_position(bin, k), GRID_SOLID_REACH, NULL);
-            block->distance[k] = float_min(distance, block->is_near ? block->distance[k] : GRID_SOLID_REACH);
-            block->open[k] = smoothstep(distance, -GRID_SOLID_REACH, GRID_SOLID_REACH) * (block->is_near ? block->open[k] : 1);
+            float distance =
+                solids_distance(solids, solid, grid_node_position(bin, k), GRID_SOLID_REACH, NULL);
+            block->distance[k] =
+                float_min(distance, block->is_near ? block->distance[k] : GRID_SOLID_REACH);
+            block->open[k] = smoothstep(distance, -GRID_SOLID_REACH, GRID_SOLID_REACH) *
+                             (block->is_near ? block->open[k] : 1);
         }
         block->is_near = true;
     }
@@ -150,7 +161,9 @@ static void measure_solids(const Solids *solids, const Bin *bin, BlockSolids *bl
 
 static void find_solids(const Job *job, const Bin *bin, BlockSolids *block)
 {
-    uint32_t known = job->earlier ? bins_find(&job->earlier->bins, bin->at[0], bin->at[1], bin->at[2]) : ID_MAP_ABSENT;
+    uint32_t known = job->earlier
+                         ? bins_find(&job->earlier->bins, bin->at[0], bin->at[1], bin->at[2])
+                         : ID_MAP_ABSENT;
     if (known == ID_MAP_ABSENT) {
         measure_solids(job->solids, bin, block);
     } else if ((block->is_near = job->earlier->blocks[known].solids.is_near)) {
@@ -170,7 +183,8 @@ static void build_blocks(void *context, size_t begin, size_t end)
         find_solids(job, bin, &block->solids);
         float least = 1, most = 0;
         for (int k = 0; k < GRID_NODES; k++) {
-            int wide = wide_node(k % GRID_SIDE, k / GRID_SIDE % GRID_SIDE, k / (GRID_SIDE * GRID_SIDE));
+            int wide =
+                wide_node(k % GRID_SIDE, k / GRID_SIDE % GRID_SIDE, k / (GRID_SIDE * GRID_SIDE));
             float open = block->solids.is_near ? block->solids.open[k] : 1;
             float fill = float_min(smoothed.fill[wide] / float_max(open, least_open), 1);
             block->flow[k] = smoothed.momentum[wide] / float_max(smoothed.momentum[wide][3], 1e-9F);
@@ -183,8 +197,8 @@ static void build_blocks(void *context, size_t begin, size_t end)
     }
 }
 
-void grid_build(Grid *grid, const Grid *earlier, const Motion *motion, const Particles *frame,
-                const ParticleSettings *input, const Solids *solids)
+void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion *motion,
+                       const Particles *frame, const ParticleSettings *input, const Solids *solids)
 {
     ParticleSettings by_size = *input;
     by_size.finds_pockets = true;
@@ -198,9 +212,4 @@ void grid_build(Grid *grid, const Grid *earlier, const Motion *motion, const Par
     }
     parallel_for(grid->bins.occupied, GRAIN, sum_particles, &job);
     parallel_for(grid->bins.count, GRAIN, build_blocks, &job);
-}
-
-double grid_area(const Grid *grid)
-{
-    return area_a_face * (double)grid->near_air.faces.count;
 }

@@ -1,6 +1,6 @@
 /* The liquid as whitewater feels it: its velocity, and the share of space that it fills, at the
  * corners of the cells near particles. It depends on one frame and the solids alone. Start it with
- * grid_init. */
+ * liquid_grid_init. */
 #pragma once
 
 #include "whitewater/bins.h"
@@ -39,16 +39,14 @@ typedef struct {
     BlockSums *sums;   /* one for each that has particles */
     size_t capacity, sum_capacity;
     SurfaceParticles near_air; /* for its air alone */
-} Grid;
+} LiquidGrid;
 
-void grid_init(Grid *grid);
-void grid_free(Grid *grid);
-/* `motion` has taken `frame`. `earlier` is some other grid of the same solids, or NULL; it only saves
- * work. */
-void grid_build(Grid *grid, const Grid *earlier, const Motion *motion, const Particles *frame,
-                const ParticleSettings *input, const Solids *solids);
-/* The free surface, in cells squared. */
-double grid_area(const Grid *grid);
+void liquid_grid_init(LiquidGrid *grid);
+void liquid_grid_free(LiquidGrid *grid);
+/* `motion` has taken `frame`. `earlier` is some other grid of the same solids, or NULL; it only
+ * saves work. */
+void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion *motion,
+                       const Particles *frame, const ParticleSettings *input, const Solids *solids);
 
 static inline int grid_node(int x, int y, int z)
 {
@@ -69,14 +67,16 @@ typedef struct {
 } GridPlace;
 
 /* `position` is within CELL_BIAS of 0. */
-static inline GridPlace grid_place(const Grid *grid, Vec3 position)
+static inline GridPlace grid_place(const LiquidGrid *grid, Vec3 position)
 {
     unsigned x = (unsigned)bin_cell(position.x), y = (unsigned)bin_cell(position.y),
              z = (unsigned)bin_cell(position.z);
-    Vec3 low = {(float)((int)x - CELL_BIAS), (float)((int)y - CELL_BIAS), (float)((int)z - CELL_BIAS)};
+    Vec3 low = {(float)((int)x - CELL_BIAS), (float)((int)y - CELL_BIAS),
+                (float)((int)z - CELL_BIAS)};
     return (GridPlace){
         bins_find(&grid->bins, (int)(x / BIN_CELLS), (int)(y / BIN_CELLS), (int)(z / BIN_CELLS)),
-        grid_node((int)(x % BIN_CELLS), (int)(y % BIN_CELLS), (int)(z % BIN_CELLS)), vec3_sub(position, low)};
+        grid_node((int)(x % BIN_CELLS), (int)(y % BIN_CELLS), (int)(z % BIN_CELLS)),
+        vec3_sub(position, low)};
 }
 
 /* The value of a field in a cell, and its slope along each axis. */
@@ -114,7 +114,7 @@ typedef struct {
 } Liquid;
 
 /* The core of a hollow liquid is still water. */
-static inline Liquid grid_liquid(const Grid *grid, GridPlace place, Vec3 position)
+static inline Liquid grid_liquid(const LiquidGrid *grid, GridPlace place, Vec3 position)
 {
     if (place.block == ID_MAP_ABSENT) {
         return (Liquid){.fill = air_is_void(&grid->near_air.air, position) ? 1.0F : 0.0F};
@@ -125,13 +125,14 @@ static inline Liquid grid_liquid(const Grid *grid, GridPlace place, Vec3 positio
 }
 
 /* No more than the distance to the solids; 0 where the grid does not tell. */
-static inline float grid_clearance(const Grid *grid, GridPlace place)
+static inline float grid_clearance(const LiquidGrid *grid, GridPlace place)
 {
     const float half_diagonal = 0.87F;
     if (place.block == ID_MAP_ABSENT) {
         return 0;
     }
     const BlockSolids *solids = &grid->blocks[place.block].solids;
-    int nearest = place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F, place.within.z > 0.5F);
+    int nearest =
+        place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F, place.within.z > 0.5F);
     return (solids->is_near ? solids->distance[nearest] : GRID_SOLID_REACH) - half_diagonal;
 }

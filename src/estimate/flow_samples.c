@@ -1,0 +1,67 @@
+#include "estimate/flow_samples.h"
+
+#include "shot/shot_stages.h"
+
+enum {
+    FEWEST_SAMPLES = 4,
+    SAMPLED_PARTICLES = 40000000, /* in all, if that leaves the fewest samples */
+    RUN_FRAMES = 3
+};
+
+static bool observe_run(const Shot *shot, const Sequence *cache, int first, Solids *solids,
+                        Particles *particles, FlowVisit *visit, void *context)
+{
+    ReadOptions options = {.want_id = true,
+                           .want_velocity = true,
+                           .id_name = shot->input.id_name,
+                           .velocity_name = shot->input.velocity_name};
+    ParticleSettings input = shot_particle_settings(shot);
+    Whitewater *whitewater = whitewater_create(shot_stage_settings(shot, "whitewater"), &input,
+                                               shot->surface.spacing, shot->input.fps);
+    bool is_read = true;
+    for (int frame = first; frame < first + RUN_FRAMES && is_read; frame++) {
+        Particles linked;
+        is_read = sequence_read(cache, frame, &options, particles) == STATUS_OK &&
+                  shot_link_particles(shot, frame, particles, &linked) == STATUS_OK &&
+                  solids_pose(solids, frame) == STATUS_OK;
+        if (is_read) {
+            WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
+            if (frame + 1 == first + RUN_FRAMES) {
+                visit(context, whitewater, &scene);
+            }
+        }
+    }
+    whitewater_free(whitewater);
+    return is_read;
+}
+
+/* A sample's rank with its bits reversed, as a share: any first few are spread evenly. */
+static double share_of(int sample)
+{
+    double share = 0;
+    for (int bit = 0; sample >> bit; bit++) {
+        share += (sample >> bit & 1) * ldexp(1, -bit - 1);
+    }
+    return share;
+}
+
+Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range, FlowVisit *visit,
+                      void *context)
+{
+    Solids *solids = NULL;
+    TRY(solids_open(&solids, &shot->domain, &shot->obstacles, &shot->space));
+    Particles particles = {0};
+    double starts = (double)range.last - range.first - RUN_FRAMES + 2;
+    size_t read = 0;
+    for (int sample = 0; sample < MOST_FLOW_SAMPLES && sample < starts &&
+                         (sample < FEWEST_SAMPLES || read < SAMPLED_PARTICLES);
+         sample++) {
+        if (observe_run(shot, cache, range.first + (int)(share_of(sample) * starts), solids,
+                        &particles, visit, context)) {
+            read += RUN_FRAMES * particles.count;
+        }
+    }
+    particles_free(&particles);
+    solids_free(solids);
+    return STATUS_OK;
+}

@@ -1,0 +1,113 @@
+#include "estimate/gravity.h"
+
+#include "base/text.h"
+#include "estimate/flow_samples.h"
+
+enum {
+    BINS_AN_OCTAVE = 16,
+    BINS = 64 * BINS_AN_OCTAVE, /* from 2^−32 cells a frame squared */
+    PEAK_BINS = 2               /* to each side */
+};
+
+static const double earth = 9.81;
+/* A gravity within this factor of the earth's, in any metric unit, is taken to be that. */
+static const double close_to_earth = 1.1;
+/* What makes a peak one of free fall. It holds this many particles' weight, and this share of all
+ * that falls from half as fast upwards. Waves lift as much liquid as they drop, so it also has this
+ * many times what rises as fast. */
+static const double least_weight = 40, least_share = 0.45, least_excess = 5;
+/* With no such peak, gravity is at least the fall that all but this share stay under. */
+static const double outliers = 0.02;
+
+/* The liquid near the air, by how fast it gathers speed straight down or straight up. */
+typedef struct {
+    double falling[BINS], rising[BINS];
+} Accelerations;
+
+static void count_accelerations(void *context, Whitewater *whitewater, const WhiteScene *scene)
+{
+    Accelerations *counts = context;
+    const LiquidGrid *earlier = &whitewater->grids[~scene->frame & 1];
+    Vec3 down = vec3_unit(scene->gravity, scene->gravity);
+    for (size_t i = 0; i < whitewater->motion.count; i++) {
+        Vec3 position = whitewater->motion.items[i].position;
+        if (isnan(position.x)) {
+            continue;
+        }
+        Liquid now = grid_liquid(scene->grid, grid_place(scene->grid, position), position);
+        Vec3 was = vec3_step(position, now.velocity, -scene->dt);
+        if (now.fill > 0.85F || !(vec3_length(was) < MOST_CELLS)) {
+            continue;
+        }
+        Liquid then = grid_liquid(earlier, grid_place(earlier, was), was);
+        Vec3 gain = vec3_scale(vec3_sub(now.velocity, then.velocity), scene->dt);
+        float fall = vec3_dot(gain, down);
+        double bin = BINS / 2.0 + BINS_AN_OCTAVE * log2(fabsf(fall));
+        if (fabsf(fall) > 0.98F * vec3_length(gain) && then.fill > 0.3F * now.fill && bin > 0 && bin < BINS) {
+            /* The thinner the liquid, the likelier that nothing holds it up. */
+            (fall > 0 ? counts->falling : counts->rising)[(int)bin] += 1 / (now.fill + 0.05);
+        }
+    }
+}
+
+static double sum_of(const double *counts, int first, int last)
+{
+    double sum = 0;
+    for (int bin = first > 0 ? first : 0; bin <= last && bin < BINS; bin++) {
+        sum += counts[bin];
+    }
+    return sum;
+}
+
+/* The bin of free fall, with a fraction, or 0 if there is none. */
+static double free_fall_bin(const Accelerations *counts)
+{
+    double found = 0, most = least_weight;
+    for (int bin = PEAK_BINS; bin + PEAK_BINS < BINS; bin++) {
+        int first = bin - PEAK_BINS, last = bin + PEAK_BINS;
+        double peak = sum_of(counts->falling, first, last);
+        if (peak > most && peak > least_share * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
+            peak > least_excess * sum_of(counts->rising, first, last)) {
+            most = peak;
+            found = 0;
+            for (int k = first; k <= last; k++) {
+                found += (k + 0.5) * counts->falling[k] / peak;
+            }
+        }
+    }
+    return found;
+}
+
+static int fastest_bin(const Accelerations *counts)
+{
+    double spare = outliers * sum_of(counts->falling, 0, BINS);
+    int bin = BINS - 1;
+    while (bin > 0 && (spare -= counts->falling[bin]) >= 0) {
+        bin--;
+    }
+    return bin;
+}
+
+Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity, Bytes *reason)
+{
+    size_t count = 0;
+    const int *frames = sequence_frames(cache, &count);
+    Accelerations counts = {0};
+    if (count > 0) {
+        TRY(flow_samples_visit(shot, cache, (FrameRange){true, frames[0], frames[count - 1]}, count_accelerations, &counts));
+    }
+    double free_fall = free_fall_bin(&counts);
+    double fall = shot->space.cell_size * shot->input.fps * shot->input.fps *
+                  exp2(((free_fall > 0 ? free_fall : fastest_bin(&counts)) - BINS / 2.0) / BINS_AN_OCTAVE);
+    if (free_fall > 0) {
+        double usual = earth * pow(10, round(log10(fall / earth)));
+        *gravity = text_round_to_digits(fmax(fall / usual, usual / fall) < close_to_earth ? usual : fall, 3);
+        bytes_printf(reason, "liquid falls freely at about %g", text_round_to_digits(fall, 2));
+        return STATUS_OK;
+    }
+    /* Metres, then centimetres, millimetres and so on. */
+    double unit = fall < close_to_earth * earth ? 1 : pow(10, fmax(ceil(log10(fall / (close_to_earth * earth))), 2));
+    *gravity = text_round_to_digits(earth * unit, 3);
+    bytes_printf(reason, "no liquid falls freely; the earth's, with %g units to a metre", unit);
+    return STATUS_OK;
+}
