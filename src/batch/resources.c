@@ -122,7 +122,8 @@ Status resources_add_whitewater(const OpenShot *opened, Needs *needs)
     }
     TRY(estimate_whitewater(&opened->shot, opened->cache, &needs->white_mean, &needs->white_most));
     double all = needs->white_mean * (double)open_shot_frame_count(opened);
-    ColumnList stored = columns_stored(stage), published = columns_published(stage, shot_stages(&opened->shot));
+    ColumnList stored = columns_stored(stage),
+               published = columns_published(stage, shot_stages(&opened->shot));
     needs->part_bytes += all * (double)columns_point_bytes(&stored);
     needs->store_bytes += all * (double)columns_point_bytes(&published);
     needs->memory_bytes += needs->white_most * bytes_a_particle;

@@ -11,7 +11,7 @@ typedef struct {
     double memory_bytes;             /* a rank */
     double part_bytes, store_bytes;  /* the whole shot, uncompressed */
     double memory_limit, disk_limit; /* what there is */
-    double white_mean, white_most; /* whitewater particles a frame */
+    double white_mean, white_most;   /* whitewater particles a frame */
 } Needs;
 
 /* It leaves out the whitewater. */

@@ -80,7 +80,10 @@ static Status append_needs(const OpenShot *opened, Bytes *text)
                  opened->shot.output.compression > 0 ? " before compression" : "",
                  format_bytes(needs.disk_limit).text);
     if (stage_is_in(shot_stages(&opened->shot), stage_named("whitewater"))) {
-        bytes_printf(text, "# That includes what a few frames across the shot predict:\n#   whitewater  %.0f particles a frame, and %.0f at most\n", needs.white_mean, needs.white_most);
+        bytes_printf(text,
+                     "# That includes what a few frames across the shot predict:\n#   whitewater  "
+                     "%.0f particles a frame, and %.0f at most\n",
+                     needs.white_mean, needs.white_most);
     }
     return resources_judge(opened, &needs, !opened->resumed && !opened->cleaned, true);
 }
@@ -135,7 +138,8 @@ const Command command_plan = {
     .operand_count = 1,
     .summary = "Shows what a run would do, and what it would need.",
     .details = "Prints the resolved settings, the chunks, any missing frames, and predictions of "
-               "memory, disk space and whitewater. It writes nothing. What it prints is itself a shot file.\n\n"
+               "memory, disk space and whitewater. It writes nothing. What it prints is itself a "
+               "shot file.\n\n"
                "With --ranks it also predicts the wall time and the efficiency, and suggests a "
                "chunk length. The cost of a frame comes from --timings, or else from the store's "
                "parts, or else from computing a sample of frames on OMP_NUM_THREADS threads.",

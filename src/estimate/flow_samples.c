@@ -45,8 +45,8 @@ static double share_of(int sample)
     return share;
 }
 
-Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range, FlowVisit *visit,
-                      void *context)
+Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range,
+                          FlowVisit *visit, void *context)
 {
     Solids *solids = NULL;
     TRY(solids_open(&solids, &shot->domain, &shot->obstacles, &shot->space));

@@ -1,5 +1,5 @@
-/* Shows the liquid as whitewater feels it, at a few frames spread over a cache. Each is the last of a
- * run of three, and a run that cannot be read is passed over. */
+/* Shows the liquid as whitewater feels it, at a few frames spread over a cache. Each is the last of
+ * a run of three, and a run that cannot be read is passed over. */
 #pragma once
 
 #include "cache/sequence.h"
@@ -13,4 +13,5 @@ enum {
 /* The grid of the frame before is there too. Frames come in no order. */
 typedef void FlowVisit(void *context, Whitewater *whitewater, const WhiteScene *scene);
 
-Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range, FlowVisit *visit, void *context);
+Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range,
+                          FlowVisit *visit, void *context);

@@ -43,7 +43,8 @@ static void count_accelerations(void *context, Whitewater *whitewater, const Whi
         Vec3 gain = vec3_scale(vec3_sub(now.velocity, then.velocity), scene->dt);
         float fall = vec3_dot(gain, down);
         double bin = BINS / 2.0 + BINS_AN_OCTAVE * log2(fabsf(fall));
-        if (fabsf(fall) > 0.98F * vec3_length(gain) && then.fill > 0.3F * now.fill && bin > 0 && bin < BINS) {
+        if (fabsf(fall) > 0.98F * vec3_length(gain) && then.fill > 0.3F * now.fill && bin > 0 &&
+            bin < BINS) {
             /* The thinner the liquid, the likelier that nothing holds it up. */
             (fall > 0 ? counts->falling : counts->rising)[(int)bin] += 1 / (now.fill + 0.05);
         }
@@ -66,7 +67,8 @@ static double free_fall_bin(const Accelerations *counts)
     for (int bin = PEAK_BINS; bin + PEAK_BINS < BINS; bin++) {
         int first = bin - PEAK_BINS, last = bin + PEAK_BINS;
         double peak = sum_of(counts->falling, first, last);
-        if (peak > most && peak > least_share * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
+        if (peak > most &&
+            peak > least_share * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
             peak > least_excess * sum_of(counts->rising, first, last)) {
             most = peak;
             found = 0;
@@ -94,19 +96,24 @@ Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity
     const int *frames = sequence_frames(cache, &count);
     Accelerations counts = {0};
     if (count > 0) {
-        TRY(flow_samples_visit(shot, cache, (FrameRange){true, frames[0], frames[count - 1]}, count_accelerations, &counts));
+        TRY(flow_samples_visit(shot, cache, (FrameRange){true, frames[0], frames[count - 1]},
+                               count_accelerations, &counts));
     }
     double free_fall = free_fall_bin(&counts);
-    double fall = shot->space.cell_size * shot->input.fps * shot->input.fps *
-                  exp2(((free_fall > 0 ? free_fall : fastest_bin(&counts)) - BINS / 2.0) / BINS_AN_OCTAVE);
+    double fall =
+        shot->space.cell_size * shot->input.fps * shot->input.fps *
+        exp2(((free_fall > 0 ? free_fall : fastest_bin(&counts)) - BINS / 2.0) / BINS_AN_OCTAVE);
     if (free_fall > 0) {
         double usual = earth * pow(10, round(log10(fall / earth)));
-        *gravity = text_round_to_digits(fmax(fall / usual, usual / fall) < close_to_earth ? usual : fall, 3);
+        *gravity = text_round_to_digits(
+            fmax(fall / usual, usual / fall) < close_to_earth ? usual : fall, 3);
         bytes_printf(reason, "liquid falls freely at about %g", text_round_to_digits(fall, 2));
         return STATUS_OK;
     }
     /* Metres, then centimetres, millimetres and so on. */
-    double unit = fall < close_to_earth * earth ? 1 : pow(10, fmax(ceil(log10(fall / (close_to_earth * earth))), 2));
+    double unit = fall < close_to_earth * earth
+                      ? 1
+                      : pow(10, fmax(ceil(log10(fall / (close_to_earth * earth))), 2));
     *gravity = text_round_to_digits(earth * unit, 3);
     bytes_printf(reason, "no liquid falls freely; the earth's, with %g units to a metre", unit);
     return STATUS_OK;

@@ -8,7 +8,8 @@
 
 const char *const look_usual[3] = {
     "surface.fit=volume", "whitewater.enabled=true",
-    "waves={dispersion: water, wakes: 1, impacts: 1, strength: 0.7, max_height: 0.4, half_life: 1.2, "
+    "waves={dispersion: water, wakes: 1, impacts: 1, strength: 0.7, max_height: 0.4, half_life: "
+    "1.2, "
     "ramp: 0.08, diffusion: 0.05, curvature: [0.008, 0.045], ambient: 0.06}"};
 
 /* Water, in metres and seconds, and the cell at which the usual look has a pace of 1. */

@@ -172,7 +172,7 @@ static Status resolve_gravity(Resolver *resolver)
 static Status resolve_life(Resolver *resolver)
 {
     /* In the time that a cell takes to fall half its size, and in seconds. */
-    const double usual_life = 22, longest_life = 3;
+    const double usual_life = 27, longest_life = 3;
     WhitewaterSettings *settings = whitewater_of(resolver);
     double life = usual_life * sqrt(resolver->shot->space.cell_size / settings->gravity);
     settings->life = text_round_to_digits(fmin(life, longest_life), 2);

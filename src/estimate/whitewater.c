@@ -28,7 +28,9 @@ static void measure(void *context, Whitewater *whitewater, const WhiteScene *sce
     for (; at > 0 && samples->items[at - 1].frame > scene->frame; at--) {
         samples->items[at] = samples->items[at - 1];
     }
-    samples->items[at] = (Sample){scene->frame, births_measure(&whitewater->births, scene, whitewater->spacing), (double)whitewater->points.count};
+    samples->items[at] =
+        (Sample){scene->frame, births_measure(&whitewater->births, scene, whitewater->spacing),
+                 (double)whitewater->points.count};
 }
 
 static Sample sample_at(const Samples *samples, double frame)
@@ -53,11 +55,14 @@ Status estimate_whitewater(const Shot *shot, const Sequence *cache, double *mean
     double life = ((const WhitewaterSettings *)shot_stage_settings(shot, "whitewater"))->life;
     *mean = *most = 0;
     for (int moment = 0; moment < MOMENTS && samples.count > 0; moment++) {
-        double frame = frames.first + ((double)frames.last - frames.first) * (moment + 0.5) / MOMENTS;
+        double frame =
+            frames.first + ((double)frames.last - frames.first) * (moment + 0.5) / MOMENTS;
         double count = sample_at(&samples, frame).droplets;
         for (int step = 0; step < AGES; step++) {
             double age = (step + 0.5) / AGES, born = frame - age * life * shot->input.fps;
-            count += born > frames.first ? sample_at(&samples, born).births * births_surviving(age) * life / AGES : 0;
+            count += born > frames.first
+                         ? sample_at(&samples, born).births * births_surviving(age) * life / AGES
+                         : 0;
         }
         *mean += count / MOMENTS;
         *most = fmax(*most, count);

@@ -90,7 +90,8 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     const PublishedFrame *frame = &loaded->points;
     if (export->set != SET_SURFACE) {
         Model points = model_of_points(frame, columns_of(export), NULL);
-        if (export->format->write == bgeo_write && export->request->owner == stage_named("whitewater")) {
+        if (export->format->write == bgeo_write &&
+            export->request->owner == stage_named("whitewater")) {
             model_name_for_houdini(&points);
         }
         return points;

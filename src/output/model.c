@@ -99,8 +99,10 @@ void model_name_for_houdini(Model *model)
 {
     static const char *const WEIGHTS[KIND_COUNT] = {"spray", "foam", "bubble", "droplet"};
     size_t columns = model->attribute_count;
-    model->attributes = memory_resize(model->attributes, columns + KIND_COUNT, sizeof *model->attributes);
-    for (ParticleAttribute *column = model->attributes; column < model->attributes + columns; column++) {
+    model->attributes =
+        memory_resize(model->attributes, columns + KIND_COUNT, sizeof *model->attributes);
+    for (ParticleAttribute *column = model->attributes; column < model->attributes + columns;
+         column++) {
         if (strcmp(column->name, "radius") == 0) {
             free(column->name);
             column->name = memory_copy_text("pscale");

@@ -14,20 +14,20 @@ enum {
 /* In units of the pace: the strain and the speed at which births start, and at which they are full.
  * Both are needed, so a block that only falls gives none. */
 static const float strain_limits[2] = {0.45F, 1.3F}, speed_limits[2] = {0.7F, 2.5F};
-static const float bulge_limits[2] = {0.02F, 0.2F};
+static const float bulge_limits[2] = {0.01F, 0.12F};
 /* The most births from a cell, in the time 1 / pace. */
-static const float full_trapped = 60, full_crest = 50;
+static const float full_trapped = 130, full_crest = 300;
 /* A frame's births are thinned so that, kept up, they would come to at most this many particles for
  * each point of the surface. */
 static const double budget = 1.9;
 /* As a share of the longest. Short lives are the likelier. */
 static const float shortest_life = 0.325F;
-/* Of those from trapped air, the share that are bubbles. */
-static const float bubble_share = 0.45F;
+/* Of those from trapped air, the shares of each kind. A crest gives only spray. */
+static const float trapped_shares[KIND_DROPLET] = {0.25F, 0.35F, 0.4F};
 /* Cells: the smallest radius of each kind. The largest is this many times that. */
-static const float least_radius[KIND_DROPLET] = {0.02F, 0.03F, 0.022F}, radius_range = 3.5F;
+static const float least_radius[KIND_DROPLET] = {0.018F, 0.026F, 0.02F}, radius_range = 3.5F;
 /* Spray leaves at up to this share more than the liquid's speed, and scatters by the second. */
-static const float throw_share = 0.3F, scatter_share = 0.12F;
+static const float throw_share = 0.45F, scatter_share = 0.16F;
 
 typedef struct {
     Births *births;
@@ -106,9 +106,10 @@ static void measure_blocks(void *context, size_t begin, size_t end)
 static void rates_by_kind(const WhitewaterSettings *settings, CellRates rates,
                           float by_kind[KIND_DROPLET])
 {
-    by_kind[KIND_SPRAY] = rates.crest * (float)settings->of_kind[KIND_SPRAY];
-    by_kind[KIND_FOAM] = rates.trapped * (1 - bubble_share) * (float)settings->of_kind[KIND_FOAM];
-    by_kind[KIND_BUBBLE] = rates.trapped * bubble_share * (float)settings->of_kind[KIND_BUBBLE];
+    for (int kind = 0; kind < KIND_DROPLET; kind++) {
+        float rate = rates.trapped * trapped_shares[kind] + (kind == KIND_SPRAY ? rates.crest : 0);
+        by_kind[kind] = rate * (float)settings->of_kind[kind];
+    }
 }
 
 double births_measure(Births *births, const WhiteScene *scene, double spacing)
@@ -127,7 +128,8 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
         }
     }
     double points = surface_particles_area(&scene->grid->near_air) / surface_area_a_point(spacing);
-    double over = wanted * (shortest_life + (1 - shortest_life) / 3) * scene->settings->life / (budget * points + 1);
+    double over = wanted * (shortest_life + (1 - shortest_life) / 3) * scene->settings->life /
+                  (budget * points + 1);
     births->scale = scene->settings->amount * scene->dt / sqrt(1 + over * over);
     births->scale = fmin(births->scale, 0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
     return births->scale * chosen / scene->dt;
@@ -152,7 +154,7 @@ static Vec3 random_offset(uint64_t *state)
 /* Places and times are scattered, or cells and frames would show as bands. A particle with no room
  * among the solids gets no life. */
 static WhitePoint give_birth(const WhiteScene *scene, size_t b, int node, WhitewaterKind kind,
-                             uint64_t *state)
+                             uint64_t id, uint64_t *state)
 {
     Vec3 within = random_vector(state);
     GridPlace place = {(uint32_t)b, node, within};
@@ -166,13 +168,15 @@ static WhitePoint give_birth(const WhiteScene *scene, size_t b, int node, Whitew
     float wanted = kind == KIND_BUBBLE ? 0.9F + along
                    : kind == KIND_FOAM ? 0
                                        : float_min(depth, -0.3F);
-    WhitePoint point = {
-        .position = vec3_step(position, inward, wanted - depth),
-        .velocity = liquid.velocity,
-        .age = random_unit(state) * scene->dt,
-        .life = (float)scene->settings->life * (shortest_life + (1 - shortest_life) * lasting * lasting),
-        .full_radius = least_radius[kind] * (1 + (radius_range - 1) * size * size * size),
-        .kind = (uint8_t)kind};
+    WhitePoint point = {.id = id,
+                        .position = vec3_step(position, inward, wanted - depth),
+                        .velocity = liquid.velocity,
+                        .age = random_unit(state) * scene->dt,
+                        .life = (float)scene->settings->life *
+                                (shortest_life + (1 - shortest_life) * lasting * lasting),
+                        .full_radius =
+                            least_radius[kind] * (1 + (radius_range - 1) * size * size * size),
+                        .kind = (uint8_t)kind};
     if (kind == KIND_SPRAY) {
         point.velocity = vec3_step(point.velocity, inward, -throw_share * speed * along);
         point.velocity = vec3_step(point.velocity, random_offset(state), scatter_share * speed);
@@ -200,9 +204,8 @@ static uint32_t visit_block(const Job *job, size_t b)
                 count + (uint32_t)(by_kind[kind] * job->births->scale + random_unit(&state));
             for (; job->points && count < past; count++) {
                 size_t rank = job->births->starts[b] + count;
-                WhitePoint point =
-                    give_birth(scene, b, first_corner(cell), (WhitewaterKind)kind, &state);
-                point.id = white_id(scene->frame, rank);
+                WhitePoint point = give_birth(scene, b, first_corner(cell), (WhitewaterKind)kind,
+                                              white_id(scene->frame, rank), &state);
                 white_points_set(job->points, job->first + rank, &point);
             }
             count = past;

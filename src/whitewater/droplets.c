@@ -23,7 +23,7 @@ static const float reach = 1.5F, least_room = 0.45F, match_reach = 0.8F, parent_
 /* No thin particle has a greater fill around it. */
 static const float most_fill = 0.25F;
 /* Cells: the droplets spread from the first distance to the second. */
-static const float first_spread = 0.25F, full_spread = 1.1F;
+static const float first_spread = 0.25F, full_spread = 1.8F;
 /* In units of the pace: the speed below which a particle stays a blob, the time that spreading
  * takes, and how long a droplet outlives its parent. */
 static const float least_speed = 0.25F, spreading = 4, orphan_life = 3;

@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "geometry/clearance.h"
+#include "whitewater/lace.h"
 
 enum {
     GRAIN = 4096,
@@ -11,12 +12,13 @@ enum {
 };
 
 /* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
- * between them keep a particle from flickering between kinds. */
-static const float airborne = 0.1F, sunken = 0.96F, surfacing = 0.62F;
+ * between them keep a particle from flickering between kinds. Foam rides at the last, a little
+ * under the surface, where the liquid does not outrun a bore and pile it up. */
+static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F, afloat = 0.8F;
 /* In units of the pace: how fast a bubble takes up the liquid's velocity, how fast foam settles on
- * the surface and gathers into lace, and the speed into a solid at which liquid must be leaving
+ * the surface, and the speed into a solid at which liquid must be leaving
  * through it, as at an outflow. */
-static const float drag = 2.5F, settling = 2.5F, gathering = 0.22F, outflow = 0.8F;
+static const float drag = 2.5F, settling = 2.5F, outflow = 0.8F;
 /* The shares of its speed that spray keeps, off a solid and along it. */
 static const float bounce = 0.2F, slide = 0.7F;
 /* Cells: the gap that particles keep from the solids, how deep one may be found in them, and the
@@ -27,7 +29,8 @@ typedef struct {
     Flight *flight;
     const WhiteScene *scene;
     const WhitePoints *points;
-    float dragged, settled, gathered; /* the share of each that one frame brings about */
+    Lace lace;
+    float dragged, settled; /* the share of each that one frame brings about */
 } Job;
 
 bool flight_clear_solids(const WhiteScene *scene, WhitePoint *point)
@@ -153,16 +156,10 @@ static inline bool swim(const Job *job, WhitePoint *point)
     } else if (liquid.fill > sunken) {
         survives = become(scene, point, KIND_BUBBLE);
     }
-    if (point->kind == KIND_FOAM && place.block != ID_MAP_ABSENT &&
-        scene->grid->blocks[place.block].has_surface) {
+    if (point->kind == KIND_FOAM) {
         float inverse = 1 / (vec3_dot(liquid.inward, liquid.inward) + 0.02F);
-        float eagerness =
-            job->gathered * (float)(point->id * 0x9e3779b97f4a7c15U >> 56) * (1.0F / 128);
-        Vec3 drift = vec3_scale(
-            quad_vector(
-                grid_blend(job->flight->lace.drift[place.block] + place.node, place.within).value),
-            eagerness);
-        float inwards = (FLIGHT_SURFACE - fill) * job->settled - vec3_dot(drift, liquid.inward);
+        Vec3 drift = vec3_scale(point->drift, job->lace.share);
+        float inwards = (afloat - fill) * job->settled - vec3_dot(drift, liquid.inward);
         point->position =
             vec3_step(vec3_add(point->position, drift), liquid.inward, inwards * inverse);
     }
@@ -185,6 +182,9 @@ static void advance_run(void *context, size_t begin, size_t end)
             continue;
         }
         point.radius = flight_radius(&point);
+        if (job.lace.is_due) {
+            point.drift = point.kind == KIND_FOAM ? lace_way(&job.lace, &point) : (Vec3){0, 0, 0};
+        }
         if (point.kind == KIND_SPRAY || point.kind == KIND_DROPLET ? fly(job.scene, &point)
                                                                    : swim(&job, &point)) {
             white_points_set(&points, kept++, &point);
@@ -204,14 +204,9 @@ void flight_advance(Flight *flight, const WhiteScene *scene, WhitePoints *points
     if (points->count == 0) {
         return;
     }
-    lace_build(&flight->lace, scene);
     float time = scene->pace * scene->dt;
-    Job job = {flight,
-               scene,
-               points,
-               share_of(drag * time),
-               share_of(settling * time),
-               share_of(gathering * time)};
+    Job job = {
+        flight, scene, points, lace_at(scene), share_of(drag * time), share_of(settling * time)};
     size_t runs = parallel_runs(points->count, GRAIN), kept = 0;
     RESERVE(flight->run_counts, flight->run_capacity, runs);
     parallel_for(points->count, GRAIN, advance_run, &job);
@@ -224,7 +219,6 @@ void flight_advance(Flight *flight, const WhiteScene *scene, WhitePoints *points
 
 void flight_free(Flight *flight)
 {
-    lace_free(&flight->lace);
     free(flight->run_counts);
     *flight = (Flight){0};
 }

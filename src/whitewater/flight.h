@@ -2,7 +2,7 @@
  * acts on the liquid. Start it as {0}. */
 #pragma once
 
-#include "whitewater/lace.h"
+#include "whitewater/scene.h"
 
 /* The grid's fill at the surface. */
 #define FLIGHT_SURFACE 0.5F
@@ -10,7 +10,6 @@
 #define FLIGHT_RISE 0.6F
 
 typedef struct {
-    Lace lace;
     uint32_t *run_counts;
     size_t run_capacity;
 } Flight;

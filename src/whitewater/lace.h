@@ -1,14 +1,17 @@
-/* The drift that gathers foam into lace. It leads to the walls of a pattern of cells (Worley 1996)
- * that changes slowly, and depends on place and time alone, so no particle feels another. Start it
- * as {0}. */
+/* Gathers foam into lace. At fixed times, each particle is given the way to the nearest wall of a
+ * level pattern of cells (Worley 1996). It drifts that way while the liquid carries it, so the lace
+ * moves with the liquid, and yet no particle feels another. */
 #pragma once
 
 #include "whitewater/scene.h"
 
+/* For one frame. */
 typedef struct {
-    Quad (*drift)[GRID_NODES]; /* for each block that has surface: the way to the nearest wall */
-    size_t capacity;
+    bool is_due;  /* the ways are to be found anew */
+    float share;  /* of its way that a particle goes */
+    int level[2]; /* the axes */
+    uint64_t seed;
 } Lace;
 
-void lace_build(Lace *lace, const WhiteScene *scene);
-void lace_free(Lace *lace);
+Lace lace_at(const WhiteScene *scene);
+Vec3 lace_way(const Lace *lace, const WhitePoint *point);

@@ -7,7 +7,7 @@
 #include "geometry/columns.h"
 
 enum {
-    WHITE_FLOATS = 11,
+    WHITE_FLOATS = 14,
     WHITE_LABELS = 2
 };
 
@@ -20,6 +20,7 @@ typedef struct {
             float *age, *radius;
             float *impact; /* its speed into the liquid, in the frame in which it lands; else 0 */
             float *life, *full_radius;
+            float *drift[3]; /* foam's way to its place in the lace */
         };
         float *number[WHITE_FLOATS];
     };
@@ -35,7 +36,7 @@ typedef struct {
 /* One of them. */
 typedef struct {
     uint64_t id;
-    Vec3 position, velocity;
+    Vec3 position, velocity, drift;
     float age, radius, impact, life, full_radius;
     uint8_t kind, is_parent;
 } WhitePoint;
@@ -53,6 +54,7 @@ static inline WhitePoint white_points_get(const WhitePoints *points, size_t i)
     return (WhitePoint){.id = points->id[i],
                         .position = columns_get(points->position, i),
                         .velocity = columns_get(points->velocity, i),
+                        .drift = columns_get(points->drift, i),
                         .age = points->age[i],
                         .radius = points->radius[i],
                         .impact = points->impact[i],
@@ -67,6 +69,7 @@ static inline void white_points_set(const WhitePoints *points, size_t i, const W
     points->id[i] = point->id;
     columns_set(points->position, i, point->position);
     columns_set(points->velocity, i, point->velocity);
+    columns_set(points->drift, i, point->drift);
     points->age[i] = point->age;
     points->radius[i] = point->radius;
     points->impact[i] = point->impact;

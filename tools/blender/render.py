@@ -4,7 +4,8 @@
     blender -b scene.blend --python render.py -- mesh/water_####.ply pictures/water_####.png
 
 The first sets the water on a floor under a sky. The second adds it to your scene, in the cache's
-coordinates, and keeps your camera, lights and settings, and your material if one is named "water".
+coordinates, and keeps your camera, lights and settings, and your materials named "water",
+"whitewater" and "droplets".
 """
 import argparse
 import re
@@ -23,6 +24,7 @@ sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parent))
 import water_mesh  # noqa: E402
 import water_studio  # noqa: E402
+import whitewater  # noqa: E402
 
 SURVEYED_FRAMES = 5
 FILE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".exr": "OPEN_EXR"}
@@ -45,6 +47,7 @@ def parse_arguments() -> argparse.Namespace:
     add("meshes", help="PLY files, with a run of # for the frame number")
     add("out", help=".png, .jpg or .exr, with a run of # unless there is one frame")
     add("--frames", type=frame_range, metavar="A-B", help="default: all that are there")
+    add("--whitewater", metavar="POINTS", help="PLY files from `catspaw export --whitewater`")
     add("--compare", metavar="MESHES", help="also render these, on the left, with the same camera")
     add("--size", type=picture_size, metavar="WxH", help="default: 960x720, or the scene's")
     add("--samples", type=int, help="default: 64, or the scene's")
@@ -56,13 +59,15 @@ def parse_arguments() -> argparse.Namespace:
     return parser.parse_args(sys.argv[sys.argv.index("--") + 1:] if "--" in sys.argv else [])
 
 
-def choose_frames(options: argparse.Namespace, sequences: list[dict[int, Path]]) -> list[int]:
-    frames = [frame for frame in sequences[-1] if options.frames is None or frame in options.frames]
+def choose_frames(options: argparse.Namespace, sequences: dict[str, dict[int, Path]]) -> list[int]:
+    frames = [frame for frame in sequences[options.meshes]
+              if options.frames is None or frame in options.frames]
     out = Path(options.out)
     if not frames:
         raise ValueError(f"{options.meshes}: none of its frames is within --frames")
-    if missing := [frame for frame in frames if frame not in sequences[0]]:
-        raise ValueError(f"{options.compare}: frame {missing[0]} is missing")
+    for pattern, files in sequences.items():
+        if missing := [frame for frame in frames if frame not in files]:
+            raise ValueError(f"{pattern}: frame {missing[0]} is missing")
     if out.suffix.lower() not in FILE_FORMATS:
         raise ValueError(f"{out}: the ending must be one of {', '.join(FILE_FORMATS)}")
     if len(frames) > 1 and "#" not in out.name:
@@ -149,16 +154,24 @@ def numbered(pattern: Path, frame: int) -> Path:
 
 def main() -> None:
     options = parse_arguments()
-    sequences = [water_mesh.find_frames(name) for name in (options.compare, options.meshes) if name]
+    sides = [name for name in (options.compare, options.meshes) if name]
+    sequences = {name: water_mesh.find_frames(name)
+                 for name in [*sides, options.whitewater] if name}
     frames = choose_frames(options, sequences)
-    water, material = build_scene(options, list(sequences[-1].values()))
+    water, material = build_scene(options, list(sequences[options.meshes].values()))
+    points = whitewater.add_objects(water) if options.whitewater else []
     out = Path(options.out).absolute()
     for frame in frames:
         bpy.context.scene.frame_set(frame)
+        if points:
+            whitewater.load(points,
+                            water_mesh.read(sequences[options.whitewater][frame], "--whitewater"))
         with tempfile.TemporaryDirectory(dir=out.parent) as drafts:
-            views = [Path(drafts, f"{view}{out.suffix}") for view in range(len(sequences))]
-            for sequence, view in zip(sequences, views):
-                render(water, material, sequence[frame], view)
+            views = [Path(drafts, f"{view}{out.suffix}") for view in range(len(sides))]
+            for side, view in zip(sides, views):
+                for added in points:
+                    added.hide_render = view != views[-1]
+                render(water, material, sequences[side][frame], view)
             if len(views) > 1:
                 join(views, views[0])
             views[0].replace(numbered(out, frame))

@@ -1,4 +1,4 @@
-"""Reads the PLY meshes of `catspaw export --mesh` into Blender.
+"""Reads the PLY files of `catspaw export --mesh` and `--whitewater` into Blender.
 
 Blender's own PLY importer drops the velocities, which Cycles needs for motion blur.
 """
@@ -39,17 +39,20 @@ def find_frames(pattern: str) -> dict[int, Path]:
     return dict(sorted(frames.items()))
 
 
-def read(path: Path) -> WaterMesh:
+def read(path: Path, flag: str = "--mesh") -> WaterMesh:
+    """`flag` is what the file was exported with. Whitewater has no triangles."""
     data = path.read_bytes()
     head, ending, _ = data[:MOST_HEADER_BYTES].partition(b"end_header\n")
     signature = SIGNATURE.match(head)
     header = head.decode(errors="replace")
     counts = {name: int(count) for name, count in re.findall(r"element (\w+) (\d+)", header)}
-    if not signature or "face" not in counts:
-        raise ValueError(f"{path}: not a PLY file from `catspaw export --mesh`")
+    is_right = "face" in counts if flag == "--mesh" else "property float kind" in header
+    if not signature or not is_right:
+        raise ValueError(f"{path}: not a PLY file from `catspaw export {flag}`")
     order = "<" if signature[1] == b"little" else ">"
-    names = re.findall(r"property float (\w+)", header)
-    vertex = np.dtype([(name, order + "f4") for name in names])
+    vertex = np.dtype([(name, order + ("f4" if kind == "float" else "f8"))
+                       for kind, name in re.findall(r"property (float|double) (\w+)", header)])
+    counts.setdefault("face", 0)
     face = np.dtype([("count", "u1"), ("corners", order + "i4", 3)])
     start = len(head) + len(ending)
     faces_start = start + counts["vertex"] * vertex.itemsize
@@ -60,14 +63,25 @@ def read(path: Path) -> WaterMesh:
                      np.frombuffer(data, face, counts["face"], faces_start)["corners"])
 
 
+def add_vertices(mesh: Any, water: WaterMesh, first_attribute: str) -> None:
+    mesh.vertices.add(len(water.vertices))
+    mesh.vertices.foreach_set("co", water.vectors("x", "y", "z").ravel())
+    # Cycles blurs along a point attribute of this name, in units a second.
+    velocity = mesh.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
+    velocity.data.foreach_set("vector", water.vectors("vx", "vy", "vz").ravel())
+    names = water.vertices.dtype.names or ()
+    for name in names[names.index(first_attribute):]:
+        mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
+            "value", water.vectors(name).ravel())
+
+
 def to_blender(water: WaterMesh) -> Any:
     """A smooth-shaded mesh with the file's normals, and its other values as point attributes."""
     mesh = bpy.data.meshes.new("water")
     count = len(water.triangles)
     if count == 0:
         return mesh
-    mesh.vertices.add(len(water.vertices))
-    mesh.vertices.foreach_set("co", water.vectors("x", "y", "z").ravel())
+    add_vertices(mesh, water, "height")
     mesh.loops.add(3 * count)
     mesh.loops.foreach_set("vertex_index", water.triangles.astype(np.int32).ravel())
     mesh.polygons.add(count)
@@ -79,11 +93,12 @@ def to_blender(water: WaterMesh) -> Any:
     if bpy.app.version < (4, 1):
         mesh.use_auto_smooth = True
     mesh.normals_split_custom_set_from_vertices(water.vectors("nx", "ny", "nz"))
-    # Cycles blurs along a point attribute of this name, in units a second.
-    velocity = mesh.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
-    velocity.data.foreach_set("vector", water.vectors("vx", "vy", "vz").ravel())
-    names = water.vertices.dtype.names or ()
-    for name in names[names.index("height"):]:
-        mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
-            "value", water.vectors(name).ravel())
+    return mesh
+
+
+def to_blender_points(white: WaterMesh) -> Any:
+    """Loose vertices, with the file's values as attributes."""
+    mesh = bpy.data.meshes.new("whitewater")
+    if len(white.vertices) > 0:
+        add_vertices(mesh, white, "kind")
     return mesh

@@ -1,4 +1,4 @@
-"""A water material, and a floor, sky and camera to show it. Sizes follow the water's bounds."""
+"""Materials, and a floor, sky and camera to show water. Sizes follow the water's bounds."""
 import math
 from typing import Any
 
@@ -8,6 +8,9 @@ from mathutils import Euler, Matrix, Vector
 # Turns each up axis to Blender's z.
 UPRIGHT = {"x": ("Y", -90), "-x": ("Y", 90), "y": ("X", 90), "-y": ("X", -90), "z": ("X", 0),
            "-z": ("X", 180)}
+BACKDROP = (0.008, 0.011, 0.016, 1)
+# Degrees to the left of the way that the camera looks and above the horizon, radius, and colour.
+LIGHTS = [(15, 56, 24, (5.5, 6.6, 7.6)), (-62, 24, 20, (2.2, 2.7, 3.2)), (130, 40, 22, (3, 2.8, 2.5))]
 
 
 def upright(up: str) -> Any:
@@ -41,7 +44,8 @@ def with_no_nodes(owner: Any) -> Any:
 
 
 def water_material(size: float) -> Any:
-    """Glass that absorbs red. Light goes straight through to the floor, as caustics are noisy."""
+    """Glass that absorbs red, and glows faintly in place of the light that deep water scatters.
+    Light goes straight through to the floor, as caustics are noisy."""
     material = with_no_nodes(bpy.data.materials.new("water"))
     glass = add_node(material, "BsdfGlass", {"IOR": 1.333, "Roughness": 0, "Color": (1, 1, 1, 1)})
     clear = add_node(material, "BsdfTransparent", {})
@@ -51,43 +55,78 @@ def water_material(size: float) -> Any:
     surface = add_node(material, "MixShader",
                        {0: lighting.outputs[0], 1: glass.outputs[0], 2: clear.outputs[0]})
     tint = add_node(material, "VolumeAbsorption",
-                    {"Color": (0.15, 0.68, 0.8, 1), "Density": 5.5 / size})
-    add_node(material, "OutputMaterial", {"Surface": surface.outputs[0], "Volume": tint.outputs[0]})
+                    {"Color": (0.1, 0.7, 0.72, 1), "Density": 14 / size})
+    glow = add_node(material, "Emission", {"Color": (0.02, 0.42, 0.56, 1), "Strength": 1.1 / size})
+    body = add_node(material, "AddShader", {0: tint.outputs[0], 1: glow.outputs[0]})
+    add_node(material, "OutputMaterial", {"Surface": surface.outputs[0], "Volume": body.outputs[0]})
+    material.cycles.homogeneous_volume = True
+    return material
+
+
+def droplet_material() -> Any:
+    """Clear glass. Cycles cannot give a point a volume."""
+    material = with_no_nodes(bpy.data.materials.new("droplets"))
+    glass = add_node(material, "BsdfGlass", {"IOR": 1.333, "Roughness": 0, "Color": (1, 1, 1, 1)})
+    add_node(material, "OutputMaterial", {"Surface": glass.outputs[0]})
+    return material
+
+
+def whitewater_material() -> Any:
+    """Matte white. Its glow stands for the many bounces within foam."""
+    material = with_no_nodes(bpy.data.materials.new("whitewater"))
+    matte = add_node(material, "BsdfDiffuse", {"Color": (0.75, 0.75, 0.75, 1)})
+    glow = add_node(material, "Emission", {"Color": (0.85, 0.94, 1, 1), "Strength": 0.5})
+    both = add_node(material, "AddShader", {0: matte.outputs[0], 1: glow.outputs[0]})
+    add_node(material, "OutputMaterial", {"Surface": both.outputs[0]})
     return material
 
 
 def add_floor(low: Any, high: Any) -> None:
+    """Dark tiles, which fade out away from the water. They lie just inside it, or its underside
+    would mirror the sky."""
     size = max(high - low)
     material = with_no_nodes(bpy.data.materials.new("floor"))
     place = add_node(material, "TexCoord", {}).outputs["Object"]
     tiles = add_node(material, "TexBrick", {
-        "Vector": place, "Scale": 10 / size, "Brick Width": 1, "Row Height": 1,
-        "Mortar Size": 0.025, "Color1": (0.3, 0.3, 0.28, 1), "Color2": (0.27, 0.27, 0.26, 1),
-        "Mortar": (0.17, 0.17, 0.17, 1)}, offset=0)
-    matte = add_node(material, "BsdfDiffuse", {"Color": tiles.outputs["Color"]})
-    add_node(material, "OutputMaterial", {"Surface": matte.outputs[0]})
+        "Vector": place, "Scale": 14 / size, "Brick Width": 1, "Row Height": 1,
+        "Mortar Size": 0.02, "Color1": (0.05, 0.05, 0.05, 1), "Color2": (0.04, 0.04, 0.04, 1),
+        "Mortar": (0.015, 0.015, 0.015, 1)}, offset=0)
+    away = add_node(material, "VectorMath", {0: place}, operation="LENGTH")
+    fade = add_node(material, "MapRange", {"Value": away.outputs["Value"], "From Min": 0.3 * size,
+                                           "From Max": 1.1 * size}, interpolation_type="SMOOTHSTEP")
+    near, far = (add_node(material, "BsdfDiffuse", {"Color": colour})
+                 for colour in (tiles.outputs["Color"], BACKDROP))
+    floor = add_node(material, "MixShader",
+                     {0: fade.outputs[0], 1: near.outputs[0], 2: far.outputs[0]})
+    add_node(material, "OutputMaterial", {"Surface": floor.outputs[0]})
     mesh = bpy.data.meshes.new("floor")
     corners = [(-1, -1), (1, -1), (1, 1), (-1, 1)]
     mesh.from_pydata([(30 * size * x, 30 * size * y, 0) for x, y in corners], [], [(0, 1, 2, 3)])
     mesh.materials.append(material)
-    add_object("floor", mesh).location = low - Vector((0, 0, 0.002 * size))
+    add_object("floor", mesh).location = ((low.x + high.x) / 2, (low.y + high.y) / 2,
+                                          low.z + 0.001 * size)
 
 
 def add_sky(azimuth: float) -> None:
-    """A sky that brightens behind the water, for its ripples to catch. A sun would be noisy."""
+    """Soft lights in a dim sky, which the camera sees only in the water. Level water mirrors none of
+    them whole, so ripples catch them and nothing is blown out. A sun would be noisy."""
     world = bpy.context.scene.world = with_no_nodes(bpy.data.worlds.new("sky"))
     world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
-    glow = Vector((-0.4, 0.64, 0.66)).normalized()
-    glow.rotate(Euler((0, 0, math.radians(azimuth))))
     ray = add_node(world, "TexCoord", {}).outputs["Generated"]
-    nearness = add_node(world, "VectorMath", {0: ray, 1: glow}, operation="DOT_PRODUCT")
-    share = add_node(world, "MapRange", {"Value": nearness.outputs["Value"], "From Min": 0.76},
-                     interpolation_type="SMOOTHSTEP")
-    plain = add_node(world, "Background", {"Color": (0.6, 0.78, 1.05, 1)})
-    bright = add_node(world, "Background", {"Color": (1, 0.98, 0.95, 1), "Strength": 5})
-    sky = add_node(world, "MixShader",
-                   {0: share.outputs[0], 1: plain.outputs[0], 2: bright.outputs[0]})
-    add_node(world, "OutputWorld", {"Surface": sky.outputs[0]})
+    sky = add_node(world, "Background", {"Color": (0.3, 0.4, 0.55, 1)})
+    for around, above, radius, colour in LIGHTS:
+        towards = Vector((0, 1, 0))
+        towards.rotate(Euler((math.radians(above), 0, math.radians(azimuth + around))))
+        nearness = add_node(world, "VectorMath", {0: ray, 1: towards}, operation="DOT_PRODUCT")
+        share = add_node(world, "MapRange", {
+            "Value": nearness.outputs["Value"], "From Min": math.cos(math.radians(radius)),
+            "From Max": math.cos(math.radians(0.6 * radius))}, interpolation_type="SMOOTHSTEP")
+        light = add_node(world, "Background", {"Color": (*colour, 1), "Strength": share.outputs[0]})
+        sky = add_node(world, "AddShader", {0: sky.outputs[0], 1: light.outputs[0]})
+    backdrop = add_node(world, "Background", {"Color": BACKDROP})
+    is_seen = add_node(world, "LightPath", {}).outputs["Is Camera Ray"]
+    both = add_node(world, "MixShader", {0: is_seen, 1: sky.outputs[0], 2: backdrop.outputs[0]})
+    add_node(world, "OutputWorld", {"Surface": both.outputs[0]})
 
 
 def add_camera(low: Any, high: Any, azimuth: float, elevation: float, zoom: float) -> None:

@@ -63,7 +63,8 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     return CHUNKS[(size_t)published_chunk_of(studio->store, loaded->frame) % COUNT_OF(CHUNKS)];
 }
 
-static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, const PublishedFrame *white, bool waves)
+static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
+                         const PublishedFrame *white, bool waves)
 {
     const Shot *shot = published_shot(studio->store);
     Ripples points =
@@ -82,7 +83,9 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded, const 
     Scenery scenery = studio->scenery;
     scenery.solids = loaded->solids;
     /* Foam lies on the waves, so it goes with them. */
-    Specks *specks = white->count > 0 ? specks_make(white, !waves || studio->request->hides_white, &shot->space, &studio->camera, SPLAT_STRIP_ROWS) : NULL;
+    Specks *specks = white->count > 0 ? specks_make(white, !waves || studio->request->hides_white,
+                                                    &shot->space, &studio->camera, SPLAT_STRIP_ROWS)
+                                      : NULL;
     Picture picture = splats_draw(&points, paint, specks, &scenery, &studio->camera);
     specks_free(specks);
     free(paint);
@@ -95,7 +98,8 @@ static int views_of(const PreviewRequest *request)
     return request->waves == WAVES_BOTH ? 2 : 1;
 }
 
-static Picture draw_views(const Studio *studio, const LoadedFrame *loaded, const PublishedFrame *white)
+static Picture draw_views(const Studio *studio, const LoadedFrame *loaded,
+                          const PublishedFrame *white)
 {
     Picture left = draw_view(studio, loaded, white, studio->request->waves == WAVES_ON);
     if (views_of(studio->request) == 1) {
@@ -113,7 +117,9 @@ static Picture draw_views(const Studio *studio, const LoadedFrame *loaded, const
 static Status draw_frame(const Studio *studio, const LoadedFrame *loaded, Picture *picture)
 {
     PublishedFrame white = {0};
-    Status status = studio->white_set ? published_read(studio->store, studio->white_set, loaded->frame, &white) : STATUS_OK;
+    Status status = studio->white_set
+                        ? published_read(studio->store, studio->white_set, loaded->frame, &white)
+                        : STATUS_OK;
     if (status == STATUS_OK) {
         *picture = draw_views(studio, loaded, &white);
     }
@@ -133,7 +139,10 @@ static Status make_frame(void *context, LoadedFrame *loaded, const char *stamp, 
 static uint64_t other_inputs(void *context, int frame)
 {
     const Studio *studio = context;
-    uint64_t white = studio->white_set ? published_checksum(studio->store, studio->white_set, frame) + studio->request->hides_white : 0;
+    uint64_t white = studio->white_set
+                         ? published_checksum(studio->store, studio->white_set, frame) +
+                               studio->request->hides_white
+                         : 0;
     return (uint64_t)published_chunk_of(studio->store, frame) ^ white;
 }
 
@@ -143,7 +152,8 @@ static Status set_up(Studio *studio, int default_width)
     int width = request->width ? request->width : default_width;
     int height = request->height ? request->height : default_width * 3 / 4;
     bool is_water = request->colouring == COLOURING_WATER;
-    studio->white_set = is_water ? point_sets_find(published_sets(studio->store), stage_named("whitewater")) : 0;
+    studio->white_set =
+        is_water ? point_sets_find(published_sets(studio->store), stage_named("whitewater")) : 0;
     Box subject;
     TRY(framing_measure(studio->store, &studio->scenery, &subject));
     studio->camera =

@@ -22,7 +22,7 @@ typedef struct {
     CameraOptions camera;
     Colouring colouring;
     WavesShown waves;
-    bool hides_white; /* spray, foam and bubbles; droplets are a part of the liquid */
+    bool hides_white;  /* spray, foam and bubbles; droplets are a part of the liquid */
     int width, height; /* pixels of one view; 0 for the default */
     int columns;       /* frames in a row of a contact sheet; 0 for the default */
 } PreviewRequest;

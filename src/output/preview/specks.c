@@ -61,7 +61,8 @@ Specks *specks_make(const PublishedFrame *points, bool droplets_only, const Spac
 {
     int strips = (camera->height + strip_rows - 1) / strip_rows;
     Specks *specks = memory_alloc(1, sizeof *specks);
-    *specks = (Specks){camera, strip_rows, strips, memory_zeroed((size_t)strips, sizeof(SpeckList))};
+    *specks =
+        (Specks){camera, strip_rows, strips, memory_zeroed((size_t)strips, sizeof(SpeckList))};
     ColumnList columns = columns_stored(stage_named("whitewater"));
     const Vec3 *position = published_values(points, columns_find(&columns, "position"));
     const float *radius = published_values(points, columns_find(&columns, "radius"));
@@ -84,36 +85,45 @@ void specks_free(Specks *specks)
     free(specks);
 }
 
-static Vec3 droplet_colour(const Camera *camera, const Scenery *scenery, const Speck *speck, int column, int row)
+static Vec3 droplet_colour(const Camera *camera, const Scenery *scenery, const Speck *speck,
+                           int column, int row)
 {
     Vec3 ray = camera_ray(camera, column, row);
     float right = ((float)column + 0.5F - speck->column) / speck->radius;
     float above = (speck->row - (float)row - 0.5F) / speck->radius;
     Vec3 normal = vec3_step(vec3_scale(camera->right, right), camera->above, above);
     normal = vec3_step(normal, ray, -sqrtf(float_max(1 - right * right - above * above, 0.05F)));
-    return scenery_water(scenery, vec3_step(camera->eye, ray, speck->distance), vec3_unit(normal, scenery->up), ray);
+    return scenery_water(scenery, vec3_step(camera->eye, ray, speck->distance),
+                         vec3_unit(normal, scenery->up), ray);
 }
 
 void specks_cover(const Specks *specks, const Scenery *scenery, int top, Veil *veils)
 {
     const Camera *camera = specks->camera;
     const SpeckList *strip = &specks->strips[top / specks->strip_rows];
-    int rows = camera->height - top < specks->strip_rows ? camera->height - top : specks->strip_rows;
+    int rows =
+        camera->height - top < specks->strip_rows ? camera->height - top : specks->strip_rows;
     for (const Speck *speck = strip->items; speck < strip->items + strip->count; speck++) {
         int left = sample_within(speck->column - speck->radius, camera->width);
         int right = sample_within(speck->column + speck->radius + 1, camera->width);
         int past = sample_within(speck->row + speck->radius + 1 - (float)top, rows);
-        for (int row = sample_within(speck->row - speck->radius - (float)top, rows); row < past; row++) {
+        for (int row = sample_within(speck->row - speck->radius - (float)top, rows); row < past;
+             row++) {
             for (int column = left; column < right; column++) {
                 Veil *veil = &veils[row * camera->width + column];
-                float across = (float)column + 0.5F - speck->column, down = (float)(top + row) + 0.5F - speck->row;
-                float cover = float_min(speck->radius + 0.5F - sqrtf(across * across + down * down), 1);
+                float across = (float)column + 0.5F - speck->column,
+                      down = (float)(top + row) + 0.5F - speck->row;
+                float cover =
+                    float_min(speck->radius + 0.5F - sqrtf(across * across + down * down), 1);
                 if (cover <= 0 || speck->distance > veil->solid) {
                     continue;
                 }
                 float depth = float_max(speck->distance - veil->water - AFLOAT, 0);
                 cover *= speck->opacity * MURK / (MURK + depth);
-                Vec3 colour = depth > 0 ? SUBMERGED : speck->is_droplet ? droplet_colour(camera, scenery, speck, column, top + row) : WHITE;
+                Vec3 colour = depth > 0 ? SUBMERGED
+                              : speck->is_droplet
+                                  ? droplet_colour(camera, scenery, speck, column, top + row)
+                                  : WHITE;
                 veil->clear *= 1 - cover;
                 veil->weight += cover;
                 veil->colour = vec3_step(veil->colour, colour, cover);

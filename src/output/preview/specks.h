@@ -1,5 +1,5 @@
-/* Draws whitewater over a preview. Most particles are smaller than a sample, so each only veils what
- * lies behind it by the share that it covers. */
+/* Draws whitewater over a preview. Most particles are smaller than a sample, so each only veils
+ * what lies behind it by the share that it covers. */
 #pragma once
 
 #include "output/preview/scenery.h"

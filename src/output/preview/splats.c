@@ -78,13 +78,15 @@ static void sort_into_strips(Drawing *drawing)
         if (!project(drawing->points, point, drawing->camera, &splat)) {
             continue;
         }
-        for (int top = splat.top / SPLAT_STRIP_ROWS * SPLAT_STRIP_ROWS; top < splat.bottom; top += SPLAT_STRIP_ROWS) {
+        for (int top = splat.top / SPLAT_STRIP_ROWS * SPLAT_STRIP_ROWS; top < splat.bottom;
+             top += SPLAT_STRIP_ROWS) {
             Strip *strip = &drawing->strips[top / SPLAT_STRIP_ROWS];
             RESERVE(strip->splats, strip->capacity, strip->count + 1);
             Splat *part = &strip->splats[strip->count++];
             *part = splat;
             part->top = splat.top > top ? splat.top - top : 0;
-            part->bottom = splat.bottom - top < SPLAT_STRIP_ROWS ? splat.bottom - top : SPLAT_STRIP_ROWS;
+            part->bottom =
+                splat.bottom - top < SPLAT_STRIP_ROWS ? splat.bottom - top : SPLAT_STRIP_ROWS;
         }
     }
 }
@@ -203,7 +205,8 @@ static int sample_of(const Drawing *drawing, int pixel, int k)
 {
     int width = drawing->picture.width;
     int row = pixel / width * SPLAT_OVERSAMPLING + k / SPLAT_OVERSAMPLING;
-    return row * drawing->camera->width + pixel % width * SPLAT_OVERSAMPLING + k % SPLAT_OVERSAMPLING;
+    return row * drawing->camera->width + pixel % width * SPLAT_OVERSAMPLING +
+           k % SPLAT_OVERSAMPLING;
 }
 
 static void shade_rows(Drawing *drawing, const Sample *samples, int top, int rows)
@@ -218,7 +221,8 @@ static void shade_rows(Drawing *drawing, const Sample *samples, int top, int row
     for (int n = 0; n < pixels * EACH; n++) {
         int i = sample_of(drawing, n / EACH, n % EACH);
         veils[i] = (Veil){samples[i].depth, samples[i].line.end, .clear = 1};
-        lights[i] = vec3_min(shade(drawing, &samples[i], &known, &veils[i].water), (Vec3){1.2F, 1.2F, 1.2F});
+        lights[i] = vec3_min(shade(drawing, &samples[i], &known, &veils[i].water),
+                             (Vec3){1.2F, 1.2F, 1.2F});
     }
     if (drawing->specks) {
         specks_cover(drawing->specks, drawing->scenery, top, veils);
@@ -229,7 +233,8 @@ static void shade_rows(Drawing *drawing, const Sample *samples, int top, int row
             int i = sample_of(drawing, pixel, k);
             light = vec3_step(light, veil_over(&veils[i], lights[i]), 1.0F / EACH);
         }
-        picture_set(&drawing->picture, pixel % width, top / SPLAT_OVERSAMPLING + pixel / width, light);
+        picture_set(&drawing->picture, pixel % width, top / SPLAT_OVERSAMPLING + pixel / width,
+                    light);
     }
     blend_free(&known.scratch);
     free(lights);
@@ -258,8 +263,8 @@ static void draw_strip(void *context, size_t top, size_t bottom)
     free(samples);
 }
 
-Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks, const Scenery *scenery,
-                    const Camera *camera)
+Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks,
+                    const Scenery *scenery, const Camera *camera)
 {
     size_t strips = parallel_runs((size_t)camera->height, SPLAT_STRIP_ROWS);
     Drawing drawing = {

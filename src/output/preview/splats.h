@@ -12,6 +12,7 @@ enum {
     SPLAT_STRIP_ROWS = 16 * SPLAT_OVERSAMPLING /* that one thread draws together */
 };
 
-/* `paint` is a colour a point, or NULL for water, and `specks` may be NULL. The picture's size follows from the camera. */
-Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks, const Scenery *scenery,
-                    const Camera *camera);
+/* `paint` is a colour a point, or NULL for water, and `specks` may be NULL. The picture's size
+ * follows from the camera. */
+Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks,
+                    const Scenery *scenery, const Camera *camera);

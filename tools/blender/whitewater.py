@@ -1,0 +1,48 @@
+"""Shows whitewater as Cycles' points: spheres that cost no triangles, and blur with their velocity."""
+from typing import Any
+
+import bpy
+
+import water_mesh
+import water_studio
+
+DROPLET = 3
+
+
+def add_points_object(name: str, material: Any) -> Any:
+    """An object that turns its mesh's vertices into points of their `radius`."""
+    group = bpy.data.node_groups.new(name, "GeometryNodeTree")
+    for side in ("INPUT", "OUTPUT"):
+        if bpy.app.version < (4, 0):
+            getattr(group, side.lower() + "s").new("NodeSocketGeometry", "Geometry")
+        else:
+            group.interface.new_socket("Geometry", in_out=side, socket_type="NodeSocketGeometry")
+    chain = [group.nodes.new(kind) for kind in ("NodeGroupInput", "GeometryNodeMeshToPoints",
+                                                "GeometryNodeSetMaterial", "NodeGroupOutput")]
+    for earlier, later in zip(chain, chain[1:]):
+        group.links.new(earlier.outputs[0], later.inputs[0])
+    group.links.new(group.nodes.new("GeometryNodeInputRadius").outputs[0],
+                    chain[1].inputs["Radius"])
+    chain[2].inputs["Material"].default_value = material
+    added = water_studio.add_object(name, bpy.data.meshes.new(name))
+    added.modifiers.new("points", "NODES").node_group = group
+    return added
+
+
+def add_objects(water: Any) -> list[Any]:
+    """One for what is white and one for droplets, which go where `water` goes."""
+    makers = {"whitewater": water_studio.whitewater_material,
+              "droplets": water_studio.droplet_material}
+    objects = [add_points_object(name, bpy.data.materials.get(name) or make())
+               for name, make in makers.items()]
+    for added in objects:
+        added.parent = water
+    return objects
+
+
+def load(objects: list[Any], white: water_mesh.WaterMesh) -> None:
+    is_droplet = white.vertices["kind"] == DROPLET
+    for target, rows in zip(objects, (~is_droplet, is_droplet)):
+        part = water_mesh.WaterMesh(white.up, white.vertices[rows], white.triangles)
+        earlier, target.data = target.data, water_mesh.to_blender_points(part)
+        bpy.data.meshes.remove(earlier)
