@@ -2,6 +2,7 @@
 #   catspaw rewave shot.yaml --set "waves=$(cat choppy.yaml)"
 dispersion: water
 wakes: 1
+impacts: 1
 speed: 5.6
 wavelength: 2.1
 octaves: 3

@@ -2,6 +2,7 @@
 #   catspaw rewave shot.yaml --set "waves=$(cat rough.yaml)"
 dispersion: water
 wakes: 1.5
+impacts: 1
 speed: 8.3
 wavelength: 4.6
 octaves: 2

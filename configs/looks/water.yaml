@@ -2,6 +2,7 @@
 #   catspaw rewave shot.yaml --set "waves=$(cat water.yaml)"
 dispersion: water
 wakes: 1
+impacts: 1
 speed: 6
 wavelength: 2.4
 octaves: 3

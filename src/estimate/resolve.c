@@ -232,9 +232,7 @@ Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed)
     Status status = STATUS_OK;
     for (size_t i = 0; i < COUNT_OF(steps) && status == STATUS_OK; i++) {
         const Setting *row = shot_setting(steps[i].key);
-        if (row->scope < MOST_STAGES && !stage_is_in(shot_stages(shot), row->scope)) {
-            shot_close(shot, row);
-        } else if (shot_is_open(shot, row)) {
+        if (shot_needs_resolving(shot, row)) {
             status = steps[i].resolve(&resolver);
             status = status == STATUS_OK ? settle(&resolver, row, assumed) : status;
             bytes_free(&resolver.reason);

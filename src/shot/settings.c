@@ -6,6 +6,7 @@
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "settings/obstacle_list.h"
+#include "shot/shot_stages.h"
 
 enum {
     MAX_FRAME = 999999999
@@ -245,11 +246,17 @@ bool shot_is_open(const Shot *shot, const Setting *row)
     return shot->open[row - all_rows];
 }
 
+bool shot_needs_resolving(const Shot *shot, const Setting *row)
+{
+    return shot_is_open(shot, row) &&
+           (row->scope >= MOST_STAGES || stage_is_in(shot_stages(shot), row->scope));
+}
+
 size_t shot_open_count(const Shot *shot)
 {
     size_t count = 0;
     for (const Setting *row = shot_settings(); row->key; row++) {
-        count += shot_is_open(shot, row);
+        count += shot_needs_resolving(shot, row);
     }
     return count;
 }

@@ -92,7 +92,9 @@ static const char *column_fault(const Column *column)
     }
     bool is_float = column->type == COLUMN_FLOAT;
     if ((column->width != 1 && !(column->width == 3 && is_float)) ||
-        column->array + column->width > MOST_ARRAYS || (column->unit != UNIT_NONE && !is_float) ||
+        column->array + column->width > MOST_ARRAYS ||
+        (column->unit == UNIT_HIDING ? column->type != COLUMN_UINT8
+                                     : column->unit != UNIT_NONE && !is_float) ||
         (column->unit == UNIT_POSITION && column->width != 3)) {
         return "has a type, width, array and unit that do not fit";
     }

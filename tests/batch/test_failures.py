@@ -183,7 +183,7 @@ def test_a_bad_frame_fails_its_chunk_alone(catspaw, shot, cache, assert_unbroken
     assert_unbroken(shot)
 
 
-@pytest.mark.parametrize("limit", [1000, 100_000, "a part"])
+@pytest.mark.parametrize("limit", [1000, 2000, 100_000, "a part"])
 def test_a_limit_on_file_size_is_a_clean_failure(catspaw, shot, finished, assert_unbroken, limit):
     fits_parts = limit == "a part"
     if fits_parts:
@@ -191,7 +191,9 @@ def test_a_limit_on_file_size_is_a_clean_failure(catspaw, shot, finished, assert
     messages = catspaw("run", shot, expect=1, env={"LSAN_OPTIONS": "detect_leaks=0"},
                        preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (limit, limit)))
     assert "File too large" in messages.stderr and "HDF5-DIAG" not in messages.stderr
-    assert jobs.states(catspaw, shot) == ["done" if fits_parts else "failed"] * 4
+    # The plan takes more than 1000 bytes, and no chunk starts without it.
+    state = "done" if fits_parts else "pending" if limit == 1000 else "failed"
+    assert jobs.states(catspaw, shot) == [state] * 4
     assert not jobs.drafts(shot)
     catspaw("run", shot)
     assert_unbroken(shot)

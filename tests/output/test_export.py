@@ -3,7 +3,6 @@ import json
 import re
 import shutil
 import signal
-import struct
 from xml.etree import ElementTree
 import subprocess
 import sys
@@ -32,20 +31,6 @@ def export_last(catspaw, pool, path, *options):
     return path
 
 
-def read_bgeo(path):
-    """The point records, by the layout that Houdini documents for its classic format."""
-    data = path.read_bytes()
-    magic, version, count, *_, attributes, _, _, _ = struct.unpack_from(">5s9i", data)
-    assert (magic, version, data[-2:]) == (b"BgeoV", 5, b"\x00\xff")
-    at, columns = 41, [("P", ">f4", (4,))]
-    for _ in range(attributes):
-        length, = struct.unpack_from(">H", data, at)
-        name, width, kind = struct.unpack_from(f">{length}sHi", data, at + 2)
-        columns.append((name.decode(), ">i4" if kind == 1 else ">f4", (width,)))
-        at += length + 8 + 4 * width
-    return np.frombuffer(data, columns, count, at)
-
-
 def vtp_floats(path, name):
     (array,) = ElementTree.parse(path).findall(f".//PointData/DataArray[@Name='{name}']")
     return np.frombuffer(base64.b64decode(array.text), "<f4", offset=8)
@@ -68,7 +53,7 @@ def test_curvature_reaches_every_format_with_attributes(catspaw, pool, tmp_path)
     assert np.ptp(stored["curvature"]) > 0.01
     ply = meshio.read(export_last(catspaw, pool, tmp_path / "p.ply"))
     assert np.array_equal(ply.point_data["curvature"], stored["curvature"])
-    bgeo = read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
+    bgeo = stores.read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
     assert np.array_equal(bgeo["curvature"][:, 0], stored["curvature"])
     vtp = export_last(catspaw, pool, tmp_path / "p.vtp")
     assert np.array_equal(vtp_floats(vtp, "curvature"), stored["curvature"])
@@ -104,7 +89,7 @@ def test_without_waves_the_points_are_the_smooth_surface(catspaw, pool, tmp_path
 
 
 def test_bgeo_points_are_those_of_the_store(catspaw, pool, tmp_path):
-    points = read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
+    points = stores.read_bgeo(export_last(catspaw, pool, tmp_path / "p.bgeo"))
     stored = stores.read_frame(pool, LAST)
     assert np.array_equal(points["P"][:, :3], stored["position"])
     assert np.array_equal(points["id"][:, 0], stored["id"])
@@ -192,7 +177,7 @@ def test_only_attributes_need_the_cache(catspaw, tmp_path):
     assert "age" in catspaw(*words, "age", *moved, expect=1).stderr
     assert not (tmp_path / "p.bgeo").exists()
     catspaw(*words, "heat", *moved)
-    assert np.ptp(read_bgeo(tmp_path / "p.bgeo")["heat"]) > 8
+    assert np.ptp(stores.read_bgeo(tmp_path / "p.bgeo")["heat"]) > 8
 
 
 def test_files_are_the_same_on_any_ranks_and_threads(catspaw, pool, tmp_path):

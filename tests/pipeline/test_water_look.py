@@ -140,7 +140,7 @@ def test_the_named_look_and_the_shots_have_what_init_picks(catspaw, small_cache)
     picked = waves_from_init(catspaw, small_cache, "--set", "input.cell_size=0.125")
     for path in (configs / "shots").iterdir():
         shot = yaml.safe_load(path.read_text())
-        assert shot["surface"]["fit"] == "volume"
+        assert shot["surface"]["fit"] == "volume" and shot["whitewater"]["enabled"]
         assert {**usual, **shot["waves"]} == picked
 
 

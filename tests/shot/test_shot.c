@@ -18,6 +18,7 @@ static const char FULL[] = "input:\n  particles: /c/p_####.ply\n  frames: -5--2\
                            "  velocity_scale: 57.6\n  id_name: 'null'\n  up: -z\n  hollow: yes\n"
                            "domain: {min: [0, 0, 0], max: [4, 3, 2]}\n"
                            "obstacles:\n  - sphere: {centre: [1, 1, 1], radius: 0.2}\n"
+                           "whitewater: {gravity: 981, life: 2}\n"
                            "waves: {speed: 3, stir: [0, 1]}\noutput: {store: /o/s.h5}\n";
 
 static char *folder, *path;

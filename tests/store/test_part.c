@@ -5,6 +5,7 @@
 #include "base/draft.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "stages/wave_stage.h"
 #include "store/part_format.h"
 #include "store/part_frames.h"
 #include "support/unit.h"
@@ -32,8 +33,9 @@ static void put_frames(PartWriter *writer, int first, int last)
         make_surface(&surface, 3 * (size_t)frame);
         StageFrame points = stage_frame_of_surface(&surface);
         assert_ok(part_put_frame(writer, STAGE_SURFACE, frame, &points));
-        assert_ok(part_put_frame(writer, stage_named("waves"), frame,
-                                 &(StageFrame){surface.count, .array = {surface.stir}}));
+        static uint8_t shown[1024];
+        StageFrame waves = {surface.count, .array = {surface.stir, [WAVE_HIDDEN_ARRAY] = shown}};
+        assert_ok(part_put_frame(writer, stage_named("waves"), frame, &waves));
     }
     surface_frame_free(&surface);
 }

@@ -162,10 +162,12 @@ def load_tool(path):
 
 
 def store_digests(path):
-    """A hash of each dataset under /frames, by name."""
+    """A hash of each dataset under /frames and /whitewater, by name."""
     with h5py.File(path, "r") as store:
+        groups = {**store["frames"],
+                  **{group.name: group for group in store.get("whitewater", {}).values()}}
         return {f"{frame}/{name}": hashlib.sha256(dataset[()].tobytes()).hexdigest()
-                for frame, group in store["frames"].items() for name, dataset in group.items()}
+                for frame, group in groups.items() for name, dataset in group.items()}
 
 
 def assert_same_bits(first, second):

@@ -1,4 +1,6 @@
 """A small store for the tests of `export` and `preview`."""
+import struct
+
 import h5py
 import numpy as np
 
@@ -44,3 +46,17 @@ def make_pool(catspaw, folder):
 def read_frame(store, frame):
     with h5py.File(store, "r") as file:
         return {name: dataset[()] for name, dataset in file[f"frames/{frame:06d}"].items()}
+
+
+def read_bgeo(path):
+    """The point records, by the layout that Houdini documents for its classic format."""
+    data = path.read_bytes()
+    magic, version, count, *_, attributes, _, _, _ = struct.unpack_from(">5s9i", data)
+    assert (magic, version, data[-2:]) == (b"BgeoV", 5, b"\x00\xff")
+    at, columns = 41, [("P", ">f4", (4,))]
+    for _ in range(attributes):
+        length, = struct.unpack_from(">H", data, at)
+        name, width, kind = struct.unpack_from(f">{length}sHi", data, at + 2)
+        columns.append((name.decode(), ">i4" if kind == 1 else ">f4", (width,)))
+        at += length + 8 + 4 * width
+    return np.frombuffer(data, columns, count, at)

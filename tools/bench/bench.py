@@ -8,6 +8,7 @@ from __future__ import annotations
 import argparse
 import json
 import os
+import re
 import resource
 import shutil
 import statistics
@@ -139,9 +140,33 @@ def look(home: Path, repeats: int) -> None:
     """The look of water against the default settings, on 480 frames in default chunks."""
     shot = caches.dam(home)
     waves = (Path(__file__).parents[2] / "configs" / "looks" / "water.yaml").read_text()
-    plain, water = in_turns(repeats, lambda: run(shot),
-                            lambda: run(shot, "surface.fit=volume", f"waves={waves}"))
-    print(f"{water.wall:.2f} s against {plain.wall:.2f} s: {water.wall / plain.wall:.2f} times")
+    water = ["surface.fit=volume", f"waves={waves}"]
+    plain, *others = in_turns(repeats, lambda: run(shot), lambda: run(shot, *water),
+                              lambda: run(shot, *water, "whitewater.enabled=true"))
+    for name, other in zip(("without whitewater", "with it"), others):
+        print(f"{name}: {other.wall:.2f} s against {plain.wall:.2f} s: "
+              f"{other.wall / plain.wall:.2f} times")
+
+
+def whitewater(home: Path, repeats: int) -> None:
+    """Against Mantaflow's whitewater, on one core, at the same count and with no file I/O."""
+    shot, last = caches.dam(home), 100
+
+    def ours(amount: float) -> tuple[int, float]:
+        stages = run(shot, f"input.frames=1-{last}", UNBROKEN,
+                     f"whitewater={{enabled: true, amount: {amount}}}").timings["stages"]
+        listed = (home / "out" / "shot.whitewater.xmf").read_text()
+        return sum(map(int, re.findall(r'NumberOfElements="(\d+)"', listed))), stages["whitewater"]
+
+    usual = ours(1)[0]
+    for _ in range(repeats):
+        caches.in_blender(["whitewater", home / "dam", last, home / "white.json"], on_cores(1))
+        theirs = json.loads((home / "white.json").read_text())
+        total = sum(theirs["particles"])
+        count, seconds = ours(total / usual)
+        print(f"catspaw {count / seconds:,.0f} particle-frames a second at {count // last:,} a "
+              f"frame, Mantaflow {total / theirs['seconds']:,.0f} at {total // last:,}: "
+              f"{count / seconds * theirs['seconds'] / total:.1f} times")
 
 
 def kernels(home: Path, _: int) -> None:
@@ -166,7 +191,7 @@ def large(home: Path, _: int) -> None:
 
 
 BENCHMARKS = {bench.__name__: bench
-              for bench in (authors, sizes, threads, chunks, look, kernels, large)}
+              for bench in (authors, sizes, threads, chunks, look, whitewater, kernels, large)}
 
 
 def main(words: Sequence[str]) -> None:

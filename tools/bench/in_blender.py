@@ -1,8 +1,9 @@
-"""Drives the Mantaflow that is built into Blender: its FLIP solver, and the authors' own
-implementation of the method.
+"""Drives the Mantaflow that is built into Blender: its FLIP solver, the authors' own
+implementation of the method, and its whitewater.
 
     blender -b --factory-startup --python in_blender.py -- dam FRAMES FOLDER
     blender -b --factory-startup --python in_blender.py -- time FOLDER FIRST LAST DENSITY OUT.json
+    blender -b --factory-startup --python in_blender.py -- whitewater FOLDER LAST OUT.json
 """
 from __future__ import annotations
 
@@ -80,11 +81,16 @@ def simulate_dam(frames: int, folder: Path) -> NoReturn:
     leave()
 
 
+def rows_of(data: Any, count: int, width: int) -> Any:
+    """A writable view. The data pointer is that of a std::vector."""
+    items = ctypes.c_size_t.from_address(int(data.getDataPointer(), 16)).value
+    return np.frombuffer((ctypes.c_float * (width * count)).from_address(items),
+                         np.float32).reshape(count, width)
+
+
 def flags_of(system: Any) -> Any:
-    """A writable view. The data pointer is that of a std::vector of x, y, z and flags."""
-    items = ctypes.c_size_t.from_address(int(system.getDataPointer(), 16)).value
-    words = (ctypes.c_int32 * (4 * system.pySize())).from_address(items)
-    return np.frombuffer(words, np.int32)[3::4]
+    """Each row has x, y, z and flags."""
+    return rows_of(system, system.pySize(), 4)[:, 3].view(np.int32)
 
 
 def time_method(folder: Path, frames: range, density: int, result: Path) -> NoReturn:
@@ -111,12 +117,57 @@ def time_method(folder: Path, frames: range, density: int, result: Path) -> NoRe
     leave()
 
 
+def time_whitewater(folder: Path, last: int, result: Path) -> NoReturn:
+    """Times the calls that Blender makes, with its default settings and cells of 0.74 m."""
+    step = solver.timestep = 2.5 / 24
+    fall = 0.004 * (0.8 * STEPS_A_FRAME / step) ** 2
+    level = solver.create(manta.LevelsetGrid)
+    flow, old_flow = solver.create(manta.MACGrid), solver.create(manta.MACGrid)
+    weights, normals = solver.create(manta.VecGrid), solver.create(manta.VecGrid)
+    starts, index = solver.create(manta.IntGrid), solver.create(manta.ParticleIndexSystem)
+    white = solver.create(manta.BasicParticleSystem)
+    speeds, forces = particles.create(manta.PdataVec3), white.create(manta.PdataVec3)
+    sources = {name: solver.create(manta.RealGrid) for name in ("potTA", "potWC", "potKE")}
+    grids = {"flags": flags, "v": flow, "neighborRatio": solver.create(manta.RealGrid)}
+    state = {"pts_sec": white, "v_sec": white.create(manta.PdataVec3), "dt": step,
+             "l_sec": white.create(manta.PdataReal), "c_s": 0.4, "c_b": 0.77}
+    seconds, counts, earlier = 0.0, [], None
+    for frame in range(1, last + 1):
+        particles.load(str(folder / f"pp_{frame:04d}.uni"))
+        places = rows_of(particles, particles.pySize(), 4)[:, :3].copy()
+        rows_of(speeds, len(places), 3)[:] = 0 if earlier is None else (places - earlier) / step
+        earlier, began = places, time.process_time()
+        manta.mapPartsToMAC(vel=flow, flags=flags, velOld=old_flow, parts=particles,
+                            partVel=speeds, weight=weights)
+        manta.extrapolateMACFromWeight(vel=flow, distance=2, weight=weights)
+        manta.markFluidCells(parts=particles, flags=flags)
+        manta.gridParticleIndex(parts=particles, flags=flags, indexSys=index, index=starts)
+        manta.unionParticleLevelset(particles, index, flags, starts, level, 1.0)
+        manta.extrapolateLsSimple(phi=level, distance=4, inside=True)
+        manta.extrapolateLsSimple(phi=level, distance=3)
+        manta.flipComputeSecondaryParticlePotentials(
+            **sources, **grids, normal=normals, phi=level, radius=2, tauMinTA=5, tauMaxTA=20,
+            tauMinWC=2, tauMaxWC=8, tauMinKE=1, tauMaxKE=5, scaleFromManta=0.74)
+        manta.flipSampleSecondaryParticles(mode="single", **sources, **grids, **state, lMin=10,
+                                           lMax=25, k_ta=40, k_wc=200)
+        manta.flipUpdateSecondaryParticles(mode="linear", **grids, **state, f_sec=forces, radius=2,
+                                           scale=False, k_b=0.5, k_d=0.6,
+                                           gravity=manta.vec3(0, -fall, 0))
+        manta.flipDeleteParticlesInObstacle(pts=white, flags=flags)
+        seconds += time.process_time() - began
+        counts.append(white.pySize() and int(np.count_nonzero(flags_of(white) & DELETED == 0)))
+    result.write_text(json.dumps({"seconds": seconds, "particles": counts}))
+    leave()
+
+
 def main(words: list[str]) -> None:
     if words[:1] == ["dam"] and len(words) == 3:
         simulate_dam(int(words[1]), Path(words[2]))
     if words[:1] == ["time"] and len(words) == 6:
         time_method(Path(words[1]), range(int(words[2]), int(words[3]) + 1), int(words[4]),
                     Path(words[5]))
+    if words[:1] == ["whitewater"] and len(words) == 4:
+        time_whitewater(Path(words[1]), int(words[2]), Path(words[3]))
     sys.exit(__doc__)
 
 

@@ -1,0 +1,272 @@
+#include "base/random.h"
+#include "support/liquids.h"
+#include "support/unit.h"
+#include "whitewater/contact.h"
+#include "whitewater/whitewater.h"
+
+/* In cells, so that the pace is 8 a second. */
+static const float gravity = 64;
+static const WhitewaterSettings usual = {true,          1,        {1, 1, 1, 1}, .life = 3,
+                                         .gravity = 64, .seed = 1};
+
+typedef struct {
+    ParticleSettings input;
+    Particles liquid;
+    Solids *tank;
+    Whitewater *white;
+    int frame;
+} Scene;
+
+static const WhitePoints *step(Scene *scene)
+{
+    whitewater_advance(scene->white, ++scene->frame, &scene->liquid, scene->tank);
+    return &scene->white->points;
+}
+
+/* A pool 16 cells wide, in a tank if `has_tank`, after one frame. */
+static void start(Scene *scene, float depth, bool has_tank, double fps)
+{
+    *scene = (Scene){.input = liquid_settings()};
+    liquid_add_box(&scene->liquid, (Box){{0, 0, 0}, {16, depth, 16}}, 0.1F, 1);
+    scene->tank = has_tank ? liquid_tank(&scene->input, (Box){{0, 0, 0}, {16, 60, 16}}) : NULL;
+    scene->white = whitewater_create(&usual, &scene->input, 0.25, fps);
+    step(scene);
+}
+
+static void stop(Scene *scene)
+{
+    whitewater_free(scene->white);
+    solids_free(scene->tank);
+    particles_free(&scene->liquid);
+}
+
+static void release(Scene *scene, WhitewaterKind kind, Vec3 position, Vec3 velocity)
+{
+    WhitePoints *points = &scene->white->points;
+    size_t row = scene->white->free_count++;
+    white_points_resize(points, row + 1);
+    white_points_set(points, row,
+                     &(WhitePoint){row, position, velocity, .life = 3, .full_radius = 0.036F,
+                                   .kind = (uint8_t)kind});
+}
+
+static void assert_at(Vec3 found, Vec3 expected, double tolerance)
+{
+    assert_below(vec3_length(vec3_sub(found, expected)), tolerance);
+}
+
+static void the_grid_holds_a_linear_flow_and_the_surface(void **state)
+{
+    Scene scene;
+    start(&scene, 12, false, 24);
+    for (size_t i = 0; i < scene.liquid.count; i++) {
+        scene.liquid.x[i] += 0.02F * (scene.liquid.z[i] - 8);
+    }
+    WhiteScene seen = whitewater_observe(scene.white, 2, &scene.liquid, NULL);
+    uint64_t seed = 1;
+    for (int k = 0; k < 200; k++) {
+        float x = 4 + 8 * random_unit(&seed), y = 4 + 4 * random_unit(&seed),
+              z = 4 + 8 * random_unit(&seed);
+        Vec3 inside = {x, y, z}, level = {x, 12, z};
+        Liquid liquid = grid_liquid(seen.grid, grid_place(seen.grid, inside), inside);
+        assert_at(liquid.velocity, (Vec3){24 * 0.02F * (z - 8), 0, 0}, 0.03);
+        assert_near(liquid.fill, 1, 1e-4);
+        liquid = grid_liquid(seen.grid, grid_place(seen.grid, level), level);
+        assert_near(liquid.fill, FLIGHT_SURFACE, 0.12);
+        assert_at(vec3_unit(liquid.inward, level), (Vec3){0, -1, 0}, 0.1);
+    }
+    stop(&scene);
+}
+
+static void still_evenly_moving_and_falling_liquid_give_none(void **state)
+{
+    for (int motion = 0; motion < 3; motion++) {
+        Scene scene;
+        start(&scene, 4, motion == 0, 24);
+        for (int frame = 1; frame < 24; frame++) {
+            Vec3 moves[] = {{0, 0, 0}, {1.7F, 0.3F, -0.9F}, {0, -gravity * (float)frame / 576, 0}};
+            liquid_shift(&scene.liquid, moves[motion]);
+            assert_int_equal(step(&scene)->count, 0);
+        }
+        stop(&scene);
+    }
+}
+
+static void spray_flies_on_a_parabola_and_lands_once_as_foam(void **state)
+{
+    for (int fps = 24; fps < 200; fps *= 2) {
+        Scene scene;
+        start(&scene, 4, true, fps);
+        const Vec3 from = {3, 8, 4}, thrown = {8, 30, 5};
+        release(&scene, KIND_SPRAY, from, thrown);
+        float landing = (thrown.y + sqrtf(thrown.y * thrown.y + 2 * gravity * 4)) / gravity;
+        int impacts = 0;
+        for (int frame = 1; frame < 2 * fps; frame++) {
+            WhitePoint point = white_points_get(step(&scene), 0);
+            float time = (float)frame / (float)fps;
+            if (time < landing - 0.01F) {
+                assert_int_equal(point.kind, KIND_SPRAY);
+                assert_at(point.position,
+                          vec3_step(vec3_step(from, thrown, time), (Vec3){0, -gravity, 0},
+                                    time * time / 2),
+                          1e-3);
+            } else if (time > landing + 0.5F) {
+                assert_int_equal(point.kind, KIND_FOAM);
+                assert_near(point.position.y, 3.6, 0.5);
+            }
+            if (point.impact > 0) {
+                assert_near(point.impact, gravity * time - thrown.y, 1);
+                impacts++;
+            }
+        }
+        assert_int_equal(impacts, 1);
+        stop(&scene);
+    }
+}
+
+static void bubbles_rise_at_their_terminal_speed_and_become_foam(void **state)
+{
+    for (int fps = 24; fps < 100; fps *= 2) {
+        Scene scene;
+        start(&scene, 12, true, fps);
+        release(&scene, KIND_BUBBLE, (Vec3){8, 2, 8}, (Vec3){0, 0, 0});
+        float terminal = FLIGHT_RISE * sqrtf(gravity), before = 0;
+        for (int frame = 1; frame < 2.9 * fps; frame++) {
+            WhitePoint point = white_points_get(step(&scene), 0);
+            if (frame > fps / 2 && frame < fps) {
+                assert_at(point.velocity, (Vec3){0, terminal, 0}, 0.01 * terminal);
+                assert_near((point.position.y - before) * (float)fps, terminal, 0.01 * terminal);
+            }
+            before = point.position.y;
+        }
+        assert_int_equal(scene.white->points.kind[0], KIND_FOAM);
+        stop(&scene);
+    }
+}
+
+static void fast_spray_stays_in_the_tank_and_fades_out(void **state)
+{
+    Scene scene;
+    start(&scene, 2, true, 24);
+    uint64_t seed = 2;
+    for (int k = 0; k < 300; k++) {
+        float x = random_unit(&seed) - 0.5F, y = random_unit(&seed), z = random_unit(&seed) - 0.5F;
+        release(&scene, KIND_SPRAY, (Vec3){8, 10, 8}, (Vec3){300 * x, 60 * y, 300 * z});
+    }
+    for (int frame = 1; frame < 72; frame++) {
+        const WhitePoints *points = step(&scene);
+        assert_int_equal(points->count, 300);
+        for (size_t i = 0; i < points->count; i++) {
+            assert_below(0, solids_nearest(scene.tank, columns_get(points->position, i), 1, NULL));
+            assert_below(points->radius[i], frame < 70 ? 0.0361 : 0.004);
+        }
+    }
+    step(&scene);
+    assert_int_equal(step(&scene)->count, 0);
+    stop(&scene);
+}
+
+static void droplets_keep_their_parents_volume_centre_and_ids(void **state)
+{
+    Scene scene;
+    start(&scene, 4, true, 24);
+    size_t lone = scene.liquid.count;
+    liquid_add_particle(&scene.liquid, (Vec3){5, 20, 8});
+    step(&scene);
+    uint64_t first_id = 0;
+    for (int frame = 1; frame < 16; frame++) {
+        scene.liquid.x[lone] += 0.4F;
+        scene.liquid.y[lone] -= 0.1F * (float)frame;
+        const WhitePoints *points = step(&scene);
+        assert_int_equal(points->count, droplets_each(&usual));
+        first_id = frame == 1 ? points->id[0] : first_id;
+        double volume = 0;
+        Vec3 moment = {0, 0, 0};
+        for (size_t i = 0; i < points->count; i++) {
+            float own = (float)(4 * M_PI / 3 * pow(points->radius[i], 3));
+            volume += own;
+            moment = vec3_step(moment, columns_get(points->position, i), own);
+            assert_true(points->kind[i] == KIND_DROPLET && points->id[i] == first_id + i);
+        }
+        assert_near(volume, 0.125, 0.001 * 0.125);
+        assert_at(vec3_scale(moment, 1 / (float)volume),
+                  (Vec3){scene.liquid.x[lone], scene.liquid.y[lone], 8}, 1e-3);
+    }
+    scene.liquid.count--;
+    size_t landings = 0;
+    for (int frame = 0; frame < 24; frame++) {
+        const WhitePoints *points = step(&scene);
+        for (size_t i = 0; i < points->count; i++) {
+            landings += points->impact[i] > 0;
+        }
+    }
+    assert_int_equal(landings, droplets_each(&usual));
+    assert_int_equal(scene.white->points.count, 0);
+    stop(&scene);
+}
+
+static void foam_gathers_into_lace(void **state)
+{
+    Scene scene;
+    start(&scene, 4, true, 24);
+    uint64_t seed = 3;
+    for (int k = 0; k < 20000; k++) {
+        float x = 16 * random_unit(&seed), z = 16 * random_unit(&seed);
+        release(&scene, KIND_FOAM, (Vec3){x, 4, z}, (Vec3){0, 0, 0});
+    }
+    double covered[2];
+    for (int k = 0; k < 2; k++) {
+        bool has_foam[64][64] = {0};
+        const WhitePoints *points = step(&scene);
+        covered[k] = 0;
+        for (size_t i = 0; i < points->count; i++) {
+            bool *patch =
+                &has_foam[(int)(4 * points->position[0][i])][(int)(4 * points->position[2][i])];
+            covered[k] += *patch ? 0 : 1.0 / (64 * 64);
+            *patch = true;
+        }
+        for (int frame = 0; frame < 40; frame++) {
+            step(&scene);
+        }
+    }
+    assert_below(0.95, covered[0]);
+    assert_near(covered[1], 0.4, 0.2);
+    stop(&scene);
+}
+
+static void a_landing_strikes_the_surface_under_it_alone(void **state)
+{
+    SurfaceFrame sheet = {0};
+    sheet_make(&sheet, 12, 12, 0.25F, 0, 0);
+    WhitePoints points = {0};
+    white_points_resize(&points, 2);
+    white_points_set(&points, 0,
+                     &(WhitePoint){.position = {4, 0, 6}, .radius = 0.25F, .impact = 20});
+    white_points_set(&points, 1, &(WhitePoint){.position = {9, 0.3F, 6}, .radius = 0.25F});
+    Contact contact;
+    contact_init(&contact);
+    contact_find(&contact, &sheet, &points, 0.25F);
+    for (size_t i = 0; i < sheet.count; i++) {
+        Vec3 d = vec3_sub(columns_get(sheet.column, i), (Vec3){4, 0, 6});
+        assert_near(contact.splash[i], 5 * pow(fmax(1 - vec3_dot(d, d), 0), 3), 1e-4);
+        assert_false(contact.hidden[i]);
+    }
+    contact_free(&contact);
+    white_points_free(&points);
+    surface_frame_free(&sheet);
+}
+
+int main(void)
+{
+    const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_grid_holds_a_linear_flow_and_the_surface),
+        cmocka_unit_test(still_evenly_moving_and_falling_liquid_give_none),
+        cmocka_unit_test(spray_flies_on_a_parabola_and_lands_once_as_foam),
+        cmocka_unit_test(bubbles_rise_at_their_terminal_speed_and_become_foam),
+        cmocka_unit_test(fast_spray_stays_in_the_tank_and_fades_out),
+        cmocka_unit_test(droplets_keep_their_parents_volume_centre_and_ids),
+        cmocka_unit_test(foam_gathers_into_lace),
+        cmocka_unit_test(a_landing_strikes_the_surface_under_it_alone),
+    };
+    return cmocka_run_group_tests(tests, NULL, NULL);
+}
