@@ -59,6 +59,12 @@ static inline Lanes lanes_keep(Mask mask, Lanes a)
     return lanes_pick(mask, a, lanes_zero());
 }
 
+static inline Lanes lanes_smoothstep(Lanes a, float low, float high)
+{
+    Lanes share = lanes_clamp((a - low) * (1 / (high - low)), 0, 1);
+    return share * share * (3.0F - 2.0F * share);
+}
+
 /* 1 / a, or 0 where a sum of weights `a` is empty. */
 static inline Lanes lanes_inverse(Lanes a)
 {

@@ -30,6 +30,21 @@ static inline Lanes lanes_load_own(const float *from, size_t count)
     return _mm256_maskload_ps(from, lanes_first(count));
 }
 
+static inline void lanes_load_fours(const float *const *rows, size_t offset, Lanes four[4])
+{
+    Lanes all[4];
+#pragma GCC unroll 4
+    for (size_t k = 0; k < 4; k++) {
+        all[k] = _mm256_loadu2_m128(rows[k + 4] + offset, rows[k] + offset);
+    }
+    Lanes low[2] = {_mm256_unpacklo_ps(all[0], all[1]), _mm256_unpacklo_ps(all[2], all[3])};
+    Lanes high[2] = {_mm256_unpackhi_ps(all[0], all[1]), _mm256_unpackhi_ps(all[2], all[3])};
+    four[0] = _mm256_shuffle_ps(low[0], low[1], 0x44);
+    four[1] = _mm256_shuffle_ps(low[0], low[1], 0xee);
+    four[2] = _mm256_shuffle_ps(high[0], high[1], 0x44);
+    four[3] = _mm256_shuffle_ps(high[0], high[1], 0xee);
+}
+
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     if (count >= LANES) {
@@ -83,6 +98,11 @@ static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits
         count += bits >> lane & 1;
     }
     return count;
+}
+
+static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
+{
+    return _mm256_permutevar8x32_ps(a, _mm256_loadu_si256((const __m256i *)list));
 }
 
 static inline void lanes_range(const float *values, size_t count, float *low, float *high)

@@ -29,6 +29,24 @@ static inline Lanes lanes_load_own(const float *from, size_t count)
     return _mm512_maskz_loadu_ps(lanes_first(count), from);
 }
 
+static inline void lanes_load_fours(const float *const *rows, size_t offset, Lanes four[4])
+{
+    Lanes all[4];
+#pragma GCC unroll 4
+    for (size_t k = 0; k < 4; k++) {
+        all[k] = _mm512_broadcast_f32x4(_mm_loadu_ps(rows[k] + offset));
+        all[k] = _mm512_mask_broadcast_f32x4(all[k], 0x00f0, _mm_loadu_ps(rows[k + 4] + offset));
+        all[k] = _mm512_mask_broadcast_f32x4(all[k], 0x0f00, _mm_loadu_ps(rows[k + 8] + offset));
+        all[k] = _mm512_mask_broadcast_f32x4(all[k], 0xf000, _mm_loadu_ps(rows[k + 12] + offset));
+    }
+    Lanes low[2] = {_mm512_unpacklo_ps(all[0], all[1]), _mm512_unpacklo_ps(all[2], all[3])};
+    Lanes high[2] = {_mm512_unpackhi_ps(all[0], all[1]), _mm512_unpackhi_ps(all[2], all[3])};
+    four[0] = _mm512_shuffle_ps(low[0], low[1], 0x44);
+    four[1] = _mm512_shuffle_ps(low[0], low[1], 0xee);
+    four[2] = _mm512_shuffle_ps(high[0], high[1], 0x44);
+    four[3] = _mm512_shuffle_ps(high[0], high[1], 0xee);
+}
+
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     _mm512_mask_storeu_ps(to, lanes_first(count), a);
@@ -75,6 +93,11 @@ static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits
     __m512i index = _mm512_add_epi32(lane, _mm512_set1_epi32((int)first));
     _mm512_storeu_si512(to, _mm512_maskz_compress_epi32((Mask)bits, index));
     return (size_t)__builtin_popcount((Mask)bits);
+}
+
+static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
+{
+    return _mm512_permutexvar_ps(_mm512_loadu_si512(list), a);
 }
 
 static inline void lanes_range(const float *values, size_t count, float *low, float *high)

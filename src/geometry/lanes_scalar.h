@@ -24,6 +24,14 @@ static inline Lanes lanes_load_own(const float *from, size_t count)
     return *from;
 }
 
+/* Lane k of the four results gets the four floats at `rows[k] + offset`. */
+static inline void lanes_load_fours(const float *const *rows, size_t offset, Lanes four[4])
+{
+    for (size_t c = 0; c < 4; c++) {
+        four[c] = rows[0][offset + c];
+    }
+}
+
 /* Stores the first `count` lanes. `count` is at least 1, and may exceed LANES. */
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
@@ -74,6 +82,13 @@ static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits
 {
     *to = first;
     return bits & 1;
+}
+
+/* Moves the lanes that `list` names, as lanes_list_bits made it from 0, to the front. */
+static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
+{
+    (void)list;
+    return a;
 }
 
 /* The least and greatest of 1 to 16 values. */

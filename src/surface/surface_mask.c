@@ -103,11 +103,7 @@ static void count_then_fill(Job *job, size_t count, size_t grain, ParallelBody *
 void surface_mask_select(SurfaceMask *mask, const Air *air, const Particles *particles,
                          const Space *space, Cloud *cloud)
 {
-    RESERVE(mask->near_air, mask->near_capacity, air->grid->slots);
-    RESERVE(mask->swept, mask->swept_capacity, air->grid->slots);
     Job job = {mask, air, particles, space, NULL};
-    parallel_for(air->words.count, WORD_GRAIN, sweep_words, &job);
-    parallel_for(air->words.count, WORD_GRAIN, finish_words, &job);
     count_then_fill(&job, particles->count, ROW_GRAIN, select_rows, cloud);
 }
 
@@ -143,8 +139,12 @@ static void list_faces(void *context, size_t begin, size_t end)
 
 void surface_mask_faces(SurfaceMask *mask, const Air *air, Cloud *cloud)
 {
-    count_then_fill(&(Job){.mask = mask, .air = air}, air->words.count, WORD_GRAIN, list_faces,
-                    cloud);
+    RESERVE(mask->near_air, mask->near_capacity, air->grid->slots);
+    RESERVE(mask->swept, mask->swept_capacity, air->grid->slots);
+    Job job = {.mask = mask, .air = air};
+    parallel_for(air->words.count, WORD_GRAIN, sweep_words, &job);
+    parallel_for(air->words.count, WORD_GRAIN, finish_words, &job);
+    count_then_fill(&job, air->words.count, WORD_GRAIN, list_faces, cloud);
 }
 
 void surface_mask_free(SurfaceMask *mask)

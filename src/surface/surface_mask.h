@@ -18,9 +18,11 @@ typedef struct {
     size_t near_capacity, swept_capacity, run_capacity;
 } SurfaceMask;
 
-/* Fills `cloud` with the positions of those particles in cells, tagged with their rows. */
+/* Marks the cells near the air, and fills `cloud` with the centres of the faces between occupied
+ * cells and air. */
+void surface_mask_faces(SurfaceMask *mask, const Air *air, Cloud *cloud);
+/* After that, fills `cloud` with the positions of the particles in those cells, tagged with their
+ * rows. */
 void surface_mask_select(SurfaceMask *mask, const Air *air, const Particles *particles,
                          const Space *space, Cloud *cloud);
-/* Fills `cloud` with the centres of the faces between occupied cells and air. */
-void surface_mask_faces(SurfaceMask *mask, const Air *air, Cloud *cloud);
 void surface_mask_free(SurfaceMask *mask);

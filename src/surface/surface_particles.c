@@ -131,9 +131,9 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
     }
 }
 
-void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
-                              const ParticleSettings *settings, const Solids *solids,
-                              const AirProbes *pockets)
+void surface_particles_find_air(SurfaceParticles *near_air, const Particles *frame,
+                                const ParticleSettings *settings, const Solids *solids,
+                                const AirProbes *pockets)
 {
     const Domain *domain = &settings->domain;
     Box tank = {space_to_cells(&settings->space, domain->min[0], domain->min[1], domain->min[2]),
@@ -147,8 +147,15 @@ void surface_particles_select(SurfaceParticles *near_air, const Particles *frame
                       .is_hollow = settings->hollow,
                       .judges_by_size = settings->finds_pockets};
     air_find(&near_air->air, &near_air->grid, &rules);
-    surface_mask_select(&near_air->mask, &near_air->air, frame, &settings->space, &near_air->cloud);
     surface_mask_faces(&near_air->mask, &near_air->air, &near_air->faces);
+}
+
+void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
+                              const ParticleSettings *settings, const Solids *solids,
+                              const AirProbes *pockets)
+{
+    surface_particles_find_air(near_air, frame, settings, solids, pockets);
+    surface_mask_select(&near_air->mask, &near_air->air, frame, &settings->space, &near_air->cloud);
 }
 
 void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,

@@ -40,9 +40,11 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
                              const ParticleSettings *settings, const Solids *solids,
                              const AirProbes *pockets);
 
-/* The first step of that alone: finds the air, its faces, and the positions of the particles near
- * it.
- */
+/* The first step of that alone: finds the air and its faces. */
+void surface_particles_find_air(SurfaceParticles *near_air, const Particles *frame,
+                                const ParticleSettings *settings, const Solids *solids,
+                                const AirProbes *pockets);
+/* The first two: also finds the positions of the particles near the air. */
 void surface_particles_select(SurfaceParticles *near_air, const Particles *frame,
                               const ParticleSettings *settings, const Solids *solids,
                               const AirProbes *pockets);

@@ -20,10 +20,10 @@ static void make_room(Bins *bins, size_t room)
     id_map_build(&bins->index, bins->keys, room);
 }
 
-static uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
+static inline uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
 {
     uint64_t key = bin_key(x, y, z);
-    uint32_t found = id_map_find(&bins->index, key);
+    uint32_t found = bins_find(bins, x, y, z);
     if (found != ID_MAP_ABSENT) {
         return found;
     }
@@ -32,6 +32,7 @@ static uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
     }
     bins->index.rows[id_map_slot(&bins->index, key)] = (uint32_t)bins->count;
     bins->keys[bins->count] = key;
+    bins->hints[bin_hint(x, y, z)] = (uint32_t)bins->count;
     bins->items[bins->count] = (Bin){.at = {x, y, z}};
     return (uint32_t)bins->count++;
 }
@@ -40,6 +41,9 @@ void bins_build(Bins *bins, const Motion *motion)
 {
     size_t room = FIRST_ROOM + bins->count;
     bins->count = 0;
+    if (!bins->hints) {
+        bins->hints = memory_zeroed((size_t)BIN_HINTS * BIN_HINTS * BIN_HINTS, sizeof *bins->hints);
+    }
     make_room(bins, room);
     RESERVE(bins->rows, bins->row_capacity, motion->count);
     RESERVE(bins->bin_of_row, bins->bin_of_row_capacity, motion->count);
@@ -75,6 +79,7 @@ void bins_free(Bins *bins)
 {
     free(bins->items);
     free(bins->keys);
+    free(bins->hints);
     free(bins->rows);
     free(bins->bin_of_row);
     id_map_free(&bins->index);

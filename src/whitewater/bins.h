@@ -5,7 +5,8 @@
 #include "whitewater/motion.h"
 
 enum {
-    BIN_CELLS = 4 /* each way */
+    BIN_CELLS = 4, /* each way */
+    BIN_HINTS = 32 /* each way */
 };
 
 typedef struct {
@@ -20,6 +21,9 @@ typedef struct {
     uint32_t *rows, *bin_of_row;
     size_t row_capacity, bin_of_row_capacity;
     IdMap index; /* of `keys` */
+    /* By a block's place, modulo the table's size: its index, unless another took the slot. That
+     * spares most searches the map, whose probes a processor cannot foresee. */
+    uint32_t *hints;
 } Bins;
 
 void bins_build(Bins *bins, const Motion *motion);
@@ -30,10 +34,22 @@ static inline uint64_t bin_key(int x, int y, int z)
     return (uint64_t)x << 32 | (uint64_t)y << 16 | (uint64_t)z;
 }
 
-/* A block's index, or ID_MAP_ABSENT. */
+static inline uint32_t bin_hint(int x, int y, int z)
+{
+    return (unsigned)x % BIN_HINTS +
+           BIN_HINTS * ((unsigned)y % BIN_HINTS + BIN_HINTS * ((unsigned)z % BIN_HINTS));
+}
+
+/* Each gives a block's index, or ID_MAP_ABSENT. */
+static inline uint32_t bins_find_key(const Bins *bins, uint64_t key, uint32_t hint)
+{
+    uint32_t index = bins->hints[hint];
+    return index < bins->count && bins->keys[index] == key ? index : id_map_find(&bins->index, key);
+}
+
 static inline uint32_t bins_find(const Bins *bins, int x, int y, int z)
 {
-    return id_map_find(&bins->index, bin_key(x, y, z));
+    return bins_find_key(bins, bin_key(x, y, z), bin_hint(x, y, z));
 }
 
 /* The biased number of the cell that holds a coordinate, which is within CELL_BIAS of 0. */

@@ -7,23 +7,16 @@
 #include "whitewater/flight.h"
 
 enum {
-    GRAIN = 16,
-    CELLS = BIN_CELLS * BIN_CELLS * BIN_CELLS
+    GRAIN = 16
 };
 
-/* In units of the pace: the strain and the speed at which births start, and at which they are full.
- * Both are needed, so a block that only falls gives none. */
-static const float strain_limits[2] = {0.45F, 1.3F}, speed_limits[2] = {0.7F, 2.5F};
-static const float bulge_limits[2] = {0.01F, 0.12F};
-/* The most births from a cell, in the time 1 / pace. */
-static const float full_trapped = 130, full_crest = 300;
+/* The most births of each kind from a cell, in the time 1 / pace. */
+static const float full_trapped[KIND_DROPLET] = {32, 46, 52}, full_crest[KIND_DROPLET] = {300};
 /* A frame's births are thinned so that, kept up, they would come to at most this many particles for
  * each point of the surface. */
 static const double budget = 1.9;
 /* As a share of the longest. Short lives are the likelier. */
 static const float shortest_life = 0.325F;
-/* Of those from trapped air, the shares of each kind. A crest gives only spray. */
-static const float trapped_shares[KIND_DROPLET] = {0.25F, 0.35F, 0.4F};
 /* Cells: the smallest radius of each kind. The largest is this many times that. */
 static const float least_radius[KIND_DROPLET] = {0.018F, 0.026F, 0.02F}, radius_range = 3.5F;
 /* Spray leaves at up to this share more than the liquid's speed, and scatters by the second. */
@@ -36,103 +29,53 @@ typedef struct {
     size_t first; /* the row of the first birth */
 } Job;
 
-static int first_corner(int cell)
-{
-    return grid_node(cell % BIN_CELLS, cell / BIN_CELLS % BIN_CELLS,
-                     cell / (BIN_CELLS * BIN_CELLS));
-}
-
-/* The paper sums relative speeds, counting twice those that approach. For a smooth flow that is the
- * size of the strain rate, with compression added. */
-static float strain_of(const Quad slope[3])
-{
-    float squares = 0;
-    for (int a = 0; a < 3; a++) {
-        for (int b = 0; b < 3; b++) {
-            float mean = 0.5F * (slope[a][b] + slope[b][a]);
-            squares += mean * mean;
-        }
-    }
-    return sqrtf(squares) + float_max(-(slope[0][0] + slope[1][1] + slope[2][2]), 0);
-}
-
-static CellRates rates_of(const WhiteScene *scene, const GridBlock *block, int node)
-{
-    const float least_corner = 0.01F;
-    GridBlend blend = grid_blend(block->flow + node, (Vec3){0.5F, 0.5F, 0.5F});
-    float fill = blend.value[3], speed = vec3_length(quad_vector(blend.value)), bulge = 0;
-    float energy = smoothstep(speed / scene->pace, speed_limits[0], speed_limits[1]);
-    if (fill > 0.9F || energy == 0) {
-        return (CellRates){0};
-    }
-    for (int k = 0; k < 8; k++) {
-        int corner = node + grid_node(k & 1, k >> 1 & 1, k >> 2);
-        /* Such a corner has no velocity to speak of. */
-        if (block->flow[corner][3] < least_corner ||
-            vec3_length(quad_vector(block->flow[corner])) == 0 ||
-            (block->solids.is_near && block->solids.distance[corner] < -0.9F)) {
-            return (CellRates){0};
-        }
-        bulge += block->bulge[corner] / 8;
-    }
-    float strain = strain_of(blend.slope) / scene->pace;
-    Vec3 inward = {blend.slope[0][3], blend.slope[1][3], blend.slope[2][3]};
-    float leading = -vec3_dot(vec3_unit(inward, inward), quad_vector(blend.value)) / speed;
-    float crest = smoothstep(bulge, bulge_limits[0], bulge_limits[1]) *
-                  smoothstep(leading, -0.2F, 0.6F) *
-                  smoothstep(2 * strain, strain_limits[0], strain_limits[1]) *
-                  (1 - smoothstep(fill, 0.45F, 0.65F));
-    float trapped = smoothstep(strain, strain_limits[0], strain_limits[1]) *
-                    smoothstep(fill, 0.2F, 0.5F) * (1 - smoothstep(fill, 0.7F, 0.9F));
-    return (CellRates){full_trapped * scene->pace * energy * trapped,
-                       full_crest * scene->pace * energy * crest};
-}
-
 static void measure_blocks(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
     for (size_t b = begin; b < end; b++) {
-        const GridBlock *block = &job->scene->grid->blocks[b];
-        float total = 0;
-        for (int cell = 0; cell < CELLS && block->has_surface; cell++) {
-            CellRates rates = job->births->rates[b][cell] =
-                rates_of(job->scene, block, first_corner(cell));
-            total += rates.trapped + rates.crest;
+        BlockPotentials *block = &job->births->blocks[b];
+        float trapped = 0, crest = 0;
+        if (job->scene->grid->blocks[b].has_surface) {
+            KERNELS_PICK(birth_kernels)
+                ->measure(&job->scene->grid->blocks[b], job->scene->pace, &block->cells);
+            for (int cell = 0; cell < BLOCK_CELLS; cell++) {
+                trapped += block->cells.trapped[cell];
+                crest += block->cells.crest[cell];
+            }
         }
-        job->births->totals[b] = total;
-    }
-}
-
-static void rates_by_kind(const WhitewaterSettings *settings, CellRates rates,
-                          float by_kind[KIND_DROPLET])
-{
-    for (int kind = 0; kind < KIND_DROPLET; kind++) {
-        float rate = rates.trapped * trapped_shares[kind] + (kind == KIND_SPRAY ? rates.crest : 0);
-        by_kind[kind] = rate * (float)settings->of_kind[kind];
+        block->trapped = trapped;
+        block->crest = crest;
     }
 }
 
 double births_measure(Births *births, const WhiteScene *scene, double spacing)
 {
+    const WhitewaterSettings *settings = scene->settings;
     size_t blocks = scene->grid->bins.count;
-    RESERVE(births->rates, births->rate_capacity, blocks);
-    RESERVE(births->totals, births->total_capacity, blocks);
+    RESERVE(births->blocks, births->capacity, blocks);
     parallel_for(blocks, GRAIN, measure_blocks, &(Job){.births = births, .scene = scene});
-    double wanted = 0, chosen = 0;
+    double trapped = 0, crest = 0, wanted = 0, chosen = 0;
     for (size_t b = 0; b < blocks; b++) {
-        wanted += births->totals[b];
-        for (int cell = 0; cell < CELLS && births->totals[b] > 0; cell++) {
-            float by_kind[KIND_DROPLET];
-            rates_by_kind(scene->settings, births->rates[b][cell], by_kind);
-            chosen += by_kind[KIND_SPRAY] + by_kind[KIND_FOAM] + by_kind[KIND_BUBBLE];
-        }
+        trapped += births->blocks[b].trapped;
+        crest += births->blocks[b].crest;
+    }
+    for (int kind = 0; kind < KIND_DROPLET; kind++) {
+        double rate = scene->pace * (full_trapped[kind] * trapped + full_crest[kind] * crest);
+        wanted += rate;
+        chosen += rate * settings->of_kind[kind];
     }
     double points = surface_particles_area(&scene->grid->near_air) / surface_area_a_point(spacing);
-    double over = wanted * (shortest_life + (1 - shortest_life) / 3) * scene->settings->life /
-                  (budget * points + 1);
-    births->scale = scene->settings->amount * scene->dt / sqrt(1 + over * over);
-    births->scale = fmin(births->scale, 0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
-    return births->scale * chosen / scene->dt;
+    double mean_life = (shortest_life + (1 - shortest_life) / 3) * settings->life;
+    double over = wanted * mean_life / (budget * points + 1);
+    double scale = fmin(settings->amount * scene->dt / sqrt(1 + over * over),
+                        0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
+    for (int kind = 0; kind < KIND_DROPLET; kind++) {
+        births->of_trapped[kind] =
+            (float)(scale * scene->pace * settings->of_kind[kind]) * full_trapped[kind];
+        births->of_crest[kind] =
+            (float)(scale * scene->pace * settings->of_kind[kind]) * full_crest[kind];
+    }
+    return scale * chosen / scene->dt;
 }
 
 double births_surviving(double age)
@@ -140,76 +83,75 @@ double births_surviving(double age)
     return 1 - sqrt(fmax(age - shortest_life, 0) / (1 - shortest_life));
 }
 
+/* Three numbers from 0 to 1, for the price of one. */
 static Vec3 random_vector(uint64_t *state)
 {
-    float x = random_unit(state), y = random_unit(state), z = random_unit(state);
-    return (Vec3){x, y, z};
+    uint64_t bits = *state = random_hash(*state + 1);
+    return vec3_scale((Vec3){(float)(int)(bits >> 43), (float)(int)(bits >> 22 & 0x1fffff),
+                             (float)(int)(bits & 0x1fffff)},
+                      0x1p-21F);
 }
 
-static Vec3 random_offset(uint64_t *state)
+/* Places and times are scattered, or cells and frames would show as bands. */
+static WhitePoint give_birth(const WhiteScene *scene, GridPlace place, Vec3 corner,
+                             WhitewaterKind kind, uint64_t id)
 {
-    return vec3_sub(random_vector(state), random_vector(state));
-}
-
-/* Places and times are scattered, or cells and frames would show as bands. A particle with no room
- * among the solids gets no life. */
-static WhitePoint give_birth(const WhiteScene *scene, size_t b, int node, WhitewaterKind kind,
-                             uint64_t id, uint64_t *state)
-{
-    Vec3 within = random_vector(state);
-    GridPlace place = {(uint32_t)b, node, within};
-    Vec3 position = vec3_add(grid_node_position(&scene->grid->bins.items[b], node), within);
+    uint64_t state = scene->seed + 4 * id;
+    place.within = random_vector(&state);
+    Vec3 position = vec3_add(corner, place.within);
     Liquid liquid = grid_liquid(scene->grid, place, position);
-    float slope = float_max(vec3_length(liquid.inward), 0.25F),
-          speed = vec3_length(liquid.velocity);
-    float size = random_unit(state), lasting = random_unit(state), along = random_unit(state);
-    Vec3 inward = vec3_scale(liquid.inward, 1 / slope);
-    float depth = (liquid.fill - FLIGHT_SURFACE) / slope;
+    Vec3 traits = random_vector(&state), chances = random_vector(&state);
+    float size = traits.x * traits.x * traits.x, lasting = traits.y * traits.y, along = traits.z;
+    float inverse_slope = 1 / float_max(vec3_length(liquid.inward), 0.25F);
+    Vec3 inward = vec3_scale(liquid.inward, inverse_slope);
+    float depth = (liquid.fill - FLIGHT_SURFACE) * inverse_slope;
     float wanted = kind == KIND_BUBBLE ? 0.9F + along
                    : kind == KIND_FOAM ? 0
                                        : float_min(depth, -0.3F);
     WhitePoint point = {.id = id,
-                        .position = vec3_step(position, inward, wanted - depth),
+                        .position = vec3_step(position, inward, wanted + 0.1F * chances.y - depth),
                         .velocity = liquid.velocity,
-                        .age = random_unit(state) * scene->dt,
+                        .age = chances.x * scene->dt,
                         .life = (float)scene->settings->life *
-                                (shortest_life + (1 - shortest_life) * lasting * lasting),
-                        .full_radius =
-                            least_radius[kind] * (1 + (radius_range - 1) * size * size * size),
+                                (shortest_life + (1 - shortest_life) * lasting),
+                        .full_radius = least_radius[kind] * (1 + (radius_range - 1) * size),
                         .kind = (uint8_t)kind};
     if (kind == KIND_SPRAY) {
-        point.velocity = vec3_step(point.velocity, inward, -throw_share * speed * along);
-        point.velocity = vec3_step(point.velocity, random_offset(state), scatter_share * speed);
-        point.position =
-            vec3_step(point.position, vec3_sub(point.velocity, liquid.velocity), point.age);
+        Vec3 scatter = random_vector(&state);
+        scatter = vec3_scale(vec3_sub(scatter, random_vector(&state)), scatter_share);
+        Vec3 thrown = vec3_scale(vec3_step(scatter, inward, -throw_share * along),
+                                 vec3_length(liquid.velocity));
+        point.velocity = vec3_add(point.velocity, thrown);
+        point.position = vec3_step(point.position, thrown, point.age);
     }
-    point.position = vec3_step(point.position, random_offset(state), 0.1F);
-    point.life = flight_clear_solids(scene, &point) ? point.life : 0;
-    point.radius = flight_radius(&point);
+    point.radius = FLIGHT_FAINTEST * point.full_radius;
     return point;
 }
 
-/* Counts a block's births, and with `points` also makes them. */
+/* Counts a block's births, and with `points` also makes them. What a cell lacks of a whole birth is
+ * carried to the next, from a random start, so no rate is too low to give any. */
 static uint32_t visit_block(const Job *job, size_t b)
 {
     const WhiteScene *scene = job->scene;
-    uint64_t block_seed = random_hash(scene->seed + scene->grid->bins.keys[b]);
+    const Births *births = job->births;
+    const BlockPotentials *block = &births->blocks[b];
+    uint64_t state = random_hash(scene->seed + scene->grid->bins.keys[b]);
     uint32_t count = 0;
-    for (int cell = 0; cell < CELLS && job->births->totals[b] > 0; cell++) {
-        float by_kind[KIND_DROPLET];
-        rates_by_kind(scene->settings, job->births->rates[b][cell], by_kind);
-        for (int kind = 0; kind < KIND_DROPLET; kind++) {
-            uint64_t state = random_hash(block_seed + (uint64_t)(cell * KIND_COUNT + kind));
-            uint32_t past =
-                count + (uint32_t)(by_kind[kind] * job->births->scale + random_unit(&state));
-            for (; job->points && count < past; count++) {
-                size_t rank = job->births->starts[b] + count;
-                WhitePoint point = give_birth(scene, b, first_corner(cell), (WhitewaterKind)kind,
-                                              white_id(scene->frame, rank), &state);
+    for (int kind = 0; kind < KIND_DROPLET && block->trapped + block->crest > 0; kind++) {
+        double due = (double)count + random_unit(&state);
+        for (int cell = 0; cell < BLOCK_CELLS; cell++) {
+            due += births->of_trapped[kind] * block->cells.trapped[cell] +
+                   births->of_crest[kind] * block->cells.crest[cell];
+            for (; job->points && count + 1 <= due; count++) {
+                int node = grid_cell_node(cell);
+                size_t rank = births->starts[b] + count;
+                WhitePoint point = give_birth(scene, (GridPlace){(uint32_t)b, .node = node},
+                                              grid_node_position(&scene->grid->bins.items[b], node),
+                                              (WhitewaterKind)kind, white_id(scene->frame, rank));
                 white_points_set(job->points, job->first + rank, &point);
             }
-            count = past;
         }
+        count = (uint32_t)due;
     }
     return count;
 }
@@ -227,25 +169,18 @@ static void visit_blocks(void *context, size_t begin, size_t end)
 
 void births_add(Births *births, const WhiteScene *scene, WhitePoints *points)
 {
-    size_t blocks = scene->grid->bins.count, kept = points->count;
+    size_t blocks = scene->grid->bins.count;
     RESERVE(births->starts, births->start_capacity, blocks);
     Job job = {.births = births, .scene = scene, .first = points->count};
     parallel_for(blocks, GRAIN, visit_blocks, &job);
     white_points_resize(points, job.first + parallel_counts_to_starts(births->starts, blocks));
     job.points = points;
     parallel_for(blocks, GRAIN, visit_blocks, &job);
-    for (size_t i = job.first; i < points->count; i++) {
-        WhitePoint point = white_points_get(points, i);
-        white_points_set(points, kept, &point);
-        kept += point.life > point.age;
-    }
-    points->count = kept;
 }
 
 void births_free(Births *births)
 {
-    free(births->rates);
-    free(births->totals);
+    free(births->blocks);
     free(births->starts);
     *births = (Births){0};
 }

@@ -2,26 +2,28 @@
  * it as {0}. */
 #pragma once
 
+#include "whitewater/births_kernels.h"
 #include "whitewater/scene.h"
 
 typedef struct {
-    float trapped, crest; /* the births that each calls for in a second */
-} CellRates;
+    Potentials cells;
+    float trapped, crest; /* their sums */
+} BlockPotentials;
 
 typedef struct {
-    CellRates (*rates)[BIN_CELLS * BIN_CELLS * BIN_CELLS]; /* for each block */
-    float *totals;
+    BlockPotentials *blocks;
     uint32_t *starts;
-    size_t rate_capacity, total_capacity, start_capacity;
-    double scale; /* from the rates to this frame's births */
+    size_t capacity, start_capacity;
+    /* A cell's births of each kind in this frame, at full potential. */
+    float of_trapped[KIND_DROPLET], of_crest[KIND_DROPLET];
 } Births;
 
 /* The share that live to `age`, as a share of the longest life. */
 double births_surviving(double age);
 
-/* Finds the rates, and returns the births that they come to in a second. `spacing` is the
+/* Finds the potentials, and returns the births that they come to in a second. `spacing` is the
  * surface's, whose count of points sets a budget. */
 double births_measure(Births *births, const WhiteScene *scene, double spacing);
-/* Appends this frame's births, once they are measured. */
+/* Appends this frame's births, once they are measured. Some may be in solids. */
 void births_add(Births *births, const WhiteScene *scene, WhitePoints *points);
 void births_free(Births *births);

@@ -20,7 +20,7 @@ enum {
 /* Cells: within which neighbours count, the room from the solids that a parent needs, how far from
  * where it was expected it may be found, and the radius of its volume. */
 static const float reach = 1.5F, least_room = 0.45F, match_reach = 0.8F, parent_radius = 0.31017F;
-/* No thin particle has a greater fill around it. */
+/* No thin particle has a greater fill at its nearest corner. */
 static const float most_fill = 0.25F;
 /* Cells: the droplets spread from the first distance to the second. */
 static const float first_spread = 0.25F, full_spread = 1.8F;
@@ -71,11 +71,12 @@ static void mark_thin(void *context, size_t begin, size_t end)
         for (const uint32_t *row = grid->bins.rows + bin->first;
              !is_deep && row < grid->bins.rows + bin->first + bin->count; row++) {
             Mover mover = job->motion->items[*row];
-            job->droplets->is_thin[*row] =
-                !isnan(mover.velocity.x) &&
-                grid_liquid(grid, grid_place(grid, mover.position), mover.position).fill <
-                    most_fill &&
-                count_neighbours(job, mover.position) <= MOST_WHILE_THIN;
+            Vec3 at = vec3_sub(mover.position, vec3_sub(bin_corner(bin), (Vec3){0.5F, 0.5F, 0.5F}));
+            if (block->flow[grid_node((int)at.x, (int)at.y, (int)at.z)][3] < most_fill &&
+                !isnan(mover.velocity.x)) {
+                job->droplets->is_thin[*row] =
+                    count_neighbours(job, mover.position) <= MOST_WHILE_THIN;
+            }
         }
     }
 }

@@ -4,221 +4,187 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "geometry/clearance.h"
-#include "whitewater/lace.h"
+#include "whitewater/flight_kernels.h"
+#include "whitewater/lace_kernels.h"
 
 enum {
-    GRAIN = 4096,
-    MOST_SUBSTEPS = 16
+    LEAST_BATCHES = 32, /* of a run */
+    MOST_LOOKS = 16     /* along one step */
 };
 
-/* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
- * between them keep a particle from flickering between kinds. Foam rides at the last, a little
- * under the surface, where the liquid does not outrun a bore and pile it up. */
-static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F, afloat = 0.8F;
-/* In units of the pace: how fast a bubble takes up the liquid's velocity, how fast foam settles on
- * the surface, and the speed into a solid at which liquid must be leaving
- * through it, as at an outflow. */
-static const float drag = 2.5F, settling = 2.5F, outflow = 0.8F;
-/* The shares of its speed that spray keeps, off a solid and along it. */
-static const float bounce = 0.2F, slide = 0.7F;
-/* Cells: the gap that particles keep from the solids, how deep one may be found in them, and the
- * radius of a bubble of the mean size. */
-static const float solid_gap = 0.06F, deepest = 1.5F, usual_bubble = 0.036F;
+/* Cells: how deep in a solid a particle may be found, and still be put back. */
+static const float deepest = 1.5F;
 
 typedef struct {
-    Flight *flight;
     const WhiteScene *scene;
     const WhitePoints *points;
     Lace lace;
-    float dragged, settled; /* the share of each that one frame brings about */
+    bool moves, has_obstacles, has_even_amounts;
+    Wall *walls;
+    size_t wall_count, first, grain;
+    uint32_t *run_counts;
 } Job;
 
-bool flight_clear_solids(const WhiteScene *scene, WhitePoint *point)
+/* The obstacle that a position touches, or SIZE_MAX. */
+static size_t find_obstacle(const Solids *solids, Vec3 position, float *distance, Vec3 *outward)
 {
-    return !scene->solids || clearance_restore(&point->position, scene->solids, solid_gap, deepest);
-}
-
-/* Takes out of a particle's velocity what leads into the solid that it has entered. */
-static bool strike_solid(const WhiteScene *scene, WhitePoint *point)
-{
-    for (size_t solid = 0; solid < solids_count(scene->solids); solid++) {
-        Vec3 outward;
-        if (solids_distance(scene->solids, solid, point->position, solid_gap, &outward) >=
-            solid_gap) {
-            continue;
-        }
-        Vec3 own =
-            vec3_scale(solids_velocity(scene->solids, solid, point->position), 1 / scene->dt);
-        Vec3 past = vec3_sub(point->velocity, own);
-        float into = float_max(-vec3_dot(past, outward), 0);
-        bool is_flying = point->kind == KIND_SPRAY || point->kind == KIND_DROPLET;
-        if (!is_flying && into > outflow * scene->pace) {
-            return false;
-        }
-        past = vec3_step(past, outward, into);
-        if (is_flying) {
-            float friction =
-                float_min((1 - slide) * 2 * into / (vec3_length(past) + 1e-6F), 1 - slide);
-            past = vec3_step(vec3_scale(past, 1 - friction), outward, bounce * into);
-        }
-        point->velocity = vec3_add(own, past);
-    }
-    return flight_clear_solids(scene, point);
-}
-
-/* `clearance` is no more than the particle's distance to the solids. */
-static inline bool meet_solids(const WhiteScene *scene, WhitePoint *point, float clearance)
-{
-    return clearance > solid_gap || !scene->solids ||
-           solids_nearest(scene->solids, point->position, solid_gap, NULL) >= 0.5F * solid_gap ||
-           strike_solid(scene, point);
-}
-
-/* A kind that the user has turned down is turned down here too. */
-static bool become(const WhiteScene *scene, WhitePoint *point, WhitewaterKind kind)
-{
-    const double *of_kind = scene->settings->of_kind;
-    uint64_t state = point->id;
-    bool survives = random_unit(&state) * of_kind[point->kind] < of_kind[kind];
-    point->kind = (uint8_t)kind;
-    return survives;
-}
-
-static inline bool is_in_reach(Vec3 position)
-{
-    return vec3_dot(position, position) < (float)MOST_CELLS * MOST_CELLS;
-}
-
-/* A fast particle is looked at along its way, or it would pass through thin solids and sheets. */
-static bool fly(const WhiteScene *scene, WhitePoint *point)
-{
-    int steps = (int)float_min(1 + vec3_length(point->velocity) * scene->dt, MOST_SUBSTEPS);
-    float dt = scene->dt / (float)steps;
-    GridPlace place = {0};
-    for (int step = 0; step < steps; step++) {
-        Vec3 before = point->velocity;
-        point->velocity = vec3_step(before, scene->gravity, dt);
-        point->position = vec3_step(point->position, vec3_add(before, point->velocity), dt / 2);
-        if (!is_in_reach(point->position)) {
-            return false;
-        }
-        place = grid_place(scene->grid, point->position);
-        if (!meet_solids(scene, point, grid_clearance(scene->grid, place))) {
-            return false;
+    for (size_t solid = 0; solid < solids_count(solids); solid++) {
+        if (!grid_is_wall(solids, solid, outward, distance) &&
+            (*distance = solids_distance(solids, solid, position, FLIGHT_GAP, outward)) <
+                0.5F * FLIGHT_GAP) {
+            return solid;
         }
     }
-    Liquid liquid = grid_liquid(scene->grid, place, point->position);
-    if (liquid.fill <= FLIGHT_SURFACE) {
-        return true;
-    }
-    Vec3 past = vec3_sub(point->velocity, liquid.velocity);
-    float slope = vec3_length(liquid.inward);
-    point->impact =
-        float_max(slope > 0.05F ? vec3_dot(past, liquid.inward) / slope : vec3_length(past), 0);
-    point->position = vec3_step(point->position, liquid.inward,
-                                (FLIGHT_SURFACE - liquid.fill) / (slope * slope + 0.03F));
-    if (point->kind == KIND_DROPLET) {
-        /* It is drawn in this frame still, so that the waves hear of it. */
-        point->life = point->age + scene->dt / 2;
-        return flight_clear_solids(scene, point);
-    }
-    point->velocity = liquid.velocity;
-    return become(scene, point, KIND_FOAM) && flight_clear_solids(scene, point);
+    return SIZE_MAX;
 }
 
-static inline bool swim(const Job *job, WhitePoint *point)
+/* Stops a particle at the first obstacle that it touches. What flies is looked at along its way, or
+ * it would pass through thin ones. */
+static void find_contact(const WhiteScene *scene, const FlightBatch *batch, size_t i,
+                         FlightContacts *contacts)
 {
-    const WhiteScene *scene = job->scene;
-    Vec3 start = point->position, before = point->velocity,
-         guess = vec3_step(start, before, scene->dt);
-    if (!is_in_reach(guess)) {
-        return false;
+    Vec3 start = {batch->start[0][i], batch->start[1][i], batch->start[2][i]};
+    Vec3 step = vec3_sub(columns_get(batch->own.position, i), start);
+    bool is_flying = batch->kind_before[i] == KIND_SPRAY || batch->kind_before[i] == KIND_DROPLET;
+    int looks = is_flying ? (int)float_min(1 + vec3_length(step), MOST_LOOKS) : 1;
+    for (int look = 1; look <= looks; look++) {
+        Vec3 position = vec3_step(start, step, (float)look / (float)looks), outward;
+        float distance = 0;
+        size_t solid = find_obstacle(scene->solids, position, &distance, &outward);
+        if (solid != SIZE_MAX) {
+            columns_set(batch->own.position, i, position);
+            columns_set(
+                (float *[]){contacts->outward[0], contacts->outward[1], contacts->outward[2]}, i,
+                outward);
+            columns_set(
+                (float *[]){contacts->velocity[0], contacts->velocity[1], contacts->velocity[2]}, i,
+                vec3_scale(solids_velocity(scene->solids, solid, position), 1 / scene->dt));
+            contacts->distance[i] = distance;
+            batch->own.life[i] = distance < -deepest ? 0 : batch->own.life[i];
+            return;
+        }
     }
-    GridPlace place = grid_place(scene->grid, guess);
-    Liquid liquid = grid_liquid(scene->grid, place, guess);
-    if (liquid.fill < airborne) {
-        point->position = guess;
-        return become(scene, point, KIND_SPRAY) && meet_solids(scene, point, 0);
+}
+
+static void meet_solids(const Job *job, const FlightBatch *batch)
+{
+    const FlightKernels *kernels = KERNELS_PICK(flight_kernels);
+    kernels->strike_walls(job->scene, batch);
+    if (!job->has_obstacles) {
+        return;
     }
-    point->velocity = liquid.velocity;
-    if (point->kind == KIND_BUBBLE) {
-        float rise = FLIGHT_RISE * sqrtf(point->full_radius * (1 / usual_bubble)) / scene->pace;
-        Vec3 terminal = vec3_step(liquid.velocity, scene->gravity, -rise);
-        point->velocity = vec3_step(before, vec3_sub(terminal, before), job->dragged);
+    FlightContacts contacts = {0};
+    for (size_t i = 0; i < FLIGHT_BATCH; i++) {
+        contacts.distance[i] = FLIGHT_GAP;
+        if (i < batch->own.count && batch->clearance[i] < FLIGHT_GAP) {
+            find_contact(job->scene, batch, i, &contacts);
+        }
     }
-    Vec3 mean = scene->has_end_velocities ? vec3_scale(vec3_add(before, point->velocity), 0.5F)
-                                          : point->velocity;
-    point->position = vec3_step(start, mean, scene->dt);
-    float fill = liquid.fill + vec3_dot(liquid.inward, vec3_sub(point->position, guess));
-    bool survives = true;
-    if (point->kind == KIND_BUBBLE) {
-        survives = fill > surfacing || become(scene, point, KIND_FOAM);
-    } else if (liquid.fill > sunken) {
-        survives = become(scene, point, KIND_BUBBLE);
+    kernels->strike(job->scene, &contacts, batch);
+    /* One solid may have pushed it into another. */
+    for (size_t i = 0; i < batch->own.count; i++) {
+        Vec3 position = columns_get(batch->own.position, i);
+        if (contacts.distance[i] < FLIGHT_GAP &&
+            !clearance_restore(&position, job->scene->solids, FLIGHT_GAP, deepest)) {
+            batch->own.life[i] = 0;
+        }
+        columns_set(batch->own.position, i, position);
     }
-    if (point->kind == KIND_FOAM) {
-        float inverse = 1 / (vec3_dot(liquid.inward, liquid.inward) + 0.02F);
-        Vec3 drift = vec3_scale(point->drift, job->lace.share);
-        float inwards = (afloat - fill) * job->settled - vec3_dot(drift, liquid.inward);
-        point->position =
-            vec3_step(vec3_add(point->position, drift), liquid.inward, inwards * inverse);
+}
+
+/* A kind that the user has turned down is turned down among those that become it too. */
+static void thin_changed(const WhitewaterSettings *settings, const FlightBatch *batch)
+{
+    const double *of_kind = settings->of_kind;
+    for (size_t i = 0; i < batch->own.count; i++) {
+        uint64_t state = batch->own.id[i];
+        if (batch->own.kind[i] != batch->kind_before[i] &&
+            random_unit(&state) * of_kind[batch->kind_before[i]] >= of_kind[batch->own.kind[i]]) {
+            batch->own.life[i] = 0;
+        }
     }
-    float clearance =
-        grid_clearance(scene->grid, place) - vec3_length(vec3_sub(point->position, guess));
-    return survives && meet_solids(scene, point, clearance);
+}
+
+/* As if they had just stepped to where they are. */
+static void hold(FlightBatch *batch)
+{
+    for (size_t i = 0; i < batch->own.count; i++) {
+        for (int axis = 0; axis < 3; axis++) {
+            batch->start[axis][i] = batch->own.position[axis][i];
+        }
+        batch->kind_before[i] = batch->own.kind[i];
+        batch->clearance[i] = 0;
+    }
 }
 
 /* Leaves the living at the start of the run. */
 static void advance_run(void *context, size_t begin, size_t end)
 {
-    const Job job = *(const Job *)context;
-    const WhitePoints points = *job.points;
+    const Job *job = context;
+    const FlightKernels *kernels = KERNELS_PICK(flight_kernels);
     size_t kept = begin;
-    for (size_t i = begin; i < end; i++) {
-        WhitePoint point = white_points_get(&points, i);
-        point.age += job.scene->dt;
-        point.impact = 0;
-        if (point.age >= point.life) {
-            continue;
+    for (size_t first = begin; first < end; first += FLIGHT_BATCH) {
+        FlightBatch batch;
+        batch.walls = job->walls;
+        batch.wall_count = job->wall_count;
+        batch.has_obstacles = job->has_obstacles;
+        white_points_view(&batch.own, job->points, job->first + first,
+                          end - first < FLIGHT_BATCH ? end - first : FLIGHT_BATCH);
+        if (job->moves && job->lace.is_due) {
+            KERNELS_PICK(lace_kernels)->find_ways(&job->lace, &batch.own);
         }
-        point.radius = flight_radius(&point);
-        if (job.lace.is_due) {
-            point.drift = point.kind == KIND_FOAM ? lace_way(&job.lace, &point) : (Vec3){0, 0, 0};
+        if (job->moves) {
+            kernels->move(job->scene, &job->lace, &batch);
+        } else if (job->has_obstacles) {
+            hold(&batch);
         }
-        if (point.kind == KIND_SPRAY || point.kind == KIND_DROPLET ? fly(job.scene, &point)
-                                                                   : swim(&job, &point)) {
-            white_points_set(&points, kept++, &point);
+        if (job->scene->solids) {
+            meet_solids(job, &batch);
         }
+        if (job->moves && !job->has_even_amounts) {
+            thin_changed(job->scene->settings, &batch);
+        }
+        kept += kernels->pack(&batch.own, first - kept);
     }
-    job.flight->run_counts[begin / GRAIN] = (uint32_t)(kept - begin);
+    job->run_counts[begin / job->grain] = (uint32_t)(kept - begin);
 }
 
-/* 1 − exp(−x), closely enough, in arithmetic that is the same on every machine. */
-static float share_of(float x)
+static void advance_all(Job job, WhitePoints *points)
 {
-    return 1 - 1 / (1 + x + x * x / 2 + x * x * x / 6);
-}
-
-void flight_advance(Flight *flight, const WhiteScene *scene, WhitePoints *points)
-{
-    if (points->count == 0) {
-        return;
+    const Solids *solids = job.scene->solids;
+    job.walls = memory_alloc(solids ? solids_count(solids) : 0, sizeof *job.walls);
+    for (size_t solid = 0; solids && solid < solids_count(solids); solid++) {
+        Wall *wall = &job.walls[job.wall_count];
+        bool is_wall = grid_is_wall(solids, solid, &wall->normal, &wall->offset);
+        job.wall_count += is_wall;
+        job.has_obstacles |= !is_wall;
     }
-    float time = scene->pace * scene->dt;
-    Job job = {
-        flight, scene, points, lace_at(scene), share_of(drag * time), share_of(settling * time)};
-    size_t runs = parallel_runs(points->count, GRAIN), kept = 0;
-    RESERVE(flight->run_counts, flight->run_capacity, runs);
-    parallel_for(points->count, GRAIN, advance_run, &job);
+    /* A run a thread, since all but the first are moved down once more. */
+    size_t count = points->count - job.first;
+    size_t batches = parallel_runs(count, FLIGHT_BATCH * parallel_threads());
+    job.grain = FLIGHT_BATCH * (batches > LEAST_BATCHES ? batches : LEAST_BATCHES);
+    size_t runs = parallel_runs(count, job.grain), kept = job.first;
+    job.run_counts = memory_alloc(runs, sizeof *job.run_counts);
+    parallel_for(count, job.grain, advance_run, &job);
     for (size_t run = 0; run < runs; run++) {
-        white_points_shift(points, kept, run * GRAIN, flight->run_counts[run]);
-        kept += flight->run_counts[run];
+        white_points_shift(points, kept, job.first + run * job.grain, job.run_counts[run]);
+        kept += job.run_counts[run];
     }
     points->count = kept;
+    free(job.run_counts);
+    free(job.walls);
 }
 
-void flight_free(Flight *flight)
+void flight_advance(const WhiteScene *scene, WhitePoints *points)
 {
-    free(flight->run_counts);
-    *flight = (Flight){0};
+    const double *of_kind = scene->settings->of_kind;
+    bool is_even = of_kind[KIND_SPRAY] == of_kind[KIND_FOAM] &&
+                   of_kind[KIND_BUBBLE] == of_kind[KIND_FOAM] && of_kind[KIND_FOAM] > 0;
+    advance_all((Job){scene, points, lace_at(scene), .moves = true, .has_even_amounts = is_even},
+                points);
+}
+
+void flight_clear_solids(const WhiteScene *scene, WhitePoints *points, size_t first)
+{
+    advance_all((Job){scene, points, .first = first}, points);
 }

@@ -7,11 +7,10 @@
 
 /* For one frame. */
 typedef struct {
-    bool is_due;  /* the ways are to be found anew */
-    float share;  /* of its way that a particle goes */
-    int level[2]; /* the axes */
-    uint64_t seed;
+    bool is_due;   /* the ways are to be found anew */
+    float share;   /* of its way that a particle goes */
+    Vec3 level[2]; /* the axes */
+    uint32_t seed;
 } Lace;
 
 Lace lace_at(const WhiteScene *scene);
-Vec3 lace_way(const Lace *lace, const WhitePoint *point);

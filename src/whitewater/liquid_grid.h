@@ -9,7 +9,8 @@ typedef float Quad __attribute__((vector_size(16)));
 
 enum {
     GRID_SIDE = BIN_CELLS + 1, /* a block has the corners on all its sides */
-    GRID_NODES = GRID_SIDE * GRID_SIDE * GRID_SIDE
+    GRID_NODES = GRID_SIDE * GRID_SIDE * GRID_SIDE,
+    BLOCK_CELLS = BIN_CELLS * BIN_CELLS * BIN_CELLS
 };
 
 /* Cells. The distance to the solids is known up to this. */
@@ -17,8 +18,9 @@ enum {
 
 typedef struct {
     float distance[GRID_NODES];
-    float open[GRID_NODES]; /* the share of the smoothing kernel that is in no solid */
-    bool is_near;           /* if not, the arrays are unset */
+    float clearance[GRID_NODES]; /* the distance to those that are no walls */
+    float open[GRID_NODES];      /* the share of the smoothing kernel that is in no solid */
+    bool is_near, has_obstacle;  /* if not, the arrays are unset, or the clearance is */
 } BlockSolids;
 
 typedef struct {
@@ -30,7 +32,7 @@ typedef struct {
 
 typedef struct {
     Quad momentum[GRID_NODES]; /* and then the weight of the particles whose velocity is known */
-    float mass[GRID_NODES];
+    float unknown[GRID_NODES]; /* the weight of the others */
 } BlockSums;
 
 typedef struct {
@@ -51,6 +53,19 @@ void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion
 static inline int grid_node(int x, int y, int z)
 {
     return x + GRID_SIDE * (y + GRID_SIDE * z);
+}
+
+/* The first corner of one of a block's cells. */
+static inline int grid_cell_node(int cell)
+{
+    return grid_node(cell % BIN_CELLS, cell / BIN_CELLS % BIN_CELLS,
+                     cell / (BIN_CELLS * BIN_CELLS));
+}
+
+/* The `k`th of a cell's eight corners, from its first. */
+static inline int grid_corner(int k)
+{
+    return grid_node(k & 1, k >> 1 & 1, k >> 2);
 }
 
 static inline Vec3 grid_node_position(const Bin *bin, int node)
@@ -124,15 +139,21 @@ static inline Liquid grid_liquid(const LiquidGrid *grid, GridPlace place, Vec3 p
                     (Vec3){blend.slope[0][3], blend.slope[1][3], blend.slope[2][3]}};
 }
 
-/* No more than the distance to the solids; 0 where the grid does not tell. */
+/* No more than the distance to the obstacles, from a place in a block. */
 static inline float grid_clearance(const LiquidGrid *grid, GridPlace place)
 {
     const float half_diagonal = 0.87F;
-    if (place.block == ID_MAP_ABSENT) {
-        return 0;
-    }
     const BlockSolids *solids = &grid->blocks[place.block].solids;
-    int nearest =
-        place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F, place.within.z > 0.5F);
-    return (solids->is_near ? solids->distance[nearest] : GRID_SOLID_REACH) - half_diagonal;
+    if (!solids->has_obstacle) {
+        return GRID_SOLID_REACH;
+    }
+    return solids->clearance[place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F,
+                                                    place.within.z > 0.5F)] -
+           half_diagonal;
+}
+
+/* A wall is flat and stands still, as solids_plane has it. Every other solid is an obstacle. */
+static inline bool grid_is_wall(const Solids *solids, size_t which, Vec3 *normal, float *offset)
+{
+    return solids_plane(solids, which, normal, offset) && !solids_moves(solids, which);
 }

@@ -12,6 +12,7 @@ void white_points_resize(WhitePoints *points, size_t count)
         points->id = memory_resize(points->id, points->capacity, sizeof *points->id);
         for (size_t c = 0; c < WHITE_LABELS; c++) {
             points->label[c] = memory_resize(points->label[c], points->capacity, 1);
+            memset(points->label[c] + before, 0, points->capacity - before);
         }
     }
     points->count = count;
@@ -24,6 +25,18 @@ void white_points_free(WhitePoints *points)
     free(points->kind);
     free(points->is_parent);
     *points = (WhitePoints){0};
+}
+
+void white_points_view(WhitePoints *view, const WhitePoints *points, size_t first, size_t count)
+{
+    view->count = view->capacity = count;
+    view->id = points->id + first;
+    for (size_t c = 0; c < WHITE_FLOATS; c++) {
+        view->number[c] = points->number[c] + first;
+    }
+    for (size_t c = 0; c < WHITE_LABELS; c++) {
+        view->label[c] = points->label[c] + first;
+    }
 }
 
 enum {
@@ -40,7 +53,7 @@ static char *array_of(const WhitePoints *points, size_t a, size_t *size)
 
 void white_points_shift(const WhitePoints *points, size_t to, size_t from, size_t count)
 {
-    for (size_t a = 0, size = 0; a < ARRAYS && to != from; a++) {
+    for (size_t a = 0, size = 0; a < ARRAYS && to != from && count > 0; a++) {
         char *array = array_of(points, a, &size);
         memmove(array + to * size, array + from * size, count * size);
     }

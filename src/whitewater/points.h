@@ -7,7 +7,7 @@
 #include "geometry/columns.h"
 
 enum {
-    WHITE_FLOATS = 14,
+    WHITE_FLOATS = 13,
     WHITE_LABELS = 2
 };
 
@@ -20,7 +20,7 @@ typedef struct {
             float *age, *radius;
             float *impact; /* its speed into the liquid, in the frame in which it lands; else 0 */
             float *life, *full_radius;
-            float *drift[3]; /* foam's way to its place in the lace */
+            float *drift[2]; /* foam's way to its place in the lace */
         };
         float *number[WHITE_FLOATS];
     };
@@ -33,10 +33,10 @@ typedef struct {
     };
 } WhitePoints;
 
-/* One of them. */
+/* A new one. */
 typedef struct {
     uint64_t id;
-    Vec3 position, velocity, drift;
+    Vec3 position, velocity;
     float age, radius, impact, life, full_radius;
     uint8_t kind, is_parent;
 } WhitePoint;
@@ -44,32 +44,19 @@ typedef struct {
 /* Sets the count, keeping the contents. */
 void white_points_resize(WhitePoints *points, size_t count);
 void white_points_free(WhitePoints *points);
+/* Looks at some of the rows. */
+void white_points_view(WhitePoints *view, const WhitePoints *points, size_t first, size_t count);
 /* Moves `count` rows down to `to`. */
 void white_points_shift(const WhitePoints *points, size_t to, size_t from, size_t count);
 void white_points_save(const WhitePoints *points, Bytes *bytes);
 void white_points_restore(WhitePoints *points, ByteReader *reader);
-
-static inline WhitePoint white_points_get(const WhitePoints *points, size_t i)
-{
-    return (WhitePoint){.id = points->id[i],
-                        .position = columns_get(points->position, i),
-                        .velocity = columns_get(points->velocity, i),
-                        .drift = columns_get(points->drift, i),
-                        .age = points->age[i],
-                        .radius = points->radius[i],
-                        .impact = points->impact[i],
-                        .life = points->life[i],
-                        .full_radius = points->full_radius[i],
-                        .kind = points->kind[i],
-                        .is_parent = points->is_parent[i]};
-}
 
 static inline void white_points_set(const WhitePoints *points, size_t i, const WhitePoint *point)
 {
     points->id[i] = point->id;
     columns_set(points->position, i, point->position);
     columns_set(points->velocity, i, point->velocity);
-    columns_set(points->drift, i, point->drift);
+    points->drift[0][i] = points->drift[1][i] = 0;
     points->age[i] = point->age;
     points->radius[i] = point->radius;
     points->impact[i] = point->impact;

@@ -24,7 +24,6 @@ void whitewater_free(Whitewater *whitewater)
     liquid_grid_free(&whitewater->grids[0]);
     liquid_grid_free(&whitewater->grids[1]);
     births_free(&whitewater->births);
-    flight_free(&whitewater->flight);
     droplets_free(&whitewater->droplets);
     free(whitewater);
 }
@@ -64,10 +63,11 @@ size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *pa
     WhitePoints *points = &whitewater->points;
     white_points_resize(points, whitewater->free_count);
     droplets_follow(&whitewater->droplets, &scene, &whitewater->motion, points);
-    flight_advance(&whitewater->flight, &scene, points);
+    flight_advance(&scene, points);
     size_t older = points->count;
     births_measure(&whitewater->births, &scene, whitewater->spacing);
     births_add(&whitewater->births, &scene, points);
+    flight_clear_solids(&scene, points, older);
     whitewater->free_count = points->count;
     droplets_add(&whitewater->droplets, &scene, points);
     return whitewater->free_count - older;

@@ -19,7 +19,6 @@ typedef struct {
     Motion motion;
     LiquidGrid grids[2]; /* for even and odd frames */
     Births births;
-    Flight flight;
     Droplets droplets;
 } Whitewater;
 

@@ -50,6 +50,14 @@ static void release(Scene *scene, WhitewaterKind kind, Vec3 position, Vec3 veloc
                                    .kind = (uint8_t)kind});
 }
 
+static WhitePoint first_of(const WhitePoints *points)
+{
+    return (WhitePoint){.position = columns_get(points->position, 0),
+                        .velocity = columns_get(points->velocity, 0),
+                        .impact = points->impact[0],
+                        .kind = points->kind[0]};
+}
+
 static void assert_at(Vec3 found, Vec3 expected, double tolerance)
 {
     assert_below(vec3_length(vec3_sub(found, expected)), tolerance);
@@ -102,7 +110,7 @@ static void spray_flies_on_a_parabola_and_lands_once_as_foam(void **state)
         float landing = (thrown.y + sqrtf(thrown.y * thrown.y + 2 * gravity * 4)) / gravity;
         int impacts = 0;
         for (int frame = 1; frame < 2 * fps; frame++) {
-            WhitePoint point = white_points_get(step(&scene), 0);
+            WhitePoint point = first_of(step(&scene));
             float time = (float)frame / (float)fps;
             if (time < landing - 0.01F) {
                 assert_int_equal(point.kind, KIND_SPRAY);
@@ -132,7 +140,7 @@ static void bubbles_rise_at_their_terminal_speed_and_become_foam(void **state)
         release(&scene, KIND_BUBBLE, (Vec3){8, 2, 8}, (Vec3){0, 0, 0});
         float terminal = FLIGHT_RISE * sqrtf(gravity), before = 0;
         for (int frame = 1; frame < 2.9 * fps; frame++) {
-            WhitePoint point = white_points_get(step(&scene), 0);
+            WhitePoint point = first_of(step(&scene));
             if (frame > fps / 2 && frame < fps) {
                 assert_at(point.velocity, (Vec3){0, terminal, 0}, 0.01 * terminal);
                 assert_near((point.position.y - before) * (float)fps, terminal, 0.01 * terminal);
