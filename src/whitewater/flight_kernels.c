@@ -6,9 +6,8 @@
 #include "whitewater/flight.h"
 
 /* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
- * between them keep a particle from flickering between kinds. Foam rides at the last, a little
- * under the surface, where the liquid does not outrun a bore and pile it up. */
-static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F, afloat = 0.8F;
+ * between them keep a particle from flickering between kinds. */
+static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F;
 /* In units of the pace: how fast a bubble takes up the liquid's velocity, how fast foam settles on
  * the surface, and the speed into a solid at which liquid must be leaving through it, as at an
  * outflow. */
@@ -230,7 +229,7 @@ static inline Moved swim(const WhiteScene *scene, const Rates *rates, const Cour
     Lanes3 position = lanes3_step(at->start, mean, lanes_all(scene->dt));
     Lanes fill = at->fill + lanes3_dot(at->inward, lanes3_sub(position, at->guess));
     Mask is_under = lanes_above(lanes_pick(is_bubble, fill - surfacing, at->fill - sunken), 0);
-    Lanes inwards = ((afloat - fill) * rates->settled - lanes3_dot(drift, at->inward)) /
+    Lanes inwards = ((FLIGHT_SURFACE - fill) * rates->settled - lanes3_dot(drift, at->inward)) /
                     (lanes3_dot(at->inward, at->inward) + 0.02F);
     Lanes3 riding = lanes3_step(lanes3_step(position, drift, lanes_all(1)), at->inward, inwards);
     Mask is_thrown = lanes_below(at->fill, airborne);

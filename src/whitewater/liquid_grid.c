@@ -90,9 +90,10 @@ static void build_blocks(void *context, size_t begin, size_t end)
 void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion *motion,
                        const Particles *frame, const ParticleSettings *input, const Solids *solids)
 {
-    ParticleSettings by_size = *input;
-    by_size.finds_pockets = true;
-    surface_particles_find_air(&grid->near_air, frame, &by_size, solids, NULL);
+    /* Whether a closed pocket has a surface can depend on its past. Here it is always liquid. */
+    ParticleSettings closed = *input;
+    closed.finds_pockets = false;
+    surface_particles_find_air(&grid->near_air, frame, &closed, solids, NULL);
     bins_build(&grid->bins, motion);
     RESERVE(grid->blocks, grid->capacity, grid->bins.count);
     RESERVE(grid->sums, grid->sum_capacity, grid->bins.occupied);

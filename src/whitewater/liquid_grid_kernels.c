@@ -109,12 +109,46 @@ static void gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
     for (size_t k = 0; k < WIDE_NODES; k++) {
         wide->fill[k] = float_min((wide->fill[k] + momentum[4 * k + 3]) * (1 / full_mass), 1);
     }
-    const Air *air = &grid->near_air.air;
-    for (int k = 0; k < WIDE_NODES && air->void_cells > 0; k++) {
-        int x = k % WIDE_SIDE - 1, y = k / WIDE_SIDE % WIDE_SIDE - 1,
-            z = k / (WIDE_SIDE * WIDE_SIDE) - 1;
-        Vec3 position = vec3_add(bin_corner(bin), (Vec3){(float)x, (float)y, (float)z});
-        wide->fill[k] = wide->fill[k] < 1 && air_is_void(air, position) ? 1 : wide->fill[k];
+}
+
+/* Solvers thin out their particles, and leave gaps. Only corners beside the open air may be less
+ * than full, or foam would gather deep in the liquid. `by_air` gets 1 for those, and 0 for the
+ * others. */
+static void fill_submerged(const Air *air, const Bin *bin, float *fill, float *by_air)
+{
+    for (int k = 0; k < WIDE_NODES; k++) {
+        by_air[k] = 1;
+    }
+    const int strides[3] = {1, WIDE_SIDE, WIDE_SIDE * WIDE_SIDE};
+    const GridAxes axes = air->grid->axes;
+    const Vec3 first = vec3_sub(bin_corner(bin), (Vec3){1, 1, 1});
+    /* The cell just before the middle corner, in the air's own coordinates. */
+    Cell middle = occupancy_cell_at(air->grid, vec3_add(first, (Vec3){2.5F, 2.5F, 2.5F}));
+    Cell low = {middle.u - 3, middle.w - 3, middle.v - (axes.sign > 0 ? 3 : 4)};
+    uint64_t columns[WIDE_SIDE + 1][WIDE_SIDE + 1];
+    for (int u = 0; u <= WIDE_SIDE; u++) {
+        for (int w = 0; w <= WIDE_SIDE; w++) {
+            columns[u][w] = air_bits(air, (Cell){low.u + u, low.w + w, low.v});
+        }
+    }
+    for (int column = 0; column < WIDE_SIDE * WIDE_SIDE; column++) {
+        int u = column % WIDE_SIDE, w = column / WIDE_SIDE;
+        uint64_t cells =
+            columns[u][w] | columns[u + 1][w] | columns[u][w + 1] | columns[u + 1][w + 1];
+        for (uint64_t deep = ~(cells | cells >> 1) & ((1 << WIDE_SIDE) - 1); deep;
+             deep &= deep - 1) {
+            int v = __builtin_ctzll(deep);
+            int k = u * strides[axes.u] + w * strides[axes.w] +
+                    (axes.sign > 0 ? v : WIDE_SIDE - 1 - v) * strides[axes.v];
+            int y = k / WIDE_SIDE % WIDE_SIDE, z = k / (WIDE_SIDE * WIDE_SIDE);
+            by_air[k] = 0;
+            /* With no particles, it is in a void or beyond a wall. */
+            if (fill[k] > 0 || (air->void_cells > 0 &&
+                                air_is_void(air, vec3_add(first, (Vec3){(float)(k % WIDE_SIDE),
+                                                                        (float)y, (float)z})))) {
+                fill[k] = 1;
+            }
+        }
     }
 }
 
@@ -138,20 +172,25 @@ static void smooth(const LiquidGrid *grid, size_t index)
 {
     GridBlock *block = &grid->blocks[index];
     WideSums sharp, smoothed;
+    float by_air[WIDE_NODES], near_air[WIDE_NODES];
     gather_sums(grid, &grid->bins.items[index], &sharp);
+    fill_submerged(&grid->near_air.air, &grid->bins.items[index], sharp.fill, by_air);
+    blur(by_air, near_air, 1);
     blur(sharp.fill, smoothed.fill, 1);
     blur((const float *)sharp.momentum, (float *)smoothed.momentum, 4);
-    float fills[GRID_NODES], least = 1, most = 0;
+    float fills[GRID_NODES], airs[GRID_NODES], least = 1, most = 0;
     for (int row = 0; row < GRID_SIDE * GRID_SIDE; row++) {
         int own = row * GRID_SIDE, wide = wide_node(0, row % GRID_SIDE, row / GRID_SIDE);
         memcpy(block->flow + own, smoothed.momentum + wide, GRID_SIDE * sizeof(Quad));
         memcpy(fills + own, smoothed.fill + wide, GRID_SIDE * sizeof(float));
+        memcpy(airs + own, near_air + wide, GRID_SIDE * sizeof(float));
         memcpy(block->bulge + own, sharp.fill + wide, GRID_SIDE * sizeof(float));
     }
     if (block->solids.is_near) {
 #pragma omp simd
         for (size_t k = 0; k < GRID_NODES; k++) {
-            fills[k] = float_min(fills[k] / float_max(block->solids.open[k], least_open), 1);
+            float fill = float_min(fills[k] / float_max(block->solids.open[k], least_open), 1);
+            fills[k] = (airs[k] == 0) & (fill > 0) ? 1 : fill;
         }
     }
     float *flow = (float *)block->flow;

@@ -86,6 +86,30 @@ static void the_grid_holds_a_linear_flow_and_the_surface(void **state)
     stop(&scene);
 }
 
+/* One particle a cell, with any axis up. */
+static void thinned_liquid_is_full_away_from_the_air(void **state)
+{
+    for (int up = -3; up <= 3; up += up == -1 ? 2 : 1) {
+        ParticleSettings input = liquid_settings();
+        input.up = up;
+        Particles liquid = {0};
+        for (int k = 0; k < 1000; k++) {
+            int x = k % 10, y = k / 10 % 10, z = k / 100;
+            liquid_add_particle(&liquid, (Vec3){x - 2.5F, y + 1.5F, z + 0.5F});
+        }
+        Whitewater *white = whitewater_create(&usual, &input, 0.25, 24);
+        const LiquidGrid *grid = whitewater_observe(white, 1, &liquid, NULL).grid;
+        for (int k = 0; k < 11 * 11 * 11; k++) {
+            int x = k % 11 - 5, y = k / 11 % 11 - 5, z = k / 121 - 5;
+            Vec3 corner = {x + 2.0F, y + 6.0F, z + 5.0F};
+            float fill = grid_liquid(grid, grid_place(grid, corner), corner).fill;
+            assert_int_equal(fill == 1, abs(x) < 4 && abs(y) < 4 && abs(z) < 4);
+        }
+        whitewater_free(white);
+        particles_free(&liquid);
+    }
+}
+
 static void still_evenly_moving_and_falling_liquid_give_none(void **state)
 {
     for (int motion = 0; motion < 3; motion++) {
@@ -120,7 +144,7 @@ static void spray_flies_on_a_parabola_and_lands_once_as_foam(void **state)
                           1e-3);
             } else if (time > landing + 0.5F) {
                 assert_int_equal(point.kind, KIND_FOAM);
-                assert_near(point.position.y, 3.6, 0.5);
+                assert_near(point.position.y, 4.1, 0.25);
             }
             if (point.impact > 0) {
                 assert_near(point.impact, gravity * time - thrown.y, 1);
@@ -268,6 +292,7 @@ int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_grid_holds_a_linear_flow_and_the_surface),
+        cmocka_unit_test(thinned_liquid_is_full_away_from_the_air),
         cmocka_unit_test(still_evenly_moving_and_falling_liquid_give_none),
         cmocka_unit_test(spray_flies_on_a_parabola_and_lands_once_as_foam),
         cmocka_unit_test(bubbles_rise_at_their_terminal_speed_and_become_foam),
