@@ -137,9 +137,11 @@ def test_the_named_look_and_the_shots_have_what_init_picks(catspaw, small_cache)
     configs = harness.ROOT / "configs"
     usual = waves_from_init(catspaw, small_cache, "--set", "input.cell_size=0.1")
     assert yaml.safe_load((configs / "looks" / "water.yaml").read_text()).items() <= usual.items()
-    picked = waves_from_init(catspaw, small_cache, "--set", "input.cell_size=0.125")
     for path in (configs / "shots").iterdir():
-        shot = yaml.safe_load(path.read_text())
+        shot, scene = (yaml.safe_load((configs / kind / path.name).read_text())
+                       for kind in ("shots", "scenes"))
+        cell = max(scene["domain"]["max"]) / scene["resolution"]
+        picked = waves_from_init(catspaw, small_cache, "--set", f"input.cell_size={cell}")
         assert shot["surface"]["fit"] == "volume" and shot["whitewater"]["enabled"]
         assert {**usual, **shot["waves"]} == picked
 

@@ -1,3 +1,5 @@
+#include <stdlib.h>
+
 #include "base/random.h"
 #include "support/liquids.h"
 #include "support/unit.h"

@@ -10,7 +10,8 @@ UPRIGHT = {"x": ("Y", -90), "-x": ("Y", 90), "y": ("X", 90), "-y": ("X", -90), "
            "-z": ("X", 180)}
 BACKDROP = (0.008, 0.011, 0.016, 1)
 # Degrees to the left of the way that the camera looks and above the horizon, radius, and colour.
-LIGHTS = [(15, 56, 24, (5.5, 6.6, 7.6)), (-62, 24, 20, (2.2, 2.7, 3.2)), (130, 40, 22, (3, 2.8, 2.5))]
+LIGHTS = [(15, 56, 24, (5.5, 6.6, 7.6)), (-62, 24, 20, (2.2, 2.7, 3.2)),
+          (130, 40, 22, (3, 2.8, 2.5)), (10, 12, 26, (0.5, 1.1, 1.7))]
 
 
 def upright(up: str) -> Any:
@@ -56,7 +57,7 @@ def water_material(size: float) -> Any:
                        {0: lighting.outputs[0], 1: glass.outputs[0], 2: clear.outputs[0]})
     tint = add_node(material, "VolumeAbsorption",
                     {"Color": (0.1, 0.7, 0.72, 1), "Density": 14 / size})
-    glow = add_node(material, "Emission", {"Color": (0.02, 0.42, 0.56, 1), "Strength": 1.1 / size})
+    glow = add_node(material, "Emission", {"Color": (0.015, 0.38, 0.58, 1), "Strength": 1.1 / size})
     body = add_node(material, "AddShader", {0: tint.outputs[0], 1: glow.outputs[0]})
     add_node(material, "OutputMaterial", {"Surface": surface.outputs[0], "Volume": body.outputs[0]})
     material.cycles.homogeneous_volume = True

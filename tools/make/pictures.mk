@@ -2,7 +2,7 @@
 PICTURE_SHOT := configs/shots/drop.yaml
 PICTURE_STORE := build/scenes/drop/shot.h5
 PICTURE_FRAME := 46
-PICTURE_MESHES := build/scenes/drop/meshes
+CLASH := build/scenes/clash
 
 .PHONY: look-pictures render-picture picture-store
 picture-store: $(PROGRAM)
@@ -18,12 +18,13 @@ look-pictures:
 
 render-picture:
 	@$(SETUP) build blender
-	+@$(REMAKE) picture-store
-	mkdir -p $(PICTURE_MESHES)
-	for waves in off on; do \
-	    $(PROGRAM) export $(PICTURE_STORE) "$(PICTURE_MESHES)/$${waves}_####.ply" --mesh \
-	        --frames $(PICTURE_FRAME) --waves $$waves || exit; \
-	done
-	blender -b --python tools/blender/render.py -- "$(PICTURE_MESHES)/on_####.ply" \
-	    docs/images/cycles.jpg --compare "$(PICTURE_MESHES)/off_####.ply" \
-	    --frames $(PICTURE_FRAME) --size 560x400 --samples 96 --zoom 1.25
+	+@$(REMAKE) all
+	$(PROGRAM) simulate configs/scenes/clash.yaml
+	$(PROGRAM) run configs/shots/clash.yaml --fresh --set whitewater.enabled=false
+	$(PROGRAM) export $(CLASH)/shot.h5 '$(CLASH)/plain_####.ply' --frames 60 --mesh --waves off
+	$(PROGRAM) rewave configs/shots/clash.yaml
+	$(PROGRAM) export $(CLASH)/shot.h5 '$(CLASH)/water_####.ply' --frames 60 --mesh
+	$(PROGRAM) export $(CLASH)/shot.h5 '$(CLASH)/white_####.ply' --frames 60 --whitewater
+	blender -b --python tools/blender/render.py -- '$(CLASH)/water_####.ply' docs/images/cycles.jpg \
+	    --whitewater '$(CLASH)/white_####.ply' --compare '$(CLASH)/plain_####.ply' \
+	    --size 880x660 --samples 160 --shutter 0.15 --azimuth 42 --elevation 30 --zoom 1.12
