@@ -13,10 +13,10 @@ const Command command_rewave = {
     .order = 33,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Applies new wave settings to the surface already computed.",
+    .summary = "Applies new wave or whitewater settings to the surface already computed.",
     .details =
         "The result has the same bits as a full run with those settings. It needs the parts, "
-        "but not the particle cache.\n\n"
+        "and the particle cache only for a change to the whitewater.\n\n"
         "    catspaw rewave shot.yaml --set waves.half_life=2",
     .options = (const Option[]){OPTION_TIME_LIMIT, OPTION_TIMINGS, {0}},
     .takes_shot = true,

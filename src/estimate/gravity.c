@@ -16,12 +16,14 @@ static const double close_to_earth = 1.1;
  * that falls from half as fast upwards. Waves lift as much liquid as they drop, so it also has this
  * many times what rises as fast. */
 static const double least_weight = 40, least_share = 0.45, least_excess = 5;
-/* With no such peak, gravity is at least the fall that all but this share stay under. */
-static const double outliers = 0.02;
+/* With no such peak, all but this share of the sinking liquid gathers speed at under so many times
+ * gravity. */
+static const double outliers = 0.1, most_gravities = 3;
 
-/* The liquid near the air, by how fast it gathers speed straight down or straight up. */
+/* The liquid near the air, by how fast it gathers speed: straight down, straight up, and down while
+ * it also does so sideways. */
 typedef struct {
-    double falling[BINS], rising[BINS];
+    double falling[BINS], rising[BINS], sinking[BINS];
 } Accelerations;
 
 static void count_accelerations(void *context, Whitewater *whitewater, const WhiteScene *scene)
@@ -42,9 +44,12 @@ static void count_accelerations(void *context, Whitewater *whitewater, const Whi
         Liquid then = grid_liquid(earlier, grid_place(earlier, was), was);
         Vec3 gain = vec3_scale(vec3_sub(now.velocity, then.velocity), scene->dt);
         float fall = vec3_dot(gain, down);
-        double bin = BINS / 2.0 + BINS_AN_OCTAVE * log2(fabsf(fall));
-        if (fabsf(fall) > 0.98F * vec3_length(gain) && then.fill > 0.3F * now.fill && bin > 0 &&
-            bin < BINS) {
+        double bin = BINS / 2.0 + BINS_AN_OCTAVE * log2((double)fabsf(fall));
+        if (!(then.fill > 0.3F * now.fill && bin > 0 && bin < BINS)) {
+            continue;
+        }
+        counts->sinking[(int)bin] += fall > 0;
+        if (fabsf(fall) > 0.98F * vec3_length(gain)) {
             /* The thinner the liquid, the likelier that nothing holds it up. */
             (fall > 0 ? counts->falling : counts->rising)[(int)bin] += 1 / (now.fill + 0.05);
         }
@@ -82,9 +87,9 @@ static double free_fall_bin(const Accelerations *counts)
 
 static int fastest_bin(const Accelerations *counts)
 {
-    double spare = outliers * sum_of(counts->falling, 0, BINS);
+    double spare = outliers * sum_of(counts->sinking, 0, BINS);
     int bin = BINS - 1;
-    while (bin > 0 && (spare -= counts->falling[bin]) >= 0) {
+    while (bin > 0 && (spare -= counts->sinking[bin]) >= 0) {
         bin--;
     }
     return bin;
@@ -111,10 +116,9 @@ Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity
         return STATUS_OK;
     }
     /* Metres, then centimetres, millimetres and so on. */
-    double unit = fall < close_to_earth * earth
-                      ? 1
-                      : pow(10, fmax(ceil(log10(fall / (close_to_earth * earth))), 2));
+    double least = fall / (most_gravities * earth),
+           unit = least < 1 ? 1 : pow(10, fmax(ceil(log10(least)), 2));
     *gravity = text_round_to_digits(earth * unit, 3);
-    bytes_printf(reason, "no liquid falls freely; the earth's, with %g units to a metre", unit);
+    bytes_printf(reason, "no liquid falls freely; the earth's, if a metre measures %g", unit);
     return STATUS_OK;
 }

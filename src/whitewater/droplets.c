@@ -81,7 +81,7 @@ static void mark_thin(void *context, size_t begin, size_t end)
     }
 }
 
-static void find_parents(Job *job)
+static void find_parents(Job *job, size_t most)
 {
     Droplets *droplets = job->droplets;
     const Solids *solids = job->scene->solids;
@@ -89,7 +89,6 @@ static void find_parents(Job *job)
     memset(droplets->is_thin, 0, job->motion->count);
     parallel_for(job->scene->grid->bins.occupied, GRAIN, mark_thin, job);
     Parents *now = &droplets->now;
-    size_t most = WHITE_MOST_BIRTHS / droplets_each(job->scene->settings);
     for (size_t row = 0; row < job->motion->count && now->count < most; row++) {
         if (!droplets->is_thin[row]) {
             continue;
@@ -201,7 +200,7 @@ static void add_family(const WhiteScene *scene, const Parent *parent, WhitePoint
         white_points_set(points, first + k, &point);
         cubes += size * size * size;
     }
-    float scale = parent_radius / (float)cbrt(cubes);
+    float scale = parent_radius / (float)cbrt((double)cubes);
     for (size_t i = first; i < points->count; i++) {
         points->full_radius[i] = points->radius[i] *= scale;
     }
@@ -228,7 +227,7 @@ void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *
     Parents spare = droplets->last;
     droplets->last = droplets->now;
     droplets->now = (Parents){spare.items, 0, spare.capacity};
-    find_parents(&(Job){droplets, scene, motion});
+    find_parents(&(Job){droplets, scene, motion}, WHITE_MOST_BIRTHS / each);
     match_parents(droplets, scene);
     for (size_t i = 0; i < droplets->last.count; i++) {
         const Parent *earlier = &droplets->last.items[i];

@@ -6,6 +6,7 @@
 #include "geometry/clearance.h"
 #include "whitewater/flight_kernels.h"
 #include "whitewater/lace_kernels.h"
+#include "whitewater/strike_kernels.h"
 
 enum {
     LEAST_BATCHES = 32, /* of a run */
@@ -68,7 +69,7 @@ static void find_contact(const WhiteScene *scene, const FlightBatch *batch, size
 
 static void meet_solids(const Job *job, const FlightBatch *batch)
 {
-    const FlightKernels *kernels = KERNELS_PICK(flight_kernels);
+    const StrikeKernels *kernels = KERNELS_PICK(strike_kernels);
     kernels->strike_walls(job->scene, batch);
     if (!job->has_obstacles) {
         return;

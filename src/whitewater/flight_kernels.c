@@ -2,69 +2,23 @@
 
 #include <string.h>
 
-#include "geometry/lanes.h"
+#include "whitewater/batch_lanes.h"
 #include "whitewater/flight.h"
 
 /* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
  * between them keep a particle from flickering between kinds. */
 static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F;
-/* In units of the pace: how fast a bubble takes up the liquid's velocity, how fast foam settles on
- * the surface, and the speed into a solid at which liquid must be leaving through it, as at an
- * outflow. */
-static const float drag = 2.5F, settling = 2.5F, outflow = 0.8F;
-/* The shares of its speed that spray keeps off a solid, and at least keeps along it. */
-static const float bounce = 0.2F, slide = 0.7F;
+/* In units of the pace: how fast a bubble takes up the liquid's velocity, and how fast foam settles
+ * on the surface. */
+static const float drag = 2.5F, settling = 2.5F;
 /* Cells: the radius of a bubble of the mean size. */
 static const float usual_bubble = 0.036F;
-
-typedef float Row[FLIGHT_BATCH];
 
 /* The liquid where each particle would be if it kept its course. */
 typedef struct {
     Row kind, guess[3], within[3];
     Row flow[4], inward[3]; /* as in the grid, and the fill's gradient */
 } Samples;
-
-static inline Lanes3 load3(const Row *rows, size_t i)
-{
-    return (Lanes3){lanes_load(rows[0] + i), lanes_load(rows[1] + i), lanes_load(rows[2] + i)};
-}
-
-static inline void store3(Row *rows, size_t i, Lanes3 a)
-{
-    lanes3_store((float *const[]){rows[0], rows[1], rows[2]}, i, a, LANES);
-}
-
-static inline Lanes3 spread(Vec3 a)
-{
-    return (Lanes3){lanes_all(a.x), lanes_all(a.y), lanes_all(a.z)};
-}
-
-static inline Mask is_kind(Lanes kind, WhitewaterKind which)
-{
-    return lanes_below(lanes_abs(kind - (float)which), 0.5F);
-}
-
-static inline Mask is_swimming(Lanes kind)
-{
-    return mask_and(lanes_above(kind, KIND_SPRAY), lanes_below(kind, KIND_DROPLET));
-}
-
-static inline Mask is_flying(Lanes kind)
-{
-    return lanes_above(lanes_abs(kind - 0.5F * KIND_DROPLET), 1);
-}
-
-static void load_kinds(const FlightBatch *batch, Row kinds)
-{
-    for (size_t i = 0; i < batch->own.count; i += TILE_POINTS) {
-        const uint8_t *kind = batch->own.kind + i;
-#pragma omp simd
-        for (size_t k = 0; k < TILE_POINTS; k++) {
-            kinds[i + k] = kind[k];
-        }
-    }
-}
 
 /* 1 − exp(−x), closely enough, in arithmetic that is the same on every machine. */
 static float share_of(float x)
@@ -304,76 +258,6 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
     }
 }
 
-typedef struct {
-    Lanes distance;
-    Lanes3 outward, velocity;
-} Contact;
-
-/* False if none touches. */
-static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own, size_t i,
-                                Lanes kind, const Contact *solid)
-{
-    Mask touches = lanes_below(solid->distance, 0.5F * FLIGHT_GAP);
-    if (!mask_bits(touches)) {
-        return false;
-    }
-    Lanes3 position = lanes3_load(own->position, i), velocity = lanes3_load(own->velocity, i);
-    Lanes3 past = lanes3_sub(velocity, solid->velocity);
-    Lanes into = lanes_positive(-lanes3_dot(past, solid->outward));
-    Lanes3 along = lanes3_step(past, solid->outward, into);
-    Lanes friction =
-        (1 - slide) *
-        lanes_min(2.0F * into / (lanes_sqrt(lanes3_dot(along, along)) + 1e-6F), lanes_all(1));
-    Lanes3 bounced =
-        lanes3_step(lanes3_scale(along, 1.0F - friction), solid->outward, bounce * into);
-    Lanes3 turned =
-        lanes3_step(solid->velocity, lanes3_pick(is_flying(kind), bounced, along), lanes_all(1));
-    lanes3_store(own->position, i,
-                 lanes3_pick(touches,
-                             lanes3_step(position, solid->outward, FLIGHT_GAP - solid->distance),
-                             position),
-                 LANES);
-    lanes3_store(own->velocity, i, lanes3_pick(touches, turned, velocity), LANES);
-    Mask leaves =
-        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, outflow * scene->pace));
-    lanes_store(own->life + i, lanes_pick(leaves, lanes_zero(), lanes_load(own->life + i)), LANES);
-    return true;
-}
-
-static void strike(const WhiteScene *scene, const FlightContacts *contacts,
-                   const FlightBatch *batch)
-{
-    Row kinds;
-    load_kinds(batch, kinds);
-    for (size_t i = 0; i < batch->own.count; i += LANES) {
-        Contact solid = {lanes_load(contacts->distance + i), load3(contacts->outward, i),
-                         load3(contacts->velocity, i)};
-        strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &solid);
-    }
-}
-
-/* The nearest wall first, and in a corner the others after it. */
-static void strike_walls(const WhiteScene *scene, const FlightBatch *batch)
-{
-    Row kinds;
-    load_kinds(batch, kinds);
-    for (size_t i = 0; i < batch->own.count; i += LANES) {
-        for (int push = 0; push < 3; push++) {
-            Lanes3 position = lanes3_load(batch->own.position, i);
-            Contact nearest = {lanes_all(FLIGHT_GAP), lanes3_zero(), lanes3_zero()};
-            for (const Wall *wall = batch->walls; wall < batch->walls + batch->wall_count; wall++) {
-                Lanes distance = lanes3_dot(position, spread(wall->normal)) - wall->offset;
-                nearest.outward = lanes3_pick(lanes_less(distance, nearest.distance),
-                                              spread(wall->normal), nearest.outward);
-                nearest.distance = lanes_min(distance, nearest.distance);
-            }
-            if (!strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &nearest)) {
-                break;
-            }
-        }
-    }
-}
-
 static size_t pack(const WhitePoints *points, size_t back)
 {
     const WhitePoints own = *points;
@@ -401,4 +285,4 @@ static size_t pack(const WhitePoints *points, size_t back)
     return (size_t)(to + (ptrdiff_t)back);
 }
 
-const FlightKernels KERNEL_TABLE(flight_kernels) = {move, strike, strike_walls, pack};
+const FlightKernels KERNEL_TABLE(flight_kernels) = {move, pack};

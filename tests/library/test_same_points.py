@@ -3,6 +3,7 @@ import ctypes
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
+import h5py
 import numpy as np
 import pytest
 
@@ -26,11 +27,12 @@ def library():
         pytest.skip("Python cannot load a library that was built with sanitizers")
     loaded = ctypes.CDLL(LIBRARY)
     loaded.catspaw_read.restype = ctypes.POINTER(Points)
+    loaded.catspaw_column.restype = ctypes.c_void_p
     loaded.catspaw_error.restype = ctypes.c_char_p
     return loaded
 
 
-def feed_all(library, shot, frames, heat=None):
+def feed_all(library, shot, frames, heat=None, white_sizes=None):
     """`frames` has positions, velocities and ids by frame. Gives each frame's columns as bytes."""
     handle, found = ctypes.c_void_p(), {}
 
@@ -41,6 +43,10 @@ def feed_all(library, shot, frames, heat=None):
                 name: ctypes.string_at(getattr(points[0], name),
                                        points[0].count * width * np.dtype(kind).itemsize)
                 for name, (kind, width) in COLUMNS.items()}
+            for name, size in (white_sizes or {}).items():
+                count, path = ctypes.c_size_t(), f"whitewater/{name}"
+                values = library.catspaw_column(points, path.encode(), ctypes.byref(count))
+                found[points[0].frame][path] = ctypes.string_at(values, count.value * size)
 
     read_after(library.catspaw_create(ctypes.byref(handle), bytes(shot), None))
     for frame, arrays in frames.items():
@@ -112,6 +118,21 @@ def test_the_look_of_water_and_its_masks_have_those_bits_too(library, catspaw, t
         feed_all(library, shot, frames)
     with pytest.raises(AssertionError, match='names "cold"'):
         feed_all(library, shot, frames, b"cold")
+
+
+def test_whitewater_has_those_bits_too(library, catspaw, tmp_path):
+    frames, solids = CASES["solids"]
+    shot, expected = run_case(catspaw, tmp_path, frames, {
+        **solids, **harness.water_look(), "whitewater.enabled": True, "whitewater.gravity": 3,
+        "whitewater.life": 1})
+    with h5py.File(tmp_path / "shot.h5") as store:
+        white = {frame: store[f"whitewater/{frame:06d}"] for frame in frames}
+        for frame, group in white.items():
+            for name, dataset in group.items():
+                expected[frame][f"whitewater/{name}"] = dataset[()].tobytes()
+        sizes = {name: dataset[:1].nbytes for name, dataset in white[max(frames)].items()}
+        assert len(white[max(frames)]["id"]) > 100
+    assert feed_all(library, shot, frames, white_sizes=sizes) == expected
 
 
 def test_several_can_be_used_at_once(library, catspaw, tmp_path):

@@ -104,6 +104,25 @@ def test_velocity_blurs_the_water_in_a_scene_of_ones_own(catspaw, pool, tmp_path
     assert lit.any(axis=1).sum() == pytest.approx(28, abs=2)
 
 
+@needs("blender")
+def test_whitewater_is_drawn_as_points_that_blur(catspaw, pool, tmp_path):
+    catspaw("export", pool, tmp_path / "m_1.ply", "--mesh", "--frames", stores.EMPTY_FRAME)
+    names = ["x", "y", "z", "vx", "vy", "vz", "kind", "age", "radius"]
+    header = ("ply\nformat binary_little_endian 1.0\ncomment catspaw 0\ncomment up y\n"
+              "element vertex 1\n" + "".join(f"property float {name}\n" for name in names))
+    foam = np.float32([5, 0, 3, 8 * 30, 0, 0, 1, 0, 2])
+    (tmp_path / "w_1.ply").write_bytes(f"{header}end_header\n".encode() + foam.tobytes())
+    blender(tmp_path, "--python-expr", SAVE_SCENE % str(tmp_path / "own.blend"))
+    render(tmp_path, "m_#.ply", "r.png", "--whitewater", "w_#.ply", "--fps", 30, "--shutter", 1,
+           scene=["own.blend"])
+    lit = np.asarray(Image.open(tmp_path / "r.png"))[..., 0] > 40
+    # At 2 pixels a unit, it is 4 wide and moves by 8.
+    assert lit.any(axis=0).sum() == pytest.approx(24, abs=3)
+    assert lit.any(axis=1).sum() == pytest.approx(8, abs=2)
+    refused = render(tmp_path, "m_#.ply", "r.png", "--whitewater", "m_#.ply", expect=1)
+    assert "export --whitewater" in refused.stderr
+
+
 @needs("pvpython")
 def test_paraview_opens_the_store(pool):
     ran = subprocess.run(["pvpython", TOOLS / "check_paraview.py", pool.with_suffix(".xmf")],

@@ -31,6 +31,7 @@ PINNED = {
         (1, 1, 1): "49b13536cdc2ca75",
     },
 }
+WHITEWATER = {"id": {1: "d306fff683b273df"}, "none": {1: "d96d5919f3ec2764"}}
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
          "waves.wakes": 1, "waves.ambient": 0.2, "waves.pace": 1.2,
          "waves.masks": [{"sphere": {"centre": [3, 3, 6], "radius": 1}, "strength": 0.3}]}
@@ -80,3 +81,20 @@ def test_each_version_keeps_its_bits(catspaw, tmp_path, case):
     versions = tuple(jobs.status(catspaw, shot)["versions"][method][0] for method in METHODS)
     for count, (method, bits) in enumerate(zip(METHODS, found), 1):
         assert bits == PINNED[case].get(versions[:count]), f"{method} of {versions[:count]}"
+
+
+@pytest.mark.parametrize("identity", WHITEWATER)
+def test_each_version_of_the_whitewater_keeps_its_bits(catspaw, tmp_path, identity):
+    shot = harness.write_shot(tmp_path / "shot.yaml", write_cache(tmp_path), {
+        **SETTINGS, "input.identity": identity, "whitewater.enabled": True,
+        "whitewater.gravity": 0.5, "whitewater.life": 0.4, "whitewater.amount": 40})
+    catspaw("run", shot)
+    with h5py.File(jobs.store_of(shot)) as store:
+        frames = [{name: frame[name][()] for name in frame}
+                  for frame in store["whitewater"].values()]
+    assert len(frames[-1]["id"]) > 200
+    for frame in frames:
+        frame["position"] = frame["position"][frame["kind"] != 1]  # foam lies on the waves
+    data = b"".join(values.tobytes() for frame in frames for values in frame.values())
+    version = jobs.status(catspaw, shot)["versions"]["whitewater"][0]
+    assert hashlib.sha256(data).hexdigest()[:16] == WHITEWATER[identity].get(version)

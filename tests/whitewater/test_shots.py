@@ -139,8 +139,8 @@ def test_counts_hold_at_a_hundred_times_the_size(catspaw, flow, finished, tmp_pa
 def test_it_works_without_ids_on_shuffled_rows(catspaw, flow, finished, tmp_path):
     order = [np.random.default_rng(k).permutation(len(flow[0][0])) for k in range(FRAMES)]
     shot = run(catspaw, tmp_path, [(p[rows], v[rows]) for (p, v, _), rows in zip(flow[::2], order)])
-    assert mean_counts(whitewater(shot)) == pytest.approx(mean_counts(whitewater(finished)), rel=0.3)
     expected = whitewater(shot)
+    assert mean_counts(expected) == pytest.approx(mean_counts(whitewater(finished)), rel=0.3)
     catspaw("run", shot, "--fresh", "--set", "chunks.frames=0", threads=2)
     assert_same_particles(whitewater(shot), expected)
 
@@ -156,14 +156,17 @@ def test_the_core_of_a_hollow_liquid_is_no_air(catspaw, tmp_path):
     assert solid > 500 and shell == pytest.approx(solid, rel=0.05)
 
 
-def test_a_sloshing_pool_gives_none(catspaw, tmp_path):
+@pytest.mark.parametrize("scale, fps", [(1, 24), (100, 24), (0.002, 5000)])
+def test_a_sloshing_pool_gives_none(catspaw, tmp_path, scale, fps):
     rest = 0.1 * harness.block((12, 4, 8))
     number = np.pi / 1.2
     x, y = number * rest[:, 0], number * rest[:, 1]
-    mode = 0.08 / np.sinh(0.4 * number) * np.c_[-np.cosh(y) * np.sin(x), np.sinh(y) * np.cos(x), 0 * x]
+    mode = np.c_[-np.cosh(y) * np.sin(x), np.sinh(y) * np.cos(x), 0 * x] / np.sinh(0.4 * number)
     rate = np.sqrt(9.81 * number * np.tanh(0.4 * number))
-    shot = run(catspaw, tmp_path, [(rest + mode * np.sin(rate * k / 24),) for k in range(36)], {
-        "input.cell_size": 0.1, "obstacles": [], "domain": {"min": [0, 0, 0], "max": [1.2, 1, 0.8]}})
+    frames = [(scale * (rest + 0.08 * mode * np.sin(rate * k / 24)),) for k in range(36)]
+    shot = run(catspaw, tmp_path, frames, {
+        "input.cell_size": 0.1 * scale, "input.fps": fps, "obstacles": [],
+        "domain": {"min": [0, 0, 0], "max": [1.2 * scale, scale, 0.8 * scale]}})
     assert not mean_counts(whitewater(shot)).any()
     assert "no liquid falls freely" in catspaw("init", tmp_path / "p_####.ply").stdout
     catspaw("export", jobs.store_of(shot), tmp_path / "w.bgeo", "--whitewater", "--frames", 9)
@@ -263,7 +266,8 @@ def test_export_has_houdinis_names_in_bgeo(catspaw, finished, tmp_path):
     points = stores.read_bgeo(tmp_path / "w.bgeo")
     assert np.array_equal(points["v"], frame["velocity"])
     assert np.array_equal(points["id"][:, 0], frame["id"] % 2 ** 31)
-    assert np.array_equal(np.c_[points["age"], points["pscale"]], np.c_[frame["age"], frame["radius"]])
+    assert np.array_equal(points["age"][:, 0], frame["age"])
+    assert np.array_equal(points["pscale"][:, 0], frame["radius"])
     weights = np.hstack([points[name] for name in ("spray", "foam", "bubble", "droplet")])
     assert np.array_equal(weights, np.eye(4)[frame["kind"]])
 

@@ -109,8 +109,8 @@ def add_floor(low: Any, high: Any) -> None:
 
 
 def add_sky(azimuth: float) -> None:
-    """Soft lights in a dim sky, which the camera sees only in the water. Level water mirrors none of
-    them whole, so ripples catch them and nothing is blown out. A sun would be noisy."""
+    """Soft lights in a dim sky, which the camera sees only in the water. Level water mirrors none
+    of them whole, so ripples catch them and nothing is blown out. A sun would be noisy."""
     world = bpy.context.scene.world = with_no_nodes(bpy.data.worlds.new("sky"))
     world.cycles.sampling_method, world.cycles.sample_map_resolution = "MANUAL", 128
     ray = add_node(world, "TexCoord", {}).outputs["Generated"]

@@ -1,4 +1,4 @@
-"""Shows whitewater as Cycles' points: spheres that cost no triangles, and blur with their velocity."""
+"""Shows whitewater as Cycles' points: spheres with no triangles, which blur with velocity."""
 from typing import Any
 
 import bpy

@@ -18,5 +18,5 @@ threads=$((($(nproc) + 1) / 2))
 show "$program" simulate configs/scenes/dam_break.yaml
 OMP_NUM_THREADS=$threads show mpirun -np 2 --oversubscribe --bind-to none \
     "$program" run configs/shots/dam_break.yaml --fresh
-show "$program" preview build/scenes/dam_break/shot.h5 "$picture" --frames 70 --waves both
-echo "The same frame without and with waves is in $picture"
+show "$program" preview build/scenes/dam_break/shot.h5 "$picture" --frames 36 --waves both
+echo "The same frame without and with waves and whitewater is in $picture"

@@ -1,0 +1,81 @@
+#include "whitewater/strike_kernels.h"
+
+#include "whitewater/batch_lanes.h"
+
+/* In units of the pace: the speed into a solid at which liquid must be leaving through it, as at an
+ * outflow. */
+static const float outflow = 0.8F;
+/* The shares of its speed that spray keeps off a solid, and at least keeps along it. */
+static const float bounce = 0.2F, slide = 0.7F;
+
+typedef struct {
+    Lanes distance;
+    Lanes3 outward, velocity;
+} Touch;
+
+/* False if none touches. */
+static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own, size_t i,
+                                Lanes kind, const Touch *solid)
+{
+    Mask touches = lanes_below(solid->distance, 0.5F * FLIGHT_GAP);
+    if (!mask_bits(touches)) {
+        return false;
+    }
+    Lanes3 position = lanes3_load(own->position, i), velocity = lanes3_load(own->velocity, i);
+    Lanes3 past = lanes3_sub(velocity, solid->velocity);
+    Lanes into = lanes_positive(-lanes3_dot(past, solid->outward));
+    Lanes3 along = lanes3_step(past, solid->outward, into);
+    Lanes friction =
+        (1 - slide) *
+        lanes_min(2.0F * into / (lanes_sqrt(lanes3_dot(along, along)) + 1e-6F), lanes_all(1));
+    Lanes3 bounced =
+        lanes3_step(lanes3_scale(along, 1.0F - friction), solid->outward, bounce * into);
+    Lanes3 turned =
+        lanes3_step(solid->velocity, lanes3_pick(is_flying(kind), bounced, along), lanes_all(1));
+    lanes3_store(own->position, i,
+                 lanes3_pick(touches,
+                             lanes3_step(position, solid->outward, FLIGHT_GAP - solid->distance),
+                             position),
+                 LANES);
+    lanes3_store(own->velocity, i, lanes3_pick(touches, turned, velocity), LANES);
+    Mask leaves =
+        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, outflow * scene->pace));
+    lanes_store(own->life + i, lanes_pick(leaves, lanes_zero(), lanes_load(own->life + i)), LANES);
+    return true;
+}
+
+static void strike(const WhiteScene *scene, const FlightContacts *contacts,
+                   const FlightBatch *batch)
+{
+    Row kinds;
+    load_kinds(batch, kinds);
+    for (size_t i = 0; i < batch->own.count; i += LANES) {
+        Touch solid = {lanes_load(contacts->distance + i), load3(contacts->outward, i),
+                       load3(contacts->velocity, i)};
+        strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &solid);
+    }
+}
+
+/* The nearest wall first, and in a corner the others after it. */
+static void strike_walls(const WhiteScene *scene, const FlightBatch *batch)
+{
+    Row kinds;
+    load_kinds(batch, kinds);
+    for (size_t i = 0; i < batch->own.count; i += LANES) {
+        for (int push = 0; push < 3; push++) {
+            Lanes3 position = lanes3_load(batch->own.position, i);
+            Touch nearest = {lanes_all(FLIGHT_GAP), lanes3_zero(), lanes3_zero()};
+            for (const Wall *wall = batch->walls; wall < batch->walls + batch->wall_count; wall++) {
+                Lanes distance = lanes3_dot(position, spread(wall->normal)) - wall->offset;
+                nearest.outward = lanes3_pick(lanes_less(distance, nearest.distance),
+                                              spread(wall->normal), nearest.outward);
+                nearest.distance = lanes_min(distance, nearest.distance);
+            }
+            if (!strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &nearest)) {
+                break;
+            }
+        }
+    }
+}
+
+const StrikeKernels KERNEL_TABLE(strike_kernels) = {strike, strike_walls};

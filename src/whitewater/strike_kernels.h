@@ -1,0 +1,22 @@
+/* What solids do to a batch of whitewater. */
+#pragma once
+
+#include "geometry/kernel_set.h"
+#include "whitewater/batch.h"
+
+/* Cells: the gap that particles keep from the solids. */
+#define FLIGHT_GAP 0.06F
+
+/* Where particles touch solids. */
+typedef struct {
+    float distance[FLIGHT_BATCH], outward[3][FLIGHT_BATCH], velocity[3][FLIGHT_BATCH];
+} FlightContacts;
+
+typedef struct {
+    /* Each puts them back outside solids, and turns their velocities. */
+    void (*strike)(const WhiteScene *scene, const FlightContacts *contacts,
+                   const FlightBatch *batch);
+    void (*strike_walls)(const WhiteScene *scene, const FlightBatch *batch);
+} StrikeKernels;
+
+KERNELS_DECLARE(StrikeKernels, strike_kernels);
