@@ -14,9 +14,9 @@ typedef struct {
     double white_mean, white_most;   /* whitewater particles a frame */
 } Needs;
 
-/* It leaves out the whitewater. */
+/* It leaves out the whitewater's own particles. */
 Status resources_estimate(const OpenShot *opened, Needs *needs);
-/* Adds that, which takes reading up to 48 frames. */
+/* Adds those, which takes reading up to 48 frames. */
 Status resources_add_whitewater(const OpenShot *opened, Needs *needs);
 /* Fails if the shot is far too large, when `share` of its chunks are still to be computed. */
 Status resources_judge(const OpenShot *opened, const Needs *needs, double share, bool publishes);

@@ -41,7 +41,7 @@ def draw_view(catspaw: str, shot: str, store: str, frame: str, waves: str) -> Im
                    stdout=subprocess.DEVNULL)
     with tempfile.TemporaryDirectory() as folder:
         subprocess.run([catspaw, "preview", store, f"{folder}/view.png", "--frames", frame,
-                        "--size", f"{WIDTH}x{HEIGHT}", *CAMERA], check=True)
+                        "--size", f"{WIDTH}x{HEIGHT}", "--whitewater", "off", *CAMERA], check=True)
         return Image.open(f"{folder}/view.png").convert("RGB")
 
 
