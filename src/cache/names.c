@@ -5,8 +5,8 @@
 /* Each list is in order of preference. */
 static const char *const position_names[] = {
     FIELD_POSITION, "x,y,z", "pos", "points", "point", "coords", "coord", "coordinates", "p", NULL};
-static const char *const velocity_names[] = {"velocity", "vel", "v",     "velocities",
-                                             "pvel",     "u",   "u,v,w", NULL};
+static const char *const velocity_names[] = {
+    "velocity", "vel", "v", "velocities", "pvel", "particles_velocity", "u", "u,v,w", NULL};
 static const char *const id_names[] = {"id",         "idp", "particleid", "ids",
                                        "identifier", "pid", "index",      NULL};
 static const char *const colour_names[] = {"color", "colour", "cd", "red,green,blue", NULL};

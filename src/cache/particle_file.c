@@ -11,8 +11,9 @@
 
 /* Those with a signature come first. */
 static const Format *const formats[] = {
-    &format_uni, &format_ply, &format_bgeo,    &format_bgeo_sc, &format_bgeo_classic, &format_vtk,
-    &format_vtp, &format_vtu, &format_xyz_raw, &format_geo,     &format_json,         NULL};
+    &format_uni, &format_ply,  &format_bgeo, &format_bgeo_sc, &format_bgeo_classic,
+    &format_vtk, &format_vtp,  &format_vtu,  &format_vdb,     &format_xyz_raw,
+    &format_geo, &format_json, NULL};
 
 static const Format *recognise(Span contents)
 {
@@ -57,7 +58,7 @@ static Status parse_contents(Span contents, Table *table, const char **name)
     }
     if (!format) {
         return status_fail("damaged, or in none of the formats that catspaw reads: BGEO, VTK, "
-                           "Mantaflow .uni, PLY, H5Part, XYZ and CSV");
+                           "OpenVDB points, Mantaflow .uni, PLY, H5Part, XYZ and CSV");
     }
     *name = format->name;
     return format->parse(contents, table);

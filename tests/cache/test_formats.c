@@ -11,7 +11,7 @@
 
 enum {
     COUNT = 5,
-    MAX_SEED_BYTES = 4096
+    MAX_SEED_BYTES = 16384
 };
 
 typedef struct {
@@ -24,7 +24,7 @@ static void for_each_seed(void (*check)(const Seed *seed))
 {
     glob_t found;
     assert_int_equal(glob("tests/cache/seeds/*", 0, NULL, &found), 0);
-    assert_true(found.gl_pathc >= 26);
+    assert_true(found.gl_pathc >= 28);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         Seed seed = {.name = basename(found.gl_pathv[i])};
         assert_ok(source_peek(found.gl_pathv[i], seed.data, sizeof seed.data, &seed.size));

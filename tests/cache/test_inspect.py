@@ -9,7 +9,7 @@ import meshio
 import numpy as np
 import pytest
 
-from support import particle_files as files
+from support import particle_files as files, vdb_files
 
 
 @pytest.fixture
@@ -136,11 +136,29 @@ def test_a_folder_shows_its_frames_and_hints(catspaw, tmp_path):
         assert words in text
 
 
-def test_a_blender_folder_of_openvdb_says_how_to_bake(inspect, tmp_path):
-    for name in "config", "data":
-        (tmp_path / name).mkdir()
-    (tmp_path / "data/fluid_data_0001.vdb").write_bytes(b" BDV" + bytes(60))
-    assert "Uni Cache" in inspect(tmp_path, expect=1)
+@pytest.mark.parametrize("codec, error", [("null", 1e-6), ("trnc", 1e-4), ("fxpt16", 1e-5),
+                                          ("fxpt8", 6e-4)])
+def test_openvdb_positions_are_as_exact_as_their_codec(inspect, codec, error):
+    position = np.random.default_rng(1).uniform([-9, 1, 1], [-1, 9, 9], (300, 3))
+    report = inspect(files.vdb(files.cloud(300)._replace(position=position), codec=codec,
+                               voxel=0.3))
+    assert (report["format"], report["particles"], report["has_id"]) == ("vdb", 300, True)
+    assert report["min"] == pytest.approx(position.min(axis=0), abs=error)
+    assert report["max"] == pytest.approx(position.max(axis=0), abs=error)
+
+
+def test_openvdb_gives_its_one_grid_of_points_or_says_why_not(inspect):
+    def grid(name, count, **options):
+        return name, vdb_files.POINTS, vdb_files.points_grid(files.cloud(count).position, None,
+                                                             **options)
+
+    assert inspect(vdb_files.archive(grid("water", 0)))["particles"] == 0
+    assert inspect(vdb_files.archive(grid("foam", 2), grid("particles", 3)))["particles"] == 3
+    for contents, words in [
+            (vdb_files.archive(("surface", "Tree_float_5_4_3", b"")), 'only volumes such as "surf'),
+            (vdb_files.archive(grid("oil", 2), grid("water", 3)), "2 grids of points"),
+            (vdb_files.archive(grid("a", 2, transform="NonlinearFrustumMap")), "only linear")]:
+        assert words in inspect(contents, expect=1)
 
 
 PLY_HEADER = (b"ply\nformat binary_little_endian 1.0\nelement vertex %d\n"

@@ -18,7 +18,7 @@ fuzz() {
     ran=1
     mkdir -p "$corpus"
     cp -- "$@" "$corpus"
-    if "$program" -max_total_time="$seconds" -max_len=8192 -timeout=10 -malloc_limit_mb=512 \
+    if "$program" -max_total_time="$seconds" -max_len=16384 -timeout=10 -malloc_limit_mb=512 \
         -artifact_prefix="$build/$parser-" "$corpus" >"$log" 2>&1; then
         echo "$parser: $(tail -n 1 "$log")"
     else
@@ -38,6 +38,7 @@ fuzz geo particles "$seeds"/*.geo "$seeds"/*.json
 fuzz sc particles "$seeds"/*.sc
 fuzz vtk particles "$seeds"/*.vtk
 fuzz vtu particles "$seeds"/*.vt[up]
+fuzz vdb particles "$seeds"/*.vdb
 fuzz csv particles "$seeds"/*.csv
 fuzz xyz particles "$seeds"/*.xyz
 fuzz mesh mesh tests/fuzz/seeds/mesh*

@@ -1,7 +1,7 @@
 """Writers of particle files, made from the formats' descriptions and sharing no code with catspaw.
 
-Run as a script, this writes tests/cache/seeds/: the same five particles in every format, for the
-unit tests and as the starting point of `make fuzz`.
+`python3 -m support.particle_files`, in tests/, writes cache/seeds/: the same five particles in
+every format, for the unit tests and as the starting point of `make fuzz`.
 """
 import base64
 import ctypes
@@ -15,6 +15,8 @@ import zlib
 from typing import NamedTuple
 
 import numpy as np
+
+from support import vdb_files
 
 
 class Cloud(NamedTuple):
@@ -172,17 +174,27 @@ def binary_json(tree, order="<"):
     return (b"\x7fNSJb" if order == "<" else b"\x7fbJSN") + encode(tree)
 
 
-def blosc_container(data, chunk_bytes):
+def blosc_block(data):
     blosc = ctypes.CDLL(ctypes.util.find_library("blosc"))
     size = ctypes.c_size_t
-    chunks = []
-    for start in range(0, len(data), chunk_bytes):
-        piece = data[start:start + chunk_bytes]
-        out = ctypes.create_string_buffer(len(piece) + 16)
-        packed = blosc.blosc_compress_ctx(5, 1, size(4), size(len(piece)), piece, out,
-                                          size(len(out)), b"lz4", size(0), 1)
-        chunks.append(out.raw[:packed])
-    index = [*np.cumsum([len(chunk) for chunk in chunks])[:-1], chunk_bytes, len(piece)]
+    out = ctypes.create_string_buffer(len(data) + 16)
+    packed = blosc.blosc_compress_ctx(5, 1, size(4), size(len(data)), data, out, size(len(out)),
+                                      b"lz4", size(0), 1)
+    return out.raw[:packed]
+
+
+def vdb(particles, pack=blosc_block, **options):
+    """With a volume before the points."""
+    grid = vdb_files.points_grid(particles.position, pack, v=particles.velocity, id=particles.id,
+                                 heat=particles.heat, **options)
+    return vdb_files.archive(("density", "Tree_float_5_4_3", bytes(9)),
+                             ("points", vdb_files.POINTS, grid))
+
+
+def blosc_container(data, chunk_bytes):
+    pieces = [data[start:start + chunk_bytes] for start in range(0, len(data), chunk_bytes)]
+    chunks = [blosc_block(piece) for piece in pieces]
+    index = [*np.cumsum([len(chunk) for chunk in chunks])[:-1], chunk_bytes, len(pieces[-1])]
     return (b"scf1" + bytes(8) + b"".join(chunks)
             + np.array([*index, 8 * len(index)], ">u8").tobytes() + b"1fcs")
 
@@ -299,6 +311,8 @@ def seeds():
         "raw_lz4.vtu": vtk_xml(five, "raw", "LZ4", word="<u8"),
         "base64_lzma.vtu": vtk_xml(five, "base64", "LZMA"),
         "pieces.vtu": vtk_xml(five, "base64", "ZLib", pieces=2),
+        "paged.vdb": vdb(five, codec="trnc"),
+        "plain.vdb": vdb(five, None),
         "plain.csv": csv(five).encode(),
         "spreadsheet.csv": spreadsheet.replace("\n", "\r\n").encode("utf-16"),
         "bare_text.xyz": lines(five.position).encode(),

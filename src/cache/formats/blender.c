@@ -40,6 +40,14 @@ static Domain walls_of(const Placement *placement, const double resolution[3])
     return walls;
 }
 
+CacheHints blender_hints(double cell_size)
+{
+    return (CacheHints){.cell_size = cell_size,
+                        .velocity_scale = cell_size * TIME_UNITS_A_SECOND,
+                        .up = 3,
+                        .hollow = true};
+}
+
 Status blender_parse_config(Span config, Table *table, double *elapsed)
 {
     Strip numbers = {span_take(&config, WORD_COUNT, 4), 4, SCALAR_F32, false};
@@ -68,11 +76,8 @@ Status blender_parse_config(Span config, Table *table, double *elapsed)
     }
     *elapsed = strip_number(&numbers, WORD_ELAPSED);
     table->placement = placement;
-    table->hints = (CacheHints){.cell_size = placement.cell_size,
-                                .velocity_scale = placement.cell_size * TIME_UNITS_A_SECOND,
-                                .domain = walls_of(&placement, resolution),
-                                .up = 3,
-                                .hollow = true};
+    table->hints = blender_hints(placement.cell_size);
+    table->hints.domain = walls_of(&placement, resolution);
     return STATUS_OK;
 }
 

@@ -9,9 +9,6 @@
 static const struct {
     const char *start, *what, *advice;
 } foreign[] = {
-    {" BDV", "an OpenVDB file",
-     "in Blender, set the domain's Cache > Format Volumes to Uni Cache and bake again; elsewhere, "
-     "export the particles as PLY or BGEO"},
     {"NanoVDB", "a NanoVDB file", EXPORT},
     {"Ogawa", "an Alembic file", EXPORT ", one file a frame"},
     {"PXR-USDC", "a USD file", EXPORT ", one file a frame"},
@@ -20,8 +17,7 @@ static const struct {
     {"\xda\xba\xfa", "a RealFlow BIN file", EXPORT},
     {"FOR4", "a Maya cache", EXPORT},
     {"FOR8", "a Maya cache", EXPORT},
-    {"BPHYSICS", "a Blender point cache",
-     "bake a Fluid domain with Format Volumes set to Uni Cache"},
+    {"BPHYSICS", "a Blender point cache", "bake a Fluid domain, and name its cache folder"},
     {"BLENDER", "a Blender scene", "name the fluid domain's cache folder instead"},
     {"#FileJBD", "a DualSPHysics BI4 file", "convert it with PartVTK"},
     {"PGEOMETRY", "a classic Houdini text file", "save it as .bgeo.sc"},

@@ -15,6 +15,8 @@ Path uni_velocity_path(const char *path);
 
 /* Where Blender keeps the settings of the frame at `path`. */
 Path blender_config_path(const char *path);
+/* What holds for any of Blender's liquids. */
+CacheHints blender_hints(double cell_size);
 /* If the table's file lies in a Blender cache folder, sets its placement and hints. */
 Status blender_place(Table *table);
 /* Parses an inflated config file. `elapsed` is in the solver's units of time. */

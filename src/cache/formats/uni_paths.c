@@ -33,5 +33,10 @@ Path uni_velocity_path(const char *path)
 
 Path blender_config_path(const char *path)
 {
-    return uni_sibling(path, "../config/config");
+    Path config = uni_sibling(path, "../config/config");
+    char *ending = strrchr(config.text, '.');
+    if (ending && strcmp(ending, ".vdb") == 0) {
+        memcpy(ending, ".uni", sizeof ".uni");
+    }
+    return config;
 }
