@@ -26,11 +26,12 @@ static Status check_store_path(const Job *job)
     const Shot *shot = &job->opened.shot;
     const char *path = shot->output.store;
     struct stat about;
-    if (stat(path, &about) != 0) {
-        return STATUS_OK;
-    }
-    if (!S_ISREG(about.st_mode)) {
+    bool exists = stat(path, &about) == 0;
+    if (exists ? !S_ISREG(about.st_mode) : !*disk_name_of(path)) {
         return status_usage("output.store must name a file, and %s is not one", path);
+    }
+    if (!exists) {
+        return STATUS_OK;
     }
     char *plan = parts_plan_path(path);
     bool is_ours = about.st_size == 0 || access(plan, F_OK) == 0;

@@ -15,9 +15,11 @@ static const Format *const formats[] = {
     &format_vtk, &format_vtp,  &format_vtu,  &format_vdb,     &format_xyz_raw,
     &format_geo, &format_json, NULL};
 
-static const Format *recognise(Span contents)
+static const Format *const text_formats[] = {&format_lammps, &format_csv, &format_xyz_typed,
+                                             &format_obj_points, NULL};
+
+static const Format *recognise(const Format *const *format, Span contents)
 {
-    const Format *const *format = formats;
     while (*format && !(*format)->recognises(contents)) {
         format++;
     }
@@ -47,18 +49,20 @@ static Status parse_contents(Span contents, Table *table, const char **name)
         return check_empty(table->path);
     }
     TRY(formats_refuse_foreign(contents));
-    const Format *format = recognise(contents);
+    const Format *format = recognise(formats, contents);
     if ((!format || (has_bare_returns(contents) && format != &format_xyz_raw)) &&
         text_is_likely(contents.data, contents.size)) {
         TRY(source_decode_text(table->scratch, &contents));
-        format = recognise(contents);
+        format = recognise(formats, contents);
         if (!format || format == &format_xyz_raw) {
-            format = format_csv.recognises(contents) ? &format_csv : &format_xyz_text;
+            format = recognise(text_formats, contents);
+            format = format ? format : &format_xyz_text;
         }
     }
     if (!format) {
-        return status_fail("damaged, or in none of the formats that catspaw reads: BGEO, VTK, "
-                           "OpenVDB points, Mantaflow .uni, PLY, H5Part, XYZ and CSV");
+        return status_fail(
+            "damaged, or in none of the formats that catspaw reads: BGEO, VTK, "
+            "OpenVDB points, Mantaflow .uni, PLY, H5Part, LAMMPS dumps, OBJ, XYZ and CSV");
     }
     *name = format->name;
     return format->parse(contents, table);

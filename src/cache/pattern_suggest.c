@@ -93,27 +93,37 @@ static size_t list_families(const char *folder, Family *families)
     return count;
 }
 
+/* Solvers write these beside a cache in another format, which is then the one that is meant. */
+static bool is_second_choice(const char *format)
+{
+    return strcmp(format, "vdb") == 0 || strcmp(format, "lammps") == 0 ||
+           strcmp(format, "obj") == 0;
+}
+
 /* Takes the one family that holds particles. With none, the largest family's error says why. */
 static Status choose(const char *folder, const Family *families, size_t count, char **pattern)
 {
     Outcome refusal;
     outcome_keep(&refusal, status_fail("%s: it holds no numbered particle files", folder));
     size_t refused_files = 0;
-    size_t readable = 0;
+    size_t readable = 0, firsts = 0;
     const char *chosen = NULL;
     Bytes choices = {0};
     for (size_t i = 0; i < count; i++) {
-        Status status = particle_file_read(families[i].example, &(ReadOptions){0}, NULL, NULL);
+        FileFacts facts = {0};
+        Status status = particle_file_read(families[i].example, &(ReadOptions){0}, NULL, &facts);
+        file_facts_free(&facts);
         if (status == STATUS_OK) {
-            chosen = families[i].pattern;
-            bytes_printf(&choices, "%s%s", readable++ > 0 ? ", " : "", chosen);
+            bytes_printf(&choices, "%s%s", readable++ > 0 ? ", " : "", families[i].pattern);
+            firsts += !is_second_choice(facts.format);
+            chosen = chosen && is_second_choice(facts.format) ? chosen : families[i].pattern;
         } else if (families[i].files > refused_files) {
             refused_files = families[i].files;
             outcome_keep(&refusal, status);
         }
     }
     Status status = STATUS_OK;
-    if (readable == 1) {
+    if (readable == 1 || firsts == 1) {
         *pattern = memory_copy_text(chosen);
     } else if (readable == 0) {
         status = outcome_raise(&refusal);

@@ -159,6 +159,7 @@ def test_empty_frames_are_published_empty(catspaw, new_shot, cache, empty):
     (["--fresh", "--chunks", "1"], "--redo"),
     (["--fresh", "--timings", "."], "must name a file"),
     (["--fresh", "--set", "output.store=cache"], "must name a file"),
+    (["--set", "output.store=new/"], "must name a file"),
     (["--fresh", "--set", "output.store=cache/p_0001.ply"], "would replace"),
     (["--set", "input.frames=1-99999999"], "limit of 1000000 frames"),
     (["--fresh", "--set", "output.max_memory_gb=0.0001"], "surface.spacing"),

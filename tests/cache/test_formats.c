@@ -24,7 +24,7 @@ static void for_each_seed(void (*check)(const Seed *seed))
 {
     glob_t found;
     assert_int_equal(glob("tests/cache/seeds/*", 0, NULL, &found), 0);
-    assert_true(found.gl_pathc >= 28);
+    assert_true(found.gl_pathc >= 33);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         Seed seed = {.name = basename(found.gl_pathv[i])};
         assert_ok(source_peek(found.gl_pathv[i], seed.data, sizeof seed.data, &seed.size));
@@ -124,11 +124,12 @@ static void gzip_changes_nothing_and_any_cut_of_it_is_noticed(void **state)
     for_each_seed(check_gzip);
 }
 
-/* CSV and XYZ state no count, so they may end after any row. In text, the last number may have
+/* CSV, XYZ and OBJ state no count, so they may end after any row. In text, the last number may have
  * lost digits. Any other cut must fail, unless all it took is what follows the particles. */
 static void check_truncations(const Seed *seed)
 {
-    bool states_count = !strstr(seed->name, ".csv") && !strstr(seed->name, ".xyz");
+    bool states_count =
+        !strstr(seed->name, ".csv") && !strstr(seed->name, ".xyz") && !strstr(seed->name, ".obj");
     bool ends_in_number = !states_count || strstr(seed->name, "ascii");
     Particles particles = {0};
     for (size_t size = 0; size < seed->size; size++) {

@@ -161,6 +161,46 @@ def test_openvdb_gives_its_one_grid_of_points_or_says_why_not(inspect):
         assert words in inspect(contents, expect=1)
 
 
+def test_xyz_has_a_type_column_only_under_a_count(inspect):
+    five = files.cloud()
+    typed = files.typed_xyz(five.position, 2)
+    for contents in (typed, typed.replace(b"\n", b"\r\n"), typed.decode().encode("utf-16"),
+                     f"5\ntitle\n{files.lines(files.rows(five))}".encode()):
+        assert_holds(inspect(contents), five, has_motion=False)
+    assert inspect(typed.split(b"\n", 2)[2])["max"][0] == 2
+    assert inspect(b"2\na lattice\n0 0 0 7\n1 0 0 7\n")["max"] == [1, 0, 0]
+    assert inspect(b"0\nStep 0\n")["particles"] == 0
+    assert "4 of its 5" in inspect(typed[:typed.rindex(b"2 4.50")], expect=1)
+    assert "one frame to each file" in inspect(2 * typed, expect=1)
+
+
+def test_lammps_dumps_and_obj_say_what_they_cannot_give(inspect):
+    five = files.cloud()
+    assert_holds(inspect(files.lammps(five, "xu yu zu")), five)
+    assert inspect(files.lammps(files.cloud(0)))["particles"] == 0
+    leaning = "xy xz yz pp pp pp\n0 8 1\n-4 0 0\n100 116 0\n"
+    assert_holds(inspect(files.lammps(five, bounds=leaning)), five)
+    for contents, words in [(files.lammps(five, "xs ys zs", leaning), "dump x y z"),
+                            (2 * files.lammps(five), "one frame to each file"),
+                            (b"v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3\n", "with faces"),
+                            (b"v 0 0 0\nv 1 0\n", "line 2")]:
+        assert words in inspect(contents, expect=1)
+
+
+def test_a_folder_with_dumps_beside_a_cache_names_the_cache(inspect, tmp_path):
+    (tmp_path / "a_1.dump").write_bytes(files.lammps(files.cloud()))
+    assert inspect(tmp_path)["format"] == "lammps"
+    (tmp_path / "b_1.vtk").write_bytes(files.vtk(files.cloud(), "ASCII", 3.0))
+    (tmp_path / "c_1.vdb").write_bytes(files.vdb(files.cloud()))
+    assert inspect(tmp_path)["format"] == "vtk"
+
+
+def test_xml_attributes_may_have_capitals(inspect):
+    contents = files.vtk_xml(files.cloud(), "ascii").replace(b' format="', b' Format="')
+    assert b"Format" in contents
+    assert_holds(inspect(contents), files.cloud())
+
+
 PLY_HEADER = (b"ply\nformat binary_little_endian 1.0\nelement vertex %d\n"
               b"property float x\nend_header\n")
 

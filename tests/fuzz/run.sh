@@ -39,6 +39,8 @@ fuzz sc particles "$seeds"/*.sc
 fuzz vtk particles "$seeds"/*.vtk
 fuzz vtu particles "$seeds"/*.vt[up]
 fuzz vdb particles "$seeds"/*.vdb
+fuzz lammps particles "$seeds"/*.dump
+fuzz obj particles "$seeds"/*.obj
 fuzz csv particles "$seeds"/*.csv
 fuzz xyz particles "$seeds"/*.xyz
 fuzz mesh mesh tests/fuzz/seeds/mesh*

@@ -278,6 +278,16 @@ def csv(particles, names="x,y,z,vx,vy,vz,id,heat"):
     return names + "\n" + lines(rows(particles), ",")
 
 
+def lammps(particles, names="x y z", bounds="ff ff ff\n0 8\n-4 0\n100 116\n"):
+    return (f"ITEM: TIMESTEP\n5\nITEM: NUMBER OF ATOMS\n{len(particles.id)}\nITEM: BOX BOUNDS "
+            f"{bounds}ITEM: ATOMS {names} vx vy vz id heat\n" + lines(rows(particles))).encode()
+
+
+def typed_xyz(position, kind):
+    return (f"{len(position)}\nStep 1\n"
+            + "".join(f"{kind} {x:.2f} {y:.2f} {z:.2f}\n" for x, y, z in position)).encode()
+
+
 def seeds():
     """A name that starts with "bare" has positions alone."""
     five = cloud()
@@ -313,6 +323,13 @@ def seeds():
         "pieces.vtu": vtk_xml(five, "base64", "ZLib", pieces=2),
         "paged.vdb": vdb(five, codec="trnc"),
         "plain.vdb": vdb(five, None),
+        "ascii.dump": lammps(five),
+        "ascii_scaled.dump": lammps(five._replace(
+            position=(five.position - [0, -4, 100]) / [8, 4, 16]), "xs ys zs"),
+        "bare_number.xyz": typed_xyz(five.position, 1),
+        "bare_element.xyz": typed_xyz(five.position, "Ar"),
+        "bare.obj": ("# points\no water\n" + "".join(f"v {words(row)}\n"
+                                                     for row in five.position)).encode(),
         "plain.csv": csv(five).encode(),
         "spreadsheet.csv": spreadsheet.replace("\n", "\r\n").encode("utf-16"),
         "bare_text.xyz": lines(five.position).encode(),

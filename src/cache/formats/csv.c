@@ -1,8 +1,10 @@
 /* Delimited text: CSV with a row of column names, and XYZ with none. */
+#include "cache/formats/csv.h"
+
+#include <inttypes.h>
 #include <stdio.h>
 #include <string.h>
 
-#include "cache/formats/csv_cells.h"
 #include "cache/formats/formats.h"
 #include "cache/names.h"
 
@@ -227,6 +229,35 @@ static Status add_rows(Span text, const CsvRow *names, const Dialect *dialect, T
     return STATUS_OK;
 }
 
+Status csv_read_counted(Span text, const CsvRow *names, Span rows, uint64_t count, Table *table)
+{
+    Span rest = rows;
+    for (uint64_t row = 0; row < count && rest.size > 0; row++) {
+        span_take_line(&rest);
+    }
+    if (span_trim(rest).size > 0) {
+        return status_fail("more follows its %" PRIu64 " particles; write one frame to each file",
+                           count);
+    }
+    TRY(add_rows(text, names, &(Dialect){' ', .rows = rows}, table));
+    if (table->count != count) {
+        return status_fail("cut short: it holds %zu of its %" PRIu64 " particles", table->count,
+                           count);
+    }
+    return STATUS_OK;
+}
+
+void csv_number_columns(CsvRow *names, size_t count, size_t first, char spelt[CACHE_MAX_FIELDS][16])
+{
+    names->count = names->filled = count;
+    for (size_t i = 0; i < count && i < CACHE_MAX_FIELDS; i++) {
+        snprintf(spelt[i], sizeof spelt[i], "column%hu", (unsigned short)(i + 1));
+        names->cells[i] = i >= first && i < first + 3
+                              ? (Span){(const uint8_t *)&"xyz"[i - first], 1}
+                              : span_of(spelt[i]);
+    }
+}
+
 static bool recognises_names(Span text)
 {
     Dialect dialect;
@@ -294,14 +325,8 @@ static Status parse_bare(Span text, Table *table)
                            "it is cut short, two-dimensional or not a particle file");
     }
     TRY(check_title(text, &dialect, names.filled));
-    char spelt[CACHE_MAX_FIELDS][16] = {"x", "y", "z"};
-    names.count = names.filled;
-    for (unsigned i = 0; i < names.count; i++) {
-        if (i >= 3) {
-            snprintf(spelt[i], sizeof spelt[i], "column%hu", (unsigned short)(i + 1));
-        }
-        names.cells[i] = span_of(spelt[i]);
-    }
+    char spelt[CACHE_MAX_FIELDS][16];
+    csv_number_columns(&names, names.filled, 0, spelt);
     return add_rows(text, &names, &dialect, table);
 }
 

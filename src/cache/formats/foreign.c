@@ -21,7 +21,6 @@ static const struct {
     {"BLENDER", "a Blender scene", "name the fluid domain's cache folder instead"},
     {"#FileJBD", "a DualSPHysics BI4 file", "convert it with PartVTK"},
     {"PGEOMETRY", "a classic Houdini text file", "save it as .bgeo.sc"},
-    {"ITEM: ", "a LAMMPS dump", EXPORT},
     {"PB01", "an obsolete Mantaflow particle file", "save it again with a current Mantaflow"},
     {"PD01", "a Mantaflow attribute file", "name the positions instead, such as pp_####.uni"},
     {"MNT2", "a Mantaflow grid", "name the particles instead, such as pp_####.uni"},

@@ -2,6 +2,7 @@
 
 #include <expat.h>
 #include <string.h>
+#include <strings.h>
 
 #include "base/memory.h"
 #include "cache/table.h"
@@ -21,7 +22,7 @@ typedef struct {
 static Span attribute(const char **attributes, const char *name)
 {
     for (; *attributes; attributes += 2) {
-        if (strcmp(attributes[0], name) == 0) {
+        if (strcasecmp(attributes[0], name) == 0) {
             return span_trim(span_of(attributes[1]));
         }
     }
