@@ -120,6 +120,15 @@ def test_none_is_inside_a_solid(finished):
     assert 0.4 <= np.hypot(position[:, 0] - 3.2, position[:, 2] - 1.2).min() < 0.42
 
 
+def test_none_is_inside_a_solid_that_sweeps_through_it(catspaw, flow, tmp_path):
+    keys = [{"frame": 1}, {"frame": FRAMES, "translate": [-0.06 * (FRAMES - 1), 0, 0]}]
+    ball = {"sphere": {"centre": [5.5, 1, 1.2], "radius": 0.7, "keyframes": keys}}
+    frames = whitewater(run(catspaw, tmp_path, flow[::2], {"obstacles": [POST, ball]}))
+    gaps = np.concatenate([np.linalg.norm(frame["position"] - [5.5 - 0.06 * k, 1, 1.2], axis=1)
+                           for k, frame in enumerate(frames)]) - 0.7
+    assert gaps.min() > 0 and np.sum(gaps < 0.1 * CELL) > 100
+
+
 def test_counts_hold_at_twice_the_frame_rate(catspaw, flow, finished, tmp_path):
     doubled = whitewater(run(catspaw, tmp_path, flow, {"input.fps": 48, "chunks.frames": 0}))
     assert mean_counts(doubled).sum() == pytest.approx(mean_counts(whitewater(finished)).sum(),

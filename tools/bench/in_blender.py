@@ -84,8 +84,8 @@ def simulate_dam(frames: int, folder: Path) -> NoReturn:
 def rows_of(data: Any, count: int, width: int) -> Any:
     """A writable view. The data pointer is that of a std::vector."""
     items = ctypes.c_size_t.from_address(int(data.getDataPointer(), 16)).value
-    return np.frombuffer((ctypes.c_float * (width * count)).from_address(items),
-                         np.float32).reshape(count, width)
+    floats: Any = (ctypes.c_float * (width * count)).from_address(items)
+    return np.frombuffer(floats, np.float32).reshape(count, width)
 
 
 def flags_of(system: Any) -> Any:
