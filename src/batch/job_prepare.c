@@ -7,6 +7,7 @@
 #include "base/memory.h"
 #include "batch/job_steps.h"
 #include "batch/resources.h"
+#include "estimate/doubts.h"
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
 #include "store/published.h"
@@ -123,6 +124,7 @@ Status job_check_request(Job *job)
         TRY(outcome_raise(&opened->cache_outcome));
     }
     if (request->kind == JOB_RUN && !opened->resumed) {
+        TRY(doubts_warn(&opened->shot, opened->cache));
         TRY(resources_check(opened, chosen_share(job), !request->chunks));
     }
     return STATUS_OK;

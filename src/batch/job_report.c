@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "batch/job_steps.h"
 #include "batch/timings.h"
+#include "estimate/doubts.h"
 #include "plan/plan.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
@@ -100,6 +101,9 @@ static void log_summary(const Job *job, const Timings *timings)
                  (unsigned long long)timings->total.frames,
                  (double)timings->total.points / (double)timings->total.frames,
                  (double)timings->total.points / timings->wall_seconds);
+    }
+    if (timings->total.frames == open_shot_frame_count(opened) && timings->total.points == 0) {
+        doubts_warn_of_empty(&opened->shot, opened->cache);
     }
     if (job->publishing_began) {
         log_info("published %s: frames %d-%d, after %s on %d rank%s of %d thread%s",

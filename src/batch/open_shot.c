@@ -51,6 +51,16 @@ static void forget_lines(OpenShot *opened)
     }
 }
 
+/* Reads the cache as an earlier shot did. One whose frames can no longer be counted is as gone. */
+static void read_cache_as(OpenShot *opened, const Shot *earlier)
+{
+    if (opened->cache && sequence_set_rules(opened->cache, &earlier->input.rules) != STATUS_OK) {
+        outcome_keep(&opened->cache_outcome, STATUS_FAILED);
+        sequence_free(opened->cache);
+        opened->cache = NULL;
+    }
+}
+
 static bool part_holds(const OpenShot *opened, const Shot *earlier, PartKind kind, int index,
                        uint64_t key)
 {
@@ -63,8 +73,9 @@ static bool part_holds(const OpenShot *opened, const Shot *earlier, PartKind kin
 }
 
 /* If none does, as when the liquid was simulated again, the old assumptions must go too. */
-static bool any_work_holds(const OpenShot *opened, const Shot *earlier)
+static bool any_work_holds(OpenShot *opened, const Shot *earlier)
 {
+    read_cache_as(opened, earlier);
     int count = 0;
     Chunk *chunks = plan_chunks(earlier, &count);
     bool holds = false;
@@ -119,6 +130,7 @@ static Status follow_published(OpenShot *opened, const ShotRequest *request)
         published_open(&store, opened->shot.output.store) != STATUS_OK) {
         return STATUS_OK;
     }
+    read_cache_as(opened, published_shot(store));
     opened->cleaned =
         follow(opened, request, published_shot(store)) == STATUS_OK && is_this_shot(opened, store);
     published_free(store);
@@ -147,7 +159,7 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request)
         status_set_message("%s.parts holds no surface; `catspaw run` computes it",
                            shot->output.store);
     } else {
-        found = sequence_open(&opened->cache, shot->input.particles);
+        found = sequence_open(&opened->cache, &shot->input.particles);
     }
     outcome_keep(&opened->cache_outcome, found);
     if (!request->fresh) {
@@ -174,7 +186,11 @@ static Status receive_shot(OpenShot *opened, const ShotRequest *request, const B
     opened->cleaned = head.cleaned;
     TRY(shot_parse(&opened->shot, message->data + sizeof head, request->path));
     opened->chunks = plan_chunks(&opened->shot, &opened->chunk_count);
-    return head.has_cache ? sequence_open(&opened->cache, opened->shot.input.particles) : STATUS_OK;
+    if (!head.has_cache) {
+        return STATUS_OK;
+    }
+    TRY(sequence_open(&opened->cache, &opened->shot.input.particles));
+    return sequence_set_rules(opened->cache, &opened->shot.input.rules);
 }
 
 Status open_shot_load_together(OpenShot *opened, const ShotRequest *request)

@@ -209,10 +209,7 @@ static Status commit(Attempt *attempt)
 static Status check_frames_exist(const Attempt *attempt)
 {
     for (int i = attempt->digested; i < attempt->hash_count; i++) {
-        int frame = attempt->start + i;
-        if (!sequence_has_frame(attempt->cache, frame)) {
-            return status_fail("%s: frame %d is missing", attempt->shot->input.particles, frame);
-        }
+        TRY(sequence_check_frame(attempt->cache, attempt->start + i));
     }
     return STATUS_OK;
 }

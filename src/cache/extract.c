@@ -22,6 +22,7 @@ typedef struct {
     Transfer *transfers;
     size_t count;
     Strip id;
+    Strip kinds[KEEP_MOST_COLUMNS];
 } Copy;
 
 static Status missing(const Table *table, const char *what, const char *name)
@@ -95,15 +96,49 @@ static Status add_attributes(const Table *table, Particles *particles, Copy *cop
     return STATUS_OK;
 }
 
-/* Lists the rows of a block that pass the filter. */
-static size_t filter_block(const RowFilter *filter, size_t first, size_t rows, uint16_t *kept)
+static Status find_kinds(const Table *table, Copy *copy)
 {
-    uint64_t values[BLOCK_ROWS];
+    for (size_t c = 0; c < table->keep.count; c++) {
+        const char *name = table->keep.columns[c].name;
+        Quantity kind = names_find(table, name);
+        TRY(require(table, &kind, "column for input.keep named", name));
+        copy->kinds[c] = kind.strips[0];
+    }
+    return STATUS_OK;
+}
+
+static bool has_kind(const Strip *kinds, size_t row, const double *values, size_t count)
+{
+    double kind = strip_number(kinds, row);
+    bool has = false;
+    for (size_t i = 0; i < count; i++) {
+        has |= kind == (kinds->type == SCALAR_F32 ? (float)values[i] : values[i]);
+    }
+    return has;
+}
+
+/* Lists the rows of a block that pass the filter and the rules. */
+static size_t filter_block(const Table *table, const Copy *copy, size_t first, size_t rows,
+                           uint16_t *kept)
+{
+    const RowFilter *filter = &table->filter;
+    uint64_t values[BLOCK_ROWS] = {0};
     size_t count = 0;
-    strip_to_integers(&filter->strip, first, rows, values);
+    if (filter->strip.data) {
+        strip_to_integers(&filter->strip, first, rows, values);
+    }
     for (size_t i = 0; i < rows; i++) {
         kept[count] = (uint16_t)i;
         count += (values[i] & filter->mask) == filter->wanted;
+    }
+    for (size_t c = 0; c < table->keep.count; c++) {
+        size_t left = 0;
+        for (size_t i = 0; i < count; i++) {
+            kept[left] = kept[i];
+            left += has_kind(&copy->kinds[c], first + kept[i], table->keep.columns[c].values,
+                             table->keep.columns[c].count);
+        }
+        count = left;
     }
     return count;
 }
@@ -113,8 +148,8 @@ static size_t copy_block(const Table *table, const Copy *copy, size_t first, siz
                          uint64_t *ids)
 {
     uint16_t kept[BLOCK_ROWS];
-    size_t count =
-        table->filter.strip.data ? filter_block(&table->filter, first, rows, kept) : rows;
+    bool filters = table->filter.strip.data || table->keep.count > 0;
+    size_t count = filters ? filter_block(table, copy, first, rows, kept) : rows;
     for (size_t t = 0; t < copy->count; t++) {
         const Transfer *transfer = &copy->transfers[t];
         float *out = transfer->to + to * transfer->step;
@@ -171,6 +206,11 @@ Status extract_particles(const Table *table, Particles *particles)
     TRY(add_motion(table, particles, &copy));
     TRY(add_attributes(table, particles, &copy));
     particles->count = 0;
+    /* DualSPHysics writes an empty set as one point with no attributes. */
+    if (table->keep.count > 0 && table->count == 1 && table->field_count == 1) {
+        return STATUS_OK;
+    }
+    TRY(find_kinds(table, &copy));
     for (size_t first = 0; first < table->count; first += BLOCK_ROWS) {
         size_t rows = table->count - first < BLOCK_ROWS ? table->count - first : BLOCK_ROWS;
         if (first > 0 && first % DISCARD_ROWS == 0) {

@@ -2,13 +2,15 @@
 
 #include <string.h>
 
-/* Each list is in order of preference. */
+/* Each list is in order of preference. A name with a comma is never the stem of a component's. */
 static const char *const position_names[] = {
-    FIELD_POSITION, "x,y,z", "pos", "points", "point", "coords", "coord", "coordinates", "p", NULL};
+    FIELD_POSITION, "x,y,z",       "pos", "points",    "point", "coords",
+    "coord",        "coordinates", "p",   "positions", "x,",    NULL};
 static const char *const velocity_names[] = {
     "velocity", "vel", "v", "velocities", "pvel", "particles_velocity", "u", "u,v,w", NULL};
-static const char *const id_names[] = {"id",         "idp", "particleid", "ids",
-                                       "identifier", "pid", "index",      NULL};
+static const char *const id_names[] = {
+    "id",     "idp",         "particleid",         "ids", "identifier", "pid", "index",
+    "partid", "particleids", "originalparticleid", NULL};
 static const char *const colour_names[] = {"color", "colour", "cd", "red,green,blue", NULL};
 static const char *const component_letters[] = {"xyzw", "0123", "rgba"};
 
@@ -167,14 +169,35 @@ Quantity names_find_id(const Table *table)
     return id.width == 1 ? id : (Quantity){0};
 }
 
+/* Columns that tell the liquid from walls, bodies and copies, in GPUSPH and in VTK's pieces. */
+static const char *const kind_names[] = {"parttype", "vtkghosttype", NULL};
+
 bool names_are_dualsphysics(const Table *table)
 {
     return find_field(table, "idp", 0) || find_field(table, "rhop", 0);
 }
 
-Quantity names_find_kind(const Table *table)
+static void add_rule(KeepRules *keep, const Field *field, double value)
 {
-    return names_are_dualsphysics(table) ? find(table, "type", 1) : (Quantity){0};
+    if (field) {
+        memcpy(keep->columns[keep->count].name, field->name.text, sizeof field->name.text);
+        keep->columns[keep->count].values[0] = value;
+        keep->columns[keep->count++].count = 1;
+    }
+}
+
+KeepRules names_liquid_rows(const Table *table, bool is_certain)
+{
+    enum {
+        DUALSPHYSICS_FLUID = 3
+    };
+    KeepRules keep = {0};
+    add_rule(&keep, names_are_dualsphysics(table) ? find_field(table, "type", 0) : NULL,
+             DUALSPHYSICS_FLUID);
+    for (const char *const *name = kind_names; *name && !is_certain; name++) {
+        add_rule(&keep, find_field(table, *name, 0), 0);
+    }
+    return keep;
 }
 
 static void mark_used(const Table *table, Quantity quantity, bool *is_used)
@@ -188,7 +211,10 @@ void names_mark_used(const Table *table, bool *is_used)
 {
     const ReadOptions *options = table->options;
     mark_used(table, names_find_position(table), is_used);
-    mark_used(table, names_find_kind(table), is_used);
+    KeepRules keep = table->keep.count > 0 ? table->keep : names_liquid_rows(table, true);
+    for (size_t i = 0; i < keep.count; i++) {
+        mark_used(table, names_find(table, keep.columns[i].name), is_used);
+    }
     if (options->want_velocity) {
         mark_used(table, names_find_velocity(table), is_used);
     }
@@ -225,6 +251,9 @@ bool names_is_wanted(const Table *table, Span field)
     for (size_t i = 0; !wanted && i < options->attribute_count; i++) {
         wanted = is_part_of(key.text, options->attributes[i]) ||
                  (is_colour(options->attributes[i]) && is_part_of_any(key.text, colour_names));
+    }
+    for (size_t i = 0; !wanted && i < table->keep.count; i++) {
+        wanted = is_part_of(key.text, table->keep.columns[i].name);
     }
     return wanted;
 }

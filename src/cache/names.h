@@ -23,8 +23,9 @@ Quantity names_find_position(const Table *table);
 Quantity names_find_velocity(const Table *table);
 Quantity names_find_id(const Table *table);
 
-/* The kind of each particle, if the table is from DualSPHysics and has it. */
-Quantity names_find_kind(const Table *table);
+/* Which rows are liquid, by the columns of solvers that write their walls too. With `is_certain`,
+ * only by DualSPHysics's, which need no asking for. */
+KeepRules names_liquid_rows(const Table *table, bool is_certain);
 bool names_are_dualsphysics(const Table *table);
 
 /* Once all the fields are listed, sets the flag of each one that reading will need. */

@@ -1,170 +1,271 @@
-/* Finding a cache from one of its files, or from its folder. */
-#include "files/pattern.h"
+#include "cache/pattern_suggest.h"
 
-#include <ctype.h>
 #include <dirent.h>
 #include <errno.h>
 #include <string.h>
 #include <sys/stat.h>
 
-#include "base/bytes.h"
 #include "base/memory.h"
+#include "cache/formats/flip_fluids.h"
 #include "cache/formats/h5part.h"
-#include "cache/particle_file.h"
-
-/* The last run of digits becomes #, but not one inside an ending such as .h5 or .bi4. */
-static char *pattern_of_file(const char *path)
-{
-    const char *slash = strrchr(path, '/');
-    const char *name = slash ? slash + 1 : path;
-    const char *ending = strrchr(name, '.');
-    const char *end = ending && isalpha((unsigned char)ending[1]) ? ending : name + strlen(name);
-    while (end > name && !isdigit((unsigned char)end[-1])) {
-        end--;
-    }
-    if (end == name) {
-        return NULL;
-    }
-    char *pattern = memory_copy_text(path);
-    for (; end > name && isdigit((unsigned char)end[-1]); end--) {
-        pattern[end - 1 - path] = '#';
-    }
-    return pattern;
-}
-
-/* The files of a folder that differ only in their frame number. */
-typedef struct {
-    char *pattern;
-    char *example;
-    size_t files;
-} Family;
-
-static bool same_family(const char *a, const char *b)
-{
-    while (*a && *a == *b) {
-        bool in_run = *a == '#';
-        a += in_run ? strspn(a, "#") : 1;
-        b += in_run ? strspn(b, "#") : 1;
-    }
-    return *a == *b;
-}
+#include "cache/formats/hdf5_file.h"
+#include "cache/formats/vtk_list.h"
+#include "cache/pieces.h"
 
 enum {
     MAX_FAMILIES = 32
 };
 
-/* Takes over `path`. */
-static void add_file(Family *families, size_t *count, char *path)
+/* Solvers write several formats side by side. The cache is the only family of the first rank that
+ * the folder has. */
+typedef enum {
+    RANK_USUAL,
+    RANK_SECOND,
+    RANK_THIRD,
+    RANK_LAST,
+    RANK_UNREADABLE,
+} Rank;
+
+/* The files of a folder that one pattern stands for. */
+typedef struct {
+    char *pattern, *example;
+    NumberedFiles files; /* by path */
+    Rank rank;
+} Family;
+
+typedef struct {
+    Family items[MAX_FAMILIES];
+    size_t count;
+} Families;
+
+static int by_path(const void *a, const void *b)
 {
-    char *pattern = pattern_of_file(path);
-    if (!pattern && h5part_is_hdf5(path)) {
+    return strcmp(((const NumberedFile *)a)->path, ((const NumberedFile *)b)->path);
+}
+
+static bool has_file(const Family *family, const char *path)
+{
+    const NumberedFiles *files = &family->files;
+    return files->count > 0 && bsearch(&(NumberedFile){.path = (char *)path}, files->items,
+                                       files->count, sizeof *files->items, by_path);
+}
+
+static void free_family(Family *family)
+{
+    free(family->pattern);
+    free(family->example);
+    numbered_files_free(&family->files);
+}
+
+static bool is_folder(const char *path)
+{
+    struct stat facts;
+    return stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
+}
+
+/* Takes over the pattern. A wider one replaces those whose files it takes in. */
+static void add_family(Families *families, char *pattern, const char *example)
+{
+    Family family = {.pattern = pattern, .example = memory_copy_text(example)};
+    numbered_files_find(&family.files, pattern);
+    if (family.files.count > 1) {
+        qsort(family.files.items, family.files.count, sizeof *family.files.items, by_path);
+    }
+    size_t kept = 0;
+    for (size_t i = 0; i < families->count; i++) {
+        if (has_file(&family, families->items[i].example)) {
+            free_family(&families->items[i]);
+        } else {
+            families->items[kept++] = families->items[i];
+        }
+    }
+    families->items[kept] = family;
+    families->count = kept + 1;
+}
+
+static bool needs_no_family(const Families *families, const char *path)
+{
+    bool is_known = families->count == MAX_FAMILIES;
+    for (size_t i = 0; i < families->count && !is_known; i++) {
+        is_known = has_file(&families->items[i], path);
+    }
+    return is_known;
+}
+
+static void add_file(void *context, const char *path)
+{
+    Families *families = context;
+    bool is_known = needs_no_family(families, path);
+    char *pattern = is_known || vtk_list_has_frames(path) ? NULL : pattern_of_file(path, true);
+    if (!pattern && !is_known && (vtk_list_has_frames(path) || h5part_step_count(path) > 0)) {
         pattern = memory_copy_text(path);
     }
-    size_t i = 0;
-    while (pattern && i < *count && !same_family(families[i].pattern, pattern)) {
-        i++;
+    if (pattern) {
+        add_family(families, pattern, path);
     }
-    if (pattern && i == *count && i < MAX_FAMILIES) {
-        families[(*count)++] = (Family){pattern, path, 1};
-        return;
-    }
-    if (pattern && i < *count) {
-        families[i].files++;
-    }
-    free(pattern);
-    free(path);
 }
 
 /* In order of name, so that the answer does not depend on the file system. */
-static size_t list_families(const char *folder, Family *families)
+static void visit_folder(const char *folder, void (*visit)(void *context, const char *path),
+                         void *context)
 {
     struct dirent **entries = NULL;
-    int entry_count = scandir(folder, &entries, NULL, versionsort);
+    int count = scandir(folder, &entries, NULL, versionsort);
     const char *separator = folder[strlen(folder) - 1] == '/' ? "" : "/";
-    size_t count = 0;
-    for (int i = 0; i < entry_count; i++) {
+    for (int i = 0; i < count; i++) {
         if (entries[i]->d_name[0] != '.') {
-            add_file(families, &count,
-                     memory_format("%s%s%s", folder, separator, entries[i]->d_name));
+            char *path = memory_format("%s%s%s", folder, separator, entries[i]->d_name);
+            visit(context, path);
+            free(path);
         }
         free(entries[i]);
     }
     free(entries);
-    return count;
 }
 
-/* Solvers write these beside a cache in another format, which is then the one that is meant. */
-static bool is_second_choice(const char *format)
+/* A folder for each frame. */
+typedef struct {
+    Families *families;
+    const char *folder, *pattern;
+} FrameFolder;
+
+/* A file has the same name in each folder, or else the frame's number, or a rank's. */
+static void add_file_of_frame(void *context, const char *path)
 {
-    return strcmp(format, "vdb") == 0 || strcmp(format, "lammps") == 0 ||
-           strcmp(format, "obj") == 0;
+    const FrameFolder *frame = context;
+    Families *families = frame->families;
+    if (needs_no_family(families, path)) {
+        return;
+    }
+    char *own = pattern_of_file(path, false);
+    char *pattern =
+        memory_format("%s%s", frame->pattern, (own ? own : path) + strlen(frame->folder));
+    NumberedFiles files = {0};
+    char *run = strchr(pattern + strlen(frame->pattern), '#');
+    if (own && run && numbered_files_find(&files, own) == STATUS_OK && files.count > 1) {
+        memmove(run + 1, run + strspn(run, "#"), strlen(run + strspn(run, "#")) + 1);
+        *run = '*';
+    }
+    numbered_files_free(&files);
+    free(own);
+    add_family(families, pattern, path);
 }
 
-/* Takes the one family that holds particles. With none, the largest family's error says why. */
-static Status choose(const char *folder, const Family *families, size_t count, char **pattern)
+static bool is_one_of(const char *format, const char *formats)
 {
-    Outcome refusal;
+    char *word = memory_format(" %s ", format);
+    bool is = strstr(formats, word) != NULL;
+    free(word);
+    return is;
+}
+
+static Rank rank_of(const Family *family, bool has_piece_lists, Outcome *refusal)
+{
+    FileFacts facts = {0};
+    if (vtk_list_has_frames(family->example)) {
+        return RANK_LAST;
+    }
+    Status status = pieces_read_file(family->example, &(ReadOptions){0}, NULL, &facts);
+    file_facts_free(&facts);
+    outcome_keep(refusal, status);
+    if (status != STATUS_OK) {
+        /* The shot file may yet name its group. */
+        return hdf5_recognises(family->example) ? RANK_LAST : RANK_UNREADABLE;
+    }
+    if (vtk_list_has_pieces(family->example) ||
+        is_one_of(facts.format, " hdf5 npy npz realflow ffp3 ")) {
+        return RANK_THIRD;
+    }
+    return has_piece_lists && is_one_of(facts.format, " vtu vtp ") ? RANK_LAST
+           : is_one_of(facts.format, " vdb lammps obj ")           ? RANK_SECOND
+                                                                   : RANK_USUAL;
+}
+
+/* With no family that holds particles, the largest one's error says why. */
+static Status choose(const char *folder, Families *families, char **pattern)
+{
+    Outcome refusal, own;
     outcome_keep(&refusal, status_fail("%s: it holds no numbered particle files", folder));
-    size_t refused_files = 0;
-    size_t readable = 0, firsts = 0;
-    const char *chosen = NULL;
+    bool has_piece_lists = false;
+    for (size_t i = 0; i < families->count; i++) {
+        has_piece_lists |= vtk_list_has_pieces(families->items[i].example);
+    }
+    size_t refused_files = 0, counts[RANK_UNREADABLE + 1] = {0};
+    const Family *best = NULL;
     Bytes choices = {0};
-    for (size_t i = 0; i < count; i++) {
-        FileFacts facts = {0};
-        Status status = particle_file_read(families[i].example, &(ReadOptions){0}, NULL, &facts);
-        file_facts_free(&facts);
-        if (status == STATUS_OK) {
-            bytes_printf(&choices, "%s%s", readable++ > 0 ? ", " : "", families[i].pattern);
-            firsts += !is_second_choice(facts.format);
-            chosen = chosen && is_second_choice(facts.format) ? chosen : families[i].pattern;
-        } else if (families[i].files > refused_files) {
-            refused_files = families[i].files;
-            outcome_keep(&refusal, status);
+    for (Family *family = families->items; family < families->items + families->count; family++) {
+        family->rank = rank_of(family, has_piece_lists, &own);
+        counts[family->rank]++;
+        if (family->rank != RANK_UNREADABLE) {
+            bytes_printf(&choices, "%s%s", best ? ", " : "", family->pattern);
+            best = best && best->rank <= family->rank ? best : family;
+        } else if (family->files.count > refused_files) {
+            refused_files = family->files.count;
+            refusal = own;
         }
     }
-    Status status = STATUS_OK;
-    if (readable == 1 || firsts == 1) {
-        *pattern = memory_copy_text(chosen);
-    } else if (readable == 0) {
-        status = outcome_raise(&refusal);
-    } else {
-        status = status_fail("%s: it holds several caches; name one of %s", folder, choices.data);
+    Status status = best ? STATUS_OK : outcome_raise(&refusal);
+    if (best && counts[best->rank] > 1) {
+        status = status_fail("%s: it holds several caches; name one of %s, or list those that are "
+                             "liquid",
+                             folder, choices.data);
+    } else if (best) {
+        *pattern = memory_copy_text(best->pattern);
     }
     bytes_free(&choices);
     return status;
 }
 
-static bool has_folder(const char *folder, const char *name)
+static void free_families(Families *families)
 {
-    char *path = memory_format("%s/%s", folder, name);
-    struct stat facts;
-    bool found = stat(path, &facts) == 0 && S_ISDIR(facts.st_mode);
-    free(path);
-    return found;
+    while (families->count > 0) {
+        free_family(&families->items[--families->count]);
+    }
+}
+
+/* Looks in the folder itself and, if that holds no cache, in one of its numbered folders. */
+static Status search_folder(const char *folder, char **pattern)
+{
+    Families families = {0}, inner = {0};
+    visit_folder(folder, add_file, &families);
+    Status status = choose(folder, &families, pattern);
+    for (size_t i = 0; i < families.count && status != STATUS_OK && inner.count == 0; i++) {
+        const Family *family = &families.items[i];
+        if (family->files.count > 1 && is_folder(family->example) &&
+            family->rank == RANK_UNREADABLE) {
+            visit_folder(family->example, add_file_of_frame,
+                         &(FrameFolder){&inner, family->example, family->pattern});
+            status = inner.count > 0 ? choose(folder, &inner, pattern) : status;
+        }
+    }
+    free_families(&inner);
+    free_families(&families);
+    return status;
+}
+
+static bool try_layout(const char *folder, const char *layout, char **pattern)
+{
+    NumberedFiles files;
+    *pattern = memory_format("%s%s", folder, layout);
+    if (numbered_files_find_plain(&files, *pattern) != STATUS_OK) {
+        free(*pattern);
+        *pattern = NULL;
+    }
+    numbered_files_free(&files);
+    return *pattern != NULL;
 }
 
 static Status pattern_of_folder(const char *path, char **pattern)
 {
-    bool is_blender = has_folder(path, "config") && has_folder(path, "data");
-    const char *data = path[strlen(path) - 1] == '/' ? "data" : "/data";
-    char *folder = memory_format("%s%s", path, is_blender ? data : "");
-    char *particles = memory_format("%s/pp_####.uni", folder);
-    PatternMatch *matches = NULL;
-    size_t count = 0;
-    Status status = STATUS_OK;
-    if (is_blender && pattern_list(particles, &matches, &count) == STATUS_OK) {
-        *pattern = memory_copy_text(particles);
-    } else {
-        Family families[MAX_FAMILIES];
-        count = list_families(folder, families);
-        status = choose(folder, families, count, pattern);
-        for (size_t i = 0; i < count; i++) {
-            free(families[i].pattern);
-            free(families[i].example);
-        }
-    }
-    free(matches);
-    free(particles);
+    char *folder = memory_format("%s%s", path, path[strlen(path) - 1] == '/' ? "" : "/");
+    char *config = memory_format("%sconfig", folder), *data = memory_format("%sdata", folder);
+    bool is_blender = is_folder(config) && is_folder(data);
+    bool is_known = (is_blender && try_layout(folder, "data/pp_####.uni", pattern)) ||
+                    try_layout(folder, "bakefiles/" FLIP_FLUIDS_PATTERN, pattern) ||
+                    try_layout(folder, FLIP_FLUIDS_PATTERN, pattern);
+    Status status = is_known ? STATUS_OK : search_folder(is_blender ? data : path, pattern);
+    free(data);
+    free(config);
     free(folder);
     return status;
 }
@@ -177,13 +278,17 @@ Status pattern_suggest(const char *path, char **pattern)
     if (exists && S_ISDIR(facts.st_mode)) {
         return pattern_of_folder(path, pattern);
     }
-    if (!exists && pattern_width(path) == 0) {
+    if (!exists && !strchr(path, '#')) {
         return status_fail("%s: %s; write a run of # for the frame number, as in pp_####.uni", path,
                            strerror(errno));
     }
-    *pattern = !exists || h5part_step_count(path) > 1 ? NULL : pattern_of_file(path);
-    if (!*pattern && exists && !h5part_is_hdf5(path)) {
-        return status_fail("%s: its name has no frame number; a cache is one file a frame", path);
+    size_t steps = exists ? h5part_step_count(path) : 0;
+    bool is_whole = !exists || steps > 1 || vtk_list_has_frames(path);
+    *pattern = is_whole ? NULL : pattern_of_file(path, false);
+    if (!*pattern && !is_whole && !hdf5_recognises(path)) {
+        return status_fail("%s: its name has no frame number; a cache is one file a frame, as in "
+                           "f_####.ply, or one folder a frame, as in ####/f.ply",
+                           path);
     }
     *pattern = *pattern ? *pattern : memory_copy_text(path);
     return STATUS_OK;

@@ -1,43 +1,37 @@
-/* A cache: one particle file a frame, or the steps of one H5Part file. */
+/* A cache: its frames, each of one particle file or several, or a step of an H5Part file. */
 #pragma once
 
-#include "base/status.h"
-#include "geometry/particles.h"
-#include "geometry/space.h"
-
-/* What to take from a file. {0} gives positions alone. */
-typedef struct {
-    bool want_id, want_velocity;         /* each is read if the file has it */
-    const char *id_name, *velocity_name; /* NULL: any of the usual names */
-    const char *const *attributes;       /* a missing one is an error */
-    size_t attribute_count;
-} ReadOptions;
-
-/* What a cache says about itself. 0 or false where it says nothing. */
-typedef struct {
-    double cell_size, fps, velocity_scale;
-    Domain domain;
-    int up;      /* 1, 2 or 3 for x, y or z */
-    bool hollow; /* particles fill only a band under the surface */
-} CacheHints;
+#include "cache/reading.h"
 
 typedef struct Sequence Sequence;
 
-/* Lists the frames. The last run of # in the file's name is the frame number, padded or not. Also
- * takes whatever pattern_suggest does: a folder, one of the frames, or an H5Part file. */
-Status sequence_open(Sequence **sequence, const char *pattern);
+/* Lists the frames, numbered as suits the files. Each name is whatever pattern_suggest takes. */
+Status sequence_open(Sequence **sequence, const CacheNames *names);
+Status sequence_open_path(Sequence **sequence, const char *path);
 void sequence_free(Sequence *sequence);
 
-/* The frames that are there, in rising order. */
+/* The frame step and first number that suit the files, and the number of the last file. */
+CacheRules sequence_suggest_rules(const Sequence *sequence, double *last_number);
+/* Numbers the frames anew, and reads them by these rules from now on. After a failure it keeps the
+ * rules that it had. */
+Status sequence_set_rules(Sequence *sequence, const CacheRules *rules);
+
+/* The frames that are there and whole, in rising order. There is at least one. */
 const int *sequence_frames(const Sequence *sequence, size_t *count);
 bool sequence_has_frame(const Sequence *sequence, int frame);
-/* The frame's file, or where it would be. The caller frees the path. */
+/* Fails, naming the file, if the frame is missing. */
+Status sequence_check_frame(const Sequence *sequence, int frame);
+/* The frame's first file, or where a missing one would be. The caller frees the path. */
 char *sequence_frame_path(const Sequence *sequence, int frame);
 Status sequence_hints(const Sequence *sequence, CacheHints *hints);
 
-/* Reads the liquid's particles, in world units. Safe on several threads at once. */
+/* Reads the liquid's particles, in world units. Parked rows keep their places in the order, and get
+ * positions of NaN. Safe on several threads at once. */
 Status sequence_read(const Sequence *sequence, int frame, const ReadOptions *options,
                      Particles *particles);
+/* The same with what the files tell. `particles` or `facts` may be NULL. */
+Status sequence_inspect(const Sequence *sequence, int frame, const ReadOptions *options,
+                        Particles *particles, FileFacts *facts);
 /* Asks the system to start fetching a frame, and returns at once. */
 void sequence_prefetch(const Sequence *sequence, int frame);
 

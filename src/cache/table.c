@@ -1,10 +1,12 @@
 #include "cache/table.h"
 
 #include <inttypes.h>
+#include <stdio.h>
 
 void table_init(Table *table, const char *path, const ReadOptions *options)
 {
     *table = (Table){.path = path, .options = options, .scratch = scratch_acquire()};
+    table->keep = options->keep ? *options->keep : table->keep;
     table->fields = scratch_take(table->scratch, CACHE_MAX_FIELDS * sizeof(Field));
 }
 
@@ -38,6 +40,17 @@ Status table_add_blank(Table *table, Span name, size_t width, Scalar type, uint8
     size_t stride = width * scalar_size(type);
     *values = scratch_take(table->scratch, table->count * stride);
     return table_add(table, name, width, (Strip){*values, stride, type, HOST_IS_BIG_ENDIAN});
+}
+
+Status table_add_planar(Table *table, Span name, size_t width, Strip first)
+{
+    for (size_t i = 0; i < width; i++) {
+        char component[sizeof(Label) + 2];
+        snprintf(component, sizeof component, "%s.%c", span_label(name).text, "xyzw"[i]);
+        TRY(table_add(table, span_of(component), 1, first));
+        first.data += table->count * first.stride;
+    }
+    return STATUS_OK;
 }
 
 Status table_add_unread(Table *table, Span name, size_t width)

@@ -4,7 +4,7 @@
  * copying them into Particles (cache/extract.h) are then the same for every format. */
 #pragma once
 
-#include "cache/sequence.h"
+#include "cache/reading.h"
 #include "files/scalar.h"
 #include "files/scratch.h"
 #include "files/size_limits.h"
@@ -37,7 +37,8 @@ typedef struct {
     Scratch *scratch;
 
     size_t count;
-    RowFilter filter;
+    RowFilter filter; /* the format's own */
+    KeepRules keep;   /* the user's, or else those that the columns call for */
     Placement placement;
     CacheHints hints;
     size_t field_count;
@@ -52,6 +53,8 @@ Status table_add(Table *table, Span name, size_t width, Strip strip);
 /* Adds a field with room for the table's rows, in this machine's byte order, for the caller to
  * fill. The caller has checked the count against the file's length. */
 Status table_add_blank(Table *table, Span name, size_t width, Scalar type, uint8_t **values);
+/* Adds a field for each of up to 4 components that follow one another whole. */
+Status table_add_planar(Table *table, Span name, size_t width, Strip first);
 /* Adds a field that is listed but not decoded. */
 Status table_add_unread(Table *table, Span name, size_t width);
 

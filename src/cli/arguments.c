@@ -112,10 +112,10 @@ static Status check_operands(const Arguments *arguments)
 {
     const Command *command = arguments->command;
     const Words *operands = &arguments->operands;
-    if (operands->count > command->operand_count) {
+    if (operands->count > command->operand_count + command->extra_operands) {
         return status_usage("'%s' is one operand too many; usage: catspaw %s %s [options]",
-                            operands->items[command->operand_count], command->name,
-                            command->operands);
+                            operands->items[command->operand_count + command->extra_operands],
+                            command->name, command->operands);
     }
     if (operands->count < command->operand_count) {
         return status_usage("an operand is missing; usage: catspaw %s %s [options]", command->name,

@@ -17,9 +17,9 @@ typedef struct Arguments Arguments;
 
 typedef struct {
     const char *name;
-    int order;            /* its place in --help */
-    const char *operands; /* as --help shows them, such as "STORE.h5 OUT.png" */
-    size_t operand_count;
+    int order;                            /* its place in --help */
+    const char *operands;                 /* as --help shows them, such as "STORE.h5 OUT.png" */
+    size_t operand_count, extra_operands; /* those that it needs, and may take beyond them */
     const char *summary, *details;
     const Option *options; /* ends with {0} */
     bool takes_shot;       /* the first operand is a shot file, and --set is accepted */

@@ -2,10 +2,11 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "cache/pattern_suggest.h"
 #include "cli/command.h"
+#include "estimate/doubts.h"
 #include "estimate/look.h"
 #include "estimate/resolve.h"
-#include "files/pattern.h"
 #include "shot/reference.h"
 #include "shot/settings.h"
 
@@ -13,11 +14,10 @@
 
 /* The shot of a cache, with the usual look, then `picks` unless that is NULL, and then the --set
  * options. */
-static Status load_shot(const Arguments *arguments, const char *pattern, const LookPick *picks,
+static Status load_shot(const Arguments *arguments, const char *caches, const LookPick *picks,
                         Shot *shot)
 {
-    char *made[1 + LOOK_PICKS] = {
-        memory_format("input.particles=%s%s", *pattern == '/' ? "" : "./", pattern)};
+    char *made[1 + LOOK_PICKS] = {memory_format("input.particles=%s", caches)};
     size_t given_count = 0, count = 0;
     const char *const *given = arguments_values(arguments, "set", &given_count);
     const char **overrides =
@@ -47,12 +47,12 @@ static Status load_shot(const Arguments *arguments, const char *pattern, const L
 }
 
 /* Takes the picks that no --set option overrules, and notes their reasons. */
-static Status suit_look(const Arguments *arguments, const char *pattern, Shot *shot, Bytes *assumed)
+static Status suit_look(const Arguments *arguments, const char *caches, Shot *shot, Bytes *assumed)
 {
     LookPick picks[LOOK_PICKS];
     look_pick(shot, picks);
     Shot suited;
-    TRY(load_shot(arguments, pattern, picks, &suited));
+    TRY(load_shot(arguments, caches, picks, &suited));
     for (size_t i = 0; i < LOOK_PICKS; i++) {
         size_t offset = shot_setting(picks[i].key)->offset;
         double *value = memcpy((char *)shot + offset, (char *)&suited + offset, sizeof *value);
@@ -64,15 +64,29 @@ static Status suit_look(const Arguments *arguments, const char *pattern, Shot *s
     return STATUS_OK;
 }
 
-static Status print_starter(const Arguments *arguments, const char *pattern, Shot *shot)
+static void suit_rows(Sequence *cache, Shot *shot, Bytes *assumed)
+{
+    CacheHints hints;
+    if (shot->input.rules.keep.count == 0 && sequence_hints(cache, &hints) == STATUS_OK &&
+        hints.keep.count > 0) {
+        shot->input.rules.keep = hints.keep;
+        bytes_printf(assumed, "input.keep: (the solver marks its liquid so)\n");
+    }
+}
+
+static Status print_starter(const Arguments *arguments, const char *caches, Shot *shot)
 {
     Sequence *cache = NULL;
-    TRY(sequence_open(&cache, shot->input.particles));
+    TRY(sequence_open(&cache, &shot->input.particles));
     Bytes assumed = {0};
     bytes_extend(&assumed, 0);
+    suit_rows(cache, shot, &assumed);
     Status status = shot_resolve(shot, cache, &assumed);
     if (status == STATUS_OK) {
-        status = suit_look(arguments, pattern, shot, &assumed);
+        status = doubts_warn(shot, cache);
+    }
+    if (status == STATUS_OK) {
+        status = suit_look(arguments, caches, shot, &assumed);
     }
     if (status == STATUS_OK) {
         Bytes yaml = {0};
@@ -85,28 +99,48 @@ static Status print_starter(const Arguments *arguments, const char *pattern, Sho
     return status;
 }
 
+/* Gives the value of input.particles. */
+static Status name_caches(const Arguments *arguments, Bytes *yaml)
+{
+    for (size_t i = 0; arguments_operand(arguments, i); i++) {
+        char *pattern = NULL;
+        TRY(pattern_suggest(arguments_operand(arguments, i), &pattern));
+        char *path = memory_format("%s%s", *pattern == '/' ? "" : "./", pattern);
+        bytes_printf(yaml, "%s", i > 0 ? ", " : "[");
+        yaml_write_text(yaml, path);
+        free(path);
+        free(pattern);
+    }
+    bytes_printf(yaml, "]");
+    return STATUS_OK;
+}
+
 static Status run(const Arguments *arguments)
 {
-    char *pattern = NULL;
-    TRY(pattern_suggest(arguments_operand(arguments, 0), &pattern));
-    Shot shot;
-    Status status = load_shot(arguments, pattern, NULL, &shot);
+    Bytes caches = {0};
+    Shot shot = {0};
+    Status status = name_caches(arguments, &caches);
     if (status == STATUS_OK) {
-        status = print_starter(arguments, pattern, &shot);
+        status = load_shot(arguments, caches.data, NULL, &shot);
+    }
+    if (status == STATUS_OK) {
+        status = print_starter(arguments, caches.data, &shot);
     }
     shot_free(&shot);
-    free(pattern);
+    bytes_free(&caches);
     return status;
 }
 
 const Command command_init = {
     .name = "init",
     .order = 0,
-    .operands = "PATTERN",
+    .operands = "PATTERN...",
     .operand_count = 1,
+    .extra_operands = MOST_LIQUIDS - 1,
     .summary = "Prints a shot file that suits a cache.",
     .details = "PATTERN has a run of # for the frame number. One frame's file, a folder of frames, "
-               "a Blender cache folder or an H5Part file will also do. The shot file says what was "
+               "a Blender cache folder, a .pvd list or an H5Part file will also do, and several "
+               "are so many liquids. The shot file says what was "
                "estimated and why, has a look of water that suits the cache's scale and frame "
                "rate, and lists every other setting with its default.\n\n"
                "    catspaw init 'cache/pp_####.uni' > shot.yaml",

@@ -5,9 +5,10 @@
 
 #include "base/memory.h"
 #include "cache/formats/h5part.h"
-#include "cache/particle_file.h"
+#include "cache/formats/vtk_list.h"
+#include "cache/pieces.h"
+#include "cache/sequence.h"
 #include "cli/command.h"
-#include "files/pattern.h"
 
 typedef struct {
     char *path;
@@ -36,19 +37,20 @@ static void measure(Inspection *inspection)
     }
 }
 
-/* A pattern, a folder or an H5Part file stands for its first frame. */
+/* A pattern, a folder, a list or an H5Part file stands for its first frame. */
 static Status find_file(const char *operand, Inspection *inspection)
 {
     struct stat facts;
     bool exists = stat(operand, &facts) == 0;
-    bool is_cache = exists ? S_ISDIR(facts.st_mode) || h5part_step_count(operand) > 1
-                           : pattern_width(operand) > 0;
+    bool is_cache = exists ? S_ISDIR(facts.st_mode) || h5part_step_count(operand) > 1 ||
+                                 vtk_list_has_frames(operand)
+                           : strchr(operand, '#') != NULL;
     if (!is_cache) {
         inspection->path = memory_copy_text(operand);
         return STATUS_OK;
     }
     size_t count = 0;
-    TRY(sequence_open(&inspection->cache, operand));
+    TRY(sequence_open_path(&inspection->cache, operand));
     inspection->path =
         sequence_frame_path(inspection->cache, sequence_frames(inspection->cache, &count)[0]);
     return STATUS_OK;
@@ -59,9 +61,15 @@ static Status inspect(const Arguments *arguments, Inspection *inspection)
     ReadOptions options = {.want_id = true,
                            .want_velocity = true,
                            .id_name = arguments_value(arguments, "id"),
-                           .velocity_name = arguments_value(arguments, "velocity")};
+                           .velocity_name = arguments_value(arguments, "velocity"),
+                           .group = arguments_value(arguments, "group")};
     TRY(find_file(arguments_operand(arguments, 0), inspection));
-    TRY(particle_file_read(inspection->path, &options, &inspection->particles, &inspection->facts));
+    size_t count = 0;
+    TRY(inspection->cache
+            ? sequence_inspect(inspection->cache, *sequence_frames(inspection->cache, &count),
+                               &options, &inspection->particles, &inspection->facts)
+            : pieces_read_file(inspection->path, &options, &inspection->particles,
+                               &inspection->facts));
     measure(inspection);
     if (inspection->cache) {
         TRY(sequence_hints(inspection->cache, &inspection->facts.hints));
@@ -205,6 +213,7 @@ const Command command_inspect = {
             {"json", NULL, "Prints one JSON object."},
             {"id", "NAME", "The attribute that holds ids, if it has an unusual name."},
             {"velocity", "NAME", "The same for velocities. Three columns are named as a,b,c."},
+            {"group", "NAME", "The liquid's group, in one HDF5 file that has several."},
             {0},
         },
     .run = run,

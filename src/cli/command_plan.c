@@ -5,6 +5,7 @@
 #include "base/memory.h"
 #include "batch/resources.h"
 #include "cli/requests.h"
+#include "estimate/doubts.h"
 #include "plan/plan.h"
 #include "plan/seam_plan.h"
 #include "predict/predict.h"
@@ -67,6 +68,7 @@ static Status append_needs(const OpenShot *opened, Bytes *text)
 {
     Needs needs;
     TRY(outcome_raise(&opened->cache_outcome));
+    TRY(doubts_warn(&opened->shot, opened->cache));
     TRY(resources_estimate(opened, &needs));
     TRY(resources_add_whitewater(opened, &needs));
     bytes_printf(text,

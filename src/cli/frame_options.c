@@ -6,14 +6,14 @@
 
 static bool take_frame(const char **text, int *frame)
 {
-    if (!isdigit((unsigned char)**text)) {
+    if (!isdigit((unsigned char)(*text)[**text == '-'])) {
         return false;
     }
     char *end = NULL;
     long number = strtol(*text, &end, 10);
     *text = end;
     *frame = (int)number;
-    return number < INT_MAX;
+    return labs(number) < INT_MAX;
 }
 
 static bool parse_range(const char *text, FrameRange *range)

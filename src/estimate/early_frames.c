@@ -54,6 +54,11 @@ Status early_frames_search(EarlyFrames *early)
     return early->has_readable ? STATUS_OK : outcome_raise(&early->failure);
 }
 
+void early_frames_forget(EarlyFrames *early)
+{
+    early->slots[0].tried = early->slots[1].tried = early->searched = early->has_liquid = false;
+}
+
 void early_frames_free(EarlyFrames *early)
 {
     particles_free(&early->slots[0].particles);
@@ -84,6 +89,15 @@ size_t early_frames_affordable(const Particles *particles, size_t least, size_t 
 {
     size_t affordable = PARTICLE_VISITS / (particles->count + 1);
     return affordable < least ? least : affordable > most ? most : affordable;
+}
+
+double early_frames_spread(int sample)
+{
+    double share = 0;
+    for (int bit = 0; sample >> bit; bit++) {
+        share += (sample >> bit & 1) * ldexp(1, -bit - 1);
+    }
+    return share;
 }
 
 /* Where each id of the map is in a frame. */

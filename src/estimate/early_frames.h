@@ -27,6 +27,8 @@ typedef struct {
 Status early_frames_search(EarlyFrames *early);
 /* NULL if it cannot be read. It lasts until another frame of the same parity is asked for. */
 const Particles *early_frames_read(EarlyFrames *early, int frame, bool with_velocity);
+/* Makes it read anew, as the cache's rules have changed. */
+void early_frames_forget(EarlyFrames *early);
 void early_frames_free(EarlyFrames *early);
 
 typedef struct {
@@ -40,6 +42,9 @@ bool early_frames_pair(EarlyFrames *early, long offset, bool with_velocity, Fram
 /* How many samples, from `least` to `most`, can each afford a pass over all the particles. */
 size_t early_frames_affordable(const Particles *particles, size_t least, size_t most);
 
+/* A sample's rank with its bits reversed, as a share: any first few are spread evenly. */
+double early_frames_spread(int sample);
+
 #define FOLLOW_NO_ROW UINT32_MAX
 #define FOLLOW_REPEATED (UINT32_MAX - 1)
 
@@ -47,15 +52,3 @@ size_t early_frames_affordable(const Particles *particles, size_t least, size_t 
  * FOLLOW_NO_ROW, or FOLLOW_REPEATED if its id is not its own. */
 void early_frames_follow(const FramePair *pair, Identity identity, const uint32_t *rows,
                          size_t count, uint32_t *partners);
-
-/* Orders vectors by x, then y, then z. */
-static inline int vec3_compare(Vec3 a, Vec3 b)
-{
-    if (a.x != b.x) {
-        return a.x < b.x ? -1 : 1;
-    }
-    if (a.y != b.y) {
-        return a.y < b.y ? -1 : 1;
-    }
-    return (a.z > b.z) - (a.z < b.z);
-}

@@ -8,13 +8,27 @@
 /* The side of the cube of liquid that a typical particle stands for, or 0 if there is no telling.
  * It holds at surfaces, in sheets one particle thick, and in flat simulations. */
 double estimate_spacing(const Particles *particles);
+/* The spacing of a second, coarser kind of particle that fills much of the liquid, or 0. */
+double estimate_coarse_spacing(const Particles *particles, double usual);
 
-/* Appends its grounds to `reason`. Fails if neither ids, rows nor velocities link the frames. */
-Status estimate_identity(EarlyFrames *early, double cell_size, Identity *identity, Bytes *reason);
+/* If many rows are at exactly one place, sets `parking` and returns their count. */
+size_t estimate_parking(const Particles *particles, Parking *parking);
+
+/* Appends its grounds to `reason`. */
+Identity estimate_identity(EarlyFrames *early, double cell_size, Bytes *reason);
 
 /* The factor that turns a stored velocity into the step to the next frame, or 0 if nothing tells.
  * `frame` gets the earlier frame of the pair that told. */
 double estimate_step_factor(EarlyFrames *early, double cell_size, Identity identity, int *frame);
+/* Whether that factor differs across the cache, where only velocities link the frames. */
+bool estimate_steps_differ(EarlyFrames *early, double cell_size);
 
-/* Whether the particles surround a large void that is no obstacle. Needs the shot's space. */
-Status estimate_hollow(const Shot *shot, const Particles *particles, int frame, bool *is_hollow);
+typedef struct {
+    bool has_core;     /* the particles surround a large void that is no obstacle */
+    bool is_over_void; /* and most of them lie over it, with none between it and the floor */
+} Voids;
+
+/* Needs the shot's space and walls. */
+Status estimate_voids(const Shot *shot, const Particles *particles, int frame, Voids *voids);
+/* Whether the liquid moves and keeps its particles, as a band under the surface does not. */
+bool estimate_particles_last(EarlyFrames *early);

@@ -1,5 +1,6 @@
 #include "estimate/flow_samples.h"
 
+#include "estimate/early_frames.h"
 #include "shot/shot_stages.h"
 
 enum {
@@ -18,11 +19,15 @@ static bool observe_run(const Shot *shot, const Sequence *cache, int first, Soli
     ParticleSettings input = shot_particle_settings(shot);
     Whitewater *whitewater = whitewater_create(shot_stage_settings(shot, "whitewater"), &input,
                                                shot->surface.spacing, shot->input.fps);
+    FlowMatch match = {0};
     bool is_read = true;
     for (int frame = first; frame < first + RUN_FRAMES && is_read; frame++) {
         Particles linked;
-        is_read = sequence_read(cache, frame, &options, particles) == STATUS_OK &&
-                  shot_link_particles(shot, frame, particles, &linked) == STATUS_OK &&
+        is_read = sequence_read(cache, frame, &options, particles) == STATUS_OK;
+        if (is_read) {
+            shot_prepare_particles(shot, &match, frame, particles);
+        }
+        is_read = is_read && shot_link_particles(shot, frame, particles, &linked) == STATUS_OK &&
                   solids_pose(solids, frame) == STATUS_OK;
         if (is_read) {
             WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
@@ -31,18 +36,9 @@ static bool observe_run(const Shot *shot, const Sequence *cache, int first, Soli
             }
         }
     }
+    flow_match_free(&match);
     whitewater_free(whitewater);
     return is_read;
-}
-
-/* A sample's rank with its bits reversed, as a share: any first few are spread evenly. */
-static double share_of(int sample)
-{
-    double share = 0;
-    for (int bit = 0; sample >> bit; bit++) {
-        share += (sample >> bit & 1) * ldexp(1, -bit - 1);
-    }
-    return share;
 }
 
 Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange range,
@@ -56,8 +52,8 @@ Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange ra
     for (int sample = 0; sample < MOST_FLOW_SAMPLES && sample < starts &&
                          (sample < FEWEST_SAMPLES || read < SAMPLED_PARTICLES);
          sample++) {
-        if (observe_run(shot, cache, range.first + (int)(share_of(sample) * starts), solids,
-                        &particles, visit, context)) {
+        if (observe_run(shot, cache, range.first + (int)(early_frames_spread(sample) * starts),
+                        solids, &particles, visit, context)) {
             read += RUN_FRAMES * particles.count;
         }
     }

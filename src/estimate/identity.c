@@ -164,22 +164,20 @@ static Verdict judge(EarlyFrames *early, Identity identity, double cell_size, bo
     return verdict;
 }
 
-Status estimate_identity(EarlyFrames *early, double cell_size, Identity *identity, Bytes *reason)
+Identity estimate_identity(EarlyFrames *early, double cell_size, Bytes *reason)
 {
     const Particles *first =
         early->has_liquid ? early_frames_read(early, early->first, true) : NULL;
     bool has_velocity = first && first->has_velocity;
     if (!first) {
-        *identity = IDENTITY_ROW;
         bytes_printf(reason, "there are no particles to link");
-        return STATUS_OK;
+        return IDENTITY_ROW;
     }
     if (first->has_id) {
         Verdict ids = judge(early, IDENTITY_ID, cell_size, false);
         if (!ids.broken) {
-            *identity = IDENTITY_ID;
             bytes_printf(reason, "the ids follow the particles");
-            return STATUS_OK;
+            return IDENTITY_ID;
         }
         bytes_printf(reason, "the ids repeat or lose their particles after frame %d", ids.frame);
     } else {
@@ -187,19 +185,15 @@ Status estimate_identity(EarlyFrames *early, double cell_size, Identity *identit
     }
     Verdict rows = judge(early, IDENTITY_ROW, cell_size, has_velocity);
     if (!rows.broken && !(rows.resized && has_velocity)) {
-        *identity = IDENTITY_ROW;
         bytes_printf(reason, ", and each row follows one particle");
-        return STATUS_OK;
+        return IDENTITY_ROW;
     }
     bytes_printf(reason, ", and rows are %s after frame %d",
                  rows.broken ? "reordered" : "added or deleted", rows.frame);
     if (!has_velocity) {
-        return status_fail("nothing links particles from frame to frame: %s, and there are no "
-                           "velocities. Export ids or velocities, or name them with input.id_name "
-                           "or input.velocity_name, or set input.identity to go on regardless",
-                           reason->data);
+        bytes_printf(reason, ", so the flow is found from the positions");
+        return IDENTITY_POSITION;
     }
-    *identity = IDENTITY_NONE;
     bytes_printf(reason, ", so velocities carry the surface");
-    return STATUS_OK;
+    return IDENTITY_NONE;
 }

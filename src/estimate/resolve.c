@@ -4,8 +4,10 @@
 
 #include "base/memory.h"
 #include "base/text.h"
+#include "estimate/doubts.h"
 #include "estimate/estimate.h"
 #include "estimate/gravity.h"
+#include "estimate/walls.h"
 #include "shot/origin.h"
 #include "shot/settings.h"
 #include "shot/shot_stages.h"
@@ -16,8 +18,10 @@ static const char USUAL[] = "the default; the cache does not say";
 
 typedef struct {
     Shot *shot;
+    Sequence *cache;
     CacheHints hints;
     EarlyFrames early;
+    Survey survey;
     Bytes reason; /* for the setting in hand */
 } Resolver;
 
@@ -36,13 +40,54 @@ static Status because(Resolver *resolver, const char *reason)
     return STATUS_OK;
 }
 
+static Status resolve_frame_step(Resolver *resolver)
+{
+    double last = 0;
+    CacheRules suited = sequence_suggest_rules(resolver->cache, &last);
+    resolver->shot->input.rules.frame_step = suited.frame_step;
+    if (suited.frame_step != 1) {
+        bytes_printf(&resolver->reason, "the files are numbered from %.15g to %.15g",
+                     suited.first_number, last);
+    }
+    return STATUS_OK;
+}
+
+static Status resolve_first_number(Resolver *resolver)
+{
+    CacheRules *rules = &resolver->shot->input.rules;
+    double last = 0;
+    if (rules->frame_step < 0) {
+        rules->first_number = sequence_suggest_rules(resolver->cache, &last).first_number;
+        because(resolver, "the first file's");
+    }
+    return STATUS_OK;
+}
+
+/* Rows that are not yet born are most in the first frame, and dead ones in the last. */
+static Status resolve_parked(Resolver *resolver)
+{
+    Parking *parked = &resolver->shot->input.rules.parked;
+    size_t count = 0;
+    const int *frames = sequence_frames(resolver->cache, &count);
+    for (size_t k = 0; k < 2 && !parked->given; k++) {
+        int frame = frames[k * (count - 1)];
+        const Particles *particles = early_frames_read(&resolver->early, frame, false);
+        size_t rows = particles ? estimate_parking(particles, parked) : 0;
+        if (rows > 0) {
+            bytes_printf(&resolver->reason, "%zu rows of frame %d are there", rows, frame);
+        }
+    }
+    if (!parked->given) {
+        return STATUS_OK;
+    }
+    early_frames_forget(&resolver->early);
+    return sequence_set_rules(resolver->cache, &resolver->shot->input.rules);
+}
+
 static Status resolve_frames(Resolver *resolver)
 {
     size_t count = 0;
-    const int *frames = sequence_frames(resolver->early.cache, &count);
-    if (count == 0) {
-        return status_fail("there are no frames");
-    }
+    const int *frames = sequence_frames(resolver->cache, &count);
     resolver->shot->input.frames = (FrameRange){true, frames[0], frames[count - 1]};
     return because(resolver, "all that are there");
 }
@@ -58,6 +103,7 @@ static Status resolve_cell_size(Resolver *resolver)
     TRY(first_liquid(resolver, &particles));
     *cell_size = particles ? text_round_to_digits(2 * estimate_spacing(particles), 3) : 0;
     if (*cell_size == 0) {
+        TRY(doubts_check_kept_rows(resolver->cache));
         return status_fail("no frame has enough particles to estimate the cell size from; set "
                            "input.cell_size");
     }
@@ -71,15 +117,59 @@ static Status resolve_fps(Resolver *resolver)
     if (resolver->hints.fps > 0) {
         resolver->shot->input.fps = resolver->hints.fps;
     }
-    return because(resolver, resolver->hints.fps > 0 ? STATED : USUAL);
+    /* Whole steps count a solver's. A fraction is of a frame, or, if it is small, of a second. */
+    const double shortest_subframe = 0.1;
+    double step = resolver->shot->input.rules.frame_step;
+    if (resolver->hints.fps > 0 || step < 0 || step >= 1) {
+        return because(resolver, resolver->hints.fps > 0 ? STATED : USUAL);
+    }
+    bool is_time = step < shortest_subframe;
+    double *fps = &resolver->shot->input.fps;
+    *fps = text_round_to_digits((is_time ? 1 : *fps) / step, 3);
+    return because(resolver, is_time
+                                 ? "the files' numbers are taken for seconds"
+                                 : "the files' numbers are taken for frames at the default rate");
+}
+
+static Status start_survey(Resolver *resolver)
+{
+    resolver->survey.early = &resolver->early;
+    resolver->survey.cell_size = resolver->shot->space.cell_size;
+    return early_frames_search(&resolver->early);
+}
+
+static bool seeks_walls(const Resolver *resolver)
+{
+    return shot_is_open(resolver->shot, shot_setting("domain")) && !resolver->hints.domain.given;
 }
 
 static Status resolve_up(Resolver *resolver)
 {
-    if (resolver->hints.up != 0) {
-        resolver->shot->input.up = resolver->hints.up;
+    int up = resolver->hints.up;
+    if (up == 0 && seeks_walls(resolver)) {
+        TRY(start_survey(resolver));
+        up = estimate_up(&resolver->survey);
     }
-    return because(resolver, resolver->hints.up != 0 ? STATED : USUAL);
+    resolver->shot->input.up = up != 0 ? up : resolver->shot->input.up;
+    return because(resolver, up == 0                    ? USUAL
+                             : up == resolver->hints.up ? STATED
+                                                        : "away from the floor");
+}
+
+/* A band under the surface lies over a void too, but its particles come and go. */
+static Status resolve_underside(Resolver *resolver)
+{
+    Shot *shot = resolver->shot;
+    const Particles *particles = NULL;
+    if (shot->domain.given && !shot->input.hollow && !resolver->hints.hollow) {
+        TRY(first_liquid(resolver, &particles));
+    }
+    Voids voids = {0};
+    TRY(particles ? estimate_voids(shot, particles, resolver->early.first, &voids) : STATUS_OK);
+    shot->input.underside = voids.is_over_void && (shot->input.rules.keep.count > 0 ||
+                                                   estimate_particles_last(&resolver->early));
+    return shot->input.underside ? because(resolver, "the liquid is a layer, clear of the floor")
+                                 : STATUS_OK;
 }
 
 /* The band gives a void no new surface in any case, but the volume fit takes it for air. */
@@ -88,13 +178,15 @@ static Status resolve_hollow(Resolver *resolver)
     Shot *shot = resolver->shot;
     shot->input.hollow = resolver->hints.hollow;
     const Particles *particles = NULL;
-    if (!shot->input.hollow && shot->surface.fit == FIT_VOLUME) {
+    if (!shot->input.hollow && !shot->input.underside && shot->surface.fit == FIT_VOLUME) {
         TRY(first_liquid(resolver, &particles));
     }
     if (!particles) {
         return because(resolver, resolver->hints.hollow ? STATED : USUAL);
     }
-    TRY(estimate_hollow(shot, particles, resolver->early.first, &shot->input.hollow));
+    Voids voids;
+    TRY(estimate_voids(shot, particles, resolver->early.first, &voids));
+    shot->input.hollow = voids.has_core;
     bytes_printf(&resolver->reason, "the liquid has %s core in frame %d",
                  shot->input.hollow ? "an empty" : "no empty", resolver->early.first);
     return STATUS_OK;
@@ -104,8 +196,12 @@ static Status resolve_domain(Resolver *resolver)
 {
     if (resolver->hints.domain.given) {
         resolver->shot->domain = resolver->hints.domain;
+        return because(resolver, STATED);
     }
-    return because(resolver, resolver->hints.domain.given ? STATED : USUAL);
+    TRY(start_survey(resolver));
+    resolver->shot->domain =
+        estimate_walls(&resolver->survey, resolver->shot->input.up, &resolver->reason);
+    return STATUS_OK;
 }
 
 static Status resolve_origin(Resolver *resolver)
@@ -127,8 +223,18 @@ static Status resolve_identity(Resolver *resolver)
 {
     Shot *shot = resolver->shot;
     TRY(early_frames_search(&resolver->early));
-    return estimate_identity(&resolver->early, shot->space.cell_size, &shot->input.identity,
-                             &resolver->reason);
+    double cell_size = shot->space.cell_size;
+    shot->input.identity = estimate_identity(&resolver->early, cell_size, &resolver->reason);
+    /* A cache that states its velocities' scale has a clock, or is even. */
+    bool has_clock = resolver->hints.velocity_scale > 0;
+    if (shot->input.identity == IDENTITY_NONE &&
+        (resolver->hints.is_uneven ||
+         (!has_clock && estimate_steps_differ(&resolver->early, cell_size)))) {
+        shot->input.identity = IDENTITY_POSITION;
+        bytes_free(&resolver->reason);
+        because(resolver, "nothing links the particles, and the frames are of unequal lengths");
+    }
+    return STATUS_OK;
 }
 
 static Status resolve_velocity_scale(Resolver *resolver)
@@ -192,8 +298,11 @@ static Status settle(Resolver *resolver, const Setting *row, Bytes *assumed)
     }
     if (status == STATUS_OK) {
         shot_close(resolver->shot, row);
+    }
+    /* With no reason, the setting has nothing to do in this shot. */
+    if (status == STATUS_OK && resolver->reason.size > 0) {
         bytes_printf(assumed, "%s: %s (%s)\n", row->key, text.data, resolver->reason.data);
-    } else {
+    } else if (status != STATUS_OK) {
         status = status_fail("it suggests %s: %s, which is out of range; set that in the shot file",
                              row->key, text.data);
     }
@@ -202,44 +311,60 @@ static Status settle(Resolver *resolver, const Setting *row, Bytes *assumed)
     return status;
 }
 
-/* Each may use those before it. */
-static const struct {
+typedef struct {
     const char *key;
     Status (*resolve)(Resolver *resolver);
-} steps[] = {
-    {"input.frames", resolve_frames},
+} Step;
+
+/* Each may use those before it. The first few read no file. */
+static const Step numbering_steps[] = {
+    {"input.frame_step", resolve_frame_step}, {"input.first_number", resolve_first_number}, {0}};
+static const Step frame_steps[] = {{"input.frames", resolve_frames}, {0}};
+static const Step particle_steps[] = {
+    {"input.parked", resolve_parked},
     {"input.cell_size", resolve_cell_size},
     {"input.fps", resolve_fps},
     {"input.up", resolve_up},
     {"domain", resolve_domain},
     {"input.origin", resolve_origin},
+    {"input.underside", resolve_underside},
     {"input.hollow", resolve_hollow},
     {"input.identity", resolve_identity},
     {"input.velocity_scale", resolve_velocity_scale},
     {"whitewater.gravity", resolve_gravity},
     {"whitewater.life", resolve_life},
+    {0},
 };
 
-Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed)
+static Status take_steps(Resolver *resolver, const Step *steps, Bytes *assumed)
+{
+    Status status = STATUS_OK;
+    for (const Step *step = steps; step->key && status == STATUS_OK; step++) {
+        const Setting *row = shot_setting(step->key);
+        if (shot_needs_resolving(resolver->shot, row)) {
+            status = step->resolve(resolver);
+            status = status == STATUS_OK ? settle(resolver, row, assumed) : status;
+            bytes_free(&resolver->reason);
+        }
+    }
+    return status;
+}
+
+Status shot_resolve(Shot *shot, Sequence *cache, Bytes *assumed)
 {
     Identity identity = shot->input.identity;
     ReadOptions options = {.want_id = identity == IDENTITY_AUTO || identity == IDENTITY_ID,
                            .id_name = shot->input.id_name,
                            .velocity_name = shot->input.velocity_name};
-    Resolver resolver = {.shot = shot, .early = {.cache = cache, .options = options}};
-    bool needs_hints = shot_open_count(shot) > shot_is_open(shot, shot_setting("input.frames"));
-    TRY(needs_hints ? sequence_hints(cache, &resolver.hints) : (Status)STATUS_OK);
-    Status status = STATUS_OK;
-    for (size_t i = 0; i < COUNT_OF(steps) && status == STATUS_OK; i++) {
-        const Setting *row = shot_setting(steps[i].key);
-        if (shot_needs_resolving(shot, row)) {
-            status = steps[i].resolve(&resolver);
-            status = status == STATUS_OK ? settle(&resolver, row, assumed) : status;
-            bytes_free(&resolver.reason);
-        }
-    }
+    Resolver resolver = {
+        .shot = shot, .cache = cache, .early = {.cache = cache, .options = options}};
+    TRY(take_steps(&resolver, numbering_steps, assumed));
+    TRY(sequence_set_rules(cache, &shot->input.rules));
+    TRY(take_steps(&resolver, frame_steps, assumed));
+    TRY(shot_open_count(shot) > 0 ? sequence_hints(cache, &resolver.hints) : (Status)STATUS_OK);
+    Status status = take_steps(&resolver, particle_steps, assumed);
     if (status != STATUS_OK && resolver.early.has_readable) {
-        status_add_context("%s", shot->input.particles);
+        status_add_context("%s", shot->input.particles.paths[0]);
     }
     early_frames_free(&resolver.early);
     return status;

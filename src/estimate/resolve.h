@@ -4,6 +4,6 @@
 #include "cache/sequence.h"
 #include "shot/shot.h"
 
-/* Fills in the frames, cell size, origin, frame rate, identity, velocity scale, up axis and walls.
- * Adds a line to `assumed` for each. */
-Status shot_resolve(Shot *shot, const Sequence *cache, Bytes *assumed);
+/* Fills in every open setting, and gives the cache the shot's rules. Adds a line to `assumed` for
+ * each that matters to this shot. */
+Status shot_resolve(Shot *shot, Sequence *cache, Bytes *assumed);

@@ -10,7 +10,9 @@
 enum {
     NEIGHBOURS = 48,
     FEWEST_SAMPLES = 31,
-    MOST_SAMPLES = 127
+    MOST_SAMPLES = 127,
+    MOST_MIXED_SAMPLES = 511, /* a coarse kind of particle has few rows */
+    FEWEST_COARSE = 4
 };
 
 static const double VOLUME_OVER_SPREADS = 45.5;
@@ -122,8 +124,8 @@ static double spacing_about(const Particles *particles, Vec3 centre)
 
 typedef struct {
     const Particles *particles;
-    uint32_t rows[MOST_SAMPLES];
-    double spacings[MOST_SAMPLES];
+    uint32_t rows[MOST_MIXED_SAMPLES];
+    double spacings[MOST_MIXED_SAMPLES];
 } Samples;
 
 static void measure_samples(void *context, size_t begin, size_t end)
@@ -135,18 +137,45 @@ static void measure_samples(void *context, size_t begin, size_t end)
     }
 }
 
+/* Returns how many samples have a spacing, which those parked in one spot do not. */
+static size_t sample_spacings(Samples *samples, size_t most)
+{
+    size_t wanted = early_frames_affordable(samples->particles, FEWEST_SAMPLES, most);
+    size_t count = particles_sample(samples->particles, false, wanted, samples->rows);
+    parallel_for(count, 1, measure_samples, samples);
+    size_t spread = 0;
+    for (size_t i = 0; i < count; i++) {
+        if (samples->spacings[i] > 0) {
+            samples->spacings[spread++] = samples->spacings[i];
+        }
+    }
+    return spread;
+}
+
 double estimate_spacing(const Particles *particles)
 {
     Samples samples = {.particles = particles};
-    size_t wanted = early_frames_affordable(particles, FEWEST_SAMPLES, MOST_SAMPLES);
-    size_t count = particles_sample(particles, false, wanted, samples.rows);
-    parallel_for(count, 1, measure_samples, &samples);
-    /* Unborn particles are sometimes parked in one spot. */
-    size_t spread = 0;
+    size_t count = sample_spacings(&samples, MOST_SAMPLES);
+    return count > 0 ? median_of(samples.spacings, count) : 0;
+}
+
+/* Spray is far apart too, but at every spacing, and not at one. */
+double estimate_coarse_spacing(const Particles *particles, double usual)
+{
+    const double least_ratio = 1.7, widest_ratio = 9, alike = 1.2, least_share = 0.2;
+    Samples samples = {.particles = particles};
+    size_t count = sample_spacings(&samples, MOST_MIXED_SAMPLES), coarse = 0, agreeing = 0;
     for (size_t i = 0; i < count; i++) {
-        if (samples.spacings[i] > 0) {
-            samples.spacings[spread++] = samples.spacings[i];
-        }
+        samples.spacings[coarse] = samples.spacings[i];
+        coarse +=
+            samples.spacings[i] > least_ratio * usual && samples.spacings[i] < widest_ratio * usual;
     }
-    return spread > 0 ? median_of(samples.spacings, spread) : 0;
+    double spacing = coarse > 0 ? median_of(samples.spacings, coarse) : 0;
+    for (size_t i = 0; i < coarse; i++) {
+        agreeing += fmax(samples.spacings[i] / spacing, spacing / samples.spacings[i]) < alike;
+    }
+    double volume = (double)agreeing * pow(spacing / usual, 3);
+    bool is_kind = agreeing >= FEWEST_COARSE && 3 * agreeing >= 2 * coarse &&
+                   volume > least_share * (volume + (double)(count - coarse));
+    return is_kind ? spacing : 0;
 }

@@ -13,6 +13,8 @@ enum {
     MOST_SAMPLES = 96,
     MOST_GUESSES = 48, /* for one sample: those nearest along its path */
     LAST_STEADY_OFFSET = 24,
+    MOST_TIMED_PAIRS = 16,
+    TIMED_PARTICLES = 2000000,
 };
 
 /* In cells. */
@@ -24,6 +26,8 @@ static const double LEAST_SCORE = 0.25;
 /* Solvers move particles with a velocity that lags by part of a frame, which biases the factor
  * unless the velocity changes little in that frame. */
 static const double STEADY_CHANGE = 0.1;
+/* Where it changes by less than the first, factors that differ by the second are not that bias. */
+static const double TIMED_CHANGE = 0.3, UNEVEN_RATIO = 1.5;
 
 /* That a sample became a certain particle of the next frame. */
 typedef struct {
@@ -175,7 +179,7 @@ static Fit fit_particles(const FramePair *pair, double cell_size, Identity ident
     samples->cell_size = cell_size;
     size_t wanted = early_frames_affordable(pair->after, FEWEST_SAMPLES, MOST_SAMPLES);
     samples->count = particles_sample(pair->before, true, wanted, samples->rows);
-    if (identity == IDENTITY_NONE) {
+    if (!identity_links(identity)) {
         parallel_for(samples->count, 1, guess_unlinked, samples);
     } else {
         guess_linked(samples, identity);
@@ -242,7 +246,7 @@ double estimate_step_factor(EarlyFrames *early, double cell_size, Identity ident
             break;
         }
         Fit fit = pair.after->has_velocity ? fit_particles(&pair, cell_size, identity) : (Fit){0};
-        if (fit.factor == 0 && pair.after->has_velocity && identity == IDENTITY_NONE) {
+        if (fit.factor == 0 && pair.after->has_velocity && !identity_links(identity)) {
             fit = (Fit){fit_centre(&pair, cell_size), 2}; /* any fit of particles is better */
         }
         if (fit.factor > 0 && fit.change < best.change) {
@@ -253,4 +257,28 @@ double estimate_step_factor(EarlyFrames *early, double cell_size, Identity ident
         offset += offset > 0 ? offset : 12;
     }
     return best.factor;
+}
+
+bool estimate_steps_differ(EarlyFrames *early, double cell_size)
+{
+    size_t count = 0, read = 0;
+    const int *frames = sequence_frames(early->cache, &count);
+    double span = (double)frames[count - 1] - early->first, factors[MOST_TIMED_PAIRS];
+    size_t timed = 0;
+    FramePair pair;
+    for (int sample = 0;
+         sample < MOST_TIMED_PAIRS && (sample < 4 || read < TIMED_PARTICLES) &&
+         early_frames_pair(early, (long)(early_frames_spread(sample) * span), true, &pair);
+         sample++) {
+        bool has_velocities = pair.before->has_velocity && pair.after->has_velocity;
+        Fit fit = has_velocities ? fit_particles(&pair, cell_size, IDENTITY_NONE) : (Fit){0};
+        if (fit.factor > 0 && fit.change < TIMED_CHANGE) {
+            factors[timed++] = fit.factor;
+        }
+        read += pair.before->count;
+    }
+    if (timed > 0) {
+        median_of(factors, timed);
+    }
+    return timed > 1 && factors[timed - 1] > UNEVEN_RATIO * factors[0];
 }

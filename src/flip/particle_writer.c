@@ -9,6 +9,7 @@
 #include "base/disk.h"
 #include "base/draft.h"
 #include "base/memory.h"
+#include "files/numbered_files.h"
 #include "files/pattern.h"
 #include "files/source.h"
 #include "settings/yaml_tree.h"
@@ -37,30 +38,25 @@ static Status remove_frame(const char *path)
                              : status_fail("cannot remove %s: %s", path, strerror(errno));
 }
 
-static Status for_each_frame(const char *pattern, const PatternMatch *matches, size_t count,
-                             Status (*act)(const char *path))
+static Status for_each_frame(const NumberedFiles *files, Status (*act)(const char *path))
 {
-    for (size_t i = 0; i < count; i++) {
-        char path[PATH_MAX];
-        pattern_path(pattern, matches[i], path, sizeof path);
-        TRY(act(path));
+    for (size_t i = 0; i < files->count; i++) {
+        TRY(act(files->items[i].path));
     }
     return STATUS_OK;
 }
 
 static Status remove_earlier_frames(const char *pattern)
 {
-    PatternMatch *matches = NULL;
-    size_t count = 0;
-    Status status = pattern_list(pattern, &matches, &count);
-    if (status != STATUS_OK) {
-        return count == 0 ? STATUS_OK : status;
+    NumberedFiles files;
+    Status status = numbered_files_find_plain(&files, pattern);
+    if (status == STATUS_OK || files.count == 0) {
+        status = for_each_frame(&files, check_is_ours);
     }
-    status = for_each_frame(pattern, matches, count, check_is_ours);
     if (status == STATUS_OK) {
-        status = for_each_frame(pattern, matches, count, remove_frame);
+        status = for_each_frame(&files, remove_frame);
     }
-    free(matches);
+    numbered_files_free(&files);
     return status;
 }
 

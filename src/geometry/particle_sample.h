@@ -25,3 +25,15 @@ static inline bool vec3_is_finite(Vec3 a)
 {
     return isfinite(a.x) && isfinite(a.y) && isfinite(a.z);
 }
+
+/* Orders vectors by x, then y, then z. */
+static inline int vec3_compare(Vec3 a, Vec3 b)
+{
+    if (a.x != b.x) {
+        return a.x < b.x ? -1 : 1;
+    }
+    if (a.y != b.y) {
+        return a.y < b.y ? -1 : 1;
+    }
+    return (a.z > b.z) - (a.z < b.z);
+}

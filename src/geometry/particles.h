@@ -33,5 +33,12 @@ typedef enum {
     IDENTITY_AUTO,
     IDENTITY_ID,
     IDENTITY_ROW,
-    IDENTITY_NONE, /* velocities carry the surface */
+    IDENTITY_NONE,     /* velocities carry the surface */
+    IDENTITY_POSITION, /* each step is found by matching the frames, and stands as the velocity */
 } Identity;
+
+/* Whether a particle can be looked up in the frame before. */
+static inline bool identity_links(Identity identity)
+{
+    return identity == IDENTITY_ID || identity == IDENTITY_ROW;
+}

@@ -49,6 +49,7 @@ void stream_free(Stream *stream)
     surface_frame_free(&stream->exported);
     stage_frames_free(stream->copies);
     close_solids(stream);
+    flow_match_free(&stream->match);
     for (int k = 0; k < STREAM_FRAMES; k++) {
         particles_free(&stream->particles[k]);
         for (size_t set = 0; set < MOST_STAGES; set++) {
@@ -165,7 +166,7 @@ static Status start_over(Stream *stream, int frame, const Particles *particles)
 
 Status stream_advance(Stream *stream, int frame)
 {
-    const Particles *particles = stream_particles(stream, frame);
+    Particles *particles = stream_particles(stream, frame);
     uint32_t any_row = 0;
     bool has_liquid = stream->is_settled || particles_sample(particles, false, 1, &any_row) > 0;
     if (!stream->has_frames) {
@@ -176,6 +177,7 @@ Status stream_advance(Stream *stream, int frame)
         TRY(start_over(stream, frame, particles));
         stream->is_started = true;
     }
+    shot_prepare_particles(&stream->shot, &stream->match, frame, particles);
     TRY(step(stream, frame, particles));
     stream->is_settled = has_liquid;
     stream->has_frames = true;

@@ -29,6 +29,7 @@ typedef struct {
     PointSets sets;
     StageFrame copies[MOST_STAGES];
     SurfaceFrame exported;
+    FlowMatch match;
     /* By the frame's parity. */
     Particles particles[STREAM_FRAMES];
     const Particles *fed[STREAM_FRAMES];

@@ -47,9 +47,11 @@ static Status pick_format(const ExportRequest *request, const Format **picked)
 
 static Status open_cache(Export *export)
 {
-    const char *pattern = export->request->particles;
-    pattern = pattern ? pattern : published_shot(export->store)->input.particles;
-    if (sequence_open(&export->cache, pattern) != STATUS_OK) {
+    const Shot *shot = published_shot(export->store);
+    const char *moved = export->request->particles;
+    Status status = moved ? sequence_open_path(&export->cache, moved)
+                          : sequence_open(&export->cache, &shot->input.particles);
+    if (status != STATUS_OK || sequence_set_rules(export->cache, &shot->input.rules) != STATUS_OK) {
         return status_fail("%s; --attributes needs the particle cache, and --particles says where "
                            "it is now",
                            status_message());

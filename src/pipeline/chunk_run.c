@@ -31,6 +31,7 @@ struct ChunkRun {
     StageChain chain;
     bool keeps_particles; /* for a later stage; otherwise one frame's are enough */
     Particles particles[FRAMES_IN_HAND];
+    FlowMatch match;
     bool is_prepared;    /* frame `next` has been read, */
     Outcome preparation; /* though perhaps in vain */
     Solids *solids[FRAMES_IN_HAND];
@@ -125,6 +126,7 @@ void chunk_run_free(ChunkRun *run)
     }
     surface_free(run->surface);
     chain_close(&run->chain);
+    flow_match_free(&run->match);
     surface_frame_free(&run->outputs[0].surface);
     surface_frame_free(&run->outputs[1].surface);
     for (int k = 0; k < FRAMES_IN_HAND; k++) {
@@ -132,6 +134,24 @@ void chunk_run_free(ChunkRun *run)
         solids_free(run->solids[k]);
     }
     free(run);
+}
+
+static Status read_frame(ChunkRun *run, int frame, Particles *particles)
+{
+    const Shot *shot = run->shot;
+    const CarriedAttributes *carried = &shot->input.attributes;
+    const char *names[SURFACE_ATTRIBUTES];
+    carried_list(carried, names);
+    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
+                           .want_velocity =
+                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
+                           .id_name = shot->input.id_name,
+                           .velocity_name = shot->input.velocity_name,
+                           .attributes = names,
+                           .attribute_count = carried->count};
+    TRY(sequence_read(run->cache, frame, &options, particles));
+    shot_prepare_particles(shot, &run->match, frame, particles);
+    return STATUS_OK;
 }
 
 static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
@@ -145,21 +165,17 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
     if (frame < last) {
         sequence_prefetch(run->cache, frame + 1);
     }
-    const CarriedAttributes *carried = &shot->input.attributes;
-    const char *names[SURFACE_ATTRIBUTES];
-    carried_list(carried, names);
-    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
-                           .want_velocity =
-                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
-                           .id_name = shot->input.id_name,
-                           .velocity_name = shot->input.velocity_name,
-                           .attributes = names,
-                           .attribute_count = carried->count};
-    TRY(sequence_read(run->cache, frame, &options, particles_at(run, frame)));
+    bool is_matched = shot->input.identity == IDENTITY_POSITION;
+    if (is_matched && !run->is_prepared && frame > run->start) { /* after a checkpoint */
+        TRY(read_frame(run, frame - 1, particles_at(run, frame)));
+    }
+    TRY(read_frame(run, frame, particles_at(run, frame)));
     Particles linked;
     if (shot_link_particles(shot, frame, particles_at(run, frame), &linked) != STATUS_OK) {
-        return status_fail("%s: %s", shot->input.particles, status_message());
+        return status_fail("%s: %s", shot->input.particles.paths[0], status_message());
     }
+    /* The surface starts alike whether or not a later stage has read the frame before. */
+    linked.has_velocity &= !is_matched || frame > run->chunk.start;
     TRY(solids_pose(solids_at(run, frame), frame));
     timer_lap(&report->times, PHASE_READ, &since);
     SurfaceReport done = {0};

@@ -7,6 +7,8 @@ static const double bytes_at_rest = 40e6, bytes_a_particle = 32, bytes_an_id = 8
                     bytes_a_velocity = 14, bytes_a_surface_particle = 350, bytes_a_point = 1100;
 /* More for a particle with whitewater, which follows them all from frame to frame. */
 static const double bytes_for_whitewater = 175;
+/* And where two frames are sorted into cubes, to match them or to find clumps. */
+static const double bytes_in_bins = 92;
 
 Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
 {
@@ -22,6 +24,8 @@ Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimat
                         (settings.identity != IDENTITY_ROW ? bytes_a_velocity : 0);
     a_particle +=
         stage_is_in(shot_stages(shot), stage_named("whitewater")) ? bytes_for_whitewater : 0;
+    a_particle +=
+        settings.identity == IDENTITY_POSITION || shot->input.min_clump > 1 ? bytes_in_bins : 0;
     estimate->points = area / surface_area_a_point(shot->surface.spacing);
     estimate->memory_bytes = bytes_at_rest + a_particle * (double)particles->count +
                              bytes_a_surface_particle * surface_particles +

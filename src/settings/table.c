@@ -146,8 +146,9 @@ static Status parse_absent(SettingInput input, const YamlNode *map, const char *
 {
     const Setting *row = input.setting;
     if (row->required && input.node) {
-        return yaml_fail(input.node, "%s has no value%s", input.name,
-                         row->type == &SETTING_PATH ? "; quote a path that starts with #" : "");
+        return yaml_fail(
+            input.node, "%s has no value%s", input.name,
+            row->type == &SETTING_PATH || row->is_text ? "; quote a path that starts with #" : "");
     }
     if (row->required) {
         return yaml_fail(map, "%s is required", input.name);
@@ -211,8 +212,12 @@ static bool is_verbatim(const Setting *table, const char *assignment)
 {
     size_t length = strcspn(assignment, "=");
     const Setting *row = find_row(table, assignment, length);
-    return row && (row->type == &SETTING_PATH || row->type == &SETTING_TEXT) &&
-           assignment[length] && assignment[length + 1] != '"' && assignment[length + 1] != '\'';
+    const char *value = assignment + length + 1;
+    if (!row || !assignment[length] || *value == '"' || *value == '\'') {
+        return false;
+    }
+    bool is_list = *value == '[' && value[strlen(value) - 1] == ']';
+    return row->type == &SETTING_PATH || row->type == &SETTING_TEXT || (row->is_text && !is_list);
 }
 
 Status table_load(const Setting *table, const char *path, const char *const *overrides,

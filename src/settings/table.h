@@ -43,6 +43,7 @@ struct Setting {
     double low, high;     /* both 0: any finite number */
     bool above_low;       /* `low` itself is out of range */
     bool required;
+    bool is_text;               /* of a type of its own that --set takes as it does a path */
     bool automatic;             /* open, and at its fallback, when absent or `auto` */
     const char *const *choices; /* ends with NULL */
     int scope;                  /* for the table's owner */

@@ -99,11 +99,9 @@ static void dump_attributes(const Setting *setting, const void *value, Bytes *ya
 static const SettingType SETTING_ATTRIBUTES = {sizeof(CarriedAttributes), "up to 3 names",
                                                parse_attributes, dump_attributes, NULL};
 
-static const char *const identities[] = {[IDENTITY_AUTO] = "auto",
-                                         [IDENTITY_ID] = "id",
-                                         [IDENTITY_ROW] = "row",
-                                         [IDENTITY_NONE] = "none",
-                                         NULL};
+static const char *const identities[] = {[IDENTITY_AUTO] = "auto",         [IDENTITY_ID] = "id",
+                                         [IDENTITY_ROW] = "row",           [IDENTITY_NONE] = "none",
+                                         [IDENTITY_POSITION] = "position", NULL};
 
 static const char *const fits[] = {[FIT_BAND] = "band", [FIT_VOLUME] = "volume", NULL};
 
@@ -111,10 +109,28 @@ static const char *const fits[] = {[FIT_BAND] = "band", [FIT_VOLUME] = "volume",
 
 /* The rows of the stages after the surface go between these two tables. */
 static const Setting first_rows[] = {
-    {"input.particles", &SETTING_PATH, AT(input.particles), .required = true, .scope = SCOPE_NONE,
-     .help = "The cache. The last run of # in the file's name is the frame number, padded or not."},
+    {"input.particles", &SETTING_CACHE_NAMES, AT(input.particles), .required = true,
+     .is_text = true, .scope = SCOPE_NONE,
+     .help = "The cache, or one for each liquid. A run of # is the frame's number, padded or not, "
+             "and * tells the pieces of a frame apart: see docs/caches.md."},
+    {"input.frame_step", &SETTING_FRAME_STEP, AT(input.rules.frame_step), "1", .automatic = true,
+     .scope = SCOPE_SURFACE, .before = "1",
+     .help =
+         "How much the files' numbers rise from one frame to the next. With uneven or none, the "
+         "files are counted instead; uneven still takes a long gap for a missing frame."},
+    {"input.first_number", &SETTING_NUMBER, AT(input.rules.first_number), "0", .automatic = true,
+     .scope = SCOPE_SURFACE, .before = "0",
+     .help = "Where the files are counted, the number of the one that is frame 0."},
     {"input.frames", &SETTING_FRAMES, AT(input.frames), .automatic = true, .scope = SCOPE_NONE,
      .help = "The frames to work on."},
+    {"input.group", &SETTING_GROUP, AT(input.rules.group), .is_text = true, .scope = SCOPE_SURFACE,
+     .before = "null",
+     .help = "The group that holds the liquid, in HDF5 files that have several with positions."},
+    {"input.keep", &SETTING_KEEP, AT(input.rules.keep), .scope = SCOPE_SURFACE, .before = "null",
+     .help = "The rows that are liquid, as in {phase: 0} or {Type: [3, 4]}."},
+    {"input.parked", &SETTING_PARKING, AT(input.rules.parked), "none", .automatic = true,
+     .scope = SCOPE_SURFACE, .before = "none", .unit = "world units",
+     .help = "Rows at exactly this place are unused, and are passed over."},
     {"input.cell_size", &SETTING_NUMBER, AT(space.cell_size), .low = 1e-12, .high = 1e12,
      .automatic = true, .scope = SCOPE_SURFACE, .unit = "world units",
      .help = "The coarse simulation's cell, or about twice the distance between its particles. "
@@ -127,8 +143,9 @@ static const Setting first_rows[] = {
      .scope = SCOPE_SURFACE, .unit = "frames a second", .help = "The cache's frame rate."},
     {"input.identity", &SETTING_CHOICE, AT(input.identity), .automatic = true,
      .choices = identities, .scope = SCOPE_SURFACE,
-     .help = "What links a particle to itself in the next frame: its id, its row in the file, or "
-             "nothing, in which case velocities carry the surface."},
+     .help = "What links a particle to itself in the next frame: its id, its row in the file, "
+             "nothing, in which case velocities carry the surface, or its position among its "
+             "neighbours."},
     {"input.velocity_scale", &SETTING_NUMBER, AT(input.velocity_scale), "1", 0, 1e15,
      .above_low = true, .automatic = true, .scope = SCOPE_SURFACE,
      .help = "Turns stored velocities into world units a second."},
@@ -141,8 +158,14 @@ static const Setting first_rows[] = {
     {"input.hollow", &SETTING_BOOLEAN, AT(input.hollow), "false", .automatic = true,
      .scope = SCOPE_SURFACE,
      .help = "Particles fill only a band under the surface, whose inner side gets no points."},
+    {"input.underside", &SETTING_BOOLEAN, AT(input.underside), "false", .automatic = true,
+     .scope = SCOPE_SURFACE, .before = "false",
+     .help = "The liquid floats on another that is left out, and has a surface below it too."},
     {"input.drop_strays", &SETTING_BOOLEAN, AT(input.drop_strays), "false", .scope = SCOPE_SURFACE,
      .help = "Leaves out particles that have no other within 1.5 cells."},
+    {"input.min_clump", &SETTING_INTEGER, AT(input.min_clump), "1", 1, 1e6, .scope = SCOPE_SURFACE,
+     .before = "1", .unit = "particles",
+     .help = "Leaves out groups of fewer particles than this, with no others within 1.5 cells."},
     {"input.attributes", &SETTING_ATTRIBUTES, AT(input.attributes), .scope = SCOPE_SURFACE,
      .before = "[]",
      .help = "Attributes to keep on the surface, so that rewave can mask by them later. Those that "

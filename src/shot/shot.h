@@ -2,6 +2,7 @@
 #pragma once
 
 #include "base/bytes.h"
+#include "shot/cache_settings.h"
 #include "stages/tables.h"
 #include "surface/settings.h"
 
@@ -13,14 +14,16 @@ typedef struct {
 typedef struct {
     char *path; /* the shot file, as the user named it */
     struct {
-        char *particles;
+        CacheNames particles;
+        CacheRules rules; /* input.frame_step, first_number, group, keep and parked */
         FrameRange frames;
         double fps;
         Identity identity;
         double velocity_scale;
         char *id_name, *velocity_name; /* NULL: the usual names */
         int up;                        /* ±1, ±2 or ±3 for x, y or z */
-        bool hollow;
+        bool hollow, underside;
+        int min_clump;
         bool drop_strays;             /* leave out particles that have no other within 1.5 cells */
         CarriedAttributes attributes; /* those given, and then those that the stages need */
     } input;

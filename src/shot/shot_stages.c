@@ -1,6 +1,7 @@
 #include "shot/shot_stages.h"
 
 #include "base/invariant.h"
+#include "geometry/clumps.h"
 
 StageSet shot_stages(const Shot *shot)
 {
@@ -54,6 +55,7 @@ ParticleSettings shot_particle_settings(const Shot *shot)
                               .domain = shot->domain,
                               .up = shot->input.up,
                               .hollow = shot->input.hollow,
+                              .has_underside = shot->input.underside,
                               .has_obstacles = shot->obstacles.count > 0,
                               .drop_strays = shot->input.drop_strays,
                               .identity = shot->input.identity,
@@ -70,6 +72,15 @@ Surface *shot_create_surface(const Shot *shot, int chunk)
                           (uint64_t)chunk << POINT_SERIAL_BITS);
 }
 
+void shot_prepare_particles(const Shot *shot, FlowMatch *match, int frame, Particles *particles)
+{
+    clumps_drop(particles, &shot->space, (size_t)shot->input.min_clump, &match->bins[frame & 1]);
+    if (shot->input.identity == IDENTITY_POSITION) {
+        flow_match_frame(match, frame, particles, &shot->space,
+                         shot_particle_settings(shot).velocity_to_move);
+    }
+}
+
 Status shot_link_particles(const Shot *shot, int frame, const Particles *particles,
                            Particles *linked)
 {
@@ -81,7 +92,9 @@ Status shot_link_particles(const Shot *shot, int frame, const Particles *particl
         return status_fail("frame %d has no ids, which `input.identity: id` needs", frame);
     }
     if (particles->count > 0 && identity == IDENTITY_NONE && !particles->has_velocity) {
-        return status_fail("frame %d has no velocities, which `input.identity: none` needs", frame);
+        return status_fail("frame %d has no velocities, which `input.identity: none` needs; "
+                           "`position` does without",
+                           frame);
     }
     return STATUS_OK;
 }

@@ -1,6 +1,7 @@
 /* What a resolved shot tells its stages. */
 #pragma once
 
+#include "geometry/flow_match.h"
 #include "shot/shot.h"
 #include "stages/chain.h"
 #include "surface/surface.h"
@@ -21,6 +22,9 @@ StageContext shot_stage_context(const Shot *shot);
 ParticleSettings shot_particle_settings(const Shot *shot);
 /* A surface whose points are named as those of a chunk are. */
 Surface *shot_create_surface(const Shot *shot, int chunk);
+/* Applies `input.min_clump`, and finds the steps that `input.identity: position` calls for. Give it
+ * the frames in order. */
+void shot_prepare_particles(const Shot *shot, FlowMatch *match, int frame, Particles *particles);
 /* Fills `linked`, which owns nothing, with only the columns that `input.identity` lets the surface
  * see. Fails, with a message that starts "frame N", if one that it needs is missing. */
 Status shot_link_particles(const Shot *shot, int frame, const Particles *particles,

@@ -40,7 +40,10 @@ static void write_setting(const Shot *shot, const Setting *row, const char *reas
         row == shot_setting("input.frames") || row == shot_setting("input.origin") ||
         (row == shot_setting("input.velocity_scale") && shot->input.identity == IDENTITY_ROW);
     bool is_unset = strcmp(value.data, "null") == 0 || strcmp(value.data, "[]") == 0;
-    bool is_idle = is_unset || (follows && reason);
+    /* What was left open, and has nothing to do in this shot. */
+    bool is_unused =
+        row->automatic && row->before && !reason && strcmp(value.data, row->before) == 0;
+    bool is_idle = is_unset || is_unused || (follows && reason);
     bytes_printf(yaml, "%s%s%s: %s%s%s\n", dot ? "  " : "", is_idle ? "# " : "",
                  dot ? dot + 1 : row->key, value.data, reason ? "   # " : "", reason ? reason : "");
     bytes_free(&value);

@@ -262,6 +262,10 @@ static void judge_groups(Air *air, const AirRules *rules)
     Gap *gaps = air->gaps;
     sum_groups(air);
     open_sealed_air(air);
+    for (uint32_t g = 0; g < air->gap_count && rules->has_underside; g++) {
+        Gap *group = &gaps[gaps[g].group];
+        group->is_air |= gaps[g].low == air->low.v && group->volume >= least_void;
+    }
     if (rules->judges_by_size && !rules->is_hollow) {
         open_pockets_by_size(air);
     }

@@ -52,6 +52,7 @@ typedef struct {
     bool is_hollow;           /* closed voids are liquid, whatever probes they hold */
     /* Otherwise a void's size decides, and not its past, so that every chunk finds the same air. */
     bool judges_by_size;
+    bool has_underside; /* a void that reaches the floor is air */
 } AirRules;
 
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules);

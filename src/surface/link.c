@@ -126,7 +126,7 @@ void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later,
                .may_repeat = identity == IDENTITY_ID};
     float *const *column = job.earlier->column;
     columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, job.earlier->count);
-    if (identity == IDENTITY_NONE) {
+    if (!identity_links(identity)) {
         return;
     }
     RESERVE(link->partners, link->partner_capacity, job.earlier->count);

@@ -145,6 +145,7 @@ void surface_particles_find_air(SurfaceParticles *near_air, const Particles *fra
                       .solids = seal_obstacles ? solids : NULL,
                       .pockets = pockets,
                       .is_hollow = settings->hollow,
+                      .has_underside = settings->has_underside,
                       .judges_by_size = settings->finds_pockets};
     air_find(&near_air->air, &near_air->grid, &rules);
     surface_mask_faces(&near_air->mask, &near_air->air, &near_air->faces);

@@ -11,6 +11,7 @@ typedef struct {
     Domain domain;
     int up;                  /* ±1, ±2 or ±3 for x, y or z */
     bool hollow;             /* every closed void is liquid */
+    bool has_underside;      /* a void that lies on the floor is not */
     bool has_obstacles;      /* beside the domain's walls */
     bool drop_strays;        /* leave out particles with no other in the reach of their weight */
     Identity identity;       /* not IDENTITY_AUTO */

@@ -26,7 +26,7 @@ static Vec3 step_of(const Job *job, size_t i, Vec3 position)
     const Motion *motion = job->motion;
     const Particles *frame = job->frame;
     Identity identity = job->input->identity;
-    size_t row = identity == IDENTITY_NONE ? SIZE_MAX
+    size_t row = !identity_links(identity) ? SIZE_MAX
                  : job->keeps_rows         ? i
                                            : id_map_find(&motion->rows, frame->id[i]);
     if (row < motion->last_count) {

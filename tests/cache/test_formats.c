@@ -24,7 +24,7 @@ static void for_each_seed(void (*check)(const Seed *seed))
 {
     glob_t found;
     assert_int_equal(glob("tests/cache/seeds/*", 0, NULL, &found), 0);
-    assert_true(found.gl_pathc >= 33);
+    assert_true(found.gl_pathc >= 41);
     for (size_t i = 0; i < found.gl_pathc; i++) {
         Seed seed = {.name = basename(found.gl_pathv[i])};
         assert_ok(source_peek(found.gl_pathv[i], seed.data, sizeof seed.data, &seed.size));
@@ -42,7 +42,7 @@ static bool is_bare(const Seed *seed)
 /* From a copy of the exact size, so that a sanitiser sees any read past the end. */
 static Status parse(const Seed *seed, size_t size, Particles *particles)
 {
-    static const char *const attributes[] = {"heat"};
+    const char *const attributes[] = {strstr(seed->name, "warm") ? "temperature" : "heat"};
     ReadOptions options = {.want_id = true,
                            .want_velocity = true,
                            .attributes = attributes,

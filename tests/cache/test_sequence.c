@@ -8,8 +8,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "cache/pattern_suggest.h"
 #include "cache/sequence.h"
-#include "files/pattern.h"
 
 static const ReadOptions everything = {.want_id = true, .want_velocity = true};
 
@@ -74,7 +74,7 @@ typedef struct {
 static Sequence *open_cache(const char *pattern)
 {
     Sequence *cache = NULL;
-    assert_ok(sequence_open(&cache, pattern));
+    assert_ok(sequence_open_path(&cache, pattern));
     return cache;
 }
 
@@ -108,7 +108,7 @@ static void frames_are_in_numeric_order_whatever_their_padding(void **state)
     }
     Sequence *cache = NULL;
     write_frame("take2_01.csv", 1);
-    assert_fails_with(sequence_open(&cache, "take2_#.csv"), "take2_1.csv and take2_01.csv");
+    assert_fails_with(sequence_open_path(&cache, "take2_#.csv"), "take2_1.csv and take2_01.csv");
 }
 
 static void a_name_may_be_digits_alone_in_a_folder_with_a_hash(void **state)
@@ -144,7 +144,7 @@ static void a_missing_or_cut_frame_is_named_and_spoils_no_other(void **state)
                      0);
     particles_free(&particles);
     sequence_free(cache);
-    assert_fails_with(sequence_open(&cache, "other_#.uni"), "other_#.uni: no file matches");
+    assert_fails_with(sequence_open_path(&cache, "other_#.uni"), "other_#.uni: no file matches");
 }
 
 static void empty_frames_are_ordinary_frames(void **state)

@@ -112,20 +112,13 @@ def racing(frame, position, velocity, ids):
     ("none", {"ids": False, "edit": emitted}),
     ("none", {"ids": False, "edit": reordered(shuffled)}),
     ("none", {"ids": False, "edit": reordered(sorted_from_frame_20)}),
+    ("position", {"ids": False, "velocity": False, "edit": reordered(sorted_from_frame_20)}),
     ("none", {"edit": reordered(sorted_from_frame_20)}),
     ("none", {"edit": reordered(compacted)}),
     ("none", {"edit": lambda frame, p, v, ids: (p[::(-1) ** frame], v, ids + 9999 * frame)}),
 ])
 def test_identity_is_the_link_that_follows_the_particles(resolve, identity, cache):
     assert resolve(**cache)["identity"] == identity
-
-
-def test_frames_that_nothing_links_are_an_error(catspaw, tmp_path):
-    pattern = harness.write_cache(tmp_path, ids=False, velocity=False,
-                                  edit=reordered(sorted_from_frame_20))
-    message = catspaw("init", pattern, expect=1).stderr
-    assert "reordered after frame 19" in message and "Export ids or velocities" in message
-    catspaw("init", pattern, "--set", "input.identity=row")
 
 
 @pytest.mark.parametrize("scale", [1, 57.6, 0.004])

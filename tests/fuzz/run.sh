@@ -41,6 +41,12 @@ fuzz vtu particles "$seeds"/*.vt[up]
 fuzz vdb particles "$seeds"/*.vdb
 fuzz lammps particles "$seeds"/*.dump
 fuzz obj particles "$seeds"/*.obj
+fuzz npy particles "$seeds"/*.npy
+fuzz npz particles "$seeds"/*.npz
+fuzz realflow particles "$seeds"/*.bin
+fuzz ffp3 particles "$seeds"/*.ffp3
+fuzz list list tests/fuzz/seeds/list.*
+fuzz hdf5 hdf5 tests/fuzz/seeds/hdf5_layout
 fuzz csv particles "$seeds"/*.csv
 fuzz xyz particles "$seeds"/*.xyz
 fuzz mesh mesh tests/fuzz/seeds/mesh*

@@ -78,8 +78,8 @@ static void paths_start_at_the_shot_file(void **state)
 {
     Shot shot;
     assert_ok(load(&shot, LEAST, "output.store=./a b #1: [x].h5"));
-    assert_memory_equal(shot.input.particles, folder, strlen(folder));
-    assert_string_equal(shot.input.particles + strlen(folder), "/p_#.ply");
+    assert_memory_equal(shot.input.particles.paths[0], folder, strlen(folder));
+    assert_string_equal(shot.input.particles.paths[0] + strlen(folder), "/p_#.ply");
     assert_string_equal(shot.output.store + strlen(folder), "/a b #1: [x].h5");
     shot_free(&shot);
     assert_ok(load(&shot, LEAST, "output.store=.././../../../../out/../s.h5"));
@@ -228,7 +228,7 @@ static void a_resolved_dump_resolves_to_itself_without_reading_a_frame(void **st
     Sequence *cache = NULL;
     Bytes assumed = {0};
     assert_ok(load(&shot, LEAST, "input={particles: p_#.csv, identity: none}"));
-    assert_ok(sequence_open(&cache, shot.input.particles));
+    assert_ok(sequence_open(&cache, &shot.input.particles));
     assert_ok(shot_resolve(&shot, cache, &assumed));
     assert_non_null(strstr(assumed.data, "input.velocity_scale: 0.24 ("));
     assert_true(shot_open_count(&shot) == 0);

@@ -7,10 +7,12 @@ import base64
 import ctypes
 import ctypes.util
 import gzip
+import io
 import json
 import lzma
 import pathlib
 import struct
+import zipfile
 import zlib
 from typing import NamedTuple
 
@@ -288,6 +290,39 @@ def typed_xyz(position, kind):
             + "".join(f"{kind} {x:.2f} {y:.2f} {z:.2f}\n" for x, y, z in position)).encode()
 
 
+def npy(array, version=None):
+    file = io.BytesIO()
+    np.lib.format.write_array(file, np.asanyarray(array), version)
+    return file.getvalue()
+
+
+def npz(packing=zipfile.ZIP_STORED, **arrays):
+    """As numpy.savez writes it, but with no date."""
+    file = io.BytesIO()
+    with zipfile.ZipFile(file, "w") as archive:
+        for name, array in arrays.items():
+            entry = zipfile.ZipInfo(name + ".npy")
+            entry.compress_type = packing
+            with archive.open(entry, "w", force_zip64=True) as member:
+                member.write(npy(array))
+    return file.getvalue()
+
+
+def realflow(particles, version=11, fps=25):
+    """Its last float, the temperature, is the heat."""
+    count = len(particles.id)
+    header = struct.pack("<I250sHfifiii", 0xFABADA, b"water", version, 1, 8, 0, 1, fps, count)
+    return (header.ljust(356, b"\0")
+            + records((particles.position, "<f4"), (particles.velocity, "<f4"),
+                      (np.zeros((count, 78)), "u1"), (particles.heat, "<f4"),
+                      (particles.id, "<u4" if version < 12 else "<u8")) + bytes(10))
+
+
+def ffp3(values, kind="<f4"):
+    counts = [len(values) // 2, 1, len(values) - len(values) // 2 - 1]
+    return struct.pack("<10I", *counts, 2, 0, 0, 0, *counts) + np.asarray(values, kind).tobytes()
+
+
 def seeds():
     """A name that starts with "bare" has positions alone."""
     five = cloud()
@@ -330,6 +365,18 @@ def seeds():
         "bare_element.xyz": typed_xyz(five.position, "Ar"),
         "bare.obj": ("# points\no water\n" + "".join(f"v {words(row)}\n"
                                                      for row in five.position)).encode(),
+        "bare.npy": npy(five.position),
+        "bare_fortran.npy": npy(np.asfortranarray(five.position, ">f4"), (2, 0)),
+        "records.npy": npy(np.array(list(zip(*five, ["tag"] * 5)), np.dtype(
+            [("pos", "<f8", 3), ("v", "<f4", (3,)), ("id", "<i2"), ("heat", "<f2"), ("shape", "S3")],
+            align=True))),
+        "stored.npz": npz(time=0.5, x=five.position, v=np.asfortranarray(five.velocity),
+                          id=five.id, heat=five.heat, grid=np.zeros((2, 2, 2))),
+        "packed.npz": npz(zipfile.ZIP_DEFLATED, p=np.zeros(2), id=five.id, heat=five.heat,
+                          **dict(zip("xyzuvw", np.hstack(five[:2]).T))),
+        "warm11.bin": realflow(five),
+        "warm13.bin": realflow(five, 13),
+        "bare.ffp3": ffp3(five.position),
         "plain.csv": csv(five).encode(),
         "spreadsheet.csv": spreadsheet.replace("\n", "\r\n").encode("utf-16"),
         "bare_text.xyz": lines(five.position).encode(),

@@ -11,7 +11,8 @@ typedef struct {
 } Format;
 
 extern const Format format_uni, format_ply, format_bgeo_classic, format_bgeo, format_bgeo_sc,
-    format_geo, format_json, format_vtk, format_vtu, format_vtp, format_vdb, format_xyz_raw;
+    format_geo, format_json, format_vtk, format_vtu, format_vtp, format_vdb, format_npy, format_npz,
+    format_realflow, format_flip_fluids, format_xyz_raw;
 /* These take only decoded text. Any text that is not in another format is tried as plain XYZ. */
 extern const Format format_lammps, format_csv, format_xyz_typed, format_obj_points, format_xyz_text;
 

@@ -4,14 +4,12 @@
 
 #include "cache/table.h"
 
-#define H5PART_MAGIC "\x89HDF"
 /* For h5part_parse: whichever step is first. */
 #define H5PART_FIRST_STEP (-1)
 
-bool h5part_is_hdf5(const char *path);
 /* 0 for a file that is not H5Part. */
 size_t h5part_step_count(const char *path);
 /* The steps' numbers in rising order, in an array to be freed. Fails if there is none. */
 Status h5part_steps(const char *path, int **steps, size_t *count);
-/* Reads a step of the table's file. */
-Status h5part_parse(int step, Table *table);
+/* Reads a step of the table's file. An HDF5 file with no steps is read as one frame. */
+Status h5part_parse(int step, Table *table, const char **format);

@@ -87,6 +87,9 @@ static Status add_attributes(Table *table)
     for (size_t i = 0; i < options->attribute_count; i++) {
         TRY(add_named(table, options->attributes[i], SCALAR_F32));
     }
+    for (size_t i = 0; i < table->keep.count; i++) {
+        TRY(add_named(table, table->keep.columns[i].name, SCALAR_I32));
+    }
     return STATUS_OK;
 }
 

@@ -1,0 +1,151 @@
+#include "cache/listing.h"
+
+#include <string.h>
+#include <unistd.h>
+
+#include "base/memory.h"
+#include "cache/formats/h5part.h"
+#include "cache/formats/hdf5_file.h"
+#include "cache/formats/vtk_list.h"
+#include "cache/pattern_suggest.h"
+
+static Status list_steps(const char *path, NumberedFiles *files)
+{
+    int *steps = NULL;
+    size_t count = 0;
+    Status status = h5part_steps(path, &steps, &count);
+    for (size_t i = 0; i < count && status == STATUS_OK; i++) {
+        status = numbered_files_add(
+            files, (NumberedFile){.path = (char *)path, .piece = "", .number = steps[i]});
+    }
+    free(steps);
+    return status;
+}
+
+/* A solver that was restarted lists some files twice, and one time may have several parts. */
+static Status list_times(const char *path, NumberedFiles *files)
+{
+    TRY(vtk_list_read(path, files));
+    numbered_files_sort(files);
+    size_t kept = 0;
+    Status status = STATUS_OK;
+    for (size_t i = 0; i < files->count; i++) {
+        NumberedFile *file = &files->items[i], *last = &files->items[kept - (kept > 0)];
+        bool is_twin =
+            kept > 0 && last->number == file->number && strcmp(last->piece, file->piece) == 0;
+        if (is_twin && strcmp(last->path, file->path) != 0) {
+            status = status_fail("%s and %s are the same part at time %.15g; give each its own",
+                                 last->path, file->path, file->number);
+        }
+        if (is_twin) {
+            free(file->path);
+            free(file->piece);
+        } else {
+            files->items[kept++] = *file;
+        }
+    }
+    files->count = kept;
+    return status;
+}
+
+static Status list_files(Listing *listing, const char *pattern, bool is_first, NumberedFiles *files)
+{
+    bool has_steps = hdf5_recognises(pattern), has_times = vtk_list_has_frames(pattern);
+    if (!is_first && (has_steps != listing->has_steps || has_times != listing->has_times)) {
+        return status_fail("%s: it is not numbered as %s is; name both in one way", pattern,
+                           listing->name);
+    }
+    listing->has_steps = has_steps;
+    listing->has_times = has_times;
+    if (!has_steps && !has_times) {
+        return numbered_files_find(files, pattern);
+    }
+    Status status = has_steps ? list_steps(pattern, files) : list_times(pattern, files);
+    if (status != STATUS_OK) {
+        status_add_context("%s", pattern);
+    }
+    return status;
+}
+
+static Status add_liquid(Listing *listing, const char *name, size_t liquid)
+{
+    char *pattern = NULL;
+    TRY(pattern_suggest(name, &pattern));
+    listing->name = listing->name ? listing->name : memory_copy_text(pattern);
+    NumberedFiles files = {0};
+    Status status = list_files(listing, pattern, liquid == 0, &files);
+    for (size_t i = 0; i < files.count && status == STATUS_OK; i++) {
+        NumberedFile file = files.items[i];
+        file.piece = memory_format("%c%s", 'a' + (int)liquid, file.piece);
+        status = numbered_files_add(&listing->files, file);
+        free(file.piece);
+    }
+    numbered_files_free(&files);
+    free(pattern);
+    return status;
+}
+
+static size_t pieces_of(const Listing *listing, size_t row)
+{
+    return listing->starts[row + 1] - listing->starts[row];
+}
+
+Status listing_make(Listing *listing, const CacheNames *names)
+{
+    for (size_t liquid = 0; liquid < names->count; liquid++) {
+        TRY(add_liquid(listing, names->paths[liquid], liquid));
+    }
+    const NumberedFiles *files = &listing->files;
+    numbered_files_sort(&listing->files);
+    listing->numbers = memory_alloc(files->count, sizeof *listing->numbers);
+    listing->starts = memory_alloc(files->count + 1, sizeof *listing->starts);
+    for (size_t i = 0; i < files->count; i++) {
+        if (i == 0 || files->items[i].number != files->items[i - 1].number) {
+            listing->numbers[listing->count] = files->items[i].number;
+            listing->starts[listing->count++] = i;
+        }
+    }
+    listing->starts[listing->count] = files->count;
+    for (size_t row = 0; row < listing->count; row++) {
+        bool is_fuller = pieces_of(listing, row) > pieces_of(listing, listing->fullest);
+        listing->fullest = is_fuller ? row : listing->fullest;
+    }
+    return STATUS_OK;
+}
+
+void listing_free(Listing *listing)
+{
+    numbered_files_free(&listing->files);
+    free(listing->name);
+    free(listing->numbers);
+    free(listing->starts);
+    *listing = (Listing){0};
+}
+
+/* A list says for itself which parts a time has, so only its liquids are compared. */
+static bool is_same_piece(const Listing *listing, const NumberedFile *a, const NumberedFile *b)
+{
+    return listing->has_times ? *a->piece == *b->piece : strcmp(a->piece, b->piece) == 0;
+}
+
+char *listing_find_missing(const Listing *listing, size_t row)
+{
+    const NumberedFile *files = listing->files.items;
+    size_t own = listing->starts[row], end = listing->starts[row + 1];
+    for (size_t i = own; listing->has_times && i < end; i++) {
+        if (access(files[i].path, F_OK) != 0) {
+            return memory_copy_text(files[i].path);
+        }
+    }
+    for (size_t i = listing->starts[listing->fullest]; i < listing->starts[listing->fullest + 1];
+         i++) {
+        while (own < end && !is_same_piece(listing, &files[own], &files[i])) {
+            own++;
+        }
+        if (own == end) {
+            return listing->has_times ? memory_copy_text(listing->name)
+                                      : numbered_file_renumber(&files[i], listing->numbers[row]);
+        }
+    }
+    return NULL;
+}

@@ -1,0 +1,30 @@
+/* The files of a cache, gathered by their numbers. Start it as {0}. */
+#pragma once
+
+#include "files/numbered_files.h"
+#include "shot/cache_settings.h"
+
+typedef struct {
+    /* By number, then by liquid and piece. A file's `piece` starts with its liquid's letter. */
+    NumberedFiles files;
+    char *name;     /* for messages: the first liquid's pattern or file */
+    bool has_steps; /* the numbers are steps within H5Part files */
+    bool has_times; /* they are the times in a list */
+
+    size_t count;    /* of distinct numbers */
+    double *numbers; /* rising */
+    size_t *starts;  /* each number's first file, and one past the last */
+    size_t fullest;  /* the first number with the most pieces */
+} Listing;
+
+/* Each name is whatever pattern_suggest takes. The listing needs freeing after a failure too. */
+Status listing_make(Listing *listing, const CacheNames *names);
+void listing_free(Listing *listing);
+
+/* The path of a file that a number lacks, to be freed, or NULL if it has them all. */
+char *listing_find_missing(const Listing *listing, size_t row);
+
+static inline size_t listing_liquid_of(const NumberedFile *file)
+{
+    return (size_t)(*file->piece - 'a');
+}

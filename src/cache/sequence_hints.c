@@ -1,0 +1,81 @@
+/* What a cache says about itself. */
+#include <math.h>
+
+#include "base/memory.h"
+#include "base/text.h"
+#include "cache/formats/uni.h"
+#include "cache/sequence_state.h"
+
+enum {
+    FIRST_PAIRS = 8,
+    CLOCK_SAMPLES = 256
+};
+
+/* Frames whose lengths differ by more than this factor are uneven. */
+static const double uneven_ratio = 1.2;
+
+/* Frames a second from one frame that is there to the next, or 0 if the cache has no clock. Whole
+ * times in a list count frames or solver steps. */
+static double rate_after(const Sequence *sequence, const CacheHints *hints, size_t index)
+{
+    const Listing *listing = &sequence->listing;
+    int from = sequence->frames[index], to = sequence->frames[index + 1];
+    if (listing->has_times) {
+        double step = sequence->rules.frame_step;
+        double seconds = step > 0 ? step * (to - from)
+                                  : listing->numbers[sequence->rows[index + 1]] -
+                                        listing->numbers[sequence->rows[index]];
+        return seconds == round(seconds) ? 0 : text_round_to_digits((to - from) / seconds, 5);
+    }
+    if (!hints->hollow) {
+        return 0;
+    }
+    char *paths[] = {sequence_frame_path(sequence, from), sequence_frame_path(sequence, to)};
+    double rate = blender_frame_rate(paths[0], paths[1], to - from);
+    free(paths[0]);
+    free(paths[1]);
+    return rate;
+}
+
+static void read_clock(const Sequence *sequence, CacheHints *hints)
+{
+    size_t pairs = sequence->count - 1;
+    double rate = 0;
+    /* Neighbouring frames, so that extending the cache cannot change the rate. */
+    for (size_t i = 0; rate == 0 && i < pairs && i < FIRST_PAIRS; i++) {
+        rate = rate_after(sequence, hints, i);
+    }
+    hints->fps = hints->fps > 0 ? hints->fps : rate;
+    /* A solver's last frame may be a short one. */
+    for (size_t i = 0; rate > 0 && i + 1 < pairs; i += pairs / CLOCK_SAMPLES + 1) {
+        double own = rate_after(sequence, hints, i);
+        hints->is_uneven |= own > 0 && fmax(own / rate, rate / own) > uneven_ratio;
+    }
+}
+
+/* A damaged frame must fail only its own chunk, and an empty one may say nothing, so others are
+ * asked too. */
+Status sequence_hints(const Sequence *sequence, CacheHints *hints)
+{
+    size_t last = sequence->count - 1;
+    size_t rows[] = {0, last / 2, last};
+    Outcome outcome = {0};
+    *hints = (CacheHints){0};
+    for (size_t i = 0; i < COUNT_OF(rows); i++) {
+        FileFacts facts = {0};
+        Status status =
+            sequence_inspect(sequence, sequence->frames[rows[i]], &(ReadOptions){0}, NULL, &facts);
+        if (i == 0 || status == STATUS_OK) {
+            outcome_keep(&outcome, status);
+        }
+        if (status == STATUS_OK) {
+            *hints = facts.hints;
+        }
+        file_facts_free(&facts);
+        if (status == STATUS_OK && (facts.rows > 0 || hints->up != 0)) {
+            break;
+        }
+    }
+    read_clock(sequence, hints);
+    return outcome_raise(&outcome);
+}

@@ -1,0 +1,224 @@
+#include "estimate/walls.h"
+
+#include "base/memory.h"
+#include "base/text.h"
+
+enum {
+    FEWEST_FRAMES = 3,
+    STEADY_RUN = 3
+};
+
+/* In cells. */
+static const double same_place = 0.1;   /* between two frames' edges at one wall */
+static const double deepest_dent = 0.4; /* an impact drives SPH particles so far into a wall */
+/* FLIP particles end at a wall, and SPH particles a quarter of a cell from it. */
+static const double wall_gap = 0.125;
+static const double least_depth =
+    1.5; /* a thinner puddle ends where it will, and a thinner body is flat */
+static const double least_change = 0.002, least_move = 0.25;
+static const double open_distance = 1e5;
+/* A motionless body is a pool if it is no deeper than this share of its width. */
+static const double deepest_pool = 0.7;
+
+/* The surveyed frames that count, a bit each. */
+typedef uint64_t FrameSet;
+
+typedef struct {
+    bool found;
+    double edge;
+    FrameSet pressed;
+} Wall;
+
+static const Face *face_at(const Survey *survey, size_t i, int side)
+{
+    return &survey->outlines[i].faces[side];
+}
+
+static double reach_of(const Survey *survey, int side)
+{
+    double reach = -INFINITY;
+    for (size_t i = 0; i < survey->count; i++) {
+        reach = fmax(reach, face_at(survey, i, side)->edge);
+    }
+    return reach;
+}
+
+static double extent_of(const Survey *survey, int axis)
+{
+    return reach_of(survey, 2 * axis) + reach_of(survey, 2 * axis + 1);
+}
+
+/* A ball's face has a third of the area under it, and a cylinder's a little over half. */
+static bool is_flat(const Face *face)
+{
+    return face->area >= 12 && face->area >= (face->area < 24 ? 0.85 : 0.75) * face->area_under;
+}
+
+/* Whether the face is still on its way out, however slowly, as the cache ends. */
+static bool is_advancing(const Survey *survey, int side)
+{
+    size_t last = survey->count - 1, first = last - (survey->count + 2) / 3;
+    const Outline *outlines = survey->outlines;
+    double pace = (face_at(survey, last, side)->edge - face_at(survey, first, side)->edge) /
+                  (outlines[last].frame - outlines[first].frame);
+    bool advances = pace > 0;
+    for (size_t i = first; i < last; i++) {
+        double move = face_at(survey, i + 1, side)->edge - face_at(survey, i, side)->edge;
+        advances = advances && move > 0.3 * pace * (outlines[i + 1].frame - outlines[i].frame);
+    }
+    return advances;
+}
+
+/* Flat twice at its furthest, or nearly there for a run of frames. `up_axis` is -1 for a floor. */
+static Wall find_wall(const Survey *survey, int side, int up_axis, FrameSet counted)
+{
+    Wall wall = {0};
+    double reach = reach_of(survey, side), edges[SURVEY_MOST_FRAMES];
+    size_t count = 0, furthest = 0, run = 0;
+    for (size_t i = 0; i < survey->count; i++) {
+        const Face *face = face_at(survey, i, side);
+        /* An inlet may be in a side, but a floor is what liquid lies on. */
+        bool is_held = up_axis < 0 ? !face->flows_in
+                                   : face->area > least_depth * face->spans[3 - up_axis - side / 2];
+        if (!(counted >> i & 1) || !is_flat(face) || !is_held || face->flows_out ||
+            face->edge < reach - deepest_dent) {
+            run = 0;
+            continue;
+        }
+        run = run > 0 && fabs(face->edge - edges[count - run]) <= same_place ? run + 1 : 1;
+        furthest += face->edge >= reach - same_place;
+        wall.found = wall.found || run >= STEADY_RUN || furthest >= 2;
+        wall.pressed |= (FrameSet)1 << i;
+        edges[count++] = face->edge;
+    }
+    wall.found =
+        wall.found && extent_of(survey, side / 2) > least_depth && !is_advancing(survey, side);
+    wall.edge = count > 0 ? median_of(edges, count) : 0;
+    return wall;
+}
+
+/* A face that one frame alone shows gets a second look. */
+static void look_again(Survey *survey)
+{
+    for (int side = 0; side < OUTLINE_SIDES; side++) {
+        Wall wall = find_wall(survey, side, -1, ~(FrameSet)0);
+        if (!wall.found && wall.pressed != 0) {
+            size_t i = 63 - (size_t)__builtin_clzll(wall.pressed);
+            int frame = survey->outlines[i].frame;
+            int other = survey->outlines[i + 1 < survey->count ? i + 1 : i - 1].frame;
+            int offset = (other - frame) / 4;
+            survey_add(survey, frame + (offset != 0 ? offset : other > frame ? 1 : -1));
+        }
+    }
+}
+
+/* A body that keeps its shape presses on nothing, unless it is a pool at rest. */
+static bool may_have_walls(Survey *survey, int up_axis)
+{
+    bool was_made = survey->is_made;
+    survey_make(survey);
+    if (survey->count < FEWEST_FRAMES) {
+        return false;
+    }
+    if (!was_made) {
+        look_again(survey);
+    }
+    bool deforms = false, moves = false;
+    for (size_t i = 1; i < survey->count * 3; i++) {
+        const Outline *first = survey->outlines, *own = &survey->outlines[i / 3];
+        deforms |= fabs(own->spread[i % 3] - first->spread[i % 3]) > least_change;
+        moves |= fabs(own->centre[i % 3] - first->centre[i % 3]) > least_move;
+    }
+    double width = fmin(extent_of(survey, (up_axis + 1) % 3), extent_of(survey, (up_axis + 2) % 3));
+    return deforms || (!moves && extent_of(survey, up_axis) <= deepest_pool * width);
+}
+
+/* In the later half of the frames, when the liquid has left the shape that it was given. */
+static double pressed_area(const Survey *survey, int side)
+{
+    Wall wall = find_wall(survey, side, -1, ~(FrameSet)0);
+    double area = 0;
+    for (size_t i = survey->count / 2; i < survey->count && wall.found; i++) {
+        area += wall.pressed >> i & 1 ? face_at(survey, i, side)->area : 0;
+    }
+    return area;
+}
+
+/* The floor has no wall opposite it, and liquid falls towards it but runs away from a side. */
+int estimate_up(Survey *survey)
+{
+    const double usual_favour = 1.5, leaving_favour = 0.3, least_share = 0.1;
+    int up = 0;
+    double best = 0;
+    for (int side = 0; side < OUTLINE_SIDES; side++) {
+        int axis = side / 2;
+        if (!may_have_walls(survey, axis)) {
+            continue;
+        }
+        double rise =
+            survey->outlines[survey->count - 1].centre[axis] - survey->outlines->centre[axis];
+        double area = pressed_area(survey, side), opposite = pressed_area(survey, side ^ 1);
+        double score = fmax(area - opposite, side % 2 ? 0 : least_share * area) *
+                       (side == 2 ? usual_favour : 1) *
+                       ((side % 2 ? -rise : rise) > least_move ? leaving_favour : 1);
+        /* An axis that points down is rare, and a flat emitter overhead is not. */
+        bool has_sides = pressed_area(survey, (side + 2) % OUTLINE_SIDES) +
+                             pressed_area(survey, (side + 4) % OUTLINE_SIDES) >
+                         0;
+        if (score > best && (side % 2 == 0 || has_sides)) {
+            best = score;
+            up = side % 2 ? -axis - 1 : axis + 1;
+        }
+    }
+    return up;
+}
+
+/* The frames in which the liquid lies on something, flat or not. */
+static FrameSet resting_frames(const Survey *survey, int floor)
+{
+    FrameSet resting = 0;
+    double reach = reach_of(survey, floor);
+    for (size_t i = 0; i < survey->count; i++) {
+        const Face *face = face_at(survey, i, floor);
+        resting |=
+            (FrameSet)(face->edge > reach - deepest_dent && !face->flows_out && !face->flows_in)
+            << i;
+    }
+    return is_advancing(survey, floor) ? 0 : resting;
+}
+
+/* Outwards, in world units. A wall is rounded to a hundredth of a cell or finer. */
+static double place_of(const Survey *survey, int side, Wall wall)
+{
+    double cell = survey->cell_size;
+    if (!wall.found) {
+        double far = (fabs(reach_of(survey, side)) + open_distance) * cell;
+        return text_round_to_digits(pow(10, ceil(log10(far))), 1);
+    }
+    double unit = pow(10, floor(log10(cell)) - 2);
+    return text_round_to_digits(round((wall.edge + wall_gap) * cell / unit) * unit, 12);
+}
+
+Domain estimate_walls(Survey *survey, int up, Bytes *reason)
+{
+    int up_axis = abs(up) - 1, floor = 2 * up_axis + (up < 0);
+    Domain domain = {0};
+    bool is_possible = may_have_walls(survey, up_axis);
+    FrameSet resting = is_possible ? resting_frames(survey, floor) : 0;
+    for (int side = 0; side < OUTLINE_SIDES && is_possible; side++) {
+        Wall wall = side == (floor ^ 1)
+                        ? (Wall){0}
+                        : find_wall(survey, side, side == floor ? -1 : up_axis, resting);
+        double place = place_of(survey, side, wall) * (side % 2 ? 1 : -1) + 0.0;
+        (side % 2 ? domain.max : domain.min)[side / 2] = place;
+        if (wall.found) {
+            bytes_printf(reason, "%s%c = %.12g", domain.given ? ", " : "the liquid presses on ",
+                         'x' + side / 2, place);
+            domain.given = true;
+        }
+    }
+    bytes_printf(reason, "%s",
+                 domain.given ? "; the other sides are open"
+                              : "the liquid presses on no flat wall");
+    return domain.given ? domain : (Domain){0};
+}
