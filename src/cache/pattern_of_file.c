@@ -129,7 +129,7 @@ static bool have_fractions(const NumberedFiles *files)
 
 static bool cross_zero(const NumberedFiles *files)
 {
-    return files->items[0].number < 0 && files->items[files->count - 1].number >= 0;
+    return files->items[0].number < 0 && !signbit(files->items[files->count - 1].number);
 }
 
 /* Takes over the pattern, and gives it back if its files pass. */

@@ -144,30 +144,38 @@ static double pressed_area(const Survey *survey, int side)
     return area;
 }
 
-/* The floor has no wall opposite it, and liquid falls towards it but runs away from a side. */
+/* The floor has no wall opposite it, and liquid falls towards it but runs away from a side. A calm
+ * pool is flat on every side, so there only its shape or the usual axis can tell. */
+static double floor_score(const Survey *survey, int side)
+{
+    const double usual_favour = 1.5, leaving_favour = 0.3, most_opposite = 0.7;
+    double areas[OUTLINE_SIDES], sides = 0, least = INFINITY;
+    for (int k = 0; k < OUTLINE_SIDES; k++) {
+        areas[k] = pressed_area(survey, k);
+        sides += k / 2 != side / 2 ? areas[k] : 0;
+        least = fmin(least, areas[k]);
+    }
+    double rise =
+        survey->outlines[survey->count - 1].centre[side / 2] - survey->outlines->centre[side / 2];
+    double score = areas[side ^ 1] < most_opposite * areas[side] ? areas[side] - areas[side ^ 1]
+                                                                 : least > 0 && side % 2 == 0;
+    /* An axis that points down is rare, and a flat emitter overhead is not. */
+    if (side % 2 == 1 && sides == 0) {
+        return 0;
+    }
+    return score * (side == 2 ? usual_favour : 1) *
+           ((side % 2 ? -rise : rise) > least_move ? leaving_favour : 1);
+}
+
 int estimate_up(Survey *survey)
 {
-    const double usual_favour = 1.5, leaving_favour = 0.3, least_share = 0.1;
     int up = 0;
     double best = 0;
     for (int side = 0; side < OUTLINE_SIDES; side++) {
-        int axis = side / 2;
-        if (!may_have_walls(survey, axis)) {
-            continue;
-        }
-        double rise =
-            survey->outlines[survey->count - 1].centre[axis] - survey->outlines->centre[axis];
-        double area = pressed_area(survey, side), opposite = pressed_area(survey, side ^ 1);
-        double score = fmax(area - opposite, side % 2 ? 0 : least_share * area) *
-                       (side == 2 ? usual_favour : 1) *
-                       ((side % 2 ? -rise : rise) > least_move ? leaving_favour : 1);
-        /* An axis that points down is rare, and a flat emitter overhead is not. */
-        bool has_sides = pressed_area(survey, (side + 2) % OUTLINE_SIDES) +
-                             pressed_area(survey, (side + 4) % OUTLINE_SIDES) >
-                         0;
-        if (score > best && (side % 2 == 0 || has_sides)) {
+        double score = may_have_walls(survey, side / 2) ? floor_score(survey, side) : 0;
+        if (score > best) {
             best = score;
-            up = side % 2 ? -axis - 1 : axis + 1;
+            up = side % 2 ? -side / 2 - 1 : side / 2 + 1;
         }
     }
     return up;

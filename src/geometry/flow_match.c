@@ -132,19 +132,21 @@ static Vec3 blend_steps(const BlockMatch *match, const LiquidBlock *const *near,
     return vec3_scale(sum, 1 / total);
 }
 
-static Vec3 settle_step(const ParticleBins *earlier, Vec3 position, Vec3 guess, bool is_matched)
+/* Returns the row that the particle came from, or BINS_NONE. */
+static uint32_t settle_step(const ParticleBins *earlier, Vec3 position, bool is_matched, Vec3 *step)
 {
-    Vec3 from = vec3_sub(position, guess);
-    float miss2 = 0;
-    uint32_t origin = particle_bins_nearest(earlier, from, same_particle, &miss2);
-    if (origin != BINS_NONE) {
-        return is_matched ? vec3_sub(position, earlier->items[origin].position) : guess;
+    const float reaches[] = {same_particle, empty_place, furthest_origin};
+    Vec3 from = vec3_sub(position, *step);
+    for (size_t k = 0; k < COUNT_OF(reaches); k++) {
+        float miss2 = 0;
+        uint32_t origin = particle_bins_nearest(earlier, from, reaches[k], &miss2);
+        if (origin != BINS_NONE) {
+            bool takes_step = reaches[k] == furthest_origin || (k == 0 && is_matched);
+            *step = takes_step ? vec3_sub(position, earlier->items[origin].position) : *step;
+            return earlier->items[origin].row;
+        }
     }
-    if (particle_bins_nearest(earlier, from, empty_place, &miss2) != BINS_NONE) {
-        return guess;
-    }
-    origin = particle_bins_nearest(earlier, from, furthest_origin, &miss2);
-    return origin != BINS_NONE ? vec3_sub(position, earlier->items[origin].position) : guess;
+    return BINS_NONE;
 }
 
 static void step_particles(void *context, size_t begin, size_t end)
@@ -157,10 +159,11 @@ static void step_particles(void *context, size_t begin, size_t end)
         bool is_matched = block_is_matched(block);
         for (uint32_t i = block->first; i < block->end; i++) {
             Binned item = match->later->items[i];
-            Vec3 guess = job->has_stored && !is_matched
-                             ? stored_step(job, i)
-                             : blend_steps(match, near, count, item.position);
-            Vec3 step = settle_step(match->earlier, item.position, guess, is_matched);
+            Vec3 step = job->has_stored && !is_matched
+                            ? stored_step(job, i)
+                            : blend_steps(match, near, count, item.position);
+            job->particles->origin[item.row] =
+                settle_step(match->earlier, item.position, is_matched, &step);
             job->particles->vx[item.row] = step.x * job->step_to_written;
             job->particles->vy[item.row] = step.y * job->step_to_written;
             job->particles->vz[item.row] = step.z * job->step_to_written;
@@ -182,8 +185,12 @@ void flow_match_frame(FlowMatch *match, int frame, Particles *particles, const S
     if (!follows) {
         return;
     }
-    for (size_t row = 0; row < particles->count && !job.has_stored; row++) {
-        particles->vx[row] = particles->vy[row] = particles->vz[row] = NAN;
+    particles->origin = memory_resize(particles->origin, particles->count, sizeof(uint32_t));
+    for (size_t row = 0; row < particles->count; row++) {
+        particles->origin[row] = BINS_NONE;
+        if (!job.has_stored) {
+            particles->vx[row] = particles->vy[row] = particles->vz[row] = NAN;
+        }
     }
     block_match_start(job.match, earlier, later);
     expect_steps(&job);

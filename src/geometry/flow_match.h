@@ -10,9 +10,10 @@ typedef struct {
     BlockMatch blocks;
 } FlowMatch;
 
-/* Replaces the frame's velocities by its steps, in cells, over `velocity_to_move`. Stored ones
- * guide the search, and may be in any units. If the frame before was not the last one of its parity
- * to be given, or was empty, this one is left with no velocities. */
+/* Sets the frame's origins, and replaces its velocities by its steps, in cells, over
+ * `velocity_to_move`. Stored ones guide the search, and may be in any units. If the frame before
+ * was not the last one of its parity to be given, or was empty, this one is left with no
+ * velocities. */
 void flow_match_frame(FlowMatch *match, int frame, Particles *particles, const Space *space,
                       double velocity_to_move);
 void flow_match_free(FlowMatch *match);

@@ -67,5 +67,6 @@ void particles_free(Particles *particles)
     free(particles->vy);
     free(particles->vz);
     free(particles->id);
+    free(particles->origin);
     *particles = (Particles){0};
 }

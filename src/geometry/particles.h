@@ -17,6 +17,7 @@ typedef struct {
     float *x, *y, *z;    /* NaN and far values are passed on as they are */
     float *vx, *vy, *vz; /* as stored; set only if has_velocity */
     uint64_t *id;        /* set only if has_id */
+    uint32_t *origin;    /* the row in the frame before; set only by flow_match_frame */
     bool has_velocity, has_id;
     ParticleAttribute *attributes; /* those that were asked for, in that order */
     size_t attribute_count;
@@ -37,7 +38,7 @@ typedef enum {
     IDENTITY_POSITION, /* each step is found by matching the frames, and stands as the velocity */
 } Identity;
 
-/* Whether a particle can be looked up in the frame before. */
+/* Whether the cache itself says which particle is which. */
 static inline bool identity_links(Identity identity)
 {
     return identity == IDENTITY_ID || identity == IDENTITY_ROW;

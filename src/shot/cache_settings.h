@@ -33,9 +33,10 @@ typedef struct {
 } Parking;
 
 /* Beside the steps above 0, by which a file's number is divided to give its frame. */
-#define FRAME_STEP_UNEVEN (-1.0) /* files are counted, and a gap well over those near it is named \
-                                  */
-#define FRAME_STEP_NONE (-2.0)   /* files are counted, whatever their gaps */
+#define FRAME_STEP_UNEVEN                                                                       \
+    (-1.0)                     /* files are counted, and a gap well over those near it is named \
+                                */
+#define FRAME_STEP_NONE (-2.0) /* files are counted, whatever their gaps */
 
 typedef struct {
     double frame_step;

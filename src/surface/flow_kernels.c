@@ -40,13 +40,12 @@ static void advect(const void *settings, const TileWork *work)
 
 static void correct(const void *settings, const TileWork *work)
 {
-    const Lanes share = lanes_all(((const FlowPass *)settings)->correction);
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
         Lanes3 position = lanes3_load_own(work->own, i, count);
         Flow flow = flow_at(position, work, settings);
         Lanes3 change = lanes3_sub(flow.move, lanes3_load(work->own + POINT_MOVE, i));
-        position = lanes3_step(position, change, lanes_keep(flow.is_known, share));
+        position = lanes3_step(position, change, lanes_keep(flow.is_known, lanes_all(0.5F)));
         lanes3_store(work->own, i, position, count);
     }
 }

@@ -10,16 +10,14 @@ typedef struct {
     size_t move; /* PARTICLE_ARRIVAL or PARTICLE_DEPARTURE */
     /* How many particles are not ghosts. A ghost's move would be wrong at a moving solid. */
     size_t real;
-    float correction; /* for `correct` */
 } FlowPass;
 
 /* Each takes a FlowPass. */
 typedef struct {
     /* Points among particles: moves each point by the particles' mean move, and sets POINT_MOVE. */
     TileKernel *advect;
-    /* Points among the next frame's particles: changes the move that brought each point here
-     * towards the one found here. Half the way is the trapezoid rule, for velocities; steps are
-     * taken whole. */
+    /* Points among the next frame's particles: makes the move that brought each point here the mean
+     * of that move and the one found here, which is the trapezoid rule. */
     TileKernel *correct;
     /* Patches among particles: sets PATCH_MOVE. */
     TileKernel *sample;

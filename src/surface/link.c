@@ -118,6 +118,29 @@ static void link_tiles(void *context, size_t begin, size_t end)
     job->refused += refused;
 }
 
+static void take_departures(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    for (size_t i = begin; i < end; i++) {
+        uint32_t j = id_map_find(&job->link->ids, (uint32_t)job->earlier->tag[i]);
+        if (j != ID_MAP_ABSENT) {
+            set_move(job->earlier, PARTICLE_DEPARTURE, i,
+                     columns_get(job->later->column + PARTICLE_ARRIVAL, j));
+        }
+    }
+}
+
+static void follow_origins(Job *job)
+{
+    Link *link = job->link;
+    RESERVE(link->origins, link->origin_capacity, job->later->count);
+    for (size_t j = 0; j < job->later->count; j++) {
+        link->origins[j] = job->later->tag[j] >> TAG_ORIGIN_SHIFT;
+    }
+    id_map_build(&link->ids, link->origins, job->later->count);
+    parallel_for(job->earlier->count, GRAIN, take_departures, job);
+}
+
 void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later, Identity identity)
 {
     Job job = {.link = link,
@@ -126,6 +149,9 @@ void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later,
                .may_repeat = identity == IDENTITY_ID};
     float *const *column = job.earlier->column;
     columns_copy(column + PARTICLE_DEPARTURE, column + PARTICLE_ARRIVAL, 4, job.earlier->count);
+    if (identity == IDENTITY_POSITION) {
+        follow_origins(&job);
+    }
     if (!identity_links(identity)) {
         return;
     }
@@ -145,6 +171,7 @@ void link_free(Link *link)
 {
     free(link->partners);
     free(link->claims);
+    free(link->origins);
     id_map_free(&link->ids);
     *link = (Link){0};
 }

@@ -1,4 +1,4 @@
-/* Finds each surface particle among those of the next frame, by its id or its row.
+/* Finds each surface particle among those of the next frame, by its id, its row or its origin.
  * Start it as {0}. */
 #pragma once
 
@@ -8,7 +8,8 @@ typedef struct {
     IdMap ids;
     uint32_t *partners;       /* by the earlier frame's particles */
     _Atomic uint32_t *claims; /* by the later frame's: 1 if it has one partner, and no twin */
-    size_t partner_capacity, claim_capacity;
+    uint64_t *origins;        /* by the later frame's */
+    size_t partner_capacity, claim_capacity, origin_capacity;
     size_t refused; /* repeated ids, and jumps that no neighbour shares */
 } Link;
 

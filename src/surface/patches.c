@@ -137,8 +137,7 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
 void patches_sample_flow(Patches *patches, const SurfaceParticles *near_air, size_t move)
 {
     neighbours_sweep(&patches->scratch, &patches->cloud, &near_air->cloud, FLOW_REACH,
-                     KERNELS_PICK(flow_kernels)->sample,
-                     &(FlowPass){move, .real = near_air->cloud.count});
+                     KERNELS_PICK(flow_kernels)->sample, &(FlowPass){move, near_air->cloud.count});
     /* Copied and not mirrored, which would be wrong at a moving solid. */
     for (size_t c = PATCH_MOVE; c < PATCH_MOVE + 3; c++) {
         ghosts_copy_value(&patches->cloud, c);

@@ -99,9 +99,8 @@ static void follow_flow(Step *step, TileKernel *kernel, size_t move)
     const Cloud *particles = &surface->near_air->cloud;
     if (surface->points.count > 0) {
         index_points(step);
-        float correction = surface->input.identity == IDENTITY_POSITION ? 1 : 0.5F;
         neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
-                         &(FlowPass){move, particles->count, correction});
+                         &(FlowPass){move, particles->count});
     }
     lap(step, PHASE_ADVECT);
 }
@@ -126,7 +125,7 @@ void surface_carry(Surface *surface, SurfaceReport *report)
     SurfaceParticles *last = surface->near_air;
     surface->near_air = surface->other;
     surface->other = last;
-    if (!identity_links(surface->input.identity)) {
+    if (surface->input.identity == IDENTITY_NONE) {
         follow_flow(&step, KERNELS_PICK(flow_kernels)->correct, PARTICLE_ARRIVAL);
     }
     probe_pockets(surface);

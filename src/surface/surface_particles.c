@@ -127,6 +127,9 @@ static void take_ids_and_moves(void *context, size_t begin, size_t end)
         take_attributes(job, i, row);
         if (job->settings->identity == IDENTITY_ID) {
             cloud->tag[i] = frame->id[row];
+        } else if (job->settings->identity == IDENTITY_POSITION) {
+            cloud->tag[i] |= (uint64_t)(is_known ? frame->origin[row] : UINT32_MAX)
+                             << TAG_ORIGIN_SHIFT;
         }
     }
 }

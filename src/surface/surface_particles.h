@@ -20,6 +20,9 @@ typedef struct {
     size_t attribute_count;  /* the first so many of a frame's attributes go onto the surface */
 } ParticleSettings;
 
+/* With IDENTITY_POSITION, a particle's tag holds its row, and above that the row it came from. */
+#define TAG_ORIGIN_SHIFT 32
+
 typedef struct {
     Cloud cloud; /* PARTICLE_COLUMNS */
     Cloud faces; /* the centres of the faces between occupied cells and air */

@@ -177,9 +177,9 @@ static void check_positions_alone(const Seed *seed)
     assert_ok(particle_file_parse(seed->data, seed->size, &(ReadOptions){0}, &particles, NULL));
     assert_int_equal(right_rows(&(Seed){.name = "bare"}, &particles), COUNT);
     assert_int_equal(particles.count, COUNT);
-    ReadOptions options = {.attributes = (const char *const[]){"age"}, .attribute_count = 1};
+    ReadOptions options = {.attributes = (const char *const[]){"paint"}, .attribute_count = 1};
     assert_fails_with(particle_file_parse(seed->data, seed->size, &options, &particles, NULL),
-                      "\"age\"; it has: ");
+                      "\"paint\"; it has: ");
     particles_free(&particles);
 }
 

@@ -84,11 +84,15 @@ Status hdf5_frame_parse(hid_t file, Table *table)
     bytes_extend(&groups.names, 0);
     herr_t ended = H5Lvisit(file, H5_INDEX_NAME, H5_ITER_INC, note_link, &groups);
     const char *group = NULL;
-    Status status = ended < 0 ? status_fail("the HDF5 file is damaged")
-                    : ended > 0
-                        ? status_fail("it has more than the limit of %d groups and datasets",
-                                      CACHE_MAX_HDF5_LINKS)
-                        : choose(file, &groups, table, &group);
+    Status status = STATUS_FAILED;
+    if (ended < 0) {
+        status_set_message("the HDF5 file is damaged");
+    } else if (ended > 0) {
+        status_set_message("it has more than the limit of %d groups and datasets",
+                           CACHE_MAX_HDF5_LINKS);
+    } else {
+        status = choose(file, &groups, table, &group);
+    }
     if (status == STATUS_OK) {
         status = hdf5_read_group(file, group, false, table);
     }
