@@ -82,7 +82,7 @@ double numbering_suggest(const double *numbers, size_t count)
         if ((!is_even && !is_short_end) || repeats == CHANGE_GAPS) {
             return FRAME_STEP_UNEVEN;
         }
-        bool is_exact = !is_short_end || gap >= usual - 0.99 * rounding - 1e-6 * usual;
+        bool is_exact = !is_short_end || gap >= usual - 0.7 * rounding - 1e-6 * usual;
         span += is_exact ? gap : 0;
         all_steps += is_exact ? steps : 0;
         last_steps = steps;

@@ -69,6 +69,24 @@ static bool is_advancing(const Survey *survey, int side)
     return advances;
 }
 
+/* Whenever much of the liquid is by a wall, it lies against it. A free face is flat only by chance.
+ */
+static bool always_holds(const Survey *survey, int side, const Wall *wall)
+{
+    double area = 0;
+    for (size_t i = 0; i < survey->count; i++) {
+        area = fmax(area, wall->pressed >> i & 1 ? face_at(survey, i, side)->area : 0);
+    }
+    size_t near = 0, held = 0;
+    for (size_t i = (size_t)__builtin_ctzll(wall->pressed); i < survey->count; i++) {
+        const Face *face = face_at(survey, i, side);
+        bool is_near = face->edge > wall->edge - 2 * deepest_dent && face->area_under > area / 2;
+        near += is_near;
+        held += is_near && is_flat(face) && fabs(face->edge - wall->edge) <= 1.5 * same_place;
+    }
+    return 4 * held >= 3 * near;
+}
+
 /* Flat twice at its furthest, or nearly there for a run of frames. `up_axis` is -1 for a floor. */
 static Wall find_wall(const Survey *survey, int side, int up_axis, FrameSet counted)
 {
@@ -91,9 +109,9 @@ static Wall find_wall(const Survey *survey, int side, int up_axis, FrameSet coun
         wall.pressed |= (FrameSet)1 << i;
         edges[count++] = face->edge;
     }
-    wall.found =
-        wall.found && extent_of(survey, side / 2) > least_depth && !is_advancing(survey, side);
     wall.edge = count > 0 ? median_of(edges, count) : 0;
+    wall.found = wall.found && extent_of(survey, side / 2) > least_depth &&
+                 !is_advancing(survey, side) && always_holds(survey, side, &wall);
     return wall;
 }
 
@@ -192,7 +210,13 @@ static FrameSet resting_frames(const Survey *survey, int floor)
             (FrameSet)(face->edge > reach - deepest_dent && !face->flows_out && !face->flows_in)
             << i;
     }
-    return is_advancing(survey, floor) ? 0 : resting;
+    size_t pairs = 0, steady = 0;
+    for (size_t i = 1; i < survey->count; i++) {
+        double move = face_at(survey, i, floor)->edge - face_at(survey, i - 1, floor)->edge;
+        pairs += resting >> (i - 1) & 1;
+        steady += (resting >> (i - 1) & 1) && fabs(move) <= same_place;
+    }
+    return is_advancing(survey, floor) || 3 * steady < 2 * pairs ? 0 : resting;
 }
 
 /* Outwards, in world units. A wall is rounded to a hundredth of a cell or finer. */

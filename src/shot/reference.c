@@ -25,24 +25,30 @@ static const char introduction[] =
 static const char estimates[] =
     "\n## What `auto` does\n\n"
     "A value that the cache states, as a Blender cache does, comes first. The rest are estimated "
-    "from\nthe earliest frames that hold liquid, whatever `input.frames` says, and each is "
+    "from\nthe cache's files and particles, whatever `input.frames` says, and each is "
     "printed.\n\n"
     "| Key | Otherwise |\n|---|---|\n"
+    "| `input.frame_step`, `input.first_number` | From the [files' numbers](caches.md#numbering). "
+    "|\n"
+    "| `input.parked` | A place that 32 rows share, in the first frame or the last. |\n"
     "| `input.frames` | From the first frame that is there to the last. |\n"
     "| `input.cell_size` | Twice the mean distance between particles, as with 8 particles a cell, "
     "to 3 digits. |\n"
     "| `input.origin` | The lower corner of a domain up to 1024 cells wide, or else the median "
     "particle, to the nearest 64 "
     "cells. |\n"
-    "| `input.identity` | `id` if ids follow the particles; else `row` if rows do; else `none`, "
-    "which needs velocities. Rows, and ids that only count the rows, are watched for 64 frames, or "
+    "| `input.identity` | `id` if ids follow the particles; else `row` if rows do; else `none` "
+    "if there are velocities and the frames are of one length; else `position`. Rows, and ids that "
+    "only count the rows, are watched for 64 frames, or "
     "for a few of those in a large cache: if your solver first sorts its rows later, set `none`. "
     "|\n"
     "| `input.velocity_scale` | The factor that best carries one frame's particles onto the next "
     "frame's, or 1 if none does. It is not used with `identity: row`. |\n"
     "| `input.hollow` | With `surface.fit: volume`, true if voids inside the liquid come to 5% of "
     "it; else false. |\n"
-    "| `input.fps`, `input.up`, `domain` | The default in brackets above. |\n";
+    "| `domain`, `input.up`, `input.underside` | From the [liquid's outline](estimates.md), or "
+    "else the default in brackets above. |\n"
+    "| `input.fps` | From the files' numbers if they have fractions, or else the default. |\n";
 
 void reference_write_cell(Bytes *page, const char *text)
 {

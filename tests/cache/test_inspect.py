@@ -209,7 +209,7 @@ PLY_HEADER = (b"ply\nformat binary_little_endian 1.0\nelement vertex %d\n"
     (b"Ogawa\xff" + bytes(18), "Alembic"),
     (b"PXR-USDC" + bytes(16), "USD"),
     (gzip.compress(files.uni_attribute(np.ones((2, 3)))), "pp_####.uni"),
-    (b'<VTKFile type="PUnstructuredGrid"/>', "one .vtu"),
+    (b'<VTKFile type="PUnstructuredGrid"/>', "must end in .pvtu"),
     (b'<?xml version="1.0"?><!DOCTYPE a [<!ENTITY b "c">]><VTKFile/>', "DOCTYPE"),
     (b'<VTKFile type="PolyData">' + b"<a>" * 1000, "limit of 64"),
     (b"\x7fNSJb[\x27\x01a" + b"[" * 100000, "limit of 64"),

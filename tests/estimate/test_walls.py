@@ -85,7 +85,7 @@ def jet(frame):
     moved(lambda frame: [0.05 * frame, 0, 0]),
     moved(lambda frame: 0, CUBE),
     lambda frame: joined(*(moved(lambda k: [x, -0.003 * x * k, 0], CUBE)(frame) for x in (1, 2))),
-    lambda frame: pool.at(0, 0.1 * harness.wobble(harness.block((8, 5, 8)), frame / 24)[0]),
+    lambda frame: pool.at(0, 0.1 * harness.wobble(harness.block((8, 5, 8)), frame / 11)[0]),
     jet,
 ], ids=["falling", "sliding", "hovering", "sinking slowly", "wobbling", "a jet"])
 def test_liquid_in_mid_air_has_no_walls(walls, make):

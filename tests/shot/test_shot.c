@@ -13,13 +13,16 @@
 
 #define LEAST "input: {particles: p_#.ply}\noutput: {store: s.h5}\n"
 
-static const char FULL[] = "input:\n  particles: /c/p_####.ply\n  frames: -5--2\n  cell_size: 0.1\n"
-                           "  origin: [1e-5, 2, 3]\n  fps: 29.97\n  identity: none\n"
-                           "  velocity_scale: 57.6\n  id_name: 'null'\n  up: -z\n  hollow: yes\n"
-                           "domain: {min: [0, 0, 0], max: [4, 3, 2]}\n"
-                           "obstacles:\n  - sphere: {centre: [1, 1, 1], radius: 0.2}\n"
-                           "whitewater: {gravity: 981, life: 2}\n"
-                           "waves: {speed: 3, stir: [0, 1]}\noutput: {store: /o/s.h5}\n";
+static const char FULL[] =
+    "input:\n  particles: /c/p_####.ply\n  frames: -5--2\n  cell_size: 0.1\n"
+    "  origin: [1e-5, 2, 3]\n  fps: 29.97\n  identity: none\n"
+    "  velocity_scale: 57.6\n  id_name: 'null'\n  up: -z\n  hollow: yes\n"
+    "  frame_step: uneven\n  first_number: 7\n  group: a/b\n  underside: no\n"
+    "  keep: {Part type: 0, Mk: [1, 2.5]}\n  parked: [0, -1, 0]\n"
+    "domain: {min: [0, 0, 0], max: [4, 3, 2]}\n"
+    "obstacles:\n  - sphere: {centre: [1, 1, 1], radius: 0.2}\n"
+    "whitewater: {gravity: 981, life: 2}\n"
+    "waves: {speed: 3, stir: [0, 1]}\noutput: {store: /o/s.h5}\n";
 
 static char *folder, *path;
 
