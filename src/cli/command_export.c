@@ -54,11 +54,14 @@ const Command command_export = {
     .operand_count = 2,
     .summary = "Writes points or meshes for a renderer.",
     .details = "The run of # in OUT becomes the frame number, and the ending picks the format: "
-               ".ply, .bgeo or .vtp for points, and .ply, .obj or .vtp for meshes. Frames are "
+               ".ply, .bgeo or .vtp for points, and .ply, .obj or .vtp for meshes. With .abc, all "
+               "the frames go into one Alembic archive, and with .usda, into a USD stage with a "
+               "clip a frame beside it; neither takes a #. Frames are "
                "spread over ranks and threads. Files that are up to date are kept, so running it "
                "again resumes.\n"
                "\n"
                "    catspaw export shot.h5 mesh/water_####.ply --mesh\n"
+               "    catspaw export shot.h5 water.abc --mesh\n"
                "    catspaw export shot.h5 points/water_####.bgeo --attributes Cd,age",
     .options = OPTIONS,
     .picks_points = true,

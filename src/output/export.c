@@ -1,8 +1,9 @@
 #include "output/export.h"
 
+#include "base/log.h"
 #include "base/memory.h"
-#include "output/attribute_names.h"
-#include "output/formats/writers.h"
+#include "files/pattern.h"
+#include "output/formats/animation.h"
 #include "output/mesh/mesh.h"
 #include "runtime/ranks.h"
 
@@ -10,12 +11,17 @@ typedef struct {
     const char *ending;
     ModelWriter *write;
     bool points, mesh, attributes;
+    const AnimationFormat *animation; /* NULL for a file a frame */
 } Format;
 
 static const Format FORMATS[] = {
-    {".ply", ply_write, true, true, true},         {".vtp", vtp_write, true, true, true},
-    {".bgeo", bgeo_write, true, false, true},      {".obj", obj_write, false, true, false},
-    {".bhclassic", bgeo_write, true, false, true},
+    {".ply", ply_write, true, true, true, NULL},
+    {".vtp", vtp_write, true, true, true, NULL},
+    {".bgeo", bgeo_write, true, false, true, NULL},
+    {".obj", obj_write, false, true, false, NULL},
+    {".bhclassic", bgeo_write, true, false, true, NULL},
+    {".abc", alembic_frame_write, true, true, true, &alembic_archive},
+    {".usda", usd_clip_write, true, true, true, &usd_stage},
 };
 
 typedef struct {
@@ -25,6 +31,7 @@ typedef struct {
     Published *store;
     size_t set;
     Sequence *cache; /* only for attributes */
+    Particles none;  /* no particles, with those attributes at their widths */
 } Export;
 
 static Status pick_format(const ExportRequest *request, const Format **picked)
@@ -37,11 +44,16 @@ static Status pick_format(const ExportRequest *request, const Format **picked)
             if (request->attributes && !format->attributes) {
                 return status_usage("%s: OBJ cannot hold attributes; use .ply or .vtp", pattern);
             }
+            if (format->animation && pattern_width(pattern) > 0) {
+                return status_usage(
+                    "%s: one %s file stands for all the frames, so its name takes no #", pattern,
+                    format->ending);
+            }
             return STATUS_OK;
         }
     }
     return status_usage("%s: the ending must be .ply, .bgeo or .vtp for points, or .ply, .obj or "
-                        ".vtp with --mesh",
+                        ".vtp with --mesh, or .abc or .usda for either",
                         pattern);
 }
 
@@ -56,6 +68,31 @@ static Status open_cache(Export *export)
                            "it is now",
                            status_message());
     }
+    return STATUS_OK;
+}
+
+static Status read_attributes(const Export *export, int frame, Particles *particles)
+{
+    ReadOptions wanted = {.attributes = (const char *const *)export->names.in_cache,
+                          .attribute_count = export->names.count};
+    return export->cache ? sequence_read(export->cache, frame, &wanted, particles) : STATUS_OK;
+}
+
+/* An empty frame does not say how wide its attributes are, and one file's frames must all agree. */
+static Status find_widths(Export *export)
+{
+    particles_name_attributes(&export->none, (const char *const *)export->names.in_cache,
+                              export->names.count);
+    FrameList frames;
+    TRY(frame_files_list(&export->request->files, export->store, &frames));
+    const uint64_t *counts = published_counts(export->store);
+    int first = published_shot(export->store)->input.frames.first;
+    for (size_t i = 0; i < frames.count && export->format->animation && export->none.count == 0;
+         i++) {
+        int frame = frames.first + (int)i * frames.step;
+        TRY(counts[frame - first] > 0 ? read_attributes(export, frame, &export->none) : STATUS_OK);
+    }
+    export->none.count = 0;
     return STATUS_OK;
 }
 
@@ -83,7 +120,8 @@ static Status prepare(Export *export)
     TRY(frame_files_check_folder(request->files.pattern));
     TRY(published_open(&export->store, request->files.store));
     TRY(find_set(export));
-    return request->attributes ? open_cache(export) : STATUS_OK;
+    TRY(request->attributes ? open_cache(export) : STATUS_OK);
+    return request->attributes ? find_widths(export) : STATUS_OK;
 }
 
 static Model build_model(const Export *export, const LoadedFrame *loaded)
@@ -114,24 +152,47 @@ static void remove_waves(PublishedFrame *frame)
     }
 }
 
+static Model complete_model(const Export *export, const LoadedFrame *loaded,
+                            const Particles *particles)
+{
+    const Shot *shot = published_shot(export->store);
+    Model model = build_model(export, loaded);
+    model.frame = loaded->frame;
+    model.up = shot->input.up;
+    model.spacing = (float)(shot->surface.spacing * shot->space.cell_size);
+    if (export->cache) {
+        model_carry_attributes(&model, particles->count > 0 ? particles : &export->none,
+                               export->names.in_file, &shot->space);
+    }
+    return model;
+}
+
+static Status check_widths(const Export *export, int frame, const Particles *particles)
+{
+    for (size_t a = 0; a < export->names.count && export->format->animation && particles->count > 0;
+         a++) {
+        if (particles->attributes[a].width != export->none.attributes[a].width) {
+            return status_fail("frame %d: \"%s\" has %d components, and %d in another frame", frame,
+                               export->names.in_cache[a], particles->attributes[a].width,
+                               export->none.attributes[a].width);
+        }
+    }
+    return STATUS_OK;
+}
+
 static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file)
 {
     const Export *export = context;
     Particles particles = {0};
-    ReadOptions wanted = {.attributes = (const char *const *)export->names.in_cache,
-                          .attribute_count = export->names.count};
-    Status status = export->cache ? sequence_read(export->cache, loaded->frame, &wanted, &particles)
-                                  : STATUS_OK;
+    Status status = read_attributes(export, loaded->frame, &particles);
+    if (status == STATUS_OK) {
+        status = check_widths(export, loaded->frame, &particles);
+    }
     if (status == STATUS_OK) {
         if (export->request->smooth) {
             remove_waves(&loaded->points);
         }
-        Model model = build_model(export, loaded);
-        model.up = published_shot(export->store)->input.up;
-        if (export->cache) {
-            model_carry_attributes(&model, &particles, export->names.in_file,
-                                   &published_shot(export->store)->space);
-        }
+        Model model = complete_model(export, loaded, &particles);
         export->format->write(&model, stamp, file);
         model_free(&model);
     }
@@ -143,6 +204,56 @@ static uint64_t stamp_particles(void *context, int frame)
 {
     const Export *export = context;
     return export->cache ? sequence_frame_stamp(export->cache, frame) : 0;
+}
+
+static Status write_steps(const Export *export, const FrameMaker *maker, const Animation *animation)
+{
+    const AnimationFormat *format = export->format->animation;
+    FrameRequest frames = export->request->files;
+    frames.pattern = animation->pattern;
+    bool leads = ranks_self() == 0;
+    uint64_t is_current = leads && format->holds_frames && !frames.force &&
+                          frame_files_holds_stamp(animation->path, animation->stamp);
+    ranks_sum(&is_current, 1);
+    if (is_current) {
+        log_info("%s is up to date", animation->path);
+        return STATUS_OK;
+    }
+    TRY(ranks_agree(leads ? format->begin(animation) : STATUS_OK));
+    TRY(frame_files_write(&frames, export->store, maker));
+    TRY(ranks_agree(leads ? format->finish(animation) : STATUS_OK));
+    log_info("wrote %s", animation->path);
+    return STATUS_OK;
+}
+
+static Status write_animation(const Export *export, const FrameMaker *maker)
+{
+    const ExportRequest *request = export->request;
+    FrameList frames;
+    TRY(frame_files_list(&request->files, export->store, &frames));
+    Stamp stamp =
+        ranks_self() == 0 ? frame_files_stamp(export->store, maker, frames) : (Stamp){{0}};
+    LoadedFrame nothing = {0};
+    const ObstacleList no_obstacles = {0};
+    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &published_shot(export->store)->space));
+    Model empty = complete_model(export, &nothing, &export->none);
+    loaded_frame_free(&nothing);
+    char *pattern = export->format->animation->pattern_for(request->files.pattern);
+    Animation animation = {.path = request->files.pattern,
+                           .pattern = pattern,
+                           .stamp = stamp.text,
+                           .name = export->set == SET_SURFACE ? "water"
+                                                              : stage_table[request->owner].name,
+                           .first = frames.first,
+                           .step = frames.step,
+                           .count = frames.count,
+                           .fps = published_shot(export->store)->input.fps,
+                           .empty = &empty,
+                           .carried = &export->names};
+    Status status = write_steps(export, maker, &animation);
+    free(pattern);
+    model_free(&empty);
+    return status;
 }
 
 Status export_run(const ExportRequest *request)
@@ -157,11 +268,17 @@ Status export_run(const ExportRequest *request)
         for (size_t c = 0; c < columns_of(&export)->count; c++) {
             bytes_printf(&options, " %s", columns_of(&export)->items[c]->name);
         }
+        for (size_t a = 0; a < export.names.count && export.format->animation; a++) {
+            bytes_printf(&options, " %d", export.none.attributes[a].width);
+        }
         FrameMaker maker = {"exporting", export.set,      options.data,
                             &export,     stamp_particles, make_file};
-        status = frame_files_write(&request->files, export.store, &maker);
+        status = export.format->animation
+                     ? write_animation(&export, &maker)
+                     : frame_files_write(&request->files, export.store, &maker);
         bytes_free(&options);
     }
+    particles_free(&export.none);
     sequence_free(export.cache);
     published_free(export.store);
     attribute_names_free(&export.names);

@@ -27,7 +27,6 @@
 enum {
     /* Frames that a rank holds at once. Further threads share the loops within them. */
     MOST_LANES = 8,
-    STAMP_BYTES = 64,
     STAMP_WINDOW = 256
 };
 
@@ -107,21 +106,40 @@ Status frame_files_range(const FrameRequest *request, const Published *store, Fr
     return STATUS_OK;
 }
 
-static void make_stamp(const Writing *writing, int frame, char stamp[STAMP_BYTES])
+Status frame_files_list(const FrameRequest *request, const Published *store, FrameList *frames)
 {
-    const Shot *shot = published_shot(writing->store);
-    const FrameMaker *maker = writing->maker;
+    FrameRange range;
+    TRY(frame_files_range(request, store, &range));
+    int step = request->step > 0 ? request->step : 1;
+    *frames = (FrameList){range.first, step, (size_t)((range.last - range.first) / step) + 1};
+    return STATUS_OK;
+}
+
+static uint64_t hash_frame(const Published *store, const FrameMaker *maker, int frame)
+{
+    const Shot *shot = published_shot(store);
     const uint64_t inputs[] = {(uint64_t)frame,
-                               published_checksum(writing->store, maker->set, frame),
+                               published_checksum(store, maker->set, frame),
                                shot_fingerprint(shot, SCOPE_SURFACE),
                                obstacles_digest(&shot->obstacles, frame, frame),
                                XXH3_64bits(maker->options, strlen(maker->options)),
                                maker->other_inputs(maker->context, frame)};
-    snprintf(stamp, STAMP_BYTES, "catspaw " CATSPAW_VERSION " stamp %016" PRIx64,
-             (uint64_t)XXH3_64bits(inputs, sizeof inputs));
+    return XXH3_64bits(inputs, sizeof inputs);
 }
 
-static bool holds_stamp(const char *path, const char *stamp)
+Stamp frame_files_stamp(const Published *store, const FrameMaker *maker, FrameList frames)
+{
+    uint64_t hash = hash_frame(store, maker, frames.first);
+    for (size_t i = 1; i < frames.count; i++) {
+        uint64_t next = hash_frame(store, maker, frames.first + (int)i * frames.step);
+        hash = XXH3_64bits_withSeed(&next, sizeof next, hash);
+    }
+    Stamp stamp;
+    snprintf(stamp.text, sizeof stamp.text, "catspaw " CATSPAW_VERSION " stamp %016" PRIx64, hash);
+    return stamp;
+}
+
+bool frame_files_holds_stamp(const char *path, const char *stamp)
 {
     int fd = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
     if (fd < 0) {
@@ -149,15 +167,14 @@ static Status write_frame(const Writing *writing, int frame, LoadedFrame *loaded
     } else {
         snprintf(path, sizeof path, "%s", pattern);
     }
-    char stamp[STAMP_BYTES];
-    make_stamp(writing, frame, stamp);
-    *kept = !writing->request->force && holds_stamp(path, stamp);
+    Stamp stamp = frame_files_stamp(writing->store, writing->maker, (FrameList){frame, 1, 1});
+    *kept = !writing->request->force && frame_files_holds_stamp(path, stamp.text);
     if (*kept) {
         return STATUS_OK;
     }
     TRY(loaded_frame_read(loaded, writing->store, writing->maker->set, frame));
     file->size = 0;
-    TRY(writing->maker->make(writing->maker->context, loaded, stamp, file));
+    TRY(writing->maker->make(writing->maker->context, loaded, stamp.text, file));
     return draft_write_whole(path, file->data, file->size, true);
 }
 
@@ -218,15 +235,14 @@ static void sweep_drafts(const char *pattern)
 Status frame_files_write(const FrameRequest *request, const Published *store,
                          const FrameMaker *maker)
 {
-    FrameRange range;
-    TRY(frame_files_range(request, store, &range));
-    int step = request->step > 0 ? request->step : 1;
+    FrameList frames;
+    TRY(frame_files_list(request, store, &frames));
     Writing writing = {request,
                        store,
                        maker,
-                       range.first,
-                       step,
-                       .count = (size_t)((range.last - range.first) / step) + 1,
+                       frames.first,
+                       frames.step,
+                       frames.count,
                        .lock = PTHREAD_MUTEX_INITIALIZER,
                        .next = (size_t)ranks_self()};
     if (writing.count > 1 && pattern_width(request->pattern) == 0) {

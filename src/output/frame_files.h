@@ -32,6 +32,14 @@ bool frame_files_has_ending(const char *path, const char *ending);
 Status frame_files_range(const FrameRequest *request, const Published *store, FrameRange *range);
 
 typedef struct {
+    int first, step;
+    size_t count;
+} FrameList;
+
+/* The same, with the step. */
+Status frame_files_list(const FrameRequest *request, const Published *store, FrameList *frames);
+
+typedef struct {
     const char *doing;   /* for the progress bar */
     size_t set;          /* the points that it is made from */
     const char *options; /* every option that changes the files, as text */
@@ -41,6 +49,14 @@ typedef struct {
     /* Makes a file that has `stamp` within 256 bytes of its start or end. Runs on any thread. */
     Status (*make)(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file);
 } FrameMaker;
+
+typedef struct {
+    char text[64];
+} Stamp;
+
+/* Of one frame's file, or of a file that is made from several. */
+Stamp frame_files_stamp(const Published *store, const FrameMaker *maker, FrameList frames);
+bool frame_files_holds_stamp(const char *path, const char *stamp);
 
 /* Collective. */
 Status frame_files_write(const FrameRequest *request, const Published *store,

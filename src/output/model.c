@@ -133,6 +133,17 @@ void model_free(Model *model)
     *model = (Model){0};
 }
 
+Box model_bounds(const Model *model, const float *widths)
+{
+    Box box = box_empty();
+    for (size_t i = 0; i < model->count; i++) {
+        float radius = widths ? widths[i] / 2 : 0;
+        box = box_with(box, vec3_step(model->position[i], (Vec3){1, 1, 1}, -radius));
+        box = box_with(box, vec3_step(model->position[i], (Vec3){1, 1, 1}, radius));
+    }
+    return box;
+}
+
 Vec3 *model_vertex_areas(const Model *mesh)
 {
     Vec3 *areas = memory_zeroed(mesh->count, sizeof *areas);
@@ -199,8 +210,7 @@ void model_carry_attributes(Model *model, const Particles *particles, char *cons
         memory_resize(model->attributes, model->attribute_count, sizeof *model->attributes);
     memmove(model->attributes + carried, model->attributes, columns * sizeof *model->attributes);
     for (size_t a = 0; a < carried; a++) {
-        model->attributes[a] = zero_attribute(
-            model, names[a], particles->count > 0 ? particles->attributes[a].width : 1);
+        model->attributes[a] = zero_attribute(model, names[a], particles->attributes[a].width);
     }
     for (size_t a = carried; a < model->attribute_count; a++) {
         make_name_unique(model->attributes, a);

@@ -6,7 +6,9 @@
 #include "output/ripples.h"
 
 typedef struct {
-    int up; /* the shot's input.up */
+    int frame;
+    int up;        /* the shot's input.up */
+    float spacing; /* between the surface's points */
     size_t count;
     Vec3 *position, *normal, *velocity;
     float *height; /* a stage's own points have neither this nor normals, and may lack velocities */
@@ -33,6 +35,8 @@ void model_add_columns(Model *model, const ColumnList *others);
 void model_name_for_houdini(Model *model);
 void model_free(Model *model);
 
+/* With room for the points, if `widths` is not NULL. */
+Box model_bounds(const Model *model, const float *widths);
 /* For each vertex, a third of the area of its triangles, as a vector. The caller frees them. */
 Vec3 *model_vertex_areas(const Model *mesh);
 

@@ -1,9 +1,10 @@
 # `make test ONLY="shot cache"` runs only those folders of tests/.
 TEST_FOLDERS := $(or $(ONLY),$(sort $(notdir $(patsubst %/,%,$(dir $(wildcard tests/*/test_*))))))
 
-.PHONY: test test-asan test-programs
+.PHONY: test test-asan test-programs usd-reader
 test:
 	@$(SETUP) build test
+	@$(if $(filter output,$(TEST_FOLDERS)),$(MAKE) usd-reader,:)
 	+@$(REMAKE) test-programs
 	@$(PYTHON) tools/dev/run_tests.py --build $(BUILD) --jobs $(JOBS) $(TEST_FOLDERS)
 
@@ -14,3 +15,10 @@ test-asan:
 test-programs: $(PROGRAM) library \
     $(patsubst %.c,$(BUILD)/%,$(wildcard $(TEST_FOLDERS:%=tests/%/test_*.c)))
 	@:
+
+# Pixar's USD as WebAssembly, which reads the export back. Without it, those tests are skipped.
+usd-reader:
+	@test -d build/usd/node_modules/three-usdz-loader || ! command -v npm >/dev/null || \
+	    timeout 60 npm install --silent --no-save --no-audit --no-fund --ignore-scripts \
+	        --legacy-peer-deps --prefix build/usd three-usdz-loader@1.0.9 || \
+	    echo "npm could not fetch three-usdz-loader"
