@@ -1,4 +1,4 @@
-# Plain `make` only builds the program and the library. The other targets live in tools/make/, one file a topic.
+# Plain `make` builds the program, the library and the add-on. The other targets live in tools/make/, one file a topic.
 #
 #   make CC=mpicc HDF5_DIR=/opt/hdf5     a cluster's own compiler wrapper and parallel HDF5
 #   make CONFIG=asan                     AddressSanitizer and UBSan, in build/asan

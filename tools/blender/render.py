@@ -22,17 +22,15 @@ from mathutils import Vector
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parent))
-import water_mesh  # noqa: E402
-import water_studio  # noqa: E402
-import whitewater  # noqa: E402
+from catspaw import water_mesh, water_studio, whitewater  # noqa: E402
 
 SURVEYED_FRAMES = 5
 FILE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".exr": "OPEN_EXR"}
 
 
 def frame_range(text: str) -> range:
-    first, _, last = text.partition("-")
-    return range(int(first), int(last or first) + 1)
+    first, _, last = text[1:].partition("-")
+    return range(int(text[:1] + first), int(last or text[:1] + first) + 1)
 
 
 def picture_size(text: str) -> tuple[int, int]:
@@ -108,8 +106,8 @@ def apply_options(options: argparse.Namespace) -> None:
     scene.render.image_settings.quality = 92
 
 
-def build_scene(options: argparse.Namespace, files: list[Path]) -> tuple[Any, Any]:
-    """Returns the water's object and its material."""
+def build_scene(options: argparse.Namespace, files: list[Path]) -> Any:
+    """Returns the water's object."""
     turn, low, high = survey(files)
     own_scene = bool(bpy.data.filepath)
     if not own_scene:
@@ -117,20 +115,18 @@ def build_scene(options: argparse.Namespace, files: list[Path]) -> tuple[Any, An
         options.size = options.size or (960, 720)
         options.samples = options.samples or 64
     apply_options(options)
-    water = water_studio.add_object("water", bpy.data.meshes.new("water"))
+    water = water_studio.add_water(max(high - low))
     if not own_scene:
         water.matrix_world = turn
         water_studio.set_up_cycles()
         water_studio.add_floor(low, high)
         water_studio.add_sky(options.azimuth)
         water_studio.add_camera(low, high, options.azimuth, options.elevation, options.zoom)
-    return water, bpy.data.materials.get("water") or water_studio.water_material(max(high - low))
+    return water
 
 
-def render(water: Any, material: Any, mesh: Path, picture: Path) -> None:
-    earlier, water.data = water.data, water_mesh.to_blender(water_mesh.read(mesh))
-    bpy.data.meshes.remove(earlier)
-    water.data.materials.append(material)
+def render(water: Any, mesh: Path, picture: Path) -> None:
+    water_mesh.fill(water.data, water_mesh.read(mesh))
     bpy.ops.render.render()
     bpy.data.images["Render Result"].save_render(str(picture))
 
@@ -158,7 +154,7 @@ def main() -> None:
     sequences = {name: water_mesh.find_frames(name)
                  for name in [*sides, options.whitewater] if name}
     frames = choose_frames(options, sequences)
-    water, material = build_scene(options, list(sequences[options.meshes].values()))
+    water = build_scene(options, list(sequences[options.meshes].values()))
     points = whitewater.add_objects(water) if options.whitewater else []
     out = Path(options.out).absolute()
     for frame in frames:
@@ -171,7 +167,7 @@ def main() -> None:
             for side, view in zip(sides, views):
                 for added in points:
                     added.hide_render = view != views[-1]
-                render(water, material, sequences[side][frame], view)
+                render(water, sequences[side][frame], view)
             if len(views) > 1:
                 join(views, views[0])
             views[0].replace(numbered(out, frame))

@@ -24,6 +24,7 @@ install: $(PROGRAM) install-library
 	$(call copy,.,configs jobs,$$to/share/catspaw); \
 	if test -f "$$site.kept"; then mv "$$site.kept" "$$site"; fi; \
 	$(call copy,tools,$(notdir $(USER_TOOLS)),$$to/share/catspaw); \
+	$(if $(ADDON_IF_POSSIBLE),install -m 644 $(ADDON) $(BUILD)/catspaw-extension.zip "$$to/share/catspaw/blender";) \
 	$(call copy,.,docs $(wildcard README.md LICENSE*),$$to/share/doc/catspaw); \
 	echo "Installed $$to/bin/catspaw, with examples and job scripts in $$to/share/catspaw"
 

@@ -4,7 +4,7 @@ PICTURE_STORE := build/scenes/drop/shot.h5
 PICTURE_FRAME := 46
 CLASH := build/scenes/clash
 
-.PHONY: look-pictures render-picture picture-store
+.PHONY: addon-picture look-pictures render-picture picture-store
 picture-store: $(PROGRAM)
 	$(PROGRAM) simulate configs/scenes/drop.yaml --set frames=$(PICTURE_FRAME)
 	$(PROGRAM) run $(PICTURE_SHOT) --fresh
@@ -28,3 +28,13 @@ render-picture:
 	blender -b --python tools/blender/render.py -- '$(CLASH)/water_####.ply' docs/images/cycles.jpg \
 	    --whitewater '$(CLASH)/white_####.ply' --compare '$(CLASH)/plain_####.ply' \
 	    --size 880x660 --samples 160 --shutter 0.15 --azimuth 42 --elevation 30 --zoom 1.12
+
+ADDON_SCENE := $(abspath $(BUILD))/scenes/addon
+addon-picture:
+	@$(SETUP) build test blender window
+	+@$(REMAKE) all
+	rm -rf $(ADDON_SCENE) && mkdir -p $(ADDON_SCENE)
+	BLENDER_USER_CONFIG=$(ADDON_SCENE) BLENDER_USER_SCRIPTS=$(ADDON_SCENE) \
+	    xvfb-run -a -s '-screen 0 1500x1000x24 -nolisten tcp' blender --factory-startup \
+	    --window-geometry 0 0 1500 1000 --python tools/dev/draw_addon.py -- \
+	    $(abspath $(ADDON) $(PROGRAM)) $(ADDON_SCENE) docs/images/addon.png

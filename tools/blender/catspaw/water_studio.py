@@ -64,6 +64,13 @@ def water_material(size: float) -> Any:
     return material
 
 
+def add_water(size: float, material: Any = None) -> Any:
+    """An empty mesh. Its material is the one given, or else the one named "water"."""
+    water = add_object("water", bpy.data.meshes.new("water"))
+    water.data.materials.append(material or bpy.data.materials.get("water") or water_material(size))
+    return water
+
+
 def droplet_material() -> Any:
     """Clear glass. Cycles cannot give a point a volume."""
     material = with_no_nodes(bpy.data.materials.new("droplets"))

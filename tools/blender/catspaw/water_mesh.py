@@ -31,7 +31,7 @@ def find_frames(pattern: str) -> dict[int, Path]:
     parts = re.fullmatch(r"(.*?)#+([^#]*)", path.name)
     if not parts:
         raise ValueError(f"{pattern}: the name needs a run of # for the frame number")
-    name = re.compile(f"{re.escape(parts[1])}([0-9]+){re.escape(parts[2])}")
+    name = re.compile(f"{re.escape(parts[1])}(-?[0-9]+){re.escape(parts[2])}")
     frames = {int(match[1]): file for file in sorted(path.parent.iterdir())
               if (match := name.fullmatch(file.name))}
     if not frames:
@@ -63,25 +63,26 @@ def read(path: Path, flag: str = "--mesh") -> WaterMesh:
                      np.frombuffer(data, face, counts["face"], faces_start)["corners"])
 
 
-def add_vertices(mesh: Any, water: WaterMesh, first_attribute: str) -> None:
+def add_vertices(mesh: Any, water: WaterMesh, first_attribute: str, time_scale: float) -> None:
     mesh.vertices.add(len(water.vertices))
     mesh.vertices.foreach_set("co", water.vectors("x", "y", "z").ravel())
     # Cycles blurs along a point attribute of this name, in units a second.
     velocity = mesh.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
-    velocity.data.foreach_set("vector", water.vectors("vx", "vy", "vz").ravel())
+    velocity.data.foreach_set("vector", time_scale * water.vectors("vx", "vy", "vz").ravel())
     names = water.vertices.dtype.names or ()
     for name in names[names.index(first_attribute):]:
         mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
             "value", water.vectors(name).ravel())
 
 
-def to_blender(water: WaterMesh) -> Any:
-    """A smooth-shaded mesh with the file's normals, and its other values as point attributes."""
-    mesh = bpy.data.meshes.new("water")
+def fill(mesh: Any, water: WaterMesh, time_scale: float = 1) -> None:
+    """Makes it smooth-shaded, with the file's normals, and its other values as point attributes.
+    It keeps its materials. `time_scale` is the shot's seconds in one of the scene's."""
+    mesh.clear_geometry()
     count = len(water.triangles)
     if count == 0:
-        return mesh
-    add_vertices(mesh, water, "height")
+        return
+    add_vertices(mesh, water, "height", time_scale)
     mesh.loops.add(3 * count)
     mesh.loops.foreach_set("vertex_index", water.triangles.astype(np.int32).ravel())
     mesh.polygons.add(count)
@@ -93,12 +94,11 @@ def to_blender(water: WaterMesh) -> Any:
     if bpy.app.version < (4, 1):
         mesh.use_auto_smooth = True
     mesh.normals_split_custom_set_from_vertices(water.vectors("nx", "ny", "nz"))
-    return mesh
 
 
-def to_blender_points(white: WaterMesh) -> Any:
-    """Loose vertices, with the file's values as attributes."""
-    mesh = bpy.data.meshes.new("whitewater")
+def fill_with_points(mesh: Any, white: WaterMesh, time_scale: float = 1) -> None:
+    """The same with loose vertices."""
+    mesh.clear_geometry()
     if len(white.vertices) > 0:
-        add_vertices(mesh, white, "kind")
-    return mesh
+        add_vertices(mesh, white, "kind", time_scale)
+        mesh.update()

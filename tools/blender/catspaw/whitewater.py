@@ -3,8 +3,7 @@ from typing import Any
 
 import bpy
 
-import water_mesh
-import water_studio
+from . import water_mesh, water_studio
 
 DROPLET = 3
 
@@ -40,9 +39,8 @@ def add_objects(water: Any) -> list[Any]:
     return objects
 
 
-def load(objects: list[Any], white: water_mesh.WaterMesh) -> None:
+def load(objects: list[Any], white: water_mesh.WaterMesh, time_scale: float = 1) -> None:
     is_droplet = white.vertices["kind"] == DROPLET
     for target, rows in zip(objects, (~is_droplet, is_droplet)):
         part = water_mesh.WaterMesh(white.up, white.vertices[rows], white.triangles)
-        earlier, target.data = target.data, water_mesh.to_blender_points(part)
-        bpy.data.meshes.remove(earlier)
+        water_mesh.fill_with_points(target.data, part, time_scale)

@@ -1,0 +1,159 @@
+"""Run inside Blender by test_addon.py: what an artist would do, with what was seen as JSON.
+
+    blender -b --python addon_session.py -- ADDON.zip PROGRAM FOLDER
+"""
+import json
+import sys
+from pathlib import Path
+
+import bpy
+import numpy as np
+
+FRAMES = 12
+
+
+def add_fluid(role, name, add=bpy.ops.mesh.primitive_cube_add, **placement):
+    add(**placement)
+    added = bpy.context.object
+    added.name = name
+    fluid = added.modifiers.new("fluid", "FLUID")
+    fluid.fluid_type = role
+    return added, fluid
+
+
+def key(owner, name, first, last):
+    for frame, value in (1, first), (FRAMES, last):
+        setattr(owner, name, value)
+        owner.keyframe_insert(name, frame=frame)
+
+
+def build_scene(resolution=24):
+    """A pool with a tap over it, a paddle that sweeps and turns, and a ball that swells."""
+    bpy.data.objects.remove(bpy.data.objects["Cube"])
+    pool, fluid = add_fluid("FLOW", "pool", size=1.8, location=(0, 0, -0.6))
+    pool.scale.z = 0.35
+    fluid.flow_settings.flow_type, fluid.flow_settings.flow_behavior = "LIQUID", "GEOMETRY"
+    tap, fluid = add_fluid("FLOW", "tap", size=0.3, location=(0.5, 0.5, 0.4))
+    flow = fluid.flow_settings
+    flow.flow_type, flow.flow_behavior = "LIQUID", "INFLOW"
+    flow.use_initial_velocity, flow.velocity_coord = True, (-1, 0, -2)
+    pool.hide_render = tap.hide_render = True
+    pool.display_type = tap.display_type = "WIRE"
+    paddle, _ = add_fluid("EFFECTOR", 'pagaie "d\'été"\n: [', size=1)
+    paddle.scale = (0.3, 0.6, 0.9)
+    key(paddle, "location", (-0.5, -0.3, -0.4), (0.2, -0.3, -0.4))
+    key(paddle, "rotation_euler", (0, 0, 0), (0.2, 0, 1))
+    ball, _ = add_fluid("EFFECTOR", "ball", bpy.ops.mesh.primitive_ico_sphere_add, radius=1,
+                        subdivisions=3, location=(-0.5, 0.55, -0.35))
+    key(ball, "scale", (0.15,) * 3, (0.3,) * 3)
+    domain, fluid = add_fluid("DOMAIN", "l'eau à \"boire\"", size=2)
+    liquid = fluid.domain_settings
+    liquid.domain_type, liquid.resolution_max, liquid.cache_frame_end = "LIQUID", resolution, FRAMES
+    return domain, liquid, paddle, ball
+
+
+def play():
+    for frame in range(1, FRAMES + 1):
+        bpy.context.scene.frame_set(frame)
+
+
+def stamps(liquid):
+    return {path.name: path.stat().st_mtime_ns for path in Path(liquid.cache_directory).glob("*/*")}
+
+
+def vertices(owner):
+    mesh = owner.evaluated_get(bpy.context.evaluated_depsgraph_get()).data
+    values = np.empty(3 * len(mesh.vertices))
+    mesh.vertices.foreach_get("co", values)
+    return values.reshape(-1, 3)
+
+
+def depths(water, paddle, ball):
+    """How far the deepest vertex is inside each effector."""
+    inverse = np.array(paddle.matrix_world.inverted())
+    local = vertices(water) @ inverse[:3, :3].T + inverse[:3, 3]
+    return [float(((0.5 - np.abs(local)) * np.array(paddle.scale)).min(axis=1).max()),
+            float(ball.scale.x - np.linalg.norm(vertices(water) - ball.location, axis=1).min())]
+
+
+def render(path, shutter):
+    scene = bpy.context.scene
+    scene.render.engine, scene.cycles.samples, scene.cycles.use_denoising = "CYCLES", 8, False
+    scene.render.resolution_x, scene.render.resolution_y = 160, 120
+    scene.render.film_transparent, scene.render.filepath = True, str(path)
+    scene.render.use_motion_blur, scene.render.motion_blur_shutter = shutter > 0, shutter
+    scene.camera.data.lens = 110
+    bpy.ops.render.render(write_still=True)
+
+
+def failure(operator):
+    try:
+        operator()
+    except RuntimeError as error:
+        return str(error)
+    return ""
+
+
+def install(addon, program):
+    bpy.ops.preferences.addon_install(filepath=addon)
+    bpy.ops.preferences.addon_enable(module="catspaw")
+    bpy.context.preferences.addons["catspaw"].preferences.program = program
+
+
+def main(addon, program, folder):
+    folder, seen, scene = Path(folder), {}, bpy.context.scene
+    install(addon, program)
+    from catspaw import job, shot
+    bpy.ops.wm.save_as_mainfile(filepath=str(folder / "scene.blend"))
+    domain, liquid, paddle, ball = build_scene()
+    liquid.cache_directory = str(folder.parent / "cache été")  # Mantaflow takes no quotes
+    play()
+    baked = stamps(liquid)
+    bpy.ops.catspaw.add()
+    own, = scene.catspaw
+    own.spacing = 0.45
+
+    cancelled = job.Job(lambda made: shot.compute(made, scene, own, "run"))
+    while cancelled.advance() is not None and cancelled.doing != "Computing the surface":
+        pass
+    cancelled.cancel()
+    cancelled.finish()
+    seen["cancelled"] = [cancelled.doing, own.water is None]
+
+    bpy.ops.catspaw.run()
+    water = own.water
+    seen["frames"] = {}
+    for frame in (9, 3, FRAMES, FRAMES + 1):
+        scene.frame_set(frame)
+        seen["frames"][frame] = {"vertices": len(vertices(water)), "white": sum(
+            len(child.data.vertices) for child in water.children)}
+        if frame <= FRAMES:
+            seen["frames"][frame]["depths"] = depths(water, paddle, ball)
+    seen["hidden"] = domain.users_collection[0].hide_render and domain.hide_get()
+
+    scene.frame_set(8)
+    before = vertices(water)
+    own.strength = 0.2
+    bpy.ops.catspaw.rewave()
+    seen["rewaved"] = not np.array_equal(before, vertices(water))
+    own.whitewater = False
+    bpy.ops.catspaw.run()
+    seen["white_after_off"] = sum(len(child.data.vertices) for child in water.children)
+    own.spacing = 0.3
+    seen["new_spacing"] = failure(bpy.ops.catspaw.run)
+    own.more = "waves.strenght=1"
+    seen["misspelt"] = failure(bpy.ops.catspaw.run)
+
+    play()
+    seen["bake_kept"] = stamps(liquid) == baked
+
+    paddle.hide_render = ball.hide_render = True
+    bpy.ops.wm.save_mainfile()
+    bpy.ops.wm.open_mainfile(filepath=str(folder / "scene.blend"))
+    render(folder / "sharp.png", 0)
+    render(folder / "blurred.png", 1)
+    (folder / "seen.json").write_text(json.dumps(seen))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[sys.argv.index("--") + 1:])

@@ -1,0 +1,106 @@
+"""Writes a domain's colliding effectors as obstacles.
+
+One that keeps its shape is one mesh, with a key for each frame if it moves. One that bends or grows
+is a mesh for each frame.
+"""
+import json
+import math
+from pathlib import Path
+from typing import Any, Optional
+
+import numpy as np
+from mathutils import Euler, Matrix
+from numpy.typing import NDArray
+
+from . import settings
+
+Array = NDArray[Any]
+
+
+def find(scene: Any, domain: Any) -> list[Any]:
+    collection = settings.liquid_of(domain).effector_group
+    found = [each for each in (collection.all_objects if collection else scene.objects)
+             if (fluid := settings.fluid_of(each, "EFFECTOR")) and fluid.show_viewport
+             and fluid.effector_settings.effector_type == "COLLISION"]
+    return sorted(found, key=lambda each: each.name)
+
+
+def shape_of(evaluated: Any) -> tuple[Array, Array]:
+    mesh = evaluated.to_mesh()
+    mesh.calc_loop_triangles()
+    vertices = np.empty(3 * len(mesh.vertices), np.float32)
+    triangles = np.empty(3 * len(mesh.loop_triangles), np.int32)
+    mesh.vertices.foreach_get("co", vertices)
+    mesh.loop_triangles.foreach_get("vertices", triangles)
+    evaluated.to_mesh_clear()
+    return vertices.reshape(-1, 3), triangles.reshape(-1, 3)
+
+
+def write_mesh(path: Path, shape: tuple[Array, Array], matrix: Array) -> None:
+    vertices, triangles = shape
+    faces = np.zeros(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
+    faces["count"], faces["corners"] = 3, triangles
+    header = (f"ply\nformat binary_little_endian 1.0\nelement vertex {len(vertices)}\n"
+              "property float x\nproperty float y\nproperty float z\n"
+              f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
+    world = (vertices @ matrix[:3, :3].T + matrix[:3, 3]).astype("<f4")
+    draft = path.with_suffix(".tmp")
+    draft.write_bytes(header.encode() + world.tobytes() + faces.tobytes())
+    draft.replace(path)
+
+
+def turn_between(first: Array, later: Array) -> Optional[Array]:
+    """None unless a rotation alone leads from one matrix's axes to the other's."""
+    turn = later[:3, :3] @ np.linalg.pinv(first[:3, :3])
+    is_rigid = np.allclose(turn @ turn.T, np.eye(3), atol=1e-4) and np.linalg.det(turn) > 0
+    return turn if is_rigid else None
+
+
+class Recording:
+    """One effector, over frames that come in order. Its files are `stem`.ply or `stem`_####.ply."""
+
+    def __init__(self, name: str, folder: Path, stem: str) -> None:
+        self.name, self.folder, self.stem = name, folder, stem
+        self.shape: tuple[Array, Array] = (np.zeros(0), np.zeros(0))
+        self.matrices: dict[int, Array] = {}
+        self.is_rigid = True
+
+    def add(self, frame: int, evaluated: Any) -> None:
+        shape, matrix = shape_of(evaluated), np.array(evaluated.matrix_world, float)
+        self.shape = self.shape if self.matrices else shape
+        first = next(iter(self.matrices.values()), matrix)
+        if self.is_rigid and not (all(map(np.array_equal, shape, self.shape)) and (
+                np.array_equal(first, matrix) or turn_between(first, matrix) is not None)):
+            self.is_rigid = False
+            for earlier, own in self.matrices.items():
+                write_mesh(self.folder / f"{self.stem}_{earlier:04d}.ply", self.shape, own)
+        self.matrices[frame] = matrix
+        if not self.is_rigid:
+            write_mesh(self.folder / f"{self.stem}_{frame:04d}.ply", shape, matrix)
+
+    def keyframes(self, first: Array) -> list[str]:
+        lines, angles = [], Euler()
+        for frame, matrix in self.matrices.items():
+            # Each angle is the one nearest the last, so that a spin never jumps back.
+            angles = Matrix(turn_between(first, matrix)).to_euler("XYZ", angles)
+            lines.append(f"        - {{frame: {frame}, translate: {vector(matrix[:3, 3] - first[:3, 3])},"
+                         f" rotate: {vector([math.degrees(angle) for angle in angles])}}}")
+        return lines
+
+    def finish(self) -> list[str]:
+        """Its lines in the list of obstacles."""
+        if self.is_rigid and len(self.shape[1]) == 0:
+            return []
+        lines = [f"  # {json.dumps(self.name)}", "  - mesh:",
+                 f"      file: {self.stem}{'' if self.is_rigid else '_####'}.ply"]
+        first = next(iter(self.matrices.values()))
+        if self.is_rigid:
+            write_mesh(self.folder / f"{self.stem}.ply", self.shape, first)
+        if self.is_rigid and any(np.any(matrix != first) for matrix in self.matrices.values()):
+            lines += [f"      pivot: {vector(first[:3, 3])}", "      keyframes:",
+                      *self.keyframes(first)]
+        return lines
+
+
+def vector(values: Any) -> str:
+    return f"[{', '.join(f'{value:.7g}' for value in values)}]"

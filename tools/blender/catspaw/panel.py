@@ -1,0 +1,99 @@
+"""The panel on a liquid's domain and on its water, in the Physics tab."""
+import re
+import textwrap
+from typing import Any
+
+import bpy
+
+from . import effectors, operators, playback, settings
+
+CHARACTER_WIDTH = 6.4
+MOST_LINES = 12
+
+
+def draw_message(layout: Any, context: Any, text: str, icon: str) -> None:
+    width = (context.region.width / context.preferences.system.ui_scale - 70) / CHARACTER_WIDTH
+    lines = [line for paragraph in text.splitlines()
+             for line in textwrap.wrap(paragraph, max(int(width), 20))]
+    column = layout.box().column(align=True)
+    for index, line in enumerate(lines[:MOST_LINES]):
+        column.label(text=line, icon="BLANK1" if index else icon, translate=False)
+
+
+def for_artists(error: str) -> str:
+    """The program ends some messages with commands to type, for which the panel has buttons."""
+    error = re.sub(r"these settings differ .*?\.parts:(.*)Put them back.*",
+                   r"The surface was made with other settings:\1Put them back, or press Start Over.",
+                   error, flags=re.S)
+    return error.partition("To do just what is left:")[0]
+
+
+class Panel(bpy.types.Panel):
+    bl_idname, bl_label = "PHYSICS_PT_catspaw", "catspaw"
+    bl_space_type, bl_region_type, bl_context = "PROPERTIES", "WINDOW", "physics"
+
+    @classmethod
+    def poll(cls, context: Any) -> bool:
+        return operators.has_liquid(context)
+
+    def draw_settings(self, context: Any, own: Any) -> None:
+        layout = self.layout.column()
+        layout.use_property_split, layout.use_property_decorate = True, False
+        layout.enabled = not operators.running()
+        layout.prop(own, "folder")
+        layout.prop(own, "spacing")
+        layout.separator()
+        waves = layout.column(align=True)
+        for name in ("strength", "wakes", "impacts"):
+            waves.prop(own, name)
+        layout.separator()
+        layout.prop(own, "whitewater")
+        row = layout.row()
+        row.active = own.whitewater
+        row.prop(own, "amount")
+        layout.prop(own, "more")
+        count = len(effectors.find(context.scene, own.domain))
+        layout.label(text=f"{count} effector{'' if count == 1 else 's'}", icon="MOD_PHYSICS")
+
+    def draw(self, context: Any) -> None:
+        layout, own = self.layout, settings.find(context.scene, context.object)
+        if not own:
+            layout.operator("catspaw.add", icon="MOD_OCEAN")
+            return
+        self.draw_settings(context, own)
+        job = operators.jobs.get(own.domain.name_full)
+        row = layout.row(align=True)
+        row.scale_y = 1.4
+        if job and job.is_running:
+            row.prop(context.window_manager, "catspaw_progress", slider=True,
+                     text="Stopping" if job.is_cancelled else job.doing)
+            row.operator("catspaw.cancel", text="", icon="CANCEL")
+        else:
+            row.operator("catspaw.run", icon="PLAY")
+            row.operator("catspaw.rewave", icon="MOD_OCEAN")
+        row = layout.row(align=True)
+        row.operator("catspaw.write_shot")
+        row.operator("catspaw.start_over")
+        if job and not job.is_running:
+            draw_message(layout, context, for_artists(job.error) or job.doing,
+                         "ERROR" if job.error else "INFO")
+        problem = playback.problems.get(own.water.name_full) if own.water else None
+        for text in [*(job.warnings if job else []), *([problem] if problem else [])]:
+            draw_message(layout, context, text, "ERROR")
+
+
+def progress(_: Any) -> float:
+    job = operators.running()
+    return 100 * job.share if job else 0
+
+
+def register() -> None:
+    bpy.types.WindowManager.catspaw_progress = bpy.props.FloatProperty(
+        name="Progress", subtype="PERCENTAGE", min=0, max=100, precision=0, get=progress,
+        set=lambda manager, value: None)
+    bpy.utils.register_class(Panel)
+
+
+def unregister() -> None:
+    bpy.utils.unregister_class(Panel)
+    del bpy.types.WindowManager.catspaw_progress

@@ -1,0 +1,139 @@
+"""Fills the water's meshes from their files whenever the frame changes."""
+import math
+import sys
+from typing import Any
+
+import bpy
+from bpy.app import handlers
+
+from . import settings, water_mesh, water_studio, whitewater
+
+MESHES = "mesh/water_####.ply"
+POINTS = "mesh/white_####.ply"
+
+# By the water's name: the frame that it holds, and why it could not be loaded.
+loaded: dict[str, int] = {}
+problems: dict[str, str] = {}
+held = [False]
+
+
+def hold(is_held: bool) -> None:
+    """While the frames are stepped through for another purpose."""
+    held[0] = is_held
+
+
+def waters(objects: Any) -> list[Any]:
+    return [each for each in objects if each.type == "MESH" and each.catspaw_source.folder]
+
+
+def points_of(water: Any) -> list[Any]:
+    source = water.catspaw_source
+    return [source.spray, source.droplets] if source.spray and source.droplets else []
+
+
+def empty(water: Any) -> None:
+    loaded.pop(water.name_full, None)
+    for each in [water, *points_of(water)]:
+        each.data.clear_geometry()
+
+
+def load(scene: Any, water: Any, frame: int) -> None:
+    source = water.catspaw_source
+    empty(water)
+    loaded[water.name_full] = frame
+    problems.pop(water.name_full, None)
+    frame -= source.offset
+    if not source.frames[0] <= frame <= source.frames[1]:
+        return
+    meshes, points = (settings.full_path(source.folder, water) / name.replace("####", f"{frame:04d}")
+                      for name in (MESHES, POINTS))
+    time_scale = scene.render.fps / scene.render.fps_base / source.fps
+    try:
+        water_mesh.fill(water.data, water_mesh.read(meshes), time_scale)
+        if source.has_whitewater:
+            whitewater.load(points_of(water), water_mesh.read(points, "--whitewater"), time_scale)
+    except (OSError, ValueError) as error:
+        problems[water.name_full] = str(error)
+        print(f"catspaw: {error}", file=sys.stderr)
+
+
+@handlers.persistent
+def follow_frame(scene: Any, *_: Any) -> None:
+    """Motion blur visits times beside the frame, and gets the frame's own mesh at each."""
+    time = scene.frame_current + scene.frame_subframe
+    for water in [] if held[0] else waters(scene.objects):
+        if abs(time - loaded.get(water.name_full, math.inf)) >= 1:
+            load(scene, water, math.floor(time + 0.5))
+
+
+@handlers.persistent
+def reload(*_: Any) -> None:
+    loaded.clear()
+    if bpy.context.scene:
+        follow_frame(bpy.context.scene)
+
+
+@handlers.persistent
+def empty_all(*_: Any) -> None:
+    """A saved mesh would be rendered in every frame by a Blender without the add-on."""
+    for water in waters(bpy.data.objects):
+        empty(water)
+
+
+def move(objects: list[Any], collection: Any) -> None:
+    for each in objects:
+        for other in list(each.users_collection):
+            other.objects.unlink(each)
+        collection.objects.link(each)
+
+
+def take_place_of(domain: Any, water: Any) -> None:
+    """The domain is hidden by a collection of its own, which leaves its cache alone."""
+    home = domain.users_collection[0]
+    if not home.hide_render:
+        move([water], home)
+        hidden = bpy.data.collections.new("catspaw domain")
+        hidden.hide_render = True
+        home.children.link(hidden)
+        move([domain], hidden)
+    layer = bpy.context.view_layer
+    layer.update()
+    if layer.objects.active == domain:
+        layer.objects.active = water
+        water.select_set(True)
+    if domain.name in layer.objects:
+        domain.hide_set(True)
+
+
+def attach(scene: Any, own: Any, frames: range, fps: float, has_whitewater: bool) -> None:
+    """Makes the domain's water, or brings it up to date."""
+    water, domain = own.water, own.domain
+    if not water or water.name not in scene.objects:
+        water = own.water = water_studio.add_water(max(domain.dimensions), domain.active_material)
+        take_place_of(domain, water)
+    source = water.catspaw_source
+    if has_whitewater and not points_of(water):
+        source.spray, source.droplets = whitewater.add_objects(water)
+        move(points_of(water), water.users_collection[0])
+    source.folder, source.has_whitewater = own.folder, has_whitewater
+    source.frames, source.fps = (frames[0], frames[-1]), fps
+    source.offset = settings.liquid_of(domain).cache_frame_offset
+    # A render that changes a mesh beside the viewport can crash otherwise.
+    scene.render.use_lock_interface = True
+    load(scene, water, scene.frame_current)
+
+
+def hooks() -> list[tuple[list[Any], Any]]:
+    return [(handlers.frame_change_pre, follow_frame), (handlers.save_pre, empty_all),
+            *((each, reload) for each in (handlers.save_post, handlers.load_post,
+                                          handlers.undo_post, handlers.redo_post))]
+
+
+def register() -> None:
+    for hook, handler in hooks():
+        hook.append(handler)
+
+
+def unregister() -> None:
+    for hook, handler in hooks():
+        hook.remove(handler)

@@ -1,0 +1,110 @@
+"""The steps from a baked domain to water in the scene, each as work for a Job."""
+import math
+import re
+from pathlib import Path
+from typing import Any, Generator, Iterator
+
+from . import effectors, playback, settings
+from .job import Job, ProgramError
+
+SHOT = "shot.yaml"
+STORE = "shot.h5"
+
+
+def cache_of(own: Any) -> Path:
+    return settings.full_path(settings.liquid_of(own.domain).cache_directory)
+
+
+def baked_frames(own: Any) -> range:
+    cache = cache_of(own)
+    frames = [int(match[1]) for path in cache.glob("config/config_*.uni")
+              if (match := re.fullmatch(r"config_(-?\d+)", path.stem))]
+    if not frames:
+        raise ValueError(f"Nothing is baked in {cache}. Bake the liquid, or play it through")
+    return range(min(frames), max(frames) + 1)
+
+
+def record_effectors(job: Job, scene: Any, domain: Any, frames: range,
+                     folder: Path) -> Generator[float, None, list[str]]:
+    found = effectors.find(scene, domain)
+    recordings = [effectors.Recording(each.name, folder, f"effectors/{index}")
+                  for index, each in enumerate(found)]
+    (folder / "effectors").mkdir(parents=True, exist_ok=True)
+    shown = scene.frame_current
+    playback.hold(True)
+    try:
+        for frame in frames if found else []:
+            job.report("Recording effectors", (frame - frames[0]) / len(frames))
+            scene.frame_set(frame)
+            graph = scene.view_layers[0].depsgraph
+            for each, recording in zip(found, recordings):
+                recording.add(frame, each.evaluated_get(graph))
+            yield 0
+    finally:
+        playback.hold(False)
+        if found:
+            scene.frame_set(shown)
+    return [line for recording in recordings for line in recording.finish()]
+
+
+def gravity_of(scene: Any, liquid: Any) -> float:
+    return (scene.gravity if scene.use_gravity else liquid.gravity
+            ).length * liquid.effector_weights.gravity
+
+
+def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False) -> Iterator[float]:
+    """`catspaw init` suits the look to the cache, and the effectors go after what it prints."""
+    folder, frames = settings.choose_folder(own), baked_frames(own)
+    listed = folder / "effectors" / "list.yaml"
+    if not (keeps_effectors and listed.exists()):
+        lines = yield from record_effectors(job, scene, own.domain, frames, folder)
+        listed.write_text("\n".join(["obstacles:", *lines, ""]) if lines else "", "utf-8")
+    gravity = gravity_of(scene, settings.liquid_of(own.domain))
+    assignments = [f"output.store={folder / STORE}",
+                   *([f"whitewater.gravity={gravity:.6g}"] if gravity > 0 else []),
+                   *settings.assignments(own)]
+    text = yield from job.call("Looking at the cache", [
+        settings.program(), "init", str(cache_of(own)), *(f"--set={each}" for each in assignments)])
+    draft = folder / f"{SHOT}.tmp"
+    draft.write_text(f"{text}\n{listed.read_text('utf-8')}", "utf-8")
+    draft.replace(folder / SHOT)
+
+
+def show(job: Job, scene: Any, own: Any) -> Iterator[float]:
+    folder = settings.choose_folder(own)
+    text = (folder / SHOT).read_text("utf-8")
+    has_whitewater = bool(re.search(r"^whitewater:\n(?:  .*\n)*?  enabled: true", text, re.M))
+    exports = [("Meshing", playback.MESHES, "--mesh"),
+               ("Writing whitewater", playback.POINTS, "--whitewater")]
+    (folder / "mesh").mkdir(exist_ok=True)
+    for doing, pattern, flag in exports[:1 + has_whitewater]:
+        yield from job.call(doing, [settings.program(), "export", str(folder / STORE),
+                                    str(folder / pattern), flag])
+    first, last = re.findall(r"^  (?:# )?frames: (-?\d+)-(-?\d+)", text, re.M)[0]
+    fps = float(re.findall(r"^  fps: (\S+)", text, re.M)[0])
+    playback.attach(scene, own, range(int(first), int(last) + 1), fps, has_whitewater)
+
+
+def check_bake(own: Any) -> None:
+    """A wiped cache must not take the place of a finished shot unasked."""
+    last = own.water.catspaw_source.frames[1] if own.water else -math.inf
+    if baked_frames(own)[-1] < last:
+        raise ValueError(f"The cache ends before frame {last}, which the water has. Blender wipes a "
+                         "Replay cache after an edit. Bake it again, or press Start Over")
+
+
+def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterator[float]:
+    if "--fresh" not in flags:
+        check_bake(own)
+    yield from write(job, scene, own, keeps_effectors=command == "rewave")
+    shot = str(settings.choose_folder(own) / SHOT)
+    doing = {"run": "Computing the surface", "rewave": "Making new waves"}
+    try:
+        yield from job.call(doing[command], [settings.program(), command, shot, *flags])
+    except ProgramError as error:
+        # Only the look has changed since the last run, and that costs no finished surface.
+        if "on the same surface with:" not in str(error):
+            raise
+        for each in ("rewave", "run"):
+            yield from job.call(doing[each], [settings.program(), each, shot])
+    yield from show(job, scene, own)
