@@ -71,7 +71,7 @@ static void check_cell_size(const Shot *shot, const Particles *particles, int fr
             "The coarse ones will break up; input.cell_size: %.2g keeps them whole",
             frame, spacing, coarse, 2 * coarse);
     } else if (ratio < smallest_cell) {
-        size_t share = (size_t)fmin(round(1 / ratio) - 2, COUNT_OF(shares));
+        size_t share = (size_t)fmin(round(1 / ratio) - 2, 99);
         log_warning("input.cell_size, %g, is %s of the %.2g that the particles suggest, so the "
                     "liquid will break up. A cell is two particle spacings, or four of their radii",
                     cell_size, share < COUNT_OF(shares) ? shares[share] : "under a fifth",

@@ -134,7 +134,8 @@ def test_every_layout_gives_the_plain_surface(catspaw, tmp_path, plain, layout):
     assert list(frames) == list(range(LAYOUTS[layout][2], LAYOUTS[layout][2] + COUNT))
     for ours, theirs in zip(frames.values(), plain):
         assert 1700 < len(ours["id"]) < 1900
-        assert all(np.array_equal(ours[name], theirs[name]) for name in ("id", "normal", "velocity"))
+        for name in ("id", "normal", "velocity"):
+            assert np.array_equal(ours[name], theirs[name])
 
 
 @pytest.mark.parametrize("layout, lost, words", [
@@ -164,7 +165,8 @@ def test_init_takes_what_a_layout_tells(catspaw, tmp_path, layout, expected):
     assert expected.items() <= yaml.safe_load(text)["input"].items()
 
 
-@pytest.mark.parametrize("names", [("take1_%d.ply", "take2_%d.ply"), ("v1.%04d.ply", "v2.%04d.ply")])
+@pytest.mark.parametrize("names", [("take1_%d.ply", "take2_%d.ply"),
+                                   ("v1.%04d.ply", "v2.%04d.ply")])
 def test_takes_side_by_side_are_neither_ranks_nor_fractions(catspaw, tmp_path, names):
     for k in range(4):
         for name in names:

@@ -81,13 +81,14 @@ def test_walls_in_the_cache_are_left_out_by_their_type(catspaw, tmp_path):
     stored, frames = pool.surfaces(shot)
     assert stored["input"]["identity"] == "id"
     assert max(frame["position"][:, 1].max() for frame in frames.values()) < 0.53
-    assert 'input.keep named "phase"; it has: ' in catspaw(
-        "run", pool.shot(tmp_path, settings={"input.keep": {"phase": 0}}), "--fresh", expect=1).stderr
+    shot = pool.shot(tmp_path, settings={"input.keep": {"phase": 0}})
+    assert 'input.keep named "phase"; it has: ' in catspaw("run", shot, "--fresh", expect=1).stderr
 
 
 def test_a_cache_of_floating_bodies_says_that_no_row_is_liquid(catspaw, tmp_path):
     cloud = pool.at(0)
-    pool.write(tmp_path / "cache" / "PartFloating_0.vtu", cloud, Idp=cloud.id, Type=0 * cloud.id + 2)
+    pool.write(tmp_path / "cache" / "PartFloating_0.vtu", cloud,
+               Idp=cloud.id, Type=0 * cloud.id + 2)
     message = catspaw("run", pool.shot(tmp_path), expect=1).stderr
     assert "no row is liquid" in message and "Type 3" in message and "cell_size" not in message
     catspaw("run", pool.shot(tmp_path, settings={"input.keep": {"Type": [2, 3]}}))
@@ -106,14 +107,16 @@ def test_a_layer_has_an_underside_and_a_band_has_none(catspaw, tmp_path, is_band
 
 
 def test_small_clumps_go_with_min_clump(catspaw, tmp_path):
-    stuck = [[0.6, 0.9, 0.2], [0.62, 0.9, 0.23], [0.2, 0.8, 0.65], [0.24, 0.8, 0.65], [0.2, 0.9, 0.6]]
+    stuck = [[0.6, 0.9, 0.2], [0.62, 0.9, 0.23],
+             [0.2, 0.8, 0.65], [0.24, 0.8, 0.65], [0.2, 0.9, 0.6]]
     pool.write_frames(tmp_path, lambda frame: bare(np.r_[pool.at(frame).position, stuck]), 3)
     for least, pieces in (3, 2), (4, 1):
         shot = pool.shot(tmp_path, settings={"input.min_clump": least})
         catspaw("run", shot, "--fresh")
         vertices, triangles = pool.mesh(catspaw, shot, 3)
         corners = np.unique(vertices, axis=0, return_inverse=True)[1].ravel()[triangles]
-        edges = coo_matrix((np.ones(corners.size), (corners.ravel(), np.roll(corners, 1, 1).ravel())))
+        edges = coo_matrix((np.ones(corners.size),
+                            (corners.ravel(), np.roll(corners, 1, 1).ravel())))
         assert csgraph.connected_components(edges, directed=False)[0] == pieces
 
 

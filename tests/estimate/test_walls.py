@@ -21,7 +21,8 @@ def walls(catspaw, tmp_path):
         if shot["domain"] == "none":
             return shot["input"]["up"], None
         corners = np.array([shot["domain"]["min"], shot["domain"]["max"]], float)
-        return shot["input"]["up"], np.where(abs(corners) > 1000, np.copysign(OPEN, corners), corners)
+        corners[abs(corners) > 1000] *= OPEN
+        return shot["input"]["up"], corners
     return find
 
 
@@ -59,7 +60,8 @@ def test_the_floor_tells_which_way_is_up(walls, up, order, sign):
 def test_leaks_and_the_frame_range_move_no_wall(walls):
     def leaking(frame):
         drops = pool.pick(pool.at(0), slice(0, 3000, 150))
-        return joined(pool.at(frame), drops._replace(position=drops.position * [1, -frame, 1] - 0.2))
+        return joined(pool.at(frame),
+                      drops._replace(position=drops.position * [1, -frame, 1] - 0.2))
     _, found = walls(leaking)
     assert found == pytest.approx(np.array([[0, 0, 0], [1.2, OPEN, 0.8]]), abs=0.02)
     assert np.array_equal(walls(None, "input.frames=2-3")[1], found)

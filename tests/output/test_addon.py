@@ -42,7 +42,8 @@ def test_scrubbing_shows_each_frames_water_in_the_domains_place(session):
     for frame in ("3", "9", "12"):
         assert seen["frames"][frame]["vertices"] > 10000
     assert len({frame["vertices"] for frame in seen["frames"].values()}) == 4
-    assert seen["frames"]["12"]["white"] == len(meshio.read(results / "mesh/white_0012.ply").points) > 0
+    white = meshio.read(results / "mesh" / "white_0012.ply").points
+    assert seen["frames"]["12"]["white"] == len(white) > 0
 
 
 def test_no_water_is_inside_an_effector_and_some_touches_each(session):

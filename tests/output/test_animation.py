@@ -102,9 +102,9 @@ def test_pixars_reader_gets_every_value(catspaw, store, tmp_path, kind):
 
 
 def test_the_alembic_parser_reads_files_from_maya_and_houdini(samples):
-    def shape(name):
+    def shape(name, kind="Points"):
         archive = alembic_files.Archive(samples / "cortex" / name)
-        return archive, archive.shapes()[0]
+        return archive, next(each for each in archive.shapes() if kind in each.metadata["schema"])
     archive, points = shape("points.abc")
     assert "Maya" in archive.top.metadata["_ai_Application"]
     assert np.diff(archive.times(points["P"])) == pytest.approx(np.full(9, 1 / 30))
@@ -112,10 +112,10 @@ def test_the_alembic_parser_reads_files_from_maya_and_houdini(samples):
             "P", ".pointIds", ".velocities", ".selfBnds"))):
         assert len(place) == len(speed) == len(np.unique(ids))
         assert len(place) == 0 or np.array_equal(bounds[0], np.r_[place.min(0), place.max(0)])
-    cube = shape("animatedCube.abc")[1]
+    cube = shape("animatedCube.abc", "PolyMesh")[1]
     assert cube[".faceCounts"].samples[-1].ravel().tolist() == [4] * 6
-    assert signed_volume(cube["P"].samples[0], np.r_[
-        (quads := cube[".faceIndices"].samples[0].reshape(-1, 4))[:, :3], quads[:, [0, 2, 3]]]) < 0
+    quads = cube[".faceIndices"].samples[0].reshape(-1, 4)
+    assert signed_volume(cube["P"].samples[0], np.r_[quads[:, :3], quads[:, [0, 2, 3]]]) < 0
     houdini = shape("widthTest.abc")[1]
     assert len(houdini[".widths"].samples[0]) == len(houdini["P"].samples[0]) > 0
 
@@ -124,8 +124,9 @@ def signed_volume(vertices, triangles):
     return harness.load_tool("check_mesh.py").enclosed_volume(vertices, triangles)
 
 
-ALEMBIC_NAMES = {"points": "P", "velocities": ".velocities", "ids": ".pointIds", "widths": ".widths",
-                 "faceVertexIndices": ".faceIndices", "faceVertexCounts": ".faceCounts",
+ALEMBIC_NAMES = {"points": "P", "velocities": ".velocities", "ids": ".pointIds",
+                 "widths": ".widths", "faceVertexIndices": ".faceIndices",
+                 "faceVertexCounts": ".faceCounts",
                  "primvars:temp__r_a_ture": f".arbGeomParams/{ODD_ATTRIBUTE}"}
 
 
@@ -169,7 +170,8 @@ def test_any_up_axis_ends_upright(catspaw, tmp_path, up):
         pytest.approx([0, 1, 0]))
 
 
-@pytest.mark.parametrize("ending, frames", [("abc", "w.abc.frames/*.samples"), ("usda", "w.*.usdc")])
+@pytest.mark.parametrize("ending, frames", [("abc", "w.abc.frames/*.samples"),
+                                            ("usda", "w.*.usdc")])
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGKILL])
 def test_an_interrupted_export_leaves_no_broken_file_and_resumes(catspaw, store, tmp_path, ending,
                                                                  frames, number):

@@ -51,7 +51,8 @@ class Archive:
         cursor, self.samplings = Cursor(self.data(samplings)), []
         while cursor.at < len(cursor.data):
             count, step = cursor.take("I"), cursor.take("d")
-            self.samplings.append((count, step, [cursor.take("d") for _ in range(cursor.take("I"))]))
+            starts = [cursor.take("d") for _ in range(cursor.take("I"))]
+            self.samplings.append((count, step, starts))
         self.top = self.object(top, as_map(bytes(self.data(metadata)).decode()))
 
     def number(self, at):
@@ -99,7 +100,8 @@ class Archive:
             # Samples that repeat at either end are stored once.
             blocks = [stored[max(min(i, last) - first + 1, 0) if last else 0] for i in range(count)]
             kind, extent = bits >> 4 & 15, bits >> 12 & 0xff
-            node.items[name] = Node(own, sampling=sampling, keys=[bytes(b[:16]) for b in blocks], samples=[
+            keys = [bytes(block[:16]) for block in blocks]
+            node.items[name] = Node(own, sampling=sampling, keys=keys, samples=[
                 np.frombuffer(block[16:], TYPES[kind]).reshape(-1, extent) if kind < len(TYPES)
                 else bytes(block[16:]) for block in blocks])
         assert cursor.at == len(cursor.data)

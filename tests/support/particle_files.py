@@ -368,8 +368,8 @@ def seeds():
         "bare.npy": npy(five.position),
         "bare_fortran.npy": npy(np.asfortranarray(five.position, ">f4"), (2, 0)),
         "records.npy": npy(np.array(list(zip(*five, ["tag"] * 5)), np.dtype(
-            [("pos", "<f8", 3), ("v", "<f4", (3,)), ("id", "<i2"), ("heat", "<f2"), ("shape", "S3")],
-            align=True))),
+            [("pos", "<f8", 3), ("v", "<f4", (3,)), ("id", "<i2"), ("heat", "<f2"),
+             ("shape", "S3")], align=True))),
         "stored.npz": npz(time=0.5, x=five.position, v=np.asfortranarray(five.velocity),
                           id=five.id, heat=five.heat, grid=np.zeros((2, 2, 2))),
         "packed.npz": npz(zipfile.ZIP_DEFLATED, p=np.zeros(2), id=five.id, heat=five.heat,

@@ -33,8 +33,8 @@ def write(path, cloud, **attributes):
     if path.suffix == ".ply":
         harness.write_ply(path, *cloud[:3], **attributes)
     else:
-        meshio.write(path, meshio.Mesh(cloud.position, [("vertex", cloud.id[:1, None] * 0)],
-                                       {"velocity": cloud.velocity, **(attributes or {"id": cloud.id})}))
+        arrays = {"velocity": cloud.velocity, **(attributes or {"id": cloud.id})}
+        meshio.write(path, meshio.Mesh(cloud.position, [("vertex", [[0]])], arrays))
 
 
 def write_frames(folder, make=at, count=6):
@@ -57,7 +57,8 @@ def surfaces(path):
 
 
 def mesh(catspaw, path, frame):
-    catspaw("export", path.with_suffix(".h5"), path.with_suffix(".ply"), "--mesh", "--frames", frame)
+    catspaw("export", path.with_suffix(".h5"), path.with_suffix(".ply"), "--mesh",
+            "--frames", frame)
     made = meshio.read(path.with_suffix(".ply"))
     return made.points, made.cells_dict["triangle"]
 

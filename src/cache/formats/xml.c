@@ -18,7 +18,7 @@ static void on_start(void *context, const char *element, const char **attributes
 {
     Xml *xml = context;
     xml->status = ++xml->depth > CACHE_MAX_DEPTH
-                      ? status_fail("it nests deeper than the limit of %d", CACHE_MAX_DEPTH)
+                      ? (Status)status_fail("it nests deeper than the limit of %d", CACHE_MAX_DEPTH)
                       : xml->open(xml, element, attributes);
     if (xml->status != STATUS_OK || xml->is_finished) {
         XML_StopParser(xml->parser, XML_FALSE);

@@ -83,8 +83,8 @@ class Recording:
         for frame, matrix in self.matrices.items():
             # Each angle is the one nearest the last, so that a spin never jumps back.
             angles = Matrix(turn_between(first, matrix)).to_euler("XYZ", angles)
-            lines.append(f"        - {{frame: {frame}, translate: {vector(matrix[:3, 3] - first[:3, 3])},"
-                         f" rotate: {vector([math.degrees(angle) for angle in angles])}}}")
+            move, turn = vector(matrix[:3, 3] - first[:3, 3]), vector(map(math.degrees, angles))
+            lines.append(f"        - {{frame: {frame}, translate: {move}, rotate: {turn}}}")
         return lines
 
     def finish(self) -> list[str]:

@@ -23,7 +23,7 @@ def draw_message(layout: Any, context: Any, text: str, icon: str) -> None:
 def for_artists(error: str) -> str:
     """The program ends some messages with commands to type, for which the panel has buttons."""
     error = re.sub(r"these settings differ .*?\.parts:(.*)Put them back.*",
-                   r"The surface was made with other settings:\1Put them back, or press Start Over.",
+                   r"The surface has other settings:\1Put them back, or press Start Over.",
                    error, flags=re.S)
     return error.partition("To do just what is left:")[0]
 

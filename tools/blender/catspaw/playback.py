@@ -45,8 +45,8 @@ def load(scene: Any, water: Any, frame: int) -> None:
     frame -= source.offset
     if not source.frames[0] <= frame <= source.frames[1]:
         return
-    meshes, points = (settings.full_path(source.folder, water) / name.replace("####", f"{frame:04d}")
-                      for name in (MESHES, POINTS))
+    folder = settings.full_path(source.folder, water)
+    meshes, points = (folder / name.replace("####", f"{frame:04d}") for name in (MESHES, POINTS))
     time_scale = scene.render.fps / scene.render.fps_base / source.fps
     try:
         water_mesh.fill(water.data, water_mesh.read(meshes), time_scale)

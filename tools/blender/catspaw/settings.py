@@ -37,7 +37,8 @@ class DomainSettings(bpy.types.PropertyGroup):
             description="For the shot file, the store and the meshes. If empty, one is chosen"),
         "spacing": props.FloatProperty(
             name="Spacing", default=0.25, min=0.01, max=0.75, soft_min=0.1, step=1,
-            options=set(), description="Between surface points, in cells. Half the spacing makes four times the points"),
+            options=set(),
+            description="Between points, in cells. Half the spacing makes four times the points"),
         "strength": factor("Waves", "The height of the waves, in cells", 0.7, 10),
         "wakes": factor("Wakes", "Waves from effectors at the waterline"),
         "impacts": factor("Impacts", "Rings from what lands on the water"),

@@ -89,8 +89,8 @@ def check_bake(own: Any) -> None:
     """A wiped cache must not take the place of a finished shot unasked."""
     last = own.water.catspaw_source.frames[1] if own.water else -math.inf
     if baked_frames(own)[-1] < last:
-        raise ValueError(f"The cache ends before frame {last}, which the water has. Blender wipes a "
-                         "Replay cache after an edit. Bake it again, or press Start Over")
+        raise ValueError(f"The cache ends before frame {last}, which the water has. Blender wipes "
+                         "a Replay cache after an edit. Bake it again, or press Start Over")
 
 
 def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterator[float]:
