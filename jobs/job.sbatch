@@ -1,5 +1,5 @@
 #!/bin/bash
-# The job that `submit` queues: one run of catspaw, requeued if its time runs out or a rank is
+# The job that `submit` queues: one run of catspaw, requeued if its ranks are stopped or
 # killed. SLURM runs a copy of this file, and may pass it no environment, so all that it needs to
 # find comes as arguments:
 #
@@ -45,7 +45,10 @@ build_command() {
 # command, and each signal ends that wait early.
 launch() {
     export OMP_NUM_THREADS=${SLURM_CPUS_PER_TASK:-1}
-    export SRUN_CPUS_PER_TASK=$OMP_NUM_THREADS # srun does not inherit it from SLURM 22.05 on
+    # srun does not inherit the cores from SLURM 22.05 on. Under mpirun, the variable would reach
+    # the srun that starts a node's daemon, and hold all that node's ranks to one rank's cores.
+    unset SRUN_CPUS_PER_TASK
+    [[ " ${LAUNCHER[*]##*/} " != *" srun "* ]] || export SRUN_CPUS_PER_TASK=$OMP_NUM_THREADS
     export SLURM_EXPORT_ENV=ALL
     code=75
     [[ -z $warned$cancelled ]] || return
@@ -59,23 +62,37 @@ launch() {
     step_pid=""
 }
 
-# Prints why another attempt may do better, or nothing. A failed chunk, a bad shot file (2) and a
-# lack of memory (253) would only happen again.
-reason_to_requeue() {
-    if [[ -n $cancelled || -e $stop_file ]] || ((code == 0 || code == 2 || code == 253)); then
-        return
-    elif [[ -n $warned ]]; then
-        echo "time is nearly up"
-    elif ((code > 128)); then
-        echo "a rank was killed by signal $((code - 128))"
+# One task of an array has the array's own id, which would stand for them all.
+own_id() {
+    if [[ $kind == chunk ]]; then
+        echo "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"
+    else
+        echo "$SLURM_JOB_ID"
     fi
 }
 
-requeue() {
-    # One task of an array has the array's own id, which would requeue them all.
-    local id=$SLURM_JOB_ID
-    [[ $kind != chunk ]] || id=${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID
-    scontrol requeue Incomplete "$id"
+# The launcher gives 1 or 137 for it, as it does for other causes. Without accounting, no one tells.
+lacked_memory() {
+    ((code == 253)) || [[ $(sacct -n -P -o State -j "$(own_id)" 2>/dev/null) == *OUT_OF_ME* ]]
+}
+
+# A cancel reaches the ranks first, and they may have ended before this script hears of it.
+is_cancelled() {
+    [[ -n $cancelled || $(squeue -h -o %T -j "$(own_id)" 2>/dev/null) =~ CANCELLED|COMPLETING ]]
+}
+
+# Prints why another attempt may do better, or nothing. A failed chunk and a bad shot file (2) would
+# only happen again.
+reason_to_requeue() {
+    if [[ -e $stop_file ]] || ((code == 2)) || is_cancelled; then
+        return
+    elif [[ -n $warned ]]; then
+        echo "time is nearly up"
+    elif ((code == 75)); then
+        echo "the ranks were asked to stop"
+    elif ((code > 128)); then
+        echo "a rank was killed by signal $((code - 128))"
+    fi
 }
 
 # shellcheck source=jobs/site.bash
@@ -86,12 +103,14 @@ say "attempt $attempt of $attempts, $SLURM_NTASKS x ${SLURM_CPUS_PER_TASK:-1} co
     "on $SLURM_JOB_NODELIST"
 launch
 
-reason=$(reason_to_requeue)
 if ((code == 0)); then
     say "done"
-elif [[ -n $reason ]] && ((attempt < attempts)); then
+elif lacked_memory; then
+    say "out of memory: exit code $code. Ask for more, as with --mem-per-cpu, and submit again."
+elif reason=$(reason_to_requeue) && [[ -n $reason ]] && ((attempt < attempts)); then
     say "$reason: requeueing"
-    requeue || say "could not requeue. Submit the shot again to do what is left."
+    scontrol requeue Incomplete "$(own_id)" ||
+        say "could not requeue. Submit the shot again to do what is left."
 else
     say "${reason:+$reason, with no attempts left: }exit code $code." \
         "Submit the shot again to do what is left."

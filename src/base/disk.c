@@ -2,6 +2,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <linux/magic.h>
 #include <math.h>
 #include <pthread.h>
 #include <stdatomic.h>
@@ -9,6 +10,7 @@
 #include <string.h>
 #include <sys/stat.h>
 #include <sys/statvfs.h>
+#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "base/memory.h"
@@ -182,4 +184,10 @@ bool disk_read_whole(const char *path, Bytes *contents)
     } while (size > 0);
     close(fd);
     return size == 0;
+}
+
+bool disk_is_nfs(const char *path)
+{
+    struct statfs about;
+    return statfs(path, &about) == 0 && about.f_type == NFS_SUPER_MAGIC;
 }

@@ -14,6 +14,7 @@ char *disk_folder_of(const char *path);
 const char *disk_name_of(const char *path);
 /* Makes the renames in a path's folder last, where the file system needs and allows that. */
 void disk_sync_folder_of(const char *path);
+bool disk_is_nfs(const char *path);
 /* The room left where a path is or would be, or infinity if the system does not say. */
 double disk_free_bytes(const char *path);
 

@@ -64,6 +64,14 @@ Status draft_open(Draft *draft, const char *path)
     }
 }
 
+Status draft_reopen(Draft *draft)
+{
+    close(draft->fd);
+    draft->fd = open(draft->temporary, O_RDWR | O_CLOEXEC);
+    return draft->fd >= 0 ? STATUS_OK
+                          : status_fail("cannot write %s: %s", draft->path, strerror(errno));
+}
+
 static void release(Draft *draft)
 {
     if (draft->temporary && draft->fd >= 0) {
@@ -183,6 +191,20 @@ bool draft_is_abandoned(const char *path)
     return time(NULL) - about.st_mtime > ABANDONED_AFTER_SECONDS;
 }
 
+/* Open MPI keeps files such as DRAFT.data.3 beside a draft that ranks share, and a kill leaves
+ * them. */
+static bool is_left_by_mpi(const char *path)
+{
+    const char *end = strstr(disk_name_of(path), SUFFIX ".");
+    char *draft = end ? memory_format("%.*s" SUFFIX, (int)(end - path), path) : NULL;
+    unsigned long long writer_machine = 0;
+    long process = 0;
+    bool is_left = draft && parse_name(disk_name_of(draft), &writer_machine, &process) &&
+                   (access(draft, F_OK) != 0 || draft_is_abandoned(draft));
+    free(draft);
+    return is_left;
+}
+
 void draft_sweep(const char *folder, const char *prefix, bool (*spare)(const char *path))
 {
     DIR *listing = opendir(folder);
@@ -192,7 +214,7 @@ void draft_sweep(const char *folder, const char *prefix, bool (*spare)(const cha
     for (struct dirent *entry = readdir(listing); entry; entry = readdir(listing)) {
         if (strncmp(entry->d_name, prefix, strlen(prefix)) == 0) {
             char *path = memory_format("%s/%s", folder, entry->d_name);
-            if (draft_is_abandoned(path) && !(spare && spare(path))) {
+            if ((draft_is_abandoned(path) && !(spare && spare(path))) || is_left_by_mpi(path)) {
                 unlink(path);
             }
             free(path);

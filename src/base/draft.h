@@ -14,6 +14,8 @@ typedef struct {
 } Draft;
 
 Status draft_open(Draft *draft, const char *path);
+/* For a draft whose temporary file was removed, and then made anew by other means. */
+Status draft_reopen(Draft *draft);
 /* Closes and renames it, or removes it on failure. `durable` first waits for it to reach disk. */
 Status draft_commit(Draft *draft, bool durable);
 /* Each does nothing to a draft that is not open. The second leaves the temporary file, marked so

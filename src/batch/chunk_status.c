@@ -20,7 +20,8 @@ static Status check_part(const OpenShot *opened, const Chunk *chunk, int stage, 
     if (opened->cache && stage_table[stage].kind != STAGE_ON_SURFACE) {
         TRY(chunk_check_inputs(parts->of[stage], &opened->shot, opened->cache));
     }
-    bool is_trusted = stage == STAGE_SURFACE && depth == CHECK_TRUSTING_SURFACE;
+    bool is_trusted = stage == STAGE_SURFACE && depth == CHECK_TRUSTING_SURFACE &&
+                      !parts_exists(opened->shot.output.store, PART_DOUBT, chunk->index);
     return is_trusted ? STATUS_OK : part_check(parts->of[stage]);
 }
 
@@ -74,6 +75,7 @@ ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth)
 Status chunk_status_gather(const OpenShot *opened, const bool *chosen, CheckDepth depth,
                            ChunkStatus *statuses)
 {
+    parts_refresh(opened->shot.output.store);
     for (int i = ranks_self(); i < opened->chunk_count && !stop_requested(); i += ranks_count()) {
         if (chosen[i]) {
             statuses[i] = chunk_status(opened, i, depth);

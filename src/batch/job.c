@@ -70,6 +70,9 @@ static Status add_chunk_task(Job *job, int chunk, int *stale_count)
         chunk_status(opened, chunk, CHECK_EVERY_BYTE);
         log_info("chunk %d is stale: %s", chunk, status_message());
     }
+    if (kind == JOB_STITCH && found->state == CHUNK_STALE) {
+        parts_record_doubt(opened->shot.output.store, chunk);
+    }
     StageSet missing = shot_stages(&opened->shot) & ~(StageSet)found->sound;
     if (!stage_is_in(missing, STAGE_SURFACE) && kind != JOB_STITCH) {
         TRY(missing & stages_of_kind(STAGE_OWN_POINTS) ? outcome_raise(&opened->cache_outcome)

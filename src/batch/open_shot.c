@@ -174,23 +174,21 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request)
     return STATUS_OK;
 }
 
-/* What rank 0 sends the others, before the shot's text. */
+/* What rank 0 sends the others, before the cache's listing and the shot's text. */
 typedef struct {
     bool has_cache, cleaned;
 } ShotMessage;
 
 static Status receive_shot(OpenShot *opened, const ShotRequest *request, const Bytes *message)
 {
+    ByteReader reader = {.data = message->data, .size = message->size};
     ShotMessage head;
-    memcpy(&head, message->data, sizeof head);
+    bytes_take(&reader, &head, sizeof head);
     opened->cleaned = head.cleaned;
-    TRY(shot_parse(&opened->shot, message->data + sizeof head, request->path));
+    opened->cache = head.has_cache ? sequence_unpack(&reader) : NULL;
+    TRY(shot_parse(&opened->shot, reader.data, request->path));
     opened->chunks = plan_chunks(&opened->shot, &opened->chunk_count);
-    if (!head.has_cache) {
-        return STATUS_OK;
-    }
-    TRY(sequence_open(&opened->cache, &opened->shot.input.particles));
-    return sequence_set_rules(opened->cache, &opened->shot.input.rules);
+    return STATUS_OK;
 }
 
 Status open_shot_load_together(OpenShot *opened, const ShotRequest *request)
@@ -204,6 +202,9 @@ Status open_shot_load_together(OpenShot *opened, const ShotRequest *request)
     if (leads) {
         ShotMessage head = {.has_cache = opened->cache != NULL, .cleaned = opened->cleaned};
         bytes_append(&message, &head, sizeof head);
+        if (opened->cache) {
+            sequence_pack(opened->cache, &message);
+        }
         shot_dump(&opened->shot, &message);
     }
     ranks_broadcast(&message);

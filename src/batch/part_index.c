@@ -10,6 +10,7 @@
 
 static Status open_all(const OpenShot *opened, int chunk, ChunkParts *parts)
 {
+    chunk_parts_await(&opened->shot, &opened->chunks[chunk], true);
     TRY(chunk_parts_open(parts, &opened->shot, &opened->chunks[chunk], shot_stages(&opened->shot)));
     return chunk_parts_open_seam(parts, &opened->shot, &opened->chunks[chunk]);
 }
@@ -98,6 +99,7 @@ Status part_index_gather(PartIndex *part_index, const OpenShot *opened)
     size_t total = allocate(part_index, (size_t)count, open_shot_frame_count(opened));
     Status status = STATUS_OK;
     Bytes hashes = {0};
+    parts_refresh(opened->shot.output.store);
     for (int i = ranks_self(); i < count && status == STATUS_OK; i += ranks_count()) {
         ChunkParts parts = {0};
         status = enter_chunk(part_index, opened, i, &parts, &hashes);

@@ -26,6 +26,13 @@ typedef struct {
     uint64_t data_bytes;
 } StoreDraft;
 
+/* Striping is fixed when a file is made, so MPI-IO must then be the one that makes it. */
+static bool is_striped(const StoreDraft *store)
+{
+    const Shot *shot = store->contents.shot;
+    return store->shared && shot->output.stripe_count + shot->output.stripe_mb > 0;
+}
+
 static Status open_draft(StoreDraft *store)
 {
     const Shot *shot = store->contents.shot;
@@ -39,6 +46,9 @@ static Status open_draft(StoreDraft *store)
     TRY(draft_open(&store->draft, shot->output.store));
     store->shared = ranks_count() > 1 && !shot->output.serial_publish &&
                     shot->output.compression == 0 && store_can_be_shared(store->draft.temporary);
+    if (is_striped(store)) {
+        unlink(store->draft.temporary);
+    }
     return STATUS_OK;
 }
 
@@ -58,8 +68,9 @@ static Status begin_store(StoreDraft *store)
 }
 
 /* A quota must show now: parallel HDF5 can hang if one rank fails in a collective call. */
-static Status claim_space(const StoreDraft *store)
+static Status claim_space(StoreDraft *store)
 {
+    TRY(ranks_self() == 0 && is_striped(store) ? draft_reopen(&store->draft) : STATUS_OK);
     int fd = store->draft.fd;
     if (!store->shared || ranks_self() != 0 || fallocate(fd, 0, 0, (off_t)store->data_bytes) == 0 ||
         (errno != ENOSPC && errno != EDQUOT && errno != EFBIG)) {
@@ -73,7 +84,7 @@ static Status claim_space(const StoreDraft *store)
 }
 
 /* Collective. */
-static Status fill_store(const StoreDraft *store, PublishRange *range, TaskRecord *record)
+static Status fill_store(StoreDraft *store, PublishRange *range, TaskRecord *record)
 {
     bool writes = store->path.size > 0;
     TRY(ranks_agree(writes ? store_writer_create(&range->writer, &store->contents, store->path.data,

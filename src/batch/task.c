@@ -35,6 +35,9 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
         record->status =
             task.kind == TASK_CHUNK ? task_chunk(&run) : task_stages(&run, task.stages);
     }
+    if (record->status == STATUS_OK && task.kind == TASK_CHUNK) {
+        parts_remove(store, PART_DOUBT, task.index);
+    }
     if (record->status == STATUS_STOPPED && stop_check() == STATUS_OK) {
         status_set_message("stopped by rank 0");
     } else if (record->status != STATUS_OK && record->status != STATUS_STOPPED) {

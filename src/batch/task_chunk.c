@@ -6,6 +6,7 @@
 #include "batch/chunk_status.h"
 #include "batch/running_task.h"
 #include "pipeline/chunk_run.h"
+#include "runtime/stop.h"
 #include "shot/shot_stages.h"
 #include "store/part_frames.h"
 
@@ -20,9 +21,14 @@ typedef struct {
     int hash_count, digested;
     ChunkDigests digests; /* of the parts that are there, or have been committed */
     double next_checkpoint;
-    PartHeader before; /* of the checkpoint that this attempt began from */
+    double next_cheap_checkpoint; /* from when one more would cost little, as a share of the time */
+    PartHeader before;            /* of the checkpoint that this attempt began from */
     bool had_checkpoint;
 } Attempt;
+
+/* A stop needs the frame in hand, the next one and a checkpoint. Where those may not fit in the
+ * second that mpirun allows, checkpoints come as often as this share of the time pays for. */
+static const double slow_frame_seconds = 0.25, checkpoint_share = 0.02;
 
 /* Digests follow close behind the pipeline, while the files are still in the system's cache. */
 static void digest_through(Attempt *attempt, int frame)
@@ -54,7 +60,10 @@ static bool tick(void *context, int frame)
     double began = timer_now();
     digest_through(attempt, frame + READ_AHEAD);
     timer_lap(&attempt->task->record->report.times, PHASE_READ, &began);
-    return task_tick(attempt->task, frame) || timer_now() >= attempt->next_checkpoint;
+    bool stops = task_tick(attempt->task, frame);
+    bool is_at_risk = attempt->task->longest_tick > slow_frame_seconds && stop_may_be_cut_short();
+    return stops || timer_now() >= attempt->next_checkpoint ||
+           (is_at_risk && timer_now() >= attempt->next_cheap_checkpoint);
 }
 
 static PartHeader header_of(const Attempt *attempt, uint64_t key)
@@ -220,6 +229,7 @@ static Status compute(Attempt *attempt)
     PipelineReport *report = &attempt->task->record->report;
     FrameSink sink = {.context = attempt, .put = put, .tick = tick};
     double interval = attempt->shot->chunks.checkpoint_seconds;
+    attempt->next_cheap_checkpoint = interval > 0 ? 0 : INFINITY;
     for (;;) {
         attempt->next_checkpoint = interval > 0 ? timer_now() + interval : INFINITY;
         TRY(chunk_run_advance(attempt->run, &sink, report));
@@ -229,6 +239,9 @@ static Status compute(Attempt *attempt)
         }
         double since = timer_now();
         TRY(finished ? commit(attempt) : write_checkpoint(attempt));
+        double cost = timer_now() - since;
+        attempt->next_cheap_checkpoint =
+            fmax(attempt->next_cheap_checkpoint, since + cost / checkpoint_share);
         timer_lap(&report->times, PHASE_WRITE, &since);
         if (finished || attempt->task->stopping) {
             return finished ? STATUS_OK : STATUS_STOPPED;

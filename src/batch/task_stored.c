@@ -53,10 +53,13 @@ static Status open_inputs(const RunningTask *run, bool chained, PartSpan *span,
                           ChunkDigests *digests)
 {
     const Shot *shot = &run->opened->shot;
+    parts_refresh(shot->output.store);
     for (int i = 0; i < span->count; i++) {
         const Chunk *chunk = &run->opened->chunks[span->from + i];
+        bool with_seam = chained && chunk->index == run->chunk->index - 1;
+        chunk_parts_await(shot, chunk, with_seam);
         TRY(chunk_parts_open(&span->parts[i], shot, chunk, shot_stages(shot)));
-        if (chained && chunk->index == run->chunk->index - 1) {
+        if (with_seam) {
             TRY(chunk_parts_open_seam(&span->parts[i], shot, chunk));
         }
         digests[chunk->index] = chunk_parts_digests(&span->parts[i]);

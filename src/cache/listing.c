@@ -90,11 +90,8 @@ static size_t pieces_of(const Listing *listing, size_t row)
     return listing->starts[row + 1] - listing->starts[row];
 }
 
-Status listing_make(Listing *listing, const CacheNames *names)
+static void gather_numbers(Listing *listing)
 {
-    for (size_t liquid = 0; liquid < names->count; liquid++) {
-        TRY(add_liquid(listing, names->paths[liquid], liquid));
-    }
     const NumberedFiles *files = &listing->files;
     numbered_files_sort(&listing->files);
     listing->numbers = memory_alloc(files->count, sizeof *listing->numbers);
@@ -110,7 +107,57 @@ Status listing_make(Listing *listing, const CacheNames *names)
         bool is_fuller = pieces_of(listing, row) > pieces_of(listing, listing->fullest);
         listing->fullest = is_fuller ? row : listing->fullest;
     }
+}
+
+Status listing_make(Listing *listing, const CacheNames *names)
+{
+    for (size_t liquid = 0; liquid < names->count; liquid++) {
+        TRY(add_liquid(listing, names->paths[liquid], liquid));
+    }
+    gather_numbers(listing);
     return STATUS_OK;
+}
+
+static void pack_text(Bytes *bytes, const char *text)
+{
+    bytes_append(bytes, text, strlen(text) + 1);
+}
+
+static char *take_text(ByteReader *reader)
+{
+    const char *text = reader->data;
+    reader->data += strlen(text) + 1;
+    reader->size -= strlen(text) + 1;
+    return memory_copy_text(text);
+}
+
+void listing_pack(const Listing *listing, Bytes *bytes)
+{
+    const bool kinds[] = {listing->has_steps, listing->has_times};
+    pack_text(bytes, listing->name);
+    bytes_append(bytes, kinds, sizeof kinds);
+    bytes_append_count(bytes, listing->files.count);
+    for (size_t i = 0; i < listing->files.count; i++) {
+        bytes_append(bytes, &listing->files.items[i], sizeof(NumberedFile));
+        pack_text(bytes, listing->files.items[i].path);
+        pack_text(bytes, listing->files.items[i].piece);
+    }
+}
+
+void listing_unpack(Listing *listing, ByteReader *reader)
+{
+    NumberedFiles *files = &listing->files;
+    listing->name = take_text(reader);
+    bytes_take(reader, &listing->has_steps, sizeof(bool));
+    bytes_take(reader, &listing->has_times, sizeof(bool));
+    files->count = files->capacity = bytes_take_count(reader, sizeof(NumberedFile));
+    files->items = memory_alloc(files->count, sizeof(NumberedFile));
+    for (NumberedFile *file = files->items; file < files->items + files->count; file++) {
+        bytes_take(reader, file, sizeof *file);
+        file->path = take_text(reader);
+        file->piece = take_text(reader);
+    }
+    gather_numbers(listing);
 }
 
 void listing_free(Listing *listing)

@@ -19,6 +19,9 @@ typedef struct {
 
 /* Each name is whatever pattern_suggest takes. The listing needs freeing after a failure too. */
 Status listing_make(Listing *listing, const CacheNames *names);
+/* For another rank of this job. */
+void listing_pack(const Listing *listing, Bytes *bytes);
+void listing_unpack(Listing *listing, ByteReader *reader);
 void listing_free(Listing *listing);
 
 /* The path of a file that a number lacks, to be freed, or NULL if it has them all. */

@@ -50,6 +50,28 @@ Status sequence_open_path(Sequence **sequence, const char *path)
     return sequence_open(sequence, &(CacheNames){{(char *)path}, 1});
 }
 
+void sequence_pack(const Sequence *sequence, Bytes *bytes)
+{
+    listing_pack(&sequence->listing, bytes);
+    bytes_append(bytes, &sequence->rules, sizeof sequence->rules);
+    bytes_append_count(bytes, sequence->count);
+    bytes_append(bytes, sequence->rows, sequence->count * sizeof *sequence->rows);
+}
+
+Sequence *sequence_unpack(ByteReader *reader)
+{
+    Sequence *sequence = memory_zeroed(1, sizeof *sequence);
+    CacheRules rules;
+    listing_unpack(&sequence->listing, reader);
+    bytes_take(reader, &rules, sizeof rules);
+    sequence->count = bytes_take_count(reader, sizeof *sequence->rows);
+    sequence->rows = memory_alloc(sequence->count, sizeof *sequence->rows);
+    sequence->frames = memory_alloc(sequence->count, sizeof *sequence->frames);
+    bytes_take(reader, sequence->rows, sequence->count * sizeof *sequence->rows);
+    sequence_set_rules(sequence, &rules); /* they held for the sender */
+    return sequence;
+}
+
 void sequence_free(Sequence *sequence)
 {
     if (sequence) {

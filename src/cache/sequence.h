@@ -8,6 +8,9 @@ typedef struct Sequence Sequence;
 /* Lists the frames, numbered as suits the files. Each name is whatever pattern_suggest takes. */
 Status sequence_open(Sequence **sequence, const CacheNames *names);
 Status sequence_open_path(Sequence **sequence, const char *path);
+/* Hands an open cache on to another rank, which then need not look for its files. */
+void sequence_pack(const Sequence *sequence, Bytes *bytes);
+Sequence *sequence_unpack(ByteReader *reader);
 void sequence_free(Sequence *sequence);
 
 /* The frame step and first number that suit the files, and the number of the last file. */

@@ -4,6 +4,7 @@
 #include <limits.h>
 #include <mpi.h>
 #include <omp.h>
+#include <sched.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -23,16 +24,33 @@ static long number_in(const char *variable)
     return text ? strtol(text, NULL, 10) : 0;
 }
 
-static bool launched_with_others(void)
+/* The variable in which a launcher has given the number of processes, or NULL. */
+static const char *launch_variable(void)
 {
     /* mpirun comes first, since inside a SLURM job it inherits the variables of its own step. */
     static const char *const sizes[] = {"OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "SLURM_STEP_NUM_TASKS"};
     for (size_t i = 0; i < sizeof sizes / sizeof *sizes; i++) {
         if (number_in(sizes[i]) > 0) {
-            return number_in(sizes[i]) > 1;
+            return sizes[i];
         }
     }
-    return getenv("PMIX_RANK") != NULL;
+    return NULL;
+}
+
+/* Otherwise each process would take itself for the whole job, and do all the work. */
+static Status check_launcher(const char *variable)
+{
+    if (!variable || total > 1) {
+        return STATUS_OK;
+    }
+    char library[MPI_MAX_LIBRARY_VERSION_STRING];
+    int length = 0;
+    MPI_Get_library_version(library, &length);
+    return status_usage(
+        "the launcher started %ld processes (%s), but MPI sees this one alone, so the "
+        "launcher does not match the MPI library, %.*s. Use that library's mpirun, or "
+        "`srun --mpi=pmix`. For processes that are meant to be apart, unset %s",
+        number_in(variable), variable, (int)strcspn(library, ",\n"), library, variable);
 }
 
 /* Whatever the user has set stays. */
@@ -50,16 +68,41 @@ static void choose_open_mpi_defaults(void)
     }
 }
 
-/* Left alone, each of mpirun's ranks would start a thread for every core that it may use, and ranks
- * that share those cores would spend their time waiting for each other's threads. */
+/* With places, OpenMP has already bound this thread to the first of them. */
+static void mark_allowed_cores(int allowed[CPU_SETSIZE])
+{
+    cpu_set_t mask;
+    bool has_mask = omp_get_num_places() == 0 && sched_getaffinity(0, sizeof mask, &mask) == 0;
+    for (size_t core = 0; core < CPU_SETSIZE && has_mask; core++) {
+        allowed[core] = CPU_ISSET(core, &mask) != 0;
+    }
+    for (int place = 0; place < omp_get_num_places(); place++) {
+        int cores[CPU_SETSIZE], count = omp_get_place_num_procs(place);
+        if (count <= CPU_SETSIZE) {
+            omp_get_place_proc_ids(place, cores);
+            for (int k = 0; k < count; k++) {
+                allowed[cores[k] % CPU_SETSIZE] = 1;
+            }
+        }
+    }
+}
+
+/* Left alone, each rank would start a thread for every core that it may use, and ranks that share
+ * those cores would spend their time waiting for each other's threads. */
 static void share_cores(void)
 {
-    long neighbours = number_in("OMPI_COMM_WORLD_LOCAL_SIZE");
-    if (neighbours > 1 && !getenv("OMP_NUM_THREADS")) {
-        long share = sysconf(_SC_NPROCESSORS_ONLN) / neighbours;
-        if (share < omp_get_max_threads()) {
-            omp_set_num_threads(share > 1 ? (int)share : 1);
-        }
+    int allowed[CPU_SETSIZE] = {0}, sharers[CPU_SETSIZE];
+    mark_allowed_cores(allowed);
+    MPI_Comm node;
+    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
+    MPI_Allreduce(allowed, sharers, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
+    MPI_Comm_free(&node);
+    double share = 1e-6;
+    for (int core = 0; core < CPU_SETSIZE; core++) {
+        share += allowed[core] ? 1.0 / sharers[core] : 0;
+    }
+    if (!getenv("OMP_NUM_THREADS") && share > 1e-6 && share < omp_get_max_threads()) {
+        omp_set_num_threads(share > 1 ? (int)share : 1);
     }
 }
 
@@ -70,7 +113,8 @@ Status ranks_start(int *argc, char ***argv)
     /* HDF5 crashes in its own shutdown after a close has failed, as on a full disk. It arranges
      * that shutdown with atexit, and with MPI_Finalize if MPI was started before it. */
     H5dont_atexit();
-    if (!launched_with_others()) {
+    const char *variable = launch_variable();
+    if (variable ? number_in(variable) == 1 : !getenv("PMIX_RANK")) {
         return STATUS_OK;
     }
     H5open();
@@ -82,6 +126,7 @@ Status ranks_start(int *argc, char ***argv)
     has_mpi = true;
     MPI_Comm_rank(MPI_COMM_WORLD, &self);
     MPI_Comm_size(MPI_COMM_WORLD, &total);
+    TRY(check_launcher(variable));
     share_cores();
     double elapsed = ranks_elapsed();
     MPI_Bcast(&elapsed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);

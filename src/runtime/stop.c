@@ -1,6 +1,7 @@
 #include "runtime/stop.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <limits.h>
 #include <math.h>
 #include <signal.h>
@@ -22,6 +23,7 @@ enum {
 
 static const int stop_signals[] = {SIGUSR1, SIGTERM, SIGINT};
 static atomic_int cause;
+static atomic_bool advises;
 static double deadline = INFINITY;
 static char stop_file[PATH_MAX];
 static double look_interval;
@@ -33,10 +35,31 @@ static void note_cause(int what)
     atomic_compare_exchange_strong(&cause, &none, what);
 }
 
+bool stop_may_be_cut_short(void)
+{
+    return getenv("OMPI_COMM_WORLD_SIZE") != NULL;
+}
+
+static void note_signal(int number)
+{
+    static const char advice[] =
+        "catspaw: mpirun kills its ranks a second after TERM or Ctrl-C, so work since the last "
+        "checkpoints may be lost. To stop in good order, send mpirun USR1, or make the stop "
+        "file.\n";
+    if (number == SIGTERM && advises && cause == CAUSE_NONE) {
+        int error = errno;
+        advises = write(STDERR_FILENO, advice, sizeof advice - 1) < 0;
+        errno = error;
+    }
+    note_cause(number);
+}
+
 void stop_catch_signals(void)
 {
+    const char *rank = getenv("OMPI_COMM_WORLD_RANK");
+    advises = rank && strcmp(rank, "0") == 0;
     for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        struct sigaction action = {.sa_handler = note_cause, .sa_flags = SA_RESTART};
+        struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
         if (stop_signals[i] == SIGINT) {
             action.sa_flags |= (int)SA_RESETHAND;
         }

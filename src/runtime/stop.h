@@ -10,6 +10,9 @@ void stop_catch_signals(void);
 /* For commands that never look at the flag: the signals end the process again. */
 void stop_release_signals(void);
 
+/* Whether the launcher follows TERM with KILL too soon for a slow frame to end, as mpirun does. */
+bool stop_may_be_cut_short(void);
+
 /* Asks for a stop once timer_now() passes `time`. */
 void stop_at(double time);
 /* Asks for a stop while a file of this name exists, looking for it every `interval` seconds. */

@@ -214,6 +214,12 @@ static const Setting last_rows[] = {
     {"output.serial_publish", &SETTING_BOOLEAN, AT(output.serial_publish), "false",
      .scope = SCOPE_NONE,
      .help = "One rank writes the store, for file systems such as NFS where MPI-IO is unsafe."},
+    {"output.stripe_count", &SETTING_INTEGER, AT(output.stripe_count), "0", 0, 2000,
+     .scope = SCOPE_NONE, .before = "0", .unit = "servers",
+     .help = "On Lustre, how widely a store that the ranks write together is striped; 0 for the "
+             "folder's own."},
+    {"output.stripe_mb", &SETTING_INTEGER, AT(output.stripe_mb), "0", 0, 2047, .scope = SCOPE_NONE,
+     .before = "0", .unit = "MiB", .help = "The size of those stripes; 0 for the folder's own."},
     {"output.max_memory_gb", &SETTING_NUMBER, AT(output.max_memory_gb), "0", 0, 1e6,
      .scope = SCOPE_NONE, .unit = "GB a rank",
      .help =

@@ -43,9 +43,10 @@ typedef struct {
     } stitch;
     struct {
         char *store;
-        int compression;      /* deflate level; 0 for none */
-        bool serial_publish;  /* one rank writes the store, without MPI-IO */
-        double max_memory_gb; /* a rank; 0: what the machine has */
+        int compression;             /* deflate level; 0 for none */
+        bool serial_publish;         /* one rank writes the store, without MPI-IO */
+        int stripe_count, stripe_mb; /* 0: the file system's own */
+        double max_memory_gb;        /* a rank; 0: what the machine has */
     } output;
     bool open[TABLE_MOST_ROWS]; /* the settings that are still to be worked out from the cache */
 } Shot;

@@ -1,5 +1,6 @@
 #include "store/chunk_parts.h"
 
+#include "shot/shot_stages.h"
 #include "store/part_frames.h"
 
 Status chunk_parts_open(ChunkParts *parts, const Shot *shot, const Chunk *chunk, StageSet stages)
@@ -20,6 +21,18 @@ Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *c
         return STATUS_OK;
     }
     return parts_open(&parts->of[PART_SEAM], shot->output.store, PART_SEAM, chunk->index);
+}
+
+void chunk_parts_await(const Shot *shot, const Chunk *chunk, bool with_seam)
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(shot_stages(shot), stage)) {
+            parts_await(shot->output.store, stage, chunk->index);
+        }
+    }
+    if (with_seam && chunk->index > 0 && shot->stitch.enabled) {
+        parts_await(shot->output.store, PART_SEAM, chunk->index);
+    }
 }
 
 void chunk_parts_close(ChunkParts *parts)

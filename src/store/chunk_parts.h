@@ -14,6 +14,8 @@ typedef struct {
 Status chunk_parts_open(ChunkParts *parts, const Shot *shot, const Chunk *chunk, StageSet stages);
 /* Opens the seam, if the chunk has one. Its key is left for the caller to check. */
 Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *chunk);
+/* Before opening parts that other ranks have just made: as parts_await. */
+void chunk_parts_await(const Shot *shot, const Chunk *chunk, bool with_seam);
 void chunk_parts_close(ChunkParts *parts);
 ChunkDigests chunk_parts_digests(const ChunkParts *parts);
 

@@ -3,6 +3,7 @@
 #include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
+#include <math.h>
 #include <stdio.h>
 #include <string.h>
 #include <sys/stat.h>
@@ -12,6 +13,9 @@
 #include "base/draft.h"
 #include "base/invariant.h"
 #include "base/memory.h"
+#include "base/timer.h"
+#include "runtime/ranks.h"
+#include "runtime/stop.h"
 #include "store/xdmf.h"
 
 #define PLAN_NAME "plan.yaml"
@@ -38,7 +42,8 @@ static PartName name_of(PartKind kind)
     static const PartName others[PART_KIND_COUNT] = {
         [PART_SEAM] = {"seam-", ".h5"},
         [PART_CHECKPOINT] = {CHUNK_STEM, ".checkpoint.h5"},
-        [PART_FAILURE] = {CHUNK_STEM, ".failed.txt"}};
+        [PART_FAILURE] = {CHUNK_STEM, ".failed.txt"},
+        [PART_DOUBT] = {CHUNK_STEM, ".stale"}};
     PartName name = others[kind];
     if (kind < stage_count()) {
         name.stem = CHUNK_STEM;
@@ -73,6 +78,36 @@ bool parts_exists(const char *store, PartKind kind, int index)
     bool exists = access(path, F_OK) == 0;
     free(path);
     return exists;
+}
+
+void parts_refresh(const char *store)
+{
+    /* Opening a folder fetches its times anew, and a new time drops the names that were cached. */
+    char *folder = parts_folder(store);
+    DIR *listing = opendir(folder);
+    if (listing) {
+        readdir(listing);
+        closedir(listing);
+    }
+    free(folder);
+}
+
+void parts_await(const char *store, PartKind kind, int index)
+{
+    /* NFS may cache a folder for a minute. Elsewhere, a part that stays missing was removed. */
+    const double nfs_seconds = 70, other_seconds = 5;
+    double since = timer_now();
+    while (ranks_count() > 1 && !parts_exists(store, kind, index) && !stop_requested()) {
+        char *folder = parts_folder(store);
+        double patience = disk_is_nfs(folder) ? nfs_seconds : other_seconds;
+        free(folder);
+        double waited = timer_now() - since;
+        if (waited > patience) {
+            break;
+        }
+        usleep((useconds_t)(1e6 * fmin(waited, 0.5)));
+        parts_refresh(store);
+    }
 }
 
 Status parts_open(Part **part, const char *store, PartKind kind, int index)
@@ -146,6 +181,13 @@ void parts_record_failure(const char *store, int index, const char *cause)
     free(line);
     free(path);
     outcome_raise(&before);
+}
+
+void parts_record_doubt(const char *store, int index)
+{
+    char *path = parts_path(store, PART_DOUBT, index);
+    draft_write_whole(path, "", 0, false);
+    free(path);
 }
 
 static bool checkpoint_needs(const char *draft)

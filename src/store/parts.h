@@ -10,6 +10,7 @@ enum {
     PART_SEAM = MOST_STAGES,
     PART_CHECKPOINT,
     PART_FAILURE, /* plain text: why a chunk failed */
+    PART_DOUBT,   /* empty: a chunk was found stale, so a quick look must not trust it */
     PART_KIND_COUNT
 };
 
@@ -19,6 +20,11 @@ char *parts_plan_path(const char *store);
 char *parts_path(const char *store, PartKind kind, int index);
 
 bool parts_exists(const char *store, PartKind kind, int index);
+/* Makes this machine forget what it knew of the folder, as NFS remembers that a name was not found.
+ */
+void parts_refresh(const char *store);
+/* For a part that another rank has made: waits a bounded time for it to show here. */
+void parts_await(const char *store, PartKind kind, int index);
 Status parts_open(Part **part, const char *store, PartKind kind, int index);
 /* Also fails if the part was made from something else than `key` says. */
 Status parts_open_keyed(Part **part, const char *store, PartKind kind, int index, uint64_t key);
@@ -30,6 +36,8 @@ Status parts_remove(const char *store, PartKind kind, int index);
 Status parts_write_plan(const char *store, const Bytes *yaml);
 /* Leaves the message of this thread's last failure alone. */
 void parts_record_failure(const char *store, int index, const char *cause);
+
+void parts_record_doubt(const char *store, int index);
 
 /* Removes the drafts that ended processes left, of the parts and of the store, but for those that a
  * checkpoint needs. */

@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "files/source.h"
 #include "store/h5.h"
 #include "store/layout.h"
 
@@ -34,6 +35,15 @@ static Status damaged(const Published *store, const char *what)
     return status_fail("%s is damaged (%s)", store->path, what);
 }
 
+/* HDF5's own function for this has another name in each of its versions. */
+static bool starts_as_hdf5(const char *path)
+{
+    char start[4] = {0};
+    uint64_t size = 0;
+    return source_peek(path, start, sizeof start, &size) == STATUS_OK &&
+           memcmp(start, "\x89HDF", sizeof start) == 0;
+}
+
 static Status open_file(Published *store)
 {
     struct stat about;
@@ -41,7 +51,7 @@ static Status open_file(Published *store)
         return status_fail("cannot read %s: %s", store->path, strerror(errno));
     }
     store->file_size = (uint64_t)about.st_size;
-    if (!S_ISREG(about.st_mode) || H5Fis_hdf5(store->path) <= 0) {
+    if (!S_ISREG(about.st_mode) || !starts_as_hdf5(store->path)) {
         return status_fail("%s is not a store: give the .h5 file that `catspaw run` publishes",
                            store->path);
     }

@@ -2,10 +2,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <linux/magic.h>
 #include <stdio.h>
 #include <string.h>
-#include <sys/vfs.h>
 #include <unistd.h>
 
 #include "base/disk.h"
@@ -38,13 +36,33 @@ struct StoreWriter {
 bool store_can_be_shared(const char *path)
 {
     /* MPI-IO takes a colon to end a file system's name, and is safe on NFS only without caching. */
-    struct statfs about;
-    return !strchr(path, ':') && !(statfs(path, &about) == 0 && about.f_type == NFS_SUPER_MAGIC);
+    return !strchr(path, ':') && !disk_is_nfs(path);
 }
 
 static Status system_failure(const StoreWriter *writer)
 {
     return status_fail("cannot write %s: %s", writer->name, strerror(errno));
+}
+
+/* Under the names that MPI gives them, and those that Open MPI's own Lustre driver reads. */
+static void use_mpi_io(hid_t access, const Shot *shot)
+{
+    const struct {
+        const char *keys[2];
+        int value;
+    } hints[] = {{{"striping_factor", "stripe_width"}, shot->output.stripe_count},
+                 {{"striping_unit", "stripe_size"}, shot->output.stripe_mb << 20}};
+    MPI_Info info;
+    MPI_Info_create(&info);
+    for (size_t i = 0; i < 2 * COUNT_OF(hints); i++) {
+        char value[16];
+        snprintf(value, sizeof value, "%d", hints[i / 2].value);
+        if (hints[i / 2].value > 0) {
+            MPI_Info_set(info, hints[i / 2].keys[i % 2], value);
+        }
+    }
+    H5Pset_fapl_mpio(access, MPI_COMM_WORLD, info);
+    MPI_Info_free(&info);
 }
 
 Status store_writer_create(StoreWriter **writer, const StoreContents *contents, const char *path,
@@ -72,7 +90,7 @@ Status store_writer_create(StoreWriter **writer, const StoreContents *contents, 
     hid_t creation = h5_creation(H5P_FILE_CREATE);
     hid_t access = h5_file_access();
     if (shared) {
-        H5Pset_fapl_mpio(access, MPI_COMM_WORLD, MPI_INFO_NULL);
+        use_mpi_io(access, contents->shot);
     }
     made->file = H5Fcreate(path, H5F_ACC_TRUNC, creation, access);
     bool created = made->file >= 0 &&

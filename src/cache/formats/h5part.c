@@ -1,5 +1,6 @@
 #include "cache/formats/h5part.h"
 
+#include <stdio.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -82,12 +83,40 @@ size_t h5part_step_count(const char *path)
     return count;
 }
 
+/* Stops at the first step that it meets. */
+static herr_t note_any_step(hid_t root, const char *name, const H5L_info_t *link, void *context)
+{
+    note_step(root, name, link, context);
+    return ((const StepList *)context)->count > 0;
+}
+
+/* Names the wanted step as any one step is named, which spares listing them all for each frame. */
+static bool guess_name(hid_t file, StepList *list)
+{
+    StepList any = {.wanted = H5PART_FIRST_STEP};
+    H5Literate(file, H5_INDEX_NAME, H5_ITER_NATIVE, NULL, note_any_step, &any);
+    free(any.steps);
+    const char *mark = strrchr(any.name, '#');
+    for (int pads = 0; pads < 2 && mark; pads++) {
+        H5L_info_t link;
+        snprintf(list->name, sizeof list->name, "%.*s#%0*d", (int)(mark - any.name), any.name,
+                 pads ? (int)strlen(mark + 1) : 0, list->wanted);
+        if (H5Lget_info(file, list->name, &link, H5P_DEFAULT) >= 0 && link.type == H5L_TYPE_HARD) {
+            list->count = 1;
+            return true;
+        }
+    }
+    list->name[0] = '\0';
+    return false;
+}
+
 Status h5part_parse(int step, Table *table, const char **format)
 {
     Hdf5File file;
     StepList list = {.wanted = step};
     TRY(hdf5_open(table->path, &file));
-    Status status = list_steps(file.id, &list);
+    bool is_guessed = step != H5PART_FIRST_STEP && guess_name(file.id, &list);
+    Status status = is_guessed ? STATUS_OK : list_steps(file.id, &list);
     *format = list.count > 0 ? "h5part" : "hdf5";
     if (list.count == 0) {
         status = hdf5_frame_parse(file.id, table);

@@ -58,7 +58,12 @@ Status hdf5_open(const char *path, Hdf5File *file)
     hdf5_lock();
     H5Eget_auto2(H5E_DEFAULT, &file->printer, &file->printer_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
-    file->id = is_gzip ? open_inflated(path) : H5Fopen(path, H5F_ACC_RDONLY, H5P_DEFAULT);
+    hid_t access = H5Pcreate(H5P_FILE_ACCESS);
+#if H5_VERSION_GE(1, 12, 1) || (H5_VERS_MINOR == 10 && H5_VERS_RELEASE >= 7)
+    H5Pset_file_locking(access, false, true); /* flock fails on many shared file systems */
+#endif
+    file->id = is_gzip ? open_inflated(path) : H5Fopen(path, H5F_ACC_RDONLY, access);
+    H5Pclose(access);
     if (file->id < 0) {
         hdf5_close(file);
         return status_fail("the HDF5 file is cut short, damaged or still being written");

@@ -1,0 +1,9 @@
+# `make chaos FAULTS=1000 SEED=2` runs a small shot through kills, stops, full disks, damage and rivals.
+FAULTS ?= 60
+SEED ?= 1
+
+.PHONY: chaos
+chaos:
+	@$(SETUP) build test
+	+@$(REMAKE) $(PROGRAM)
+	@$(PYTHON) tools/dev/chaos.py $(PROGRAM) $(FAULTS) $(SEED)
