@@ -20,6 +20,9 @@ typedef enum {
     BLOCK_INPUTS = 4,    /* InputHashes, from the header's `start` on */
     BLOCK_RUN_STATE = 5, /* what chunk_run_save wrote */
     BLOCK_DRAFT = 6,     /* what part_writer_save wrote for a stage's part */
+    BLOCK_OFFSETS = 7,   /* a match's offsets at the seam (stitch/offsets.h) */
+    BLOCK_BLENDED = 8,   /* how a blended frame differs from what those give */
+    BLOCK_MATCH = 9,     /* of a seam: the digest of the match that it was run over */
     BLOCK_KIND_COUNT
 } BlockKind;
 

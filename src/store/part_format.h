@@ -6,8 +6,9 @@
 #define PART_MAGIC "catspaw part\n\0\0"
 
 enum {
-    PART_FORMAT_VERSION = 2, /* store/part_version_1.h reads the one before */
-    SEAL_BYTES = 512
+    PART_FORMAT_VERSION = 3, /* 2 had no packed blocks, and store/part_version_1.h reads 1 */
+    SEAL_BYTES = 512,
+    STORED_PACKED = 0x100 /* added to each value_size of a packed block */
 };
 
 /* The file's HDF5 user block. */
@@ -23,8 +24,8 @@ typedef struct {
 
 _Static_assert(sizeof(Seal) == SEAL_BYTES, "the seal fills the user block");
 
-/* A block of columns starts with one of these for each. Then come their values, a component at a
- * time. */
+/* A block of columns starts with one of these for each. Then come their values: packed
+ * (store/packed_block.h), or else as they are, a component at a time. */
 typedef struct {
     char name[COLUMN_NAME_BYTES];
     uint32_t value_size, width;
@@ -33,17 +34,28 @@ typedef struct {
 typedef struct {
     size_t count;
     StoredColumn items[PART_MAX_SPANS];
+    bool is_packed;
 } BlockHead;
 
-/* Finds what a block of columns holds, from its first `head_size` bytes. False if that does not
- * fit the block. */
-bool block_head_parse(const Block *block, const void *bytes, BlockHead *head);
-/* The same for a block of a part, whose head is checked only when the block is read. */
-Status part_read_head(const Part *part, const Block *block, BlockHead *head);
+/* On failure, these leave errno at 0 if the block is damaged. */
+/* Reads and checks a block that is not packed, into spans of the sizes that it was written from. */
+bool block_read_spans(int fd, const Block *block, const struct iovec *spans, int count);
+/* Finds what a block of columns holds. Its head is checked only when the block is read. */
+bool block_read_head(int fd, const Block *block, BlockHead *head);
+/* Reads and checks its values into `arrays`: one, or NULL, for each component of each column. With
+ * no `arrays` at all, it only checks them. */
+bool block_read_columns(int fd, const Block *block, const BlockHead *head, void *const *arrays);
+/* Checks a block of any kind, and reads its bytes into `data` unless that is NULL. */
+bool block_load(int fd, const Block *block, Bytes *data);
 
-/* Reads a block into `data`, and checks it. Points `spans` at the pieces that it was written from,
- * and counts them, or gives 0 on failure. */
-int block_load(int fd, const Block *block, Bytes *data, struct iovec spans[PART_MAX_SPANS]);
+/* The same for a block of a part. */
+Status part_read_head(const Part *part, const Block *block, BlockHead *head);
+Status part_read_columns(const Part *part, const Block *block, const BlockHead *head,
+                         void *const *arrays);
+/* Packs such arrays. `block` has its name and its count. */
+Status part_writer_add_columns(PartWriter *writer, Block block, const BlockHead *head,
+                               void *const *arrays);
+
 /* Works out a Seal's rest_checksum. The blocks are in the file's order. */
 bool part_rest_checksum(int fd, const Block *blocks, size_t count, uint64_t file_size,
                         uint64_t *checksum);

@@ -1,42 +1,39 @@
 #include "store/part_frames.h"
 
 #include "base/memory.h"
+#include "base/parallel_bytes.h"
 #include "store/part_format.h"
 
-static Status put_columns(PartWriter *writer, BlockKind kind, int frame, const ColumnList *columns,
+static Status put_columns(PartWriter *writer, Block block, const ColumnList *columns,
                           const StageFrame *values)
 {
-    Block block = block_named(kind, &stage_table[columns->stage], frame);
-    StoredColumn head[PART_MAX_SPANS] = {0};
-    block.count = values->count;
-    block.head_size = columns->count * sizeof *head;
-    struct iovec spans[PART_MAX_SPANS] = {{head, block.head_size}};
-    int count = 1;
+    BlockHead head = {.count = columns->count};
+    void *arrays[PART_MAX_SPANS];
+    size_t count = 0;
     for (size_t c = 0; c < columns->count; c++) {
         const Column *column = columns->items[c];
-        head[c] = (StoredColumn){.value_size = column->type, .width = column->width};
-        memcpy(head[c].name, column->name, strnlen(column->name, sizeof head[c].name - 1));
+        StoredColumn *stored = &head.items[c];
+        *stored = (StoredColumn){.value_size = column->type, .width = column->width};
+        memcpy(stored->name, column->name, strnlen(column->name, sizeof stored->name - 1));
         for (unsigned k = 0; k < column->width; k++) {
-            spans[count++] =
-                (struct iovec){stage_frame_array(values, column, k), values->count * column->type};
+            arrays[count++] = stage_frame_array(values, column, k);
         }
     }
-    return part_writer_add(writer, block, spans, count);
+    block.count = values->count;
+    return part_writer_add_columns(writer, block, &head, arrays);
 }
 
 static bool is_zero(const StageFrame *values, const Column *column)
 {
-    size_t size = values->count * column->type;
-    for (unsigned k = 0; k < column->width && size > 0; k++) {
-        const char *bytes = stage_frame_array(values, column, k);
-        if (bytes[0] != 0 || memcmp(bytes, bytes + 1, size - 1) != 0) {
+    for (unsigned k = 0; k < column->width; k++) {
+        if (!parallel_is_zero(stage_frame_array(values, column, k), values->count * column->type)) {
             return false;
         }
     }
     return true;
 }
 
-Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame *columns)
+static Status put_stored(PartWriter *writer, Block name, int stage, const StageFrame *columns)
 {
     ColumnList stored = columns_stored(stage), kept = {.stage = stage};
     for (size_t c = 0; c < stored.count; c++) {
@@ -44,13 +41,25 @@ Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame
             kept.items[kept.count++] = stored.items[c];
         }
     }
-    return put_columns(writer, BLOCK_FRAME, frame, &kept, columns);
+    return put_columns(writer, name, &kept, columns);
+}
+
+Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame *columns)
+{
+    return put_stored(writer, block_named(BLOCK_FRAME, &stage_table[stage], frame), stage, columns);
 }
 
 Status part_put_end_state(PartWriter *writer, int stage, const StageFrame *state)
 {
     ColumnList carried = columns_carried(stage);
-    return put_columns(writer, BLOCK_END_STATE, 0, &carried, state);
+    return put_columns(writer, block_named(BLOCK_END_STATE, &stage_table[stage], 0), &carried,
+                       state);
+}
+
+Status part_put_points(PartWriter *writer, Block name, const SurfaceFrame *points)
+{
+    StageFrame columns = stage_frame_of_surface(points);
+    return put_stored(writer, name, STAGE_SURFACE, &columns);
 }
 
 static void rename_spans(const Renames *renames, struct iovec spans[2])
@@ -85,34 +94,27 @@ static Status get_columns(const Part *part, const Block *block, const ColumnList
 {
     BlockHead head;
     TRY(part_read_head(part, block, &head));
-    struct iovec spans[PART_MAX_SPANS] = {{head.items, block->head_size}};
-    void *unknown[PART_MAX_SPANS] = {0}; /* read for the checksum alone */
+    void *arrays[PART_MAX_SPANS];
     bool found[MOST_COLUMNS + 1] = {0};
-    int count = block->head_size > 0;
+    size_t count = 0;
     for (const StoredColumn *stored = head.items; stored < head.items + head.count; stored++) {
-        size_t c = 0, size = block->count * stored->value_size;
+        size_t c = 0;
         while (c < columns->count && !is_stored_as(columns->items[c], stored)) {
             c++;
         }
         found[c] = true;
-        for (unsigned k = 0; k < stored->width; k++, count++) {
-            unknown[count] = c < columns->count ? NULL : memory_alloc(size, 1);
-            spans[count] = (struct iovec){
-                unknown[count] ? unknown[count] : stage_frame_array(values, columns->items[c], k),
-                size};
+        for (unsigned k = 0; k < stored->width; k++) {
+            arrays[count++] =
+                c < columns->count ? stage_frame_array(values, columns->items[c], k) : NULL;
         }
-    }
-    Status status = part_read(part, block, spans, count);
-    for (int i = 0; i < count; i++) {
-        free(unknown[i]);
     }
     for (size_t c = 0; c < columns->count; c++) {
         const Column *column = columns->items[c];
         for (unsigned k = 0; k < column->width && !found[c]; k++) {
-            memset(stage_frame_array(values, column, k), 0, block->count * column->type);
+            parallel_fill(stage_frame_array(values, column, k), 0, block->count * column->type);
         }
     }
-    return status;
+    return part_read_columns(part, block, &head, arrays);
 }
 
 static Status get_resized(const Part *part, BlockKind kind, int frame, const ColumnList *columns,
@@ -136,14 +138,20 @@ Status part_get_end_state(const Part *part, int stage, StageFrame *state)
     return get_resized(part, BLOCK_END_STATE, 0, &carried, state);
 }
 
-Status part_get_surface(const Part *part, int frame, SurfaceFrame *surface)
+Status part_get_points(const Part *part, Block name, SurfaceFrame *points)
 {
     const Block *block = NULL;
-    TRY(part_require(part, block_named(BLOCK_FRAME, &stage_table[STAGE_SURFACE], frame), &block));
-    surface_frame_resize(surface, block->count);
+    TRY(part_require(part, name, &block));
+    surface_frame_resize(points, block->count);
     ColumnList stored = columns_stored(STAGE_SURFACE);
-    StageFrame values = stage_frame_of_surface(surface);
+    StageFrame values = stage_frame_of_surface(points);
     return get_columns(part, block, &stored, &values);
+}
+
+Status part_get_surface(const Part *part, int frame, SurfaceFrame *surface)
+{
+    return part_get_points(part, block_named(BLOCK_FRAME, &stage_table[STAGE_SURFACE], frame),
+                           surface);
 }
 
 Status part_get_renames(const Part *part, Renames *renames)

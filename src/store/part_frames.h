@@ -8,6 +8,8 @@
 /* A stage's stored columns at a frame, and its carried ones at the part's end. */
 Status part_put_frame(PartWriter *writer, int stage, int frame, const StageFrame *columns);
 Status part_put_end_state(PartWriter *writer, int stage, const StageFrame *state);
+/* The surface's columns, under any name. */
+Status part_put_points(PartWriter *writer, Block name, const SurfaceFrame *points);
 Status part_put_renames(PartWriter *writer, const Renames *renames);
 
 /* A frame's block, whose count is that of its points, or NULL. */
@@ -17,5 +19,6 @@ const Block *part_find_frame(const Part *part, int stage, int frame);
  * zero, and one that this catspaw does not know is passed over. */
 Status part_get_frame(const Part *part, int stage, int frame, StageFrame *columns);
 Status part_get_surface(const Part *part, int frame, SurfaceFrame *surface);
+Status part_get_points(const Part *part, Block name, SurfaceFrame *points);
 Status part_get_end_state(const Part *part, int stage, StageFrame *state);
 Status part_get_renames(const Part *part, Renames *renames);

@@ -5,6 +5,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "store/bit_pack.h"
 #include "base/disk.h"
 #include "base/invariant.h"
 #include "base/memory.h"
@@ -88,7 +89,7 @@ static Status read_contents(Part *part)
     take_rows(part, part->sorted, sound ? count : 0, part->blocks);
     for (size_t i = 0; sound && i < count; i++) {
         const Block *block = &part->blocks[i];
-        sound = block->size <= part->seal.file_size && block->count <= block->size &&
+        sound = block->size <= part->seal.file_size && block->count <= block->size * BIT_PACK_MOST_VALUES_A_BYTE &&
                 block->stage[sizeof block->stage - 1] == '\0';
     }
     if (!sound) {
@@ -159,7 +160,7 @@ static Status block_failure(const Part *part, const Block *block)
     if (errno != 0) {
         return status_fail("cannot read %s: %s", part->path, strerror(errno));
     }
-    if (block->kind != BLOCK_FRAME) {
+    if (block->kind != BLOCK_FRAME && block->kind != BLOCK_BLENDED) {
         return damaged(part, "a block fails its checksum");
     }
     return status_fail("%s is damaged (frame %d fails its checksum)", part->path,
@@ -169,31 +170,25 @@ static Status block_failure(const Part *part, const Block *block)
 Status part_read(const Part *part, const Block *block, const struct iovec *spans, int span_count)
 {
     INVARIANT(span_count <= PART_MAX_SPANS);
-    struct iovec pending[PART_MAX_SPANS];
-    memcpy(pending, spans, (size_t)span_count * sizeof *spans);
-    errno = 0;
-    if (!disk_read(part->fd, pending, span_count, block->offset) ||
-        checksum_of_spans(spans, span_count) != block->checksum) {
-        return block_failure(part, block);
-    }
-    return STATUS_OK;
+    return block_read_spans(part->fd, block, spans, span_count) ? STATUS_OK
+                                                                : block_failure(part, block);
 }
 
 Status part_read_head(const Part *part, const Block *block, BlockHead *head)
 {
-    StoredColumn bytes[PART_MAX_SPANS];
-    errno = 0;
-    bool sound = block->head_size <= sizeof bytes &&
-                 disk_read(part->fd, &(struct iovec){bytes, block->head_size}, 1, block->offset) &&
-                 block_head_parse(block, bytes, head);
-    return sound ? STATUS_OK : block_failure(part, block);
+    return block_read_head(part->fd, block, head) ? STATUS_OK : block_failure(part, block);
+}
+
+Status part_read_columns(const Part *part, const Block *block, const BlockHead *head,
+                         void *const *arrays)
+{
+    return block_read_columns(part->fd, block, head, arrays) ? STATUS_OK
+                                                             : block_failure(part, block);
 }
 
 static Status load(const Part *part, const Block *block, Bytes *bytes)
 {
-    struct iovec spans[PART_MAX_SPANS];
-    errno = 0;
-    return block_load(part->fd, block, bytes, spans) > 0 ? STATUS_OK : block_failure(part, block);
+    return block_load(part->fd, block, bytes) ? STATUS_OK : block_failure(part, block);
 }
 
 Status part_read_bytes(const Part *part, Block name, Bytes *bytes)
@@ -224,13 +219,9 @@ Status part_read_draft(const Part *part, const Stage *stage, Bytes *record)
 Status part_check(const Part *part)
 {
     size_t count = part->seal.block_count;
-    Bytes data = {0};
-    Status status = STATUS_OK;
-    for (size_t i = 0; i < count && status == STATUS_OK; i++) {
-        status = load(part, &part->blocks[i], &data);
+    for (size_t i = 0; i < count; i++) {
+        TRY(load(part, &part->blocks[i], NULL));
     }
-    bytes_free(&data);
-    TRY(status);
     uint64_t rest = 0;
     if (!part_rest_checksum(part->fd, part->blocks, count, part->seal.file_size, &rest) ||
         rest != part->seal.rest_checksum) {

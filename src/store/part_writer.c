@@ -12,7 +12,7 @@
 #include "base/memory.h"
 #include "store/checksum.h"
 #include "store/h5.h"
-#include "store/part_format.h"
+#include "store/packed_block.h"
 
 enum {
     FLUSH_BYTES = 2 << 20
@@ -26,6 +26,7 @@ struct PartWriter {
     size_t count, capacity;
     uint64_t flushed; /* the bytes before this offset are on their way to disk */
     bool saved;
+    PackedBlock packed;
 };
 
 PartWriter *part_writer_new(const char *path)
@@ -62,6 +63,7 @@ void part_writer_free(PartWriter *writer)
         draft_abandon(&writer->draft);
     }
     draft_discard(&writer->draft);
+    packed_block_free(&writer->packed);
     free(writer->blocks);
     free(writer->path);
     free(writer);
@@ -97,7 +99,7 @@ static Status reserve_block(PartWriter *writer, Block *block)
 {
     static const char *const kinds[BLOCK_KIND_COUNT] = {
         [BLOCK_FRAME] = "frame",   [BLOCK_END_STATE] = "end_state", [BLOCK_RENAMES] = "renames",
-        [BLOCK_INPUTS] = "inputs", [BLOCK_RUN_STATE] = "run_state", [BLOCK_DRAFT] = "draft"};
+        [BLOCK_INPUTS] = "inputs", [BLOCK_RUN_STATE] = "run_state", [BLOCK_DRAFT] = "draft", [BLOCK_OFFSETS] = "offsets", [BLOCK_BLENDED] = "blended", [BLOCK_MATCH] = "match"};
     char name[64];
     snprintf(name, sizeof name, "%s%s%s_%06d", block->stage, *block->stage ? "_" : "",
              kinds[block->kind], (int)block->frame);
@@ -109,19 +111,12 @@ static Status reserve_block(PartWriter *writer, Block *block)
     return status;
 }
 
-Status part_writer_add(PartWriter *writer, Block block, const struct iovec *spans, int span_count)
+/* `block` has all but its offset. The spans are used up. */
+static Status place_block(PartWriter *writer, Block block, struct iovec *spans, size_t span_count)
 {
-    INVARIANT(span_count > 0 && span_count <= PART_MAX_SPANS);
     TRY(open_file(writer));
-    block.size = 0;
-    block.checksum = checksum_of_spans(spans, span_count);
-    struct iovec pending[PART_MAX_SPANS];
-    for (int i = 0; i < span_count; i++) {
-        pending[i] = spans[i];
-        block.size += spans[i].iov_len;
-    }
     TRY(reserve_block(writer, &block));
-    if (!disk_write(writer->draft.fd, pending, span_count, block.offset)) {
+    if (!disk_write(writer->draft.fd, spans, (int)span_count, block.offset)) {
         return write_failure(writer);
     }
     uint64_t end = block.offset + block.size;
@@ -132,6 +127,26 @@ Status part_writer_add(PartWriter *writer, Block block, const struct iovec *span
     RESERVE(writer->blocks, writer->capacity, writer->count + 1);
     writer->blocks[writer->count++] = block;
     return STATUS_OK;
+}
+
+Status part_writer_add(PartWriter *writer, Block block, const struct iovec *spans, int span_count)
+{
+    INVARIANT(span_count > 0 && span_count <= PART_MAX_SPANS);
+    block.size = 0;
+    block.checksum = checksum_of_spans(spans, span_count);
+    struct iovec pending[PART_MAX_SPANS];
+    for (int i = 0; i < span_count; i++) {
+        pending[i] = spans[i];
+        block.size += spans[i].iov_len;
+    }
+    return place_block(writer, block, pending, (size_t)span_count);
+}
+
+Status part_writer_add_columns(PartWriter *writer, Block block, const BlockHead *head,
+                               void *const *arrays)
+{
+    packed_block_make(&writer->packed, &block, head, arrays);
+    return place_block(writer, block, writer->packed.spans, writer->packed.span_count);
 }
 
 Status part_writer_add_bytes(PartWriter *writer, Block name, const void *data, size_t size)
@@ -248,14 +263,12 @@ Status part_writer_save(PartWriter *writer, Bytes *record)
 static Status copy_block(PartWriter *writer, int fd, const Block *block, Bytes *data)
 {
     struct stat about;
-    struct iovec spans[PART_MAX_SPANS];
     bool is_there = fstat(fd, &about) == 0 && block->size <= (uint64_t)about.st_size &&
                     block->kind == BLOCK_FRAME;
-    int count = is_there ? block_load(fd, block, data, spans) : 0;
-    if (count == 0) {
+    if (!is_there || !block_load(fd, block, data)) {
         return status_fail("the frames that it had saved are missing or damaged");
     }
-    return part_writer_add(writer, *block, spans, count);
+    return place_block(writer, *block, &(struct iovec){data->data, data->size}, 1);
 }
 
 Status part_writer_restore(PartWriter *writer, const Bytes *record)

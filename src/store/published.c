@@ -35,13 +35,14 @@ static Status damaged(const Published *store, const char *what)
     return status_fail("%s is damaged (%s)", store->path, what);
 }
 
-/* HDF5's own function for this has another name in each of its versions. */
+/* HDF5's own function for this has another name in each of its versions. The signature may follow
+ * a user block, as a part's does. */
 static bool starts_as_hdf5(const char *path)
 {
-    char start[4] = {0};
+    char start[512 + 4] = {0};
     uint64_t size = 0;
     return source_peek(path, start, sizeof start, &size) == STATUS_OK &&
-           memcmp(start, "\x89HDF", sizeof start) == 0;
+           (memcmp(start, "\x89HDF", 4) == 0 || memcmp(start + 512, "\x89HDF", 4) == 0);
 }
 
 static Status open_file(Published *store)

@@ -224,7 +224,8 @@ def test_a_stopped_export_leaves_whole_files_and_carries_on(catspaw, pool, tmp_p
 
 
 @pytest.mark.parametrize("words, cause", [
-    (["a_#.abc"], "ending"),
+    (["a_#.fbx"], "ending"),
+    (["a_#.abc"], "takes no #"),
     (["a_#.obj"], "--mesh"),
     (["a_#.bgeo", "--mesh"], "ending"),
     (["a_#.obj", "--mesh", "--attributes", "heat"], "attributes"),
