@@ -80,6 +80,9 @@ static Status remove_redone(const Job *job)
         if (last_redone >= 0 && open_shot_has_seam(opened, i)) {
             SeamInputs inputs = seam_inputs(&opened->shot, opened->chunks, i);
             seam_goes = last_redone >= inputs.from_chunk || (inputs.chained && seam_goes);
+            bool follows = seam_match_plan(&opened->shot, opened->chunks, i).follows;
+            bool match_goes = last_redone >= i - 1 || (follows && seam_goes);
+            TRY(match_goes ? parts_remove(store, PART_MATCH, i) : STATUS_OK);
             TRY(seam_goes ? parts_remove(store, PART_SEAM, i) : STATUS_OK);
         }
     }

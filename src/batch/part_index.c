@@ -10,7 +10,7 @@
 
 static Status open_all(const OpenShot *opened, int chunk, ChunkParts *parts)
 {
-    chunk_parts_await(&opened->shot, &opened->chunks[chunk], true);
+    chunk_parts_await(&opened->shot, &opened->chunks[chunk], shot_stages(&opened->shot), true);
     TRY(chunk_parts_open(parts, &opened->shot, &opened->chunks[chunk], shot_stages(&opened->shot)));
     return chunk_parts_open_seam(parts, &opened->shot, &opened->chunks[chunk]);
 }
@@ -32,7 +32,7 @@ static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int fr
     int stage = stage_named(hiding->stage);
     StageFrame frames[MOST_STAGES] = {0};
     Status status =
-        part_get_frame(chunk_parts_final(parts, stage, frame), stage, frame, &frames[stage]);
+        chunk_parts_columns(parts, stage, frame, &frames[stage]);
     const uint8_t *hidden = stage_frame_array(&frames[stage], hiding, 0);
     for (size_t i = 0; status == STATUS_OK && i < frames[stage].count; i++) {
         *count -= hidden[i];
@@ -46,11 +46,8 @@ static Status enter_counts(PartIndex *part_index, const OpenShot *opened, const 
 {
     size_t row = (size_t)(frame - opened->shot.input.frames.first);
     for (size_t set = 0; set < part_index->sets.count; set++) {
-        int owner = part_index->sets.items[set].stage;
-        const Block *block = NULL;
-        TRY(part_require(chunk_parts_final(parts, owner, frame),
-                         block_named(BLOCK_FRAME, &stage_table[owner], frame), &block));
-        part_index->counts[set * open_shot_frame_count(opened) + row] = block->count;
+        TRY(chunk_parts_count(parts, part_index->sets.items[set].stage, frame,
+                              &part_index->counts[set * open_shot_frame_count(opened) + row]));
     }
     return leave_out_hidden(&opened->shot, parts, frame, &part_index->counts[row]);
 }

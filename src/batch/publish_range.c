@@ -15,14 +15,15 @@
 
 enum {
     FRAME_OVERHEAD_POINTS = 1000, /* what a frame costs besides its points */
-    BUFFERS_A_POINT = 3,          /* as read, as converted and as compressed */
+    BUFFERS_A_POINT = 4, /* as read, as blended, as converted and as compressed */
     PLAIN_THREADS = 4,            /* more would only queue for the file */
     BUFFER_BYTES = 512 << 20      /* for all threads together */
 };
 
 /* A thread's own memory. */
 typedef struct {
-    StageFrame frames[MOST_STAGES];
+    SurfaceFrame surface, scratch;
+    StageFrame frames[MOST_STAGES]; /* the surface's looks at `surface` */
     PublishedFrame points;
     Bytes packed;
     Solids *solids;
@@ -104,6 +105,16 @@ static Status put_compressed(const PublishRange *range, size_t row, const Bytes 
     return STATUS_OK;
 }
 
+static Status load_stage(const ChunkParts *parts, int stage, int frame, ThreadBuffers *buffers)
+{
+    if (stage != STAGE_SURFACE) {
+        return chunk_parts_columns(parts, stage, frame, &buffers->frames[stage]);
+    }
+    Status status = chunk_parts_surface(parts, frame, &buffers->scratch, &buffers->surface);
+    buffers->frames[stage] = stage_frame_of_surface(&buffers->surface);
+    return status;
+}
+
 static Status convert_set(const Publisher *publisher, const ColumnList *columns, int frame,
                           ThreadBuffers *buffers)
 {
@@ -111,8 +122,7 @@ static Status convert_set(const Publisher *publisher, const ColumnList *columns,
     for (size_t c = 0; c < columns->count; c++) {
         int stage = stage_named(columns->items[c]->stage);
         if (!stage_is_in(loaded, stage)) {
-            TRY(part_get_frame(chunk_parts_final(&publisher->parts, stage, frame), stage, frame,
-                               &buffers->frames[stage]));
+            TRY(load_stage(&publisher->parts, stage, frame, buffers));
             loaded |= stage_bit(stage);
         }
     }
@@ -195,7 +205,7 @@ static Status enter_chunk(Publisher *publisher, const Chunk *chunk)
         return STATUS_OK;
     }
     Renames renames = {0};
-    Status status = part_get_renames(publisher->parts.of[PART_SEAM], &renames);
+    Status status = part_get_renames(chunk_parts_match(&publisher->parts), &renames);
     if (status == STATUS_OK) {
         renames_join(&publisher->origins, &renames);
     }
@@ -237,7 +247,8 @@ static void publish_chunks(Publisher *publisher)
         if (!overlaps(range, chunk)) {
             continue;
         }
-        note_outcome(publisher, enter_chunk(publisher, chunk));
+        Status status = enter_chunk(publisher, chunk);
+        note_outcome(publisher, status == STATUS_OK ? chunk_parts_load_offsets(&publisher->parts, &range->opened->shot, chunk) : status);
         if (!publisher->halted) {
             id_table_build(&publisher->ids, i, &publisher->origins, range->part_index->bases);
             publish_frames(publisher, chunk->first > range->first ? chunk->first : range->first,
@@ -267,6 +278,9 @@ static int choose_threads(const PublishRange *range, TaskRecord *record)
 static void free_publisher(Publisher *publisher)
 {
     for (int i = 0; i < publisher->threads; i++) {
+        surface_frame_free(&publisher->buffers[i].surface);
+        surface_frame_free(&publisher->buffers[i].scratch);
+        publisher->buffers[i].frames[STAGE_SURFACE] = (StageFrame){0};
         stage_frames_free(publisher->buffers[i].frames);
         published_frame_free(&publisher->buffers[i].points);
         bytes_free(&publisher->buffers[i].packed);

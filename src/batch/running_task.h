@@ -27,6 +27,7 @@ PartHeader task_header(const RunningTask *run, uint64_t key);
 /* These two read the cache: for every stage, and for some that have their own points. */
 Status task_chunk(RunningTask *run);
 Status task_own_points(RunningTask *run, StageSet stages);
-/* These two read parts alone. */
+/* These read parts alone. A seam also makes any match that it needs and does not find. */
 Status task_rerun(RunningTask *run, StageSet stages);
+Status task_match(RunningTask *run);
 Status task_seam(RunningTask *run);

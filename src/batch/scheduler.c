@@ -154,7 +154,7 @@ static void end_task(Scheduler *scheduler, const TaskRecord *record, const char 
     if (record->status == STATUS_STOPPED) {
         stop_everyone(scheduler);
     } else if (record->status != STATUS_OK && scheduler->task_log->failure.status == STATUS_OK) {
-        status_add_context("%s %d", record->task.kind == TASK_SEAM ? "seam" : "chunk",
+        status_add_context("%s %d", task_is_at_seam(record->task) ? "seam" : "chunk",
                            record->task.index);
         outcome_keep(&scheduler->task_log->failure, record->status);
     }

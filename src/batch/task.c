@@ -6,7 +6,7 @@
 
 const char *task_kind_name(TaskKind kind)
 {
-    static const char *const names[] = {"chunk", "waves", "seam", "publish"};
+    static const char *const names[] = {"chunk", "waves", "match", "seam", "publish"};
     return names[kind];
 }
 
@@ -28,8 +28,8 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
                            .last = chunk->last,
                            .start = ranks_elapsed()};
     RunningTask run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
-    if (task.kind == TASK_SEAM) {
-        record->status = task_seam(&run);
+    if (task_is_at_seam(task)) {
+        record->status = task.kind == TASK_MATCH ? task_match(&run) : task_seam(&run);
     } else {
         parts_remove(store, PART_FAILURE, task.index);
         record->status =
@@ -42,7 +42,7 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
         status_set_message("stopped by rank 0");
     } else if (record->status != STATUS_OK && record->status != STATUS_STOPPED) {
         record->status = STATUS_FAILED;
-        if (task.kind != TASK_SEAM) {
+        if (!task_is_at_seam(task)) {
             parts_record_failure(store, task.index, status_message());
         }
     }

@@ -7,7 +7,8 @@
 typedef enum {
     TASK_CHUNK,  /* every stage */
     TASK_STAGES, /* some of the later stages, for a chunk whose surface is stored */
-    TASK_SEAM,
+    TASK_MATCH,  /* the points at a seam */
+    TASK_SEAM,   /* the later stages across it */
     TASK_PUBLISH, /* a rank's share of the frames */
 } TaskKind;
 
@@ -36,6 +37,11 @@ typedef struct {
 } Heartbeat;
 
 const char *task_kind_name(TaskKind kind);
+
+static inline bool task_is_at_seam(Task task)
+{
+    return task.kind == TASK_MATCH || task.kind == TASK_SEAM;
+}
 
 /* Runs any task but publishing. A failure's cause is left as this thread's message. */
 void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record);

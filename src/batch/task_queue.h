@@ -17,11 +17,11 @@ typedef struct {
     double effort; /* for the progress bar, in frames of a chunk */
     int frames;    /* the most ticks that it can take */
     int from_chunk;
-    bool chained;
+    bool chained; /* it waits for the one of its kind before it */
 } QueuedTask;
 
 typedef struct {
-    QueuedTask *chunks, *seams; /* by index */
+    QueuedTask *chunks, *matches, *seams; /* by index */
     int count;
 } TaskQueue;
 

@@ -20,7 +20,7 @@ static int check_parts(const char *store, const Shot *shot, int chunk_count)
     for (int i = 0; i < chunk_count; i++) {
         for (PartKind kind = 0; kind <= PART_SEAM; kind++) {
             bool is_used =
-                kind == PART_SEAM ? shot->stitch.enabled : stage_is_in(shot_stages(shot), kind);
+                kind >= PART_MATCH ? shot->stitch.enabled : stage_is_in(shot_stages(shot), kind);
             Part *part = NULL;
             if (is_used && parts_exists(store, kind, i) &&
                 (parts_open(&part, store, kind, i) != STATUS_OK || part_check(part) != STATUS_OK)) {

@@ -285,6 +285,12 @@ static Status resolve_life(Resolver *resolver)
     return because(resolver, "to suit the gravity and the cell size");
 }
 
+static Status keep_default(Resolver *resolver)
+{
+    (void)resolver;
+    return STATUS_OK;
+}
+
 /* Passes the value through its text, so that a dump of it is sure to load, and to the same bits. */
 static Status settle(Resolver *resolver, const Setting *row, Bytes *assumed)
 {
@@ -319,7 +325,7 @@ typedef struct {
 /* Each may use those before it. The first few read no file. */
 static const Step numbering_steps[] = {
     {"input.frame_step", resolve_frame_step}, {"input.first_number", resolve_first_number}, {0}};
-static const Step frame_steps[] = {{"input.frames", resolve_frames}, {0}};
+static const Step frame_steps[] = {{"input.frames", resolve_frames}, {"stitch.run", keep_default}, {0}};
 static const Step particle_steps[] = {
     {"input.parked", resolve_parked},
     {"input.cell_size", resolve_cell_size},

@@ -7,6 +7,7 @@
 #include "base/timer.h"
 #include "plan/chunk.h"
 #include "stages/stage_frame.h"
+#include "stitch/renames.h"
 
 typedef struct {
     void *context;
@@ -27,8 +28,9 @@ typedef struct {
     Status (*columns)(void *context, int chunk, int stage, int frame, StageFrame *columns);
     /* A stage's carried columns at a chunk's last frame: its own, or what its seam ended with. */
     Status (*end_state)(void *context, int chunk, int stage, bool stitched, StageFrame *state);
-    /* The points at a chunk's last frame: its seam's if the seam has that frame, else its own. */
-    Status (*stitched_end)(void *context, int chunk, SurfaceFrame *surface);
+    /* A chunk's surface as its match has blended it, and the ids that the match hands on. */
+    Status (*stitched)(void *context, int chunk, int frame, SurfaceFrame *surface);
+    Status (*renames)(void *context, int chunk, Renames *renames);
 } FrameSource;
 
 /* Each call into the pipeline adds to one of these. */

@@ -30,8 +30,7 @@ void replay_close(Replay *replay)
     for (int side = 0; side < 2; side++) {
         StoredFrame *stored = &replay->stored[side];
         solids_free(stored->solids);
-        surface_frame_free(&stored->own);
-        surface_frame_free(&stored->blended);
+        surface_frame_free(&stored->surface);
         stage_frames_free(stored->columns);
     }
 }
@@ -45,7 +44,7 @@ static Status fetch_columns(const Replay *replay, int chunk, int frame, StageSet
             TRY(source->columns(source->context, chunk, stage, frame, &stored->columns[stage]));
         }
     }
-    return stage_frames_check_counts(stored->columns, stages, stored->own.count, chunk);
+    return stage_frames_check_counts(stored->columns, stages, stored->surface.count, chunk);
 }
 
 static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes *times)
@@ -57,17 +56,13 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes 
     }
     double since = timer_now();
     TRY(solids_pose(stored->solids, frame));
-    TRY(source->surface(source->context, leg->chunk->index, frame, &stored->own));
-    stored->is_blended = leg->blend && !seam_blend_is_over(leg->blend);
+    stored->is_blended = frame - leg->chunk->first < leg->blended;
+    TRY((stored->is_blended ? source->stitched : source->surface)(source->context, leg->chunk->index, frame, &stored->surface));
     StageSet running = replay->chain.running;
     StageSet wanted = stages_read_by(running) & replay->chain.on & ~running;
     wanted |= leg->until_agreed && !stored->is_blended ? running : 0;
     TRY(fetch_columns(replay, leg->chunk->index, frame, wanted, stored));
     timer_lap(times, PHASE_READ, &since);
-    if (stored->is_blended) {
-        seam_blend_advance(leg->blend, &stored->own, stored->solids, &stored->blended);
-        timer_lap(times, PHASE_MATCH, &since);
-    }
     return STATUS_OK;
 }
 
@@ -104,7 +99,7 @@ static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours
 static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreeing)
 {
     const StoredFrame *stored = &replay->stored[frame & 1];
-    const SurfaceFrame *surface = stored->is_blended ? &stored->blended : &stored->own;
+    const SurfaceFrame *surface = &stored->surface;
     PipelineReport *report = replay->report;
     StageSet running = replay->chain.running;
     StageFrame frames[MOST_STAGES];
@@ -123,8 +118,7 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     }
     *agreeing = agrees ? *agreeing + 1 : 0;
     if (leg->is_output) {
-        StageSet changed = running | (stored->is_blended ? stage_bit(STAGE_SURFACE) : 0);
-        TRY(replay->sink->put(replay->sink->context, frame, changed, frames));
+        TRY(replay->sink->put(replay->sink->context, frame, running, frames));
         report->frames++;
         report->points += surface->count;
         timer_lap(&report->times, PHASE_WRITE, &since);

@@ -3,11 +3,10 @@
 
 #include "pipeline/frames.h"
 #include "stages/chain.h"
-#include "stitch/blend.h"
 
 typedef struct {
     Solids *solids;
-    SurfaceFrame own, blended;
+    SurfaceFrame surface;
     bool is_blended;
     StageFrame columns[MOST_STAGES]; /* the chunk's own: to read, or to agree with */
 } StoredFrame;
@@ -18,12 +17,12 @@ typedef struct {
     const FrameSink *sink;
     PipelineReport *report;
     StageChain chain;
-    StoredFrame stored[2]; /* one is read and blended while the other is used */
+    StoredFrame stored[2]; /* one is read while the other is used */
 } Replay;
 
 typedef struct {
     const Chunk *chunk;
-    SeamBlend *blend;  /* or NULL */
+    int blended; /* so many frames at its start are taken from its match */
     bool is_output;    /* the sink gets the frames */
     bool until_agreed; /* stop once every stage agrees with the chunk's own */
     bool agreed;       /* set if it did */

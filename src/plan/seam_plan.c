@@ -9,7 +9,10 @@ static const double longest_replay = 300;
 
 enum {
     LEAST_GOOD_WARMUP = 6,
-    LEAST_GOOD_BLEND = 8
+    LEAST_GOOD_BLEND = 8,
+    /* The next seam would stop a slide in its course, so in a chunk that is shorter than the blend
+     * the points slide this many times more slowly. */
+    SHORT_CHUNK_SLOWING = 3
 };
 
 static int length_of(const Chunk *chunk)
@@ -35,7 +38,8 @@ static double memory_of(const Shot *shot)
     return shot_stage_memory(shot, slowest_to_forget(shot));
 }
 
-SeamInputs seam_inputs(const Shot *shot, const Chunk *chunks, int seam)
+/* For a seam that is in no run, or opens one. */
+static SeamInputs inputs_alone(const Shot *shot, const Chunk *chunks, int seam)
 {
     /* A chunk's own waves start flat, so they are right only once that start is forgotten. The
      * seam goes back to a chunk that began long enough ago, and carries its waves forward. */
@@ -51,6 +55,33 @@ SeamInputs seam_inputs(const Shot *shot, const Chunk *chunks, int seam)
         }
     }
     return (SeamInputs){.from_chunk = 0};
+}
+
+SeamInputs seam_inputs(const Shot *shot, const Chunk *chunks, int seam)
+{
+    SeamInputs alone = inputs_alone(shot, chunks, seam);
+    int run = shot->stitch.run / length_of(&chunks[0]);
+    bool is_in_run = alone.from_chunk < seam - 1 && run > 1 && (seam - 1) % run != 0;
+    return is_in_run ? (SeamInputs){.from_chunk = seam - 1, .chained = true} : alone;
+}
+
+MatchPlan seam_match_plan(const Shot *shot, const Chunk *chunks, int seam)
+{
+    int before = length_of(&chunks[seam - 1]);
+    bool follows = seam > 1 && before < shot->stitch.blend;
+    /* Stores from before stitch.run have no creep at any chained seam. */
+    bool is_plain = shot->stitch.run == 0 && inputs_alone(shot, chunks, seam).chained;
+    return (MatchPlan){.follows = follows, .creeps = !follows && !is_plain && before > 1};
+}
+
+int seam_fade_frames(const Shot *shot, const Chunk *chunk)
+{
+    return shot->stitch.blend * (length_of(chunk) < shot->stitch.blend ? SHORT_CHUNK_SLOWING : 1);
+}
+
+int seam_blended_frames(const Shot *shot, const Chunk *chunk)
+{
+    return (int)fmin(length_of(chunk), seam_fade_frames(shot, chunk) - 1);
 }
 
 int seam_cost_frames(const Shot *shot, const Chunk *chunks, int seam)
@@ -83,7 +114,7 @@ void seam_warn(const Shot *shot, const Chunk *chunks, int chunk_count)
         log_warning("chunks.frames (%d) is less than stitch.blend (%d): the points never settle "
                     "between seams, and the seams are stitched one after another",
                     length_of(&chunks[0]), shot->stitch.blend);
-    } else if (seam_inputs(shot, chunks, chunk_count - 1).chained) {
+    } else if (inputs_alone(shot, chunks, chunk_count - 1).chained) {
         const Stage *stage = &stage_table[slowest_to_forget(shot)];
         log_warning("the %s outlive the chunks (%s), so the seams are stitched one after another",
                     stage->name, stage->method->memory_key);

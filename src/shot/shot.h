@@ -40,6 +40,7 @@ typedef struct {
     struct {
         bool enabled;
         int blend; /* frames over which the offset between matched points fades */
+        int run;   /* frames whose seams pass their waves on in turn */
     } stitch;
     struct {
         char *store;

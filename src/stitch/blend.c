@@ -6,6 +6,7 @@
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 #include "base/random.h"
 #include "geometry/clearance.h"
 #include "stitch/blend_kernels.h"
@@ -29,13 +30,13 @@ static const float most_creep = 0.1F, creep_kept = 0.6F;
 
 /* A point, as an offset from its host among the later chunk's points. */
 typedef struct {
-    uint64_t id, host;             /* the same, but for a lingering point */
-    float offset[SURFACE_COLUMNS]; /* that of the position lies in the tangent plane */
-    float lift;                    /* the rest of it, along the normal */
-    Vec3 creep;                    /* what the offset gains in a frame */
-    bool creeps;
-    int due; /* the step at which it may appear, or must go */
-    bool is_shown;
+    uint64_t id, host; /* the same, but for a lingering point */
+    Vec3 slide;        /* the offset of the position, in the tangent plane */
+    float lift;        /* the rest of it, along the normal */
+    Vec3 creep;        /* what the slide gains in a frame */
+    uint32_t row;      /* of a lingering point, in the offsets */
+    int due;           /* the step at which it may appear, or must go */
+    bool creeps, is_shown;
 } BlendPoint;
 
 typedef struct {
@@ -45,44 +46,26 @@ typedef struct {
 
 struct SeamBlend {
     float spacing, dt;
-    int frames, step;
+    int step;
+    SeamOffsets offsets;
     BlendPoints points, next; /* one for each of the later chunk's points, then those that linger */
     size_t own_count;
     uint64_t *ids; /* of the later chunk's points */
     size_t id_capacity;
     IdMap rows;
-    uint32_t *shown_rows;
+    SurfaceFrame all; /* with the points that are not shown */
+    uint32_t *shown_before; /* each run of them */
     size_t shown_capacity;
     Cloud cloud; /* BLEND_COLUMNS */
     Neighbours neighbours;
 };
 
-static Vec3 vec3_of(const float *values)
-{
-    return (Vec3){values[0], values[1], values[2]};
-}
-
-/* Sets the offset of the position from its part across `normal`, and returns the part along it. */
+/* Sets the slide from the part of `offset` across `normal`, and returns the part along it. */
 static float set_slide(BlendPoint *point, Vec3 offset, Vec3 normal)
 {
     float along = vec3_dot(offset, normal);
-    offset = vec3_step(offset, normal, -along);
-    memcpy(point->offset, &offset, sizeof offset);
+    point->slide = vec3_step(offset, normal, -along);
     return along;
-}
-
-static void set_offsets(BlendPoint *point, const SurfaceFrame *earlier, size_t i,
-                        const SurfaceFrame *later, uint32_t host)
-{
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        point->offset[c] = earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
-    }
-    point->is_shown = true;
-    point->host = host == UNMATCHED ? NO_HOST : later->id[host];
-    if (host != UNMATCHED) {
-        point->lift =
-            set_slide(point, vec3_of(point->offset), columns_get(later->column + NX, host));
-    }
 }
 
 /* Where a point would have been a frame ago, had it only followed the flow. */
@@ -95,16 +78,79 @@ static Vec3 upstream(const SeamBlend *blend, const SurfaceFrame *frame, size_t i
 static void remember_ids(SeamBlend *blend, const SurfaceFrame *own)
 {
     RESERVE(blend->ids, blend->id_capacity, own->count);
-    for (size_t i = 0; i < own->count; i++) {
-        blend->ids[i] = own->id[i];
-    }
+    parallel_copy(blend->ids, own->id, own->count * sizeof *own->id);
     id_map_build(&blend->rows, blend->ids, own->count);
     blend->own_count = own->count;
 }
 
 static int due_step(const SeamBlend *blend, uint64_t id)
 {
-    return 1 + (int)(random_hash(id) % (uint64_t)blend->frames);
+    return 1 + (int)(random_hash(id) % (uint64_t)blend->offsets.frames);
+}
+
+typedef struct {
+    SeamBlend *blend;
+    const SurfaceFrame *earliest, *earlier, *later;
+    const Matching *matching;
+    uint32_t *rows; /* of each earlier point, among the blend's */
+    Renames *renames;
+} Start;
+
+static void start_later(void *context, size_t begin, size_t end)
+{
+    const Start *start = context;
+    SeamBlend *blend = start->blend;
+    for (size_t j = begin; j < end; j++) {
+        uint64_t id = blend->offsets.points.id[j] = start->later->id[j];
+        blend->points.items[j] = (BlendPoint){.id = id, .host = id, .due = due_step(blend, id)};
+    }
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        memset(blend->offsets.points.column[c] + begin, 0, (end - begin) * sizeof(float));
+    }
+}
+
+static void set_offsets(const Start *start, size_t i, uint32_t host)
+{
+    const SurfaceFrame *later = start->later;
+    SurfaceFrame *offsets = &start->blend->offsets.points;
+    uint32_t row = start->rows[i];
+    BlendPoint *point = &start->blend->points.items[row];
+    offsets->id[row] = point->id;
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        offsets->column[c][row] =
+            start->earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
+    }
+    point->is_shown = true;
+    point->host = host == UNMATCHED ? NO_HOST : later->id[host];
+    point->slide = columns_get(offsets->column, row);
+    if (host != UNMATCHED) {
+        point->lift = set_slide(point, point->slide, columns_get(later->column + NX, host));
+    }
+}
+
+static void start_earlier(void *context, size_t begin, size_t end)
+{
+    const Start *start = context;
+    SeamBlend *blend = start->blend;
+    for (size_t i = begin; i < end; i++) {
+        uint64_t id = start->earlier->id[i];
+        uint32_t partner = start->matching->partner[i];
+        BlendPoint *point = &blend->points.items[start->rows[i]];
+        if (partner == UNMATCHED) {
+            *point = (BlendPoint){.id = id, .row = start->rows[i], .due = due_step(blend, id)};
+        }
+        set_offsets(start, i, partner == UNMATCHED ? start->matching->nearest[i] : partner);
+        uint32_t row = id_map_find(&blend->rows, id);
+        if (partner != UNMATCHED && row != ID_MAP_ABSENT) {
+            /* The partner's own creep is taken off in the first step, when it is known. */
+            Vec3 creep = vec3_sub(upstream(blend, start->earlier, i),
+                                  columns_get(start->earliest->column, row));
+            point->creep = vec3_add(creep, columns_get(start->later->column, partner));
+            point->creeps = true;
+        }
+        start->renames->later[i] = point->id;
+        start->renames->earlier[i] = id;
+    }
 }
 
 SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *earlier,
@@ -114,42 +160,36 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *e
     SeamBlend *blend = memory_alloc(1, sizeof *blend);
     *blend = (SeamBlend){.spacing = spacing,
                          .dt = (float)(1 / fps),
-                         .frames = frames > 1 ? frames : 1,
+                         .offsets.frames = frames > 1 ? frames : 1,
                          .cloud.width = BLEND_COLUMNS};
     Matching matching;
     match_points(&matching, earlier, later, spacing);
-    BlendPoints *points = &blend->points;
-    RESERVE(points->items, points->capacity, later->count + earlier->count - matching.pairs);
-    for (; points->count < later->count; points->count++) {
-        uint64_t id = later->id[points->count];
-        points->items[points->count] =
-            (BlendPoint){.id = id, .host = id, .due = due_step(blend, id)};
+    Start start = {blend, earliest, earlier, later, &matching,
+                   memory_alloc(earlier->count, sizeof(uint32_t)), renames};
+    size_t count = later->count;
+    for (size_t i = 0; i < earlier->count; i++) {
+        start.rows[i] = matching.partner[i] == UNMATCHED ? (uint32_t)count++ : matching.partner[i];
     }
-    id_map_build(&blend->rows, earliest->id, earliest->count);
+    blend->points.count = count;
+    RESERVE(blend->points.items, blend->points.capacity, count);
+    surface_frame_resize(&blend->offsets.points, count);
     renames->count = earlier->count;
     renames->later = memory_resize(renames->later, earlier->count, sizeof(uint64_t));
     renames->earlier = memory_resize(renames->earlier, earlier->count, sizeof(uint64_t));
-    for (size_t i = 0; i < earlier->count; i++) {
-        uint32_t partner = matching.partner[i];
-        BlendPoint *point = &points->items[partner == UNMATCHED ? points->count++ : partner];
-        if (partner == UNMATCHED) {
-            *point = (BlendPoint){.id = earlier->id[i], .due = due_step(blend, earlier->id[i])};
-        }
-        set_offsets(point, earlier, i, later, partner == UNMATCHED ? matching.nearest[i] : partner);
-        uint32_t row = id_map_find(&blend->rows, earlier->id[i]);
-        if (partner != UNMATCHED && row != ID_MAP_ABSENT) {
-            /* The partner's own creep is taken off in the first step, when it is known. */
-            Vec3 creep = vec3_sub(upstream(blend, earlier, i), columns_get(earliest->column, row));
-            point->creep = vec3_add(creep, columns_get(later->column, partner));
-            point->creeps = true;
-        }
-        renames->later[i] = point->id;
-        renames->earlier[i] = earlier->id[i];
-    }
+    id_map_build(&blend->rows, earliest->id, earliest->count);
+    parallel_for(later->count, GRAIN, start_later, &start);
+    parallel_for(earlier->count, GRAIN, start_earlier, &start);
     *pairs = matching.pairs;
     matching_free(&matching);
+    free(start.rows);
+    seam_offsets_index(&blend->offsets);
     remember_ids(blend, later);
     return blend;
+}
+
+const SeamOffsets *seam_blend_offsets(const SeamBlend *blend)
+{
+    return &blend->offsets;
 }
 
 void seam_blend_free(SeamBlend *blend)
@@ -160,7 +200,9 @@ void seam_blend_free(SeamBlend *blend)
     free(blend->points.items);
     free(blend->next.items);
     free(blend->ids);
-    free(blend->shown_rows);
+    free(blend->shown_before);
+    seam_offsets_free(&blend->offsets);
+    surface_frame_free(&blend->all);
     id_map_free(&blend->rows);
     cloud_free(&blend->cloud);
     neighbours_free(&blend->neighbours);
@@ -169,14 +211,14 @@ void seam_blend_free(SeamBlend *blend)
 
 bool seam_blend_is_over(const SeamBlend *blend)
 {
-    return blend->step + 1 >= blend->frames;
+    return blend->step + 1 >= blend->offsets.frames;
 }
 
 typedef struct {
     SeamBlend *blend;
     const SurfaceFrame *own;
     const Solids *solids;
-    SurfaceFrame *out;
+    SurfaceFrame *all, *shown;
     float fade; /* of an offset, over this step */
 } Step;
 
@@ -190,33 +232,44 @@ static Vec3 next_creep(const Step *step, const BlendPoint *point, size_t host)
     return vec3_scale(creep, creep_kept * most / float_max(vec3_length(creep), most));
 }
 
-/* Writes a point that sits on a row of the later chunk's frame. */
+/* Places a point that sits on a row of the later chunk's frame. */
 static void follow_host(const Step *step, BlendPoint *point, size_t host, size_t i)
 {
-    bool lingers = point->id != point->host;
     Vec3 normal = columns_get(step->own->column + NX, host);
     point->creep = next_creep(step, point, host);
-    set_slide(point, vec3_add(vec3_of(point->offset), point->creep), normal);
+    set_slide(point, vec3_add(point->slide, point->creep), normal);
     point->lift *= step->fade;
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        bool is_place = c <= Z || (c >= SURFACE_INSET && c <= SURFACE_INSET + Z);
-        point->offset[c] *= lingers && is_place ? 1 : step->fade;
-        step->out->column[c][i] = step->own->column[c][host] + point->offset[c];
-    }
-    float *const *out = step->out->column;
-    columns_set(step->blend->cloud.column, i, vec3_step(columns_get(out, i), normal, point->lift));
-    columns_set(out + NX, i, vec3_unit(columns_get(out + NX, i), normal));
+    point->slide = vec3_scale(point->slide, point->id != point->host ? 1 : step->fade);
+    Vec3 slid = vec3_add(columns_get(step->own->column, host), point->slide);
+    columns_set(step->blend->cloud.column, i, vec3_step(slid, normal, point->lift));
     step->blend->cloud.column[BLEND_SHOWN][i] = point->is_shown;
+}
+
+/* A lingering point keeps its place beside its host, and its other offsets fade. */
+static void linger(const Step *step, BlendPoint *point, size_t host, size_t i)
+{
+    const SeamOffsets *offsets = &step->blend->offsets;
+    float *const *column = step->all->column;
+    follow_host(step, point, host, i);
+    for (size_t c = NX; c < SURFACE_COLUMNS; c++) {
+        int steps = c >= SURFACE_INSET && c <= SURFACE_INSET + Z ? 0 : step->blend->step;
+        column[c][i] = step->own->column[c][host] +
+                       seam_offsets_fade(offsets, steps, offsets->points.column[c][point->row]);
+    }
+    columns_set(column + NX, i,
+                vec3_unit(columns_get(column + NX, i), columns_get(step->own->column + NX, host)));
 }
 
 /* With no later point near it, a point's offsets are its own values, and it coasts. */
 static void coast(const Step *step, BlendPoint *point, size_t i)
 {
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        point->offset[c] += c <= Z ? point->offset[NZ + 1 + c] * step->blend->dt : 0;
-        step->out->column[c][i] = point->offset[c];
+    float *const *offsets = step->blend->offsets.points.column;
+    for (size_t c = NX; c < SURFACE_COLUMNS; c++) {
+        step->all->column[c][i] = offsets[c][point->row] + 0.0F; /* never -0 */
     }
-    columns_set(step->blend->cloud.column, i, vec3_of(point->offset));
+    point->slide =
+        vec3_step(point->slide, columns_get(step->all->column + NZ + 1, i), step->blend->dt);
+    columns_set(step->blend->cloud.column, i, point->slide);
     step->blend->cloud.column[BLEND_SHOWN][i] = 1;
 }
 
@@ -233,14 +286,15 @@ static void follow_own(void *context, size_t begin, size_t end)
     }
 }
 
-/* Moves every point on to this frame: into `points`, the cloud and `out`, in one order. */
+/* Moves every point on to this frame: into `points`, the cloud and `all`, in one order. */
 static void follow(Step *step)
 {
     SeamBlend *blend = step->blend;
     size_t lingering = blend->own_count, count = step->own->count;
     size_t most = count + blend->points.count - lingering;
     RESERVE(blend->next.items, blend->next.capacity, most);
-    surface_frame_resize(step->out, most);
+    surface_frame_resize(step->all, most);
+    seam_offsets_apply(&blend->offsets, blend->step, step->own, step->all);
     cloud_resize(&blend->cloud, most);
     parallel_for(count, GRAIN, follow_own, step);
     remember_ids(blend, step->own);
@@ -253,7 +307,7 @@ static void follow(Step *step)
         if (point->host == NO_HOST) {
             coast(step, point, count);
         } else if (host != ID_MAP_ABSENT) {
-            follow_host(step, point, host, count);
+            linger(step, point, host, count);
         } else {
             continue;
         }
@@ -268,8 +322,7 @@ static void follow(Step *step)
 
 static void nudge(SeamBlend *blend, size_t i, Vec3 by)
 {
-    Vec3 slide = vec3_add(vec3_of(blend->points.items[i].offset), by);
-    memcpy(blend->points.items[i].offset, &slide, sizeof slide);
+    blend->points.items[i].slide = vec3_add(blend->points.items[i].slide, by);
     columns_set(blend->cloud.column, i, vec3_add(columns_get(blend->cloud.column, i), by));
 }
 
@@ -281,7 +334,7 @@ static void take_pushes(void *context, size_t begin, size_t end)
         if (blend->cloud.column[BLEND_GAP][i] < comfort * blend->spacing &&
             blend->points.items[i].is_shown) {
             Vec3 push = columns_get(blend->cloud.column + BLEND_PUSH, i);
-            Vec3 normal = columns_get(step->out->column + NX, i);
+            Vec3 normal = columns_get(step->all->column + NX, i);
             nudge(blend, i, vec3_step(push, normal, -vec3_dot(push, normal)));
         }
     }
@@ -291,10 +344,10 @@ static void take_pushes(void *context, size_t begin, size_t end)
 static void clear_inset(const Step *step, size_t i, float clearance)
 {
     Vec3 position = columns_get(step->blend->cloud.column, i);
-    Vec3 inset = columns_get(step->out->inset, i), fitted = vec3_add(position, inset);
+    Vec3 inset = columns_get(step->all->inset, i), fitted = vec3_add(position, inset);
     if (vec3_dot(inset, inset) > 0) {
         bool is_clear = clearance_restore(&fitted, step->solids, clearance, INFINITY);
-        columns_set(step->out->inset, i, is_clear ? vec3_sub(fitted, position) : (Vec3){0, 0, 0});
+        columns_set(step->all->inset, i, is_clear ? vec3_sub(fitted, position) : (Vec3){0, 0, 0});
     }
 }
 
@@ -316,7 +369,7 @@ static void leave_solids(void *context, size_t begin, size_t end)
                 }
                 nudge(blend, i, vec3_sub(clear, position));
             }
-            fitted = box_with(fitted, vec3_add(clear, columns_get(step->out->inset, i)));
+            fitted = box_with(fitted, vec3_add(clear, columns_get(step->all->inset, i)));
         }
         is_by_solid = clearance_is_short(fitted, step->solids, clearance);
         for (size_t i = tile->first; i < tile->first + tile->count && is_by_solid; i++) {
@@ -343,13 +396,12 @@ static void separate(Step *step)
     neighbours_run(&blend->neighbours, KERNELS_PICK(blend_kernels)->separate, &room);
 }
 
-static void keep_shown(const Step *step)
+static void choose_shown(void *context, size_t begin, size_t end)
 {
+    const Step *step = context;
     SeamBlend *blend = step->blend;
-    SurfaceFrame *out = step->out;
-    uint32_t *rows = blend->shown_rows;
-    size_t count = 0;
-    for (size_t i = 0; i < blend->points.count; i++) {
+    uint32_t count = 0;
+    for (size_t i = begin; i < end; i++) {
         BlendPoint *point = &blend->points.items[i];
         float gap = blend->cloud.column[BLEND_GAP][i] / blend->spacing;
         if (i >= blend->own_count) {
@@ -357,36 +409,47 @@ static void keep_shown(const Step *step)
         } else if (point->due <= blend->step && gap >= room_to_appear) {
             point->is_shown = true;
         }
-        rows[count] = (uint32_t)i;
-        out->id[count] = point->id;
         count += point->is_shown;
     }
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        const float *from = c <= Z ? blend->cloud.column[c] : out->column[c];
-        for (size_t i = 0; i < count; i++) {
-            out->column[c][i] = from[rows[i]];
-        }
-    }
-    surface_frame_resize(out, count);
+    blend->shown_before[begin / GRAIN] = count;
 }
 
-/* Two parabolas: of all curves that start and end at rest, this has the least peak acceleration. */
-static float weight_at(const SeamBlend *blend, int step)
+static void copy_shown(void *context, size_t begin, size_t end)
 {
-    float done = (float)step / (float)blend->frames;
-    return done < 0.5F ? 1 - 2 * done * done : 2 * (1 - done) * (1 - done);
+    const Step *step = context;
+    const SeamBlend *blend = step->blend;
+    const BlendPoint *points = blend->points.items;
+    size_t to = blend->shown_before[begin / GRAIN];
+    for (size_t past = begin; begin < end; begin = ++past) {
+        size_t first = to;
+        for (; past < end && points[past].is_shown; past++) {
+            step->shown->id[to++] = points[past].id;
+        }
+        for (size_t c = 0; c < SURFACE_COLUMNS && to > first; c++) {
+            const float *from = c <= Z ? blend->cloud.column[c] : step->all->column[c];
+            memcpy(step->shown->column[c] + first, from + begin, (to - first) * sizeof(float));
+        }
+    }
+}
+
+static void keep_shown(Step *step)
+{
+    SeamBlend *blend = step->blend;
+    size_t count = blend->points.count, runs = parallel_runs(count, GRAIN);
+    RESERVE(blend->shown_before, blend->shown_capacity, runs);
+    parallel_for(count, GRAIN, choose_shown, step);
+    surface_frame_resize(step->shown, parallel_counts_to_starts(blend->shown_before, runs));
+    parallel_for(count, GRAIN, copy_shown, step);
 }
 
 void seam_blend_advance(SeamBlend *blend, const SurfaceFrame *own, const Solids *solids,
                         SurfaceFrame *out)
 {
     INVARIANT(!seam_blend_is_over(blend));
+    Step step = {blend, own, solids, &blend->all, out, blend->offsets.fades[blend->step]};
     blend->step++;
-    Step step = {blend, own, solids, out,
-                 weight_at(blend, blend->step) / weight_at(blend, blend->step - 1)};
     follow(&step);
     separate(&step);
-    RESERVE(blend->shown_rows, blend->shown_capacity, blend->points.count);
     keep_shown(&step);
     INVARIANT(surface_frame_is_valid(out));
 }

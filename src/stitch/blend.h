@@ -6,8 +6,8 @@
 #pragma once
 
 #include "geometry/solids.h"
+#include "stitch/offsets.h"
 #include "stitch/renames.h"
-#include "surface/frame.h"
 
 typedef struct SeamBlend SeamBlend;
 
@@ -18,6 +18,8 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *e
                              const SurfaceFrame *later, float spacing, double fps, int frames,
                              Renames *renames, size_t *pairs);
 void seam_blend_free(SeamBlend *blend);
+/* They last as long as the blend. */
+const SeamOffsets *seam_blend_offsets(const SeamBlend *blend);
 
 /* Whether the next frame is the later chunk's own. */
 bool seam_blend_is_over(const SeamBlend *blend);

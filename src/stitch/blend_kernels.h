@@ -1,8 +1,9 @@
-/* Keeps points apart while they slide from one layout to another. */
+/* Fades the offsets at a seam, and keeps points apart while they slide. */
 #pragma once
 
 #include "geometry/kernel_set.h"
 #include "geometry/neighbours.h"
+#include "stitch/offsets.h"
 
 enum {
     BLEND_SHOWN = Z + 1, /* 1 or 0 */
@@ -15,6 +16,9 @@ typedef struct {
     /* Takes a distance as a `const float *`. Sets BLEND_PUSH to half of each overlap with a shown
      * point nearer than that, and BLEND_GAP to the distance to the nearest, or to that distance. */
     TileKernel *separate;
+    /* seam_offsets_apply for some points, whose rows in the offsets start at `rows`. */
+    void (*add_offsets)(const SeamOffsets *offsets, int step, const uint32_t *rows,
+                        const SurfaceFrame *own, SurfaceFrame *out, size_t begin, size_t end);
 } BlendKernels;
 
 KERNELS_DECLARE(BlendKernels, blend_kernels);

@@ -70,6 +70,17 @@ static uint64_t key_of_chunks(const Shot *shot, const ChunkDigests *digests, Sta
     return key;
 }
 
+uint64_t key_of_match(const Shot *shot, const Chunk *chunks, int seam, const ChunkDigests *earlier,
+                      const ChunkDigests *later, uint64_t followed)
+{
+    MatchPlan plan = seam_match_plan(shot, chunks, seam);
+    Shot any_run = *shot;
+    any_run.stitch.run = 0;
+    uint64_t inputs[] = {earlier->of[STAGE_SURFACE], later->of[STAGE_SURFACE], plan.creeps,
+                         plan.follows ? followed : 0};
+    return checksum_add(shot_fingerprint(&any_run, SCOPE_STITCH), inputs, sizeof inputs);
+}
+
 uint64_t key_of_seam(const Shot *shot, const Chunk *chunks, int seam, const ChunkDigests *digests)
 {
     SeamInputs inputs = seam_inputs(shot, chunks, seam);

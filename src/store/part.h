@@ -52,7 +52,7 @@ typedef struct {
     uint64_t digest; /* a hash of the key and the results; set on commit */
     int64_t index, start, first, last;
     uint64_t serials;              /* of a surface: how many its ids have used */
-    uint64_t earlier, later, kept; /* of a seam: as in SeamResult */
+    uint64_t earlier, later, kept; /* of a match: as in SeamMatch */
     int64_t threads;
     double seconds, warmup_seconds, first_frame_seconds; /* wall time, over all attempts */
 } PartHeader;

@@ -165,3 +165,16 @@ Status part_get_renames(const Part *part, Renames *renames)
     rename_spans(renames, spans);
     return part_read(part, block, spans, 2);
 }
+
+Status part_put_match_digest(PartWriter *writer, uint64_t digest)
+{
+    return part_writer_add_bytes(writer, block_named(BLOCK_MATCH, &stitch_stage, 0), &digest,
+                                 sizeof digest);
+}
+
+Status part_get_match_digest(const Part *part, uint64_t *digest)
+{
+    const Block *block = NULL;
+    TRY(part_require(part, block_named(BLOCK_MATCH, &stitch_stage, 0), &block));
+    return part_read(part, block, &(struct iovec){digest, sizeof *digest}, 1);
+}

@@ -11,6 +11,7 @@ Status part_put_end_state(PartWriter *writer, int stage, const StageFrame *state
 /* The surface's columns, under any name. */
 Status part_put_points(PartWriter *writer, Block name, const SurfaceFrame *points);
 Status part_put_renames(PartWriter *writer, const Renames *renames);
+Status part_put_match_digest(PartWriter *writer, uint64_t digest);
 
 /* A frame's block, whose count is that of its points, or NULL. */
 const Block *part_find_frame(const Part *part, int stage, int frame);
@@ -22,3 +23,4 @@ Status part_get_surface(const Part *part, int frame, SurfaceFrame *surface);
 Status part_get_points(const Part *part, Block name, SurfaceFrame *points);
 Status part_get_end_state(const Part *part, int stage, StageFrame *state);
 Status part_get_renames(const Part *part, Renames *renames);
+Status part_get_match_digest(const Part *part, uint64_t *digest);

@@ -40,6 +40,7 @@ typedef struct {
 static PartName name_of(PartKind kind)
 {
     static const PartName others[PART_KIND_COUNT] = {
+        [PART_MATCH] = {"seam-", ".match.h5"},
         [PART_SEAM] = {"seam-", ".h5"},
         [PART_CHECKPOINT] = {CHUNK_STEM, ".checkpoint.h5"},
         [PART_FAILURE] = {CHUNK_STEM, ".failed.txt"},

@@ -7,7 +7,8 @@
 /* A stage's row, or one of these. */
 typedef int PartKind;
 enum {
-    PART_SEAM = MOST_STAGES,
+    PART_MATCH = MOST_STAGES,
+    PART_SEAM,
     PART_CHECKPOINT,
     PART_FAILURE, /* plain text: why a chunk failed */
     PART_DOUBT,   /* empty: a chunk was found stale, so a quick look must not trust it */

@@ -1,0 +1,158 @@
+#include "stitch/offsets.h"
+
+#include <stdatomic.h>
+#include <string.h>
+
+#include "base/invariant.h"
+#include "base/memory.h"
+#include "base/parallel.h"
+#include "base/parallel_bytes.h"
+#include "stitch/blend_kernels.h"
+
+enum {
+    GRAIN = 1024
+};
+
+/* In a difference, a point's id is how many of the chunk's own were left out before it, or else its
+ * own id with this bit. */
+static const uint64_t other_point = (uint64_t)1 << 63;
+
+/* Two parabolas: of all curves that start and end at rest, this has the least peak acceleration. */
+static float weight_at(int frames, int step)
+{
+    float done = (float)step / (float)frames;
+    return done < 0.5F ? 1 - 2 * done * done : 2 * (1 - done) * (1 - done);
+}
+
+void seam_offsets_index(SeamOffsets *offsets)
+{
+    const SurfaceFrame *points = &offsets->points;
+    id_map_build(&offsets->rows, points->id, points->count);
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        offsets->is_zero[c] = parallel_is_zero(points->column[c], points->count * sizeof(float));
+    }
+    offsets->fades = memory_resize(offsets->fades, (size_t)offsets->frames, sizeof(float));
+    for (int step = 1; step < offsets->frames; step++) {
+        offsets->fades[step - 1] =
+            weight_at(offsets->frames, step) / weight_at(offsets->frames, step - 1);
+    }
+}
+
+void seam_offsets_free(SeamOffsets *offsets)
+{
+    surface_frame_free(&offsets->points);
+    id_map_free(&offsets->rows);
+    free(offsets->fades);
+    *offsets = (SeamOffsets){0};
+}
+
+float seam_offsets_fade(const SeamOffsets *offsets, int step, float value)
+{
+    for (int k = 0; k < step; k++) {
+        value *= offsets->fades[k];
+    }
+    return value;
+}
+
+typedef struct {
+    const SeamOffsets *offsets;
+    int step;
+    const SurfaceFrame *own;
+    SurfaceFrame *out;
+    IdMap own_rows;
+    atomic_bool is_unfit;
+} Job;
+
+static void apply_run(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    const SeamOffsets *offsets = job->offsets;
+    uint32_t rows[GRAIN];
+    for (size_t i = begin; i < end; i++) {
+        rows[i - begin] = id_map_find(&offsets->rows, job->own->id[i]);
+    }
+    KERNELS_PICK(blend_kernels)->add_offsets(offsets, job->step, rows, job->own, job->out, begin, end);
+}
+
+void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame *own,
+                        SurfaceFrame *out)
+{
+    INVARIANT(step > 0 && step < offsets->frames && out->count >= own->count);
+    parallel_for(own->count, GRAIN, apply_run,
+                 &(Job){.offsets = offsets, .step = step, .own = own, .out = out});
+}
+
+/* Adds or subtracts the bits of `count` floats, as whole numbers. */
+static void add_bits(float *values, const float *more, size_t count, bool subtracts)
+{
+    typedef uint32_t __attribute__((may_alias)) Bits;
+    Bits *to = (Bits *)values;
+    const Bits *from = (const Bits *)more;
+    const uint32_t flip = subtracts ? UINT32_MAX : 0;
+#pragma omp simd
+    for (size_t i = 0; i < count; i++) {
+        to[i] += (from[i] ^ flip) - flip;
+    }
+}
+
+/* Of the rows whose ids are as in a difference, those of each stretch have one id. */
+static void add_own(const Job *job, size_t begin, size_t end, bool subtracts)
+{
+    const uint64_t *skipped = job->out->id;
+    for (size_t past = begin; begin < end; begin = past) {
+        while (past < end && skipped[past] == skipped[begin]) {
+            past++;
+        }
+        for (size_t c = 0; c < SURFACE_COLUMNS && !(skipped[begin] & other_point); c++) {
+            add_bits(job->out->column[c] + begin, job->own->column[c] + begin + skipped[begin],
+                     past - begin, subtracts);
+        }
+    }
+}
+
+static void subtract_run(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    uint64_t *ids = job->out->id;
+    for (size_t i = begin; i < end; i++) {
+        uint32_t row = id_map_find(&job->own_rows, ids[i]);
+        INVARIANT(row >= i && !(ids[i] & other_point));
+        ids[i] = row == ID_MAP_ABSENT ? ids[i] | other_point : row - i;
+    }
+    add_own(job, begin, end, true);
+}
+
+void seam_offsets_subtract(const SeamOffsets *offsets, int step, SurfaceFrame *own,
+                           SurfaceFrame *blended)
+{
+    seam_offsets_apply(offsets, step, own, own);
+    Job job = {.own = own, .out = blended};
+    id_map_build(&job.own_rows, own->id, own->count);
+    parallel_for(blended->count, GRAIN, subtract_run, &job);
+    id_map_free(&job.own_rows);
+}
+
+static void add_run(void *context, size_t begin, size_t end)
+{
+    Job *job = context;
+    uint64_t *ids = job->out->id;
+    for (size_t i = begin; i < end; i++) {
+        if (!(ids[i] & other_point) && i + ids[i] >= job->own->count) {
+            job->is_unfit = true;
+            return;
+        }
+    }
+    add_own(job, begin, end, false);
+    for (size_t i = begin; i < end; i++) {
+        ids[i] = ids[i] & other_point ? ids[i] ^ other_point : job->own->id[i + ids[i]];
+    }
+}
+
+bool seam_offsets_add(const SeamOffsets *offsets, int step, SurfaceFrame *own,
+                      SurfaceFrame *difference)
+{
+    seam_offsets_apply(offsets, step, own, own);
+    Job job = {.own = own, .out = difference};
+    parallel_for(difference->count, GRAIN, add_run, &job);
+    return !job.is_unfit;
+}
