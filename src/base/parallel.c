@@ -4,10 +4,14 @@
 #include <stdatomic.h>
 #include <stdbool.h>
 
+#include "base/invariant.h"
 #include "base/memory.h"
+#include "base/serial_work.h"
+#include "base/timer.h"
 
 enum {
-    MOST_SHARES = 64
+    MOST_SHARES = 64,
+    MOST_SECTIONS = 4
 };
 
 /* The runs that are left of one thread's share: the first in the low half, the end in the high. */
@@ -74,38 +78,84 @@ static void share_with_team(Loop *loop, size_t helpers)
     }
 }
 
+static void share_loop(Loop *loop, size_t runs, size_t threads)
+{
+    loop->is_trying = memory_is_trying();
+    atomic_init(&loop->ran_out, false);
+    loop->share_count = threads < MOST_SHARES ? threads : MOST_SHARES;
+    for (size_t k = 0; k < loop->share_count; k++) {
+        uint64_t first = runs * k / loop->share_count, end = runs * (k + 1) / loop->share_count;
+        atomic_init(&loop->shares[k].runs, end << 32 | first);
+    }
+    if (omp_in_parallel()) {
+        share_with_team(loop, threads - 1);
+    } else {
+#pragma omp parallel
+        take_runs(loop);
+    }
+    if (loop->ran_out) {
+        memory_exhausted(0);
+    }
+}
+
 void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
 {
+    size_t runs = parallel_runs(count, grain);
+    if (runs < 2) {
+        if (runs > 0) {
+            body(context, 0, count);
+        }
+        return;
+    }
+    SerialClock mark = serial_clock();
     Loop loop;
     loop.body = body;
     loop.context = context;
     loop.count = count;
     loop.grain = grain;
-    size_t runs = parallel_runs(count, grain);
     size_t threads = (size_t)(omp_in_parallel() ? omp_get_num_threads() : omp_get_max_threads());
     threads = threads < runs ? threads : runs;
-    if (threads < 2) {
-        for (size_t run = 0; run < runs; run++) {
-            call_body(&loop, run);
-        }
-        return;
+    for (size_t run = 0; run < runs && threads < 2; run++) {
+        call_body(&loop, run);
     }
-    loop.is_trying = memory_is_trying();
-    atomic_init(&loop.ran_out, false);
-    loop.share_count = threads < MOST_SHARES ? threads : MOST_SHARES;
-    for (size_t k = 0; k < loop.share_count; k++) {
-        uint64_t first = runs * k / loop.share_count, end = runs * (k + 1) / loop.share_count;
-        atomic_init(&loop.shares[k].runs, end << 32 | first);
+    if (threads >= 2) {
+        share_loop(&loop, runs, threads);
     }
-    if (omp_in_parallel()) {
-        share_with_team(&loop, threads - 1);
-    } else {
+    double one_run = (timer_now() - mark.now) * (double)threads / (double)runs;
+    serial_work_count(mark, (SerialWork){.critical_seconds = one_run, .loops = 1});
+}
+
+static void run_section(const ParallelSection *section, SerialWork *work)
+{
+    SerialClock mark = serial_clock();
+    section->run(section->context);
+    *work = serial_work_since(mark);
+}
+
+void parallel_sections(const ParallelSection *sections, size_t count)
+{
+    INVARIANT(count > 0 && count <= MOST_SECTIONS);
+    SerialClock mark = serial_clock();
+    SerialWork each[MOST_SECTIONS], all = {0};
+    /* A thread that waits at the region's end helps with the others' loops; at a taskwait it would
+     * not. */
 #pragma omp parallel
-        take_runs(&loop);
+#pragma omp master
+    {
+        for (size_t k = 1; k < count; k++) {
+#pragma omp task firstprivate(k)
+            run_section(&sections[k], &each[k]);
+        }
+        run_section(sections, each);
     }
-    if (loop.ran_out) {
-        memory_exhausted(0);
+    for (size_t k = 0; k < count; k++) {
+        if (each[k].critical_seconds > all.critical_seconds) {
+            all.critical_seconds = each[k].critical_seconds;
+            all.loops = each[k].loops;
+        }
+        all.seconds += each[k].seconds;
     }
+    serial_work_count(mark, all);
 }
 
 size_t parallel_threads(void)

@@ -76,6 +76,12 @@ static double memory_limit(const Shot *shot)
                 control_group_limit());
 }
 
+double resources_own_memory(const Shot *shot)
+{
+    double share = omp_get_max_threads() / (double)sysconf(_SC_NPROCESSORS_ONLN);
+    return memory_limit(shot) * (shot->output.max_memory_gb > 0 ? 1 : fmin(share, 1));
+}
+
 Status resources_estimate(const OpenShot *opened, Needs *needs)
 {
     const Shot *shot = &opened->shot;

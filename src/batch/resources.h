@@ -23,6 +23,8 @@ Status resources_judge(const OpenShot *opened, const Needs *needs, double share,
 /* Both. It costs less than a frame. */
 Status resources_check(const OpenShot *opened, double share, bool publishes);
 
+/* The bytes that a rank can count on: its threads' share of the machine's, or the shot's limit. */
+double resources_own_memory(const Shot *shot);
 /* The cores that this process's threads may run on. */
 int resources_cores(void);
 /* Collective. Warns once if any rank has more threads than cores. */

@@ -27,6 +27,7 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
                            .first = chunk->first,
                            .last = chunk->last,
                            .start = ranks_elapsed()};
+    SerialClock mark = serial_clock();
     RunningTask run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
     if (task_is_at_seam(task)) {
         record->status = task.kind == TASK_MATCH ? task_match(&run) : task_seam(&run);
@@ -46,5 +47,6 @@ void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, Tas
             parts_record_failure(store, task.index, status_message());
         }
     }
+    record->serial = serial_work_since(mark);
     record->end = ranks_elapsed();
 }

@@ -1,6 +1,7 @@
 /* One piece of work for one rank: it reads the cache or parts, and commits parts. */
 #pragma once
 
+#include "base/serial_work.h"
 #include "batch/open_shot.h"
 #include "pipeline/frames.h"
 
@@ -27,6 +28,7 @@ typedef struct {
     int ticks;         /* frames worked on, whether kept or not */
     int warmup_frames;
     PipelineReport report;
+    SerialWork serial; /* none is measured in publishing */
 } TaskRecord;
 
 /* How a task keeps in touch. */

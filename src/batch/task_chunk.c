@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/chunk_status.h"
+#include "batch/resources.h"
 #include "batch/running_task.h"
 #include "pipeline/chunk_run.h"
 #include "runtime/stop.h"
@@ -226,6 +227,7 @@ static Status check_frames_exist(const Attempt *attempt)
 static Status compute(Attempt *attempt)
 {
     TRY(check_frames_exist(attempt));
+    chunk_run_allow_memory(attempt->run, resources_own_memory(attempt->shot));
     PipelineReport *report = &attempt->task->record->report;
     FrameSink sink = {.context = attempt, .put = put, .tick = tick};
     double interval = attempt->shot->chunks.checkpoint_seconds;

@@ -34,6 +34,7 @@ static void count_task(Timings *timings, const TaskRecord *record)
     PhaseTimes *times = &timings->ranks[record->rank].times;
     phase_times_add(times, &record->report.times);
     times->seconds[PHASE_WAIT] -= record->end - record->start;
+    serial_work_add(&timings->serial, record->serial);
     if (record->task.kind == TASK_CHUNK || record->task.kind == TASK_STAGES) {
         PipelineReport *total = &timings->total;
         total->frames += record->report.frames;
@@ -125,6 +126,10 @@ void timings_log_table(const Timings *timings)
             log_info("%-12s %10.3f %5.1f%%", row_name(phase), seconds, 100 * seconds / sum);
         }
     }
+    if (timings->serial.seconds > 0) {
+        log_info("outside parallel loops: %.3f s; no number of threads could take under %.3f s",
+                 timings->serial.seconds, timings->serial.critical_seconds);
+    }
     log_counts(total);
 }
 
@@ -144,6 +149,12 @@ static void append_stages(Bytes *json, const PhaseTimes *times)
     bytes_printf(json, "}");
 }
 
+static void append_serial(Bytes *json, const SerialWork *serial)
+{
+    bytes_printf(json, "\"serial_seconds\": %.6f, \"critical_seconds\": %.6f, \"loops\": %.0f, ",
+                 serial->seconds, serial->critical_seconds, serial->loops);
+}
+
 static void append_task(Bytes *json, const TaskRecord *record)
 {
     const PipelineReport *report = &record->report;
@@ -156,6 +167,7 @@ static void append_task(Bytes *json, const TaskRecord *record)
                  record->task.index, record->first, record->last, record->start, record->end,
                  status_name(record->status), report->frames, record->warmup_frames, report->points,
                  report->warmup_seconds, report->first_frame_seconds);
+    append_serial(json, &record->serial);
     append_stages(json, &report->times);
     bytes_printf(json, "}");
 }
@@ -199,6 +211,7 @@ Status timings_write(const Timings *timings, const char *path)
         open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
         timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
+    append_serial(&json, &timings->serial);
     append_stages(&json, &timings->total.times);
     bytes_printf(&json, ",\n \"ranks\": [");
     for (int rank = 0; rank < ranks_count(); rank++) {

@@ -21,6 +21,7 @@ typedef struct {
     Status status;
     double startup_seconds, wall_seconds;
     RankReport *ranks;
+    SerialWork serial;
     PipelineReport total; /* frames and points count each frame of the shot once */
 } Timings;
 

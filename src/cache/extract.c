@@ -4,11 +4,14 @@
 
 #include "base/bytes.h"
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "cache/names.h"
 
 enum {
     BLOCK_ROWS = 512,      /* few enough that their bytes stay in cache between columns */
-    DISCARD_ROWS = 1 << 20 /* how often the rows already copied are given back to the system */
+    RUN_ROWS = 1 << 14,
+    /* Rows are given back to the system as they are copied, this many at a time for each thread. */
+    DISCARD_ROWS = 1 << 20
 };
 
 /* One component's way from the file into the particles. */
@@ -23,6 +26,10 @@ typedef struct {
     size_t count;
     Strip id;
     Strip kinds[KEEP_MOST_COLUMNS];
+    const Table *table;
+    Particles *particles;
+    uint32_t *starts; /* of each run's rows among the particles */
+    size_t first;     /* the row at which a loop's items begin */
 } Copy;
 
 static Status missing(const Table *table, const char *what, const char *name)
@@ -143,36 +150,62 @@ static size_t filter_block(const Table *table, const Copy *copy, size_t first, s
     return count;
 }
 
-/* Copies a block to row `to` and onwards, closes its gaps, and returns how many rows are left. */
-static size_t copy_block(const Table *table, const Copy *copy, size_t first, size_t rows, size_t to,
-                         uint64_t *ids)
+static bool filters(const Table *table)
+{
+    return table->filter.strip.data || table->keep.count > 0;
+}
+
+/* Copies the rows of a block that are kept to row `to` and onwards, and returns how many. */
+static size_t copy_block(const Copy *copy, size_t first, size_t rows, size_t to)
 {
     uint16_t kept[BLOCK_ROWS];
-    bool filters = table->filter.strip.data || table->keep.count > 0;
-    size_t count = filters ? filter_block(table, copy, first, rows, kept) : rows;
+    size_t count = filters(copy->table) ? filter_block(copy->table, copy, first, rows, kept) : rows;
     for (size_t t = 0; t < copy->count; t++) {
         const Transfer *transfer = &copy->transfers[t];
-        float *out = transfer->to + to * transfer->step;
-        strip_to_floats(&transfer->from, first, rows, out, transfer->step);
+        float *out = transfer->to + to * transfer->step, all[BLOCK_ROWS];
+        strip_to_floats(&transfer->from, first, rows, count < rows ? all : out,
+                        count < rows ? 1 : transfer->step);
         for (size_t i = 0; count < rows && i < count; i++) {
-            out[i * transfer->step] = out[kept[i] * transfer->step];
+            out[i * transfer->step] = all[kept[i]];
         }
     }
     if (copy->id.data) {
-        strip_to_integers(&copy->id, first, rows, ids + to);
+        uint64_t *out = copy->particles->id + to, all[BLOCK_ROWS];
+        strip_to_integers(&copy->id, first, rows, count < rows ? all : out);
         for (size_t i = 0; count < rows && i < count; i++) {
-            ids[to + i] = ids[to + kept[i]];
+            out[i] = all[kept[i]];
         }
     }
     return count;
 }
 
-/* The last row stays, since a strip's stride reaches into the next row's other fields. */
-static void discard_rows(const Table *table, const Copy *copy, size_t rows)
+static size_t block_rows(size_t first, size_t end)
 {
+    return end - first < BLOCK_ROWS ? end - first : BLOCK_ROWS;
+}
+
+static void count_run(void *context, size_t begin, size_t end)
+{
+    const Copy *copy = context;
+    size_t count = filters(copy->table) ? 0 : end - begin;
+    for (size_t first = begin; first < end && filters(copy->table); first += BLOCK_ROWS) {
+        uint16_t kept[BLOCK_ROWS];
+        count += filter_block(copy->table, copy, first, block_rows(first, end), kept);
+    }
+    copy->starts[begin / RUN_ROWS] = (uint32_t)count;
+}
+
+/* The last row stays, since a strip's stride reaches
+ * into the next row's other fields. */
+static void discard_run(void *context, size_t begin, size_t end)
+{
+    const Copy *copy = context;
     for (size_t t = 0; t <= copy->count; t++) {
         const Strip *strip = t < copy->count ? &copy->transfers[t].from : &copy->id;
-        scratch_discard(table->scratch, strip->data, (rows - 1) * strip->stride);
+        if (strip->data) {
+            scratch_discard(copy->table->scratch, strip->data + (copy->first + begin) * strip->stride,
+                            (end - begin - 1) * strip->stride);
+        }
     }
 }
 
@@ -189,20 +222,47 @@ static void transform(const double linear[3][3], double scale, const double offs
     }
 }
 
-static void apply_placement(const Placement *placement, Particles *particles)
+static void apply_placement(const Placement *placement, const Particles *particles, size_t first,
+                            size_t count)
 {
-    transform(placement->linear, 1, placement->offset, particles->x, particles->y, particles->z,
-              particles->count);
+    transform(placement->linear, 1, placement->offset, particles->x + first, particles->y + first,
+              particles->z + first, count);
     if (particles->has_velocity) {
-        transform(placement->linear, 1 / placement->cell_size, (double[3]){0}, particles->vx,
-                  particles->vy, particles->vz, particles->count);
+        transform(placement->linear, 1 / placement->cell_size, (double[3]){0}, particles->vx + first,
+                  particles->vy + first, particles->vz + first, count);
+    }
+}
+
+static void copy_run(void *context, size_t begin, size_t end)
+{
+    const Copy *copy = context;
+    size_t start = copy->starts[(copy->first + begin) / RUN_ROWS], to = start;
+    for (; begin < end; begin += BLOCK_ROWS) {
+        to += copy_block(copy, copy->first + begin, block_rows(begin, end), to);
+    }
+    if (copy->table->placement.given) {
+        apply_placement(&copy->table->placement, copy->particles, start, to - start);
+    }
+}
+
+static void copy_rows(Copy *copy)
+{
+    size_t count = copy->table->count, runs = parallel_runs(count, RUN_ROWS);
+    copy->starts = scratch_take(copy->table->scratch, runs * sizeof *copy->starts);
+    parallel_for(count, RUN_ROWS, count_run, copy);
+    copy->particles->count = parallel_counts_to_starts(copy->starts, runs);
+    size_t stretch = DISCARD_ROWS * parallel_threads();
+    for (; copy->first < count; copy->first += stretch) {
+        size_t rows = count - copy->first < stretch ? count - copy->first : stretch;
+        parallel_for(rows, RUN_ROWS, copy_run, copy);
+        parallel_for(count > DISCARD_ROWS ? rows : 0, DISCARD_ROWS / 4, discard_run, copy);
     }
 }
 
 Status extract_particles(const Table *table, Particles *particles)
 {
     size_t most = 6 + QUANTITY_MAX_WIDTH * table->options->attribute_count;
-    Copy copy = {.transfers = scratch_take(table->scratch, most * sizeof(Transfer))};
+    Copy copy = {.transfers = scratch_take(table->scratch, most * sizeof(Transfer)), .table = table, .particles = particles};
     TRY(add_motion(table, particles, &copy));
     TRY(add_attributes(table, particles, &copy));
     particles->count = 0;
@@ -211,15 +271,6 @@ Status extract_particles(const Table *table, Particles *particles)
         return STATUS_OK;
     }
     TRY(find_kinds(table, &copy));
-    for (size_t first = 0; first < table->count; first += BLOCK_ROWS) {
-        size_t rows = table->count - first < BLOCK_ROWS ? table->count - first : BLOCK_ROWS;
-        if (first > 0 && first % DISCARD_ROWS == 0) {
-            discard_rows(table, &copy, first);
-        }
-        particles->count += copy_block(table, &copy, first, rows, particles->count, particles->id);
-    }
-    if (table->placement.given) {
-        apply_placement(&table->placement, particles);
-    }
+    copy_rows(&copy);
     return STATUS_OK;
 }

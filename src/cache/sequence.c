@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "cache/formats/h5part.h"
 #include "cache/numbering.h"
 #include "cache/pieces.h"
@@ -187,11 +188,18 @@ Status sequence_list_pieces(const Sequence *sequence, int frame, NumberedFiles *
     return STATUS_OK;
 }
 
-static void pass_over_parked(const Parking *parked, Particles *particles)
+typedef struct {
+    const Parking *parked;
+    Particles *particles;
+} Parked;
+
+static void pass_over_parked(void *context, size_t begin, size_t end)
 {
-    const float x = (float)parked->position[0], y = (float)parked->position[1],
-                z = (float)parked->position[2];
-    for (size_t i = 0; i < particles->count; i++) {
+    const Parked *job = context;
+    const double *position = job->parked->position;
+    const float x = (float)position[0], y = (float)position[1], z = (float)position[2];
+    Particles *particles = job->particles;
+    for (size_t i = begin; i < end; i++) {
         if (particles->x[i] == x && particles->y[i] == y && particles->z[i] == z) {
             particles->x[i] = particles->y[i] = particles->z[i] = NAN;
         }
@@ -213,7 +221,8 @@ Status sequence_inspect(const Sequence *sequence, int frame, const ReadOptions *
         status = pieces_read(&pieces, step, &ruled, particles, facts);
     }
     if (status == STATUS_OK && particles && sequence->rules.parked.given) {
-        pass_over_parked(&sequence->rules.parked, particles);
+        const size_t grain = 1 << 16;
+parallel_for(particles->count, grain, pass_over_parked, &(Parked){&sequence->rules.parked, particles});
     }
     numbered_files_free(&pieces);
     return status;

@@ -5,6 +5,8 @@
 #include <unistd.h>
 #include <xxhash.h>
 
+#include "base/memory.h"
+#include "base/parallel.h"
 #include "cache/formats/flip_fluids.h"
 #include "cache/sequence_state.h"
 
@@ -76,26 +78,58 @@ static uint64_t stamp_file(const char *path, uint64_t hash)
     return XXH3_64bits_withSeed(stamp, sizeof stamp, hash);
 }
 
-static uint64_t digest_file(const char *path, uint64_t hash)
+enum {
+    PIECE_BYTES = 1 << 18,
+    RUN_BYTES = 4 * PIECE_BYTES
+};
+
+typedef struct {
+    int file;
+    size_t grain;
+    uint64_t *hashes; /* of each run, which they seed */
+} Digesting;
+
+static void digest_run(void *context, size_t begin, size_t end)
 {
-    enum {
-        PIECE_BYTES = 1 << 18
-    };
-    int file = open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK);
-    if (file < 0) {
-        return hash;
-    }
-    struct stat facts;
-    off_t size = fstat(file, &facts) == 0 && S_ISREG(facts.st_mode) ? facts.st_size : 0;
+    const Digesting *job = context;
+    uint64_t hash = job->hashes[begin / job->grain];
     Scratch *scratch = scratch_acquire();
     void *piece = scratch_take(scratch, PIECE_BYTES);
-    for (off_t at = 0; at < size; at += PIECE_BYTES) {
-        ssize_t got = TEMP_FAILURE_RETRY(pread(file, piece, PIECE_BYTES, at));
+    for (size_t at = begin; at < end; at += PIECE_BYTES) {
+        ssize_t got = TEMP_FAILURE_RETRY(pread(job->file, piece, PIECE_BYTES, (off_t)at));
         hash = XXH3_64bits_withSeed(piece, got > 0 ? (size_t)got : 0, hash);
     }
     scratch_release(scratch);
-    close(file);
+    job->hashes[begin / job->grain] = hash;
+}
+
+static uint64_t digest_in_runs(const char *path, uint64_t hash, size_t grain)
+{
+    Digesting job = {open(path, O_RDONLY | O_CLOEXEC | O_NONBLOCK), grain, NULL};
+    if (job.file < 0) {
+        return hash;
+    }
+    struct stat facts;
+    size_t size = fstat(job.file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
+    size_t runs = parallel_runs(size, grain);
+    job.hashes = memory_zeroed(runs + 1, sizeof *job.hashes);
+    job.hashes[0] = hash;
+    parallel_for(size, grain, digest_run, &job);
+    hash = runs > 1 ? XXH3_64bits(job.hashes, runs * sizeof *job.hashes) : job.hashes[0];
+    free(job.hashes);
+    close(job.file);
     return hash;
+}
+
+static uint64_t digest_file(const char *path, uint64_t hash)
+{
+    return digest_in_runs(path, hash, RUN_BYTES);
+}
+
+/* As parts before format 3 have it. */
+static uint64_t digest_file_in_one_run(const char *path, uint64_t hash)
+{
+    return digest_in_runs(path, hash, SIZE_MAX / 2);
 }
 
 uint64_t sequence_frame_stamp(const Sequence *sequence, int frame)
@@ -124,4 +158,11 @@ uint64_t sequence_frame_digest(const Sequence *sequence, int frame)
 {
     return sequence->listing.has_steps ? digest_step(sequence, frame)
                                        : fold_files(sequence, frame, digest_file, true);
+}
+
+bool sequence_frame_has_digest(const Sequence *sequence, int frame, uint64_t digest)
+{
+    return sequence_frame_digest(sequence, frame) == digest ||
+           (!sequence->listing.has_steps &&
+            fold_files(sequence, frame, digest_file_in_one_run, true) == digest);
 }

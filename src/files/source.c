@@ -4,10 +4,12 @@
 #include <fcntl.h>
 #include <inttypes.h>
 #include <libdeflate.h>
+#include <stdatomic.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/parallel.h"
 #include "base/text.h"
 #include "files/size_limits.h"
 
@@ -28,17 +30,38 @@ static Status open_regular(const char *path, int *file, uint64_t *size)
     return STATUS_OK;
 }
 
+enum {
+    READ_GRAIN = 2 << 20, /* a huge page, so that threads do not wait on each other's faults */
+    SHRANK = -1
+};
+
+typedef struct {
+    int file;
+    uint8_t *data;
+    atomic_int fault; /* an errno, or SHRANK */
+} Reading;
+
+static void read_run(void *context, size_t begin, size_t end)
+{
+    Reading *reading = context;
+    while (begin < end && reading->fault == 0) {
+        ssize_t got = pread(reading->file, reading->data + begin, end - begin, (off_t)begin);
+        if (got == 0 || (got < 0 && errno != EINTR)) {
+            reading->fault = got == 0 ? SHRANK : errno;
+        }
+        begin += got > 0 ? (size_t)got : 0;
+    }
+}
+
 /* A mapping would spare this copy, but dies by SIGBUS if the file shrinks or its server fails. */
 static Status read_exactly(int file, uint8_t *data, size_t size)
 {
-    for (size_t done = 0; done < size;) {
-        ssize_t got = read(file, data + done, size - done);
-        if (got == 0 || (got < 0 && errno != EINTR)) {
-            return status_fail("%s", got == 0 ? "it shrank while being read" : strerror(errno));
-        }
-        done += got > 0 ? (size_t)got : 0;
-    }
-    return STATUS_OK;
+    Reading reading = {.file = file};
+    reading.data = data;
+    parallel_for(size, READ_GRAIN, read_run, &reading);
+    int fault = reading.fault;
+    return fault == 0 ? STATUS_OK
+                      : (Status)status_fail("%s", fault == SHRANK ? "it shrank while being read" : strerror(fault));
 }
 
 Status source_peek(const char *path, void *start, size_t size, uint64_t *file_size)

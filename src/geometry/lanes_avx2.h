@@ -45,6 +45,11 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     four[3] = _mm256_shuffle_ps(high[0], high[1], 0xee);
 }
 
+static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
+{
+    return _mm256_i32gather_ps(from, _mm256_loadu_si256((const __m256i *)rows), sizeof *from);
+}
+
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     if (count >= LANES) {

@@ -47,6 +47,11 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     four[3] = _mm512_shuffle_ps(high[0], high[1], 0xee);
 }
 
+static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
+{
+    return _mm512_i32gather_ps(_mm512_loadu_si512(rows), from, sizeof *from);
+}
+
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     _mm512_mask_storeu_ps(to, lanes_first(count), a);

@@ -69,7 +69,7 @@ static void finish_frame(Stream *stream, int frame, bool looks_ahead)
     const Solids *solids = stream->solids[frame & 1];
     SurfaceReport report = {0};
     surface_maintain(stream->surface, solids, looks_ahead, &report);
-    surface_export(stream->surface, &stream->exported);
+    surface_export(stream->surface, solids, &stream->exported, &report);
     StageFrame frames[MOST_STAGES] = {stage_frame_of_surface(&stream->exported)};
     StageInput input = {frame, solids, &stream->exported, stream->fed[frame & 1], {0}};
     chain_advance(&stream->chain, stream->chain.running, &input, frames,

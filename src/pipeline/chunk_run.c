@@ -2,12 +2,14 @@
 
 #include "base/invariant.h"
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "pipeline/read_ahead.h"
 #include "shot/shot_stages.h"
 
 /* Raised whenever a saved run could not go on in this program. */
 static const uint64_t checkpoint_version = 1;
 
-/* Three frames are in hand at once. While one frame's surface is computed, one task reads and
+/* Three frames are in hand at once. While one frame's surface is computed, one section reads and
  * prepares the next frame's particles, and another runs the last frame's later stages and stores
  * it. */
 enum {
@@ -22,7 +24,8 @@ typedef struct {
 
 struct ChunkRun {
     const Shot *shot;
-    const Sequence *cache;
+    ReadAhead reader;
+    const char *attribute_names[SURFACE_ATTRIBUTES];
     Chunk chunk;
     StageSet stages;
     int start;        /* the first frame that any of them needs */
@@ -89,6 +92,25 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
     return STATUS_OK;
 }
 
+static void open_reader(ChunkRun *run, const Sequence *cache)
+{
+    const Shot *shot = run->shot;
+    carried_list(&shot->input.attributes, run->attribute_names);
+    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
+                           .want_velocity =
+                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
+                           .id_name = shot->input.id_name,
+                           .velocity_name = shot->input.velocity_name,
+                           .attributes = run->attribute_names,
+                           .attribute_count = shot->input.attributes.count};
+    run->reader = (ReadAhead){cache, options, .last = chunk_last_input(shot, &run->chunk)};
+}
+
+void chunk_run_allow_memory(ChunkRun *run, double bytes)
+{
+    run->reader.memory_limit = bytes;
+}
+
 Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
                       const Chunk *chunk, StageSet stages, const Bytes *checkpoint)
 {
@@ -97,12 +119,12 @@ Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache
     int start = chunk_first_input(shot, chunk, stages);
     ChunkRun *run = memory_alloc(1, sizeof *run);
     *run = (ChunkRun){.shot = shot,
-                      .cache = cache,
                       .chunk = *chunk,
                       .stages = stages,
                       .start = start,
                       .next = start,
                       .keeps_particles = own_points != 0};
+    open_reader(run, cache);
     if (stage_is_in(stages, STAGE_SURFACE)) {
         run->surface = shot_create_surface(shot, chunk->index);
     }
@@ -126,6 +148,7 @@ void chunk_run_free(ChunkRun *run)
     }
     surface_free(run->surface);
     chain_close(&run->chain);
+    read_ahead_free(&run->reader);
     flow_match_free(&run->match);
     surface_frame_free(&run->outputs[0].surface);
     surface_frame_free(&run->outputs[1].surface);
@@ -138,33 +161,18 @@ void chunk_run_free(ChunkRun *run)
 
 static Status read_frame(ChunkRun *run, int frame, Particles *particles)
 {
-    const Shot *shot = run->shot;
-    const CarriedAttributes *carried = &shot->input.attributes;
-    const char *names[SURFACE_ATTRIBUTES];
-    carried_list(carried, names);
-    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
-                           .want_velocity =
-                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
-                           .id_name = shot->input.id_name,
-                           .velocity_name = shot->input.velocity_name,
-                           .attributes = names,
-                           .attribute_count = carried->count};
-    TRY(sequence_read(run->cache, frame, &options, particles));
-    shot_prepare_particles(shot, &run->match, frame, particles);
+    TRY(read_ahead_take(&run->reader, frame, particles));
+    shot_prepare_particles(run->shot, &run->match, frame, particles);
     return STATUS_OK;
 }
 
 static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
 {
     const Shot *shot = run->shot;
-    int last = chunk_last_input(shot, &run->chunk);
-    if (frame > last) {
+    if (frame > run->reader.last) {
         return STATUS_OK;
     }
     double since = timer_now();
-    if (frame < last) {
-        sequence_prefetch(run->cache, frame + 1);
-    }
     bool is_matched = shot->input.identity == IDENTITY_POSITION;
     if (is_matched && !run->is_prepared && frame > run->start) { /* after a checkpoint */
         TRY(read_frame(run, frame - 1, particles_at(run, frame)));
@@ -230,59 +238,83 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     return status;
 }
 
+/* One frame's three sections. */
+typedef struct {
+    ChunkRun *run;
+    const FrameSink *sink;
+    int frame;
+    bool looks_ahead;
+    PipelineReport ahead, behind;
+    SurfaceReport own;
+    Outcome delivery;
+} Step;
+
 /* A failure to read the next frame waits until that frame is needed. */
-static Status compute_surface(ChunkRun *run, PipelineReport *ahead, SurfaceReport *report)
+static void prepare_next(void *context)
 {
-    int frame = run->next;
-    TRY(outcome_raise(&run->preparation));
-    if (has_surface(run, frame)) {
-        surface_carry(run->surface, report);
+    Step *step = context;
+    outcome_keep(&step->run->preparation, prepare(step->run, step->frame + 1, &step->ahead));
+}
+
+static void deliver_last(void *context)
+{
+    Step *step = context;
+    Output *last = &step->run->outputs[(step->frame + 1) & 1];
+    outcome_keep(&step->delivery, deliver(step->run, last, step->sink, &step->behind));
+}
+
+static void compute_surface(void *context)
+{
+    Step *step = context;
+    ChunkRun *run = step->run;
+    Output *output = &run->outputs[step->frame & 1];
+    if (has_surface(run, step->frame)) {
+        surface_maintain(run->surface, solids_at(run, step->frame), step->looks_ahead, &step->own);
     }
-#pragma omp task
-    outcome_keep(&run->preparation, prepare(run, frame + 1, ahead));
-    bool looks_ahead = is_shown(run, frame) && frame == run->chunk.start &&
-                       frame < chunk_last_input(run->shot, &run->chunk);
-    if (looks_ahead) {
-#pragma omp taskwait
+    if (is_shown(run, step->frame)) {
+        surface_export(run->surface, solids_at(run, step->frame), &output->surface, &step->own);
+    }
+    output->frame = step->frame;
+    output->is_due = true;
+}
+
+static Status take_step(Step *step)
+{
+    ChunkRun *run = step->run;
+    if (run->preparation.status != STATUS_OK) {
+        deliver_last(step);
+        TRY(outcome_raise(&step->delivery));
+        return outcome_raise(&run->preparation);
+    }
+    if (has_surface(run, step->frame)) {
+        surface_carry(run->surface, &step->own);
+    }
+    if (step->looks_ahead) {
+        prepare_next(step);
         TRY(outcome_raise(&run->preparation));
     }
-    if (has_surface(run, frame)) {
-        surface_maintain(run->surface, solids_at(run, frame), looks_ahead, report);
-    }
-    Output *output = &run->outputs[frame & 1];
-    if (is_shown(run, frame)) {
-        surface_export(run->surface, &output->surface);
-    }
-    output->frame = frame;
-    output->is_due = true;
+    const ParallelSection sections[] = {
+        {compute_surface, step}, {deliver_last, step}, {prepare_next, step}};
+    parallel_sections(sections, COUNT_OF(sections) - step->looks_ahead);
     run->next++;
-    return STATUS_OK;
+    return outcome_raise(&step->delivery);
 }
 
 static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
 {
+    int frame = run->next;
     if (!run->is_prepared) {
-        outcome_keep(&run->preparation, prepare(run, run->next, report));
+        outcome_keep(&run->preparation, prepare(run, frame, report));
         run->is_prepared = true;
     }
-    Output *last = &run->outputs[(run->next + 1) & 1];
-    PipelineReport ahead = {0}, behind = {0};
-    SurfaceReport own = {0};
-    Outcome delivery = {0}, surfacing = {0};
-    /* A thread that waits at the region's end helps with the others' loops; at a taskwait it would
-     * not. */
-#pragma omp parallel
-#pragma omp master
-    {
-#pragma omp task
-        outcome_keep(&delivery, deliver(run, last, sink, &behind));
-        outcome_keep(&surfacing, compute_surface(run, &ahead, &own));
-    }
-    phase_times_add(&report->times, &own.times);
-    pipeline_report_add(report, &ahead);
-    pipeline_report_add(report, &behind);
-    TRY(outcome_raise(&delivery));
-    return outcome_raise(&surfacing);
+    Step step = {run, sink, frame,
+                 .looks_ahead = is_shown(run, frame) && frame == run->chunk.start &&
+                                frame < run->reader.last};
+    Status status = take_step(&step);
+    phase_times_add(&report->times, &step.own.times);
+    pipeline_report_add(report, &step.ahead);
+    pipeline_report_add(report, &step.behind);
+    return status;
 }
 
 Status chunk_run_advance(ChunkRun *run, const FrameSink *sink, PipelineReport *report)

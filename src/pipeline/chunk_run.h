@@ -13,6 +13,8 @@ typedef struct ChunkRun ChunkRun;
 Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
                       const Chunk *chunk, StageSet stages, const Bytes *checkpoint);
 void chunk_run_free(ChunkRun *run);
+/* Lets it read further ahead, if the whole process may take this much. */
+void chunk_run_allow_memory(ChunkRun *run, double bytes);
 
 /* Computes frames until the chunk is finished or the sink asks for a pause. Both return STATUS_OK,
  * with every computed frame given to the sink. Call it again to go on. */

@@ -2,6 +2,7 @@
 
 #include <string.h>
 
+#include "base/parallel.h"
 #include "shot/shot_stages.h"
 
 /* Two columns agree when their rms difference is below this share of their rms, or below the floor
@@ -126,23 +127,38 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
     return STATUS_OK;
 }
 
+/* One frame's two sections. */
+typedef struct {
+    Replay *replay;
+    const ReplayLeg *leg;
+    int frame, agreeing;
+    PhaseTimes ahead;
+    Outcome fetching, stepping;
+} Turn;
+
+static void step_this(void *context)
+{
+    Turn *turn = context;
+    outcome_keep(&turn->stepping, step(turn->replay, turn->leg, turn->frame, &turn->agreeing));
+}
+
+static void fetch_next(void *context)
+{
+    Turn *turn = context;
+    outcome_keep(&turn->fetching, fetch(turn->replay, turn->leg, turn->frame + 1, &turn->ahead));
+}
+
 Status replay_chunk(Replay *replay, ReplayLeg *leg)
 {
     int agreeing = 0;
     TRY(fetch(replay, leg, leg->chunk->first, &replay->report->times));
     for (int frame = leg->chunk->first; frame <= leg->chunk->last && !leg->agreed; frame++) {
-        PhaseTimes ahead = {0};
-        Outcome fetching = {0}, stepping = {0};
-#pragma omp parallel
-#pragma omp master
-        {
-#pragma omp task
-            outcome_keep(&fetching, fetch(replay, leg, frame + 1, &ahead));
-            outcome_keep(&stepping, step(replay, leg, frame, &agreeing));
-        }
-        phase_times_add(&replay->report->times, &ahead);
-        TRY(outcome_raise(&stepping));
-        TRY(outcome_raise(&fetching));
+        Turn turn = {replay, leg, frame, .agreeing = agreeing};
+        parallel_sections((ParallelSection[]){{step_this, &turn}, {fetch_next, &turn}}, 2);
+        agreeing = turn.agreeing;
+        phase_times_add(&replay->report->times, &turn.ahead);
+        TRY(outcome_raise(&turn.stepping));
+        TRY(outcome_raise(&turn.fetching));
         if (replay->sink->tick(replay->sink->context, frame)) {
             return status_stopped("stopped at frame %d", frame);
         }

@@ -116,15 +116,17 @@ static void set_offsets(const Start *start, size_t i, uint32_t host)
     uint32_t row = start->rows[i];
     BlendPoint *point = &start->blend->points.items[row];
     offsets->id[row] = point->id;
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+    columns_set(offsets->column, row, (Vec3){0, 0, 0});
+    for (size_t c = NX; c < SURFACE_COLUMNS; c++) {
         offsets->column[c][row] =
             start->earlier->column[c][i] - (host == UNMATCHED ? 0 : later->column[c][host]);
     }
     point->is_shown = true;
     point->host = host == UNMATCHED ? NO_HOST : later->id[host];
-    point->slide = columns_get(offsets->column, row);
+    point->slide = columns_get(start->earlier->column, i);
     if (host != UNMATCHED) {
-        point->lift = set_slide(point, point->slide, columns_get(later->column + NX, host));
+        point->lift = set_slide(point, vec3_sub(point->slide, columns_get(later->column, host)),
+                                columns_get(later->column + NX, host));
     }
 }
 

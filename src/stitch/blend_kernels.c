@@ -1,11 +1,10 @@
 #include "stitch/blend_kernels.h"
 
-#include <string.h>
-
 #include "geometry/lanes.h"
 
 /* Cells. It keeps a point's push on itself at 0. */
 static const float least_distance = 1e-9F;
+static const float least_length = 1e-18F; /* as in vec3_unit */
 
 static void separate(const void *settings, const TileWork *work)
 {
@@ -28,69 +27,55 @@ static void separate(const void *settings, const TileWork *work)
     }
 }
 
-enum {
-    BATCH = 64
-};
-
-/* The fades are multiplied in one at a time, which is part of the stitch's bits. */
-static void fade_batch(const SeamOffsets *offsets, int step, size_t column, const uint32_t *rows,
-                       size_t count, float *faded)
-{
-    const float *values = offsets->points.column[column];
-    memset(faded, 0, BATCH * sizeof *faded);
-    if (offsets->is_zero[column]) {
-        return;
-    }
-    for (size_t i = 0; i < count; i++) {
-        if (rows[i] != ID_MAP_ABSENT) {
-            faded[i] = values[rows[i]];
-        }
-    }
-    for (size_t i = 0; i < BATCH; i += 4 * (size_t)LANES) {
-        Lanes four[4];
-#pragma GCC unroll 4
-        for (size_t k = 0; k < 4; k++) {
-            four[k] = lanes_load(faded + i + k * LANES);
-        }
-        for (int taken = 0; taken < step; taken++) {
-#pragma GCC unroll 4
-            for (size_t k = 0; k < 4; k++) {
-                four[k] = four[k] * offsets->fades[taken];
-            }
-        }
-#pragma GCC unroll 4
-        for (size_t k = 0; k < 4; k++) {
-            lanes_store(faded + i + k * LANES, four[k], LANES);
-        }
-    }
-}
-
+/* The fades are multiplied in one at a time, which is part of the stitch's bits. Taking all the
+ * columns through each together keeps the multiplier busy. */
 static void add_offsets(const SeamOffsets *offsets, int step, const uint32_t *rows,
                         const SurfaceFrame *own, SurfaceFrame *out, size_t begin, size_t end)
 {
-    for (size_t first = begin; first < end; first += BATCH, rows += BATCH) {
-        size_t count = end - first < BATCH ? end - first : BATCH;
-        float faded[SURFACE_COLUMNS][BATCH];
-        for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-            fade_batch(offsets, step, c, rows, count, faded[c]);
-            const float *from = own->column[c] + first;
-            float *to = c >= NX && c <= NZ ? faded[c] : out->column[c] + first;
-#pragma omp simd
-            for (size_t i = 0; i < count; i++) {
-                to[i] = from[i] + faded[c][i];
+    enum {
+        TOGETHER = 4
+    };
+    size_t columns[SURFACE_COLUMNS] = {0}, count = 0;
+    for (size_t c = NX; c < SURFACE_COLUMNS; c++) {
+        if (!offsets->is_zero[c] || c <= NZ) {
+            columns[count++] = c;
+            continue;
+        }
+        for (size_t i = begin; i < end && out != own; i += LANES) {
+            lanes_store(out->column[c] + i, lanes_load_own(own->column[c] + i, end - i) + 0.0F, end - i);
+        }
+    }
+    for (size_t i = begin; i < end; i += LANES, rows += LANES) {
+        Lanes sums[SURFACE_COLUMNS + TOGETHER];
+        for (size_t first = 0; first < count; first += TOGETHER) {
+            Lanes faded[TOGETHER];
+#pragma GCC unroll 4
+            for (size_t k = 0; k < TOGETHER; k++) {
+                faded[k] = first + k < count ? lanes_gather(offsets->points.column[columns[first + k]], rows) : lanes_zero();
+            }
+            for (int taken = 0; taken < step; taken++) {
+#pragma GCC unroll 4
+                for (size_t k = 0; k < TOGETHER; k++) {
+                    faded[k] = faded[k] * offsets->fades[taken];
+                }
+            }
+#pragma GCC unroll 4
+            for (size_t k = 0; k < TOGETHER; k++) {
+                sums[first + k] = faded[k];
             }
         }
-        float *sum[3] = {faded[NX], faded[NY], faded[NZ]};
-        for (size_t i = 0; i < count; i += LANES) {
-            Lanes3 normal = lanes3_load(sum, i);
-            Lanes3 before = lanes3_load_own(own->column + NX, first + i, count - i);
-            Lanes length = lanes_sqrt(lanes3_dot(normal, normal));
-            Mask is_long = lanes_above(length, 1e-18F);
-            Lanes scale = 1.0F / length;
-            normal = (Lanes3){lanes_pick(is_long, normal.x * scale, before.x),
-                              lanes_pick(is_long, normal.y * scale, before.y),
-                              lanes_pick(is_long, normal.z * scale, before.z)};
-            lanes3_store(out->column + NX, first + i, normal, count - i);
+        for (size_t k = 0; k < count; k++) {
+            sums[k] = lanes_load_own(own->column[columns[k]] + i, end - i) + sums[k];
+        }
+        Lanes3 normal = {sums[0], sums[1], sums[2]};
+        Lanes3 before = lanes3_load_own(own->column + NX, i, end - i);
+        Lanes length = lanes_sqrt(lanes3_dot(normal, normal)), scale = 1.0F / length;
+        Mask is_long = lanes_above(length, least_length);
+        sums[0] = lanes_pick(is_long, normal.x * scale, before.x);
+        sums[1] = lanes_pick(is_long, normal.y * scale, before.y);
+        sums[2] = lanes_pick(is_long, normal.z * scale, before.z);
+        for (size_t k = 0; k < count; k++) {
+            lanes_store(out->column[columns[k]] + i, sums[k], end - i);
         }
     }
 }

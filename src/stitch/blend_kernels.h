@@ -16,7 +16,8 @@ typedef struct {
     /* Takes a distance as a `const float *`. Sets BLEND_PUSH to half of each overlap with a shown
      * point nearer than that, and BLEND_GAP to the distance to the nearest, or to that distance. */
     TileKernel *separate;
-    /* seam_offsets_apply for some points, whose rows in the offsets start at `rows`. */
+    /* seam_offsets_apply for some points, whose rows in the offsets start at `rows`,
+     * with a tile to spare. */
     void (*add_offsets)(const SeamOffsets *offsets, int step, const uint32_t *rows,
                         const SurfaceFrame *own, SurfaceFrame *out, size_t begin, size_t end);
 } BlendKernels;

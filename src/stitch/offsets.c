@@ -1,7 +1,6 @@
 #include "stitch/offsets.h"
 
 #include <stdatomic.h>
-#include <string.h>
 
 #include "base/invariant.h"
 #include "base/memory.h"
@@ -30,6 +29,7 @@ void seam_offsets_index(SeamOffsets *offsets)
     id_map_build(&offsets->rows, points->id, points->count);
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
         offsets->is_zero[c] = parallel_is_zero(points->column[c], points->count * sizeof(float));
+        points->column[c][points->count] = 0; /* for a point that has no offset */
     }
     offsets->fades = memory_resize(offsets->fades, (size_t)offsets->frames, sizeof(float));
     for (int step = 1; step < offsets->frames; step++) {
@@ -67,9 +67,12 @@ static void apply_run(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
     const SeamOffsets *offsets = job->offsets;
-    uint32_t rows[GRAIN];
-    for (size_t i = begin; i < end; i++) {
-        rows[i - begin] = id_map_find(&offsets->rows, job->own->id[i]);
+    const IdMap map = offsets->rows;
+    const uint32_t none = (uint32_t)offsets->points.count;
+    uint32_t rows[GRAIN + TILE_POINTS];
+    for (size_t i = begin; i < end + TILE_POINTS; i++) {
+        uint32_t row = i < end ? id_map_find(&map, job->own->id[i]) : none;
+        rows[i - begin] = row < none ? row : none;
     }
     KERNELS_PICK(blend_kernels)->add_offsets(offsets, job->step, rows, job->own, job->out, begin, end);
 }
@@ -82,30 +85,25 @@ void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame
                  &(Job){.offsets = offsets, .step = step, .own = own, .out = out});
 }
 
-/* Adds or subtracts the bits of `count` floats, as whole numbers. */
-static void add_bits(float *values, const float *more, size_t count, bool subtracts)
+/* Adds or subtracts the bits of the points of `own`, as whole numbers, where ids are as in a
+ * difference. A column that the shot does not use is left as it is. */
+static inline void add_own(const Job *job, size_t begin, size_t end, bool subtracts)
 {
     typedef uint32_t __attribute__((may_alias)) Bits;
-    Bits *to = (Bits *)values;
-    const Bits *from = (const Bits *)more;
-    const uint32_t flip = subtracts ? UINT32_MAX : 0;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        to[i] += (from[i] ^ flip) - flip;
-    }
-}
-
-/* Of the rows whose ids are as in a difference, those of each stretch have one id. */
-static void add_own(const Job *job, size_t begin, size_t end, bool subtracts)
-{
     const uint64_t *skipped = job->out->id;
-    for (size_t past = begin; begin < end; begin = past) {
-        while (past < end && skipped[past] == skipped[begin]) {
-            past++;
+    while (end > begin && skipped[end - 1] & other_point) {
+        end--;
+    }
+    const uint32_t flip = subtracts ? UINT32_MAX : 0;
+    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+        if (c >= SURFACE_INSET && job->offsets->is_zero[c]) {
+            continue;
         }
-        for (size_t c = 0; c < SURFACE_COLUMNS && !(skipped[begin] & other_point); c++) {
-            add_bits(job->out->column[c] + begin, job->own->column[c] + begin + skipped[begin],
-                     past - begin, subtracts);
+        Bits *to = (Bits *)job->out->column[c];
+        const Bits *from = (const Bits *)job->own->column[c];
+#pragma GCC unroll 4
+        for (size_t i = begin; i < end; i++) {
+            to[i] += (from[i + skipped[i]] ^ flip) - flip;
         }
     }
 }
@@ -126,7 +124,7 @@ void seam_offsets_subtract(const SeamOffsets *offsets, int step, SurfaceFrame *o
                            SurfaceFrame *blended)
 {
     seam_offsets_apply(offsets, step, own, own);
-    Job job = {.own = own, .out = blended};
+    Job job = {.offsets = offsets, .own = own, .out = blended};
     id_map_build(&job.own_rows, own->id, own->count);
     parallel_for(blended->count, GRAIN, subtract_run, &job);
     id_map_free(&job.own_rows);
@@ -137,7 +135,8 @@ static void add_run(void *context, size_t begin, size_t end)
     Job *job = context;
     uint64_t *ids = job->out->id;
     for (size_t i = begin; i < end; i++) {
-        if (!(ids[i] & other_point) && i + ids[i] >= job->own->count) {
+        if (!(ids[i] & other_point) &&
+            (i + ids[i] >= job->own->count || (i > begin && ids[i - 1] & other_point))) {
             job->is_unfit = true;
             return;
         }
@@ -152,7 +151,7 @@ bool seam_offsets_add(const SeamOffsets *offsets, int step, SurfaceFrame *own,
                       SurfaceFrame *difference)
 {
     seam_offsets_apply(offsets, step, own, own);
-    Job job = {.own = own, .out = difference};
+    Job job = {.offsets = offsets, .own = own, .out = difference};
     parallel_for(difference->count, GRAIN, add_run, &job);
     return !job.is_unfit;
 }

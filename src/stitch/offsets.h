@@ -9,7 +9,9 @@
 
 /* Start it as {0}. */
 typedef struct {
-    SurfaceFrame points; /* by the later chunk's ids; in each column, earlier minus later */
+    /* By the later chunk's ids: earlier minus later. That of the position is 0, since points also
+     * creep and push each other as they slide. */
+    SurfaceFrame points;
     int frames;          /* this many frames after the seam, nothing is left */
     IdMap rows;
     bool is_zero[SURFACE_COLUMNS];
@@ -23,7 +25,7 @@ void seam_offsets_free(SeamOffsets *offsets);
 /* What is left of a value at a step, from 1 to frames - 1. */
 float seam_offsets_fade(const SeamOffsets *offsets, int step, float value);
 /* Fills the first rows of `out` with the points of `own`, plus what is left of their offsets.
- * The two may be one. */
+ * It leaves the positions alone, and the two may be one. */
 void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame *own,
                         SurfaceFrame *out);
 

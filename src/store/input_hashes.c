@@ -28,7 +28,7 @@ Status input_hashes_check(const InputHash *hashes, int first, size_t count, cons
             continue;
         }
         if (now.stamp != hashes[i].stamp &&
-            sequence_frame_digest(cache, frame) != hashes[i].digest) {
+            !sequence_frame_has_digest(cache, frame, hashes[i].digest)) {
             return status_fail("frame %d of the cache has changed", frame);
         }
         if (now.meshes != hashes[i].meshes) {

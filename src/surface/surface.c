@@ -15,7 +15,7 @@ enum {
     FIRST_FRAME_WORTH = 6,
     LEAST_REPULSIONS = 2, /* rounds after new points have come */
     PROBE_STRIDE = 8,     /* one point in so many probes the air */
-    GRAIN = 8192
+    GRAIN = 4096
 };
 
 /* Resampling goes on while a round changes more than this share of the points. */
@@ -105,17 +105,23 @@ static void follow_flow(Step *step, TileKernel *kernel, size_t move)
     lap(step, PHASE_ADVECT);
 }
 
+static void probe_run(void *context, size_t begin, size_t end)
+{
+    const Surface *surface = context;
+    float *const *column = surface->points.column;
+    for (size_t k = begin; k < end; k++) {
+        size_t i = k * PROBE_STRIDE;
+        Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), AIR_PROBE_LIFT);
+        surface->pockets.positions[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
+    }
+}
+
 static void probe_pockets(Surface *surface)
 {
-    float *const *column = surface->points.column;
     AirProbes *probes = &surface->pockets;
     probes->count = surface->points.count / PROBE_STRIDE;
     RESERVE(probes->positions, probes->capacity, probes->count);
-    for (size_t k = 0; k < probes->count; k++) {
-        size_t i = k * PROBE_STRIDE;
-        Vec3 ahead = vec3_step(columns_get(column, i), columns_get(column + NX, i), AIR_PROBE_LIFT);
-        probes->positions[k] = vec3_add(ahead, columns_get(column + POINT_MOVE, i));
-    }
+    parallel_for(probes->count, GRAIN / 2, probe_run, surface);
 }
 
 void surface_carry(Surface *surface, SurfaceReport *report)
@@ -216,22 +222,49 @@ void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
     lap(&step, PHASE_ADVECT);
     even_out(&step, frames_worth);
     finish(&step);
+}
+
+/* No later frame depends on these, so a frame of warm-up goes without. */
+static void fit_and_sample(Step *step)
+{
+    Surface *surface = step->surface;
     if (surface->settings.fit == FIT_VOLUME) {
-        fit_to_volume(&surface->fit, &surface->points, &surface->patches, surface->near_air, solids,
-                      step.spacing);
+        fit_to_volume(&surface->fit, &surface->points, &surface->patches, surface->near_air, step->solids,
+                      step->spacing);
     }
     if (surface->input.attribute_count > 0) {
-        index_points(&step);
+        index_points(step);
         neighbours_sweep(&surface->scratch, &surface->points, &surface->near_air->cloud, BAND_REACH,
                          KERNELS_PICK(band_kernels)->sample, NULL);
     }
-    lap(&step, PHASE_BAND);
+    lap(step, PHASE_BAND);
 }
 
 typedef struct {
     const Surface *surface;
     SurfaceFrame *frame;
+    uint32_t *newborn; /* in each run, and then before it */
 } Export;
+
+static void count_newborn(void *context, size_t begin, size_t end)
+{
+    const Export *job = context;
+    const uint64_t *tags = job->surface->points.tag;
+    uint32_t count = 0;
+    for (size_t i = begin; i < end; i++) {
+        count += tags[i] == NEWBORN;
+    }
+    job->newborn[begin / GRAIN] = count;
+}
+
+static void name_points(const Export *job, size_t begin, size_t end)
+{
+    uint64_t *tags = job->surface->points.tag;
+    uint64_t next = job->surface->next_id + job->newborn[begin / GRAIN];
+    for (size_t i = begin; i < end; i++) {
+        job->frame->id[i] = tags[i] = tags[i] == NEWBORN ? next++ : tags[i];
+    }
+}
 
 static void export_run(void *context, size_t begin, size_t end)
 {
@@ -251,6 +284,7 @@ static void export_run(void *context, size_t begin, size_t end)
                    {POINT_STIR, true}};
     _Static_assert(COUNT_OF(sources) == SURFACE_INSET, "each column needs a source");
     const Export *job = context;
+    name_points(job, begin, end);
     for (size_t c = 0; c < SURFACE_INSET; c++) {
         const float *from = job->surface->points.column[sources[c].column];
         float *to = job->frame->column[c], scale = sources[c].is_rate ? job->surface->fps : 1;
@@ -272,17 +306,18 @@ static void export_run(void *context, size_t begin, size_t end)
     }
 }
 
-void surface_export(Surface *surface, SurfaceFrame *frame)
+void surface_export(Surface *surface, const Solids *solids, SurfaceFrame *frame,
+                    SurfaceReport *report)
 {
-    Cloud *points = &surface->points;
-    surface_frame_resize(frame, points->count);
-    for (size_t i = 0; i < points->count; i++) {
-        if (points->tag[i] == NEWBORN) {
-            points->tag[i] = surface->next_id++;
-        }
-        frame->id[i] = points->tag[i];
-    }
-    parallel_for(points->count, GRAIN, export_run, &(Export){surface, frame});
+    fit_and_sample(&(Step){surface, solids, report, (float)surface->settings.spacing, timer_now()});
+    size_t count = surface->points.count, runs = parallel_runs(count, GRAIN);
+    surface_frame_resize(frame, count);
+    radix_sort_prepare(&surface->sort, runs);
+    Export job = {surface, frame, surface->sort.order};
+    parallel_for(count, GRAIN, count_newborn, &job);
+    size_t newborn = parallel_counts_to_starts(job.newborn, runs);
+    parallel_for(count, GRAIN, export_run, &job);
+    surface->next_id += newborn;
     INVARIANT(surface_frame_is_valid(frame));
 }
 

@@ -34,8 +34,10 @@ void surface_carry(Surface *surface, SurfaceReport *report);
 void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
                       SurfaceReport *report);
 
-/* Copies out the frame just computed, and names the points that have no id yet. */
-void surface_export(Surface *surface, SurfaceFrame *frame);
+/* Copies out the frame just computed, fitted and with its attributes, and names the points that have
+ * no id yet. */
+void surface_export(Surface *surface, const Solids *solids, SurfaceFrame *frame,
+                    SurfaceReport *report);
 uint64_t surface_next_id(const Surface *surface);
 
 /* After surface_maintain: all that a new surface needs to go on, from its own surface_prepare, with

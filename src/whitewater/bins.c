@@ -8,16 +8,11 @@ enum {
     FEWEST_SPREADING = 4
 };
 
-/* The map is built for twice the blocks that there are, with the spare keys all alike, and so can
- * take new ones. */
 static void make_room(Bins *bins, size_t room)
 {
     RESERVE(bins->items, bins->capacity, room);
     RESERVE(bins->keys, bins->key_capacity, room);
-    for (size_t k = bins->count; k < room; k++) {
-        bins->keys[k] = bins->count > 0 ? bins->keys[0] : UINT64_MAX;
-    }
-    id_map_build(&bins->index, bins->keys, room);
+    id_map_build_with_room(&bins->index, bins->keys, bins->count, room);
 }
 
 static inline uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
@@ -30,8 +25,8 @@ static inline uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
     if (bins->count + 1 >= *room) {
         make_room(bins, *room *= 2);
     }
-    bins->index.rows[id_map_slot(&bins->index, key)] = (uint32_t)bins->count;
     bins->keys[bins->count] = key;
+    id_map_add(&bins->index, bins->count);
     bins->hints[bin_hint(x, y, z)] = (uint32_t)bins->count;
     bins->items[bins->count] = (Bin){.at = {x, y, z}};
     return (uint32_t)bins->count++;

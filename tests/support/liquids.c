@@ -64,7 +64,7 @@ void surface_step(Surface *surface, const Particles *liquid, const Solids *solid
     surface_prepare(surface, liquid, solids, report);
     surface_carry(surface, report);
     surface_maintain(surface, solids, false, report);
-    surface_export(surface, frame);
+    surface_export(surface, solids, frame, report);
 }
 
 void sheet_make(SurfaceFrame *sheet, float length, float width, float spacing, float jitter,
