@@ -7,7 +7,7 @@
 
 enum {
     MOST_DIGIT_BITS = 11,
-    GRAIN = 1 << 15
+    GRAIN = 1 << 13
 };
 
 typedef struct {
@@ -52,14 +52,24 @@ static void move_keys(void *context, size_t begin, size_t end)
     }
 }
 
+/* It goes through the counts in the order in which they lie. */
 static void counts_to_places(uint32_t *bins, size_t bin_count, size_t runs)
 {
-    uint32_t start = 0;
-    for (size_t bin = 0; bin < bin_count; bin++) {
-        for (size_t run = 0; run < runs; run++) {
-            uint32_t count = bins[run * bin_count + bin];
-            bins[run * bin_count + bin] = start;
-            start += count;
+    uint32_t next[1 << MOST_DIGIT_BITS];
+    memset(next, 0, bin_count * sizeof *next);
+    for (const uint32_t *counts = bins; counts < bins + runs * bin_count; counts += bin_count) {
+#pragma omp simd
+        for (size_t bin = 0; bin < bin_count; bin++) {
+            next[bin] += counts[bin];
+        }
+    }
+    parallel_counts_to_starts(next, bin_count);
+    for (uint32_t *counts = bins; counts < bins + runs * bin_count; counts += bin_count) {
+#pragma omp simd
+        for (size_t bin = 0; bin < bin_count; bin++) {
+            uint32_t count = counts[bin];
+            counts[bin] = next[bin];
+            next[bin] += count;
         }
     }
 }

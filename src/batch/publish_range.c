@@ -16,7 +16,7 @@
 enum {
     FRAME_OVERHEAD_POINTS = 1000, /* what a frame costs besides its points */
     BUFFERS_A_POINT = 4, /* as read, as blended, as converted and as compressed */
-    PLAIN_THREADS = 4,            /* more would only queue for the file */
+    PLAIN_THREADS = 8,            /* more would only queue for the file */
     BUFFER_BYTES = 512 << 20      /* for all threads together */
 };
 

@@ -2,6 +2,7 @@
 
 #include "base/id_map.h"
 #include "base/memory.h"
+#include "base/parallel.h"
 
 enum {
     ENOUGH_PARTICLES = 200,
@@ -100,18 +101,32 @@ double early_frames_spread(int sample)
     return share;
 }
 
+typedef struct {
+    const IdMap *map;
+    const uint64_t *ids;
+    uint32_t *found;
+} Locating;
+
+static void locate_run(void *context, size_t begin, size_t end)
+{
+    const Locating *job = context;
+    for (size_t row = begin; row < end; row++) {
+        uint32_t i = id_map_find(job->map, job->ids[row]), none = FOLLOW_NO_ROW;
+        if (i != ID_MAP_ABSENT && !__atomic_compare_exchange_n(&job->found[i], &none, (uint32_t)row, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+            __atomic_store_n(&job->found[i], FOLLOW_REPEATED, __ATOMIC_RELAXED);
+        }
+    }
+}
+
 /* Where each id of the map is in a frame. */
 static void locate_ids(const IdMap *map, const Particles *particles, size_t count, uint32_t *found)
 {
+    const size_t grain = 1 << 16;
     for (size_t i = 0; i < count; i++) {
         found[i] = FOLLOW_NO_ROW;
     }
-    for (size_t row = 0; particles->has_id && row < particles->count; row++) {
-        uint32_t i = id_map_find(map, particles->id[row]);
-        if (i != ID_MAP_ABSENT) {
-            found[i] = found[i] == FOLLOW_NO_ROW ? (uint32_t)row : FOLLOW_REPEATED;
-        }
-    }
+    parallel_for(particles->has_id ? particles->count : 0, grain, locate_run,
+                 &(Locating){map, particles->id, found});
 }
 
 static void follow_ids(const FramePair *pair, const uint32_t *rows, size_t count,

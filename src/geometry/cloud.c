@@ -5,6 +5,7 @@
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 #include "geometry/spatial_order.h"
 
 enum {
@@ -78,7 +79,8 @@ static void match_spares(Cloud *cloud, size_t width)
     }
     for (size_t c = 0; c < width; c++) {
         if (!cloud->spare[c]) {
-            cloud->spare[c] = memory_zeroed(cloud->capacity, sizeof(float));
+            cloud->spare[c] = memory_alloc(cloud->capacity, sizeof(float));
+            parallel_fill(cloud->spare[c], 0, cloud->capacity * sizeof(float));
         }
     }
 }
@@ -150,10 +152,12 @@ void cloud_append(Cloud *cloud, const Cloud *more, size_t width)
     if (more->count == 0) {
         return;
     }
+    float *ends[CLOUD_MOST_COLUMNS];
     for (size_t c = 0; c < width; c++) {
-        memcpy(cloud->column[c] + start, more->column[c], more->count * sizeof(float));
+        ends[c] = cloud->column[c] + start;
     }
-    memcpy(cloud->tag + start, more->tag, more->count * sizeof *cloud->tag);
+    columns_copy(ends, more->column, width, more->count);
+    parallel_copy(cloud->tag + start, more->tag, more->count * sizeof *cloud->tag);
 }
 
 void cloud_swap(Cloud *cloud, size_t a, size_t b, size_t count)

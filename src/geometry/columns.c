@@ -3,6 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
+#include "base/parallel_bytes.h"
 
 void columns_reserve(float **columns, size_t width, size_t *capacity, size_t count)
 {
@@ -14,15 +16,27 @@ void columns_reserve(float **columns, size_t width, size_t *capacity, size_t cou
     for (size_t c = 0; c < width; c++) {
         columns[c] = memory_resize(columns[c], *capacity, sizeof(float));
         /* Idle lanes read past the end, and stray bits there could be slow subnormal numbers. */
-        memset(columns[c] + before, 0, (*capacity - before) * sizeof(float));
+        parallel_fill(columns[c] + before, 0, (*capacity - before) * sizeof(float));
+    }
+}
+
+typedef struct {
+    float *const *to, *const *from;
+    size_t width;
+} Copy;
+
+static void copy_run(void *context, size_t begin, size_t end)
+{
+    const Copy *copy = context;
+    for (size_t c = 0; c < copy->width; c++) {
+        memcpy(copy->to[c] + begin, copy->from[c] + begin, (end - begin) * sizeof(float));
     }
 }
 
 void columns_copy(float *const *to, float *const *from, size_t width, size_t count)
 {
-    for (size_t c = 0; c < width && count > 0; c++) {
-        memcpy(to[c], from[c], count * sizeof(float));
-    }
+    const size_t grain = 8192;
+    parallel_for(count, grain, copy_run, &(Copy){to, from, width});
 }
 
 void columns_free(float **columns, size_t width)

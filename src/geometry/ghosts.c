@@ -4,7 +4,8 @@
 #include "base/parallel.h"
 
 enum {
-    TILE_GRAIN = 512
+    TILE_GRAIN = 512,
+    GHOST_GRAIN = 4096
 };
 
 typedef struct {
@@ -81,7 +82,7 @@ void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
     RESERVE(cloud->tile_mirrors, cloud->tile_mirror_capacity, tiles);
     Mirroring job = {.cloud = cloud, .solids = solids, .which = which, .reach = reach};
     bool is_wall = solids_plane(solids, which, &job.wall.normal, &job.wall.offset);
-    parallel_for(tiles, is_wall ? 8 * TILE_GRAIN : TILE_GRAIN,
+    parallel_for(tiles, is_wall ? 2 * TILE_GRAIN : TILE_GRAIN,
                  is_wall ? mirror_tiles_in_wall : mirror_tiles, &job);
     size_t total = cloud->ghost_count;
     for (size_t t = 0; t < tiles; t++) {
@@ -100,31 +101,64 @@ void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
     }
 }
 
-static void mirror_columns(Cloud *cloud, size_t column, bool is_position)
+typedef struct {
+    const Cloud *cloud;
+    size_t column;
+    bool is_position;
+} Following;
+
+/* In a corner a ghost's parent is a ghost, which another run may not have reached. */
+static Vec3 mirrored_value(const Following *job, const Ghost *ghost)
 {
-    float *xyz[3] = {cloud->column[column], cloud->column[column + 1], cloud->column[column + 2]};
-    for (size_t g = 0; g < cloud->ghost_count; g++) {
+    const Cloud *cloud = job->cloud;
+    Vec3 vector = ghost->parent < cloud->count
+                      ? columns_get(cloud->column + job->column, ghost->parent)
+                      : mirrored_value(job, &cloud->ghosts[ghost->parent - cloud->count]);
+    return mirrored(vector, ghost->normal, job->is_position ? ghost->offset : 0);
+}
+
+static void mirror_run(void *context, size_t begin, size_t end)
+{
+    const Following *job = context;
+    const Cloud *cloud = job->cloud;
+    float *const *column = cloud->column + job->column;
+    float *xyz[3] = {column[X], column[Y], column[Z]};
+    for (size_t g = begin; g < end; g++) {
         const Ghost *ghost = &cloud->ghosts[g];
-        Vec3 vector = columns_get(xyz, ghost->parent);
+        size_t parent = ghost->parent;
+        bool is_ready = parent < cloud->count || parent >= cloud->count + begin;
+        Vec3 vector = is_ready ? columns_get(xyz, parent) : mirrored_value(job, &cloud->ghosts[parent - cloud->count]);
         columns_set(xyz, cloud->count + g,
-                    mirrored(vector, ghost->normal, is_position ? ghost->offset : 0));
+                    mirrored(vector, ghost->normal, job->is_position ? ghost->offset : 0));
+    }
+}
+
+static void copy_run(void *context, size_t begin, size_t end)
+{
+    const Following *job = context;
+    const Ghost *ghosts = job->cloud->ghosts;
+    const size_t count = job->cloud->count;
+    float *values = job->cloud->column[job->column];
+    for (size_t g = begin; g < end; g++) {
+        size_t parent = ghosts[g].parent;
+        while (parent >= count && parent < count + begin) {
+            parent = ghosts[parent - count].parent;
+        }
+        values[count + g] = values[parent];
     }
 }
 
 void ghosts_mirror_positions(Cloud *cloud)
 {
-    mirror_columns(cloud, X, true);
+    parallel_for(cloud->ghost_count, GHOST_GRAIN, mirror_run, &(Following){cloud, X, true});
 }
 
 void ghosts_mirror_vector(Cloud *cloud, size_t column)
 {
-    mirror_columns(cloud, column, false);
+    parallel_for(cloud->ghost_count, GHOST_GRAIN, mirror_run, &(Following){cloud, column, false});
 }
 
 void ghosts_copy_value(Cloud *cloud, size_t column)
 {
-    float *values = cloud->column[column];
-    for (size_t g = 0; g < cloud->ghost_count; g++) {
-        values[cloud->count + g] = values[cloud->ghosts[g].parent];
-    }
+    parallel_for(cloud->ghost_count, 2 * (size_t)GHOST_GRAIN, copy_run, &(Following){cloud, column, false});
 }

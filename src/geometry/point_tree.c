@@ -65,6 +65,26 @@ static Box children_box(const PointTree *tree, size_t first)
     return box;
 }
 
+typedef struct {
+    PointTree *tree;
+    size_t level, start, count;
+} Level;
+
+static void fill_level(void *context, size_t begin, size_t end)
+{
+    const Level job = *(const Level *)context;
+    PointTree *tree = job.tree;
+    for (size_t i = begin; i < end; i++) {
+        Box box = box_empty();
+        if (i < job.count) {
+            box = job.level == 0
+                      ? tree->tiles[i].box
+                      : children_box(tree, tree->level_start[job.level - 1] + i * TREE_BRANCHES);
+        }
+        set_box(tree, job.start + i, box);
+    }
+}
+
 void point_tree_finish(PointTree *tree)
 {
     size_t count = tree->tile_count, start = 0;
@@ -72,15 +92,8 @@ void point_tree_finish(PointTree *tree)
                     count + count / 8 + (size_t)TREE_BRANCHES * TREE_MOST_LEVELS);
     for (size_t level = 0;; level++) {
         size_t groups = count > 0 ? parallel_runs(count, TREE_BRANCHES) : 1;
-        for (size_t i = 0; i < groups * TREE_BRANCHES; i++) {
-            Box box = box_empty();
-            if (i < count) {
-                box = level == 0
-                          ? tree->tiles[i].box
-                          : children_box(tree, tree->level_start[level - 1] + i * TREE_BRANCHES);
-            }
-            set_box(tree, start + i, box);
-        }
+        parallel_for(groups * TREE_BRANCHES, level == 0 ? 2 * GRAIN : 2 * GRAIN / TREE_BRANCHES,
+                     fill_level, &(Level){tree, level, start, count});
         tree->level_start[level] = start;
         if (groups == 1) {
             tree->level_count = level + 1;

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "base/random.h"
 
 void new_points_open(NewPoints *new_points, size_t runs)
@@ -22,23 +23,38 @@ void point_batch_add(PointBatch *batch, NewPoint newborn)
     batch->items[batch->count++] = newborn;
 }
 
-void new_points_collect(const NewPoints *new_points, Cloud *cloud, float today)
+typedef struct {
+    const PointBatch *batches;
+    Cloud *cloud;
+    float today;
+} Collecting;
+
+static void collect_run(void *context, size_t begin, size_t end)
 {
-    size_t count = 0;
-    for (size_t run = 0; run < new_points->count; run++) {
-        count += new_points->batches[run].count;
-    }
-    cloud_resize(cloud, count);
-    size_t i = 0;
-    for (const PointBatch *batch = new_points->batches; i < count; batch++) {
-        for (size_t k = 0; k < batch->count; k++, i++) {
+    const Collecting *job = context;
+    Cloud *cloud = job->cloud;
+    for (const PointBatch *batch = job->batches + begin; batch < job->batches + end; batch++) {
+        for (size_t k = 0, i = batch->start; k < batch->count; k++, i++) {
             columns_set(cloud->column, i, batch->items[k].position);
             columns_set(cloud->column + NX, i, batch->items[k].normal);
-            cloud->column[POINT_BIRTH][i] = today + new_points_chance(batch->items[k].position, 0);
+            cloud->column[POINT_BIRTH][i] = job->today + new_points_chance(batch->items[k].position, 0);
             cloud->column[POINT_DENSITY][i] = 1;
             cloud->tag[i] = batch->items[k].tag;
         }
     }
+}
+
+void new_points_collect(const NewPoints *new_points, Cloud *cloud, float today)
+{
+    const size_t points_a_run = 2048;
+    size_t count = 0;
+    for (size_t run = 0; run < new_points->count; run++) {
+        new_points->batches[run].start = count;
+        count += new_points->batches[run].count;
+    }
+    cloud_resize(cloud, count);
+    parallel_for(new_points->count, 1 + new_points->count / (1 + count / points_a_run), collect_run,
+                 &(Collecting){new_points->batches, cloud, today});
 }
 
 void new_points_free(NewPoints *new_points)

@@ -12,6 +12,7 @@ typedef struct {
 typedef struct {
     NewPoint *items;
     size_t count, capacity;
+    size_t start; /* among all, once they are collected */
 } PointBatch;
 
 typedef struct {

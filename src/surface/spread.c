@@ -6,7 +6,9 @@
 #include "surface/spread_kernels.h"
 
 enum {
-    THINNING_ROUNDS = 3 /* odd: see judge_pairs */
+    THINNING_ROUNDS = 3, /* odd: see judge_pairs */
+    GRAIN = 8192,
+    FILL_GRAIN = 4 * GRAIN
 };
 
 /* In spacings: the room that a new point needs where the density is low. */
@@ -61,12 +63,23 @@ void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
     }
 }
 
-static void fill(float *values, size_t count, float value)
+typedef struct {
+    float *values;
+    float value;
+} Filling;
+
+static void fill_run(void *context, size_t begin, size_t end)
 {
+    const Filling job = *(const Filling *)context;
 #pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        values[i] = value;
+    for (size_t i = begin; i < end; i++) {
+        job.values[i] = job.value;
     }
+}
+
+static void fill(const Cloud *cloud, size_t column, float value)
+{
+    parallel_for(cloud->count, FILL_GRAIN, fill_run, &(Filling){cloud->column[column], value});
 }
 
 /* Sets POINT_ALIVE. A point dies for an older one only if that one lives, which takes rounds to
@@ -74,7 +87,7 @@ static void fill(float *values, size_t count, float value)
 static void judge_pairs(const Neighbours *neighbours, Cloud *points, float distance)
 {
     Thinning thinning = {distance, true, points->count};
-    fill(points->column[POINT_ALIVE], points->count, 1);
+    fill(points, POINT_ALIVE, 1);
     for (int round = 0; round < THINNING_ROUNDS; round++) {
         neighbours_run(neighbours, KERNELS_PICK(spread_kernels)->thin, &thinning);
         cloud_swap(points, POINT_ALIVE, POINT_NEXT_ALIVE, 1);
@@ -82,10 +95,11 @@ static void judge_pairs(const Neighbours *neighbours, Cloud *points, float dista
     }
 }
 
-static void drop_dead(Cloud *points)
+static void drop_dead(void *context, size_t begin, size_t end)
 {
+    Cloud *points = context;
     const float *alive = points->column[POINT_ALIVE];
-    for (size_t i = 0; i < points->count; i++) {
+    for (size_t i = begin; i < end; i++) {
         if (alive[i] == 0) {
             cloud_drop(points, i);
         }
@@ -95,9 +109,9 @@ static void drop_dead(Cloud *points)
 void spread_drop_pairs(Spread *spread, Cloud *points, float spacings)
 {
     /* The points have moved since their gaps were measured. */
-    fill(points->column[POINT_GAP], points->count, 0);
+    fill(points, POINT_GAP, 0);
     judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
-    drop_dead(points);
+    parallel_for(points->count, GRAIN, drop_dead, points);
 }
 
 void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spacings)
@@ -106,9 +120,9 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
     cloud_sort(newborn, &spread->sort, width, sorting_grid(spread->spacing), PATCH_SIDE);
     cloud_index(newborn, cloud_tile_extent(newborn_sparseness * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
-    fill(newborn->column[POINT_GAP], newborn->count, 0);
+    fill(newborn, POINT_GAP, 0);
     judge_pairs(&spread->newborn_neighbours, newborn, distance);
-    drop_dead(newborn);
+    parallel_for(newborn->count, GRAIN, drop_dead, newborn);
     cloud_compact(newborn, &spread->sort, width);
 }
 
@@ -169,6 +183,56 @@ static void judge_density(void *context, size_t begin, size_t end)
     }
 }
 
+typedef struct {
+    const RadixSort *births; /* the new points, by the row of the one that found each */
+    const float *alive;
+    size_t old;
+    uint32_t *starts; /* of each run in `order` */
+    uint32_t *order;
+} Merging;
+
+static size_t births_before(const RadixSort *births, size_t row)
+{
+    size_t low = 0;
+    for (size_t high = births->count; low < high;) {
+        size_t middle = (low + high) / 2;
+        if (births->keys[middle] < row) {
+            low = middle + 1;
+        } else {
+            high = middle;
+        }
+    }
+    return low;
+}
+
+static void count_merged(void *context, size_t begin, size_t end)
+{
+    const Merging job = *(const Merging *)context;
+    uint32_t count = (uint32_t)(births_before(job.births, end) - births_before(job.births, begin));
+#pragma omp simd reduction(+ : count)
+    for (size_t i = begin; i < end; i++) {
+        count += job.alive[i] > 0;
+    }
+    job.starts[begin / GRAIN] = count;
+}
+
+static void merge_run(void *context, size_t begin, size_t end)
+{
+    const Merging job = *(const Merging *)context;
+    uint32_t *order = job.order + job.starts[begin / GRAIN];
+    size_t k = births_before(job.births, begin), past = births_before(job.births, end);
+    for (size_t i = begin; k <= past; k++) {
+        for (size_t until = k < past ? job.births->keys[k] + 1 : end; i < until; i++) {
+            if (job.alive[i] > 0) {
+                *order++ = (uint32_t)i;
+            }
+        }
+        if (k < past) {
+            *order++ = (uint32_t)(job.old + job.births->order[k]);
+        }
+    }
+}
+
 /* Puts each new point just after the one that found its gap, which keeps them all in order. */
 static void admit_newborn(Spread *spread, Cloud *points)
 {
@@ -183,19 +247,12 @@ static void admit_newborn(Spread *spread, Cloud *points)
     radix_sort_run(births, 64 - (unsigned)__builtin_clzll(old + 1));
     cloud_append(points, newborn, POINT_LASTING_COLUMNS);
     radix_sort_prepare(&spread->sort, points->count + 1);
-    const float *alive = points->column[POINT_ALIVE];
-    uint32_t *order = spread->sort.order;
-    size_t count = 0, i = 0;
-    for (size_t k = 0; k <= births->count; k++) {
-        for (size_t end = k < births->count ? births->keys[k] + 1 : old; i < end; i++) {
-            order[count] = (uint32_t)i;
-            count += alive[i] > 0;
-        }
-        if (k < births->count) {
-            order[count++] = (uint32_t)(old + births->order[k]);
-        }
-    }
-    cloud_reorder(points, order, count, POINT_LASTING_COLUMNS);
+    Merging job = {births, points->column[POINT_ALIVE], old, spread->sort.spare_order,
+                   spread->sort.order};
+    parallel_for(old, GRAIN, count_merged, &job);
+    size_t count = parallel_counts_to_starts(job.starts, parallel_runs(old, GRAIN));
+    parallel_for(old, GRAIN, merge_run, &job);
+    cloud_reorder(points, job.order, count, POINT_LASTING_COLUMNS);
 }
 
 size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *near_air)

@@ -1,11 +1,13 @@
 #include "waves/waves.h"
 
+#include <stdatomic.h>
 #include <string.h>
 
 #include "base/id_map.h"
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 #include "geometry/ghosts.h"
 #include "waves/limits.h"
 #include "waves/schedule.h"
@@ -86,9 +88,7 @@ void waves_resume(Waves *waves, const uint64_t *ids, const WaveState *state)
 {
     wave_state_copy(&waves->state, state);
     RESERVE(waves->ids, waves->id_capacity, state->count);
-    if (state->count > 0) {
-        memcpy(waves->ids, ids, state->count * sizeof *ids);
-    }
+    parallel_copy(waves->ids, ids, state->count * sizeof *ids);
     id_map_build(&waves->rows, waves->ids, state->count);
 }
 
@@ -98,6 +98,7 @@ typedef struct {
     const SurfaceFrame *surface;
     const WaveSurroundings *around;
     Limits limits;
+    atomic_size_t clamped;
 } Job;
 
 static void carry_run(void *context, size_t begin, size_t end)
@@ -207,16 +208,6 @@ static void take_substep(Waves *waves, float next_seed)
     }
 }
 
-static void limit_heights(void *context, size_t begin, size_t end)
-{
-    const Job *job = context;
-    const Cloud *cloud = &job->waves->cloud;
-    for (size_t t = begin; t < end; t++) {
-        limits_apply(&job->limits, &cloud->tree.tiles[t], cloud->column[WAVE_MASK],
-                     cloud->column[WAVE_HEIGHT], cloud->column[WAVE_RATE]);
-    }
-}
-
 static size_t count_clamped(const float *height, size_t count, float most)
 {
     unsigned clamped = 0;
@@ -225,6 +216,20 @@ static size_t count_clamped(const float *height, size_t count, float most)
         clamped += fabsf(height[i]) >= most;
     }
     return most > 0 ? clamped : 0;
+}
+
+static void limit_heights(void *context, size_t begin, size_t end)
+{
+    Job *job = context;
+    const Cloud *cloud = &job->waves->cloud;
+    const Tile *tiles = cloud->tree.tiles;
+    for (size_t t = begin; t < end; t++) {
+        limits_apply(&job->limits, &tiles[t], cloud->column[WAVE_MASK], cloud->column[WAVE_HEIGHT],
+                     cloud->column[WAVE_RATE]);
+    }
+    size_t first = tiles[begin].first, past = tiles[end - 1].first + tiles[end - 1].count;
+    job->clamped += count_clamped(cloud->column[WAVE_HEIGHT] + first, past - first,
+                                  job->waves->pass.most_height);
 }
 
 size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
@@ -237,7 +242,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
                      .most_height = waves->pass.most_height,
                      .wavelengths_a_frame = (float)(waves->settings.speed /
                                                     (waves->settings.wavelength * waves->fps))};
-    Job job = {waves, surface, around, limits};
+    Job job = {waves, surface, around, limits, 0};
     take_points(&job);
     waves->pass.seed = seed_at(waves, frame, 0);
     build_stencil(waves);
@@ -253,7 +258,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
         INVARIANT(fabsf(result.height[i]) <= waves->pass.most_height && isfinite(result.rate[i]));
     }
     waves_resume(waves, surface->id, &result);
-    return count_clamped(result.height, result.count, waves->pass.most_height);
+    return job.clamped;
 }
 
 const WaveState *waves_state(const Waves *waves)

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 enum {
     MARK_BLOW = Z + 1, /* 0 for a parent */
@@ -82,6 +83,22 @@ static void gather_marks(Contact *contact, const WhitePoints *white)
     cloud_index(marks, 4, NULL, 0);
 }
 
+typedef struct {
+    const Contact *contact;
+    const SurfaceFrame *surface;
+} Hiding;
+
+static void hide_run(void *context, size_t begin, size_t end)
+{
+    const Hiding *job = context;
+    const SurfaceFrame *surface = job->surface;
+    for (size_t i = begin; i < end; i++) {
+        job->contact->hidden[i] =
+            job->contact->points.column[CONTACT_COVERED][i] > 0 &&
+            (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
+    }
+}
+
 void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoints *white,
                   float spacing)
 {
@@ -100,9 +117,6 @@ void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoin
     neighbours_sweep(&contact->scratch, points, &contact->marks,
                      float_max(hypotf(radius, landing_reach), blob_reach), touch_tile, &radius);
     contact->splash = points->column[CONTACT_SPLASH];
-    for (size_t i = 0; i < surface->count; i++) {
-        contact->hidden[i] =
-            points->column[CONTACT_COVERED][i] > 0 &&
-            (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
-    }
+    const size_t grain = 16384;
+    parallel_for(surface->count, grain, hide_run, &(Hiding){contact, surface});
 }
