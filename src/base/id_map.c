@@ -54,7 +54,9 @@ static void insert_run(void *context, size_t begin, size_t end)
             } else if (held > row && is_alone) {
                 map.rows[slot] = row;
                 break;
-            } else if (held < row || __atomic_compare_exchange_n(&map.rows[slot], &held, row, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+            } else if (held < row ||
+                       __atomic_compare_exchange_n(&map.rows[slot], &held, row, false,
+                                                   __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
                 break;
             }
         }

@@ -16,7 +16,8 @@ typedef struct {
 
 /* `ids` must stay as they are while the map is in use. A repeated id maps to its first row. */
 void id_map_build(IdMap *map, const uint64_t *ids, size_t count);
-/* The same, where the map can then take the rows after those, up to `room`, as they get their ids. */
+/* The same, where the map can then take the rows after those, up to `room`, as they get their ids.
+ */
 void id_map_build_with_room(IdMap *map, const uint64_t *ids, size_t count, size_t room);
 void id_map_add(IdMap *map, size_t row);
 void id_map_free(IdMap *map);

@@ -25,6 +25,11 @@ SerialWork serial_work_since(SerialClock mark)
                         account.work.loops - mark.work.loops};
 }
 
+SerialWork serial_work_in_all(double seconds)
+{
+    return serial_work_since((SerialClock){.now = timer_now() - seconds});
+}
+
 void serial_work_count(SerialClock mark, SerialWork work)
 {
     account = mark;

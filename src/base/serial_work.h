@@ -3,8 +3,8 @@
 
 typedef struct {
     double seconds; /* outside parallel loops, summed over sections that run side by side */
-    /* The longest chain of steps that must follow each other: the same in the slowest section alone,
-     * and one run of each loop. No number of threads can take less. */
+    /* The longest chain of steps that must follow each other: the same in the slowest section
+     * alone, and one run of each loop. No number of threads can take less. */
     double critical_seconds;
     double loops; /* in that chain */
 } SerialWork;
@@ -21,5 +21,7 @@ typedef struct {
 SerialClock serial_clock(void);
 /* What this thread has done since a mark. */
 SerialWork serial_work_since(SerialClock mark);
+/* The same since the process began, which was `seconds` ago. */
+SerialWork serial_work_in_all(double seconds);
 /* Counts all that this thread has done since a mark as `work`. */
 void serial_work_count(SerialClock mark, SerialWork work);

@@ -171,6 +171,7 @@ static Status do_work(Job *job)
     TRY(on_rank_0(queue_tasks, job));
     resources_check_binding();
     job->startup_seconds = ranks_elapsed();
+    job->startup_critical_seconds = serial_work_in_all(job->startup_seconds).critical_seconds;
     scheduler_run(opened, &job->queue, &job->task_log);
     TRY(on_rank_0(job_judge_tasks, job));
     if (needs_publishing(job)) {

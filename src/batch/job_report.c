@@ -126,7 +126,8 @@ Status job_report(const Job *job, Status status)
                        .task_log = &job->task_log,
                        .command = command_names[request->kind],
                        .status = status,
-                       .startup_seconds = job->startup_seconds};
+                       .startup_seconds = job->startup_seconds,
+                       .startup_critical_seconds = job->startup_critical_seconds};
     timings_gather(&timings, job->publishing_began ? &job->publishing : NULL);
     if (ranks_self() == 0 && status == STATUS_OK &&
         (job->task_log.count > 0 || job->publishing_began)) {

@@ -14,7 +14,7 @@ typedef struct {
     TaskLog task_log;
     bool publishing_began;
     TaskRecord publishing;
-    double startup_seconds;
+    double startup_seconds, startup_critical_seconds;
 } Job;
 
 /* For rank 0. Everything that can refuse the request comes in the first, before the second removes

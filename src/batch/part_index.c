@@ -31,8 +31,7 @@ static Status leave_out_hidden(const Shot *shot, const ChunkParts *parts, int fr
     }
     int stage = stage_named(hiding->stage);
     StageFrame frames[MOST_STAGES] = {0};
-    Status status =
-        chunk_parts_columns(parts, stage, frame, &frames[stage]);
+    Status status = chunk_parts_columns(parts, stage, frame, &frames[stage]);
     const uint8_t *hidden = stage_frame_array(&frames[stage], hiding, 0);
     for (size_t i = 0; status == STATUS_OK && i < frames[stage].count; i++) {
         *count -= hidden[i];

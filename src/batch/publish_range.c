@@ -15,7 +15,7 @@
 
 enum {
     FRAME_OVERHEAD_POINTS = 1000, /* what a frame costs besides its points */
-    BUFFERS_A_POINT = 4, /* as read, as blended, as converted and as compressed */
+    BUFFERS_A_POINT = 4,          /* as read, as blended, as converted and as compressed */
     PLAIN_THREADS = 8,            /* more would only queue for the file */
     BUFFER_BYTES = 512 << 20      /* for all threads together */
 };
@@ -248,7 +248,10 @@ static void publish_chunks(Publisher *publisher)
             continue;
         }
         Status status = enter_chunk(publisher, chunk);
-        note_outcome(publisher, status == STATUS_OK ? chunk_parts_load_offsets(&publisher->parts, &range->opened->shot, chunk) : status);
+        note_outcome(publisher,
+                     status == STATUS_OK
+                         ? chunk_parts_load_offsets(&publisher->parts, &range->opened->shot, chunk)
+                         : status);
         if (!publisher->halted) {
             id_table_build(&publisher->ids, i, &publisher->origins, range->part_index->bases);
             publish_frames(publisher, chunk->first > range->first ? chunk->first : range->first,

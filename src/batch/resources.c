@@ -16,6 +16,9 @@
 
 /* One frame is only a rough guide to the whole shot, so a near miss is a warning. */
 #define DISK_DOUBT 2.0
+/* Of a column's bytes, what packing leaves; and a blended frame's size, over the chunk's own. */
+#define PACKED_SHARE 0.72
+#define BLENDED_SHARE 0.27
 
 /* Looks at a few dozen of the shot's frames, of those that are there. */
 static int largest_frame(const OpenShot *opened)
@@ -98,7 +101,8 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     particles_free(&particles);
     double frames = (double)open_shot_frame_count(opened);
     double blended = shot->stitch.enabled ? shot->stitch.blend : 0;
-    double surfaces = frames + fmin((opened->chunk_count - 1) * (1 + blended), 2 * frames);
+    double seams = opened->chunk_count - 1;
+    double surfaces = frames + 2 * seams + BLENDED_SHARE * fmin(seams * blended, frames);
     double replays = opened->chunk_count > 1 && shot->stitch.enabled ? 2 * frames : frames;
     needs->points = estimate.points;
     needs->memory_bytes = estimate.memory_bytes;
@@ -111,7 +115,7 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
                         : stage == STAGE_SURFACE       ? surfaces
                                                        : replays;
         size_t bytes = columns_point_bytes(&stored) - (stage == STAGE_SURFACE ? unused : 0);
-        needs->part_bytes += estimate.points * copies * (double)bytes;
+        needs->part_bytes += PACKED_SHARE * estimate.points * copies * (double)bytes;
     }
     ColumnList published = columns_published(STAGE_SURFACE, on_points);
     needs->store_bytes = estimate.points * frames * (double)columns_point_bytes(&published);
@@ -130,7 +134,7 @@ Status resources_add_whitewater(const OpenShot *opened, Needs *needs)
     double all = needs->white_mean * (double)open_shot_frame_count(opened);
     ColumnList stored = columns_stored(stage),
                published = columns_published(stage, shot_stages(&opened->shot));
-    needs->part_bytes += all * (double)columns_point_bytes(&stored);
+    needs->part_bytes += PACKED_SHARE * all * (double)columns_point_bytes(&stored);
     needs->store_bytes += all * (double)columns_point_bytes(&published);
     needs->memory_bytes += needs->white_most * bytes_a_particle;
     return STATUS_OK;

@@ -6,10 +6,10 @@
 #include "pipeline/frames.h"
 
 typedef enum {
-    TASK_CHUNK,  /* every stage */
-    TASK_STAGES, /* some of the later stages, for a chunk whose surface is stored */
-    TASK_MATCH,  /* the points at a seam */
-    TASK_SEAM,   /* the later stages across it */
+    TASK_CHUNK,   /* every stage */
+    TASK_STAGES,  /* some of the later stages, for a chunk whose surface is stored */
+    TASK_MATCH,   /* the points at a seam */
+    TASK_SEAM,    /* the later stages across it */
     TASK_PUBLISH, /* a rank's share of the frames */
 } TaskKind;
 

@@ -10,7 +10,7 @@ void task_queue_init(TaskQueue *queue, int chunk_count)
 {
     *queue = (TaskQueue){.chunks = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
                          .matches = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
-.seams = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
+                         .seams = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
                          .count = chunk_count};
 }
 
@@ -24,7 +24,9 @@ void task_queue_free(TaskQueue *queue)
 
 QueuedTask *task_queue_entry(const TaskQueue *queue, Task task)
 {
-    return &(task.kind == TASK_SEAM ? queue->seams : task.kind == TASK_MATCH ? queue->matches : queue->chunks)[task.index];
+    return &(task.kind == TASK_SEAM    ? queue->seams
+             : task.kind == TASK_MATCH ? queue->matches
+                                       : queue->chunks)[task.index];
 }
 
 /* Before a chunk is computed, the size of its input is the best guide to its cost. */

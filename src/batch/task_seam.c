@@ -100,7 +100,8 @@ static Status check_seam(RunningTask *run, PartSpan *span, uint64_t key, bool *h
     int seam = run->chunk->index;
     Part *part = NULL;
     uint64_t digest = 0;
-    *held = parts_open_keyed(&part, run->opened->shot.output.store, PART_SEAM, seam, key) == STATUS_OK &&
+    *held = parts_open_keyed(&part, run->opened->shot.output.store, PART_SEAM, seam, key) ==
+                STATUS_OK &&
             part_check(part) == STATUS_OK;
     bool is_enough = *held && seam_part_is_own_match(part);
     *held = is_enough || (*held && part_get_match_digest(part, &digest) == STATUS_OK);
@@ -118,10 +119,12 @@ static Status write_seam(RunningTask *run, PartSpan *span, uint64_t key, StageFr
     int seam = run->chunk->index;
     FrameSource source = part_span_source(span);
     FrameSink sink = {.context = run, .put = task_put, .tick = task_tick};
-    TRY(seam_stitch(&opened->shot, opened->chunks, seam, &source, &sink, end, &run->record->report));
+    TRY(seam_stitch(&opened->shot, opened->chunks, seam, &source, &sink, end,
+                    &run->record->report));
     double since = timer_now();
     PartWriter *writer = run->writers[STAGE_SURFACE];
-    TRY(part_put_match_digest(writer, part_header(part_span_at(span, seam)->of[PART_MATCH])->digest));
+    TRY(part_put_match_digest(writer,
+                              part_header(part_span_at(span, seam)->of[PART_MATCH])->digest));
     for (int stage = 0; stage < stage_count(); stage++) {
         if (stage_is_in(shot_stages_of_kind(&opened->shot, STAGE_ON_SURFACE), stage)) {
             TRY(part_put_end_state(writer, stage, &end[stage]));

@@ -211,6 +211,7 @@ Status timings_write(const Timings *timings, const char *path)
         open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
         timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
+    bytes_printf(&json, "\"startup_critical_seconds\": %.6f, ", timings->startup_critical_seconds);
     append_serial(&json, &timings->serial);
     append_stages(&json, &timings->total.times);
     bytes_printf(&json, ",\n \"ranks\": [");

@@ -19,7 +19,7 @@ typedef struct {
     const TaskLog *task_log;
     const char *command;
     Status status;
-    double startup_seconds, wall_seconds;
+    double startup_critical_seconds, startup_seconds, wall_seconds;
     RankReport *ranks;
     SerialWork serial;
     PipelineReport total; /* frames and points count each frame of the shot once */

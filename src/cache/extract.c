@@ -8,7 +8,7 @@
 #include "cache/names.h"
 
 enum {
-    BLOCK_ROWS = 512,      /* few enough that their bytes stay in cache between columns */
+    BLOCK_ROWS = 512, /* few enough that their bytes stay in cache between columns */
     RUN_ROWS = 1 << 14,
     /* Rows are given back to the system as they are copied, this many at a time for each thread. */
     DISCARD_ROWS = 1 << 20
@@ -203,7 +203,8 @@ static void discard_run(void *context, size_t begin, size_t end)
     for (size_t t = 0; t <= copy->count; t++) {
         const Strip *strip = t < copy->count ? &copy->transfers[t].from : &copy->id;
         if (strip->data) {
-            scratch_discard(copy->table->scratch, strip->data + (copy->first + begin) * strip->stride,
+            scratch_discard(copy->table->scratch,
+                            strip->data + (copy->first + begin) * strip->stride,
                             (end - begin - 1) * strip->stride);
         }
     }
@@ -228,8 +229,8 @@ static void apply_placement(const Placement *placement, const Particles *particl
     transform(placement->linear, 1, placement->offset, particles->x + first, particles->y + first,
               particles->z + first, count);
     if (particles->has_velocity) {
-        transform(placement->linear, 1 / placement->cell_size, (double[3]){0}, particles->vx + first,
-                  particles->vy + first, particles->vz + first, count);
+        transform(placement->linear, 1 / placement->cell_size, (double[3]){0},
+                  particles->vx + first, particles->vy + first, particles->vz + first, count);
     }
 }
 
@@ -262,7 +263,9 @@ static void copy_rows(Copy *copy)
 Status extract_particles(const Table *table, Particles *particles)
 {
     size_t most = 6 + QUANTITY_MAX_WIDTH * table->options->attribute_count;
-    Copy copy = {.transfers = scratch_take(table->scratch, most * sizeof(Transfer)), .table = table, .particles = particles};
+    Copy copy = {.transfers = scratch_take(table->scratch, most * sizeof(Transfer)),
+                 .table = table,
+                 .particles = particles};
     TRY(add_motion(table, particles, &copy));
     TRY(add_attributes(table, particles, &copy));
     particles->count = 0;

@@ -222,7 +222,8 @@ Status sequence_inspect(const Sequence *sequence, int frame, const ReadOptions *
     }
     if (status == STATUS_OK && particles && sequence->rules.parked.given) {
         const size_t grain = 1 << 16;
-parallel_for(particles->count, grain, pass_over_parked, &(Parked){&sequence->rules.parked, particles});
+        parallel_for(particles->count, grain, pass_over_parked,
+                     &(Parked){&sequence->rules.parked, particles});
     }
     numbered_files_free(&pieces);
     return status;

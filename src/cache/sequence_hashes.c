@@ -110,7 +110,8 @@ static uint64_t digest_in_runs(const char *path, uint64_t hash, size_t grain)
         return hash;
     }
     struct stat facts;
-    size_t size = fstat(job.file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
+    size_t size =
+        fstat(job.file, &facts) == 0 && S_ISREG(facts.st_mode) ? (size_t)facts.st_size : 0;
     size_t runs = parallel_runs(size, grain);
     job.hashes = memory_zeroed(runs + 1, sizeof *job.hashes);
     job.hashes[0] = hash;

@@ -13,6 +13,10 @@
 #include "runtime/progress.h"
 #include "shot/shot_stages.h"
 
+enum {
+    USUAL_NODE_CORES = 32
+};
+
 /* All but the settings are comments, so the whole report is a shot file. */
 static void append_settings(const OpenShot *opened, Bytes *text)
 {
@@ -104,11 +108,22 @@ static Status report(const OpenShot *opened, const ShotRequest *request, Bytes *
 
 static Status request_prediction(const Arguments *arguments, PredictRequest *request)
 {
-    *request = (PredictRequest){.timings_path = arguments_value(arguments, "timings"),
+    *request = (PredictRequest){.node_cores = USUAL_NODE_CORES,
+                                .timings_path = arguments_value(arguments, "timings"),
                                 .json = arguments_has(arguments, "json")};
     TRY(arguments_integer(arguments, "ranks", 1, PREDICT_MAX_RANKS, &request->ranks));
-    if (request->ranks == 0 && (request->timings_path || request->json)) {
-        return status_usage("--timings and --json are for a prediction: add --ranks N");
+    TRY(arguments_integer(arguments, "threads", 1, PREDICT_MAX_THREADS, &request->threads));
+    TRY(arguments_integer(arguments, "node-cores", 1, PREDICT_MAX_THREADS, &request->node_cores));
+    TRY(arguments_number(arguments, "bandwidth", 1e-3, 1e6, &request->bandwidth));
+    request->bandwidth *= 1e9;
+    request->ranks = request->ranks == 0 && request->threads > 0 ? 1 : request->ranks;
+    if (request->ranks == 0 && (request->timings_path || request->json || request->bandwidth > 0)) {
+        return status_usage(
+            "--timings, --bandwidth and --json are for a prediction: add --ranks N");
+    }
+    if (request->threads == 0 && arguments_has(arguments, "node-cores")) {
+        return status_usage(
+            "--node-cores is for a suggestion of threads: add --ranks N and --threads T");
     }
     return STATUS_OK;
 }
@@ -143,12 +158,18 @@ const Command command_plan = {
                "memory, disk space and whitewater. It writes nothing. What it prints is itself a "
                "shot file.\n\n"
                "With --ranks it also predicts the wall time and the efficiency, and suggests a "
-               "chunk length. The cost of a frame comes from --timings, or else from the store's "
+               "chunk length; with --threads, also how to split those cores into ranks and "
+               "threads. The cost of a frame comes from --timings, or else from the store's "
                "parts, or else from computing a sample of frames on OMP_NUM_THREADS threads.",
-    .options = (const Option[]){{"ranks", "N", "predict the time on up to this many ranks"},
-                                {"timings", "FILE.json", "predict from what `run --timings` wrote"},
-                                {"json", NULL, "print only the prediction, as JSON"},
-                                {0}},
+    .options =
+        (const Option[]){
+            {"ranks", "N", "predict the time on up to this many ranks"},
+            {"threads", "T", "of this many threads each"},
+            {"node-cores", "C", "suggest at most this many threads a rank (default 32)"},
+            {"bandwidth", "GB", "gigabytes a second that all ranks can publish together"},
+            {"timings", "FILE.json", "predict from what `run --timings` wrote"},
+            {"json", NULL, "print only the prediction, as JSON"},
+            {0}},
     .takes_shot = true,
     .run = run,
 };

@@ -112,7 +112,9 @@ static void locate_run(void *context, size_t begin, size_t end)
     const Locating *job = context;
     for (size_t row = begin; row < end; row++) {
         uint32_t i = id_map_find(job->map, job->ids[row]), none = FOLLOW_NO_ROW;
-        if (i != ID_MAP_ABSENT && !__atomic_compare_exchange_n(&job->found[i], &none, (uint32_t)row, false, __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
+        if (i != ID_MAP_ABSENT &&
+            !__atomic_compare_exchange_n(&job->found[i], &none, (uint32_t)row, false,
+                                         __ATOMIC_RELAXED, __ATOMIC_RELAXED)) {
             __atomic_store_n(&job->found[i], FOLLOW_REPEATED, __ATOMIC_RELAXED);
         }
     }

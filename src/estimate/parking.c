@@ -15,7 +15,8 @@ enum {
 typedef struct {
     const Particles *particles;
     RadixSort sort;
-    size_t *firsts, *lengths; /* of the most rows that share a key, among those that begin in each run */
+    size_t *firsts,
+        *lengths; /* of the most rows that share a key, among those that begin in each run */
 } Search;
 
 static void hash_run(void *context, size_t begin, size_t end)

@@ -61,7 +61,8 @@ static Status read_exactly(int file, uint8_t *data, size_t size)
     parallel_for(size, READ_GRAIN, read_run, &reading);
     int fault = reading.fault;
     return fault == 0 ? STATUS_OK
-                      : (Status)status_fail("%s", fault == SHRANK ? "it shrank while being read" : strerror(fault));
+                      : (Status)status_fail("%s", fault == SHRANK ? "it shrank while being read"
+                                                                  : strerror(fault));
 }
 
 Status source_peek(const char *path, void *start, size_t size, uint64_t *file_size)

@@ -127,7 +127,8 @@ static void mirror_run(void *context, size_t begin, size_t end)
         const Ghost *ghost = &cloud->ghosts[g];
         size_t parent = ghost->parent;
         bool is_ready = parent < cloud->count || parent >= cloud->count + begin;
-        Vec3 vector = is_ready ? columns_get(xyz, parent) : mirrored_value(job, &cloud->ghosts[parent - cloud->count]);
+        Vec3 vector = is_ready ? columns_get(xyz, parent)
+                               : mirrored_value(job, &cloud->ghosts[parent - cloud->count]);
         columns_set(xyz, cloud->count + g,
                     mirrored(vector, ghost->normal, job->is_position ? ghost->offset : 0));
     }
@@ -160,5 +161,6 @@ void ghosts_mirror_vector(Cloud *cloud, size_t column)
 
 void ghosts_copy_value(Cloud *cloud, size_t column)
 {
-    parallel_for(cloud->ghost_count, 2 * (size_t)GHOST_GRAIN, copy_run, &(Following){cloud, column, false});
+    parallel_for(cloud->ghost_count, 2 * (size_t)GHOST_GRAIN, copy_run,
+                 &(Following){cloud, column, false});
 }

@@ -308,8 +308,8 @@ static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *re
         run->is_prepared = true;
     }
     Step step = {run, sink, frame,
-                 .looks_ahead = is_shown(run, frame) && frame == run->chunk.start &&
-                                frame < run->reader.last};
+                 .looks_ahead =
+                     is_shown(run, frame) && frame == run->chunk.start && frame < run->reader.last};
     Status status = take_step(&step);
     phase_times_add(&report->times, &step.own.times);
     pipeline_report_add(report, &step.ahead);

@@ -58,7 +58,8 @@ static Status fetch(Replay *replay, const ReplayLeg *leg, int frame, PhaseTimes 
     double since = timer_now();
     TRY(solids_pose(stored->solids, frame));
     stored->is_blended = frame - leg->chunk->first < leg->blended;
-    TRY((stored->is_blended ? source->stitched : source->surface)(source->context, leg->chunk->index, frame, &stored->surface));
+    TRY((stored->is_blended ? source->stitched : source->surface)(
+        source->context, leg->chunk->index, frame, &stored->surface));
     StageSet running = replay->chain.running;
     StageSet wanted = stages_read_by(running) & replay->chain.on & ~running;
     wanted |= leg->until_agreed && !stored->is_blended ? running : 0;

@@ -22,7 +22,7 @@ typedef struct {
 
 typedef struct {
     const Chunk *chunk;
-    int blended; /* so many frames at its start are taken from its match */
+    int blended;       /* so many frames at its start are taken from its match */
     bool is_output;    /* the sink gets the frames */
     bool until_agreed; /* stop once every stage agrees with the chunk's own */
     bool agreed;       /* set if it did */

@@ -28,9 +28,9 @@ static Status pair(Job *job, MatchPlan plan)
     timer_lap(&job->report->times, PHASE_READ, &job->since);
     size_t pairs = 0;
     SeamMatch *match = job->match;
-    match->blend =
-        seam_blend_create(&job->earliest, &job->other, &job->own, (float)job->shot->surface.spacing,
-                          job->shot->input.fps, seam_fade_frames(job->shot, job->chunk), &match->renames, &pairs);
+    match->blend = seam_blend_create(
+        &job->earliest, &job->other, &job->own, (float)job->shot->surface.spacing,
+        job->shot->input.fps, seam_fade_frames(job->shot, job->chunk), &match->renames, &pairs);
     match->earlier = job->other.count;
     match->later = job->own.count;
     match->kept = pairs;

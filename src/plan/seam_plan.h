@@ -15,7 +15,8 @@ int seam_fade_frames(const Shot *shot, const Chunk *chunk);
 int seam_blended_frames(const Shot *shot, const Chunk *chunk);
 
 typedef struct {
-    int from_chunk; /* the seam reads the chunks from this one to its own, and the matches between */
+    int from_chunk; /* the seam reads the chunks from this one to its own, and the matches between
+                     */
     bool chained;   /* it also reads the seam before it, so it must wait for that one */
 } SeamInputs;
 

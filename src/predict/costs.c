@@ -6,7 +6,7 @@
 #include "plan/seam_plan.h"
 
 /* Assumed for a shot that was timed without any seam. */
-static const double usual_seam_frame = 0.15;
+static const double usual_match_frame = 0.2, usual_seam_frame = 0.17;
 
 void measurements_add_chunk(Measurements *measured, TimedChunk chunk)
 {
@@ -14,16 +14,23 @@ void measurements_add_chunk(Measurements *measured, TimedChunk chunk)
     measured->chunks[measured->chunk_count++] = chunk;
 }
 
-void measurements_add_seam(Measurements *measured, TimedSeam seam)
+void timed_seams_add(TimedSeams *seams, TimedSeam seam)
 {
-    RESERVE(measured->seams, measured->seam_capacity, measured->seam_count + 1);
-    measured->seams[measured->seam_count++] = seam;
+    RESERVE(seams->items, seams->capacity, seams->count + 1);
+    seams->items[seams->count++] = seam;
+}
+
+void threaded_work_add(ThreadedWork *total, double seconds, SerialWork serial)
+{
+    total->seconds += seconds;
+    serial_work_add(&total->serial, serial);
 }
 
 void measurements_free(Measurements *measured)
 {
     free(measured->chunks);
-    free(measured->seams);
+    free(measured->matches.items);
+    free(measured->seams.items);
     *measured = (Measurements){0};
 }
 
@@ -62,9 +69,10 @@ double costs_of_chunk(const Costs *costs, const Chunk *chunk)
            costs_of_frames(costs, first, chunk->last - first + 1);
 }
 
-double costs_of_seam(const Costs *costs, TimedSeam seam)
+/* Pairing the points counts as one more frame. */
+TimedSeam costs_match_frames(const Shot *shot, const Chunk *chunk)
 {
-    return costs->seam_frame * costs_of_frames(costs, seam.first, seam.count);
+    return (TimedSeam){.first = chunk->first - 1, .count = seam_blended_frames(shot, chunk) + 1};
 }
 
 TimedSeam costs_seam_frames(const Shot *shot, const Chunk *chunks, int seam)
@@ -124,18 +132,19 @@ static void fit_openings(Costs *costs, const Measurements *measured)
     costs->warmup_frame = warmup_usual > 0 ? warmup_timed / warmup_usual : 1;
 }
 
-static void fit_seams(Costs *costs, const Measurements *measured)
+/* Gives the cost of a frame, as a multiple of an ordinary one. */
+static double fit_seams(const Costs *costs, const TimedSeams *seams, double otherwise)
 {
     double timed = 0;
     double usual = 0;
-    for (size_t i = 0; i < measured->seam_count; i++) {
-        TimedSeam seam = measured->seams[i];
+    for (size_t i = 0; i < seams->count; i++) {
+        TimedSeam seam = seams->items[i];
         if (holds(costs, seam.first, seam.count)) {
             timed += seam.seconds;
             usual += costs_of_frames(costs, seam.first, seam.count);
         }
     }
-    costs->seam_frame = usual > 0 ? timed / usual : usual_seam_frame;
+    return usual > 0 ? timed / usual : otherwise;
 }
 
 Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
@@ -162,7 +171,10 @@ Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
         seconds[frame] += costs->before[frame];
     }
     fit_openings(costs, measured);
-    fit_seams(costs, measured);
+    costs->seam_frame = fit_seams(costs, &measured->seams, usual_seam_frame);
+    /* Seams that were timed with no matches did their own matching. */
+    costs->match_frame =
+        fit_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : usual_match_frame);
     return STATUS_OK;
 }
 

@@ -1,6 +1,7 @@
 /* What each frame of a shot costs one rank, fitted to stretches of frames that were timed. */
 #pragma once
 
+#include "base/serial_work.h"
 #include "plan/chunk.h"
 
 /* A chunk that was timed from its start to its end, in wall seconds. */
@@ -10,7 +11,8 @@ typedef struct {
     double warmup_seconds, first_frame_seconds; /* each is a part of the one before */
 } TimedChunk;
 
-/* The frames whose waves a seam may run again. Its cost is taken to follow theirs. */
+/* The frames that a match blends, or whose waves a seam may run again. Its cost is taken to follow
+ * theirs. */
 typedef struct {
     int first, count;
     double seconds;
@@ -22,21 +24,36 @@ typedef enum {
     COSTS_FROM_SAMPLE,
 } CostSource;
 
+typedef struct {
+    TimedSeam *items;
+    size_t count, capacity;
+} TimedSeams;
+
+/* Some work's wall seconds, and what of it more threads cannot speed up. All 0 if that is unknown.
+ */
+typedef struct {
+    double seconds;
+    SerialWork serial;
+} ThreadedWork;
+
+void threaded_work_add(ThreadedWork *total, double seconds, SerialWork serial);
+
 /* Start it as {0}. */
 typedef struct {
     CostSource source;
     int threads;
     TimedChunk *chunks; /* in any order; those that lie outside the shot are ignored */
     size_t chunk_count, chunk_capacity;
-    TimedSeam *seams;
-    size_t seam_count, seam_capacity;
-    double startup_seconds;
-    double publish_seconds; /* a frame */
+    TimedSeams matches, seams;
+    ThreadedWork chunk_work, match_work, seam_work;
+    ThreadedWork startup;
+    double points;          /* a frame */
+    double publish_seconds; /* a frame, or 0 if that was not timed */
     int ranks;              /* that started and published in those times */
 } Measurements;
 
 void measurements_add_chunk(Measurements *measured, TimedChunk chunk);
-void measurements_add_seam(Measurements *measured, TimedSeam seam);
+void timed_seams_add(TimedSeams *seams, TimedSeam seam);
 void measurements_free(Measurements *measured);
 
 typedef struct {
@@ -44,7 +61,7 @@ typedef struct {
     int timed_frames;
     double *before; /* count + 1 sums: the seconds of the ordinary frames before each */
     /* As multiples of an ordinary frame at the same place in the shot. */
-    double first_frame, warmup_frame, seam_frame;
+    double first_frame, warmup_frame, match_frame, seam_frame;
 } Costs;
 
 /* Frames between two timed chunks are interpolated, and those beyond them cost what the nearest
@@ -55,6 +72,6 @@ void costs_free(Costs *costs);
 /* The seconds of `count` ordinary frames, as far as they lie in the shot. */
 double costs_of_frames(const Costs *costs, int first, int count);
 double costs_of_chunk(const Costs *costs, const Chunk *chunk);
-double costs_of_seam(const Costs *costs, TimedSeam seam);
-/* A seam of a plan, with no seconds. */
+/* A match and a seam of a plan, with no seconds. */
+TimedSeam costs_match_frames(const Shot *shot, const Chunk *chunk);
 TimedSeam costs_seam_frames(const Shot *shot, const Chunk *chunks, int seam);

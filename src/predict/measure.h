@@ -12,13 +12,12 @@ bool measure_from_parts(Measurements *measured, const OpenShot *opened);
 /* By computing short stretches of frames, spread over the shot, on this process's threads. */
 Status measure_by_sampling(Measurements *measured, const OpenShot *opened);
 
-/* What could not be timed without writing is put at these rates (docs/scaling.md). */
-static inline double measure_assume_writing(double points)
-{
-    return points * 60e-9;
-}
+/* This process's time so far, which is much what a run takes to start. */
+ThreadedWork measure_startup(void);
 
-static inline double measure_assume_publishing(double points)
-{
-    return points * 60e-9;
-}
+/* What could not be timed without writing is put at these seconds a point, on one thread
+ * (docs/scaling.md). The last is the part of writing that no other thread can share. */
+#define ASSUMED_WRITING 60e-9
+#define ASSUMED_MATCHING 180e-9
+#define ASSUMED_PUBLISHING 50e-9
+#define ASSUMED_SERIAL_WRITING 20e-9

@@ -3,7 +3,6 @@
 #include "base/disk.h"
 #include "base/memory.h"
 #include "plan/plan.h"
-#include "runtime/ranks.h"
 #include "store/keys.h"
 #include "store/part_frames.h"
 
@@ -49,14 +48,14 @@ static int add_chunk(Measurements *measured, const Shot *earlier, const Chunk *c
     return is_comparable ? chunk->last - chunk->first + 1 : 0;
 }
 
-static void add_seam(Measurements *measured, const Shot *earlier, const Chunk *chunks, int seam)
+static void add_seam(const Measurements *measured, const Shot *earlier, PartKind kind, int seam,
+                     TimedSeam timed, TimedSeams *seams)
 {
     Part *part = NULL;
-    if (parts_open(&part, earlier->output.store, PART_SEAM, seam) == STATUS_OK &&
+    if (parts_open(&part, earlier->output.store, kind, seam) == STATUS_OK &&
         part_header(part)->threads == measured->threads) {
-        TimedSeam timed = costs_seam_frames(earlier, chunks, seam);
         timed.seconds = part_header(part)->seconds;
-        measurements_add_seam(measured, timed);
+        timed_seams_add(seams, timed);
     }
     part_close(part);
 }
@@ -75,14 +74,17 @@ static bool add_parts(Measurements *measured, const OpenShot *opened, const Shot
             frames += (size_t)add_chunk(measured, &moved, &chunks[i], &points);
         }
         if (i > 0) {
-            add_seam(measured, &moved, chunks, i);
+            add_seam(measured, &moved, PART_MATCH, i, costs_match_frames(&moved, &chunks[i]),
+                     &measured->matches);
+            add_seam(measured, &moved, PART_SEAM, i, costs_seam_frames(&moved, chunks, i),
+                     &measured->seams);
         }
     }
     free(chunks);
     if (2 * frames < open_shot_frame_count(opened)) {
         return false;
     }
-    measured->publish_seconds = measure_assume_publishing(points / (double)frames);
+    measured->points = points / (double)frames;
     return true;
 }
 
@@ -90,7 +92,7 @@ bool measure_from_parts(Measurements *measured, const OpenShot *opened)
 {
     Shot earlier = {0};
     *measured =
-        (Measurements){.source = COSTS_FROM_PARTS, .startup_seconds = ranks_elapsed(), .ranks = 1};
+        (Measurements){.source = COSTS_FROM_PARTS, .startup = measure_startup(), .ranks = 1};
     bool found = opened->resumed && load_earlier(&opened->shot, &earlier) &&
                  add_parts(measured, opened, &earlier);
     shot_free(&earlier);

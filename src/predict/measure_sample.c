@@ -17,9 +17,13 @@ enum {
 
 /* No further stretch starts after this long. */
 static const double patience_seconds = 20;
-/* A seam's frame against the stages on the surface: it also reads, blends and writes, but may end
- * early. */
-static const double seam_over_stages = 1.1;
+/* A seam's frame against the stages on the surface: it also reads and writes, but may end early. */
+static const double seam_over_stages = 1.3;
+
+ThreadedWork measure_startup(void)
+{
+    return (ThreadedWork){ranks_elapsed(), serial_work_in_all(ranks_elapsed())};
+}
 
 static Status discard(void *context, int frame, StageSet stages, const StageFrame *frames)
 {
@@ -65,14 +69,16 @@ static Chunk choose_stretch(const Shot *shot, int turn)
 typedef struct {
     PipelineReport report;
     double seconds;
+    SerialWork serial;
 } Leg;
 
 static Status time_leg(ChunkRun *run, Pacer pacer, Leg *leg)
 {
-    double began = timer_now();
+    SerialClock mark = serial_clock();
     Status status =
         chunk_run_advance(run, &(FrameSink){&pacer, discard, digest_input}, &leg->report);
-    leg->seconds = timer_now() - began;
+    leg->seconds = timer_now() - mark.now;
+    leg->serial = serial_work_since(mark);
     return status;
 }
 
@@ -83,7 +89,11 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
     const PipelineReport *report = &opening->report;
     int frames = chunk->last - chunk->first;
     /* Of several threads, one would write while the others compute. */
-    double writing = measure_assume_writing((double)steady->report.points) / measured->threads;
+    double points = (double)steady->report.points;
+    double writing = ASSUMED_WRITING * points / measured->threads;
+    SerialWork serial = steady->serial;
+    serial.critical_seconds = fmax(serial.critical_seconds, ASSUMED_SERIAL_WRITING * points);
+    threaded_work_add(&measured->chunk_work, steady->seconds + writing, serial);
     double each = frames > 0 ? (steady->seconds + writing) / frames : opening->seconds;
     double warmup = fmax(report->warmup_seconds, report->first_frame_seconds);
     int ordinary = frames + (chunk->first > chunk->start);
@@ -97,8 +107,10 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
                       ? steady->report.times.seconds[PHASE_STAGES + stage]
                       : 0;
     }
-    measurements_add_seam(measured,
-                          (TimedSeam){chunk->first + 1, frames, seam_over_stages * stages});
+    timed_seams_add(&measured->matches, (TimedSeam){chunk->first + 1, frames,
+                                                    ASSUMED_MATCHING * points / measured->threads});
+    timed_seams_add(&measured->seams,
+                    (TimedSeam){chunk->first + 1, frames, seam_over_stages * stages});
 }
 
 static Status time_stretch(Measurements *measured, const OpenShot *opened, const Chunk *chunk,
@@ -126,7 +138,7 @@ Status measure_by_sampling(Measurements *measured, const OpenShot *opened)
     TRY(outcome_raise(&opened->cache_outcome));
     *measured = (Measurements){.source = COSTS_FROM_SAMPLE,
                                .threads = omp_get_max_threads(),
-                               .startup_seconds = ranks_elapsed(),
+                               .startup = measure_startup(),
                                .ranks = 1};
     PipelineReport total = {0};
     Progress progress;
@@ -146,7 +158,6 @@ Status measure_by_sampling(Measurements *measured, const OpenShot *opened)
     if (total.frames == 0) {
         return status;
     }
-    measured->publish_seconds =
-        measure_assume_publishing((double)total.points / (double)total.frames);
+    measured->points = (double)total.points / (double)total.frames;
     return STATUS_OK;
 }

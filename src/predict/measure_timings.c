@@ -52,6 +52,18 @@ static Status take_seconds(const YamlNode *map, const char *key, double *seconds
     return take_number(map, key, 0, 1e9, seconds);
 }
 
+/* Timings from before these were measured have none. */
+static Status take_serial(const YamlNode *task, double seconds, ThreadedWork *total)
+{
+    SerialWork serial = {0};
+    if (yaml_find(task, "critical_seconds")) {
+        TRY(take_seconds(task, "critical_seconds", &serial.critical_seconds));
+        TRY(take_number(task, "loops", 0, 1e18, &serial.loops));
+        threaded_work_add(total, seconds, serial);
+    }
+    return STATUS_OK;
+}
+
 static Status take_list(const YamlNode *map, const char *key, const YamlNode **list)
 {
     *list = yaml_find(map, key);
@@ -80,6 +92,7 @@ static Status read_chunk(Reading *reading, const YamlNode *task, double seconds)
     TRY(take_integer(task, "warmup_frames", 0, MOST_FRAMES, &warmup));
     TRY(take_seconds(task, "warmup_seconds", &timed.warmup_seconds));
     TRY(take_seconds(task, "first_frame_seconds", &timed.first_frame_seconds));
+    TRY(take_serial(task, seconds, &reading->measured->chunk_work));
     timed.start = timed.first - warmup;
     reading->frames += frames;
     reading->points += points;
@@ -97,14 +110,27 @@ static Status read_chunk(Reading *reading, const YamlNode *task, double seconds)
     return STATUS_OK;
 }
 
-static Status read_seam(Reading *reading, const YamlNode *task, double seconds)
+static Status read_match(Reading *reading, const YamlNode *task, double seconds)
 {
     int seam = 0;
     TRY(take_integer(task, "index", 1, reading->chunk_count - 1, &seam));
-    TimedSeam timed = costs_seam_frames(&reading->shot, reading->chunks, seam);
+    TimedSeam timed = costs_match_frames(&reading->shot, &reading->chunks[seam]);
     timed.seconds = seconds;
-    measurements_add_seam(reading->measured, timed);
-    return STATUS_OK;
+    timed_seams_add(&reading->measured->matches, timed);
+    return take_serial(task, seconds, &reading->measured->match_work);
+}
+
+/* That run may have had other runs of seams, so it tells how far back each began. */
+static Status read_seam(Reading *reading, const YamlNode *task, double seconds)
+{
+    int seam = 0, before = 0;
+    TRY(take_integer(task, "index", 1, reading->chunk_count - 1, &seam));
+    TRY(take_integer(task, "warmup_frames", 0, MOST_FRAMES, &before));
+    TimedSeam planned = costs_seam_frames(&reading->shot, reading->chunks, seam);
+    int first = reading->chunks[seam].first - before;
+    timed_seams_add(&reading->measured->seams,
+                    (TimedSeam){first, planned.first + planned.count - first, seconds});
+    return take_serial(task, seconds, &reading->measured->seam_work);
 }
 
 static Status read_publishing(Reading *reading, const YamlNode *task, double seconds)
@@ -144,16 +170,20 @@ static Status read_run(Reading *reading, const YamlNode *root)
     }
     TRY(take_integer(root, "threads", 1, INT_MAX, &measured->threads));
     TRY(take_integer(root, "shot_frames", 1, MOST_FRAMES, &reading->frame_count));
-    TRY(take_seconds(root, "startup_seconds", &measured->startup_seconds));
+    TRY(take_seconds(root, "startup_seconds", &measured->startup.seconds));
+    measured->startup.serial.critical_seconds = measured->startup.seconds;
+    if (yaml_find(root, "startup_critical_seconds")) {
+        TRY(take_seconds(root, "startup_critical_seconds",
+                         &measured->startup.serial.critical_seconds));
+    }
     measured->ranks = (int)ranks->count;
     TRY(read_tasks(reading, ranks, "chunk", read_chunk));
     if (reading->chunks) {
+        TRY(read_tasks(reading, ranks, "match", read_match));
         TRY(read_tasks(reading, ranks, "seam", read_seam));
     }
     TRY(read_tasks(reading, ranks, "publish", read_publishing));
-    if (measured->publish_seconds == 0 && reading->frames > 0) {
-        measured->publish_seconds = measure_assume_publishing(reading->points / reading->frames);
-    }
+    measured->points = reading->frames > 0 ? reading->points / reading->frames : 0;
     return STATUS_OK;
 }
 

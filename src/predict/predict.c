@@ -1,15 +1,22 @@
 #include "predict/predict.h"
 
 #include <math.h>
+#include <string.h>
 
 #include "base/memory.h"
 #include "plan/plan.h"
 #include "plan/seam_plan.h"
+#include "predict/measure.h"
 #include "predict/schedule_simulation.h"
+#include "shot/shot_stages.h"
 
 /* Assumptions, which docs/scaling.md lists. */
 static const double launch_seconds = 0.3;   /* for the launcher, MPI_Init and MPI_Finalize */
 static const double publish_unshared = 0.9; /* of one rank's time: the disk sets the pace */
+static const double publish_serial = 0.5;   /* of one thread's: the writes */
+static const double publish_threads = 8;
+static const double loop_seconds_a_thread = 0.3e-6; /* to start and end a parallel loop */
+static const double usual_critical_share = 0.04;    /* of one thread's time */
 
 /* Plans within this factor of the fastest are as good, since the model is no finer. */
 static const double as_good = 1.03;
@@ -40,18 +47,46 @@ void predictor_free(Predictor *predictor)
     *predictor = (Predictor){0};
 }
 
+Layout predict_layout(const Predictor *predictor, int ranks, int threads)
+{
+    return (Layout){ranks, threads, predictor->shot->chunks.frames, predictor->shot->stitch.run};
+}
+
+/* The time on some threads, over that on those that were timed. This is Brent's bound: the critical
+ * path, and the rest shared evenly. */
+static double thread_factor(const Measurements *measured, ThreadedWork work, int threads)
+{
+    work = work.seconds > 0 ? work : measured->chunk_work;
+    if (work.seconds == 0) {
+        work.serial.critical_seconds = usual_critical_share;
+        work.seconds = usual_critical_share + (1 - usual_critical_share) / measured->threads;
+    }
+    double critical = fmin(work.serial.critical_seconds / work.seconds, 1);
+    double loops =
+        fmin(work.serial.loops * loop_seconds_a_thread / work.seconds, 0.5 / measured->threads);
+    return critical + (1 - critical) * measured->threads / threads +
+           loops * (threads - measured->threads);
+}
+
 static WorkloadChunk work_of(const Predictor *predictor, const Shot *shot, const Chunk *chunks,
-                             int index)
+                             int index, int threads)
 {
     const Chunk *chunk = &chunks[index];
     const Costs *costs = &predictor->costs;
-    WorkloadChunk work = {.seconds = costs_of_chunk(costs, chunk),
+    const Measurements *measured = predictor->measured;
+    WorkloadChunk work = {.seconds = costs_of_chunk(costs, chunk) *
+                                     thread_factor(measured, measured->chunk_work, threads),
                           .weight = predictor->bytes_before[chunk->last - costs->first + 1] -
                                     predictor->bytes_before[chunk->start - costs->first]};
     if (index > 0 && shot->stitch.enabled) {
         SeamInputs inputs = seam_inputs(shot, chunks, index);
+        TimedSeam match = costs_match_frames(shot, chunk);
         TimedSeam seam = costs_seam_frames(shot, chunks, index);
-        work.seam_seconds = costs_of_seam(costs, seam);
+        work.match_seconds = costs->match_frame * costs_of_frames(costs, match.first, match.count) *
+                             thread_factor(measured, measured->match_work, threads);
+        work.match_follows = seam_match_plan(shot, chunks, index).follows;
+        work.seam_seconds = costs->seam_frame * costs_of_frames(costs, seam.first, seam.count) *
+                            thread_factor(measured, measured->seam_work, threads);
         work.seam_weight = seam.count;
         work.seam_from = inputs.from_chunk;
         work.seam_chained = inputs.chained;
@@ -59,84 +94,143 @@ static WorkloadChunk work_of(const Predictor *predictor, const Shot *shot, const
     return work;
 }
 
-/* Against the time that one rank takes. Compression is shared even when the writing is not. */
-static double publish_share(const Shot *shot, int frames, int ranks)
+/* Against the time that one rank of one thread takes. Compression is shared even when the writing
+ * is not. */
+static double publish_share(const Predictor *predictor, int ranks, int threads, double unshared)
 {
+    const Shot *shot = predictor->shot;
     bool is_shared = !shot->output.serial_publish || shot->output.compression > 0;
-    return publish_unshared + (1 - publish_unshared) / (is_shared ? fmin(ranks, frames) : 1);
+    double one_rank = publish_serial + (1 - publish_serial) / fmin(threads, publish_threads);
+    return one_rank *
+           (unshared + (1 - unshared) / (is_shared ? fmin(ranks, predictor->costs.count) : 1));
 }
 
-Prediction predict(const Predictor *predictor, int ranks, int chunk_frames)
+static double publish_seconds(const Predictor *predictor, Layout layout)
+{
+    const Measurements *measured = predictor->measured;
+    int frames = predictor->costs.count;
+    double alone = frames * (measured->publish_seconds > 0
+                                 ? measured->publish_seconds /
+                                       publish_share(predictor, measured->ranks, measured->threads,
+                                                     publish_unshared)
+                                 : ASSUMED_PUBLISHING * measured->points);
+    if (predictor->bandwidth == 0) {
+        return alone * publish_share(predictor, layout.ranks, layout.threads, publish_unshared);
+    }
+    ColumnList columns = columns_published(STAGE_SURFACE, shot_stages(predictor->shot));
+    double bytes = frames * measured->points * (double)columns_point_bytes(&columns);
+    return fmax(bytes / predictor->bandwidth,
+                alone * publish_share(predictor, layout.ranks, layout.threads, 0));
+}
+
+Prediction predict(const Predictor *predictor, Layout layout)
 {
     Shot shot = *predictor->shot;
-    shot.chunks.frames = chunk_frames;
+    shot.chunks.frames = layout.chunk_frames;
+    shot.stitch.run = layout.stitch_run;
     int count = 0;
     Chunk *chunks = plan_chunks(&shot, &count);
     WorkloadChunk *work = memory_alloc((size_t)count, sizeof *work);
     for (int i = 0; i < count; i++) {
-        work[i] = work_of(predictor, &shot, chunks, i);
+        work[i] = work_of(predictor, &shot, chunks, i, layout.threads);
     }
     SimulatedSchedule schedule =
-        schedule_simulate(&(Workload){work, count, shot.stitch.enabled}, ranks);
+        schedule_simulate(&(Workload){work, count, shot.stitch.enabled}, layout.ranks);
     free(work);
     free(chunks);
 
     const Measurements *measured = predictor->measured;
-    int frames = predictor->costs.count;
-    bool adds_launch = ranks > 1 && measured->ranks == 1;
-    Prediction prediction = {
-        .ranks = ranks,
-        .chunk_frames = chunk_frames,
-        .chunk_count = count,
-        .startup = measured->startup_seconds + (adds_launch ? launch_seconds : 0),
-        .chunks = schedule.chunks_end,
-        .seams = schedule.seams_end - schedule.chunks_end,
-        .publish = measured->publish_seconds * frames * publish_share(&shot, frames, ranks) /
-                   publish_share(&shot, frames, measured->ranks)};
+    bool adds_launch = layout.ranks > 1 && measured->ranks == 1;
+    Prediction prediction = {.layout = layout,
+                             .chunk_count = count,
+                             .startup =
+                                 measured->startup.seconds *
+                                     thread_factor(measured, measured->startup, layout.threads) +
+                                 (adds_launch ? launch_seconds : 0),
+                             .chunks = schedule.chunks_end,
+                             .seams = schedule.seams_end - schedule.chunks_end,
+                             .publish = publish_seconds(predictor, layout)};
     prediction.wall = prediction.startup + schedule.seams_end + prediction.publish;
     return prediction;
 }
 
+double predict_unbroken(const Predictor *predictor)
+{
+    return predict(predictor, (Layout){.ranks = 1, .threads = 1}).wall;
+}
+
 typedef struct {
+    const Predictor *predictor;
     Prediction *items;
     size_t count, capacity;
     double fastest;
 } Candidates;
 
-static void try_count(Candidates *candidates, const Predictor *predictor, int ranks, double chunks)
+static void try_layout(Candidates *candidates, Layout layout)
 {
-    int frames = predictor->costs.count;
-    int shortest = predictor->shot->stitch.enabled ? predictor->shot->stitch.blend : 1;
-    int length = (int)fmin(frames, fmax(shortest, ceil(frames / chunks)));
     for (size_t i = 0; i < candidates->count; i++) {
-        if (candidates->items[i].chunk_frames == length) {
+        if (memcmp(&candidates->items[i].layout, &layout, sizeof layout) == 0) {
             return;
         }
     }
     RESERVE(candidates->items, candidates->capacity, candidates->count + 1);
-    Prediction prediction = predict(predictor, ranks, length);
+    Prediction prediction = predict(candidates->predictor, layout);
     candidates->items[candidates->count++] = prediction;
     candidates->fastest = fmin(candidates->fastest, prediction.wall);
 }
 
-Prediction predict_best(const Predictor *predictor, int ranks)
+static void try_count(Candidates *candidates, Layout layout, double chunks)
 {
-    Prediction own = predict(predictor, ranks, predictor->shot->chunks.frames);
-    Candidates candidates = {.fastest = own.wall};
+    const Shot *shot = candidates->predictor->shot;
+    int frames = candidates->predictor->costs.count;
+    int shortest = shot->stitch.enabled ? shot->stitch.blend : 1;
+    layout.chunk_frames = (int)fmin(frames, fmax(shortest, ceil(frames / chunks)));
+    try_layout(candidates, layout);
+    /* With ranks to spare, it is quicker for each seam to run the waves before it again. */
+    if (layout.stitch_run >= 2 * layout.chunk_frames) {
+        layout.stitch_run = 1;
+        try_layout(candidates, layout);
+    }
+}
+
+static void try_lengths(Candidates *candidates, Layout layout)
+{
+    try_layout(candidates, layout);
     /* Whole rounds of chunks leave no rank idle. Fewer chunks than ranks win where short chunks
      * cost more in warm-up and seams than they save. */
     for (int round = 1; round <= MOST_CHUNKS_A_RANK; round++) {
-        try_count(&candidates, predictor, ranks, (double)round * ranks);
+        try_count(candidates, layout, (double)round * layout.ranks);
     }
-    for (int chunks = 1; chunks < ranks && chunks < predictor->costs.count;
+    for (int chunks = 1; chunks < layout.ranks && chunks < candidates->predictor->costs.count;
          chunks += 1 + chunks / 8) {
-        try_count(&candidates, predictor, ranks, chunks);
+        try_count(candidates, layout, chunks);
+    }
+}
+
+/* Of two that are as good: the one with the threads that were asked for, then with fewer chunks. */
+static bool is_preferred(const Prediction *next, const Prediction *best, Layout own)
+{
+    if ((next->layout.threads == own.threads) != (best->layout.threads == own.threads)) {
+        return next->layout.threads == own.threads;
+    }
+    return next->chunk_count < best->chunk_count;
+}
+
+Prediction predict_best(const Predictor *predictor, Layout own, int most_threads)
+{
+    Candidates candidates = {predictor, .fastest = INFINITY};
+    try_lengths(&candidates, own);
+    long cores = (long)own.ranks * own.threads;
+    for (int threads = 1; threads <= most_threads; threads++) {
+        if (cores % threads == 0 && cores / threads <= PREDICT_MAX_RANKS) {
+            try_lengths(&candidates, predict_layout(predictor, (int)(cores / threads), threads));
+        }
     }
     double enough = as_good * candidates.fastest;
-    Prediction best = own;
-    for (size_t i = 0; i < candidates.count && own.wall > enough; i++) {
+    Prediction best = candidates.items[0];
+    for (size_t i = 1; i < candidates.count && candidates.items[0].wall > enough; i++) {
         const Prediction *next = &candidates.items[i];
-        if (next->wall <= enough && (best.wall > enough || next->chunk_count < best.chunk_count)) {
+        if (next->wall <= enough && (best.wall > enough || is_preferred(next, &best, own))) {
             best = *next;
         }
     }

@@ -1,11 +1,12 @@
-/* How long a shot would take from nothing on any number of ranks (docs/scaling.md). */
+/* How long a shot would take from nothing on any number of ranks and threads (docs/scaling.md). */
 #pragma once
 
 #include "cache/sequence.h"
 #include "predict/costs.h"
 
 enum {
-    PREDICT_MAX_RANKS = 1000000
+    PREDICT_MAX_RANKS = 1000000,
+    PREDICT_MAX_THREADS = 1024
 };
 
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     const Measurements *measured;
     Costs costs;
     double *bytes_before; /* sums of the input's sizes, by which the scheduler orders chunks */
+    double bandwidth;     /* bytes a second that all ranks can publish together, or 0 if unknown */
 } Predictor;
 
 /* `cache` may be NULL. The shot and the measurements must outlive the predictor. */
@@ -20,15 +22,27 @@ Status predictor_init(Predictor *predictor, const Shot *shot, const Sequence *ca
                       const Measurements *measured);
 void predictor_free(Predictor *predictor);
 
+/* How a shot is run. */
+typedef struct {
+    int ranks, threads;
+    int chunk_frames, stitch_run; /* as chunks.frames and stitch.run */
+} Layout;
+
+/* With the shot's own settings. */
+Layout predict_layout(const Predictor *predictor, int ranks, int threads);
+
 /* Wall seconds. The four phases add up to `wall`. */
 typedef struct {
-    int ranks, chunk_frames, chunk_count;
+    Layout layout;
+    int chunk_count;
     double startup, chunks, seams, publish; /* seams: what is left of them after the last chunk */
     double wall;
 } Prediction;
 
-/* `chunk_frames` is as chunks.frames. */
-Prediction predict(const Predictor *predictor, int ranks, int chunk_frames);
-/* With the chunk length that suits these ranks. It keeps the shot's own unless another is clearly
- * faster, and offers none that is too short for a good seam. */
-Prediction predict_best(const Predictor *predictor, int ranks);
+Prediction predict(const Predictor *predictor, Layout layout);
+/* The wall seconds of one chunk, on one core. */
+double predict_unbroken(const Predictor *predictor);
+/* The layout that suits the cores of `own`, with up to `most_threads` a rank, or with its own if
+ * that is 0. It keeps `own` unless another is clearly faster, and offers no chunks that are too
+ * short for a good seam. */
+Prediction predict_best(const Predictor *predictor, Layout own, int most_threads);

@@ -5,6 +5,9 @@
 
 typedef struct {
     int ranks;
+    int threads;              /* 0 for those that were timed, which the suggestion then keeps */
+    int node_cores;           /* the most threads to suggest */
+    double bandwidth;         /* bytes a second, or 0 */
     const char *timings_path; /* or NULL, to use the store's parts or else a sample of frames */
     bool json;                /* otherwise, lines of YAML comments */
 } PredictRequest;

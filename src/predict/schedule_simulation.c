@@ -1,7 +1,5 @@
 #include "predict/schedule_simulation.h"
 
-#include <math.h>
-
 #include "base/memory.h"
 
 typedef struct {
@@ -48,85 +46,114 @@ static Entry heap_pop(Heap *heap)
     return top;
 }
 
-/* `free_at` holds the time at which each rank is next free. Fills in when each chunk ends. */
-static double play_chunks(const Workload *workload, Heap *free_at, double *ends)
+/* In the order in which they are handed out. */
+enum {
+    READY_CHUNKS,
+    READY_AWAITED, /* seams that another waits for */
+    READY_MATCHES,
+    READY_SEAMS,
+    READY_KINDS
+};
+
+typedef struct {
+    const Workload *workload;
+    int reach;                     /* the most matches that a seam waits for */
+    int *match_waits, *seam_waits; /* for how many tasks each still waits */
+    Heap ready[READY_KINDS];
+    Heap running; /* by their ends; an item is a task's index times READY_KINDS, plus its kind */
+} Play;
+
+static bool is_chained(const Workload *workload, int seam)
 {
-    Heap left = {0};
-    for (int i = 0; i < workload->chunk_count; i++) {
-        heap_push(&left, -workload->chunks[i].weight, i);
-    }
-    double latest = 0;
-    while (left.count > 0) {
-        int i = heap_pop(&left).item;
-        ends[i] = heap_pop(free_at).key + workload->chunks[i].seconds;
-        heap_push(free_at, ends[i], 0);
-        latest = fmax(latest, ends[i]);
-    }
-    free(left.entries);
-    return latest;
+    return seam > 1 && seam < workload->chunk_count && workload->chunks[seam].seam_chained;
 }
 
-static double inputs_end(const Workload *workload, const double *chunk_ends, int seam)
+static bool follows(const Workload *workload, int match)
 {
-    double latest = 0;
-    for (int i = workload->chunks[seam].seam_from; i <= seam; i++) {
-        latest = fmax(latest, chunk_ends[i]);
-    }
-    return latest;
+    return match > 1 && match < workload->chunk_count && workload->chunks[match].match_follows;
 }
 
-static bool is_awaited(const Workload *workload, int seam)
+static void release_match(Play *play, int match)
 {
-    return seam + 1 < workload->chunk_count && workload->chunks[seam + 1].seam_chained;
+    if (play->workload->stitched && match > 0 && match < play->workload->chunk_count &&
+        --play->match_waits[match] == 0) {
+        heap_push(&play->ready[READY_MATCHES], 0, match);
+    }
 }
 
-static double play_seams(const Workload *workload, Heap *free_at, const double *chunk_ends)
+static void release_seam(Play *play, int seam)
 {
-    Heap coming = {0}; /* seams by the time when they will be ready, once that is known */
-    Heap ready = {0};
-    for (int seam = 1; seam < workload->chunk_count; seam++) {
-        if (seam == 1 || !workload->chunks[seam].seam_chained) {
-            heap_push(&coming, inputs_end(workload, chunk_ends, seam), seam);
+    if (--play->seam_waits[seam] == 0) {
+        bool is_awaited = is_chained(play->workload, seam + 1);
+        heap_push(&play->ready[is_awaited ? READY_AWAITED : READY_SEAMS],
+                  is_awaited ? 0 : -play->workload->chunks[seam].seam_weight, seam);
+    }
+}
+
+static void finish(Play *play, int kind, int index)
+{
+    const Workload *workload = play->workload;
+    if (kind == READY_CHUNKS) {
+        release_match(play, index);
+    }
+    if (kind == READY_CHUNKS || (kind == READY_MATCHES && follows(workload, index + 1))) {
+        release_match(play, index + 1);
+    }
+    for (int seam = index;
+         kind == READY_MATCHES && seam < index + play->reach && seam < workload->chunk_count;
+         seam++) {
+        if (workload->chunks[seam].seam_from < index) {
+            release_seam(play, seam);
         }
     }
-    double now = 0;
-    double latest = 0;
-    while (coming.count + ready.count > 0) {
-        now = fmax(now, heap_pop(free_at).key);
-        if (ready.count == 0) {
-            now = fmax(now, coming.entries[0].key);
-        }
-        while (coming.count > 0 && coming.entries[0].key <= now) {
-            int seam = heap_pop(&coming).item;
-            double weight = workload->chunks[seam].seam_weight;
-            heap_push(&ready, is_awaited(workload, seam) ? -INFINITY : -weight, seam);
-        }
-        int seam = heap_pop(&ready).item;
-        double end = now + workload->chunks[seam].seam_seconds;
-        heap_push(free_at, end, 0);
-        latest = fmax(latest, end);
-        if (is_awaited(workload, seam)) {
-            heap_push(&coming, fmax(end, inputs_end(workload, chunk_ends, seam + 1)), seam + 1);
+    if (kind == READY_AWAITED) {
+        release_seam(play, index + 1);
+    }
+}
+
+static void hand_out(Play *play, double now, size_t ranks)
+{
+    for (int kind = 0; kind < READY_KINDS; kind++) {
+        while (play->ready[kind].count > 0 && play->running.count < ranks) {
+            int index = heap_pop(&play->ready[kind]).item;
+            const WorkloadChunk *chunk = &play->workload->chunks[index];
+            double seconds = kind == READY_CHUNKS    ? chunk->seconds
+                             : kind == READY_MATCHES ? chunk->match_seconds
+                                                     : chunk->seam_seconds;
+            heap_push(&play->running, now + seconds, index * READY_KINDS + kind);
         }
     }
-    free(coming.entries);
-    free(ready.entries);
-    return latest;
 }
 
 SimulatedSchedule schedule_simulate(const Workload *workload, int ranks)
 {
-    Heap free_at = {0};
-    heap_push(&free_at, 0, 0);
-    /* A seam starts after its own chunk has ended, so no more ranks than chunks are ever busy. */
-    for (int rank = 1; rank < ranks && rank < workload->chunk_count; rank++) {
-        heap_push(&free_at, 0, 0);
+    size_t count = (size_t)workload->chunk_count;
+    Play play = {workload, .match_waits = memory_alloc(count, sizeof(int)),
+                 .seam_waits = memory_alloc(count, sizeof(int))};
+    for (int i = 0; i < workload->chunk_count; i++) {
+        int matches = i > 0 && workload->stitched ? i - workload->chunks[i].seam_from : 0;
+        play.reach = matches > play.reach ? matches : play.reach;
+        play.match_waits[i] = 2 + follows(workload, i);
+        play.seam_waits[i] = matches + is_chained(workload, i);
+        heap_push(&play.ready[READY_CHUNKS], -workload->chunks[i].weight, i);
     }
-    double *chunk_ends = memory_zeroed((size_t)workload->chunk_count, sizeof *chunk_ends);
-    SimulatedSchedule schedule = {.chunks_end = play_chunks(workload, &free_at, chunk_ends)};
-    double seams_end = workload->stitched ? play_seams(workload, &free_at, chunk_ends) : 0;
-    schedule.seams_end = fmax(schedule.chunks_end, seams_end);
-    free(chunk_ends);
-    free(free_at.entries);
+    SimulatedSchedule schedule = {0};
+    hand_out(&play, 0, (size_t)ranks);
+    while (play.running.count > 0) {
+        Entry ended = heap_pop(&play.running);
+        finish(&play, ended.item % READY_KINDS, ended.item / READY_KINDS);
+        schedule.seams_end = ended.key;
+        schedule.chunks_end =
+            ended.item % READY_KINDS == READY_CHUNKS ? ended.key : schedule.chunks_end;
+        if (play.running.count == 0 || play.running.entries[0].key > ended.key) {
+            hand_out(&play, ended.key, (size_t)ranks);
+        }
+    }
+    for (int kind = 0; kind < READY_KINDS; kind++) {
+        free(play.ready[kind].entries);
+    }
+    free(play.running.entries);
+    free(play.match_waits);
+    free(play.seam_waits);
     return schedule;
 }

@@ -7,8 +7,10 @@
 typedef struct {
     double seconds;
     double weight; /* the scheduler's guess at its cost: the heaviest goes first */
+    double match_seconds;
+    bool match_follows; /* it waits for the match before, as well as for its two chunks */
     double seam_seconds, seam_weight;
-    int seam_from;     /* the seam waits for the chunks from this one to its own */
+    int seam_from;     /* the seam waits for the matches from after this chunk to its own */
     bool seam_chained; /* and for the seam before it */
 } WorkloadChunk;
 

@@ -208,8 +208,9 @@ static const Setting last_rows[] = {
      .unit = "frames", .help = "How long the offset between matched points takes to fade."},
     {"stitch.run", &SETTING_INTEGER, AT(stitch.run), "240", 0, 1e9, .automatic = true,
      .scope = SCOPE_STITCH, .before = "0", .unit = "frames",
-     .help = "Where waves outlive a chunk, they are carried across this many frames in one pass. "
-             "Longer runs cost less in all, and shorter ones suit more ranks. Left out, it is 240."},
+     .help =
+         "Where waves outlive a chunk, they are carried across this many frames in one pass. "
+         "Longer runs cost less in all, and shorter ones suit more ranks. Left out, it is 240."},
 
     {"output.store", &SETTING_PATH, AT(output.store), .required = true, .scope = SCOPE_NONE,
      .help = "The published HDF5 file. Its parts and its XDMF file go beside it."},

@@ -53,7 +53,7 @@ struct SeamBlend {
     uint64_t *ids; /* of the later chunk's points */
     size_t id_capacity;
     IdMap rows;
-    SurfaceFrame all; /* with the points that are not shown */
+    SurfaceFrame all;       /* with the points that are not shown */
     uint32_t *shown_before; /* each run of them */
     size_t shown_capacity;
     Cloud cloud; /* BLEND_COLUMNS */
@@ -166,8 +166,9 @@ SeamBlend *seam_blend_create(const SurfaceFrame *earliest, const SurfaceFrame *e
                          .cloud.width = BLEND_COLUMNS};
     Matching matching;
     match_points(&matching, earlier, later, spacing);
-    Start start = {blend, earliest, earlier, later, &matching,
-                   memory_alloc(earlier->count, sizeof(uint32_t)), renames};
+    Start start = {blend,  earliest,  earlier,
+                   later,  &matching, memory_alloc(earlier->count, sizeof(uint32_t)),
+                   renames};
     size_t count = later->count;
     for (size_t i = 0; i < earlier->count; i++) {
         start.rows[i] = matching.partner[i] == UNMATCHED ? (uint32_t)count++ : matching.partner[i];

@@ -42,7 +42,8 @@ static void add_offsets(const SeamOffsets *offsets, int step, const uint32_t *ro
             continue;
         }
         for (size_t i = begin; i < end && out != own; i += LANES) {
-            lanes_store(out->column[c] + i, lanes_load_own(own->column[c] + i, end - i) + 0.0F, end - i);
+            lanes_store(out->column[c] + i, lanes_load_own(own->column[c] + i, end - i) + 0.0F,
+                        end - i);
         }
     }
     for (size_t i = begin; i < end; i += LANES, rows += LANES) {
@@ -51,7 +52,9 @@ static void add_offsets(const SeamOffsets *offsets, int step, const uint32_t *ro
             Lanes faded[TOGETHER];
 #pragma GCC unroll 4
             for (size_t k = 0; k < TOGETHER; k++) {
-                faded[k] = first + k < count ? lanes_gather(offsets->points.column[columns[first + k]], rows) : lanes_zero();
+                faded[k] = first + k < count
+                               ? lanes_gather(offsets->points.column[columns[first + k]], rows)
+                               : lanes_zero();
             }
             for (int taken = 0; taken < step; taken++) {
 #pragma GCC unroll 4

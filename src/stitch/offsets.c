@@ -74,7 +74,8 @@ static void apply_run(void *context, size_t begin, size_t end)
         uint32_t row = i < end ? id_map_find(&map, job->own->id[i]) : none;
         rows[i - begin] = row < none ? row : none;
     }
-    KERNELS_PICK(blend_kernels)->add_offsets(offsets, job->step, rows, job->own, job->out, begin, end);
+    KERNELS_PICK(blend_kernels)
+        ->add_offsets(offsets, job->step, rows, job->own, job->out, begin, end);
 }
 
 void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame *own,

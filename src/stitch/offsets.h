@@ -12,7 +12,7 @@ typedef struct {
     /* By the later chunk's ids: earlier minus later. That of the position is 0, since points also
      * creep and push each other as they slide. */
     SurfaceFrame points;
-    int frames;          /* this many frames after the seam, nothing is left */
+    int frames; /* this many frames after the seam, nothing is left */
     IdMap rows;
     bool is_zero[SURFACE_COLUMNS];
     float *fades; /* of an offset over each step, from step 1 at fades[0] */
@@ -33,6 +33,7 @@ void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame
  * points of `own` in their order, and then others. A difference is no frame of numbers, and only
  * these can read it. Both leave the offsets applied to `own`. The second is false if the difference
  * does not fit `own`. */
-void seam_offsets_subtract(const SeamOffsets *offsets, int step, SurfaceFrame *own, SurfaceFrame *blended);
+void seam_offsets_subtract(const SeamOffsets *offsets, int step, SurfaceFrame *own,
+                           SurfaceFrame *blended);
 bool seam_offsets_add(const SeamOffsets *offsets, int step, SurfaceFrame *own,
                       SurfaceFrame *difference);

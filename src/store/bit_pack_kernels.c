@@ -17,13 +17,23 @@ static const uint32_t top_bit = 1U << 31;
 
 /* Each width gets code of its own, in which every shift is a constant. */
 #define CASES_4(call, n) \
-    case (n) + 1: call((n) + 1); break; \
-    case (n) + 2: call((n) + 2); break; \
-    case (n) + 3: call((n) + 3); break; \
-    case (n) + 4: call((n) + 4); break;
-#define CASES_16(call, n) CASES_4(call, n) CASES_4(call, (n) + 4) CASES_4(call, (n) + 8) CASES_4(call, (n) + 12)
+    case (n) + 1:        \
+        call((n) + 1);   \
+        break;           \
+    case (n) + 2:        \
+        call((n) + 2);   \
+        break;           \
+    case (n) + 3:        \
+        call((n) + 3);   \
+        break;           \
+    case (n) + 4:        \
+        call((n) + 4);   \
+        break;
+#define CASES_16(call, n) \
+    CASES_4(call, n) CASES_4(call, (n) + 4) CASES_4(call, (n) + 8) CASES_4(call, (n) + 12)
 
-static inline __attribute__((always_inline)) void pack_rows(const Row *rows, uint32_t least, unsigned bits, Row *out)
+static inline __attribute__((always_inline)) void pack_rows(const Row *rows, uint32_t least,
+                                                            unsigned bits, Row *out)
 {
     Row word = {0};
 #pragma GCC unroll 32
@@ -38,7 +48,8 @@ static inline __attribute__((always_inline)) void pack_rows(const Row *rows, uin
     }
 }
 
-static inline __attribute__((always_inline)) void unpack_rows(const Row *in, uint32_t least, unsigned bits, Row *rows)
+static inline __attribute__((always_inline)) void unpack_rows(const Row *in, uint32_t least,
+                                                              unsigned bits, Row *rows)
 {
 #pragma GCC unroll 32
     for (unsigned row = 0; row < ROWS; row++) {

@@ -30,8 +30,9 @@ Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *c
     parts_await(store, PART_MATCH, chunk->index);
     TRY(parts_open(&parts->of[PART_MATCH], store, PART_MATCH, chunk->index));
     if (part_header(parts->of[PART_MATCH])->digest != digest) {
-        return status_fail("another job has changed seam %d in %s.parts; run again once it has ended",
-                           chunk->index, store);
+        return status_fail(
+            "another job has changed seam %d in %s.parts; run again once it has ended",
+            chunk->index, store);
     }
     return STATUS_OK;
 }
@@ -129,8 +130,10 @@ Status chunk_parts_surface(const ChunkParts *parts, int frame, SurfaceFrame *scr
     const PartHeader *header = part_header(parts->of[PART_MATCH]);
     int step = frame - (int)header->first + 1;
     TRY(part_get_points(parts->of[PART_MATCH], *blended, surface));
-    if (step >= parts->offsets.frames || !seam_offsets_add(&parts->offsets, step, scratch, surface)) {
-        return status_fail("chunk %d: its match does not fit its points; redo it", (int)header->index);
+    if (step >= parts->offsets.frames ||
+        !seam_offsets_add(&parts->offsets, step, scratch, surface)) {
+        return status_fail("chunk %d: its match does not fit its points; redo it",
+                           (int)header->index);
     }
     return STATUS_OK;
 }

@@ -3,11 +3,11 @@
 #include <errno.h>
 #include <stdatomic.h>
 
-#include "store/bit_pack.h"
 #include "base/disk.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "files/scratch.h"
+#include "store/bit_pack.h"
 #include "store/checksum.h"
 
 enum {

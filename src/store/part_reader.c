@@ -5,10 +5,10 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "store/bit_pack.h"
 #include "base/disk.h"
 #include "base/invariant.h"
 #include "base/memory.h"
+#include "store/bit_pack.h"
 #include "store/checksum.h"
 #include "store/part_version_1.h"
 
@@ -89,7 +89,8 @@ static Status read_contents(Part *part)
     take_rows(part, part->sorted, sound ? count : 0, part->blocks);
     for (size_t i = 0; sound && i < count; i++) {
         const Block *block = &part->blocks[i];
-        sound = block->size <= part->seal.file_size && block->count <= block->size * BIT_PACK_MOST_VALUES_A_BYTE &&
+        sound = block->size <= part->seal.file_size &&
+                block->count <= block->size * BIT_PACK_MOST_VALUES_A_BYTE &&
                 block->stage[sizeof block->stage - 1] == '\0';
     }
     if (!sound) {

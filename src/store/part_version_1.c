@@ -49,8 +49,10 @@ void version_1_head(const Block *block, BlockHead *head)
                                       {"normal", 4, 3},
                                       {"velocity", 4, 3},
                                       {"curvature", 4, 1},
-                                      {"stir", 4, 1}}, false};
-    static const BlockHead state = {3, {{"height", 4, 1}, {"rate", 4, 1}, {"amplitude", 4, 1}}, false};
+                                      {"stir", 4, 1}},
+                                     false};
+    static const BlockHead state = {
+        3, {{"height", 4, 1}, {"rate", 4, 1}, {"amplitude", 4, 1}}, false};
     *head = (BlockHead){0};
     if (strncmp(block->stage, surface.name, sizeof block->stage) == 0) {
         *head = points;

@@ -98,8 +98,9 @@ static Status write_failure(const PartWriter *writer)
 static Status reserve_block(PartWriter *writer, Block *block)
 {
     static const char *const kinds[BLOCK_KIND_COUNT] = {
-        [BLOCK_FRAME] = "frame",   [BLOCK_END_STATE] = "end_state", [BLOCK_RENAMES] = "renames",
-        [BLOCK_INPUTS] = "inputs", [BLOCK_RUN_STATE] = "run_state", [BLOCK_DRAFT] = "draft", [BLOCK_OFFSETS] = "offsets", [BLOCK_BLENDED] = "blended", [BLOCK_MATCH] = "match"};
+        [BLOCK_FRAME] = "frame",     [BLOCK_END_STATE] = "end_state", [BLOCK_RENAMES] = "renames",
+        [BLOCK_INPUTS] = "inputs",   [BLOCK_RUN_STATE] = "run_state", [BLOCK_DRAFT] = "draft",
+        [BLOCK_OFFSETS] = "offsets", [BLOCK_BLENDED] = "blended",     [BLOCK_MATCH] = "match"};
     char name[64];
     snprintf(name, sizeof name, "%s%s%s_%06d", block->stage, *block->stage ? "_" : "",
              kinds[block->kind], (int)block->frame);

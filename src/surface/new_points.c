@@ -37,7 +37,8 @@ static void collect_run(void *context, size_t begin, size_t end)
         for (size_t k = 0, i = batch->start; k < batch->count; k++, i++) {
             columns_set(cloud->column, i, batch->items[k].position);
             columns_set(cloud->column + NX, i, batch->items[k].normal);
-            cloud->column[POINT_BIRTH][i] = job->today + new_points_chance(batch->items[k].position, 0);
+            cloud->column[POINT_BIRTH][i] =
+                job->today + new_points_chance(batch->items[k].position, 0);
             cloud->column[POINT_DENSITY][i] = 1;
             cloud->tag[i] = batch->items[k].tag;
         }

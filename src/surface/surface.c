@@ -229,8 +229,8 @@ static void fit_and_sample(Step *step)
 {
     Surface *surface = step->surface;
     if (surface->settings.fit == FIT_VOLUME) {
-        fit_to_volume(&surface->fit, &surface->points, &surface->patches, surface->near_air, step->solids,
-                      step->spacing);
+        fit_to_volume(&surface->fit, &surface->points, &surface->patches, surface->near_air,
+                      step->solids, step->spacing);
     }
     if (surface->input.attribute_count > 0) {
         index_points(step);

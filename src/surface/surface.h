@@ -34,8 +34,8 @@ void surface_carry(Surface *surface, SurfaceReport *report);
 void surface_maintain(Surface *surface, const Solids *solids, bool looks_ahead,
                       SurfaceReport *report);
 
-/* Copies out the frame just computed, fitted and with its attributes, and names the points that have
- * no id yet. */
+/* Copies out the frame just computed, fitted and with its attributes, and names the points that
+ * have no id yet. */
 void surface_export(Surface *surface, const Solids *solids, SurfaceFrame *frame,
                     SurfaceReport *report);
 uint64_t surface_next_id(const Surface *surface);

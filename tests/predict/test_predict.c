@@ -12,9 +12,9 @@ static const char short_waves[] = "waves: {ramp: 0.2, half_life: 0.05}\nstitch: 
 /* A frame takes 1 s, a first frame 5 s, a frame of warm-up 0.5 s and a seam's frame 0.25 s. */
 static Measurements even_frames(void)
 {
-    Measurements measured = {.threads = 1, .ranks = 1, .startup_seconds = 2};
+    Measurements measured = {.threads = 1, .ranks = 1, .startup = {2, {.critical_seconds = 2}}};
     measurements_add_chunk(&measured, (TimedChunk){90, 101, 200, 110, 10, 5});
-    measurements_add_seam(&measured, (TimedSeam){101, 16, 4});
+    timed_seams_add(&measured.seams, (TimedSeam){101, 16, 4});
     return measured;
 }
 
@@ -43,6 +43,16 @@ static void timed_shot_free(TimedShot *timed)
     predictor_free(&timed->predictor);
     measurements_free(&timed->measured);
     shot_free(&timed->shot);
+}
+
+static Prediction on_ranks(const Predictor *predictor, int ranks, int chunk_frames)
+{
+    return predict(predictor, (Layout){ranks, 1, chunk_frames, predictor->shot->stitch.run});
+}
+
+static Prediction best_on(const Predictor *predictor, int ranks)
+{
+    return predict_best(predictor, predict_layout(predictor, ranks, 1), 0);
 }
 
 static void untimed_frames_lie_between_their_neighbours(void **state)
@@ -92,15 +102,15 @@ static void a_shot_of_four_chunks_takes_what_arithmetic_says(void **state)
     const Predictor *predictor = timed_shot_open(&timed, short_waves, even_frames());
 
     /* Chunk 0 takes 5 + 99, the others 5 + 10 x 0.5 + 100, and each seam 4. */
-    assert_near(predict(predictor, 1, 100).wall, 2 + 104 + 3 * 110 + 3 * 4, exact);
-    assert_near(predict(predictor, 1, 0).wall, 2 + 5 + 399, exact);
+    assert_near(on_ranks(predictor, 1, 100).wall, 2 + 104 + 3 * 110 + 3 * 4, exact);
+    assert_near(on_ranks(predictor, 1, 0).wall, 2 + 5 + 399, exact);
     /* Chunks 1 and 2, then 3 and 0. Seams 1 and 2 start before chunk 3 ends, and seam 3 after. */
-    Prediction two = predict(predictor, 2, 100);
+    Prediction two = on_ranks(predictor, 2, 100);
     assert_near(two.chunks, 220, exact);
     assert_near(two.seams, 4, exact);
     assert_near(two.wall, two.startup + 224, exact);
     assert_below(2, two.startup);
-    Prediction many = predict(predictor, PREDICT_MAX_RANKS, 100);
+    Prediction many = on_ranks(predictor, PREDICT_MAX_RANKS, 100);
     assert_near(many.chunks + many.seams, 114, exact);
 
     timed_shot_free(&timed);
@@ -112,9 +122,9 @@ static void waves_that_never_fade_put_the_seams_in_a_row(void **state)
     TimedShot timed;
     const Predictor *predictor = timed_shot_open(
         &timed, "waves: {half_life: 0}\nchunks: {frames: 100, warmup: 11}", even_frames());
-    assert_near(predict(predictor, 4, 100).seams, 3 * 25, exact);
+    assert_near(on_ranks(predictor, 4, 100).seams, 3 * 25, exact);
     timed.shot.stitch.enabled = false;
-    assert_near(predict(predictor, 4, 100).seams, 0, exact);
+    assert_near(on_ranks(predictor, 4, 100).seams, 0, exact);
     timed_shot_free(&timed);
 }
 
@@ -126,11 +136,11 @@ static void publishing_is_shared_only_if_every_rank_writes(void **state)
     measured.publish_seconds = 0.1;
     TimedShot timed;
     const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
-    assert_near(predict(predictor, 4, 100).publish, 40, exact);
-    assert_below(40, predict(predictor, 1, 100).publish);
-    assert_below(predict(predictor, 8, 100).publish, 40);
+    assert_near(on_ranks(predictor, 4, 100).publish, 40, exact);
+    assert_below(40, on_ranks(predictor, 1, 100).publish);
+    assert_below(on_ranks(predictor, 8, 100).publish, 40);
     timed.shot.output.serial_publish = true;
-    assert_near(predict(predictor, 8, 100).publish, 40, exact);
+    assert_near(on_ranks(predictor, 8, 100).publish, 40, exact);
     timed_shot_free(&timed);
 }
 
@@ -142,14 +152,64 @@ static void the_suggested_length_is_near_the_best_of_all_lengths(void **state)
     for (int ranks = 1; ranks < 5000; ranks += 1 + ranks / 3) {
         double fastest = INFINITY;
         for (int length = timed.shot.stitch.blend; length <= 400; length++) {
-            fastest = fmin(fastest, predict(predictor, ranks, length).wall);
+            fastest = fmin(fastest, on_ranks(predictor, ranks, length).wall);
         }
-        Prediction best = predict_best(predictor, ranks);
+        Prediction best = best_on(predictor, ranks);
         assert_below(best.wall, 1.05 * fastest);
-        assert_true(best.chunk_frames >= timed.shot.stitch.blend);
+        assert_true(best.layout.chunk_frames >= timed.shot.stitch.blend);
     }
-    assert_int_equal(predict_best(predictor, 4).chunk_frames, 100);
-    assert_int_equal(predict_best(predictor, 8).chunk_frames, 50);
+    assert_int_equal(best_on(predictor, 4).layout.chunk_frames, 100);
+    assert_int_equal(best_on(predictor, 8).layout.chunk_frames, 50);
+    timed_shot_free(&timed);
+}
+
+static void threads_share_all_but_the_critical_path(void **state)
+{
+    (void)state;
+    Measurements measured = even_frames();
+    measured.chunk_work = (ThreadedWork){110, {.critical_seconds = 11}};
+    measured.startup.serial.critical_seconds = 1;
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    assert_near(predict_unbroken(predictor), 2 + 404, exact);
+    assert_near(predict(predictor, (Layout){1, 9, 0, 0}).wall, 1 + 1 / 9.0 + 404 * 0.2, exact);
+    timed.measured.threads = 2; /* the same times, but on two threads */
+    assert_near(predict_unbroken(predictor), 3 + 404 * 1.9, exact);
+    timed.measured.chunk_work.serial.loops = 1e6;
+    assert_below(404 * 0.2, predict(predictor, (Layout){1, 18, 0, 0}).chunks - 1);
+    timed_shot_free(&timed);
+}
+
+static void publishing_is_held_to_the_bandwidth_and_to_what_a_rank_can_do(void **state)
+{
+    (void)state;
+    Measurements measured = even_frames();
+    measured.points = 1e6;
+    measured.publish_seconds = 0.1;
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    timed.predictor.bandwidth = 52e8;
+    assert_near(on_ranks(predictor, 2, 100).publish, 20, exact);
+    assert_near(on_ranks(predictor, 100, 100).publish, 4, exact);
+    timed_shot_free(&timed);
+}
+
+static void the_suggestion_splits_the_cores_and_shortens_the_runs(void **state)
+{
+    (void)state;
+    Measurements measured = even_frames();
+    measured.chunk_work = (ThreadedWork){110, {.critical_seconds = 1}};
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, "stitch: {run: 240}", measured);
+    Layout many = predict_layout(predictor, 256, 1);
+    Prediction split = predict_best(predictor, many, 32), kept = predict_best(predictor, many, 0);
+    assert_true(split.layout.ranks * split.layout.threads == 256 && split.layout.threads > 4);
+    assert_true(kept.layout.threads == 1 && kept.layout.stitch_run == 1);
+    assert_below(2 * split.wall, kept.wall);
+    assert_true(predict_best(predictor, many, 4).layout.threads <= 4);
+    /* One rank does least work with long runs. */
+    assert_below(predict(predictor, (Layout){1, 1, 40, 240}).seams,
+                 0.6 * predict(predictor, (Layout){1, 1, 40, 1}).seams);
     timed_shot_free(&timed);
 }
 
@@ -162,6 +222,9 @@ int main(void)
         cmocka_unit_test(waves_that_never_fade_put_the_seams_in_a_row),
         cmocka_unit_test(publishing_is_shared_only_if_every_rank_writes),
         cmocka_unit_test(the_suggested_length_is_near_the_best_of_all_lengths),
+        cmocka_unit_test(threads_share_all_but_the_critical_path),
+        cmocka_unit_test(publishing_is_held_to_the_bandwidth_and_to_what_a_rank_can_do),
+        cmocka_unit_test(the_suggestion_splits_the_cores_and_shortens_the_runs),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

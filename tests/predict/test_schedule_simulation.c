@@ -84,6 +84,9 @@ static void fill_queue(TaskQueue *queue, const Workload *workload)
         const WorkloadChunk *chunk = &workload->chunks[i];
         queue->chunks[i] =
             (QueuedTask){.task = {TASK_CHUNK, i}, .state = QUEUED_WAITING, .cost = chunk->weight};
+        queue->matches[i] = (QueuedTask){.task = {TASK_MATCH, i},
+                                         .state = i > 0 ? QUEUED_WAITING : QUEUED_ABSENT,
+                                         .chained = chunk->match_follows && i > 1};
         queue->seams[i] = (QueuedTask){.task = {TASK_SEAM, i},
                                        .state = i > 0 ? QUEUED_WAITING : QUEUED_ABSENT,
                                        .cost = chunk->seam_weight,
@@ -111,7 +114,9 @@ static int end_by_queue(const Workload *workload, int ranks)
             if (!running[rank] && (running[rank] = task_queue_take(&queue))) {
                 Task task = running[rank]->task;
                 const WorkloadChunk *chunk = &workload->chunks[task.index];
-                double seconds = task.kind == TASK_SEAM ? chunk->seam_seconds : chunk->seconds;
+                double seconds = task.kind == TASK_SEAM    ? chunk->seam_seconds
+                                 : task.kind == TASK_MATCH ? chunk->match_seconds
+                                                           : chunk->seconds;
                 free_at[rank] = now + (int)seconds;
                 latest = free_at[rank] > latest ? free_at[rank] : latest;
             }
@@ -133,6 +138,8 @@ static void random_workloads_end_when_they_would_under_the_real_queue(void **sta
             chunks[i].seconds = 1 + DRAW(12);
             chunks[i].weight = DRAW(5);
             chunks[i].seam_seconds = 1 + DRAW(6);
+            chunks[i].match_seconds = 1 + DRAW(3);
+            chunks[i].match_follows = DRAW(4) == 0;
             chunks[i].seam_weight = DRAW(4);
             chunks[i].seam_from = i > 0 ? i - 1 - DRAW(i < 3 ? i : 3) : 0;
             chunks[i].seam_chained = DRAW(3) == 0;

@@ -1,6 +1,6 @@
-#include "store/bit_pack.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "store/bit_pack.h"
 #include "support/unit.h"
 
 /* Packs and unpacks, in memory of just the stated sizes, and gives the packed size. */

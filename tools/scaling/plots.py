@@ -18,7 +18,8 @@ except ImportError as error:
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
 ACTIVITIES = {"start-up": "#999999", "warm-up": "#56b4e9", "chunk": "#0072b2", "waves": "#cc79a7",
-              "seam": "#e69f00", "publish": "#009e73", "failed": "#d55e00", "idle": "#eeeeee"}
+              "match": "#f0e442", "seam": "#e69f00", "publish": "#009e73", "failed": "#d55e00",
+              "idle": "#eeeeee"}
 MOST_LABELLED_RANKS = 32
 HOLLOW = {"markersize": 8, "fillstyle": "none", "linewidth": 1}
 SOURCES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -56,6 +57,10 @@ def draw_series(axes: Any, rows: list[Row], quantity: str) -> None:
             colour = SERIES[order % len(SERIES)]
             axes.plot([row.cores for row in series], [getattr(row, quantity) for row in series],
                       color=colour, label=f"{counted(threads, 'thread')}: {name}", **style)
+            if quantity == "efficiency" and source != "predicted":
+                axes.plot([row.cores for row in series],
+                          [row.efficiency_against_unbroken for row in series], color=colour,
+                          alpha=0.35, label="the same, against unbroken", **style)
             for row in series:
                 if row.fastest_seconds and row.slowest_seconds:
                     scale = getattr(row, quantity) * row.wall_seconds
@@ -83,7 +88,8 @@ def plot_sweep(rows: list[Row], quantity: str, title: str, path: Path) -> None:
         doubling_axis(axes.yaxis)
         axes.set_ylabel("speed-up")
     else:
-        axes.set_ylim(0, 1.08 * max(row.efficiency for row in rows))
+        axes.set_ylim(0, 1.08 * max(max(row.efficiency, row.efficiency_against_unbroken)
+                                    for row in rows))
         axes.yaxis.set_major_formatter(PercentFormatter(1))
         axes.set_ylabel("parallel efficiency")
     axes.grid(color="#e6e6e6", linewidth=0.6)
@@ -117,7 +123,7 @@ def plot_timeline(timings: Json, name: str, path: Path) -> None:
             bars[activity].append((row, start, end))
             if few and end - start > 0.014 * wall * len(label):
                 axes.text((start + end) / 2, row, label, ha="center", va="center_baseline",
-                          fontsize=8, color="black" if activity == "seam" else "white")
+                          fontsize=8, color="black" if activity in ("match", "seam") else "white")
     half = 0.4 if few else 0.5
     for activity, boxes in bars.items():
         corners = [[(start, row - half), (end, row - half), (end, row + half), (start, row + half)]

@@ -10,7 +10,7 @@ from runs import Json
 
 @dataclass
 class Row:
-    """The fields are the CSV's columns. Those from `cpu_seconds` on are sums over the ranks."""
+    """The fields are the CSV's columns. `cpu_seconds` to `idle_seconds` sum over the ranks."""
 
     source: str  # measured, predicted, or predicted-best: with the suggested chunk length
     ranks: int
@@ -31,6 +31,8 @@ class Row:
     seam_seconds: float | None = None
     publish_seconds: float | None = None
     idle_seconds: float | None = None
+    unbroken_seconds: float = 0.0  # one chunk on one core: always a prediction
+    efficiency_against_unbroken: float = 0.0
 
 
 def middle(repeats: list[Json]) -> int:
@@ -56,15 +58,16 @@ def measured_row(repeats: list[Json], threads: int, oversubscribed: bool) -> Row
         peak_memory_bytes=max(rank["peak_memory_bytes"] for rank in timings["ranks"]),
         cpu_seconds=timings["cpu_seconds"],
         warmup_seconds=sum(task["warmup_seconds"] for task in tasks if task["kind"] == "chunk"),
-        seam_seconds=seconds_in("seam"),
+        seam_seconds=seconds_in("match", "seam"),
         publish_seconds=seconds_in("publish"),
-        idle_seconds=ranks * wall - seconds_in("chunk", "waves", "seam", "publish"))
+        idle_seconds=ranks * wall - seconds_in("chunk", "waves", "match", "seam", "publish"))
 
 
 def predicted_rows(like: Row, predictions: list[Json]) -> list[Row]:
     def row(source: str, ranks: int, plan: Json) -> Row:
         return Row(source, ranks, like.threads, ranks * like.threads, like.frames,
-                   plan["chunk_count"], like.points, plan["wall_seconds"])
+                   plan["chunk_count"], like.points, plan["wall_seconds"],
+                   unbroken_seconds=like.unbroken_seconds)
 
     return [*(row("predicted", each["ranks"], each) for each in predictions),
             *(row("predicted-best", each["ranks"], each["suggestion"]) for each in predictions)]
@@ -83,6 +86,7 @@ def fill_in_speedups(rows: list[Row]) -> None:
         work = row.points / base.points if base.points else row.frames / base.frames
         row.speedup = base.cores * work * base.wall_seconds / row.wall_seconds
         row.efficiency = row.speedup / row.cores
+        row.efficiency_against_unbroken = row.unbroken_seconds / row.wall_seconds / row.cores
 
 
 def write_csv(rows: list[Row], path: Path) -> None:
@@ -96,10 +100,11 @@ def write_csv(rows: list[Row], path: Path) -> None:
 
 
 def summary(rows: list[Row]) -> str:
-    lines = ["                ranks  threads  frames  chunks   seconds  speed-up  efficiency"]
+    lines = ["                ranks  threads  frames  chunks   seconds  speed-up  efficiency"
+             "  against unbroken"]
     for row in rows:
         lines.append(f"{row.source:14} {row.ranks:6} {row.threads:8} {row.frames:7} "
                      f"{row.chunk_count:7} {row.wall_seconds:9.2f} {row.speedup:9.2f} "
-                     f"{row.efficiency:11.0%}"
+                     f"{row.efficiency:11.0%} {row.efficiency_against_unbroken:17.0%}"
                      + ("  more threads than cores" if row.oversubscribed else ""))
     return "\n".join(lines)

@@ -93,10 +93,11 @@ class Study:
         """The first and last frame of each."""
         return [(chunk["first"], chunk["last"]) for chunk in self._ask("status", 1)["chunks"]]
 
-    def predict(self, ranks: int, threads: int, timings: Path | None = None) -> Json:
+    def predict(self, ranks: int, threads: int, timings: Path | None = None,
+                options: Sequence[str] = ()) -> Json:
         """With no timings, catspaw times a sample of frames."""
         source = ["--timings", str(timings)] if timings else []
-        return self._ask("plan", threads, "--ranks", str(ranks), *source)
+        return self._ask("plan", threads, "--ranks", str(ranks), *source, *options)
 
     def measure(self, ranks: int, threads: int, timings: Path) -> float:
         """Returns the seconds from launch to exit, which through SLURM include the queue."""

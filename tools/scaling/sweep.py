@@ -31,6 +31,12 @@ def counts(text: str) -> list[int]:
     return sorted({count(word) for word in text.split(",")})
 
 
+def bandwidth(text: str) -> str:
+    if not 1e-3 <= float(text) <= 1e6:
+        raise argparse.ArgumentTypeError(f"'{text}' is not from 0.001 to 1000000")
+    return text
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -43,6 +49,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--repeats", type=count, default=1, metavar="N", help="reports the median of N runs")
     add("--predict", type=counts, default=[], metavar="LIST",
         help="strong: more numbers of ranks, to predict without running them")
+    add("--bandwidth", type=bandwidth, metavar="GB", help="for predictions, as for catspaw plan")
     add("--frames-per-core", type=count, metavar="N", help="weak: default: the length of a chunk")
     add("--set", action="append", default=[], metavar="KEY=VALUE", help="as for catspaw")
     add("--launcher", default=LAUNCHER, metavar="COMMAND", help=f"default: {LAUNCHER}")
@@ -111,22 +118,28 @@ def measure_all(studies: dict[tuple[int, int], Study],
     return files
 
 
-def tabulate(study: Study, files: dict[tuple[int, int], list[Path]],
+def tabulate(studies: dict[tuple[int, int], Study], files: dict[tuple[int, int], list[Path]],
              arguments: argparse.Namespace) -> list[Row]:
     """Also draws the timelines. Predictions come from the run on the fewest ranks alone."""
-    measured, predicted = [], []
+    measured: list[Row] = []
+    predicted = []
+    options = ["--bandwidth", arguments.bandwidth] if arguments.bandwidth else []
     for (ranks, threads), paths in files.items():
+        study = studies[ranks, threads]
         repeats = [load_timings(path) for path in paths]
         middle = results.middle(repeats)
         crowded = arguments.sbatch is None and ranks * threads > usable_cores()
         row = results.measured_row(repeats, threads, crowded)
+        row.unbroken_seconds = (measured[0].unbroken_seconds
+                                if measured and arguments.kind == "strong" else
+                                study.predict(1, threads, paths[middle])["unbroken_seconds"])
         measured.append(row)
         plots.plot_timeline(repeats[middle], study.shot.stem,
                             arguments.folder / f"timeline-{ranks}x{threads}.png")
         if arguments.kind == "strong" and ranks == arguments.ranks[0]:
             wanted = sorted({*arguments.ranks, *arguments.predict})
             predicted += results.predicted_rows(
-                row, [study.predict(n, threads, paths[middle]) for n in wanted])
+                row, [study.predict(n, threads, paths[middle], options) for n in wanted])
     rows = measured + predicted
     results.fill_in_speedups(rows)
     return rows
@@ -142,7 +155,8 @@ def main() -> None:
         study = Study(find_program(), arguments.shot, Path(scratch), arguments.set,
                       arguments.launcher,
                       None if arguments.sbatch is None else shlex.split(arguments.sbatch))
-        rows = tabulate(study, measure_all(studies_by_size(study, arguments), arguments), arguments)
+        studies = studies_by_size(study, arguments)
+        rows = tabulate(studies, measure_all(studies, arguments), arguments)
     results.write_csv(rows, folder / "scaling.csv")
     base = results.baseline(rows)
     frames = (f"{base.frames} frames" if arguments.kind == "strong" else

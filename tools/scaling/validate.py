@@ -1,8 +1,9 @@
 #!/usr/bin/python3
-"""Checks ranks on this machine, which should be idle: how much faster two are than one, how near
-`catspaw plan --ranks` comes to both, and that 32 give the same bits. Exits 1 on a miss.
+"""Checks ranks and threads on this machine, which should be idle: how much faster two ranks are than
+one, how near `catspaw plan` comes to one and two of each, and that 32 ranks give the same bits.
+Exits 1 on a miss.
 
-Times are of the whole process, mpirun included, with one thread a rank.
+Times are of the whole process, mpirun included. Every prediction is from frames timed on one thread.
 """
 from __future__ import annotations
 
@@ -15,6 +16,7 @@ from pathlib import Path
 
 import h5py
 
+from plots import counted
 from runs import LAUNCHER, Json, Study, find_program, load_timings, run_tool
 from sweep import count
 
@@ -49,36 +51,38 @@ def describe_overheads(one: Json, two: Json, two_wall: float) -> str:
 
 
 def check(study: Study, repeats: int) -> list[tuple[bool, str]]:
-    timings = {ranks: study.scratch / f"{ranks}.json" for ranks in (1, 2, MANY_RANKS)}
-    walls: dict[int, list[float]] = {1: [], 2: []}
-    predictions: dict[tuple[str, int], list[float]] = {}
+    walls: dict[tuple[int, int], list[float]] = {(1, 1): [], (2, 1): [], (1, 2): []}
+    timings = {size: study.scratch / f"{size[0]}x{size[1]}.json" for size in walls}
+    predictions: dict[tuple[str, tuple[int, int]], list[float]] = {}
     digests = set()
     for _ in range(repeats):
-        for ranks, seconds in walls.items():
-            seconds.append(study.measure(ranks, 1, timings[ranks]))
+        for size, seconds in walls.items():
+            seconds.append(study.measure(*size, timings[size]))
             digests.add(digest(study.store))
-        for source, file in (("a sample of frames", None), ("one rank's timings", timings[1])):
-            for ranks in walls:
-                predictions.setdefault((source, ranks), []).append(
-                    study.predict(ranks, 1, file)["wall_seconds"])
-    study.measure(MANY_RANKS, 1, timings[MANY_RANKS])
+        for source, file in (("a sample of frames", None), ("one core's timings", timings[1, 1])):
+            for size in walls:
+                predictions.setdefault((source, size), []).append(
+                    study.predict(size[0], 1, file, ["--threads", str(size[1])])["wall_seconds"])
+    study.measure(MANY_RANKS, 1, study.scratch / "many.json")
     digests.add(digest(study.store))
 
-    median = {ranks: statistics.median(seconds) for ranks, seconds in walls.items()}
-    for ranks, seconds in walls.items():
-        print(f"measured on {ranks}: {median[ranks]:.2f} s, the median of {repeats} "
+    median = {size: statistics.median(seconds) for size, seconds in walls.items()}
+    names = {size: f"{counted(size[0], 'rank')} of {counted(size[1], 'thread')}" for size in walls}
+    for size, seconds in walls.items():
+        print(f"measured on {names[size]}: {median[size]:.2f} s, the median of {repeats} "
               f"({min(seconds):.2f} to {max(seconds):.2f})")
-    print("in the last runs:",
-          describe_overheads(load_timings(timings[1]), load_timings(timings[2]), walls[2][-1]))
-    speedup = median[1] / median[2]
+    print("in the last runs:", describe_overheads(load_timings(timings[1, 1]),
+                                                  load_timings(timings[2, 1]), walls[2, 1][-1]))
+    speedup = median[1, 1] / median[2, 1]
     verdicts = [(speedup >= LEAST_SPEEDUP,
                  f"two ranks are {speedup:.2f} times as fast as one (least: {LEAST_SPEEDUP})")]
-    for (source, ranks), seconds in predictions.items():
+    for (source, size), seconds in predictions.items():
         predicted = statistics.median(seconds)
-        error = predicted / median[ranks] - 1
-        verdicts.append((abs(error) <= MOST_ERROR, f"predicted on {ranks} from {source}: "
+        error = predicted / median[size] - 1
+        verdicts.append((abs(error) <= MOST_ERROR, f"predicted on {names[size]} from {source}: "
                          f"{predicted:.2f} s, {error:+.1%} (most: {MOST_ERROR:.0%})"))
-    return [*verdicts, (len(digests) == 1, f"the same bits on 1, 2 and {MANY_RANKS} ranks")]
+    return [*verdicts,
+            (len(digests) == 1, f"the same bits on all of those, and on {MANY_RANKS} ranks")]
 
 
 def main() -> None:
