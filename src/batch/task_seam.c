@@ -69,6 +69,7 @@ static Status open_match(const RunningTask *task, PartSpan *span, int seam)
     seam_match_free(&match);
     part_writer_free(run.writers[STAGE_SURFACE]);
     TRY(status);
+    parts_await(store, PART_MATCH, seam);
     return parts_open_keyed(part, store, PART_MATCH, seam, key);
 }
 

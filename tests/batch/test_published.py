@@ -50,12 +50,20 @@ def test_parts_open_as_hdf5(finished):
     with h5py.File(jobs.chunk_part(finished, 0)) as part:
         assert part["header"][0]["last"] == 6
         block = part["surface_frame_000002"][()].tobytes()
-    # A block starts with its columns' names and sizes, and they account for the rest.
+    # A block starts with its columns' names and sizes, and its pieces' ends account for the rest.
     head = np.frombuffer(block, [("name", "S24"), ("size", "u4"), ("width", "u4")], 6)
-    starts = head.nbytes + len(ids) * np.cumsum([0, *(head["size"] * head["width"])])
-    assert starts[-1] == len(block)
-    start = starts[head["name"].tolist().index(b"id")]
-    assert np.array_equal(np.frombuffer(block, "u8", len(ids), int(start)), ids)
+    ends = np.frombuffer(block, "u8", 2 * -(-len(ids) // 4096), head.nbytes)[::2]
+    at = head.nbytes + 2 * ends.nbytes
+    assert len(ends) == 1 and at + ends[-1] == len(block)
+    for column in head[:head["name"].tolist().index(b"id")]:
+        for _ in range(column["width"] * -(-len(ids) // 128)):
+            at += 5 + 16 * (block[at + 4] & 127)
+    # The first ids' low words: the least, the bits of each distance, and four lanes of those.
+    least, bits = int.from_bytes(block[at:at + 4], "little"), block[at + 4]
+    lanes = [int.from_bytes(lane.tobytes(), "little")
+             for lane in np.frombuffer(block, "u4", 4 * bits, at + 5).reshape(-1, 4).T]
+    assert [least + (lanes[i % 4] >> i // 4 * bits) % 2 ** bits
+            for i in range(128)] == ids[:128].tolist()
 
 
 @pytest.mark.parametrize("setting, ranks", [

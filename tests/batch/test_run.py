@@ -1,4 +1,5 @@
 """Whole runs: any number of ranks and threads, in one go or piece by piece."""
+import gzip
 import json
 import os
 import pty
@@ -63,22 +64,70 @@ def test_a_harmed_store_is_published_again_from_its_parts(catspaw, done, assert_
     assert_unbroken(done)
 
 
-@pytest.mark.parametrize("chunk, near, far", [(0, 1, 3), (2, 3, 1)])
-def test_redo_stitches_only_the_seams_that_read_the_chunk(catspaw, done, assert_unbroken, chunk,
-                                                          near, far):
-    before = jobs.versions(done)
+@pytest.mark.parametrize("run, chunk, seams", [(1, 0, [1, 2]), (1, 2, [2, 3]), (240, 0, [1, 2, 3]),
+                                               (240, 2, [2, 3])])
+def test_redo_stitches_only_the_seams_that_read_the_chunk(catspaw, done, run, chunk, seams):
+    catspaw("stitch", done, "--set", f"stitch.run={run}")
+    before, bits = jobs.versions(done), harness.store_digests(jobs.store_of(done))
     catspaw("run", done, "--redo", chunk)
-    names = jobs.rewritten(done, before)
-    assert [name for name in names if "chunk" in name] == [
-        jobs.chunk_part(done, chunk, kind).name for kind in ("surface", "waves")]
-    assert jobs.seam_part(done, near).name in names and jobs.seam_part(done, far).name not in names
-    assert_unbroken(done)
+    assert jobs.rewritten(done, before) == sorted([
+        *(jobs.chunk_part(done, chunk, kind).name for kind in ("surface", "waves")),
+        *(jobs.match_part(done, seam).name for seam in (chunk, chunk + 1) if seam > 0),
+        *(jobs.seam_part(done, seam).name for seam in seams)])
+    assert harness.store_digests(jobs.store_of(done)) == bits and not jobs.drafts(done)
 
 
 def test_stitching_never_alters_a_chunk(catspaw, done):
     before = jobs.versions(done)
     catspaw("stitch", done, "--set", "stitch.blend=2")
-    assert jobs.rewritten(done, before) == [f"seam-0000{seam}.h5" for seam in (1, 2, 3)]
+    assert jobs.rewritten(done, before) == [part(done, seam).name for seam in (1, 2, 3)
+                                            for part in (jobs.seam_part, jobs.match_part)]
+
+
+@pytest.mark.parametrize("command, setting", [
+    ("rewave", "waves.speed=4"), ("rewave", "waves.half_life=0"), ("stitch", "stitch.run=1")])
+def test_a_match_is_kept_for_other_waves(catspaw, done, new_shot, command, setting):
+    before = jobs.versions(done)
+    catspaw(command, done, "--set", setting)
+    names = jobs.rewritten(done, before)
+    assert jobs.seam_part(done, 3).name in names and not [name for name in names if "match" in name]
+    whole = new_shot("whole")
+    catspaw("run", whole, "--set", setting)
+    harness.assert_same_bits(jobs.store_of(done), jobs.store_of(whole))
+
+
+@pytest.mark.parametrize("harm", [jobs.flip_byte, os.unlink])
+def test_a_match_that_is_lost_is_made_again_alone(catspaw, done, assert_unbroken, harm):
+    before = jobs.versions(done)
+    harm(jobs.match_part(done, 2))
+    catspaw("verify", jobs.store_of(done), expect=int(harm is jobs.flip_byte))
+    catspaw("run", done)
+    assert jobs.rewritten(done, before) == [jobs.match_part(done, 2).name]
+    assert_unbroken(done)
+
+
+def test_each_seam_is_matched_once_and_a_run_replays_nothing(catspaw, new_shot, tmp_path):
+    for run, replayed in ((240, [0] * 5), (12, [0, 0, 0, 8, 0]), (1, [0, 4, 8, 8, 8])):
+        shot = new_shot(f"run{run}", chunks__frames=4, stitch__run=run)
+        catspaw("run", shot, "--timings", tmp_path / "t.json", ranks=2)
+        matches, seams = (sorted(jobs.tasks(tmp_path / "t.json", kind), key=lambda t: t["index"])
+                          for kind in ("match", "seam"))
+        assert [(task["index"], task["frames"]) for task in matches] == [(k, 3) for k in range(1, 6)]
+        assert [task["warmup_frames"] for task in seams] == replayed
+        assert not any(task["stages"]["match"] for task in seams)
+
+
+def test_frames_that_are_read_ahead_give_the_same_bits_and_fail_in_turn(catspaw, new_shot, cache):
+    for path in cache.iterdir():
+        path.write_bytes(gzip.compress(path.read_bytes()))
+    alone, ahead = (new_shot(name, chunks__frames=0, output__max_memory_gb=8)
+                    for name in ("alone", "ahead"))
+    catspaw("run", alone, threads=1)
+    catspaw("run", ahead, threads=5)
+    harness.assert_same_bits(jobs.store_of(alone), jobs.store_of(ahead))
+    for frame in (16, 17):
+        (cache / f"p_00{frame}.ply").write_bytes(b"\x1f\x8b\x08 cut")
+    assert "p_0016.ply: the gzip data" in catspaw("run", ahead, threads=5, expect=1).stderr
 
 
 def test_clean_frees_the_parts_and_the_shot_stays_finished(catspaw, done, assert_unbroken):

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <sys/stat.h>
 #include <unistd.h>
+#include <xxhash.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -354,6 +355,59 @@ static void threads_may_read_at_once(void **state)
 
 #define IN_FOLDER(test) cmocka_unit_test_setup_teardown(test, enter_folder, leave_folder)
 
+static void a_large_file_is_known_by_its_digest_of_any_release(void **state)
+{
+    const size_t piece = 1 << 18, size = 13 * piece;
+    char *bytes = memory_zeroed(size, 1);
+    write_file("p_1.xyz", bytes, size);
+    Sequence *cache = open_cache("p_#.xyz");
+    uint64_t digest = sequence_frame_digest(cache, 1), older = 0;
+    for (size_t at = 0; at < size; at += piece) {
+        older = XXH3_64bits_withSeed(bytes + at, piece, older);
+    }
+    assert_true(digest != older && sequence_frame_has_digest(cache, 1, digest) &&
+                sequence_frame_has_digest(cache, 1, older));
+    for (size_t at = 7; at < size; at += 3 * piece) {
+        bytes[at] = 1;
+        write_file("p_1.xyz", bytes, size);
+        assert_false(sequence_frame_has_digest(cache, 1, digest) ||
+                     sequence_frame_has_digest(cache, 1, older));
+        bytes[at] = 0;
+    }
+    free(bytes);
+    sequence_free(cache);
+}
+
+static void the_rows_that_are_kept_of_a_long_file_stay_in_order(void **state)
+{
+    enum {
+        ROWS = 50000
+    };
+    Bytes text = {0};
+    bytes_printf(&text, "x,y,z,id,phase\n");
+    for (int row = 0; row < ROWS; row++) {
+        bytes_printf(&text, "%d,1,2,%d,%d\n", row, row, row % 7 == 3 || row / 9000 == 2);
+    }
+    write_text("p_1.csv", text.data);
+    bytes_free(&text);
+    Sequence *cache = open_cache("p_#.csv");
+    CacheRules rules = {.frame_step = 1,
+                        .first_number = 1,
+                        .keep = {.count = 1, .columns = {{.name = "phase", .count = 1}}}};
+    assert_ok(sequence_set_rules(cache, &rules));
+    Particles particles = {0};
+    assert_ok(sequence_read(cache, 1, &everything, &particles));
+    size_t at = 0;
+    for (int row = 0; row < ROWS; row++) {
+        if (row % 7 != 3 && row / 9000 != 2) {
+            assert_true(particles.x[at] == (float)row && particles.id[at++] == (uint64_t)row);
+        }
+    }
+    assert_int_equal(particles.count, at);
+    particles_free(&particles);
+    sequence_free(cache);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -368,6 +422,8 @@ int main(void)
         IN_FOLDER(a_folder_with_two_caches_names_both),
         IN_FOLDER(a_large_frame_arrives_whole),
         IN_FOLDER(threads_may_read_at_once),
+        IN_FOLDER(a_large_file_is_known_by_its_digest_of_any_release),
+        IN_FOLDER(the_rows_that_are_kept_of_a_long_file_stay_in_order),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

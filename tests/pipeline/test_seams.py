@@ -41,7 +41,19 @@ def test_stitched_seams_cannot_be_found(run, frames):
     assert not misses(run, {"chunks.frames": frames})
 
 
-def test_nor_can_they_with_the_look_of_water(run):
+@pytest.mark.parametrize("frames", [1, 50])
+def test_nor_can_they_where_a_run_of_seams_ends(run, frames):
+    assert not misses(run, {"chunks.frames": 25, "stitch.run": frames})
+
+
+def test_parts_take_little_more_than_the_store(run):
+    for look in ({}, harness.water_look()):
+        store = run({"chunks.frames": 25, **look})
+        parts = sum(path.stat().st_size for path in store.with_suffix(".h5.parts").iterdir())
+        assert parts < 1.3 * store.stat().st_size
+
+
+def test_seams_cannot_be_found_with_the_look_of_water(run):
     assert not misses(run, {"chunks.frames": 25}, harness.water_look())
 
 

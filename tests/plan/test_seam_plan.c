@@ -41,11 +41,31 @@ static void undamped_waves_and_unfinished_blends_chain_the_seams(void **state)
     assert_int_equal(cost, 15);
 }
 
+static void only_the_seam_that_opens_a_run_goes_back(void **state)
+{
+    (void)state;
+    Shot shot = {.input.fps = 24, .stitch = {.blend = 16, .run = 110}};
+    WaveSettings waves = {.ramp = 0.25, .half_life = 0.5, .pace = 1};
+    memcpy(&shot.stages[stage_named("waves")], &waves, sizeof waves);
+    Chunk chunks[11];
+    for (int k = 0; k < 11; k++) {
+        chunks[k] = (Chunk){k, k * 25 - 11, k * 25 + 1, (k + 1) * 25};
+    }
+    for (int seam = 2; seam < 11; seam++) {
+        SeamInputs inputs = seam_inputs(&shot, chunks, seam);
+        bool opens = seam == 5 || seam == 9;
+        assert_true(inputs.chained == !opens && inputs.from_chunk == seam - (opens ? 3 : 1));
+        MatchPlan plan = seam_match_plan(&shot, chunks, seam);
+        assert_true(plan.creeps && !plan.follows);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(a_seam_goes_back_as_far_as_the_waves_remember),
         cmocka_unit_test(undamped_waves_and_unfinished_blends_chain_the_seams),
+        cmocka_unit_test(only_the_seam_that_opens_a_run_goes_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,6 +1,7 @@
 """`plan --ranks`, from each source of frame costs. Nothing here depends on the machine's speed."""
 import json
 import os
+import re
 
 import pytest
 import yaml
@@ -43,6 +44,36 @@ def test_one_ranks_timings_predict_the_sum_of_its_tasks(catspaw, timed):
     assert prediction["wall_seconds"] == pytest.approx(timings["startup_seconds"] + tasks, abs=1e-4)
 
 
+def test_efficiency_is_also_given_against_one_unbroken_chunk_on_one_core(catspaw, timed):
+    shot, path = timed
+    unbroken = predict(catspaw, shot, 1, "--threads=1", "--timings", path, "--set=chunks.frames=0")
+    assert unbroken["efficiency_against_unbroken"] == 1
+    many = predict(catspaw, shot, 16, "--threads=4", "--node-cores=8", "--timings", path)
+    assert (many["ranks"], many["threads"]) == (16, 4) and many["suggestion"]["threads"] <= 8
+    for plan in (many, many["suggestion"]):
+        assert plan["ranks"] * plan["threads"] == 64
+        assert plan["efficiency_against_unbroken"] == pytest.approx(
+            unbroken["wall_seconds"] / 64 / plan["wall_seconds"], rel=1e-3)
+    assert predict(catspaw, shot, 64, "--timings", path)["suggestion"]["ranks"] == 64
+
+
+def test_a_low_bandwidth_sets_the_time_of_publishing(catspaw, timed):
+    shot, path = timed
+    prediction = predict(catspaw, shot, 4, "--bandwidth=0.001", "--timings", path)
+    points = json.loads(path.read_text())["points"]
+    assert prediction["publish_seconds"] == pytest.approx(52 * points / 1e6, rel=1e-3)
+
+
+def test_timings_of_an_earlier_release_still_predict(catspaw, timed, tmp_path):
+    shot, path = timed
+    older = re.sub(r'"(serial_seconds|\w*critical_seconds|loops)": [-\d.]+, ', "", path.read_text())
+    (tmp_path / "older.json").write_text(older.replace('"match",', '"other",'))
+    assert "critical" not in older
+    few, many = (predict(catspaw, shot, 1, "--threads", threads, "--timings",
+                         tmp_path / "older.json")["chunk_seconds"] for threads in (1, 32))
+    assert few / many == pytest.approx(1 / (0.04 + 0.96 / 32), rel=0.01)
+
+
 def test_parts_serve_for_other_chunk_lengths_but_not_for_other_settings(catspaw, timed):
     shot, _ = timed
     assert predict(catspaw, shot, 2)["source"] == "parts"
@@ -77,6 +108,6 @@ def test_bad_timings_are_refused_by_name(catspaw, timed, tmp_path, damage, words
 
 
 @pytest.mark.parametrize("options", [["--json"], ["--timings=t.json"], ["--ranks=0"],
-                                     ["--ranks=1000001"]])
+                                     ["--ranks=1000001"], ["--bandwidth=5"], ["--node-cores=8"]])
 def test_a_prediction_needs_a_number_of_ranks(catspaw, small_shot, options):
     assert "--ranks" in catspaw("plan", small_shot, *options, expect=2).stderr

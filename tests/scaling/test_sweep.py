@@ -44,6 +44,8 @@ def test_a_strong_sweep_tells_measured_from_predicted(tool, small_shot, tmp_path
         speedup = float(rows[0]["wall_seconds"]) / float(row["wall_seconds"])
         assert float(row["speedup"]) == pytest.approx(speedup, rel=1e-4)
         assert float(row["efficiency"]) == pytest.approx(speedup / int(row["cores"]), rel=1e-4)
+        assert float(row["efficiency_against_unbroken"]) == pytest.approx(
+            float(row["efficiency"]) * float(rows[0]["efficiency_against_unbroken"]), rel=1e-4)
     assert sorted(os.listdir(folder)) == ["efficiency.png", "runs", "scaling.csv", "speedup.png",
                                           "timeline-1x1.png", "timeline-2x1.png"]
     assert has_colour(folder / "speedup.png", (0x00, 0x72, 0xb2))

@@ -138,12 +138,59 @@ static void one_layout_turns_into_the_other_gradually(void **state)
     surface_frame_free(&after);
 }
 
+static void copy_frame(SurfaceFrame *to, const SurfaceFrame *from)
+{
+    surface_frame_resize(to, from->count);
+    columns_copy(to->column, from->column, SURFACE_COLUMNS, from->count);
+    memcpy(to->id, from->id, from->count * sizeof *from->id);
+}
+
+static void offsets_and_a_small_difference_give_a_blended_frame_to_the_bit(void **state)
+{
+    (void)state;
+    SurfaceFrame earlier = {0}, later = {0}, blended = {0}, own = {0}, stored = {0};
+    make_sides(&earlier, &later);
+    earlier.y[0] = 5; /* it has no later point near it */
+    Renames renames = {0};
+    size_t pairs = 0;
+    SeamBlend *blend =
+        seam_blend_create(&blended, &earlier, &later, SPACING, 24, 16, &renames, &pairs);
+    const SeamOffsets *offsets = seam_blend_offsets(blend);
+    for (int step = 1; !seam_blend_is_over(blend); step++) {
+        seam_blend_advance(blend, &later, NULL, &blended);
+        copy_frame(&own, &later);
+        copy_frame(&stored, &blended);
+        seam_offsets_subtract(offsets, step, &own, &stored);
+        for (size_t i = 0; i < blended.count && blended.id[i] >> POINT_SERIAL_BITS; i++) {
+            assert_true(stored.vx[i] == 0 && stored.ny[i] == 0);
+        }
+        copy_frame(&own, &later);
+        assert_true(seam_offsets_add(offsets, step, &own, &stored));
+        assert_memory_equal(stored.id, blended.id, blended.count * sizeof *blended.id);
+        for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
+            assert_memory_equal(stored.column[c], blended.column[c], blended.count * sizeof(float));
+        }
+        copy_frame(&own, &later);
+        seam_offsets_subtract(offsets, step, &own, &stored);
+        own.count /= 2;
+        assert_false(seam_offsets_add(offsets, step, &own, &stored));
+    }
+    seam_blend_free(blend);
+    free(renames.later);
+    free(renames.earlier);
+    SurfaceFrame *frames[] = {&earlier, &later, &blended, &own, &stored};
+    for (size_t k = 0; k < 5; k++) {
+        surface_frame_free(frames[k]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_matching_is_near_the_best_there_is),
         cmocka_unit_test(points_that_face_away_are_not_paired),
         cmocka_unit_test(one_layout_turns_into_the_other_gradually),
+        cmocka_unit_test(offsets_and_a_small_difference_give_a_blended_frame_to_the_bit),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -1,5 +1,6 @@
 #include "base/memory.h"
 #include "base/random.h"
+#include "geometry/kernel_set.h"
 #include "store/bit_pack.h"
 #include "support/unit.h"
 
@@ -57,11 +58,29 @@ static void neighbours_that_are_alike_take_few_bits(void **state)
     assert_int_equal(round_trip(ids, 128, 8), 5 + 7 * 16 + 5);
 }
 
+static void every_kernel_set_writes_the_same_bytes(void **state)
+{
+    (void)state;
+    float values[1000];
+    uint64_t seed = 5;
+    for (size_t i = 0; i < COUNT_OF(values); i++) {
+        values[i] = random_unit(&seed) - (float)(i >> 8) / 2;
+    }
+    static uint8_t packed[KERNEL_SET_COUNT][5000];
+    for (KernelSet set = 0; set < KERNEL_SET_COUNT && kernel_set_is_supported(set); set++) {
+        assert_ok(kernel_set_choose(kernel_set_name(set)));
+        round_trip(values, COUNT_OF(values), sizeof *values);
+        bit_pack(values, COUNT_OF(values), sizeof *values, packed[set]);
+        assert_memory_equal(packed[set], packed[0], sizeof packed[0]);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_values_come_back_with_the_same_bits),
         cmocka_unit_test(neighbours_that_are_alike_take_few_bits),
+        cmocka_unit_test(every_kernel_set_writes_the_same_bytes),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -202,6 +202,37 @@ static int remove_folder(void **state)
     return rmdir(folder);
 }
 
+static void a_frame_of_many_pieces_comes_back_and_each_piece_is_checked(void **state)
+{
+    (void)state;
+    SurfaceFrame expected = {0}, found = {0};
+    make_surface(&expected, 20001);
+    PartWriter *writer = part_writer_new(path);
+    StageFrame points = stage_frame_of_surface(&expected);
+    assert_ok(part_put_frame(writer, STAGE_SURFACE, 3, &points));
+    commit(writer);
+    Part *part = NULL;
+    assert_ok(part_open(&part, path));
+    assert_ok(part_get_surface(part, 3, &found));
+    assert_memory_equal(found.id, expected.id, expected.count * sizeof(uint64_t));
+    for (int c = 0; c < SURFACE_COLUMNS; c++) {
+        assert_memory_equal(found.column[c], expected.column[c], expected.count * sizeof(float));
+    }
+    const Block *block = part_find_frame(part, STAGE_SURFACE, 3);
+    int fd = open(path, O_RDWR);
+    for (uint64_t at = block->size - 1; at > 0; at = at * 5 / 6) {
+        char byte = 0;
+        assert_int_equal(pread(fd, &byte, 1, (off_t)(block->offset + at)), 1);
+        assert_int_equal(pwrite(fd, &(char){(char)~byte}, 1, (off_t)(block->offset + at)), 1);
+        assert_fails_with(part_get_surface(part, 3, &found), "frame 3 fails its checksum");
+        assert_int_equal(pwrite(fd, &byte, 1, (off_t)(block->offset + at)), 1);
+    }
+    close(fd);
+    part_close(part);
+    surface_frame_free(&expected);
+    surface_frame_free(&found);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -210,6 +241,7 @@ int main(void)
         cmocka_unit_test(every_flipped_byte_and_every_truncation_is_noticed),
         cmocka_unit_test(a_saved_writer_goes_on_to_the_same_part),
         cmocka_unit_test(a_sweep_spares_a_draft_in_use),
+        cmocka_unit_test(a_frame_of_many_pieces_comes_back_and_each_piece_is_checked),
     };
     return cmocka_run_group_tests(tests, make_folder, remove_folder);
 }

@@ -25,6 +25,10 @@ def seam_part(shot, index):
     return parts_of(shot) / f"seam-{index:05d}.h5"
 
 
+def match_part(shot, index):
+    return parts_of(shot) / f"seam-{index:05d}.match.h5"
+
+
 def drafts(shot):
     return sorted(shot.parent.rglob("*.tmp"))
 

@@ -32,6 +32,7 @@ class Run:
     wall: float
     cpu: float
     timings: Any
+    parts_share: float  # their bytes, over the store's
 
     @property
     def rate(self) -> float:
@@ -69,12 +70,31 @@ def run(shot: Path, *settings: str, threads: int = 1, command: str = "run",
     wall = time.perf_counter() - began
     if result.returncode != 0:
         sys.exit(result.stderr)
-    return Run(wall, children_cpu() - cpu, json.loads(timings.read_text()))
+    store = shot.parent / "out" / "shot.h5"
+    parts = sum(path.stat().st_size for path in store.with_suffix(".h5.parts").iterdir())
+    return Run(wall, children_cpu() - cpu, json.loads(timings.read_text()),
+               parts / store.stat().st_size)
+
+
+def predict(shot: Path, timed: Run, *options: object) -> Any:
+    timings = shot.parent / "timings.json"
+    timings.write_text(json.dumps(timed.timings))
+    return json.loads(subprocess.run(
+        [PROGRAM, "plan", shot, "--json", "--timings", timings, *map(str, options)],
+        stdout=subprocess.PIPE, check=True).stdout)
+
+
+def water_look() -> list[str]:
+    return ["surface.fit=volume", f"waves={(ROOT / 'configs/looks/water.yaml').read_text()}"]
 
 
 def in_turns(repeats: int, *runs: Callable[[], Run]) -> list[Run]:
     rounds = [[start() for start in runs] for _ in range(repeats)]
     return [sorted(column, key=lambda one: one.wall)[repeats // 2] for column in zip(*rounds)]
+
+
+def spread(ratios: Sequence[float]) -> str:
+    return f"{statistics.median(ratios):.2f} ({min(ratios):.2f} to {max(ratios):.2f})"
 
 
 def authors(home: Path, repeats: int) -> None:
@@ -107,9 +127,7 @@ def threads(home: Path, repeats: int) -> None:
     """Two threads against one."""
     shot = caches.dam(home)
     pairs = [(run(shot, STANDARD), run(shot, STANDARD, threads=2)) for _ in range(3 * repeats)]
-    ratios = sorted(one.wall / two.wall for one, two in pairs)
-    print(f"{statistics.median(ratios):.2f} times as fast; the {len(pairs)} pairs of runs range "
-          f"from {ratios[0]:.2f} to {ratios[-1]:.2f}")
+    print(f"{spread([one.wall / two.wall for one, two in pairs])} times as fast")
 
 
 def chunks(home: Path, repeats: int) -> None:
@@ -136,11 +154,24 @@ def chunks(home: Path, repeats: int) -> None:
                                       for name, seconds in stages.items()))
 
 
+def short(home: Path, repeats: int) -> None:
+    """480 frames in chunks of 40 against one chunk, and `rewave` of 160 on two threads."""
+    shot, cut = caches.dam(home), "chunks.frames=40"
+    for name, settings in (("default settings", []), ("look of water", water_look())):
+        pairs = [(run(shot, UNBROKEN, *settings), run(shot, cut, *settings))
+                 for _ in range(repeats)]
+        print(f"{name}: {spread([short.cpu / one.cpu for one, short in pairs])} times the CPU; "
+              f"parts are {pairs[0][1].parts_share:.2f} times the store")
+    pairs = [(run(shot, STANDARD, cut, threads=2),
+              run(shot, STANDARD, cut, "waves.strength=0.25", threads=2, command="rewave"))
+             for _ in range(3 * repeats)]
+    print(f"rewave: {spread([whole.wall / again.wall for whole, again in pairs])} times as fast")
+
+
 def look(home: Path, repeats: int) -> None:
     """The look of water against the default settings, on 480 frames in default chunks."""
     shot = caches.dam(home)
-    waves = (Path(__file__).parents[2] / "configs" / "looks" / "water.yaml").read_text()
-    water = ["surface.fit=volume", f"waves={waves}"]
+    water = water_look()
     plain, *others = in_turns(repeats, lambda: run(shot), lambda: run(shot, *water),
                               lambda: run(shot, *water, "whitewater.enabled=true"))
     for name, other in zip(("without whitewater", "with it"), others):
@@ -180,18 +211,45 @@ def kernels(home: Path, _: int) -> None:
     subprocess.run([*on_cores(1), Path(PROGRAM).with_name("kernel_rate")], check=True)
 
 
-def large(home: Path, _: int) -> None:
-    """12.5 million particles, on one core and on two, and the peak memory of a longer run."""
-    shot = caches.deep_pool(home)
-    for count, frames in ((1, caches.DEEP_FRAMES // 2), (2, caches.DEEP_FRAMES // 2),
-                          (2, caches.DEEP_FRAMES)):
-        one = run(shot, f"input.frames=1-{frames}", threads=count)
+def large(home: Path, repeats: int) -> None:
+    """12.5 million particles, on one core and on two, and what their timings predict for 32."""
+    shot, frames = caches.deep_pool(home), caches.DEEP_FRAMES
+    pairs = [(run(shot), run(shot, threads=2)) for _ in range(repeats)]
+    pair = sorted(pairs, key=lambda both: both[0].wall)[repeats // 2]
+    for count, one in enumerate(pair, 1):
         print(f"{frames} frames of {one.timings['points'] / frames:,.0f} points on {count} "
               f"core(s): {one.wall / frames:.2f} s a frame, peak {one.peak_gb:.2f} GB")
+    print(f"two threads: {spread([one.wall / two.wall for one, two in pairs])} times as fast")
+    timings = pair[0].timings
+    few, many = (predict(shot, pair[0], "--threads", count) for count in (1, 32))
+    print(f"of {few['chunk_seconds']:.1f} s, {timings['serial_seconds']:.2f} s are outside parallel "
+          f"loops, and {timings['critical_seconds']:.2f} s are critical; predicted on 32 threads: "
+          f"{few['chunk_seconds'] / many['chunk_seconds']:.1f} times as fast, and "
+          f"{few['wall_seconds'] / many['wall_seconds']:.1f} with start-up and publishing")
 
 
-BENCHMARKS = {bench.__name__: bench
-              for bench in (authors, sizes, threads, chunks, look, whitewater, kernels, large)}
+def cluster(home: Path, _: int) -> None:
+    """A prediction for 4,800 frames of 300,000 points on 32 ranks of 32 threads."""
+    cases = (("7.5 million particles", caches.deep_pool(home, caches.SMALLER_CELLS),
+              ["chunks.frames=12", "chunks.warmup=6", "stitch.blend=10"]),
+             ("the dam break at spacing 0.06", caches.dam(home),
+              ["input.frames=161-280", "chunks.frames=60", "surface.spacing=0.06"]))
+    for name, shot, settings in cases:
+        timed = run(shot, *settings)
+        shutil.rmtree(shot.parent / "out")
+        words = [word for setting in settings if "spacing" in setting for word in ("--set", setting)]
+        print(f"{name}, {timed.timings['points'] / timed.timings['frames']:,.0f} points:")
+        for bandwidth in (10, 50, 200):
+            plan = predict(shot, timed, *words, "--set", "input.frames=1-4800", "--ranks", 32,
+                           "--threads", 32, "--set", "chunks.frames=150", "--bandwidth", bandwidth)
+            phases = ", ".join(f"{phase} {plan[phase + '_seconds']:.1f} s"
+                               for phase in ("startup", "chunk", "seam", "publish"))
+            print(f"  at {bandwidth} GB a second: {plan['efficiency_against_unbroken']:.0%} "
+                  f"({phases}; unbroken {plan['unbroken_seconds']:.0f} s)")
+
+
+BENCHMARKS = {bench.__name__: bench for bench in (authors, sizes, threads, chunks, short, look,
+                                                  whitewater, kernels, large, cluster)}
 
 
 def main(words: Sequence[str]) -> None:
@@ -199,7 +257,7 @@ def main(words: Sequence[str]) -> None:
     parser.add_argument("names", nargs="*", metavar="NAME",
                         help=f"of {', '.join(BENCHMARKS)} (default: all)")
     parser.add_argument("--folder", type=Path, default=ROOT / "build" / "bench",
-                        help="for caches and stores; all of them take 6 GB")
+                        help="for caches and stores; all of them take 8 GB")
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args(words)
     if not set(options.names) <= BENCHMARKS.keys() or options.repeats < 1:

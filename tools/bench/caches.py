@@ -18,6 +18,7 @@ WIDE_FRAMES = range(41, 101)
 WIDE_COPIES = 10
 # 12.5 million particles, under about 500,000 points at the standard spacing.
 DEEP_CELLS = (157, 64, 156)
+SMALLER_CELLS = (122, 64, 121)  # the same depth, under 300,000 points
 DEEP_PERIOD = 4
 DEEP_FRAMES = 24
 SPACING = 0.2356
@@ -76,22 +77,22 @@ def wide_dam(home: Path) -> Path:
                       [high, high, low + WIDE_COPIES * width])
 
 
-def slosh(rest: Any, phase: float) -> tuple[Any, Any]:
+def slosh(rest: Any, phase: float, size: Sequence[int]) -> tuple[Any, Any]:
     """Standing waves in deep water: the offsets at a phase, and at a quarter of a period on."""
     offsets = np.zeros((2, *rest.shape), np.float32)
     for axis, crests, lag in ((0, 10, 0.0), (2, 14, 1.0)):
-        number = np.pi * crests / DEEP_CELLS[axis]
-        reach = 0.5 * np.exp(number * (rest[:, 1] - DEEP_CELLS[1]))
+        number = np.pi * crests / size[axis]
+        reach = 0.5 * np.exp(number * (rest[:, 1] - size[1]))
         for offset, swing in zip(offsets, (np.cos(phase + lag), -np.sin(phase + lag))):
             offset[:, axis] -= swing * reach * np.sin(number * rest[:, axis])
             offset[:, 1] += swing * reach * np.cos(number * rest[:, axis])
     return offsets[0], offsets[1]
 
 
-def deep_pool(home: Path) -> Path:
+def deep_pool(home: Path, size: Sequence[int] = DEEP_CELLS) -> Path:
     """The size of the paper's largest case, as PLY with ids and velocities. The motion repeats."""
     def fill(draft: Path) -> None:
-        lattice = np.indices([2 * cells for cells in DEEP_CELLS], np.float32).reshape(3, -1).T
+        lattice = np.indices([2 * cells for cells in size], np.float32).reshape(3, -1).T
         jitter = np.random.default_rng(1).random(lattice.shape, np.float32)
         rest = 0.5 * lattice + 0.1 + 0.3 * jitter
         rows = np.empty(len(rest), [("place", "<f4", 3), ("velocity", "<f4", 3), ("id", "<u4")])
@@ -105,12 +106,13 @@ def deep_pool(home: Path) -> Path:
             if frame >= DEEP_PERIOD:
                 path.symlink_to(f"p_{frame % DEEP_PERIOD + 1:04d}.ply")
                 continue
-            offset, rate = slosh(rest, 2 * np.pi * frame / DEEP_PERIOD)
+            offset, rate = slosh(rest, 2 * np.pi * frame / DEEP_PERIOD, size)
             rows["place"] = rest + offset + DAM_WALLS[0]
             rows["velocity"] = rate * (2 * np.pi * 24 / DEEP_PERIOD)
             with path.open("wb") as file:
                 file.write(header.encode())
                 rows.tofile(file)
 
-    across, up, along = (DAM_WALLS[0] + cells for cells in DEEP_CELLS)
-    return write_shot(kept(home / "deep", fill), "p_####.ply", "id", [across, up + 10, along])
+    across, up, along = (DAM_WALLS[0] + cells for cells in size)
+    folder = kept(home / ("deep" if size == DEEP_CELLS else f"deep{size[0]}"), fill)
+    return write_shot(folder, "p_####.ply", "id", [across, up + 10, along])
