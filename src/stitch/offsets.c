@@ -26,7 +26,11 @@ static float weight_at(int frames, int step)
 void seam_offsets_index(SeamOffsets *offsets)
 {
     const SurfaceFrame *points = &offsets->points;
-    id_map_build(&offsets->rows, points->id, points->count);
+    size_t own = points->count;
+    while (own > 0 && (points->id[own - 1] ^ points->id[0]) >> POINT_SERIAL_BITS != 0) {
+        own--; /* a lingering point's id would only make the map slower */
+    }
+    id_map_build(&offsets->rows, points->id, own);
     for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
         offsets->is_zero[c] = parallel_is_zero(points->column[c], points->count * sizeof(float));
         points->column[c][points->count] = 0; /* for a point that has no offset */
