@@ -1,11 +1,14 @@
 #include "base/id_map.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/parallel_bytes.h"
 
 enum {
-    GRAIN = 4096,
+    GRAIN = 8192,
+    FEWEST_SHARED = 1 << 16, /* in a smaller table, threads would fight over its cache lines */
     RANGE_RUNS = 128
 };
 
@@ -30,7 +33,7 @@ static void range_run(void *context, size_t begin, size_t end)
 /* Gives how far the ids reach past the least. */
 static uint64_t find_range(const uint64_t *ids, size_t count, uint64_t *least)
 {
-    Ranges ranges = {.ids = ids, .grain = GRAIN + count / RANGE_RUNS};
+    Ranges ranges = {.ids = ids, .grain = 4 * (size_t)GRAIN + count / RANGE_RUNS};
     parallel_for(count, ranges.grain, range_run, &ranges);
     for (size_t run = 1; run < parallel_runs(count, ranges.grain); run++) {
         ranges.least[0] = ranges.least[run] < ranges.least[0] ? ranges.least[run] : ranges.least[0];
@@ -41,10 +44,8 @@ static uint64_t find_range(const uint64_t *ids, size_t count, uint64_t *least)
 }
 
 /* Threads may race for a slot. That changes where an id lies, but never the row that it gives. */
-static void insert_run(void *context, size_t begin, size_t end)
+static inline void insert(const IdMap map, size_t begin, size_t end, bool is_alone)
 {
-    const IdMap map = *(const IdMap *)context;
-    const bool is_alone = parallel_threads() == 1;
     for (uint32_t row = (uint32_t)begin; row < end; row++) {
         uint64_t id = map.ids[row];
         for (size_t slot = map.shift == 0 ? id - map.least : id_map_home(&map, id);;) {
@@ -63,6 +64,11 @@ static void insert_run(void *context, size_t begin, size_t end)
     }
 }
 
+static void insert_run(void *map, size_t begin, size_t end)
+{
+    insert(*(const IdMap *)map, begin, end, parallel_threads() == 1);
+}
+
 void id_map_build_with_room(IdMap *map, const uint64_t *ids, size_t count, size_t room)
 {
     unsigned bits = 4;
@@ -74,11 +80,16 @@ void id_map_build_with_room(IdMap *map, const uint64_t *ids, size_t count, size_
     bool is_direct = range < slots && room == count;
     slots = is_direct ? range + 1 : slots;
     RESERVE(map->rows, map->capacity, slots);
-    parallel_fill(map->rows, 0xff, slots * sizeof *map->rows);
     map->ids = ids;
     map->mask = slots - 1;
     map->shift = is_direct ? 0 : 64 - bits;
-    parallel_for(count, GRAIN, insert_run, map);
+    if (count < FEWEST_SHARED) {
+        memset(map->rows, 0xff, slots * sizeof *map->rows);
+        insert(*map, 0, count, true);
+    } else {
+        parallel_fill(map->rows, 0xff, slots * sizeof *map->rows);
+        parallel_for(count, GRAIN, insert_run, map);
+    }
 }
 
 void id_map_build(IdMap *map, const uint64_t *ids, size_t count)
@@ -88,7 +99,7 @@ void id_map_build(IdMap *map, const uint64_t *ids, size_t count)
 
 void id_map_add(IdMap *map, size_t row)
 {
-    insert_run(map, row, row + 1);
+    insert(*map, row, row + 1, true);
 }
 
 void id_map_free(IdMap *map)

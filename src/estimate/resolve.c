@@ -285,6 +285,7 @@ static Status resolve_life(Resolver *resolver)
     return because(resolver, "to suit the gravity and the cell size");
 }
 
+/* Such a setting is automatic only so that a store keeps the value of its own release. */
 static Status keep_default(Resolver *resolver)
 {
     (void)resolver;
@@ -325,8 +326,10 @@ typedef struct {
 /* Each may use those before it. The first few read no file. */
 static const Step numbering_steps[] = {
     {"input.frame_step", resolve_frame_step}, {"input.first_number", resolve_first_number}, {0}};
-static const Step frame_steps[] = {
-    {"input.frames", resolve_frames}, {"stitch.run", keep_default}, {0}};
+static const Step frame_steps[] = {{"input.frames", resolve_frames},
+                                   {"chunks.warmup", keep_default},
+                                   {"stitch.run", keep_default},
+                                   {0}};
 static const Step particle_steps[] = {
     {"input.parked", resolve_parked},
     {"input.cell_size", resolve_cell_size},

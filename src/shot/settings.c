@@ -195,9 +195,10 @@ static const Setting first_rows[] = {
 static const Setting last_rows[] = {
     {"chunks.frames", &SETTING_INTEGER, AT(chunks.frames), "120", 0, 1e9, .scope = SCOPE_SURFACE,
      .unit = "frames", .help = "The length of a chunk; 0 makes the whole shot one chunk."},
-    {"chunks.warmup", &SETTING_INTEGER, AT(chunks.warmup), "12", 0, 10000, .scope = SCOPE_SURFACE,
-     .unit = "frames",
-     .help = "How long before its first frame a chunk starts, to let its surface settle."},
+    {"chunks.warmup", &SETTING_INTEGER, AT(chunks.warmup), "9", 0, 10000, .scope = SCOPE_SURFACE,
+     .automatic = true, .unit = "frames",
+     .help = "How long before its first frame a chunk starts, to let its surface settle. Left out, "
+             "it is 9, or what the store was begun with."},
     {"chunks.checkpoint_seconds", &SETTING_NUMBER, AT(chunks.checkpoint_seconds), "300", 0, 1e9,
      .scope = SCOPE_NONE, .unit = "seconds",
      .help = "The time between checkpoints of a chunk in progress."},
@@ -208,9 +209,9 @@ static const Setting last_rows[] = {
      .unit = "frames", .help = "How long the offset between matched points takes to fade."},
     {"stitch.run", &SETTING_INTEGER, AT(stitch.run), "240", 0, 1e9, .automatic = true,
      .scope = SCOPE_STITCH, .before = "0", .unit = "frames",
-     .help =
-         "Where waves outlive a chunk, they are carried across this many frames in one pass. "
-         "Longer runs cost less in all, and shorter ones suit more ranks. Left out, it is 240."},
+     .help = "Where waves outlive a chunk, they are carried across this many frames in one pass. "
+             "Longer runs cost less in all, and shorter ones suit more ranks. Left out, it is 240, "
+             "or what the store was begun with."},
 
     {"output.store", &SETTING_PATH, AT(output.store), .required = true, .scope = SCOPE_NONE,
      .help = "The published HDF5 file. Its parts and its XDMF file go beside it."},

@@ -14,8 +14,8 @@ static void an_id_maps_to_its_first_row_on_any_threads(void **state)
 {
     (void)state;
     enum {
-        COUNT = 30000,
-        NAMES = 20000
+        COUNT = 90000,
+        NAMES = 60000
     };
     static uint64_t ids[COUNT];
     static uint32_t first[NAMES];

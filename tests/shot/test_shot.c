@@ -21,7 +21,7 @@ static const char FULL[] =
     "  keep: {Part type: 0, Mk: [1, 2.5]}\n  parked: [0, -1, 0]\n"
     "domain: {min: [0, 0, 0], max: [4, 3, 2]}\n"
     "obstacles:\n  - sphere: {centre: [1, 1, 1], radius: 0.2}\n"
-    "whitewater: {gravity: 981, life: 2}\nstitch: {run: 100}\n"
+    "whitewater: {gravity: 981, life: 2}\nstitch: {run: 100}\nchunks: {warmup: 7}\n"
     "waves: {speed: 3, stir: [0, 1]}\noutput: {store: /o/s.h5}\n";
 
 static char *folder, *path;
