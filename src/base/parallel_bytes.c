@@ -11,9 +11,9 @@ enum {
 
 typedef struct {
     char *to;
-    const char *from;
+    const char *from, *others;
     int byte;
-    atomic_bool is_zero;
+    atomic_bool differs;
 } Job;
 
 static void copy_run(void *context, size_t begin, size_t end)
@@ -28,12 +28,11 @@ static void fill_run(void *context, size_t begin, size_t end)
     memset(job->to + begin, job->byte, end - begin);
 }
 
-static void check_run(void *context, size_t begin, size_t end)
+static void compare_run(void *context, size_t begin, size_t end)
 {
     Job *job = context;
-    const char *bytes = job->from + begin;
-    if (job->is_zero && (bytes[0] != 0 || memcmp(bytes, bytes + 1, end - begin - 1) != 0)) {
-        job->is_zero = false;
+    if (!job->differs && memcmp(job->from + begin, job->others + begin, end - begin) != 0) {
+        job->differs = true;
     }
 }
 
@@ -47,9 +46,15 @@ void parallel_fill(void *to, int byte, size_t size)
     parallel_for(size, GRAIN, fill_run, &(Job){.to = to, .byte = byte});
 }
 
+bool parallel_is_same(const void *bytes, const void *others, size_t size)
+{
+    Job job = {.from = bytes, .others = others};
+    parallel_for(size, GRAIN, compare_run, &job);
+    return !job.differs;
+}
+
 bool parallel_is_zero(const void *bytes, size_t size)
 {
-    Job job = {.from = bytes, .is_zero = size == 0 || *(const char *)bytes == 0};
-    parallel_for(job.is_zero ? size : 0, GRAIN, check_run, &job);
-    return job.is_zero;
+    const char *first = bytes;
+    return size == 0 || (*first == 0 && parallel_is_same(first, first + 1, size - 1));
 }

@@ -8,3 +8,4 @@
 void parallel_copy(void *to, const void *from, size_t size);
 void parallel_fill(void *to, int byte, size_t size);
 bool parallel_is_zero(const void *bytes, size_t size);
+bool parallel_is_same(const void *bytes, const void *others, size_t size);

@@ -9,7 +9,7 @@
 
 enum {
     BLOCK_ROWS = 512, /* few enough that their bytes stay in cache between columns */
-    RUN_ROWS = 1 << 14,
+    RUN_ROWS = 1 << 13,
     /* Rows are given back to the system as they are copied, this many at a time for each thread. */
     DISCARD_ROWS = 1 << 20
 };

@@ -135,9 +135,16 @@ void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width)
     const float *x = cloud->column[X];
     uint32_t *dropped = sort->order;
     size_t drops = 0;
-    for (size_t i = 0; i < cloud->count; i++) {
-        dropped[drops] = (uint32_t)i;
-        drops += isnan(x[i]) ? 1 : 0;
+    for (size_t first = 0; first < cloud->count; first += TILE_POINTS) {
+        int any = 0;
+#pragma omp simd reduction(| : any)
+        for (size_t i = first; i < first + TILE_POINTS; i++) {
+            any |= isnan(x[i]) ? 1 : 0;
+        }
+        for (size_t i = first; any && i < first + TILE_POINTS && i < cloud->count; i++) {
+            dropped[drops] = (uint32_t)i;
+            drops += isnan(x[i]) ? 1 : 0;
+        }
     }
     dropped[drops] = (uint32_t)cloud->count;
     parallel_for(width + 1, cloud->count > GRAIN ? 1 : width + 1, close_gaps,

@@ -34,7 +34,11 @@ static Status read_alone(ReadAhead *reader, int frame, Particles *particles)
     }
     SerialClock mark = serial_clock();
     TRY(sequence_read(reader->cache, frame, &reader->options, particles));
-    bool is_serial = 2 * serial_work_since(mark).seconds > timer_now() - mark.now;
+    SerialWork work = serial_work_since(mark);
+    bool is_serial = 2 * work.seconds > timer_now() - mark.now;
+    if (is_serial) { /* with enough threads, such a frame would be read ahead */
+        serial_work_count(mark, (SerialWork){.seconds = work.seconds});
+    }
     if (++reader->taken >= SETTLED_FRAMES && is_serial && parallel_threads() >= LEAST_THREADS) {
         reader->width = choose_width(reader, frame, particles);
     }
@@ -58,7 +62,9 @@ static Status read_together(ReadAhead *reader, int frame, Particles *particles)
     if (frame >= reader->first + reader->count || reader->count == 0) {
         reader->first = frame;
         reader->count = (int)fmin((double)reader->width, reader->last - frame + 1);
+        SerialClock mark = serial_clock();
         parallel_for((size_t)reader->count, 1, read_run, reader);
+        serial_work_count(mark, (SerialWork){.loops = 1}); /* more threads would read more frames */
     }
     if (frame <= reader->last - (int)reader->width) {
         sequence_prefetch(reader->cache, frame + (int)reader->width);
@@ -72,12 +78,7 @@ static Status read_together(ReadAhead *reader, int frame, Particles *particles)
 
 Status read_ahead_take(ReadAhead *reader, int frame, Particles *particles)
 {
-    SerialClock mark = serial_clock();
-    Status status = reader->width > 0 ? read_together(reader, frame, particles)
-                                      : read_alone(reader, frame, particles);
-    /* With enough threads, no frame's reading holds the next one up. */
-    serial_work_count(mark, (SerialWork){.seconds = serial_work_since(mark).seconds});
-    return status;
+    return (reader->width > 0 ? read_together : read_alone)(reader, frame, particles);
 }
 
 void read_ahead_free(ReadAhead *reader)

@@ -1,8 +1,12 @@
 #include "surface/air.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 enum {
+    GRAIN = 2048,
+    SLOT_GRAIN = 16384,
+    SIDES = 4,
     KEY_BITS = 43,
     COLUMN_SHIFT = 11,
     /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
@@ -61,19 +65,47 @@ static uint32_t column_of(const Air *air, Cell cell)
     return id_map_find(&air->columns, occupancy_key(cell) >> COLUMN_SHIFT);
 }
 
+typedef struct {
+    Air *air;
+    uint32_t *starts; /* of each run's words */
+    bool is_counting;
+} WordList;
+
+static void list_words(void *context, size_t begin, size_t end)
+{
+    const WordList job = *(const WordList *)context;
+    const Word *words = job.air->grid->words;
+    uint32_t at = job.is_counting ? 0 : job.starts[begin / SLOT_GRAIN];
+    for (size_t slot = begin; slot < end; slot++) {
+        uint64_t key = atomic_load_explicit(&words[slot].key, memory_order_relaxed);
+        if (!job.is_counting && key != 0) {
+            job.air->words.keys[at] = key;
+            job.air->slots[at] = (uint32_t)slot;
+        }
+        at += key != 0;
+    }
+    job.starts[begin / SLOT_GRAIN] = at;
+}
+
 static void sort_words(Air *air)
 {
-    const Occupancy *grid = air->grid;
-    radix_sort_prepare(&air->words, grid->slots / 2);
-    RESERVE(air->slots, air->slot_capacity, grid->slots / 2);
-    size_t count = 0;
-    for (size_t slot = 0; slot < grid->slots; slot++) {
-        air->words.keys[count] = atomic_load_explicit(&grid->words[slot].key, memory_order_relaxed);
-        air->slots[count] = (uint32_t)slot;
-        count += air->words.keys[count] != 0;
-    }
-    air->words.count = count;
+    size_t slots = air->grid->slots;
+    radix_sort_prepare(&air->words, slots / 2);
+    RESERVE(air->slots, air->slot_capacity, slots / 2);
+    WordList job = {air, air->words.spare_order, true};
+    parallel_for(slots, SLOT_GRAIN, list_words, &job);
+    air->words.count = parallel_counts_to_starts(job.starts, parallel_runs(slots, SLOT_GRAIN));
+    job.is_counting = false;
+    parallel_for(slots, SLOT_GRAIN, list_words, &job);
     radix_sort_run(&air->words, KEY_BITS);
+}
+
+static void gather_cells(void *context, size_t begin, size_t end)
+{
+    const Air *air = context;
+    for (size_t word = begin; word < end; word++) {
+        air->cells[word] = air->grid->words[air_word_slot(air, word)].cells;
+    }
 }
 
 static void push_gap(Air *air, int low, int high)
@@ -123,7 +155,7 @@ static size_t add_column(Air *air, const Solids *solids, size_t word)
     int low = 0;
     for (; word < air->words.count && air->words.keys[word] >> COLUMN_SHIFT == key; word++) {
         int base = occupancy_cell_of_key(air->words.keys[word]).v;
-        uint64_t cells = air->grid->words[air_word_slot(air, word)].cells;
+        uint64_t cells = air->cells[word];
         air->liquid_cells += (float)__builtin_popcountll(cells);
         while (cells != 0 && has_gaps) {
             int start = __builtin_ctzll(cells), length = __builtin_ctzll(~(cells >> start));
@@ -168,20 +200,33 @@ static void join_columns(Air *air, uint32_t column, uint32_t other)
     }
 }
 
-static void join_sides(Air *air, uint32_t column)
+/* Lists the columns beside each, and opens the gaps of one that is beside no column. */
+static void find_sides(void *context, size_t begin, size_t end)
 {
-    static const int sides[4][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}};
-    Cell cell = occupancy_cell_of_key(air->column_keys[column] << COLUMN_SHIFT);
-    for (int side = 0; side < 4; side++) {
-        Cell beside = {cell.u + sides[side][0], cell.w + sides[side][1], 0};
-        uint32_t other = column_of(air, beside);
-        if (other == ID_MAP_ABSENT && is_in_tank(air, beside)) {
-            for (uint32_t g = air->column_gaps[column]; g < air->column_gaps[column + 1]; g++) {
+    static const int sides[SIDES][2] = {{-1, 0}, {0, -1}, {1, 0}, {0, 1}};
+    const Air *air = context;
+    for (size_t column = begin; column < end; column++) {
+        Cell cell = occupancy_cell_of_key(air->column_keys[column] << COLUMN_SHIFT);
+        for (size_t side = 0; side < SIDES; side++) {
+            Cell beside = {cell.u + sides[side][0], cell.w + sides[side][1], 0};
+            uint32_t other = air->sides[SIDES * column + side] = column_of(air, beside);
+            bool is_open = other == ID_MAP_ABSENT && is_in_tank(air, beside);
+            for (uint32_t g = air->column_gaps[column]; is_open && g < air->column_gaps[column + 1];
+                 g++) {
                 air->gaps[g].is_air = true;
                 air->gaps[g].volume = empty_column_worth;
             }
-        } else if (other < column) {
-            join_columns(air, column, other);
+        }
+    }
+}
+
+static void join_sides(Air *air)
+{
+    RESERVE(air->sides, air->side_capacity, SIDES * air->column_count);
+    parallel_for(air->column_count, GRAIN, find_sides, air);
+    for (size_t k = 0; k < SIDES * air->column_count; k++) {
+        if (air->sides[k] < k / SIDES) {
+            join_columns(air, (uint32_t)(k / SIDES), air->sides[k]);
         }
     }
 }
@@ -207,13 +252,19 @@ bool air_is_void(const Air *air, Vec3 position)
     return gap && gap->is_void;
 }
 
-static void open_pockets(Air *air, const AirRules *rules)
+typedef struct {
+    const Air *air;
+    const AirRules *rules;
+} Probing;
+
+static void open_pockets(void *context, size_t begin, size_t end)
 {
-    for (size_t i = 0; i < rules->pockets->count; i++) {
-        Gap *gap = gap_at(air, rules->pockets->positions[i]);
-        if (gap) {
-            gap->is_probed = true;
-            gap->is_air |= !rules->judges_by_size;
+    const Probing *job = context;
+    for (size_t i = begin; i < end; i++) {
+        Gap *gap = gap_at(job->air, job->rules->pockets->positions[i]);
+        if (gap && !__atomic_load_n(&gap->is_probed, __ATOMIC_RELAXED) &&
+            !__atomic_exchange_n(&gap->is_probed, true, __ATOMIC_RELAXED)) {
+            gap->is_air |= !job->rules->judges_by_size;
         }
     }
 }
@@ -289,6 +340,8 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
     air->grid = grid;
     set_limits(air, rules->tank);
     sort_words(air);
+    RESERVE(air->cells, air->cell_capacity, air->words.count);
+    parallel_for(air->words.count, 2 * (size_t)GRAIN, gather_cells, air);
     RESERVE(air->column_keys, air->column_capacity, air->words.count);
     RESERVE(air->column_gaps, air->column_gap_capacity, air->words.count + 1);
     air->column_count = air->gap_count = 0;
@@ -298,11 +351,9 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
     }
     air->column_gaps[air->column_count] = (uint32_t)air->gap_count;
     id_map_build(&air->columns, air->column_keys, air->column_count);
-    for (uint32_t column = 0; column < air->column_count; column++) {
-        join_sides(air, column);
-    }
+    join_sides(air);
     if (rules->pockets && !rules->is_hollow) {
-        open_pockets(air, rules);
+        parallel_for(rules->pockets->count, GRAIN, open_pockets, &(Probing){air, rules});
     }
     judge_groups(air, rules);
 }
@@ -312,6 +363,8 @@ void air_free(Air *air)
     radix_sort_free(&air->words);
     id_map_free(&air->columns);
     free(air->slots);
+    free(air->cells);
+    free(air->sides);
     free(air->column_keys);
     free(air->column_gaps);
     free(air->gaps);

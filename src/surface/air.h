@@ -34,6 +34,8 @@ typedef struct {
     Gap *gaps;
     size_t gap_count, gap_capacity;
     float liquid_cells, void_cells;
+    uint32_t *cells, *sides; /* of each word in order, and the columns beside each column */
+    size_t cell_capacity, side_capacity;
 } Air;
 
 /* A point stands for the air this many cells out along its normal. */

@@ -1,9 +1,8 @@
 #include "surface/link.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 
 enum {
     GRAIN = 8192,
@@ -159,7 +158,7 @@ void link_frames(Link *link, SurfaceParticles *earlier, SurfaceParticles *later,
     id_map_build(&link->ids, job.later->tag, job.later->count);
     if (job.may_repeat) {
         RESERVE(link->claims, link->claim_capacity, job.later->count);
-        memset(link->claims, 0, job.later->count * sizeof *link->claims);
+        parallel_fill((void *)link->claims, 0, job.later->count * sizeof *link->claims);
         parallel_for(job.later->count, GRAIN, mark_twins, &job);
     }
     parallel_for(job.earlier->count, GRAIN, claim_partners, &job);

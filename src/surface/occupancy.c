@@ -1,9 +1,8 @@
 #include "surface/occupancy.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 
 enum {
     GRAIN = 8192,
@@ -141,7 +140,7 @@ void occupancy_build(Occupancy *grid, const Particles *particles, const Space *s
         set_slots(grid, FIRST_SLOTS);
     }
     for (;;) {
-        memset(grid->words, 0, grid->slots * sizeof *grid->words);
+        parallel_fill(grid->words, 0, grid->slots * sizeof *grid->words);
         Binning job = {.grid = grid, .particles = particles, .space = space, .rim = rim};
         parallel_for(particles->count, GRAIN, bin_run, &job);
         if (!is_full(&job)) {

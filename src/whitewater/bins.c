@@ -1,9 +1,12 @@
 #include "whitewater/bins.h"
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 enum {
     FIRST_ROOM = 256,
+    MOST_RUNS = 64,
+    LEAST_GRAIN = 1 << 16,
     /* Fewer particles add too little to the blocks around them to be worth those. */
     FEWEST_SPREADING = 4
 };
@@ -32,7 +35,8 @@ static inline uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
     return (uint32_t)bins->count++;
 }
 
-void bins_build(Bins *bins, const Motion *motion)
+/* Returns the room that there is. */
+static size_t empty_bins(Bins *bins)
 {
     size_t room = FIRST_ROOM + bins->count;
     bins->count = 0;
@@ -40,37 +44,84 @@ void bins_build(Bins *bins, const Motion *motion)
         bins->hints = memory_zeroed((size_t)BIN_HINTS * BIN_HINTS * BIN_HINTS, sizeof *bins->hints);
     }
     make_room(bins, room);
+    return room;
+}
+
+typedef struct {
+    const Bins *all;
+    const Motion *motion;
+    size_t grain;
+} Job;
+
+/* Leaves each row with its block among the run's own. */
+static void find_blocks(void *context, size_t begin, size_t end)
+{
+    const Job job = *(const Job *)context;
+    Bins *run = &job.all->runs[begin / job.grain];
+    size_t room = empty_bins(run);
+    for (size_t i = begin; i < end; i++) {
+        Vec3 position = job.motion->items[i].position;
+        uint32_t bin = ID_MAP_ABSENT;
+        if (!isnan(position.x)) {
+            bin = claim(run, &room, bin_cell(position.x) / BIN_CELLS,
+                        bin_cell(position.y) / BIN_CELLS, bin_cell(position.z) / BIN_CELLS);
+            run->items[bin].count++;
+        }
+        job.all->bin_of_row[i] = bin;
+    }
+}
+
+/* Gives each of a run's blocks its index among all, in `rows`, and its rows' place in that. */
+static void merge_run(Bins *bins, size_t *room, Bins *run)
+{
+    RESERVE(run->rows, run->row_capacity, run->count);
+    for (size_t b = 0; b < run->count; b++) {
+        Bin *own = &run->items[b];
+        uint32_t bin = run->rows[b] = claim(bins, room, own->at[0], own->at[1], own->at[2]);
+        own->first = bins->items[bin].count;
+        bins->items[bin].count += own->count;
+    }
+}
+
+static void place_rows(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    const Bins all = *job->all, run = all.runs[begin / job->grain];
+    for (size_t i = begin; i < end; i++) {
+        uint32_t own = all.bin_of_row[i];
+        if (own != ID_MAP_ABSENT) {
+            uint32_t bin = all.bin_of_row[i] = run.rows[own];
+            all.rows[all.items[bin].first + run.items[own].first++] = (uint32_t)i;
+        }
+    }
+}
+
+void bins_build(Bins *bins, const Motion *motion)
+{
+    size_t room = empty_bins(bins);
+    bins->runs = bins->runs ? bins->runs : memory_zeroed(MOST_RUNS, sizeof *bins->runs);
     RESERVE(bins->rows, bins->row_capacity, motion->count);
     RESERVE(bins->bin_of_row, bins->bin_of_row_capacity, motion->count);
-    for (size_t i = 0; i < motion->count; i++) {
-        Vec3 position = motion->items[i].position;
-        bins->bin_of_row[i] = ID_MAP_ABSENT;
-        if (!isnan(position.x)) {
-            uint32_t bin =
-                claim(bins, &room, bin_cell(position.x) / BIN_CELLS,
-                      bin_cell(position.y) / BIN_CELLS, bin_cell(position.z) / BIN_CELLS);
-            bins->bin_of_row[i] = bin;
-            bins->items[bin].count++;
-        }
+    Job job = {bins, motion, LEAST_GRAIN + motion->count / MOST_RUNS};
+    parallel_for(motion->count, job.grain, find_blocks, &job);
+    for (size_t run = 0; run < parallel_runs(motion->count, job.grain); run++) {
+        merge_run(bins, &room, &bins->runs[run]);
     }
     bins->occupied = bins->count;
     uint32_t total = 0;
     for (size_t b = 0; b < bins->occupied; b++) {
-        bins->items[b].first = total += bins->items[b].count;
+        bins->items[b].first = total;
         Bin bin = bins->items[b];
+        total += bin.count;
         for (int k = 0; k < 27 && bin.count >= FEWEST_SPREADING; k++) {
             claim(bins, &room, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1,
                   bin.at[2] + k / 9 - 1);
         }
     }
-    for (size_t i = motion->count; i-- > 0;) {
-        if (bins->bin_of_row[i] != ID_MAP_ABSENT) {
-            bins->rows[--bins->items[bins->bin_of_row[i]].first] = (uint32_t)i;
-        }
-    }
+    parallel_for(motion->count, job.grain, place_rows, &job);
 }
 
-void bins_free(Bins *bins)
+static void free_arrays(Bins *bins)
 {
     free(bins->items);
     free(bins->keys);
@@ -78,5 +129,14 @@ void bins_free(Bins *bins)
     free(bins->rows);
     free(bins->bin_of_row);
     id_map_free(&bins->index);
+}
+
+void bins_free(Bins *bins)
+{
+    for (size_t run = 0; bins->runs && run < MOST_RUNS; run++) {
+        free_arrays(&bins->runs[run]);
+    }
+    free(bins->runs);
+    free_arrays(bins);
     *bins = (Bins){0};
 }

@@ -14,7 +14,7 @@ typedef struct {
     uint32_t first, count; /* of `rows` */
 } Bin;
 
-typedef struct {
+typedef struct Bins {
     Bin *items; /* those with particles come first */
     uint64_t *keys;
     size_t count, occupied, capacity, key_capacity;
@@ -24,6 +24,7 @@ typedef struct {
     /* By a block's place, modulo the table's size: its index, unless another took the slot. That
      * spares most searches the map, whose probes a processor cannot foresee. */
     uint32_t *hints;
+    struct Bins *runs; /* each run of rows finds its blocks by itself first */
 } Bins;
 
 void bins_build(Bins *bins, const Motion *motion);

@@ -1,9 +1,8 @@
 #include "whitewater/motion.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/parallel_bytes.h"
 
 enum {
     GRAIN = 8192
@@ -70,15 +69,15 @@ void motion_take(Motion *motion, const Particles *frame, const ParticleSettings 
     bool has_ids = input->identity == IDENTITY_ID && frame->count > 0;
     size_t id_bytes = frame->count * sizeof *frame->id;
     Job job = {motion, frame, input, (float)fps,
-               !has_ids ||
-                   (frame->count == before.count && memcmp(frame->id, motion->ids, id_bytes) == 0)};
+               !has_ids || (frame->count == before.count &&
+                            parallel_is_same(frame->id, motion->ids, id_bytes))};
     if (!job.keeps_rows) {
         id_map_build(&motion->rows, motion->ids, before.count);
     }
     parallel_for(frame->count, GRAIN, take_run, &job);
     if (!job.keeps_rows) {
         RESERVE(motion->ids, motion->id_capacity, frame->count);
-        memcpy(motion->ids, frame->id, id_bytes);
+        parallel_copy(motion->ids, frame->id, id_bytes);
     }
 }
 

@@ -231,7 +231,7 @@ def large(home: Path, repeats: int) -> None:
 def cluster(home: Path, _: int) -> None:
     """A prediction for 4,800 frames of 300,000 points on 32 ranks of 32 threads."""
     cases = (("7.5 million particles", caches.deep_pool(home, caches.SMALLER_CELLS),
-              ["chunks.frames=12", "chunks.warmup=6", "stitch.blend=10"]),
+              ["chunks.frames=48"]),
              ("the dam break at spacing 0.06", caches.dam(home),
               ["input.frames=161-280", "chunks.frames=60", "surface.spacing=0.06"]))
     for name, shot, settings in cases:

@@ -100,7 +100,7 @@ def deep_pool(home: Path, size: Sequence[int] = DEEP_CELLS) -> Path:
         header = (f"ply\nformat binary_little_endian 1.0\nelement vertex {len(rest)}\n"
                   + "".join(f"property float {name}\n" for name in "x y z vx vy vz".split())
                   + "property uint id\nend_header\n")
-        for frame in range(DEEP_FRAMES):
+        for frame in range(DEEP_FRAMES if size == DEEP_CELLS else 4 * DEEP_FRAMES):
             path = draft / f"p_{frame + 1:04d}.ply"
             path.unlink(missing_ok=True)
             if frame >= DEEP_PERIOD:
