@@ -2,7 +2,6 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <limits.h>
 #include <linux/magic.h>
 #include <math.h>
 #include <pthread.h>
@@ -91,7 +90,7 @@ static bool transfer_all(Transfer *transfer, int fd, struct iovec *spans, int co
         spans->iov_base = (char *)spans->iov_base + moved;
         spans->iov_len -= moved;
         errno = 0;
-        ssize_t result = transfer(fd, spans, count < IOV_MAX ? count : IOV_MAX, (off_t)offset);
+        ssize_t result = transfer(fd, spans, count, (off_t)offset);
         if (result <= 0 && errno != EINTR) {
             return false;
         }

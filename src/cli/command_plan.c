@@ -166,7 +166,7 @@ const Command command_plan = {
             {"ranks", "N", "predict the time on up to this many ranks"},
             {"threads", "T", "of this many threads each"},
             {"node-cores", "C", "suggest at most this many threads a rank (default 32)"},
-            {"bandwidth", "GB", "gigabytes a second that all ranks can publish together"},
+            {"bandwidth", "GB", "gigabytes a second that the file system takes from all ranks"},
             {"timings", "FILE.json", "predict from what `run --timings` wrote"},
             {"json", NULL, "print only the prediction, as JSON"},
             {0}},

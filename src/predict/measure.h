@@ -16,8 +16,7 @@ Status measure_by_sampling(Measurements *measured, const OpenShot *opened);
 ThreadedWork measure_startup(void);
 
 /* What could not be timed without writing is put at these seconds a point, on one thread
- * (docs/scaling.md). The last is the part of writing that no other thread can share. */
+ * (docs/scaling.md). */
 #define ASSUMED_WRITING 60e-9
 #define ASSUMED_MATCHING 180e-9
 #define ASSUMED_PUBLISHING 50e-9
-#define ASSUMED_SERIAL_WRITING 20e-9

@@ -91,9 +91,7 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
     /* Of several threads, one would write while the others compute. */
     double points = (double)steady->report.points;
     double writing = ASSUMED_WRITING * points / measured->threads;
-    SerialWork serial = steady->serial;
-    serial.critical_seconds = fmax(serial.critical_seconds, ASSUMED_SERIAL_WRITING * points);
-    threaded_work_add(&measured->chunk_work, steady->seconds + writing, serial);
+    threaded_work_add(&measured->chunk_work, steady->seconds + writing, steady->serial);
     double each = frames > 0 ? (steady->seconds + writing) / frames : opening->seconds;
     double warmup = fmax(report->warmup_seconds, report->first_frame_seconds);
     int ordinary = frames + (chunk->first > chunk->start);

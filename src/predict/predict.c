@@ -105,22 +105,34 @@ static double publish_share(const Predictor *predictor, int ranks, int threads, 
            (unshared + (1 - unshared) / (is_shared ? fmin(ranks, predictor->costs.count) : 1));
 }
 
-static double publish_seconds(const Predictor *predictor, Layout layout)
+/* On one rank of one thread. */
+static double publish_alone(const Predictor *predictor)
 {
     const Measurements *measured = predictor->measured;
-    int frames = predictor->costs.count;
-    double alone = frames * (measured->publish_seconds > 0
-                                 ? measured->publish_seconds /
-                                       publish_share(predictor, measured->ranks, measured->threads,
-                                                     publish_unshared)
-                                 : ASSUMED_PUBLISHING * measured->points);
+    double timed = publish_share(predictor, measured->ranks, measured->threads, publish_unshared);
+    return predictor->costs.count * (measured->publish_seconds > 0
+                                         ? measured->publish_seconds / timed
+                                         : ASSUMED_PUBLISHING * measured->points);
+}
+
+/* The least time in which the file system takes the store, or the parts, which are about as large.
+ */
+static double writing_seconds(const Predictor *predictor)
+{
     if (predictor->bandwidth == 0) {
-        return alone * publish_share(predictor, layout.ranks, layout.threads, publish_unshared);
+        return publish_serial * publish_unshared * publish_alone(predictor);
     }
     ColumnList columns = columns_published(STAGE_SURFACE, shot_stages(predictor->shot));
-    double bytes = frames * measured->points * (double)columns_point_bytes(&columns);
-    return fmax(bytes / predictor->bandwidth,
-                alone * publish_share(predictor, layout.ranks, layout.threads, 0));
+    return predictor->costs.count * predictor->measured->points *
+           (double)columns_point_bytes(&columns) / predictor->bandwidth;
+}
+
+static double publish_seconds(const Predictor *predictor, Layout layout)
+{
+    double unshared = predictor->bandwidth > 0 ? 0 : publish_unshared;
+    return fmax(writing_seconds(predictor),
+                publish_alone(predictor) *
+                    publish_share(predictor, layout.ranks, layout.threads, unshared));
 }
 
 Prediction predict(const Predictor *predictor, Layout layout)
@@ -147,10 +159,11 @@ Prediction predict(const Predictor *predictor, Layout layout)
                                  measured->startup.seconds *
                                      thread_factor(measured, measured->startup, layout.threads) +
                                  (adds_launch ? launch_seconds : 0),
-                             .chunks = schedule.chunks_end,
+                             .chunks = fmax(schedule.chunks_end, writing_seconds(predictor)),
                              .seams = schedule.seams_end - schedule.chunks_end,
                              .publish = publish_seconds(predictor, layout)};
-    prediction.wall = prediction.startup + schedule.seams_end + prediction.publish;
+    prediction.wall =
+        prediction.startup + prediction.chunks + prediction.seams + prediction.publish;
     return prediction;
 }
 

@@ -14,7 +14,7 @@ typedef struct {
     const Measurements *measured;
     Costs costs;
     double *bytes_before; /* sums of the input's sizes, by which the scheduler orders chunks */
-    double bandwidth;     /* bytes a second that all ranks can publish together, or 0 if unknown */
+    double bandwidth;     /* bytes a second that all ranks can write together, or 0 if unknown */
 } Predictor;
 
 /* `cache` may be NULL. The shot and the measurements must outlive the predictor. */

@@ -1,7 +1,8 @@
 /* Packs numbers without loss, where neighbours are alike.
  *
  * Each group of 128 words is stored as its least word, and each word's distance from that in as few
- * bits as the furthest needs, in four interleaved lanes. A value of 8 bytes is two words, and one of 1 byte is widened. */
+ * bits as the furthest needs, in four interleaved lanes. A value of 8 bytes is two words, and one
+ * of 1 byte is widened. */
 #pragma once
 
 #include <stdbool.h>

@@ -1,5 +1,6 @@
 #include <errno.h>
 #include <fcntl.h>
+#include <stdatomic.h>
 #include <stddef.h>
 #include <stdio.h>
 #include <string.h>
@@ -10,12 +11,14 @@
 #include "base/draft.h"
 #include "base/invariant.h"
 #include "base/memory.h"
+#include "base/parallel.h"
 #include "store/checksum.h"
 #include "store/h5.h"
 #include "store/packed_block.h"
 
 enum {
-    FLUSH_BYTES = 2 << 20
+    FLUSH_BYTES = 2 << 20,
+    SPANS_A_WRITE = 8 /* of a packed block: about a megabyte */
 };
 
 struct PartWriter {
@@ -112,12 +115,41 @@ static Status reserve_block(PartWriter *writer, Block *block)
     return status;
 }
 
+typedef struct {
+    int fd;
+    struct iovec *spans;
+    uint64_t *offsets; /* of each span */
+    atomic_int fault;  /* an errno */
+} Writing;
+
+static void write_run(void *context, size_t begin, size_t end)
+{
+    Writing *job = context;
+    if (job->fault == 0 &&
+        !disk_write(job->fd, job->spans + begin, (int)(end - begin), job->offsets[begin])) {
+        job->fault = errno != 0 ? errno : EIO;
+    }
+}
+
+/* A parallel file system takes several threads' writes at once, and a local one in turn. */
+static bool write_spans(int fd, struct iovec *spans, size_t count, uint64_t offset)
+{
+    Writing job = {fd, spans, memory_alloc(count, sizeof(uint64_t)), 0};
+    for (size_t i = 0; i < count; offset += spans[i++].iov_len) {
+        job.offsets[i] = offset;
+    }
+    parallel_for(count, SPANS_A_WRITE, write_run, &job);
+    free(job.offsets);
+    errno = job.fault;
+    return job.fault == 0;
+}
+
 /* `block` has all but its offset. The spans are used up. */
 static Status place_block(PartWriter *writer, Block block, struct iovec *spans, size_t span_count)
 {
     TRY(open_file(writer));
     TRY(reserve_block(writer, &block));
-    if (!disk_write(writer->draft.fd, spans, (int)span_count, block.offset)) {
+    if (!write_spans(writer->draft.fd, spans, span_count, block.offset)) {
         return write_failure(writer);
     }
     uint64_t end = block.offset + block.size;

@@ -191,6 +191,8 @@ static void publishing_is_held_to_the_bandwidth_and_to_what_a_rank_can_do(void *
     timed.predictor.bandwidth = 52e8;
     assert_near(on_ranks(predictor, 2, 100).publish, 20, exact);
     assert_near(on_ranks(predictor, 100, 100).publish, 4, exact);
+    timed.predictor.bandwidth = 52e6; /* the parts are held to it too */
+    assert_near(on_ranks(predictor, 4, 100).chunks, 400, exact);
     timed_shot_free(&timed);
 }
 

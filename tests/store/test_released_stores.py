@@ -5,6 +5,7 @@ version_1_unfinished/ has four chunks and its cache: two are done, one was stopp
 and one has not begun. Its checksums.txt is from an unbroken run of the same release.
 version_2_unfinished/ is that shot in parts of format 2, stopped one frame into its third chunk and
 with its first seam stitched. Its published.h5 is the finished store.
+version_3_unfinished/ is the same in parts of format 3.
 Never make them again: a change that fails here would strand users' stores and parts.
 """
 import json
@@ -18,8 +19,8 @@ import pytest
 from support import harness, jobs
 
 FIXTURE = Path(__file__).parent / "version_1"
-UNFINISHED = {version: FIXTURE.with_name(f"version_{version}_unfinished") for version in (1, 2)}
-FRAMES_LEFT = {1: {2: 2, 3: 4}, 2: {2: 3, 3: 4}}
+FRAMES_LEFT = {1: {2: 2, 3: 4}, 2: {2: 3, 3: 4}, 3: {2: 3, 3: 4}}
+UNFINISHED = {number: FIXTURE.with_name(f"version_{number}_unfinished") for number in FRAMES_LEFT}
 
 
 @pytest.fixture
