@@ -153,6 +153,10 @@ static Status clean_up(Job *job)
         }
         return STATUS_OK;
     }
+    /* A rival job, or a kill just after a chunk's end, can leave one beside finished parts. */
+    for (int i = 0; i < opened->chunk_count; i++) {
+        parts_remove(opened->shot.output.store, PART_CHECKPOINT, i);
+    }
     parts_sweep(opened->shot.output.store);
     if (job->publishing_began) {
         return STATUS_OK;

@@ -20,6 +20,7 @@ static void take_words(const void *values, size_t first, size_t count, size_t va
                        size_t plane, uint32_t *words)
 {
     const uint8_t *bytes = (const uint8_t *)values + first * value_size;
+    words[0] = 0;
     for (size_t i = 0; i < count && value_size == 1; i++) {
         words[i] = bytes[i];
     }

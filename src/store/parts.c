@@ -87,7 +87,7 @@ void parts_refresh(const char *store)
     char *folder = parts_folder(store);
     DIR *listing = opendir(folder);
     if (listing) {
-        readdir(listing);
+        (void)readdir(listing);
         closedir(listing);
     }
     free(folder);

@@ -112,7 +112,8 @@ def test_each_seam_is_matched_once_and_a_run_replays_nothing(catspaw, new_shot, 
         catspaw("run", shot, "--timings", tmp_path / "t.json", ranks=2)
         matches, seams = (sorted(jobs.tasks(tmp_path / "t.json", kind), key=lambda t: t["index"])
                           for kind in ("match", "seam"))
-        assert [(task["index"], task["frames"]) for task in matches] == [(k, 3) for k in range(1, 6)]
+        assert [(task["index"], task["frames"]) for task in matches] == [
+            (seam, 3) for seam in range(1, 6)]
         assert [task["warmup_frames"] for task in seams] == replayed
         assert not any(task["stages"]["match"] for task in seams)
 

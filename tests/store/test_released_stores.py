@@ -103,6 +103,16 @@ def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, ve
     catspaw("verify", jobs.store_of(unfinished))
 
 
+def test_a_checkpoint_that_is_left_beside_finished_parts_is_swept(catspaw, unfinished, tmp_path):
+    paused = [*jobs.drafts(unfinished), jobs.chunk_part(unfinished, 2, "checkpoint")]
+    copies = [shutil.copy2(path, tmp_path / f"kept{k}") for k, path in enumerate(paused)]
+    catspaw("run", unfinished)
+    for copy, path in zip(copies, paused):
+        shutil.copy2(copy, path)
+    assert "nothing to do" in catspaw("run", unfinished).stderr
+    assert not any(path.exists() for path in paused)
+
+
 def test_an_unfinished_store_goes_on_without_its_checkpoint(catspaw, unfinished):
     jobs.chunk_part(unfinished, 2, "checkpoint").unlink()
     before = jobs.versions(unfinished)

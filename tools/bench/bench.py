@@ -222,9 +222,9 @@ def large(home: Path, repeats: int) -> None:
     print(f"two threads: {spread([one.wall / two.wall for one, two in pairs])} times as fast")
     timings = pair[0].timings
     few, many = (predict(shot, pair[0], "--threads", count) for count in (1, 32))
-    print(f"of {few['chunk_seconds']:.1f} s, {timings['serial_seconds']:.2f} s are outside parallel "
-          f"loops, and {timings['critical_seconds']:.2f} s are critical; predicted on 32 threads: "
-          f"{few['chunk_seconds'] / many['chunk_seconds']:.1f} times as fast, and "
+    print(f"of {few['chunk_seconds']:.1f} s, {timings['serial_seconds']:.2f} s are outside "
+          f"parallel loops, and {timings['critical_seconds']:.2f} s are critical; predicted on 32 "
+          f"threads: {few['chunk_seconds'] / many['chunk_seconds']:.1f} times as fast, and "
           f"{few['wall_seconds'] / many['wall_seconds']:.1f} with start-up and publishing")
 
 
@@ -237,10 +237,9 @@ def cluster(home: Path, _: int) -> None:
     for name, shot, settings in cases:
         timed = run(shot, *settings)
         shutil.rmtree(shot.parent / "out")
-        words = [word for setting in settings if "spacing" in setting for word in ("--set", setting)]
         print(f"{name}, {timed.timings['points'] / timed.timings['frames']:,.0f} points:")
         for bandwidth in (10, 50, 200):
-            plan = predict(shot, timed, *words, "--set", "input.frames=1-4800", "--ranks", 32,
+            plan = predict(shot, timed, "--set", "input.frames=1-4800", "--ranks", 32,
                            "--threads", 32, "--set", "chunks.frames=150", "--bandwidth", bandwidth)
             phases = ", ".join(f"{phase} {plan[phase + '_seconds']:.1f} s"
                                for phase in ("startup", "chunk", "seam", "publish"))

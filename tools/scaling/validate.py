@@ -1,9 +1,9 @@
 #!/usr/bin/python3
-"""Checks ranks and threads on this machine, which should be idle: how much faster two ranks are than
-one, how near `catspaw plan` comes to one and two of each, and that 32 ranks give the same bits.
-Exits 1 on a miss.
+"""Checks ranks and threads on this machine, which should be idle: how much faster two ranks are
+than one, how near `catspaw plan` comes to one and two of each, and that 32 ranks give the same
+bits. Exits 1 on a miss.
 
-Times are of the whole process, mpirun included. Every prediction is from frames timed on one thread.
+Times are of the whole process, mpirun included. Predictions are from frames timed on one thread.
 """
 from __future__ import annotations
 
