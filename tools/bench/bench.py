@@ -157,7 +157,8 @@ def chunks(home: Path, repeats: int) -> None:
 def short(home: Path, repeats: int) -> None:
     """480 frames in chunks of 40 against one chunk, and `rewave` of 160 on two threads."""
     shot, cut = caches.dam(home), "chunks.frames=40"
-    for name, settings in (("default settings", []), ("look of water", water_look())):
+    looks: dict[str, list[str]] = {"default settings": [], "look of water": water_look()}
+    for name, settings in looks.items():
         pairs = [(run(shot, UNBROKEN, *settings), run(shot, cut, *settings))
                  for _ in range(repeats)]
         print(f"{name}: {spread([short.cpu / one.cpu for one, short in pairs])} times the CPU; "
