@@ -11,6 +11,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include "base/memory.h"
 #include "base/timer.h"
 #include "runtime/stop.h"
 
@@ -68,38 +69,50 @@ static void choose_open_mpi_defaults(void)
     }
 }
 
+typedef struct {
+    char host[MPI_MAX_PROCESSOR_NAME];
+    cpu_set_t cores;
+} Placement;
+
 /* With places, OpenMP has already bound this thread to the first of them. */
-static void mark_allowed_cores(int allowed[CPU_SETSIZE])
+static Placement own_placement(void)
 {
-    cpu_set_t mask;
-    bool has_mask = omp_get_num_places() == 0 && sched_getaffinity(0, sizeof mask, &mask) == 0;
-    for (size_t core = 0; core < CPU_SETSIZE && has_mask; core++) {
-        allowed[core] = CPU_ISSET(core, &mask) != 0;
+    Placement own = {0};
+    int length = 0;
+    MPI_Get_processor_name(own.host, &length);
+    if (omp_get_num_places() == 0 && sched_getaffinity(0, sizeof own.cores, &own.cores) != 0) {
+        CPU_ZERO(&own.cores);
     }
     for (int place = 0; place < omp_get_num_places(); place++) {
         int cores[CPU_SETSIZE], count = omp_get_place_num_procs(place);
         if (count <= CPU_SETSIZE) {
             omp_get_place_proc_ids(place, cores);
             for (int k = 0; k < count; k++) {
-                allowed[cores[k] % CPU_SETSIZE] = 1;
+                CPU_SET((size_t)cores[k], &own.cores);
             }
         }
     }
+    return own;
 }
 
 /* Left alone, each rank would start a thread for every core that it may use, and ranks that share
- * those cores would spend their time waiting for each other's threads. */
+ * those cores would spend their time waiting for each other's threads. Neighbours are told by the
+ * host's name, since Open MPI's MPI_Comm_split_type hangs where two SLURM nodes are one machine. */
 static void share_cores(void)
 {
-    int allowed[CPU_SETSIZE] = {0}, sharers[CPU_SETSIZE];
-    mark_allowed_cores(allowed);
-    MPI_Comm node;
-    MPI_Comm_split_type(MPI_COMM_WORLD, MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &node);
-    MPI_Allreduce(allowed, sharers, CPU_SETSIZE, MPI_INT, MPI_SUM, node);
-    MPI_Comm_free(&node);
+    Placement own = own_placement(), *all = memory_alloc((size_t)total, sizeof own);
+    MPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, MPI_COMM_WORLD);
+    int sharers[CPU_SETSIZE] = {0};
+    for (int rank = 0; rank < total; rank++) {
+        bool is_neighbour = strcmp(all[rank].host, own.host) == 0;
+        for (size_t core = 0; core < CPU_SETSIZE && is_neighbour; core++) {
+            sharers[core] += CPU_ISSET(core, &all[rank].cores) != 0;
+        }
+    }
+    free(all);
     double share = 1e-6;
-    for (int core = 0; core < CPU_SETSIZE; core++) {
-        share += allowed[core] ? 1.0 / sharers[core] : 0;
+    for (size_t core = 0; core < CPU_SETSIZE; core++) {
+        share += CPU_ISSET(core, &own.cores) ? 1.0 / sharers[core] : 0;
     }
     if (!getenv("OMP_NUM_THREADS") && share > 1e-6 && share < omp_get_max_threads()) {
         omp_set_num_threads(share > 1 ? (int)share : 1);
