@@ -69,7 +69,7 @@ def test_timings_of_an_earlier_release_still_predict(catspaw, timed, tmp_path):
     older = re.sub(r'"(serial_seconds|\w*critical_seconds|loops)": [-\d.]+, ', "", path.read_text())
     (tmp_path / "older.json").write_text(older.replace('"match",', '"other",'))
     assert "critical" not in older
-    few, many = (predict(catspaw, shot, 1, "--threads", threads, "--timings",
+    few, many = (predict(catspaw, shot, 1, "--threads", threads, "--bandwidth=1000", "--timings",
                          tmp_path / "older.json")["chunk_seconds"] for threads in (1, 32))
     assert few / many == pytest.approx(1 / (0.04 + 0.96 / 32), rel=0.01)
 
