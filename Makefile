@@ -42,7 +42,10 @@ LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhas
     -lpthread $(LDLIBS)
 
 # A *_kernels.c file is compiled once for each kernel set (src/geometry/lanes.h).
-KERNEL_SETS := $(if $(filter x86_64%,$(shell $(CC) -dumpmachine 2>/dev/null)),avx2 avx512)
+MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
+KERNEL_SETS := $(if $(filter x86_64% aarch64% arm64%,$(MACHINE)),four) \
+    $(if $(filter x86_64%,$(MACHINE)),avx2 avx512)
+KERNEL_FLAGS_four := -DLANES_FOUR
 KERNEL_FLAGS_avx2 := -DLANES_AVX2 -mavx2
 KERNEL_FLAGS_avx512 := -DLANES_AVX512 -mavx512f
 

@@ -26,7 +26,7 @@ static const char *const exit_codes[][2] = {
 
 static const char *const variables[][2] = {
     {"OMP_NUM_THREADS", "The threads of each rank."},
-    {"CATSPAW_SIMD", "Overrides the choice of kernels: scalar, avx2 or avx512."},
+    {"CATSPAW_SIMD", "Overrides the choice of kernels: scalar, sse2, neon, avx2 or avx512."},
 };
 
 static char *option_usage(const Option *option)

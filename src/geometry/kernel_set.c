@@ -2,6 +2,12 @@
 
 #include <strings.h>
 
+#if defined(__aarch64__)
+#define FOUR_NAME "neon"
+#else
+#define FOUR_NAME "sse2"
+#endif
+
 static KernelSet chosen = KERNEL_SET_COUNT;
 
 bool kernel_set_is_supported(KernelSet set)
@@ -14,7 +20,11 @@ bool kernel_set_is_supported(KernelSet set)
         return __builtin_cpu_supports("avx2");
     }
 #endif
+#if defined(__x86_64__) || defined(__aarch64__)
+    return set <= KERNELS_FOUR;
+#else
     return set == KERNELS_SCALAR;
+#endif
 }
 
 KernelSet kernel_set(void)
@@ -22,15 +32,16 @@ KernelSet kernel_set(void)
     if (chosen != KERNEL_SET_COUNT) {
         return chosen;
     }
-    if (kernel_set_is_supported(KERNELS_AVX512)) {
-        return KERNELS_AVX512;
+    KernelSet widest = KERNELS_AVX512;
+    while (!kernel_set_is_supported(widest)) {
+        widest--;
     }
-    return kernel_set_is_supported(KERNELS_AVX2) ? KERNELS_AVX2 : KERNELS_SCALAR;
+    return widest;
 }
 
 const char *kernel_set_name(KernelSet set)
 {
-    static const char *const names[KERNEL_SET_COUNT] = {"scalar", "avx2", "avx512"};
+    static const char *const names[KERNEL_SET_COUNT] = {"scalar", FOUR_NAME, "avx2", "avx512"};
     return names[set];
 }
 
@@ -50,5 +61,6 @@ Status kernel_set_choose(const char *name)
         chosen = set;
         return STATUS_OK;
     }
-    return status_usage("no kernels are named \"%s\": use scalar, avx2, avx512 or auto", name);
+    return status_usage(
+        "no kernels are named \"%s\": use scalar, " FOUR_NAME ", avx2, avx512 or auto", name);
 }

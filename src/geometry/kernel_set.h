@@ -8,6 +8,7 @@
 
 typedef enum {
     KERNELS_SCALAR,
+    KERNELS_FOUR, /* lanes, with SSE2 or NEON */
     KERNELS_AVX2,
     KERNELS_AVX512,
     KERNEL_SET_COUNT
@@ -24,11 +25,14 @@ Status kernel_set_choose(const char *name);
 /* A *_kernels.c file defines one table of functions for each set. These declare the tables, and
  * pick the current one. */
 #if defined(__x86_64__)
-#define KERNELS_DECLARE(Type, table) extern const Type table##_scalar, table##_avx2, table##_avx512
-#define KERNELS_PICK(table)                           \
-    (kernel_set() == KERNELS_AVX512 ? &table##_avx512 \
-     : kernel_set() == KERNELS_AVX2 ? &table##_avx2   \
-                                    : &table##_scalar)
+#define KERNELS_DECLARE(Type, table) \
+    extern const Type table##_scalar, table##_four, table##_avx2, table##_avx512
+#define KERNELS_PICK(table)                                                                     \
+    ((const __typeof__(table##_scalar) *const[]){&table##_scalar, &table##_four, &table##_avx2, \
+                                                 &table##_avx512}[kernel_set()])
+#elif defined(__aarch64__)
+#define KERNELS_DECLARE(Type, table) extern const Type table##_scalar, table##_four
+#define KERNELS_PICK(table) (kernel_set() == KERNELS_FOUR ? &table##_four : &table##_scalar)
 #else
 #define KERNELS_DECLARE(Type, table) extern const Type table##_scalar
 #define KERNELS_PICK(table) (&table##_scalar)

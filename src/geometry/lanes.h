@@ -16,6 +16,8 @@
 #include "geometry/lanes_avx512.h"
 #elif defined(LANES_AVX2)
 #include "geometry/lanes_avx2.h"
+#elif defined(LANES_FOUR)
+#include "geometry/lanes_four.h"
 #else
 #include "geometry/lanes_scalar.h"
 #endif

@@ -32,13 +32,13 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     }
 }
 
-/* Stores the first `count` lanes. `count` is at least 1, and may exceed LANES. */
 /* The items at LANES rows. */
 static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
 {
     return from[*rows];
 }
 
+/* Stores the first `count` lanes. `count` is at least 1, and may exceed LANES. */
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     (void)count;

@@ -1,4 +1,6 @@
 """What real caches do, through the whole program."""
+import platform
+
 import h5py
 import numpy as np
 import pytest
@@ -80,7 +82,7 @@ def test_no_air_gets_under_a_hollow_pool_through_a_pillar(catspaw, tmp_path):
 
 def test_every_kernel_set_gives_the_same_bits(catspaw, small_shot, tmp_path):
     catspaw("run", small_shot)
-    for name in ("scalar", "avx2"):
+    for name in ("scalar", "neon" if platform.machine() == "aarch64" else "sse2", "avx2"):
         store = tmp_path / f"{name}.h5"
         result = catspaw("run", small_shot, "--set", f"output.store={store}", expect=None,
                          env={"CATSPAW_SIMD": name})

@@ -205,7 +205,8 @@ def kernels(home: Path, _: int) -> None:
     """Each kernel set that this processor has, and the hottest kernels against its peak."""
     shot = caches.dam(home)
     features = Path("/proc/cpuinfo").read_text().split()
-    for name, feature in (("scalar", "processor"), ("avx2", "avx2"), ("avx512", "avx512f")):
+    for name, feature in (("scalar", "processor"), ("sse2", "sse2"), ("neon", "asimd"),
+                          ("avx2", "avx2"), ("avx512", "avx512f")):
         if feature in features:
             print(f"{name}: {run(shot, STANDARD, kernels=name).rate:,.0f} points a second")
     sys.stdout.flush()
