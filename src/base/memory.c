@@ -100,6 +100,12 @@ void *memory_zeroed(size_t count, size_t size)
     return with_huge_pages(items, bytes);
 }
 
+void *memory_copy(const void *items, size_t count, size_t size)
+{
+    void *copy = memory_alloc(count, size);
+    return count > 0 ? memcpy(copy, items, count * size) : copy;
+}
+
 char *memory_copy_text(const char *text)
 {
     size_t bytes = strlen(text) + 1;

@@ -28,6 +28,7 @@ _Noreturn void memory_exhausted(size_t bytes);
 void *memory_alloc(size_t count, size_t size);
 void *memory_zeroed(size_t count, size_t size);
 void *memory_resize(void *items, size_t count, size_t size);
+void *memory_copy(const void *items, size_t count, size_t size);
 char *memory_copy_text(const char *text);
 char *memory_format(const char *format, ...) PRINTF_LIKE(1);
 

@@ -31,6 +31,13 @@ static inline Lanes lanes_zero(void)
     return lanes_all(0);
 }
 
+/* Each lane's own number. */
+static inline Lanes lanes_counting(void)
+{
+    static const float numbers[16] = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
+    return lanes_load(numbers);
+}
+
 static inline Lanes lanes_positive(Lanes a)
 {
     return lanes_max(a, lanes_zero());
@@ -87,6 +94,11 @@ typedef struct {
 static inline Lanes3 lanes3_zero(void)
 {
     return (Lanes3){lanes_zero(), lanes_zero(), lanes_zero()};
+}
+
+static inline Lanes3 lanes3_of(Vec3 a)
+{
+    return (Lanes3){lanes_all(a.x), lanes_all(a.y), lanes_all(a.z)};
 }
 
 /* Items from `i` on, of three columns. */
@@ -165,14 +177,29 @@ static inline Lanes lanes_cone(Lanes distance_squared, float radius)
     return lanes_positive(radius - lanes_sqrt(distance_squared));
 }
 
-/* exp(−rate d²), as the 16th power of a cubic. Within 0.03% for rate d² up to 2.2. */
-static inline Lanes lanes_gaussian(Lanes d2, float rate, float reach)
+/* The 16th root of exp(−rate x), as a cubic. */
+static inline Lanes lanes_decay_root(Lanes x, float rate)
 {
     const float k = -rate / 16;
-    Lanes e = 1.0F + d2 * (k + d2 * (k * k / 2 + d2 * (k * k * k / 6)));
-    e = lanes_keep(lanes_below(d2, reach * reach), e);
-    e = e * e;
-    e = e * e;
-    e = e * e;
-    return e * e;
+    return 1.0F + x * (k + x * (k * k / 2 + x * (k * k * k / 6)));
+}
+
+static inline Lanes lanes_power_16(Lanes a)
+{
+    a = a * a;
+    a = a * a;
+    a = a * a;
+    return a * a;
+}
+
+/* exp(−rate x). Within 0.03% for rate x up to 2.2, 2% up to 6, and 20% up to 10. */
+static inline Lanes lanes_decay(Lanes x, float rate)
+{
+    return lanes_power_16(lanes_decay_root(x, rate));
+}
+
+/* The same of d², and 0 from `reach` on. */
+static inline Lanes lanes_gaussian(Lanes d2, float rate, float reach)
+{
+    return lanes_power_16(lanes_keep(lanes_below(d2, reach * reach), lanes_decay_root(d2, rate)));
 }

@@ -137,9 +137,11 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
         return points;
     }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
-    Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,
-                                                     loaded->solids, &shot->space, shot->input.fps)
-                                        : model_of_points(frame, columns_of(export), &ripples);
+    /* Carried attributes vary along the walls too. */
+    Model model = export->request->mesh
+                      ? mesh_build(frame, columns_of(export), &ripples, loaded->solids,
+                                   &shot->space, shot->input.fps, export->cache != NULL)
+                      : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;
 }
@@ -263,8 +265,8 @@ Status export_run(const ExportRequest *request)
     if (status == STATUS_OK) {
         Bytes options = {0};
         bytes_printf(&options, "%s %d %d %d %s", export.format->ending,
-                     published_shot(export.store)->input.up, request->mesh, request->smooth,
-                     request->attributes ? request->attributes : "");
+                     published_shot(export.store)->input.up, request->mesh ? MESHER_VERSION : 0,
+                     request->smooth, request->attributes ? request->attributes : "");
         for (size_t c = 0; c < columns_of(&export)->count; c++) {
             bytes_printf(&options, " %s", columns_of(&export)->items[c]->name);
         }

@@ -12,14 +12,14 @@ enum {
 
 /* Cells. Particles usually lie half a cell apart. */
 static const float PARTICLE_SPACING = 0.5F;
-static const float ATTRIBUTE_WIDTH = 0.9F;
+static const float ATTRIBUTE_WIDTH = 0.9F, USUAL_GAP = 1;
 
 Model model_make(size_t count)
 {
     return (Model){.count = count,
-                   .position = memory_zeroed(count, sizeof(Vec3)),
-                   .normal = memory_zeroed(count, sizeof(Vec3)),
-                   .velocity = memory_zeroed(count, sizeof(Vec3)),
+                   .position = memory_alloc(count, sizeof(Vec3)),
+                   .normal = memory_alloc(count, sizeof(Vec3)),
+                   .velocity = memory_alloc(count, sizeof(Vec3)),
                    .height = memory_zeroed(count, sizeof(float))};
 }
 
@@ -56,18 +56,12 @@ void model_add_columns(Model *model, const ColumnList *others)
     }
 }
 
-static void *copy_of(const void *values, size_t count, size_t size)
-{
-    void *copy = memory_alloc(count, size);
-    return count > 0 ? memcpy(copy, values, count * size) : copy;
-}
-
 /* NULL if there is no such column. */
 static void *copy_column(const PublishedFrame *frame, const ColumnList *columns, const char *name)
 {
     const Column *column = columns_find(columns, name);
-    return column ? copy_of(published_values(frame, column), frame->count,
-                            (size_t)column->type * column->width)
+    return column ? memory_copy(published_values(frame, column), frame->count,
+                                (size_t)column->type * column->width)
                   : NULL;
 }
 
@@ -79,7 +73,10 @@ Model model_of_points(const PublishedFrame *frame, const ColumnList *columns,
                    .velocity = copy_column(frame, columns, "velocity"),
                    .id = copy_column(frame, columns, "id")};
     if (ripples) {
-        model.normal = copy_of(ripples->normal, frame->count, sizeof(Vec3));
+        model.normal = copy_column(frame, columns, "normal");
+        for (size_t i = 0; i < ripples->cloud.count; i++) {
+            model.normal[ripples->cloud.tag[i]] = columns_get(ripples->cloud.column + NX, i);
+        }
         model.height = copy_column(frame, columns, "height");
     }
     ColumnList others = model_other_columns(columns);
@@ -144,48 +141,65 @@ Box model_bounds(const Model *model, const float *widths)
     return box;
 }
 
-Vec3 *model_vertex_areas(const Model *mesh)
-{
-    Vec3 *areas = memory_zeroed(mesh->count, sizeof *areas);
-    for (size_t t = 0; t < mesh->triangle_count; t++) {
-        const uint32_t *corner = mesh->triangles[t];
-        Vec3 first = mesh->position[corner[0]];
-        Vec3 doubled = vec3_cross(vec3_sub(mesh->position[corner[1]], first),
-                                  vec3_sub(mesh->position[corner[2]], first));
-        for (int k = 0; k < 3; k++) {
-            areas[corner[k]] = vec3_step(areas[corner[k]], doubled, 1.0F / 6);
-        }
-    }
-    return areas;
-}
-
 typedef struct {
     Model *model;
-    const Particles *particles;
     const Space *space;
-    PointIndex index;
+    size_t attribute_count;
+    BlendRule rule;
 } Carrying;
 
 static void carry_run(void *context, size_t begin, size_t end)
 {
     const Carrying *carrying = context;
     const Model *model = carrying->model;
-    Blend blend = {0};
+    Blends blends = {0};
+    blends_resize(&blends, end - begin, carrying->rule.value_count);
     for (size_t i = begin; i < end; i++) {
         Vec3 world = model->position[i];
-        Vec3 position = space_to_cells(carrying->space, world.x, world.y, world.z);
-        if (!point_index_blend(&carrying->index, position, ATTRIBUTE_WIDTH, INFINITY, &blend)) {
-            continue;
-        }
-        for (size_t a = 0; a < carrying->particles->attribute_count; a++) {
-            size_t width = (size_t)model->attributes[a].width;
-            for (size_t k = 0; k < width; k++) {
-                model->attributes[a].values[i * width + k] =
-                    blend_numbers(&blend, carrying->particles->attributes[a].values + k, width);
+        columns_set(blends.column, i - begin,
+                    space_to_cells(carrying->space, world.x, world.y, world.z));
+    }
+    blends_find(&blends, &carrying->rule);
+    float *const *column = blends.column + BLEND_VALUES;
+    for (size_t a = 0; a < carrying->attribute_count; a++) {
+        size_t width = (size_t)model->attributes[a].width;
+        for (size_t k = 0; k < width; k++, column++) {
+            for (size_t i = begin; i < end; i++) {
+                model->attributes[a].values[i * width + k] = (*column)[i - begin];
             }
         }
     }
-    blend_free(&blend);
+    blends_free(&blends);
+}
+
+static void blend_attributes(Model *model, const Particles *particles, const Space *space)
+{
+    Cloud cloud = {.width = 3};
+    cloud_resize(&cloud, particles->count);
+    for (size_t i = 0; i < particles->count; i++) {
+        columns_set(cloud.column, i,
+                    space_to_cells(space, particles->x[i], particles->y[i], particles->z[i]));
+    }
+    blends_index_cloud(&cloud, 3, PARTICLE_SPACING);
+    size_t width = 0, capacity = 0;
+    for (size_t a = 0; a < particles->attribute_count; a++) {
+        width += (size_t)particles->attributes[a].width;
+    }
+    float **values = memory_zeroed(width, sizeof *values), **next = values;
+    columns_reserve(values, width, &capacity, cloud.count);
+    for (size_t a = 0; a < particles->attribute_count; next += particles->attributes[a++].width) {
+        blends_sort_values(&cloud, particles->attributes[a].values,
+                           (size_t)particles->attributes[a].width, next);
+    }
+    Carrying carrying = {
+        model,
+        space,
+        particles->attribute_count,
+        {&cloud, ATTRIBUTE_WIDTH, USUAL_GAP, INFINITY, .values = values, .value_count = width}};
+    parallel_for(cloud.count > 0 ? model->count : 0, GRAIN, carry_run, &carrying);
+    columns_free(values, width);
+    free(values);
+    cloud_free(&cloud);
 }
 
 static void make_name_unique(ParticleAttribute *attributes, size_t last)
@@ -215,13 +229,5 @@ void model_carry_attributes(Model *model, const Particles *particles, char *cons
     for (size_t a = carried; a < model->attribute_count; a++) {
         make_name_unique(model->attributes, a);
     }
-    Vec3 *cells = memory_alloc(particles->count, sizeof *cells);
-    for (size_t i = 0; i < particles->count; i++) {
-        cells[i] = space_to_cells(space, particles->x[i], particles->y[i], particles->z[i]);
-    }
-    Carrying carrying = {model, particles, space,
-                         point_index_make(cells, particles->count, PARTICLE_SPACING)};
-    parallel_for(model->count, GRAIN, carry_run, &carrying);
-    point_index_free(&carrying.index);
-    free(cells);
+    blend_attributes(model, particles, space);
 }

@@ -21,7 +21,7 @@ typedef struct {
     size_t triangle_count;
 } Model;
 
-/* Makes room for positions, normals, velocities and heights. */
+/* Makes room for positions, normals and velocities, with heights of 0. */
 Model model_make(size_t count);
 /* The frame's points in their stored order, with every column. `ripples` gives the surface its
  * shading normals, and is NULL for a stage's own points. */
@@ -37,8 +37,6 @@ void model_free(Model *model);
 
 /* With room for the points, if `widths` is not NULL. */
 Box model_bounds(const Model *model, const float *widths);
-/* For each vertex, a third of the area of its triangles, as a vector. The caller frees them. */
-Vec3 *model_vertex_areas(const Model *mesh);
 
 /* Gives the model each attribute of the particles, blended from those nearest to each of its
  * positions. They come before its other attributes, and `names` are what the file will call them.

@@ -2,24 +2,30 @@
  * the waves themselves. */
 #pragma once
 
-#include "output/point_index.h"
+#include "output/blends.h"
 #include "stages/published_frame.h"
 
+/* The columns after the position and the shading normal. */
+enum {
+    RIPPLE_SMOOTH = NZ + 1,            /* the smooth surface's normal */
+    RIPPLE_HEIGHT = RIPPLE_SMOOTH + 3, /* world units */
+    RIPPLE_OWN_SPACING,                /* less than `spacing` where the points crowd */
+    RIPPLE_COLUMNS
+};
+
 typedef struct {
-    size_t count;
+    Cloud cloud;   /* a point's tag is its row in the frame */
     float spacing; /* cells */
-    Vec3 *position;
-    Vec3 *normal; /* the shading normal */
-    const Vec3 *smooth_normal;
-    float *own_spacing; /* less than `spacing` where the points crowd, as on a small drop */
-    PointIndex index;
 } Ripples;
 
-/* Without `waves` it is the smooth surface. `frame` must outlive the result. */
+/* Without `waves` it is the smooth surface. */
 Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spacing, bool waves);
 void ripples_free(Ripples *points);
 
-/* The distance from the tangent planes of the nearest points, negative in the liquid. False if
- * there is no point within `reach`. */
-bool ripples_distance(const Ripples *points, Vec3 position, float reach, Blend *scratch,
-                      float *distance);
+/* A point is removed by moving it out of every search's reach. */
+#define RIPPLE_REMOVED 1e18F
+
+static inline bool ripples_holds(const Ripples *points, size_t i)
+{
+    return points->cloud.column[X][i] != RIPPLE_REMOVED;
+}

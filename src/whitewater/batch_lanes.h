@@ -16,11 +16,6 @@ static inline void store3(Row *rows, size_t i, Lanes3 a)
     lanes3_store((float *const[]){rows[0], rows[1], rows[2]}, i, a, LANES);
 }
 
-static inline Lanes3 spread(Vec3 a)
-{
-    return (Lanes3){lanes_all(a.x), lanes_all(a.y), lanes_all(a.z)};
-}
-
 static inline Mask is_kind(Lanes kind, WhitewaterKind which)
 {
     return lanes_below(lanes_abs(kind - (float)which), 0.5F);

@@ -33,7 +33,7 @@ static void aim(const WhiteScene *scene, FlightBatch *batch, Samples *samples)
         Lanes3 start = lanes3_load(own.position, i);
         Lanes falling =
             lanes_keep(is_flying(lanes_load(samples->kind + i)), lanes_all(scene->dt / 2));
-        Lanes3 mean = lanes3_step(lanes3_load(own.velocity, i), spread(scene->gravity), falling);
+        Lanes3 mean = lanes3_step(lanes3_load(own.velocity, i), lanes3_of(scene->gravity), falling);
         Lanes3 guess = lanes3_step(start, mean, lanes_all(scene->dt));
         Mask is_in_reach = lanes_below(lanes3_dot(guess, guess), (float)MOST_CELLS * MOST_CELLS);
         store3(batch->start, i, start);
@@ -142,7 +142,8 @@ typedef struct {
 /* Spray that lands becomes foam. A droplet stays one. */
 static inline Moved fly(const WhiteScene *scene, const Course *at, Mask lands, Lanes *impact)
 {
-    Moved moved = {at->guess, lanes3_step(at->before, spread(scene->gravity), lanes_all(scene->dt)),
+    Moved moved = {at->guess,
+                   lanes3_step(at->before, lanes3_of(scene->gravity), lanes_all(scene->dt)),
                    at->kind};
     *impact = lanes_zero();
     if (mask_bits(lands)) {
@@ -174,7 +175,7 @@ static inline Moved swim(const WhiteScene *scene, const Rates *rates, const Cour
 {
     Mask is_bubble = is_kind(at->kind, KIND_BUBBLE);
     Lanes3 terminal =
-        lanes3_step(at->velocity, spread(scene->gravity), -rates->rise * lanes_sqrt(radius));
+        lanes3_step(at->velocity, lanes3_of(scene->gravity), -rates->rise * lanes_sqrt(radius));
     Lanes3 dragged =
         lanes3_step(at->before, lanes3_sub(terminal, at->before), lanes_all(rates->dragged));
     Lanes3 velocity = lanes3_pick(is_bubble, dragged, at->velocity);
@@ -228,8 +229,8 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
                      load3(samples.inward, i),       lanes_load(samples.kind + i),
                      lanes_load(samples.flow[3] + i)};
         Lanes3 drift = lanes3_step(
-            lanes3_scale(spread(lace->level[0]), lace->share * lanes_load(own.drift[0] + i)),
-            spread(lace->level[1]), lace->share * lanes_load(own.drift[1] + i));
+            lanes3_scale(lanes3_of(lace->level[0]), lace->share * lanes_load(own.drift[0] + i)),
+            lanes3_of(lace->level[1]), lace->share * lanes_load(own.drift[1] + i));
         Mask flies = is_flying(at.kind),
              lands = mask_and(flies, lanes_above(at.fill, FLIGHT_SURFACE));
         Lanes impact;

@@ -66,9 +66,9 @@ static void strike_walls(const WhiteScene *scene, const FlightBatch *batch)
             Lanes3 position = lanes3_load(batch->own.position, i);
             Touch nearest = {lanes_all(FLIGHT_GAP), lanes3_zero(), lanes3_zero()};
             for (const Wall *wall = batch->walls; wall < batch->walls + batch->wall_count; wall++) {
-                Lanes distance = lanes3_dot(position, spread(wall->normal)) - wall->offset;
+                Lanes distance = lanes3_dot(position, lanes3_of(wall->normal)) - wall->offset;
                 nearest.outward = lanes3_pick(lanes_less(distance, nearest.distance),
-                                              spread(wall->normal), nearest.outward);
+                                              lanes3_of(wall->normal), nearest.outward);
                 nearest.distance = lanes_min(distance, nearest.distance);
             }
             if (!strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &nearest)) {

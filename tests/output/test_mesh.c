@@ -5,6 +5,7 @@
 #include "base/id_map.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "geometry/kernel_set.h"
 #include "geometry/obstacle.h"
 #include "output/mesh/cube_cases.h"
 #include "output/mesh/mesh.h"
@@ -12,6 +13,8 @@
 
 static const PlaneWave FLAT = {0};
 static const Domain TANK = {true, {0, 0, 0}, {10, 12, 10}};
+
+static bool has_fine_walls;
 
 static uint64_t edge_key(uint32_t from, uint32_t to)
 {
@@ -54,7 +57,8 @@ static Model mesh_of(PublishedFrame *frame, const Domain *domain, Obstacle *obst
     assert_ok(solids_open(&solids, domain, &obstacles, &UNIT_SPACE));
     assert_ok(solids_pose(solids, 1));
     Ripples ripples = ripples_make(frame, &UNIT_SPACE, SET_SPACING, true);
-    Model mesh = mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE, 24);
+    Model mesh =
+        mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE, 24, has_fine_walls);
     assert_watertight(&mesh);
     ripples_free(&ripples);
     solids_free(solids);
@@ -290,20 +294,75 @@ static Model mesh_of_noise(uint64_t seed, int threads)
     return mesh_of(&frame, domain, NULL);
 }
 
-static void even_noise_is_closed_and_the_same_on_any_threads(void **state)
+static void even_noise_is_closed_and_the_same_on_any_threads_and_kernels(void **state)
 {
     (void)state;
     for (uint64_t seed = 0; seed < 4; seed++) {
         Model one = mesh_of_noise(seed, 1);
+        KernelSet set = kernel_set_is_supported(seed % 3) ? seed % 3 : KERNELS_SCALAR;
+        assert_ok(kernel_set_choose(kernel_set_name(set)));
         Model three = mesh_of_noise(seed, 3);
+        assert_ok(kernel_set_choose(NULL));
         assert_true(one.count > 1000);
         assert_int_equal(one.count, three.count);
         assert_int_equal(one.triangle_count, three.triangle_count);
         assert_memory_equal(one.position, three.position, one.count * sizeof(Vec3));
+        assert_memory_equal(one.normal, three.normal, one.count * sizeof(Vec3));
+        assert_memory_equal(one.velocity, three.velocity, one.count * sizeof(Vec3));
         assert_memory_equal(one.triangles, three.triangles,
                             one.triangle_count * sizeof *one.triangles);
         model_free(&one);
         model_free(&three);
+    }
+}
+
+/* The area of the triangles that lie on one wall, each of which must face out of it. */
+static double wall_area(const Model *mesh, size_t *triangles)
+{
+    double area = 0;
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        const uint32_t *corner = mesh->triangles[t];
+        Vec3 normal = mesh->normal[corner[0]], first = mesh->position[corner[0]];
+        if (fabsf(normal.x + normal.y + normal.z) == 1 && normal.y <= 0 &&
+            vec3_dot(normal, mesh->normal[corner[1]]) == 1 &&
+            vec3_dot(normal, mesh->normal[corner[2]]) == 1) {
+            double doubled =
+                vec3_dot(normal, vec3_cross(vec3_sub(mesh->position[corner[1]], first),
+                                            vec3_sub(mesh->position[corner[2]], first)));
+            assert_true(doubled > 0);
+            area += doubled / 2;
+            ++*triangles;
+        }
+    }
+    return area;
+}
+
+static void flat_walls_cover_the_same_area_with_few_triangles(void **state)
+{
+    (void)state;
+    uint64_t seed = 9;
+    for (int trial = 0; trial < 8; trial++) {
+        Vec3 low = {-9 * random_unit(&seed), -9 * random_unit(&seed), -9 * random_unit(&seed)};
+        float depth = 3 + 3 * random_unit(&seed);
+        PlaneWave wave = {0.3F * random_unit(&seed), 4 + 4 * random_unit(&seed)};
+        Domain tank = {true, {low.x, low.y, low.z}, {10, 12, 10}};
+        Obstacle rock = {
+            .shape = SHAPE_SPHERE, .from = {3, low.y, 3}, .to = {3, low.y, 3}, .radius = 2};
+        double areas[2];
+        size_t triangles[2] = {0};
+        for (int k = 0; k < 2; k++) {
+            PublishedFrame frame = {0};
+            point_set_add_level(&frame, (Box){{low.x, depth, low.z}, {10, depth, 10}}, 1, wave);
+            has_fine_walls = k == 0;
+            Model mesh = mesh_of(&frame, &tank, &rock);
+            areas[k] = wall_area(&mesh, &triangles[k]);
+            model_free(&mesh);
+        }
+        double wide = 10 - low.x, broad = 10 - low.z;
+        assert_near(areas[0] / (wide * broad - 4 * M_PI + 2 * (wide + broad) * (depth - low.y)), 1,
+                    0.03);
+        assert_near(areas[1], areas[0], 1e-4 * areas[0]);
+        assert_true(5 * triangles[1] < triangles[0]);
     }
 }
 
@@ -324,7 +383,8 @@ int main(void)
         cmocka_unit_test(a_thin_sheet_stays_whole),
         cmocka_unit_test(drops_far_apart_cost_only_their_area),
         cmocka_unit_test(no_points_and_lone_points_make_no_liquid),
-        cmocka_unit_test(even_noise_is_closed_and_the_same_on_any_threads),
+        cmocka_unit_test(even_noise_is_closed_and_the_same_on_any_threads_and_kernels),
+        cmocka_unit_test(flat_walls_cover_the_same_area_with_few_triangles),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

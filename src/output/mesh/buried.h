@@ -7,8 +7,7 @@
  * a point counts, which spares a true surface that has such a sheet just under it. */
 #pragma once
 
-#include "output/mesh/debris.h"
+#include "output/mesh/block_mesh.h"
 
-/* Counts them, takes them out of the search, and sets their positions to NaN. `mesh` is in cells.
- */
-size_t buried_remove(Ripples *points, const Model *mesh, const Footing *footing);
+/* Removes them from `points`, and returns them, indexed. The caller frees the result. */
+Cloud buried_remove(Ripples *points, const BlockMesh *blocks, size_t count);

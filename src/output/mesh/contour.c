@@ -1,262 +1,238 @@
 #include "output/mesh/contour.h"
 
-#include <string.h>
+#include <xxhash.h>
 
-#include "base/id_map.h"
-#include "base/memory.h"
 #include "base/parallel.h"
-#include "output/mesh/cube_cases.h"
+#include "output/mesh/buried.h"
 
 enum {
     KEY_BITS = 21,
-    KEY_BIAS = 1 << (KEY_BITS - 1),
-    BLOCK_LEVEL = 1, /* in the octree */
-    BLOCK_CUBES = BLOCK_VOXELS * BLOCK_VOXELS * BLOCK_VOXELS,
-    BLOCK_EDGES = 3 * BLOCK_CUBES,
-    EDGE_WORDS = BLOCK_EDGES / 64,
-    GRAIN = 8
+    KEY_BIAS = 1 << (KEY_BITS - 2),
+    SOLID_LEVEL = 1, /* in the octree */
+    MOST_PRUNINGS = 3,
+    GRAIN = 32
 };
 
-/* A block owns the edges that start at its cubes' lowest corners, and the vertices on them. */
-typedef struct {
-    uint64_t crossed[EDGE_WORDS]; /* a bit an edge */
-    uint16_t before[EDGE_WORDS];  /* the vertices of the earlier words */
-    Vertex *vertices;
-    /* Which of the eight blocks from this one upward owns the edge × BLOCK_EDGES + the edge. */
-    uint16_t (*triangles)[3];
-    size_t vertex_count, triangle_count, first_vertex, first_triangle;
-    unsigned open_faces; /* a bit for each face that the boundary crosses */
-} Block;
-
-typedef struct {
-    const Field *field;
-    uint64_t *keys; /* of the blocks, and then of those that wait */
-    size_t key_count, key_capacity;
-    IdMap map;
-    Block *blocks;
-    size_t block_count;
-    Contour contour;
-} Tracing;
+/* Voxels. */
+static const float FARTHEST = (float)SIDE_VOXELS * OCTREE_HALF_WIDTH;
 
 static uint64_t key_step(int axis)
 {
     return (uint64_t)1 << (axis * KEY_BITS);
 }
 
-static void queue_key(Tracing *tracing, uint64_t key)
+static uint32_t biased(int32_t node)
 {
-    if (tracing->key_count == 0 || tracing->keys[tracing->key_count - 1] != key) {
-        RESERVE(tracing->keys, tracing->key_capacity, tracing->key_count + 1);
-        tracing->keys[tracing->key_count++] = key;
-    }
+    return (uint32_t)(node + KEY_BIAS * BLOCK_VOXELS);
 }
 
-static void queue_octant(void *context, const Octant *octant)
+static uint64_t key_part(int32_t node, int axis)
 {
-    uint64_t key = 0;
-    for (int axis = 0; axis < 3; axis++) {
-        int32_t biased = (octant->corner[axis] + (KEY_BIAS << BLOCK_LEVEL)) >> BLOCK_LEVEL;
-        key += (uint64_t)biased * key_step(axis);
-    }
-    queue_key(context, key);
+    return (uint64_t)(biased(node) / BLOCK_VOXELS) * key_step(axis);
 }
 
-static void queue_points(Tracing *tracing)
+static int32_t node_below(float voxels)
 {
-    const Ripples *points = tracing->field->points;
-    for (size_t i = 0; i < points->count; i++) {
-        Vec3 cell = vec3_scale(points->position[i], 1 / (SIDE_VOXELS * tracing->field->voxel));
-        Octant octant = {0};
-        if (octree_cell_of(cell, octant.corner)) {
-            queue_octant(tracing, &octant);
-        }
-    }
+    int32_t whole = (int32_t)voxels;
+    return whole - (voxels < (float)whole);
 }
 
-static void drop_repeated_keys(Tracing *tracing)
+/* 0 for a position that is out of reach. */
+static uint64_t key_at(Vec3 voxels)
 {
-    id_map_build(&tracing->map, tracing->keys, tracing->key_count);
-    uint64_t *distinct = memory_alloc(tracing->key_count, sizeof *distinct);
-    size_t count = 0;
-    for (size_t i = 0; i < tracing->key_count; i++) {
-        if (id_map_find(&tracing->map, tracing->keys[i]) == i) {
-            distinct[count++] = tracing->keys[i];
-        }
+    if (!(vec3_dot(voxels, voxels) < FARTHEST * FARTHEST)) {
+        return 0;
     }
-    free(tracing->keys);
-    tracing->keys = distinct;
-    tracing->key_capacity = tracing->key_count;
-    tracing->key_count = count;
+    return key_part(node_below(voxels.x), 0) + key_part(node_below(voxels.y), 1) +
+           key_part(node_below(voxels.z), 2);
 }
 
-static unsigned find_open_faces(const FieldBlock *nodes)
+static void queue_key(Contour *contour, uint64_t key)
 {
-    static const int STEP[3] = {1, BLOCK_SIDE, BLOCK_SIDE * BLOCK_SIDE};
-    unsigned open = 0;
-    for (int face = 0; face < 6; face++) {
-        int axis = face / 2;
-        int first = face % 2 * BLOCK_VOXELS * STEP[axis];
-        int wet = 0;
-        for (int u = 0; u < BLOCK_SIDE; u++) {
-            for (int v = 0; v < BLOCK_SIDE; v++) {
-                wet += nodes->wet[first + u * STEP[(axis + 1) % 3] + v * STEP[(axis + 2) % 3]];
-            }
-        }
-        open |= (unsigned)(wet > 0 && wet < BLOCK_SIDE * BLOCK_SIDE) << face;
-    }
-    return open;
-}
-
-static uint16_t name_edge(const int cube[3], int edge)
-{
-    int owner = 0;
-    int start = 0;
-    for (int axis = 2; axis >= 0; axis--) {
-        int node = cube[axis] + (edge / 3 >> axis & 1);
-        owner = 2 * owner + node / BLOCK_VOXELS;
-        start = BLOCK_VOXELS * start + node % BLOCK_VOXELS;
-    }
-    return (uint16_t)(owner * BLOCK_EDGES + 3 * start + edge % 3);
-}
-
-static void march_cube(const Field *field, const FieldBlock *nodes, int index, Block *block)
-{
-    const int cube[3] = {index % BLOCK_VOXELS, index / BLOCK_VOXELS % BLOCK_VOXELS,
-                         index / (BLOCK_VOXELS * BLOCK_VOXELS)};
-    const bool *wet = &nodes->wet[block_node(cube[0], cube[1], cube[2])];
-    int liquid = 0;
-#pragma GCC unroll 8
-    for (int corner = 0; corner < 8; corner++) {
-        liquid |= wet[block_node(corner & 1, corner >> 1 & 1, corner >> 2)] << corner;
-    }
-    if (liquid == 0 || liquid == 255) {
+    if (key == 0 || id_map_find(&contour->map, key) != ID_MAP_ABSENT) {
         return;
     }
+    if (contour->key_count + 1 == contour->key_room) {
+        contour->key_room *= 4;
+        contour->keys = memory_resize(contour->keys, contour->key_room, sizeof *contour->keys);
+        id_map_build_with_room(&contour->map, contour->keys, contour->key_count, contour->key_room);
+    }
+    contour->keys[contour->key_count] = key;
+    id_map_add(&contour->map, contour->key_count++);
+}
+
+static void queue_cube(void *context, const int32_t corner[3], int32_t cells)
+{
+    uint64_t low = 0, steps[3];
     for (int axis = 0; axis < 3; axis++) {
-        if ((liquid ^ liquid >> (1 << axis)) & 1) {
-            int edge = 3 * index + axis;
-            block->crossed[edge / 64] |= (uint64_t)1 << edge % 64;
-            block->vertices[block->vertex_count++] = field_crossing(field, nodes, cube, axis);
+        uint64_t first = key_part(corner[axis] * SIDE_VOXELS, axis);
+        steps[axis] = key_part((corner[axis] + cells) * SIDE_VOXELS - 1, axis) - first;
+        low += first;
+    }
+    for (uint64_t z = 0; z <= steps[2]; z += key_step(2)) {
+        for (uint64_t y = 0; y <= steps[1]; y += key_step(1)) {
+            for (uint64_t x = 0; x <= steps[0]; x++) {
+                queue_key(context, low + x + y + z);
+            }
         }
     }
-    const CubeCase *triangles = &cube_cases()[liquid];
-    for (int i = 0; i < triangles->count; i++, block->triangle_count++) {
-        for (int k = 0; k < 3; k++) {
-            block->triangles[block->triangle_count][k] = name_edge(cube, triangles->edges[i][k]);
+}
+
+static void queue_points(Contour *contour)
+{
+    const Cloud *cloud = &contour->field.points->cloud;
+    float scale = 1 / contour->field.voxel;
+    for (const Tile *tile = cloud->tree.tiles; tile < cloud->tree.tiles + cloud->own_tiles;
+         tile++) {
+        uint64_t key = key_at(vec3_scale(tile->box.min, scale));
+        if (key == key_at(vec3_scale(tile->box.max, scale))) {
+            queue_key(contour, key);
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            queue_key(contour, key_at(vec3_scale(columns_get(cloud->column, i), scale)));
         }
     }
 }
 
-static void *copy_of(const void *items, size_t count, size_t size)
+typedef struct {
+    Contour *contour;
+    size_t first, known; /* blocks below `known` have a mesh already */
+    const Cloud *removed;
+} Wave;
+
+static void march_run(void *context, size_t begin, size_t end)
 {
-    return memcpy(memory_alloc(count, size), items, count * size);
+    const Wave *wave = context;
+    const Field *field = &wave->contour->field;
+    MarchScratch *scratch = march_scratch_make();
+    FieldBlock nodes = {0};
+    for (size_t i = wave->first + begin; i < wave->first + end; i++) {
+        int32_t origin[3];
+        for (int axis = 0; axis < 3; axis++) {
+            int32_t part = (int32_t)(wave->contour->keys[i] / key_step(axis) % key_step(1));
+            origin[axis] = (part - KEY_BIAS) * BLOCK_VOXELS;
+        }
+        field_place_block(field, origin, &nodes);
+        uint64_t hash = XXH3_64bits(&nodes.sides, sizeof nodes.sides);
+        BlockMesh *mesh = &wave->contour->blocks[i];
+        if (i < wave->known) {
+            if (mesh->sides_hash == hash && !field_is_near(field, wave->removed, &nodes)) {
+                continue;
+            }
+            block_mesh_free(mesh);
+        }
+        *mesh = field_sample(field, &nodes)
+                    ? block_mesh_make(field, &nodes, &wave->contour->marching, scratch)
+                    : (BlockMesh){0};
+        mesh->sides_hash = hash;
+    }
+    field_block_free(&nodes);
+    march_scratch_free(scratch);
 }
 
-static Block march_block(const Field *field, uint64_t key, IndexList *scratch)
+/* Of the blocks that it has, it marches again only those that the loss of `removed` changes. */
+static void follow_boundary(Contour *contour, const Cloud *removed)
 {
-    FieldBlock nodes;
-    for (int axis = 0; axis < 3; axis++) {
-        int32_t biased = (int32_t)(key / key_step(axis) % key_step(1));
-        nodes.origin[axis] = (biased - KEY_BIAS) * BLOCK_VOXELS;
+    if (contour->marching.is_closed) {
+        sides_visit_wet_solids(contour->field.sides, SOLID_LEVEL, queue_cube, contour);
     }
-    field_sample(field, &nodes, scratch);
-    Vertex vertices[BLOCK_EDGES];
-    uint16_t triangles[BLOCK_CUBES * CUBE_MOST_TRIANGLES][3];
-    Block block = {
-        .vertices = vertices, .triangles = triangles, .open_faces = find_open_faces(&nodes)};
-    for (int cube = 0; cube < BLOCK_CUBES; cube++) {
-        march_cube(field, &nodes, cube, &block);
-    }
-    for (int word = 1; word < EDGE_WORDS; word++) {
-        block.before[word] =
-            (uint16_t)(block.before[word - 1] + __builtin_popcountll(block.crossed[word - 1]));
-    }
-    block.vertices = copy_of(vertices, block.vertex_count, sizeof *vertices);
-    block.triangles = copy_of(triangles, block.triangle_count, sizeof *triangles);
-    return block;
-}
-
-static void march_waiting(void *context, size_t begin, size_t end)
-{
-    Tracing *tracing = context;
-    IndexList scratch = {0};
-    for (size_t i = tracing->block_count + begin; i < tracing->block_count + end; i++) {
-        tracing->blocks[i] = march_block(tracing->field, tracing->keys[i], &scratch);
-    }
-    free(scratch.items);
-}
-
-static void follow_boundary(Tracing *tracing)
-{
-    for (drop_repeated_keys(tracing); tracing->block_count < tracing->key_count;
-         drop_repeated_keys(tracing)) {
-        size_t first = tracing->block_count;
-        tracing->blocks = memory_resize(tracing->blocks, tracing->key_count, sizeof(Block));
-        parallel_for(tracing->key_count - first, GRAIN, march_waiting, tracing);
-        tracing->block_count = tracing->key_count;
-        for (size_t i = first; i < tracing->block_count; i++) {
-            for (int face = 0; face < 6; face++) {
+    for (size_t first = 0; first < contour->key_count; first = contour->block_count) {
+        contour->blocks = memory_resize(contour->blocks, contour->key_count, sizeof(BlockMesh));
+        parallel_for(contour->key_count - first, GRAIN, march_run,
+                     &(Wave){contour, first, contour->block_count, removed});
+        contour->block_count = contour->key_count;
+        for (size_t i = first; i < contour->block_count; i++) {
+            for (unsigned open = contour->blocks[i].open_faces; open; open &= open - 1) {
+                int face = __builtin_ctz(open);
                 uint64_t step = key_step(face / 2);
-                if (tracing->blocks[i].open_faces >> face & 1) {
-                    queue_key(tracing, tracing->keys[i] + (face % 2 ? step : -step));
-                }
+                queue_key(contour, contour->keys[i] + (face % 2 ? step : -step));
             }
         }
     }
 }
 
-/* An edge that a triangle uses is crossed, so the boundary was followed into its owner. */
-static uint32_t vertex_named(const Tracing *tracing, const uint32_t owners[8], uint16_t name)
+Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const Marching *marching)
 {
-    const Block *owner = &tracing->blocks[owners[name / BLOCK_EDGES]];
-    int edge = name % BLOCK_EDGES;
-    uint64_t earlier = owner->crossed[edge / 64] & (((uint64_t)1 << edge % 64) - 1);
-    return (uint32_t)owner->first_vertex + owner->before[edge / 64] +
-           (uint32_t)__builtin_popcountll(earlier);
+    Contour *contour = memory_alloc(1, sizeof *contour);
+    *contour = (Contour){field_make(points, solids, voxel), *marching, .key_room = 1024};
+    contour->keys = memory_alloc(contour->key_room, sizeof *contour->keys);
+    id_map_build_with_room(&contour->map, contour->keys, 0, contour->key_room);
+    queue_points(contour);
+    follow_boundary(contour, NULL);
+    for (int round = 0; round < MOST_PRUNINGS; round++) {
+        Cloud removed = buried_remove(points, contour->blocks, contour->block_count);
+        bool any = removed.count > 0;
+        if (any) {
+            sides_update(contour->field.sides, &removed);
+            follow_boundary(contour, &removed);
+        }
+        cloud_free(&removed);
+        if (!any) {
+            break;
+        }
+    }
+    return contour;
 }
 
-static void join_blocks(void *context, size_t begin, size_t end)
+void contour_free(Contour *contour)
 {
-    Tracing *tracing = context;
-    for (size_t i = begin; i < end; i++) {
-        Block *block = &tracing->blocks[i];
-        uint32_t owners[8];
-        for (unsigned k = 0; k < 8; k++) {
-            uint64_t step = (k & 1) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
-            owners[k] = id_map_find(&tracing->map, tracing->keys[i] + step);
-        }
-        memcpy(tracing->contour.vertices + block->first_vertex, block->vertices,
-               block->vertex_count * sizeof(Vertex));
-        for (size_t t = 0; t < block->triangle_count; t++) {
-            for (int k = 0; k < 3; k++) {
-                tracing->contour.triangles[block->first_triangle + t][k] =
-                    vertex_named(tracing, owners, block->triangles[t][k]);
-            }
-        }
-        free(block->vertices);
-        free(block->triangles);
+    if (!contour) {
+        return;
+    }
+    for (size_t i = 0; i < contour->block_count; i++) {
+        block_mesh_free(&contour->blocks[i]);
+    }
+    free(contour->blocks);
+    free(contour->keys);
+    id_map_free(&contour->map);
+    field_free(&contour->field);
+    free(contour);
+}
+
+void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8])
+{
+    for (unsigned k = 0; k < 8; k++) {
+        uint64_t step = (k & 1) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
+        above[k] = id_map_find(&contour->map, contour->keys[block] + step);
     }
 }
 
-Contour contour_trace(const Field *field)
+static float mix(float a, float b, float share)
 {
-    Tracing tracing = {.field = field};
-    queue_points(&tracing);
-    sides_visit_wet_solids(field->sides, BLOCK_LEVEL, queue_octant, &tracing);
-    follow_boundary(&tracing);
-    Contour *contour = &tracing.contour;
-    for (size_t i = 0; i < tracing.block_count; i++) {
-        tracing.blocks[i].first_vertex = contour->vertex_count;
-        tracing.blocks[i].first_triangle = contour->triangle_count;
-        contour->vertex_count += tracing.blocks[i].vertex_count;
-        contour->triangle_count += tracing.blocks[i].triangle_count;
+    return a + share * (b - a);
+}
+
+static float mix_layer(const float *at, Vec3 share)
+{
+    return mix(mix(at[0], at[1], share.x), mix(at[BLOCK_SIDE], at[BLOCK_SIDE + 1], share.x),
+               share.y);
+}
+
+float contour_level(const Contour *contour, Vec3 position, LevelCursor *cursor)
+{
+    const Field *field = &contour->field;
+    Vec3 voxels = vec3_scale(position, 1 / field->voxel);
+    uint64_t key = key_at(voxels);
+    if (key == 0) {
+        return field->points->spacing;
     }
-    contour->vertices = memory_alloc(contour->vertex_count, sizeof *contour->vertices);
-    contour->triangles = memory_alloc(contour->triangle_count, sizeof *contour->triangles);
-    id_map_build(&tracing.map, tracing.keys, tracing.key_count);
-    parallel_for(tracing.block_count, GRAIN, join_blocks, &tracing);
-    id_map_free(&tracing.map);
-    free(tracing.keys);
-    free(tracing.blocks);
-    return tracing.contour;
+    size_t k = (key & 1) | (key >> (KEY_BITS - 1) & 2) | (key >> (2 * KEY_BITS - 2) & 4);
+    if (cursor->blocks[k].key != key) {
+        uint32_t block = id_map_find(&contour->map, key);
+        const float *level = block == ID_MAP_ABSENT ? NULL : contour->blocks[block].level;
+        float side = level ? 1 : sides_distance(field->sides, position);
+        /* A cell deep in a solid has no side, and does not speak for its block. */
+        cursor->blocks[k].key = side != 0 ? key : 0;
+        cursor->blocks[k].level = level;
+        cursor->blocks[k].far_level = copysignf(2 * field->points->spacing, side);
+    }
+    if (!cursor->blocks[k].level) {
+        return cursor->blocks[k].far_level;
+    }
+    const int32_t x = node_below(voxels.x), y = node_below(voxels.y), z = node_below(voxels.z);
+    const float *at = cursor->blocks[k].level + biased(x) % BLOCK_VOXELS +
+                      biased(y) % BLOCK_VOXELS * BLOCK_SIDE + biased(z) % BLOCK_VOXELS * BLOCK_ROWS;
+    Vec3 share = vec3_sub(voxels, (Vec3){(float)x, (float)y, (float)z});
+    return mix(mix_layer(at, share), mix_layer(at + BLOCK_ROWS, share), share.z);
 }

@@ -1,14 +1,41 @@
-/* Marching cubes over just the blocks that the liquid's boundary passes through. It starts from the
- * points and the wet solids, and follows the boundary from block to block until it closes. */
+/* The liquid's boundary, in just the blocks that it passes through. It starts from the points and
+ * the wet solids, and is followed from block to block until it closes. */
 #pragma once
 
-#include "output/mesh/field.h"
+#include "base/id_map.h"
+#include "output/mesh/block_mesh.h"
 
 typedef struct {
-    Vertex *vertices;
-    uint32_t (*triangles)[3]; /* anticlockwise, seen from outside the liquid */
-    size_t vertex_count, triangle_count;
+    Field field;
+    Marching marching;
+    BlockMesh *blocks;
+    size_t block_count;
+    uint64_t *keys; /* of the blocks, and then of those that wait */
+    size_t key_count, key_room;
+    IdMap map;
 } Contour;
 
-/* The caller frees both arrays. */
-Contour contour_trace(const Field *field);
+/* `points` loses those that are buried (buried.h). It, `solids`, which is posed, and the values of
+ * the blend must outlive the result. `voxel` is in cells, and at most the points' spacing. */
+Contour *contour_trace(Ripples *points, const Solids *solids, float voxel,
+                       const Marching *marching);
+void contour_free(Contour *contour);
+
+/* The eight blocks from one upward, with ID_MAP_ABSENT for those that the boundary does not enter.
+ */
+void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8]);
+
+/* Remembers the last blocks that were read, which may be any eight around a corner. Start it as
+ * {0}.
+ */
+typedef struct {
+    struct {
+        uint64_t key;
+        const float *level;
+        float far_level; /* in a block that has none */
+    } blocks[8];
+} LevelCursor;
+
+/* For a contour that keeps its level: about the distance from the free surface, in cells and
+ * negative in the liquid, and at most a few spacings in size. */
+float contour_level(const Contour *contour, Vec3 position, LevelCursor *cursor);

@@ -8,7 +8,7 @@
 #include <stdint.h>
 
 enum {
-    CUBE_MOST_TRIANGLES = 10
+    CUBE_MOST_TRIANGLES = 12 /* 10, and room to read three at a time */
 };
 
 typedef struct {

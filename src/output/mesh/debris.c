@@ -1,16 +1,10 @@
 #include "output/mesh/debris.h"
 
-#include <string.h>
-
-#include "base/memory.h"
-
 enum {
     MOST_VERTICES = 2000, /* a larger piece is liquid, whatever it rests on */
     FEWEST_VERTICES = 8,  /* a smaller piece surrounds one node */
     SOLID_DISCOUNT = 8    /* vertices on solids that vouch for a piece as much as one on points */
 };
-
-#define REMOVED UINT32_MAX
 
 static uint32_t root_of(uint32_t *parent, uint32_t vertex)
 {
@@ -22,20 +16,25 @@ static uint32_t root_of(uint32_t *parent, uint32_t vertex)
 }
 
 /* Names each vertex's piece by the lowest vertex in it. */
-static uint32_t *find_pieces(const Model *mesh)
+static uint32_t *find_pieces(const Joined *mesh)
 {
-    uint32_t *parent = memory_alloc(mesh->count, sizeof *parent);
-    for (uint32_t i = 0; i < mesh->count; i++) {
+    uint32_t *parent = memory_alloc(mesh->vertex_count, sizeof *parent);
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         parent[i] = i;
     }
     for (size_t t = 0; t < mesh->triangle_count; t++) {
-        for (int k = 1; k < 3; k++) {
-            uint32_t a = root_of(parent, mesh->triangles[t][0]);
-            uint32_t b = root_of(parent, mesh->triangles[t][k]);
-            parent[a > b ? a : b] = a > b ? b : a;
+        uint32_t roots[3], least = UINT32_MAX;
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; k++) {
+            roots[k] = root_of(parent, parent[mesh->triangles[t][k]]);
+            least = roots[k] < least ? roots[k] : least;
+        }
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; k++) {
+            parent[roots[k]] = parent[mesh->triangles[t][k]] = least;
         }
     }
-    for (uint32_t i = 0; i < mesh->count; i++) {
+    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
         parent[i] = parent[parent[i]];
     }
     return parent;
@@ -48,47 +47,34 @@ static bool is_debris(const uint32_t tally[FOOTINGS])
     return vertices < FEWEST_VERTICES || (vertices <= MOST_VERTICES && tally[FOOTING_NONE] > held);
 }
 
-static void renumber_triangles(Model *mesh, const uint32_t *number)
+static void renumber_triangles(Joined *mesh, const uint32_t *number)
 {
     size_t kept = 0;
     for (size_t t = 0; t < mesh->triangle_count; t++) {
-        if (number[mesh->triangles[t][0]] != REMOVED) {
-            for (int k = 0; k < 3; k++) {
-                mesh->triangles[kept][k] = number[mesh->triangles[t][k]];
-            }
-            kept++;
+#pragma GCC unroll 3
+        for (int k = 0; k < 3; k++) {
+            mesh->triangles[kept][k] = number[mesh->triangles[t][k]];
         }
+        kept += mesh->triangles[kept][0] != NO_VERTEX;
     }
     mesh->triangle_count = kept;
 }
 
-void debris_remove(Model *mesh, Footing *footing)
+uint32_t *debris_remove(Joined *mesh, size_t *kept)
 {
     uint32_t *piece = find_pieces(mesh);
-    uint32_t(*tallies)[FOOTINGS] = memory_zeroed(mesh->count, sizeof *tallies);
-    for (size_t i = 0; i < mesh->count; i++) {
-        tallies[piece[i]][footing[i]]++;
+    uint32_t(*tallies)[FOOTINGS] = memory_zeroed(mesh->vertex_count, sizeof *tallies);
+    for (size_t i = 0; i < mesh->vertex_count; i++) {
+        tallies[piece[i]][mesh->footing[i]]++;
     }
-    uint32_t *number = memory_alloc(mesh->count, sizeof *number);
-    uint32_t kept = 0;
-    for (size_t i = 0; i < mesh->count; i++) {
-        number[i] = is_debris(tallies[piece[i]]) ? REMOVED : kept++;
-        if (number[i] != REMOVED) {
-            mesh->position[number[i]] = mesh->position[i];
-            mesh->normal[number[i]] = mesh->normal[i];
-            mesh->velocity[number[i]] = mesh->velocity[i];
-            mesh->height[number[i]] = mesh->height[i];
-            for (size_t a = 0; a < mesh->attribute_count; a++) {
-                size_t width = (size_t)mesh->attributes[a].width;
-                float *values = mesh->attributes[a].values;
-                memmove(values + number[i] * width, values + i * width, width * sizeof *values);
-            }
-            footing[number[i]] = footing[i];
-        }
+    uint32_t count = 0;
+    for (size_t i = 0; i < mesh->vertex_count; i++) {
+        bool stays = !is_debris(tallies[piece[i]]);
+        piece[i] = stays ? count : NO_VERTEX;
+        count += stays;
     }
-    mesh->count = kept;
-    renumber_triangles(mesh, number);
-    free(number);
     free(tallies);
-    free(piece);
+    renumber_triangles(mesh, piece);
+    *kept = count;
+    return piece;
 }

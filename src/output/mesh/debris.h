@@ -2,15 +2,10 @@
  * a lone point. They would come and go from frame to frame. */
 #pragma once
 
-#include "output/model.h"
+#include "output/mesh/joined.h"
 
-/* What a vertex lies on. */
-typedef enum {
-    FOOTING_NONE,
-    FOOTING_POINTS,
-    FOOTING_SOLID,
-    FOOTINGS
-} Footing;
+#define NO_VERTEX UINT32_MAX
 
-/* For a mesh that has no attributes yet. `footing` is kept in step with the vertices. */
-void debris_remove(Model *mesh, Footing *footing);
+/* Numbers the vertices that stay, in their order, and gives the triangles those numbers. Vertices
+ * with no triangles go too. The caller frees the result. */
+uint32_t *debris_remove(Joined *mesh, size_t *kept);

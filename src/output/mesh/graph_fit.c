@@ -6,96 +6,92 @@
 #include "base/memory.h"
 
 enum {
-    MOST_ITERATIONS = 2000
+    MOST_STEPS = 2000 /* for each value, on average */
 };
 
 /* How far a value may stay from where its links would put it. */
-static const double TOLERANCE = 1e-4;
+static const float TOLERANCE = 1e-3F;
+static const float OVERRELAXATION = 1.6F;
 
 typedef struct {
-    double value, diagonal, residual, direction, product;
+    float diagonal, residual;
+    float limit;    /* of the residual; infinite while it is in the queue */
+    uint32_t first; /* of its neighbours, which end at the next one's */
 } Unknown;
 
-/* The graph's Laplacian plus the anchors. */
 typedef struct {
-    Unknown *unknowns;
-    size_t count;
-    const Link *links;
-    size_t link_count;
-} System;
+    uint32_t other;
+    float weight;
+} Neighbour;
 
-static double scaled_residual(const Unknown *unknown)
+static Neighbour *list_neighbours(const Link *links, size_t link_count, const float *values,
+                                  Unknown *unknowns, size_t count)
 {
-    return unknown->diagonal > 0 ? unknown->residual / unknown->diagonal : 0;
+    for (size_t i = 0; i < link_count; i++) {
+        Link link = links[i];
+        float flow = link.weight * (values[link.b] - values[link.a] - link.rise);
+        unknowns[link.a].diagonal += link.weight;
+        unknowns[link.a].residual += flow;
+        unknowns[link.a].first++;
+        unknowns[link.b].diagonal += link.weight;
+        unknowns[link.b].residual -= flow;
+        unknowns[link.b].first++;
+    }
+    for (size_t i = 0; i < count; i++) {
+        unknowns[i + 1].first += unknowns[i].first;
+    }
+    Neighbour *neighbours = memory_alloc(2 * link_count, sizeof *neighbours);
+    for (size_t i = 0; i < link_count; i++) {
+        Link link = links[i];
+        neighbours[--unknowns[link.a].first] = (Neighbour){link.b, link.weight};
+        neighbours[--unknowns[link.b].first] = (Neighbour){link.a, link.weight};
+    }
+    return neighbours;
 }
 
-/* Turns the search direction, and returns its length as the Laplacian measures it. */
-static double turn(System *system, double kept)
+static size_t queue_if_unsettled(Unknown *unknown, uint32_t which, uint32_t *queue, size_t queued)
 {
-    Unknown *unknowns = system->unknowns;
-    for (size_t i = 0; i < system->count; i++) {
-        unknowns[i].direction = scaled_residual(&unknowns[i]) + kept * unknowns[i].direction;
-        unknowns[i].product = unknowns[i].diagonal * unknowns[i].direction;
-    }
-    for (size_t i = 0; i < system->link_count; i++) {
-        Link link = system->links[i];
-        unknowns[link.a].product -= link.weight * unknowns[link.b].direction;
-        unknowns[link.b].product -= link.weight * unknowns[link.a].direction;
-    }
-    double length = 0;
-    for (size_t i = 0; i < system->count; i++) {
-        length += unknowns[i].direction * unknowns[i].product;
-    }
-    return length;
+    bool is_unsettled = fabsf(unknown->residual) > unknown->limit;
+    queue[queued] = which;
+    unknown->limit = is_unsettled ? INFINITY : unknown->limit;
+    return queued + is_unsettled;
 }
 
-/* Steps along the direction, and returns the error that is left: 0 once it is small everywhere. */
-static double advance(System *system, double step)
-{
-    double error = 0;
-    bool settled = true;
-    for (size_t i = 0; i < system->count; i++) {
-        Unknown *unknown = &system->unknowns[i];
-        unknown->value += step * unknown->direction;
-        unknown->residual -= step * unknown->product;
-        double scaled = scaled_residual(unknown);
-        error += scaled * unknown->residual;
-        settled = settled && fabs(scaled) < TOLERANCE;
-    }
-    return settled ? 0 : error;
-}
-
-/* Conjugate gradients, with the diagonal as the preconditioner. */
-static void solve(System *system)
-{
-    double error = advance(system, 0);
-    double kept = 0;
-    for (int iteration = 0; iteration < MOST_ITERATIONS && error > 0; iteration++) {
-        double length = turn(system, kept);
-        double left = length > 0 ? advance(system, error / length) : 0;
-        kept = left / error;
-        error = left;
-    }
-}
-
+/* Over-relaxes only the values that their links disagree with, so the work follows the flaws in the
+ * guess and not the size of the graph. */
 void graph_fit(const Link *links, size_t link_count, const float *anchors, float *values,
                size_t count)
 {
-    Unknown *unknowns = memory_alloc(count, sizeof *unknowns);
-    for (size_t i = 0; i < count; i++) {
-        unknowns[i] = (Unknown){.value = values[i], .diagonal = anchors[i]};
+    Unknown *unknowns = memory_alloc(count + 1, sizeof *unknowns);
+    for (size_t i = 0; i <= count; i++) {
+        unknowns[i] = (Unknown){.diagonal = i < count ? anchors[i] : 0};
     }
-    for (size_t i = 0; i < link_count; i++) {
-        Link link = links[i];
-        double flow = (double)link.weight * (values[link.b] - values[link.a] - link.rise);
-        unknowns[link.a].diagonal += link.weight;
-        unknowns[link.a].residual += flow;
-        unknowns[link.b].diagonal += link.weight;
-        unknowns[link.b].residual -= flow;
+    Neighbour *neighbours = list_neighbours(links, link_count, values, unknowns, count);
+    uint32_t *queues = memory_alloc(2 * (count + 1), sizeof *queues), *next = queues;
+    size_t queued = 0;
+    for (uint32_t i = 0; i < count; i++) {
+        unknowns[i].limit = TOLERANCE * unknowns[i].diagonal;
+        queued = queue_if_unsettled(&unknowns[i], i, next, queued);
     }
-    solve(&(System){unknowns, count, links, link_count});
-    for (size_t i = 0; i < count; i++) {
-        values[i] = (float)unknowns[i].value;
+    for (size_t steps = 0; queued > 0 && steps < MOST_STEPS * count;) {
+        const uint32_t *now = next, *end = now + queued;
+        next = next == queues ? queues + count + 1 : queues;
+        steps += queued;
+        for (queued = 0; now < end; now++) {
+            Unknown *own = &unknowns[*now];
+            float change = OVERRELAXATION * own->residual / own->diagonal;
+            values[*now] += change;
+            own->residual *= 1 - OVERRELAXATION;
+            own->limit = TOLERANCE * own->diagonal;
+            queued = queue_if_unsettled(own, *now, next, queued);
+            for (const Neighbour *n = neighbours + own[0].first; n < neighbours + own[1].first;
+                 n++) {
+                unknowns[n->other].residual += n->weight * change;
+                queued = queue_if_unsettled(&unknowns[n->other], n->other, next, queued);
+            }
+        }
     }
+    free(queues);
+    free(neighbours);
     free(unknowns);
 }

@@ -17,17 +17,6 @@ void octree_free(Octree *tree)
     *tree = (Octree){0};
 }
 
-bool octree_cell_of(Vec3 position, int32_t cell[3])
-{
-    if (!(vec3_length(position) < OCTREE_HALF_WIDTH)) {
-        return false;
-    }
-    cell[0] = (int32_t)floorf(position.x);
-    cell[1] = (int32_t)floorf(position.y);
-    cell[2] = (int32_t)floorf(position.z);
-    return true;
-}
-
 Octant octant_child(const Octant *parent, int k)
 {
     Octant child = {.level = parent->level - 1};
@@ -46,17 +35,66 @@ void octree_split(Octree *tree, size_t leaf)
     }
 }
 
-uint32_t octree_find(const Octree *tree, const int32_t cell[3], int level)
+static void read_octant(const Octree *tree, uint32_t at, const int32_t first[3], int32_t side,
+                        uint32_t *leaves)
 {
-    uint32_t x = (uint32_t)(cell[0] + OCTREE_HALF_WIDTH);
-    uint32_t y = (uint32_t)(cell[1] + OCTREE_HALF_WIDTH);
-    uint32_t z = (uint32_t)(cell[2] + OCTREE_HALF_WIDTH);
-    if ((x | y | z) >> OCTREE_LEVELS) {
-        return OCTREE_OUTSIDE;
+    const Octant *octant = &tree->octants[at];
+    int32_t low[3], high[3], size = 1 << octant->level;
+    for (int axis = 0; axis < 3; axis++) {
+        int32_t start = octant->corner[axis] - first[axis];
+        low[axis] = start > 0 ? start : 0;
+        high[axis] = start + size < side ? start + size : side;
     }
-    uint32_t at = 0;
-    for (int bit = OCTREE_LEVELS - 1; bit >= level && tree->octants[at].children; bit--) {
-        at = tree->octants[at].children + (x >> bit & 1) + 2 * (y >> bit & 1) + 4 * (z >> bit & 1);
+    if (octant->children && octant->level > 1) {
+        static const unsigned LOWER_HALF[3] = {0x55, 0x33, 0x0f};
+        unsigned met = 0xff;
+        for (int axis = 0; axis < 3; axis++) {
+            int32_t middle = octant->corner[axis] - first[axis] + size / 2;
+            met &= (low[axis] < middle ? LOWER_HALF[axis] : 0) |
+                   (high[axis] > middle ? ~LOWER_HALF[axis] : 0);
+        }
+        for (; met; met &= met - 1) {
+            read_octant(tree, octant->children + (uint32_t)__builtin_ctz(met), first, side, leaves);
+        }
+        return;
     }
-    return at;
+    for (int32_t z = low[2]; z < high[2]; z++) {
+        for (int32_t y = low[1]; y < high[1]; y++) {
+            for (int32_t x = low[0]; x < high[0]; x++) {
+                int32_t child =
+                    ((x + first[0]) & 1) + 2 * ((y + first[1]) & 1) + 4 * ((z + first[2]) & 1);
+                leaves[x + side * (y + side * z)] =
+                    octant->children ? octant->children + (uint32_t)child : at;
+            }
+        }
+    }
+}
+
+void octree_read_cube(const Octree *tree, const int32_t first[3], int32_t side, uint32_t *leaves)
+{
+    for (int32_t i = 0; i < side * side * side; i++) {
+        leaves[i] = 0;
+    }
+    read_octant(tree, 0, first, side, leaves);
+}
+
+void octree_find_faces(const Octree *tree, uint32_t (*faces)[6])
+{
+    for (int face = 0; face < 6; face++) {
+        faces[0][face] = 0;
+    }
+    for (size_t parent = 0; parent < tree->count; parent++) {
+        uint32_t first = tree->octants[parent].children;
+        for (uint32_t face = 0; first && face < 6; face++) {
+            uint32_t bit = 1U << face / 2, beyond = faces[parent][face];
+            uint32_t others = beyond ? tree->octants[beyond].children : 0;
+#pragma GCC unroll 8
+            for (uint32_t k = 0; k < 8; k++) {
+                bool is_outward = ((k & bit) != 0) == face % 2;
+                faces[first + k][face] = !is_outward ? first + (k ^ bit)
+                                         : others    ? others + (k ^ bit)
+                                                     : beyond;
+            }
+        }
+    }
 }

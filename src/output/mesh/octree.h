@@ -5,14 +5,10 @@
 #include <stddef.h>
 #include <stdint.h>
 
-#include "geometry/vec3.h"
-
 enum {
     OCTREE_LEVELS = 20,
     OCTREE_HALF_WIDTH = 1 << (OCTREE_LEVELS - 1)
 };
-
-#define OCTREE_OUTSIDE UINT32_MAX
 
 typedef struct {
     int32_t corner[3];
@@ -29,11 +25,15 @@ typedef struct {
 Octree octree_make(void);
 void octree_free(Octree *tree);
 
-/* False for a position that is out of reach. */
-bool octree_cell_of(Vec3 position, int32_t cell[3]);
 /* Child k lies at (k & 1, k >> 1 & 1, k >> 2). */
 Octant octant_child(const Octant *parent, int k);
 /* Appends a leaf's eight children. */
 void octree_split(Octree *tree, size_t leaf);
-/* The octant at `level` that holds a cell, or the larger leaf that does, or OCTREE_OUTSIDE. */
-uint32_t octree_find(const Octree *tree, const int32_t cell[3], int level);
+
+/* In these two, the root stands for what lies outside it. */
+
+/* The leaf of each cell in a cube of them, with x changing fastest. */
+void octree_read_cube(const Octree *tree, const int32_t first[3], int32_t side, uint32_t *leaves);
+/* For each octant, what lies beyond its lower and upper face along each axis: an octant of its own
+ * size, or a larger leaf. */
+void octree_find_faces(const Octree *tree, uint32_t (*faces)[6]);

@@ -1,16 +1,21 @@
 #include "output/mesh/sides.h"
 
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "output/mesh/graph_fit.h"
+#include "output/mesh/walls.h"
 
 enum {
     FEWEST_POINTS = 3, /* that a leaf believes */
     MOST_ROUNDS = 8,
     MOST_SIGHT_STEPS = 32,
-    GRAIN = 256
+    GRAIN = 2048
 };
 
+/* Spacings: the patch of points that a leaf measures its distance from. */
+static const float PATCH_WIDTH = 1.6F;
 /* Spacings. Above SIDE_VOXELS, so that both ends of a link across the surface are measured. */
 static const float REACH = 4.6F;
 /* Spacings: how far past its last points a patch of surface still parts liquid from air. */
@@ -18,27 +23,32 @@ static const float RIM = 1.2F;
 /* A leaf that a solid's surface crosses is at most this share of its distance from the points. */
 static const float GRADING = 0.25F;
 /* The weight of a link through a solid: enough to reach leaves that have no other. */
-static const float SEEPAGE = 1e-4F;
+#define SEEPAGE 1e-4F
 /* How firmly a measured leaf keeps to its own side: just enough to fix the level of the whole. */
 static const float MEASURED_ANCHOR = 0.005F;
 static const float INFINITY_ANCHOR = 1e12F;
 
 typedef struct {
     float distance;
-    float clearance; /* of its middle, from the solids */
-    bool measured, wants_split;
+    float clearance;   /* of its middle, from the solids; exact up to its diagonal */
+    float in_the_open; /* the same, from those that are no flat walls */
+    int8_t measured;   /* its side, -1 or 1, or 0 */
     bool faces_points; /* it lies over them, and not beyond their rim */
+    bool is_solid, wants_split;
 } Leaf;
 
 struct Sides {
     const Ripples *points;
     const Solids *solids;
+    Wall *walls;
+    size_t solid_count;
     float cell, reach; /* cells */
     Octree tree;
     Leaf *leaves; /* one for each octant */
     size_t leaf_count, leaf_capacity;
     Link *links;
-    size_t link_count, link_capacity;
+    size_t link_count, linked_leaves;
+    IndexList to_measure;
 };
 
 static float side_length(const Sides *sides, const Octant *octant)
@@ -58,81 +68,124 @@ static Vec3 middle_of(const Sides *sides, const Octant *octant)
                      side_length(sides, octant) / 2);
 }
 
-static bool is_solid(const Sides *sides, size_t leaf)
+static float obstacle_clearance(const Sides *sides, Vec3 position, float reach)
 {
-    return sides->leaves[leaf].clearance < -half_diagonal(sides, &sides->tree.octants[leaf]);
+    for (size_t i = 0; i < sides->solid_count; i++) {
+        if (!sides->walls[i].is_flat) {
+            reach = float_min(solids_distance(sides->solids, i, position, reach, NULL), reach);
+        }
+    }
+    return reach;
 }
 
-static void survey(Sides *sides, size_t at, Blend *scratch)
+/* A new leaf holds its parent's clearance of the obstacles. */
+static void survey(Sides *sides, size_t at)
 {
     const Octant *octant = &sides->tree.octants[at];
     Leaf *leaf = &sides->leaves[at];
     Vec3 middle = middle_of(sides, octant);
     float radius = half_diagonal(sides, octant);
-    leaf->clearance = solids_nearest(sides->solids, middle, 2 * radius, NULL);
-    if (is_solid(sides, at)) {
-        return;
+    leaf->in_the_open -= radius;
+    if (leaf->in_the_open < 2 * radius) {
+        leaf->in_the_open = obstacle_clearance(sides, middle, 4 * radius);
     }
-    if (octant->level == 0) {
-        leaf->measured =
-            ripples_distance(sides->points, middle, sides->reach, scratch, &leaf->distance) &&
-            scratch->rows.count >= FEWEST_POINTS;
-        float aside = RIM * sides->points->spacing;
-        leaf->faces_points = leaf->measured && scratch->gap < hypotf(leaf->distance, aside);
-        return;
+    float clearance = leaf->in_the_open;
+    for (size_t i = 0; i < sides->solid_count; i++) {
+        if (sides->walls[i].is_flat) {
+            clearance = float_min(wall_distance(&sides->walls[i], middle), clearance);
+        }
     }
-    float reach = sides->reach + radius - 0.866F * sides->cell;
-    if (leaf->clearance < radius) {
-        reach = float_max(reach, side_length(sides, octant) / GRADING);
+    leaf->clearance = clearance;
+    leaf->is_solid = clearance < -radius;
+    if (octant->level > 0 && !leaf->is_solid) {
+        float reach = sides->reach + radius - 0.866F * sides->cell;
+        if (clearance < radius) {
+            reach = float_max(reach, side_length(sides, octant) / GRADING);
+        }
+        leaf->wants_split = blends_any_near(&sides->points->cloud, middle, reach);
     }
-    leaf->wants_split = point_index_gap(&sides->points->index, middle, reach) < reach;
 }
 
 static void survey_new(void *context, size_t begin, size_t end)
 {
     Sides *sides = context;
-    Blend scratch = {0};
     for (size_t i = begin; i < end; i++) {
-        survey(sides, sides->leaf_count + i, &scratch);
+        survey(sides, sides->leaf_count + i);
     }
-    blend_free(&scratch);
+}
+
+static void measure_run(void *context, size_t begin, size_t end)
+{
+    Sides *sides = context;
+    const uint32_t *listed = sides->to_measure.items + begin;
+    Blends blends = {0};
+    blends_resize(&blends, end - begin, 0);
+    for (size_t i = 0; i < blends.count; i++) {
+        columns_set(blends.column, i, middle_of(sides, &sides->tree.octants[listed[i]]));
+    }
+    float spacing = sides->points->spacing, aside = RIM * spacing;
+    blends_find(&blends, &(BlendRule){&sides->points->cloud, PATCH_WIDTH * spacing, sides->reach,
+                                      sides->reach, .has_planes = true});
+    for (size_t i = 0; i < blends.count; i++) {
+        Leaf *leaf = &sides->leaves[listed[i]];
+        float gap = blends.column[BLEND_GAP][i], distance = blends.column[BLEND_DISTANCE][i];
+        bool is_measured = blends.column[BLEND_POINTS][i] >= FEWEST_POINTS;
+        leaf->distance = distance;
+        leaf->measured = (int8_t)(is_measured * (distance < 0 ? -1 : 1));
+        leaf->faces_points = is_measured & (gap * gap < distance * distance + aside * aside);
+    }
+    blends_free(&blends);
+}
+
+static void list_to_measure(Sides *sides, size_t leaf)
+{
+    IndexList *list = &sides->to_measure;
+    if (list->count == list->capacity) {
+        RESERVE(list->items, list->capacity, 2 * list->count + 1);
+    }
+    list->items[list->count] = (uint32_t)leaf;
+    list->count += (sides->tree.octants[leaf].level == 0) & !sides->leaves[leaf].is_solid;
 }
 
 /* Splits the leaves that want it, and then their children, level by level. */
 static void grow(Sides *sides)
 {
-    for (size_t first = 0;;) {
+    size_t known = sides->leaf_count;
+    for (size_t first = 0; first < sides->leaf_count; sides->leaf_count = sides->tree.count) {
         for (size_t i = first; i < sides->leaf_count; i++) {
             if (sides->leaves[i].wants_split && !sides->tree.octants[i].children) {
                 octree_split(&sides->tree, i);
-                RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.count);
+                RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.capacity);
                 for (size_t child = sides->tree.count - 8; child < sides->tree.count; child++) {
-                    sides->leaves[child] = (Leaf){0};
+                    sides->leaves[child] = (Leaf){.in_the_open = sides->leaves[i].in_the_open};
                 }
             }
         }
         first = sides->leaf_count;
-        if (first == sides->tree.count) {
-            return;
-        }
         parallel_for(sides->tree.count - first, GRAIN, survey_new, sides);
-        sides->leaf_count = sides->tree.count;
     }
+    for (size_t i = known; i < sides->leaf_count; i++) {
+        list_to_measure(sides, i);
+    }
+    parallel_for(sides->to_measure.count, GRAIN, measure_run, sides);
+    sides->to_measure.count = 0;
 }
 
-/* Whether no solid lies between the middles of two leaves. */
+/* Whether no solid lies between the middles of two leaves. No flat wall can, if both are clear. */
 static bool in_sight(const Sides *sides, size_t a, size_t b)
 {
     if (sides->leaves[a].clearance <= 0 || sides->leaves[b].clearance <= 0) {
         return false;
     }
+    float along = sides->leaves[a].in_the_open, short_of = sides->leaves[b].in_the_open;
+    if (along + short_of > 2 * half_diagonal(sides, &sides->tree.octants[b])) {
+        return true;
+    }
     Vec3 from = middle_of(sides, &sides->tree.octants[a]);
     Vec3 way = vec3_sub(middle_of(sides, &sides->tree.octants[b]), from);
     float length = vec3_length(way);
-    float along = sides->leaves[a].clearance;
-    while (along < length - sides->leaves[b].clearance) {
-        float gap =
-            solids_nearest(sides->solids, vec3_step(from, way, along / length), length, NULL);
+    while (along < length - short_of) {
+        float gap = obstacle_clearance(sides, vec3_step(from, way, along / length), length);
         if (gap <= 0) {
             return false;
         }
@@ -141,55 +194,63 @@ static bool in_sight(const Sides *sides, size_t a, size_t b)
     return true;
 }
 
-static float side_of(const Leaf *leaf)
-{
-    return leaf->distance < 0 ? -1 : 1;
-}
-
 /* Each pair is linked once: from the smaller leaf, or else from the lower. The root, which is no
  * leaf, stands for the air at infinity. */
-static void link_across(Sides *sides, uint32_t at, int axis, bool upward)
+static void link_leaves(Sides *sides)
 {
-    const Octant *own = &sides->tree.octants[at];
-    int32_t cell[3] = {own->corner[0], own->corner[1], own->corner[2]};
-    cell[axis] += upward ? 1 << own->level : -1;
-    uint32_t next = octree_find(&sides->tree, cell, own->level);
-    float weight = (float)(1 << own->level);
-    if (next == OCTREE_OUTSIDE) {
-        next = 0;
-    } else {
-        const Octant *other = &sides->tree.octants[next];
-        if (other->children || (other->level == own->level && !upward) || is_solid(sides, next)) {
-            return;
-        }
-        /* The face's area over the distance between the middles. */
-        weight *= 2 * weight / (weight + (float)(1 << other->level));
-        weight *= in_sight(sides, at, next) ? 1 : SEEPAGE;
+    const Octant *octants = sides->tree.octants;
+    size_t count = sides->leaf_count, linked = 0;
+    uint32_t(*faces)[6] = memory_alloc(count, sizeof *faces);
+    octree_find_faces(&sides->tree, faces);
+    /* One more than its level, or 0 if it is no open leaf. */
+    uint8_t *ranks = memory_alloc(count, sizeof *ranks);
+    for (size_t i = 0; i < count; i++) {
+        ranks[i] =
+            (uint8_t)((!octants[i].children & !sides->leaves[i].is_solid) * (octants[i].level + 1));
     }
-    const Leaf *a = &sides->leaves[at];
-    const Leaf *b = &sides->leaves[next];
-    float rise = a->measured && b->measured && (a->faces_points || b->faces_points)
-                     ? side_of(b) - side_of(a)
-                     : 0;
-    RESERVE(sides->links, sides->link_capacity, sides->link_count + 1);
-    sides->links[sides->link_count++] = (Link){at, next, weight, rise};
+    ranks[0] = OCTREE_LEVELS + 1;
+    Link *links = sides->links = memory_resize(sides->links, 6 * count, sizeof *links);
+    for (uint32_t i = 1; i < count; i++) {
+        unsigned rank = ranks[i] ? ranks[i] : UINT8_MAX;
+#pragma GCC unroll 6
+        for (unsigned face = 0; face < 6; face++) {
+            links[linked].a = i;
+            links[linked].b = faces[i][face];
+            linked += ranks[faces[i][face]] + face % 2 > rank;
+        }
+    }
+    for (Link *link = links; link < links + linked; link++) {
+        float own = (float)(1 << octants[link->a].level),
+              other = (float)(1 << octants[link->b].level);
+        /* The face's area over the distance between the middles. */
+        link->weight = link->b == 0 ? own
+                                    : 2 * own * own / (own + other) *
+                                          (in_sight(sides, link->a, link->b) ? 1 : SEEPAGE);
+    }
+    sides->link_count = linked;
+    sides->linked_leaves = count;
+    free(ranks);
+    free(faces);
 }
 
 /* Spreads the values that are not 0 along the links, first in the open and then through solids.
- * Where the points have no flaw, this guess is already the answer. */
-static void spread(const Sides *sides, float *values)
+ * Where the points have no flaw, this guess is already the answer. `waiting` is used up. */
+static void spread(const Sides *sides, Link *waiting, size_t count, float *values)
 {
     for (int through_solids = 0; through_solids < 2; through_solids++) {
-        for (bool changed = true; changed;) {
-            changed = false;
-            for (size_t i = 0; i < sides->link_count; i++) {
-                Link link = sides->links[i];
-                bool open =
-                    link.weight >= SEEPAGE * (float)(2 << sides->tree.octants[link.a].level);
-                if ((values[link.a] == 0) != (values[link.b] == 0) && (open || through_solids)) {
-                    values[link.a] = values[link.b] = values[link.a] + values[link.b];
-                    changed = true;
-                }
+        for (size_t before = SIZE_MAX; count < before;) {
+            before = count;
+            count = 0;
+            for (size_t i = 0; i < before; i++) {
+                Link link = waiting[i];
+                bool is_open =
+                    through_solids |
+                    (link.weight >= SEEPAGE * (float)(2 << sides->tree.octants[link.a].level));
+                float a = values[link.a], b = values[link.b];
+                values[link.a] = a + (float)((a == 0) & is_open) * b;
+                values[link.b] = b + (float)((b == 0) & is_open) * a;
+                waiting[count] = link;
+                count += (values[link.a] == 0) | (values[link.b] == 0);
             }
         }
     }
@@ -197,29 +258,34 @@ static void spread(const Sides *sides, float *values)
 
 static void fill_unmeasured(Sides *sides)
 {
-    size_t count = sides->leaf_count;
-    float *anchors = memory_zeroed(count, sizeof *anchors);
-    float *values = memory_zeroed(count, sizeof *values);
-    sides->link_count = 0;
-    for (uint32_t i = 0; i < count; i++) {
-        bool open = !sides->tree.octants[i].children && !is_solid(sides, i);
-        for (int face = 0; open && face < 6; face++) {
-            link_across(sides, i, face / 2, face % 2);
-        }
-        if (sides->leaves[i].measured) {
-            anchors[i] = MEASURED_ANCHOR;
-            values[i] = side_of(&sides->leaves[i]);
-        }
+    size_t count = sides->leaf_count, waiting_count = 0;
+    if (sides->linked_leaves < count) {
+        link_leaves(sides);
+    }
+    float *anchors = memory_alloc(count, sizeof *anchors);
+    float *values = memory_alloc(count, sizeof *values);
+    for (size_t i = 0; i < count; i++) {
+        values[i] = sides->leaves[i].measured;
+        anchors[i] = MEASURED_ANCHOR * fabsf(values[i]);
     }
     anchors[0] = INFINITY_ANCHOR;
     values[0] = 1;
-    spread(sides, values);
+    Link *waiting = memory_alloc(sides->link_count + 1, sizeof *waiting);
+    for (Link *link = sides->links; link < sides->links + sides->link_count; link++) {
+        const Leaf *a = &sides->leaves[link->a], *b = &sides->leaves[link->b];
+        bool both = a->measured * b->measured != 0;
+        waiting[waiting_count] = *link;
+        waiting_count += !both;
+        link->rise =
+            (float)((both & (a->faces_points | b->faces_points)) * (b->measured - a->measured));
+    }
+    spread(sides, waiting, waiting_count, values);
     graph_fit(sides->links, sides->link_count, anchors, values, count);
     for (size_t i = 0; i < count; i++) {
-        if (!sides->leaves[i].measured) {
-            sides->leaves[i].distance = sides->reach * values[i];
-        }
+        Leaf *leaf = &sides->leaves[i];
+        leaf->distance = leaf->measured ? leaf->distance : sides->reach * values[i];
     }
+    free(waiting);
     free(values);
     free(anchors);
 }
@@ -232,7 +298,7 @@ static bool split_borders(Sides *sides)
         Link link = sides->links[i];
         Leaf *a = &sides->leaves[link.a];
         Leaf *b = &sides->leaves[link.b];
-        if (side_of(a) != side_of(b) && (a->clearance > 0 || b->clearance > 0)) {
+        if ((a->distance < 0) != (b->distance < 0) && (a->clearance > 0 || b->clearance > 0)) {
             a->wants_split = sides->tree.octants[link.a].level > 0;
             b->wants_split = sides->tree.octants[link.b].level > 0;
             any = any || a->wants_split || b->wants_split;
@@ -241,19 +307,45 @@ static bool split_borders(Sides *sides)
     return any;
 }
 
-Sides *sides_find(const Ripples *points, const Solids *solids, float voxel)
+static void settle(Sides *sides)
 {
-    Sides *sides = memory_alloc(1, sizeof *sides);
-    *sides = (Sides){points,        solids,         SIDE_VOXELS * voxel, REACH * points->spacing,
-                     octree_make(), .leaf_count = 1};
-    RESERVE(sides->leaves, sides->leaf_capacity, 1);
-    sides->leaves[0] = (Leaf){.wants_split = true};
     int round = 0;
     do {
         grow(sides);
         fill_unmeasured(sides);
     } while (++round < MOST_ROUNDS && split_borders(sides));
+}
+
+Sides *sides_find(const Ripples *points, const Solids *solids, float voxel)
+{
+    Sides *sides = memory_alloc(1, sizeof *sides);
+    *sides = (Sides){points,
+                     solids,
+                     walls_of(solids),
+                     solids_count(solids),
+                     SIDE_VOXELS * voxel,
+                     REACH * points->spacing,
+                     octree_make(),
+                     .leaf_count = 1};
+    RESERVE(sides->leaves, sides->leaf_capacity, 1);
+    sides->leaves[0] = (Leaf){.clearance = 1, .wants_split = true};
+    settle(sides);
     return sides;
+}
+
+void sides_update(Sides *sides, const Cloud *removed)
+{
+    float reach = sides->reach + PATCH_WIDTH * sides->points->spacing;
+    for (size_t i = 0; i < sides->leaf_count; i++) {
+        const Octant *octant = &sides->tree.octants[i];
+        if (octant->level == 1 && octant->children &&
+            blends_any_near(removed, middle_of(sides, octant), reach + sides->cell)) {
+            for (size_t k = 0; k < 8; k++) {
+                list_to_measure(sides, octant->children + k);
+            }
+        }
+    }
+    settle(sides);
 }
 
 void sides_free(Sides *sides)
@@ -262,33 +354,37 @@ void sides_free(Sides *sides)
         return;
     }
     octree_free(&sides->tree);
+    free(sides->walls);
     free(sides->leaves);
     free(sides->links);
+    free(sides->to_measure.items);
     free(sides);
 }
 
-Side sides_at(const Sides *sides, const int32_t cell[3])
+void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube)
 {
-    uint32_t at = octree_find(&sides->tree, cell, 0);
-    if (at == OCTREE_OUTSIDE) {
-        return (Side){sides->reach, 1};
+    uint32_t leaves[SIDE_CUBE_CELLS];
+    octree_read_cube(&sides->tree, first, SIDE_CUBE, leaves);
+    for (int i = 0; i < SIDE_CUBE_CELLS; i++) {
+        const Leaf *leaf = &sides->leaves[leaves[i]];
+        static const float TRUSTS[3] = {1, SEEPAGE, SEEPAGE * SEEPAGE};
+        cube->trust[i] = TRUSTS[(leaf->clearance <= 0) + leaf->is_solid];
+        cube->distance[i] = leaf->distance * cube->trust[i];
     }
-    const Leaf *leaf = &sides->leaves[at];
-    if (is_solid(sides, at)) {
-        return (Side){0, SEEPAGE * SEEPAGE};
-    }
-    return (Side){leaf->distance, leaf->clearance > 0 ? 1 : SEEPAGE};
 }
 
 float sides_distance(const Sides *sides, Vec3 position)
 {
-    int32_t cell[3];
-    return octree_cell_of(vec3_scale(position, 1 / sides->cell), cell)
-               ? sides_at(sides, cell).distance
-               : sides->reach;
+    Vec3 at = vec3_scale(position, 1 / sides->cell);
+    uint32_t leaf = 0;
+    if (vec3_length(at) < OCTREE_HALF_WIDTH) {
+        const int32_t cell[3] = {(int32_t)floorf(at.x), (int32_t)floorf(at.y),
+                                 (int32_t)floorf(at.z)};
+        octree_read_cube(&sides->tree, cell, 1, &leaf);
+    }
+    return sides->leaves[leaf].distance;
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion) */
 static void visit_solids(const Sides *sides, const Octant *octant, int level, SidesVisit *visit,
                          void *context)
 {
@@ -297,7 +393,7 @@ static void visit_solids(const Sides *sides, const Octant *octant, int level, Si
         return;
     }
     if (octant->level <= level) {
-        visit(context, octant);
+        visit(context, octant->corner, 1 << octant->level);
         return;
     }
     for (int k = 0; k < 8; k++) {
@@ -311,8 +407,13 @@ void sides_visit_wet_solids(const Sides *sides, int level, SidesVisit *visit, vo
     for (size_t i = 0; i < sides->leaf_count; i++) {
         const Octant *octant = &sides->tree.octants[i];
         const Leaf *leaf = &sides->leaves[i];
-        if (!octant->children && leaf->distance < 0 &&
-            fabsf(leaf->clearance) < half_diagonal(sides, octant)) {
+        if (octant->children || leaf->distance >= 0 ||
+            fabsf(leaf->clearance) >= half_diagonal(sides, octant)) {
+            continue;
+        }
+        if (octant->level <= level) {
+            visit(context, octant->corner, 1 << octant->level);
+        } else {
             visit_solids(sides, octant, level, visit, context);
         }
     }

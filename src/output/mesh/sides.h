@@ -12,27 +12,33 @@
 #include "output/mesh/octree.h"
 #include "output/ripples.h"
 
-/* A cell of the coarse lattice is this many voxels wide. */
 enum {
-    SIDE_VOXELS = 4
+    SIDE_VOXELS = 4, /* the width of a cell of the coarse lattice */
+    SIDE_CUBE = 6,
+    SIDE_CUBE_CELLS = SIDE_CUBE * SIDE_CUBE * SIDE_CUBE
 };
 
+/* At the middles of a cube of those cells, with x changing fastest. */
 typedef struct {
-    float distance; /* cells, negative in the liquid; far from the points only its sign counts */
-    float trust;    /* 1 in the open, and far less in a solid */
-} Side;
+    float trust[SIDE_CUBE_CELLS]; /* 1 in the open, and far less in a solid */
+    /* Cells, times the trust, and negative in the liquid. Far from the points only the sign counts.
+     */
+    float distance[SIDE_CUBE_CELLS];
+} SideCube;
 
 typedef struct Sides Sides;
 
 /* `voxel` is in cells, and at most the points' spacing. */
 Sides *sides_find(const Ripples *points, const Solids *solids, float voxel);
+/* After the points have lost those of `removed`. */
+void sides_update(Sides *sides, const Cloud *removed);
 void sides_free(Sides *sides);
 
-/* At the middle of a cell of the coarse lattice. Safe on several threads at once. */
-Side sides_at(const Sides *sides, const int32_t cell[3]);
-/* That of the cell which holds a position. */
+/* These two are safe on several threads at once. The second is for the cell that holds a position.
+ */
+void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube);
 float sides_distance(const Sides *sides, Vec3 position);
 
-/* Calls `visit` on octants of `level` or less, which cover the solids' wet surface. */
-typedef void SidesVisit(void *context, const Octant *octant);
+/* Calls `visit` on cubes of 2^level cells or smaller, which cover the solids' wet surface. */
+typedef void SidesVisit(void *context, const int32_t corner[3], int32_t cells);
 void sides_visit_wet_solids(const Sides *sides, int level, SidesVisit *visit, void *context);

@@ -1,6 +1,8 @@
 #include "output/preview/picture.h"
 
+#include <libdeflate.h>
 #include <png.h>
+#include <pthread.h>
 #include <stdio.h>
 #include <string.h>
 
@@ -23,30 +25,45 @@ void picture_free(Picture *picture)
     *picture = (Picture){0};
 }
 
-static uint8_t *pixel_at(const Picture *picture, int column, int row)
+static uint8_t all_shades[PICTURE_SHADES + 1];
+
+static void find_shades(void)
 {
-    return picture->rgb + 3 * ((size_t)row * (size_t)picture->width + (size_t)column);
+    for (int step = 0; step <= PICTURE_SHADES; step++) {
+        double light = pow(fmin((step + 0.5) / PICTURE_SHADES, 1), 2);
+        double value = light < 0.0031308 ? 12.92 * light : 1.055 * pow(light, 1 / 2.4) - 0.055;
+        all_shades[step] = (uint8_t)lrint(255 * value);
+    }
 }
 
-static uint8_t to_srgb(float light)
+const uint8_t *picture_shades(void)
 {
-    light = float_clamp(light, 0, 1);
-    float value = light < 0.0031308F ? 12.92F * light : 1.055F * powf(light, 1 / 2.4F) - 0.055F;
-    return (uint8_t)lrintf(255 * value);
+    static pthread_once_t once = PTHREAD_ONCE_INIT;
+    pthread_once(&once, find_shades);
+    return all_shades;
 }
 
-void picture_set(Picture *picture, int column, int row, Vec3 light)
+void picture_fill(Picture *picture, Rectangle pixels, Vec3 light)
 {
-    uint8_t *pixel = pixel_at(picture, column, row);
-    pixel[0] = to_srgb(light.x);
-    pixel[1] = to_srgb(light.y);
-    pixel[2] = to_srgb(light.z);
+    const uint8_t *shades = picture_shades();
+    const uint8_t colour[3] = {picture_shade(shades, sqrtf(light.x)),
+                               picture_shade(shades, sqrtf(light.y)),
+                               picture_shade(shades, sqrtf(light.z))};
+    for (int column = pixels.left; column < pixels.right; column++) {
+        memcpy(picture_pixel(picture, column, pixels.top), colour, sizeof colour);
+    }
+    for (int row = pixels.top + 1; row < pixels.bottom; row++) {
+        memcpy(picture_pixel(picture, pixels.left, row),
+               picture_pixel(picture, pixels.left, pixels.top),
+               sizeof colour * (size_t)(pixels.right - pixels.left));
+    }
 }
 
 void picture_paste(Picture *picture, const Picture *tile, int left, int top)
 {
     for (int row = 0; row < tile->height; row++) {
-        memcpy(pixel_at(picture, left, top + row), pixel_at(tile, 0, row), 3 * (size_t)tile->width);
+        memcpy(picture_pixel(picture, left, top + row), picture_pixel(tile, 0, row),
+               3 * (size_t)tile->width);
     }
 }
 
@@ -55,7 +72,7 @@ static void draw_glyph(Picture *picture, unsigned glyph, int left, int top, int 
     for (int y = 0; y < 5 * dot && top + y < picture->height; y++) {
         for (int x = 0; x < 3 * dot && left + x < picture->width; x++) {
             if (glyph >> (14 - 3 * (y / dot) - x / dot) & 1) {
-                memset(pixel_at(picture, left + x, top + y), 50, 3);
+                memset(picture_pixel(picture, left + x, top + y), 50, 3);
             }
         }
     }
@@ -88,8 +105,37 @@ static void give_up(png_structp writer, png_const_charp cause)
     png_longjmp(writer, 1);
 }
 
+/* Each row less the one above. libdeflate packs them several times as fast as libpng's zlib. */
+static Bytes deflate_rows(const Picture *picture)
+{
+    size_t length = 3 * (size_t)picture->width, size = (length + 1) * (size_t)picture->height;
+    uint8_t *rows = memory_alloc(size, 1);
+    rows[0] = PNG_FILTER_VALUE_NONE;
+    memcpy(rows + 1, picture->rgb, length);
+    for (size_t row = 1; row < (size_t)picture->height; row++) {
+        const uint8_t *own = picture->rgb + row * length, *above = own - length;
+        uint8_t *to = rows + row * (length + 1);
+        *to++ = PNG_FILTER_VALUE_UP;
+#pragma omp simd
+        for (size_t i = 0; i < length; i++) {
+            to[i] = (uint8_t)(own[i] - above[i]);
+        }
+    }
+    struct libdeflate_compressor *packer = libdeflate_alloc_compressor(1);
+    if (!packer) {
+        memory_exhausted(0);
+    }
+    Bytes packed = {0};
+    size_t room = libdeflate_zlib_compress_bound(packer, size);
+    char *start = bytes_extend(&packed, room);
+    packed.size = libdeflate_zlib_compress(packer, rows, size, start, room);
+    libdeflate_free_compressor(packer);
+    free(rows);
+    return packed;
+}
+
 static void write_png(png_structp writer, png_infop info, const Picture *picture,
-                      const char *comment)
+                      const Bytes *packed, const char *comment)
 {
     png_set_IHDR(writer, info, (png_uint_32)picture->width, (png_uint_32)picture->height, 8,
                  PNG_COLOR_TYPE_RGB, PNG_INTERLACE_NONE, PNG_COMPRESSION_TYPE_DEFAULT,
@@ -98,13 +144,16 @@ static void write_png(png_structp writer, png_infop info, const Picture *picture
         .compression = PNG_TEXT_COMPRESSION_NONE, .key = "Comment", .text = (char *)comment};
     png_set_text(writer, info, &text, 1);
     png_write_info(writer, info);
-    for (int row = 0; row < picture->height; row++) {
-        png_write_row(writer, pixel_at(picture, 0, row));
+    const size_t longest = 1 << 24;
+    for (size_t at = 0; at < packed->size; at += longest) {
+        png_write_chunk(writer, (png_const_bytep) "IDAT", (png_const_bytep)packed->data + at,
+                        packed->size - at < longest ? packed->size - at : longest);
     }
-    png_write_end(writer, NULL);
+    png_write_chunk(writer, (png_const_bytep) "IEND", NULL, 0);
 }
 
-Status picture_encode_png(const Picture *picture, const char *comment, Bytes *png)
+static Status wrap_rows(const Picture *picture, const Bytes *packed, const char *comment,
+                        Bytes *png)
 {
     png_structp writer = png_create_write_struct(PNG_LIBPNG_VER_STRING, NULL, give_up, NULL);
     png_infop info = png_create_info_struct(writer);
@@ -117,7 +166,15 @@ Status picture_encode_png(const Picture *picture, const char *comment, Bytes *pn
         return STATUS_FAILED;
     }
     png_set_write_fn(writer, png, append_to_bytes, flush_nothing);
-    write_png(writer, info, picture, comment);
+    write_png(writer, info, picture, packed, comment);
     png_destroy_write_struct(&writer, &info);
     return STATUS_OK;
+}
+
+Status picture_encode_png(const Picture *picture, const char *comment, Bytes *png)
+{
+    Bytes packed = deflate_rows(picture);
+    Status status = wrap_rows(picture, &packed, comment, png);
+    bytes_free(&packed);
+    return status;
 }

@@ -4,7 +4,7 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
-#include "geometry/vec3.h"
+#include "output/preview/samples.h"
 
 typedef struct {
     int width, height;
@@ -15,8 +15,26 @@ typedef struct {
 Picture picture_make(int width, int height);
 void picture_free(Picture *picture);
 
-/* Sets a pixel from linear light, where 1 is white. */
-void picture_set(Picture *picture, int column, int row, Vec3 light);
+static inline uint8_t *picture_pixel(const Picture *picture, int column, int row)
+{
+    return picture->rgb + 3 * ((size_t)row * (size_t)picture->width + (size_t)column);
+}
+
+enum {
+    PICTURE_SHADES = 4096
+};
+
+/* A table for picture_shade. Safe on any thread. */
+const uint8_t *picture_shades(void);
+
+/* A pixel's value, for the square root of linear light from 0 to 1. */
+static inline uint8_t picture_shade(const uint8_t *shades, float root)
+{
+    return shades[(int)(root * PICTURE_SHADES)];
+}
+
+/* `light` is linear, from 0 to 1. */
+void picture_fill(Picture *picture, Rectangle pixels, Vec3 light);
 void picture_paste(Picture *picture, const Picture *tile, int left, int top);
 /* Writes a number in the top left corner. */
 void picture_label(Picture *picture, int number);

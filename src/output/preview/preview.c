@@ -69,14 +69,12 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
     const Shot *shot = published_shot(studio->store);
     Ripples points =
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
-    if (studio->scenery.has_tank) {
-        /* Seen through the tank's side, they would look like pockets of air. */
-        mesh_remove_buried(&loaded->points, &points, loaded->solids);
-    }
+    /* Seen through the tank's side, buried points would look like pockets of air. */
+    Contour *liquid = studio->scenery.has_tank ? mesh_find_level(&points, loaded->solids) : NULL;
     Vec3 *paint = NULL;
     if (studio->request->colouring != COLOURING_WATER) {
-        paint = memory_alloc(points.count, sizeof *paint);
-        for (size_t i = 0; i < points.count; i++) {
+        paint = memory_alloc(loaded->points.count, sizeof *paint);
+        for (size_t i = 0; i < loaded->points.count; i++) {
             paint[i] = paint_of(studio, loaded, i);
         }
     }
@@ -84,10 +82,12 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
     scenery.solids = loaded->solids;
     /* Foam lies on the waves, so it goes with them. */
     Specks *specks = white->count > 0 ? specks_make(white, !waves || studio->request->hides_white,
-                                                    &shot->space, &studio->camera, SPLAT_STRIP_ROWS)
+                                                    &shot->space, &studio->camera)
                                       : NULL;
-    Picture picture = splats_draw(&points, paint, specks, &scenery, &studio->camera);
+    Picture picture =
+        splats_draw(&(Subject){&points, paint, liquid, specks}, &scenery, &studio->camera);
     specks_free(specks);
+    contour_free(liquid);
     free(paint);
     ripples_free(&points);
     return picture;
@@ -158,7 +158,7 @@ static Status set_up(Studio *studio, int default_width)
     TRY(framing_measure(studio->store, &studio->scenery, &subject));
     studio->camera =
         camera_aim(&request->camera, &published_shot(studio->store)->space, studio->scenery.up,
-                   subject, SPLAT_OVERSAMPLING * width, SPLAT_OVERSAMPLING * height);
+                   subject, OVERSAMPLING * width, OVERSAMPLING * height);
     scenery_light(&studio->scenery, &studio->camera);
     return STATUS_OK;
 }
@@ -234,8 +234,8 @@ static Status write_sheet(Studio *studio, FrameRange range)
     const PreviewRequest *request = studio->request;
     SheetGrid grid = lay_out(request, range);
     TRY(set_up(studio, grid.count > 1 ? TILE_WIDTH : FRAME_WIDTH));
-    grid.tile_width = views_of(request) * studio->camera.width / SPLAT_OVERSAMPLING;
-    grid.tile_height = studio->camera.height / SPLAT_OVERSAMPLING;
+    grid.tile_width = views_of(request) * studio->camera.width / OVERSAMPLING;
+    grid.tile_height = studio->camera.height / OVERSAMPLING;
     int rows = (grid.count + grid.columns - 1) / grid.columns;
     if (grid.columns > SHEET_MOST_SIDE / grid.tile_width ||
         rows > SHEET_MOST_SIDE / grid.tile_height) {

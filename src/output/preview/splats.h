@@ -2,17 +2,16 @@
  * disc at each sample, a second blends the normals of the points around it, and a third shades. */
 #pragma once
 
+#include "output/mesh/contour.h"
 #include "output/preview/picture.h"
 #include "output/preview/specks.h"
-#include "output/ripples.h"
 
-/* The camera has this many samples to a pixel, each way. */
-enum {
-    SPLAT_OVERSAMPLING = 2,
-    SPLAT_STRIP_ROWS = 16 * SPLAT_OVERSAMPLING /* that one thread draws together */
-};
+typedef struct {
+    const Ripples *points;
+    const Vec3 *paint;     /* a colour for each row of the frame, or NULL for water */
+    const Contour *liquid; /* which keeps its level; only in a tank */
+    const Specks *specks;  /* may be NULL */
+} Subject;
 
-/* `paint` is a colour a point, or NULL for water, and `specks` may be NULL. The picture's size
- * follows from the camera. */
-Picture splats_draw(const Ripples *points, const Vec3 *paint, const Specks *specks,
-                    const Scenery *scenery, const Camera *camera);
+/* The picture's size follows from the camera. */
+Picture splats_draw(const Subject *subject, const Scenery *scenery, const Camera *camera);
