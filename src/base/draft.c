@@ -117,16 +117,21 @@ void draft_discard(Draft *draft)
     release(draft);
 }
 
+Status draft_write_rest(Draft *draft, const void *data, size_t size, size_t offset, bool durable)
+{
+    if (!disk_write(draft->fd, &(struct iovec){(void *)data, size}, 1, offset)) {
+        status_set_message("cannot write %s: %s", draft->path, strerror(errno));
+        draft_discard(draft);
+        return STATUS_FAILED;
+    }
+    return draft_commit(draft, durable);
+}
+
 Status draft_write_whole(const char *path, const void *data, size_t size, bool durable)
 {
     Draft draft = {0};
     TRY(draft_open(&draft, path));
-    if (!disk_write(draft.fd, &(struct iovec){(void *)data, size}, 1, 0)) {
-        status_set_message("cannot write %s: %s", path, strerror(errno));
-        draft_discard(&draft);
-        return STATUS_FAILED;
-    }
-    return draft_commit(&draft, durable);
+    return draft_write_rest(&draft, data, size, 0, durable);
 }
 
 Status draft_update(const char *path, const void *data, size_t size, bool durable)

@@ -23,6 +23,8 @@ Status draft_commit(Draft *draft, bool durable);
 void draft_discard(Draft *draft);
 void draft_abandon(Draft *draft);
 
+/* Writes the end of an open draft, and commits it. */
+Status draft_write_rest(Draft *draft, const void *data, size_t size, size_t offset, bool durable);
 /* Opens, writes and commits. */
 Status draft_write_whole(const char *path, const void *data, size_t size, bool durable);
 /* The same, unless the file already holds just that. */

@@ -18,6 +18,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/write_behind.h"
 #include "files/mesh_frames.h"
 #include "files/pattern.h"
 #include "runtime/progress.h"
@@ -156,16 +157,16 @@ bool frame_files_holds_stamp(const char *path, const char *stamp)
     return found;
 }
 
-static Status write_frame(const Writing *writing, int frame, LoadedFrame *loaded, Bytes *file,
-                          bool *kept)
+/* `path` has room for PATH_MAX. */
+static Status make_file(const Writing *writing, int frame, LoadedFrame *loaded, char *path,
+                        Bytes *file, bool *kept)
 {
     TRY(stop_check());
     const char *pattern = writing->request->pattern;
-    char path[PATH_MAX];
     if (pattern_width(pattern) > 0) {
-        pattern_path(pattern, (PatternMatch){.frame = frame}, path, sizeof path);
+        pattern_path(pattern, (PatternMatch){.frame = frame}, path, PATH_MAX);
     } else {
-        snprintf(path, sizeof path, "%s", pattern);
+        snprintf(path, PATH_MAX, "%s", pattern);
     }
     Stamp stamp = frame_files_stamp(writing->store, writing->maker, (FrameList){frame, 1, 1});
     *kept = !writing->request->force && frame_files_holds_stamp(path, stamp.text);
@@ -174,8 +175,7 @@ static Status write_frame(const Writing *writing, int frame, LoadedFrame *loaded
     }
     TRY(loaded_frame_read(loaded, writing->store, writing->maker->set, frame));
     file->size = 0;
-    TRY(writing->maker->make(writing->maker->context, loaded, stamp.text, file));
-    return draft_write_whole(path, file->data, file->size, true);
+    return writing->maker->make(writing->maker->context, loaded, stamp.text, file);
 }
 
 /* Ranks take every nth frame, so that each gets its share of the costly stretches. */
@@ -213,11 +213,24 @@ static void run_lane(void *context, size_t begin, size_t end)
     Writing *writing = context;
     LoadedFrame loaded = {0};
     Bytes file = {0};
+    WriteBehind write = {0};
     for (int frame = 0; take_frame(writing, &frame);) {
+        char path[PATH_MAX];
         bool kept = false;
-        Status status = write_frame(writing, frame, &loaded, &file, &kept);
-        record(writing, status, kept);
+        Status status = make_file(writing, frame, &loaded, path, &file, &kept);
+        if (status != STATUS_OK || kept) {
+            record(writing, status, kept);
+            continue;
+        }
+        if (write.path) {
+            record(writing, write_behind_finish(&write), false);
+        }
+        write_behind_start(&write, path, file.data, file.size);
     }
+    if (write.path) {
+        record(writing, write_behind_finish(&write), false);
+    }
+    write_behind_free(&write);
     bytes_free(&file);
     loaded_frame_free(&loaded);
 }

@@ -5,6 +5,7 @@
 #include "output/mesh/block_vertices.h"
 #include "output/mesh/cube_cases.h"
 #include "output/mesh/edge_names.h"
+#include "output/mesh/flat_squares.h"
 
 enum {
     LAST_NODE = 1 << BLOCK_VOXELS, /* in a row */
@@ -16,6 +17,8 @@ struct MarchScratch {
     uint16_t edges[MOST_EDGES];
     uint16_t slots[MOST_EDGES]; /* by 3 × the lower node + the axis */
     uint16_t triangles[BLOCK_NODES * CUBE_MOST_TRIANGLES][3];
+    uint16_t cubes[BLOCK_NODES];
+    FlatWall walls[MOST_FLAT_WALLS];
     VertexScratch vertices;
 };
 
@@ -35,12 +38,7 @@ void march_scratch_free(MarchScratch *scratch)
 
 void block_mesh_free(BlockMesh *mesh)
 {
-    free(mesh->edges);
-    free(mesh->vertices);
-    free(mesh->footing);
-    free(mesh->values);
-    free(mesh->triangles);
-    free(mesh->walls);
+    free(mesh->memory);
     free(mesh->membrane);
     free(mesh->level);
     *mesh = (BlockMesh){0};
@@ -50,17 +48,19 @@ static unsigned find_open_faces(const NodeBits *wet, const NodeBits *dry)
 {
     unsigned open = 0x3f;
     for (const NodeBits *bits = wet; bits; bits = bits == wet ? dry : NULL) {
-        unsigned all = 0, sides[4] = {0};
+        unsigned sides[4] = {0};
         for (size_t k = 0; k < BLOCK_SIDE; k++) {
             sides[0] |= bits->rows[BLOCK_SIDE * k];
             sides[1] |= bits->rows[BLOCK_SIDE * k + BLOCK_VOXELS];
             sides[2] |= bits->rows[k];
             sides[3] |= bits->rows[k + BLOCK_SIDE * BLOCK_VOXELS];
         }
-        for (size_t row = 0; row < BLOCK_ROWS; row++) {
-            all |= bits->rows[row];
+        uint64_t fours = 0;
+        for (size_t word = 0; word < COUNT_OF(bits->words); word++) {
+            fours |= bits->words[word];
         }
-        unsigned met = (all & 1) | (all >> BLOCK_VOXELS) << 1;
+        uint16_t all = (uint16_t)(fours | fours >> 16 | fours >> 32 | fours >> 48);
+        unsigned met = (all & 1U) | (unsigned)(all >> BLOCK_VOXELS) << 1;
         for (unsigned k = 0; k < 4; k++) {
             met |= (unsigned)(sides[k] != 0) << (2 + k);
         }
@@ -69,17 +69,18 @@ static unsigned find_open_faces(const NodeBits *wet, const NodeBits *dry)
     return open;
 }
 
-static void list_edges(const NodeBits *wet, const NodeBits *dry, MarchScratch *scratch,
-                       BlockMesh *mesh)
+static void find_crossed(const NodeBits *wet, const NodeBits *dry, NodeBits *restrict crossed)
 {
-    NodeBits crossed[3], own[3];
     const uint16_t *w = wet->rows, *d = dry->rows;
+#pragma omp simd
     for (size_t row = 0; row < BLOCK_ROWS; row++) {
         crossed[0].rows[row] = (uint16_t)((w[row] & d[row] >> 1) | (d[row] & w[row] >> 1));
     }
+#pragma omp simd
     for (size_t row = 0; row < BLOCK_ROWS - 1; row++) {
         crossed[1].rows[row] = (uint16_t)((w[row] & d[row + 1]) | (d[row] & w[row + 1]));
     }
+#pragma omp simd
     for (size_t row = 0; row < BLOCK_ROWS - BLOCK_SIDE; row++) {
         size_t next = row + BLOCK_SIDE;
         crossed[2].rows[row] = (uint16_t)((w[row] & d[next]) | (d[row] & w[next]));
@@ -88,6 +89,12 @@ static void list_edges(const NodeBits *wet, const NodeBits *dry, MarchScratch *s
         crossed[1].rows[BLOCK_SIDE * k + BLOCK_VOXELS] = 0;
         crossed[2].rows[BLOCK_ROWS - BLOCK_SIDE + k] = 0;
     }
+}
+
+/* `crossed` is left with the edges of other blocks. */
+static void list_edges(NodeBits crossed[3], MarchScratch *scratch, BlockMesh *mesh)
+{
+    NodeBits own[3];
     for (size_t word = 0; word < COUNT_OF(own->words); word++) {
         uint64_t owned = word / 4 == BLOCK_VOXELS ? 0
                          : word % 4 == 3          ? 0x00007fff7fff7fff
@@ -101,13 +108,13 @@ static void list_edges(const NodeBits *wet, const NodeBits *dry, MarchScratch *s
     mesh->vertex_count = edge_names_list(own, scratch->edges);
     mesh->slot_count =
         mesh->vertex_count + edge_names_list(crossed, scratch->edges + mesh->vertex_count);
-    mesh->edges = memory_copy(scratch->edges, mesh->slot_count, sizeof *mesh->edges);
 }
 
 /* A bit for the lowest corner of each cube that has both wet and dry ones. */
 static NodeBits find_cubes(const NodeBits *wet)
 {
     NodeBits cubes = {0};
+#pragma omp simd
     for (size_t row = 0; row < BLOCK_ROWS - 2 * BLOCK_SIDE + BLOCK_VOXELS; row++) {
         const uint16_t *w = wet->rows + row;
         uint16_t any = w[0] | w[1] | w[BLOCK_SIDE] | w[BLOCK_SIDE + 1];
@@ -120,89 +127,6 @@ static NodeBits find_cubes(const NodeBits *wet)
     return cubes;
 }
 
-/* A layer of nodes across an axis. Its u and v are the other two axes, in order. */
-typedef struct {
-    unsigned axis, at;
-} Layer;
-
-static unsigned layer_row(const NodeBits *bits, Layer layer, unsigned v)
-{
-    if (layer.axis > 0) {
-        return bits->rows[layer.axis == 1 ? layer.at + BLOCK_SIDE * v : v + BLOCK_SIDE * layer.at];
-    }
-    unsigned row = 0;
-    for (unsigned word = 0; word < 4; word++) {
-        uint64_t four = bits->words[4 * v + word] >> layer.at & 0x0001000100010001;
-        row |= (unsigned)(four * 0x1000200040008000 >> 60) << 4 * word;
-    }
-    return row;
-}
-
-static void layer_clear(NodeBits *bits, Layer layer, unsigned v, unsigned row)
-{
-    if (layer.axis > 0) {
-        bits->rows[layer.axis == 1 ? layer.at + BLOCK_SIDE * v : v + BLOCK_SIDE * layer.at] &=
-            (uint16_t)~row;
-    }
-    for (unsigned word = 0; word < 4 && layer.axis == 0; word++) {
-        uint64_t four = (uint64_t)(row >> 4 * word & 15) * 0x0000200040008001 & 0x0001000100010001;
-        bits->words[4 * v + word] &= ~(four << layer.at);
-    }
-}
-
-/* The nodes that one solid alone holds, and that are below the free surface. */
-static NodeBits soaked_nodes(const FieldBlock *nodes, const HeldNodes *held)
-{
-    NodeBits soaked = nodes->below;
-    for (const HeldNodes *other = nodes->by_solid; other < nodes->by_solid + nodes->solid_count;
-         other++) {
-        uint64_t flip = other == held ? 0 : UINT64_MAX;
-        for (size_t word = 0; word < COUNT_OF(soaked.words); word++) {
-            soaked.words[word] &= other->nodes.words[word] ^ flip;
-        }
-    }
-    return soaked;
-}
-
-/* Takes out of `cubes` those whose four vertices all lie on a wall. False if there are none. */
-static bool find_flat_wall(const Wall *wall, const FieldBlock *nodes, const HeldNodes *held,
-                           const uint16_t *slots, NodeBits *cubes, FlatWall *flat)
-{
-    Vec3 n = wall->normal;
-    if (!wall->is_flat || (n.x != 0) + (n.y != 0) + (n.z != 0) != 1) {
-        return false;
-    }
-    Layer lower = {n.x != 0 ? 0 : n.y != 0 ? 1 : 2, 0};
-    bool is_below = node_bit(&held->nodes, 0);
-    while (lower.at < BLOCK_VOXELS &&
-           node_bit(&held->nodes, (lower.at + 1) * NODE_STEPS[lower.axis]) == is_below) {
-        lower.at++;
-    }
-    if (lower.at == BLOCK_VOXELS) {
-        return false;
-    }
-    NodeBits soaked = soaked_nodes(nodes, held);
-    Layer wet = {lower.axis, lower.at + is_below}, dry = {lower.axis, lower.at + !is_below};
-    unsigned any = 0, before = 0;
-    for (unsigned v = 0; v < BLOCK_SIDE; v++) {
-        unsigned row = layer_row(&nodes->wet, wet, v) & layer_row(&soaked, dry, v);
-        row &= row >> 1;
-        if (v > 0) {
-            flat->squares[v - 1] = (uint16_t)(row & before);
-            layer_clear(cubes, lower, v - 1, row & before);
-        }
-        any |= row & before;
-        before = row;
-        slots += v == 0 ? 3 * lower.at * NODE_STEPS[lower.axis] + lower.axis
-                        : 3 * NODE_STEPS[lower.axis == 2 ? 1 : 2];
-        for (unsigned u = 0; u < BLOCK_SIDE; u++) {
-            flat->corners[v][u] = slots[3 * u * NODE_STEPS[lower.axis == 0]];
-        }
-    }
-    flat->is_clockwise = is_below != (lower.axis == 1);
-    return any != 0;
-}
-
 static void march_cubes(const NodeBits *wet, const NodeBits *cubes, MarchScratch *scratch,
                         BlockMesh *mesh)
 {
@@ -212,7 +136,7 @@ static void march_cubes(const NodeBits *wet, const NodeBits *cubes, MarchScratch
         unsigned node = (corner & 1) + (corner >> 1 & 1) * BLOCK_SIDE + (corner >> 2) * BLOCK_ROWS;
         offsets[edge] = (uint16_t)(3 * node + edge % 3);
     }
-    uint16_t *listed = scratch->edges;
+    uint16_t *listed = scratch->cubes;
     size_t cube_count = 0, count = 0;
     for (unsigned word = 0; word < COUNT_OF(cubes->words); word++) {
         for (uint64_t left = cubes->words[word]; left; left &= left - 1) {
@@ -238,44 +162,70 @@ static void march_cubes(const NodeBits *wet, const NodeBits *cubes, MarchScratch
         count += cube->count;
     }
     mesh->triangle_count = count;
-    mesh->triangles = memory_copy(scratch->triangles, count, sizeof *mesh->triangles);
 }
 
-static void find_triangles(const Field *field, const FieldBlock *nodes, MarchScratch *scratch,
-                           BlockMesh *mesh)
+static void find_triangles(const Field *field, const FieldBlock *nodes, NodeBits crossed[3],
+                           MarchScratch *scratch, BlockMesh *mesh)
 {
+    NodeBits cubes = find_cubes(&nodes->wet);
+    mesh->wall_count = flat_squares_find(field, nodes, &cubes, crossed, scratch->walls);
+    list_edges(crossed, scratch, mesh);
     for (size_t slot = 0; slot < mesh->slot_count; slot++) {
-        scratch->slots[3 * edge_node(mesh->edges[slot]) + edge_axis(mesh->edges[slot])] =
+        scratch->slots[3 * edge_node(scratch->edges[slot]) + edge_axis(scratch->edges[slot])] =
             (uint16_t)slot;
     }
-    NodeBits cubes = find_cubes(&nodes->wet);
-    for (const HeldNodes *held = nodes->by_solid; held < nodes->by_solid + nodes->solid_count;
-         held++) {
-        FlatWall flat;
-        if (find_flat_wall(&field->walls[held->solid], nodes, held, scratch->slots, &cubes,
-                           &flat)) {
-            mesh->walls = memory_resize(mesh->walls, mesh->wall_count + 1, sizeof flat);
-            mesh->walls[mesh->wall_count++] = flat;
-        }
+    for (size_t k = 0; k < mesh->wall_count; k++) {
+        flat_squares_name_corners(&scratch->walls[k], scratch->slots);
     }
     march_cubes(&nodes->wet, &cubes, scratch, mesh);
+}
+
+/* Takes the next array out of a run of memory, and fills it if there is anything to copy. */
+static void *take(char **next, const void *from, size_t bytes)
+{
+    void *array = from ? memcpy(*next, from, bytes) : *next;
+    *next += bytes;
+    return array;
+}
+
+/* One allocation for all, with the widest items first. */
+static void make_room(BlockMesh *mesh, const MarchScratch *scratch, size_t value_count)
+{
+    const size_t bytes[] = {mesh->wall_count * sizeof *mesh->walls,
+                            mesh->vertex_count * sizeof *mesh->vertices,
+                            mesh->vertex_count * value_count * sizeof *mesh->values,
+                            mesh->triangle_count * sizeof *mesh->triangles,
+                            mesh->slot_count * sizeof *mesh->edges,
+                            mesh->vertex_count};
+    char *next = mesh->memory =
+        memory_alloc(bytes[0] + bytes[1] + bytes[2] + bytes[3] + bytes[4] + bytes[5], 1);
+    mesh->walls = take(&next, scratch->walls, bytes[0]);
+    mesh->vertices = take(&next, NULL, bytes[1]);
+    mesh->values = take(&next, NULL, bytes[2]);
+    mesh->triangles = take(&next, scratch->triangles, bytes[3]);
+    mesh->edges = take(&next, scratch->edges, bytes[4]);
+    mesh->footing = take(&next, NULL, bytes[5]);
 }
 
 BlockMesh block_mesh_make(const Field *field, const FieldBlock *nodes, const Marching *marching,
                           MarchScratch *scratch)
 {
-    NodeBits dry;
+    NodeBits dry, crossed[3];
+    const uint64_t open_only = marching->is_closed ? 0 : UINT64_MAX;
     for (size_t word = 0; word < COUNT_OF(dry.words); word++) {
-        dry.words[word] =
-            ~(nodes->wet.words[word] | (marching->is_closed ? 0 : nodes->held.words[word]));
+        dry.words[word] = ~(nodes->wet.words[word] | (nodes->held.words[word] & open_only));
     }
-    BlockMesh mesh = {.open_faces = find_open_faces(&nodes->wet, &dry)};
-    list_edges(&nodes->wet, &dry, scratch, &mesh);
-    if (marching->is_closed && mesh.slot_count > 0) {
-        find_triangles(field, nodes, scratch, &mesh);
+    BlockMesh mesh = {.open_faces = find_open_faces(&nodes->wet, &dry),
+                      .meets_solid = nodes->solid_count > 0};
+    find_crossed(&nodes->wet, &dry, crossed);
+    if (marching->is_closed) {
+        find_triangles(field, nodes, crossed, scratch, &mesh);
+    } else {
+        list_edges(crossed, scratch, &mesh);
     }
+    make_room(&mesh, scratch, marching->blend.value_count);
     block_vertices_make(field, nodes, &marching->blend, &scratch->vertices, &mesh);
-    if (marching->keeps_level) {
+    if (marching->keeps_level && !nodes->is_deep) {
         mesh.level = memory_copy(nodes->level, BLOCK_NODES, sizeof *mesh.level);
     }
     return mesh;

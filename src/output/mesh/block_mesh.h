@@ -22,12 +22,20 @@ typedef struct {
     uint32_t solid; /* the one that it lies on, or ON_FREE_SURFACE */
 } Vertex;
 
-/* Squares of the lattice that lie on one wall along the axes. They get their triangles later. */
+enum {
+    NO_SLOT = 3 * BLOCK_NODES
+};
+
+/* Squares of the lattice that lie on one wall along the axes, by the other two axes in order, u and
+ * v. They get their triangles later, and so do the corners that have a square on every side. */
 typedef struct {
-    uint16_t squares[BLOCK_VOXELS]; /* bit u of row v */
-    bool is_clockwise;              /* from u to v, seen from outside the liquid */
-    uint32_t corners[BLOCK_SIDE]
-                    [BLOCK_SIDE]; /* the slots, by v and u; only those of squares count */
+    unsigned axis, layer;                     /* of their cubes */
+    uint16_t squares[BLOCK_VOXELS];           /* bit u of row v */
+    bool is_clockwise;                        /* from u to v, seen from outside the liquid */
+    bool is_boxed;                            /* the block has only such walls */
+    Vertex sample;                            /* any corner */
+    float places[2][BLOCK_SIDE];              /* along u and v */
+    uint32_t corners[BLOCK_SIDE][BLOCK_SIDE]; /* slots or NO_SLOT, by v and u */
 } FlatWall;
 
 typedef struct {
@@ -42,6 +50,8 @@ typedef struct {
     uint64_t sides_hash;
     unsigned open_faces; /* a bit for each face that the boundary crosses */
     size_t vertex_count, slot_count, free_count, triangle_count, wall_count;
+    bool meets_solid;
+    void *memory;    /* of all but the last two arrays */
     uint16_t *edges; /* of the slots; the block's own are in rising order */
     Vertex *vertices;
     uint8_t *footing;
@@ -50,7 +60,7 @@ typedef struct {
     FlatWall *walls;
     Vec3 (*membrane)[2]; /* the vertices that lie on nothing, and their areas, facing the air */
     size_t membrane_count;
-    float *level; /* NULL unless it is kept and the block is not plain */
+    float *level; /* NULL unless it is kept and the free surface is near */
 } BlockMesh;
 
 typedef struct MarchScratch MarchScratch;

@@ -22,8 +22,10 @@ static inline Vec3 place_of(const FieldBlock *nodes, unsigned node)
 }
 
 /* Lowers `share`, of the way from a wet node to a dry one, to where that enters a solid. */
-static inline uint32_t meet_solids(const Field *field, const FieldBlock *nodes, unsigned dry,
-                                   Vec3 from, Vec3 to, float *share)
+static inline __attribute__((always_inline)) uint32_t meet_solids(const Field *field,
+                                                                  const FieldBlock *nodes,
+                                                                  unsigned dry, Vec3 from, Vec3 to,
+                                                                  float *share)
 {
     uint32_t met = ON_FREE_SURFACE;
     for (const HeldNodes *held = nodes->by_solid; held < nodes->by_solid + nodes->solid_count;
@@ -47,19 +49,26 @@ static inline uint32_t meet_solids(const Field *field, const FieldBlock *nodes, 
     return met;
 }
 
-static inline Vertex find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge)
+static inline __attribute__((always_inline)) Vertex
+find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge)
 {
     unsigned node = edge_node(edge), step = NODE_STEPS[edge_axis(edge)];
     unsigned wet = node + (node_bit(&nodes->wet, node) ? 0 : step), dry = 2 * node + step - wet;
     Vec3 from = place_of(nodes, wet), to = place_of(nodes, dry);
-    float below = -nodes->level[wet], above = nodes->level[dry];
-    float share = above >= 0 ? below / (below + above) : 2;
+    float share = node_bit(&nodes->below, dry)
+                      ? 2
+                      : nodes->level[wet] / (nodes->level[wet] - nodes->level[dry]);
     Vertex vertex = {.solid = node_bit(&nodes->held, dry)
                                   ? meet_solids(field, nodes, dry, from, to, &share)
                                   : ON_FREE_SURFACE};
     share = float_clamp(share, EDGE_MARGIN, 1 - EDGE_MARGIN);
     vertex.position = vec3_step(from, vec3_sub(to, from), share);
     return vertex;
+}
+
+Vertex block_vertex_on(const Field *field, const FieldBlock *nodes, unsigned edge)
+{
+    return find_crossing(field, nodes, edge);
 }
 
 /* The level's gradient beside an edge, to within a factor. */
@@ -117,8 +126,7 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
     if (count == 0) {
         return;
     }
-    mesh->vertices = memory_alloc(count, sizeof *mesh->vertices);
-    mesh->footing = memset(memory_alloc(count, 1), FOOTING_SOLID, count);
+    memset(mesh->footing, FOOTING_SOLID, count);
     RESERVE(scratch->free_slots, scratch->slot_capacity, count);
     for (size_t slot = 0; slot < count; slot++) {
         mesh->vertices[slot] = find_crossing(field, nodes, mesh->edges[slot]);
@@ -138,7 +146,6 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
     }
     blends_find(blends, rule);
     settle_normals(field, scratch, mesh);
-    mesh->values = memory_alloc(rule->value_count * free_count, sizeof *mesh->values);
     for (size_t c = 0; c < rule->value_count; c++) {
         memcpy(mesh->values + c * free_count, blends->column[BLEND_VALUES + c],
                free_count * sizeof(float));

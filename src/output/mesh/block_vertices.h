@@ -14,7 +14,8 @@ typedef struct {
     size_t slope_capacity, slot_capacity;
 } VertexScratch;
 
-/* `mesh` has its edges. */
+Vertex block_vertex_on(const Field *field, const FieldBlock *nodes, unsigned edge);
+/* `mesh` has its edges, and room for its vertices, their footing and their values. */
 void block_vertices_make(const Field *field, const FieldBlock *nodes, const BlendRule *rule,
                          VertexScratch *scratch, BlockMesh *mesh);
 void vertex_scratch_free(VertexScratch *scratch);

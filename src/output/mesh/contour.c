@@ -21,14 +21,9 @@ static uint64_t key_step(int axis)
     return (uint64_t)1 << (axis * KEY_BITS);
 }
 
-static uint32_t biased(int32_t node)
-{
-    return (uint32_t)(node + KEY_BIAS * BLOCK_VOXELS);
-}
-
 static uint64_t key_part(int32_t node, int axis)
 {
-    return (uint64_t)(biased(node) / BLOCK_VOXELS) * key_step(axis);
+    return (uint64_t)((uint32_t)(node + KEY_BIAS * BLOCK_VOXELS) / BLOCK_VOXELS) * key_step(axis);
 }
 
 static int32_t node_below(float voxels)
@@ -37,14 +32,21 @@ static int32_t node_below(float voxels)
     return whole - (voxels < (float)whole);
 }
 
-/* 0 for a position that is out of reach. */
-static uint64_t key_at(Vec3 voxels)
+uint64_t contour_key_at(Vec3 voxels)
 {
     if (!(vec3_dot(voxels, voxels) < FARTHEST * FARTHEST)) {
         return 0;
     }
     return key_part(node_below(voxels.x), 0) + key_part(node_below(voxels.y), 1) +
            key_part(node_below(voxels.z), 2);
+}
+
+void contour_origin_of(uint64_t key, int32_t origin[3])
+{
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        origin[axis] = ((int32_t)(key / key_step(axis) % key_step(1)) - KEY_BIAS) * BLOCK_VOXELS;
+    }
 }
 
 static void queue_key(Contour *contour, uint64_t key)
@@ -84,13 +86,13 @@ static void queue_points(Contour *contour)
     float scale = 1 / contour->field.voxel;
     for (const Tile *tile = cloud->tree.tiles; tile < cloud->tree.tiles + cloud->own_tiles;
          tile++) {
-        uint64_t key = key_at(vec3_scale(tile->box.min, scale));
-        if (key == key_at(vec3_scale(tile->box.max, scale))) {
+        uint64_t key = contour_key_at(vec3_scale(tile->box.min, scale));
+        if (key == contour_key_at(vec3_scale(tile->box.max, scale))) {
             queue_key(contour, key);
             continue;
         }
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            queue_key(contour, key_at(vec3_scale(columns_get(cloud->column, i), scale)));
+            queue_key(contour, contour_key_at(vec3_scale(columns_get(cloud->column, i), scale)));
         }
     }
 }
@@ -109,10 +111,7 @@ static void march_run(void *context, size_t begin, size_t end)
     FieldBlock nodes = {0};
     for (size_t i = wave->first + begin; i < wave->first + end; i++) {
         int32_t origin[3];
-        for (int axis = 0; axis < 3; axis++) {
-            int32_t part = (int32_t)(wave->contour->keys[i] / key_step(axis) % key_step(1));
-            origin[axis] = (part - KEY_BIAS) * BLOCK_VOXELS;
-        }
+        contour_origin_of(wave->contour->keys[i], origin);
         field_place_block(field, origin, &nodes);
         uint64_t hash = XXH3_64bits(&nodes.sides, sizeof nodes.sides);
         BlockMesh *mesh = &wave->contour->blocks[i];
@@ -196,43 +195,4 @@ void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8
         uint64_t step = (k & 1) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
         above[k] = id_map_find(&contour->map, contour->keys[block] + step);
     }
-}
-
-static float mix(float a, float b, float share)
-{
-    return a + share * (b - a);
-}
-
-static float mix_layer(const float *at, Vec3 share)
-{
-    return mix(mix(at[0], at[1], share.x), mix(at[BLOCK_SIDE], at[BLOCK_SIDE + 1], share.x),
-               share.y);
-}
-
-float contour_level(const Contour *contour, Vec3 position, LevelCursor *cursor)
-{
-    const Field *field = &contour->field;
-    Vec3 voxels = vec3_scale(position, 1 / field->voxel);
-    uint64_t key = key_at(voxels);
-    if (key == 0) {
-        return field->points->spacing;
-    }
-    size_t k = (key & 1) | (key >> (KEY_BITS - 1) & 2) | (key >> (2 * KEY_BITS - 2) & 4);
-    if (cursor->blocks[k].key != key) {
-        uint32_t block = id_map_find(&contour->map, key);
-        const float *level = block == ID_MAP_ABSENT ? NULL : contour->blocks[block].level;
-        float side = level ? 1 : sides_distance(field->sides, position);
-        /* A cell deep in a solid has no side, and does not speak for its block. */
-        cursor->blocks[k].key = side != 0 ? key : 0;
-        cursor->blocks[k].level = level;
-        cursor->blocks[k].far_level = copysignf(2 * field->points->spacing, side);
-    }
-    if (!cursor->blocks[k].level) {
-        return cursor->blocks[k].far_level;
-    }
-    const int32_t x = node_below(voxels.x), y = node_below(voxels.y), z = node_below(voxels.z);
-    const float *at = cursor->blocks[k].level + biased(x) % BLOCK_VOXELS +
-                      biased(y) % BLOCK_VOXELS * BLOCK_SIDE + biased(z) % BLOCK_VOXELS * BLOCK_ROWS;
-    Vec3 share = vec3_sub(voxels, (Vec3){(float)x, (float)y, (float)z});
-    return mix(mix_layer(at, share), mix_layer(at + BLOCK_ROWS, share), share.z);
 }

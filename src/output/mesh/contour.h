@@ -25,17 +25,7 @@ void contour_free(Contour *contour);
  */
 void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8]);
 
-/* Remembers the last blocks that were read, which may be any eight around a corner. Start it as
- * {0}.
- */
-typedef struct {
-    struct {
-        uint64_t key;
-        const float *level;
-        float far_level; /* in a block that has none */
-    } blocks[8];
-} LevelCursor;
-
-/* For a contour that keeps its level: about the distance from the free surface, in cells and
- * negative in the liquid, and at most a few spacings in size. */
-float contour_level(const Contour *contour, Vec3 position, LevelCursor *cursor);
+/* 0 for a place, in voxels, that is out of reach. */
+uint64_t contour_key_at(Vec3 voxels);
+/* In voxels. */
+void contour_origin_of(uint64_t key, int32_t origin[3]);

@@ -1,32 +1,22 @@
 #include "output/mesh/debris.h"
 
+#include "base/disjoint_sets.h"
+
 enum {
     MOST_VERTICES = 2000, /* a larger piece is liquid, whatever it rests on */
     FEWEST_VERTICES = 8,  /* a smaller piece surrounds one node */
     SOLID_DISCOUNT = 8    /* vertices on solids that vouch for a piece as much as one on points */
 };
 
-static uint32_t root_of(uint32_t *parent, uint32_t vertex)
-{
-    while (parent[vertex] != vertex) {
-        parent[vertex] = parent[parent[vertex]];
-        vertex = parent[vertex];
-    }
-    return vertex;
-}
-
 /* Names each vertex's piece by the lowest vertex in it. */
 static uint32_t *find_pieces(const Joined *mesh)
 {
-    uint32_t *parent = memory_alloc(mesh->vertex_count, sizeof *parent);
-    for (uint32_t i = 0; i < mesh->vertex_count; i++) {
-        parent[i] = i;
-    }
+    uint32_t *parent = disjoint_sets_make(mesh->vertex_count);
     for (size_t t = 0; t < mesh->triangle_count; t++) {
         uint32_t roots[3], least = UINT32_MAX;
 #pragma GCC unroll 3
         for (int k = 0; k < 3; k++) {
-            roots[k] = root_of(parent, parent[mesh->triangles[t][k]]);
+            roots[k] = disjoint_sets_lowest(parent, mesh->triangles[t][k]);
             least = roots[k] < least ? roots[k] : least;
         }
 #pragma GCC unroll 3

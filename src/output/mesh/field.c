@@ -150,16 +150,6 @@ static void cut_solids(const Field *field, FieldBlock *block)
     }
 }
 
-static bool is_plain(const FieldBlock *block)
-{
-    int below = 0;
-    for (int i = 0; i < SIDE_CUBE_CELLS; i++) {
-        below += block->sides.distance[i] < 0;
-    }
-    return block->near.count == 0 &&
-           (below == 0 || (below == SIDE_CUBE_CELLS && block->solid_count == 0));
-}
-
 bool field_sample(const Field *field, FieldBlock *block)
 {
     cut_solids(field, block);
@@ -168,10 +158,16 @@ bool field_sample(const Field *field, FieldBlock *block)
         all_held &= block->held.words[word];
     }
     find_near(field, &field->points->cloud, block, &block->near);
-    if (all_held == UINT64_MAX || is_plain(block)) {
+    int32_t side = block->near.count > 0 ? 0 : block->sides.all;
+    if (all_held == UINT64_MAX || side > 0 || (side < 0 && block->solid_count == 0)) {
         return false;
     }
-    KERNELS_PICK(field_kernels)->find_level(field, block);
+    block->is_deep = side < 0;
+    if (block->is_deep) {
+        memset(&block->below, 0xff, sizeof block->below);
+    } else {
+        KERNELS_PICK(field_kernels)->find_level(field, block);
+    }
     for (size_t word = 0; word < COUNT_OF(block->wet.words); word++) {
         block->wet.words[word] = block->below.words[word] & ~block->held.words[word];
     }

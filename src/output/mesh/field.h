@@ -45,6 +45,7 @@ typedef struct {
     int32_t origin[3];          /* voxels */
     float place[3][BLOCK_SIDE]; /* of the nodes along each axis */
     SideCube sides;
+    bool is_deep;                          /* it is all below the free surface, and has no level */
     _Alignas(64) float level[BLOCK_NODES]; /* from the free surface, negative below it */
     NodeBits below, held, wet; /* below the free surface; in any solid; the first alone */
     HeldNodes *by_solid;       /* of the solids that hold any */

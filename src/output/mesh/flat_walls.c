@@ -5,7 +5,8 @@
 /* What a vertex is a corner of. */
 enum {
     OF_TRIANGLE = 1,
-    OF_RECTANGLE = 2
+    OF_WATERLINE = 2, /* a triangle that leaves the solids */
+    OF_RECTANGLE = 4
 };
 
 typedef struct {
@@ -14,61 +15,88 @@ typedef struct {
 } Rectangle;
 
 typedef struct {
+    Joined *mesh;
     uint8_t *corner_of;
     Rectangle *items;
-    size_t count, capacity;
+    size_t count, capacity, added_capacity;
 } Rectangles;
 
-static void add_rectangle(Rectangles *rectangles, const FlatWall *wall, unsigned u, unsigned v,
-                          unsigned past_u, unsigned past_v)
+static void add_corner(Rectangles *rectangles, FlatWall *wall, unsigned u, unsigned v)
 {
-    rectangles->items[rectangles->count++] =
-        (Rectangle){wall, (uint8_t)u, (uint8_t)v, (uint8_t)past_u, (uint8_t)past_v};
+    Joined *mesh = rectangles->mesh;
+    if (wall->corners[v][u] == mesh->block_vertices) {
+        Vertex *vertex = &mesh->added[mesh->vertex_count - mesh->block_vertices];
+        *vertex = wall->sample;
+        *(wall->axis == 0 ? &vertex->position.y : &vertex->position.x) = wall->places[0][u];
+        *(wall->axis == 2 ? &vertex->position.y : &vertex->position.z) = wall->places[1][v];
+        wall->corners[v][u] = (uint32_t)mesh->vertex_count++;
+    }
     rectangles->corner_of[wall->corners[v][u]] |= OF_RECTANGLE;
-    rectangles->corner_of[wall->corners[v][past_u]] |= OF_RECTANGLE;
-    rectangles->corner_of[wall->corners[past_v][u]] |= OF_RECTANGLE;
-    rectangles->corner_of[wall->corners[past_v][past_u]] |= OF_RECTANGLE;
 }
 
-/* A bit for each square that has a corner of another triangle in this row of corners. Within the
- * block, such a corner also has a square that is not flat. */
-static unsigned find_creases(const Rectangles *rectangles, const FlatWall *wall, unsigned v)
+/* Uses up `rows`, which has a last one of 0. */
+static void cover_squares(Rectangles *rectangles, FlatWall *wall, unsigned *rows, bool merges)
+{
+    for (unsigned v = 0; v < BLOCK_VOXELS; v++) {
+        while (rows[v]) {
+            unsigned u = (unsigned)__builtin_ctz(rows[v]), past_v = v;
+            unsigned past_u = u + (merges ? (unsigned)__builtin_ctz(~(rows[v] >> u)) : 1);
+            unsigned run = (1U << past_u) - (1U << u);
+            do {
+                rows[past_v++] ^= run;
+            } while (merges && (rows[past_v] & run) == run);
+            rectangles->items[rectangles->count++] =
+                (Rectangle){wall, (uint8_t)u, (uint8_t)v, (uint8_t)past_u, (uint8_t)past_v};
+            add_corner(rectangles, wall, u, v);
+            add_corner(rectangles, wall, past_u, v);
+            add_corner(rectangles, wall, u, past_v);
+            add_corner(rectangles, wall, past_u, past_v);
+        }
+    }
+}
+
+/* A bit for each square that has a corner on a crease, in one row of corners. */
+typedef struct {
+    unsigned any, waterline;
+} Creases;
+
+static Creases find_creases(const Rectangles *rectangles, const FlatWall *wall, unsigned v)
 {
     unsigned above = v < BLOCK_VOXELS ? wall->squares[v] : 0,
              below = v > 0 ? wall->squares[v - 1] : 0;
-    unsigned any = above | below, all = above & below, creases = 0;
+    unsigned any = above | below, all = above & below;
+    Creases creases = {0};
     for (unsigned left = (any | any << 1) & ~(all & all << 1); left; left &= left - 1) {
-        unsigned u = (unsigned)__builtin_ctz(left);
-        creases |= (unsigned)(rectangles->corner_of[wall->corners[v][u]] & OF_TRIANGLE) << u;
+        unsigned u = (unsigned)__builtin_ctz(left),
+                 marks = rectangles->corner_of[wall->corners[v][u]];
+        creases.any |= (unsigned)((marks & OF_TRIANGLE) != 0) << u;
+        creases.waterline |= (unsigned)((marks & OF_WATERLINE) != 0) << u;
     }
-    return creases | creases >> 1;
+    return (Creases){creases.any | creases.any >> 1, creases.waterline | creases.waterline >> 1};
 }
 
-static void merge_squares(Rectangles *rectangles, const FlatWall *wall, bool merges)
+/* Where two such walls meet, all the vertices move alike, so those squares can merge into strips.
+ */
+static void merge_squares(Rectangles *rectangles, FlatWall *wall, bool merges)
 {
-    RESERVE(rectangles->items, rectangles->capacity,
-            rectangles->count + (size_t)BLOCK_VOXELS * BLOCK_VOXELS);
-    unsigned inner[BLOCK_SIDE] = {0}, before = find_creases(rectangles, wall, 0);
+    Joined *mesh = rectangles->mesh;
+    const size_t most = (size_t)BLOCK_VOXELS * BLOCK_VOXELS;
+    RESERVE(rectangles->items, rectangles->capacity, rectangles->count + most);
+    RESERVE(mesh->added, rectangles->added_capacity,
+            mesh->vertex_count - mesh->block_vertices + most);
+    unsigned single[BLOCK_SIDE] = {0}, strips[BLOCK_SIDE] = {0}, inner[BLOCK_SIDE] = {0};
+    Creases before = find_creases(rectangles, wall, 0);
     for (unsigned v = 0; v < BLOCK_VOXELS; v++) {
-        unsigned after = find_creases(rectangles, wall, v + 1);
-        inner[v] = merges ? wall->squares[v] & ~(before | after) : 0;
-        for (unsigned left = wall->squares[v] ^ inner[v]; left; left &= left - 1) {
-            unsigned u = (unsigned)__builtin_ctz(left);
-            add_rectangle(rectangles, wall, u, v, u + 1, v + 1);
-        }
+        Creases after = find_creases(rectangles, wall, v + 1);
+        unsigned beside = wall->squares[v] & (before.any | after.any);
+        single[v] = wall->is_boxed ? beside & (before.waterline | after.waterline) : beside;
+        strips[v] = beside ^ single[v];
+        inner[v] = wall->squares[v] ^ beside;
         before = after;
     }
-    for (unsigned v = 0; v < BLOCK_VOXELS; v++) {
-        while (inner[v]) {
-            unsigned u = (unsigned)__builtin_ctz(inner[v]), past_v = v;
-            unsigned past_u = u + (unsigned)__builtin_ctz(~(inner[v] >> u));
-            for (unsigned run = (1U << past_u) - (1U << u); (inner[past_v] & run) == run;
-                 past_v++) {
-                inner[past_v] ^= run;
-            }
-            add_rectangle(rectangles, wall, u, v, past_u, past_v);
-        }
-    }
+    cover_squares(rectangles, wall, single, false);
+    cover_squares(rectangles, wall, strips, merges);
+    cover_squares(rectangles, wall, inner, merges);
 }
 
 /* The corners along two sides of a rectangle, between its lowest corner and its highest. */
@@ -118,20 +146,44 @@ static void cut_rectangle(const uint8_t *corner_of, Rectangle box, Joined *mesh)
                  left.vertices[l]);
 }
 
-void flat_walls_add(const FlatWall *walls, size_t count, bool merges, Joined *mesh)
+static void mark_corners(const Contour *contour, const Joined *mesh, uint8_t *corner_of)
 {
-    Rectangles rectangles = {.corner_of = memory_zeroed(mesh->vertex_count, 1)};
-    uint8_t *corner_of = rectangles.corner_of;
-    const uint32_t *corners = (const uint32_t *)mesh->triangles;
-    for (size_t i = 0, end = count > 0 ? 3 * mesh->triangle_count : 0; i < end; i++) {
-        corner_of[corners[i]] = OF_TRIANGLE;
+    for (size_t block = 0; block < contour->block_count; block++) {
+        const BlockMesh *own = &contour->blocks[block];
+        const uint32_t *corners = mesh->triangles[mesh->first_triangles[block]];
+        for (size_t t = own->meets_solid ? own->triangle_count : 0; t > 0; t--, corners += 3) {
+            unsigned on_solids = 0;
+#pragma GCC unroll 3
+            for (size_t k = 0; k < 3; k++) {
+                on_solids += mesh->footing[corners[k]] == FOOTING_SOLID;
+            }
+            for (size_t k = 0; k < 3 && on_solids > 0; k++) {
+                corner_of[corners[k]] |= OF_TRIANGLE | (on_solids < 3 ? OF_WATERLINE : 0);
+            }
+        }
     }
+}
+
+void flat_walls_add(const Contour *contour, FlatWall *walls, size_t count, bool merges,
+                    Joined *mesh)
+{
+    if (count == 0) {
+        return;
+    }
+    /* The first that is added stands for no vertex, and gets no triangle. */
+    mesh->vertex_count++;
+    uint8_t *corner_of = memory_zeroed(mesh->vertex_count + count * BLOCK_ROWS, 1);
+    Rectangles rectangles = {mesh, .corner_of = corner_of};
+    mark_corners(contour, mesh, corner_of);
     for (size_t i = 0; i < count; i++) {
         merge_squares(&rectangles, &walls[i], merges);
     }
     for (size_t i = 0; i < rectangles.count; i++) {
         cut_rectangle(corner_of, rectangles.items[i], mesh);
     }
+    mesh->footing = memory_resize(mesh->footing, mesh->vertex_count, 1);
+    memset(mesh->footing + mesh->block_vertices, FOOTING_SOLID,
+           mesh->vertex_count - mesh->block_vertices);
     free(rectangles.items);
     free(corner_of);
 }

@@ -9,20 +9,7 @@ enum {
     MOST_STEPS = 2000 /* for each value, on average */
 };
 
-/* How far a value may stay from where its links would put it. */
-static const float TOLERANCE = 1e-3F;
 static const float OVERRELAXATION = 1.6F;
-
-typedef struct {
-    float diagonal, residual;
-    float limit;    /* of the residual; infinite while it is in the queue */
-    uint32_t first; /* of its neighbours, which end at the next one's */
-} Unknown;
-
-typedef struct {
-    uint32_t other;
-    float weight;
-} Neighbour;
 
 static Neighbour *list_neighbours(const Link *links, size_t link_count, const float *values,
                                   Unknown *unknowns, size_t count)
@@ -57,23 +44,19 @@ static size_t queue_if_unsettled(Unknown *unknown, uint32_t which, uint32_t *que
     return queued + is_unsettled;
 }
 
-/* Over-relaxes only the values that their links disagree with, so the work follows the flaws in the
- * guess and not the size of the graph. */
-void graph_fit(const Link *links, size_t link_count, const float *anchors, float *values,
-               size_t count)
+size_t graph_fit_relax(GraphFit *fit, float tolerance)
 {
-    Unknown *unknowns = memory_alloc(count + 1, sizeof *unknowns);
-    for (size_t i = 0; i <= count; i++) {
-        unknowns[i] = (Unknown){.diagonal = i < count ? anchors[i] : 0};
-    }
-    Neighbour *neighbours = list_neighbours(links, link_count, values, unknowns, count);
+    Unknown *unknowns = fit->unknowns;
+    const Neighbour *neighbours = fit->neighbours;
+    float *values = fit->values;
+    size_t count = fit->count, steps = 0, firm_steps = 0;
     uint32_t *queues = memory_alloc(2 * (count + 1), sizeof *queues), *next = queues;
     size_t queued = 0;
     for (uint32_t i = 0; i < count; i++) {
-        unknowns[i].limit = TOLERANCE * unknowns[i].diagonal;
+        unknowns[i].limit = tolerance * unknowns[i].diagonal;
         queued = queue_if_unsettled(&unknowns[i], i, next, queued);
     }
-    for (size_t steps = 0; queued > 0 && steps < MOST_STEPS * count;) {
+    while (queued > 0 && steps < MOST_STEPS * count) {
         const uint32_t *now = next, *end = now + queued;
         next = next == queues ? queues + count + 1 : queues;
         steps += queued;
@@ -81,17 +64,36 @@ void graph_fit(const Link *links, size_t link_count, const float *anchors, float
             Unknown *own = &unknowns[*now];
             float change = OVERRELAXATION * own->residual / own->diagonal;
             values[*now] += change;
+            firm_steps += own->diagonal > 1;
             own->residual *= 1 - OVERRELAXATION;
-            own->limit = TOLERANCE * own->diagonal;
+            own->limit = tolerance * own->diagonal;
             queued = queue_if_unsettled(own, *now, next, queued);
-            for (const Neighbour *n = neighbours + own[0].first; n < neighbours + own[1].first;
-                 n++) {
+            const Neighbour *last = neighbours + own[1].first;
+            for (const Neighbour *n = neighbours + own[0].first; n < last; n++) {
                 unknowns[n->other].residual += n->weight * change;
                 queued = queue_if_unsettled(&unknowns[n->other], n->other, next, queued);
             }
         }
     }
     free(queues);
-    free(neighbours);
-    free(unknowns);
+    return firm_steps;
+}
+
+GraphFit graph_fit_make(const Link *links, size_t link_count, const float *anchors, float *values,
+                        size_t count)
+{
+    Unknown *unknowns = memory_alloc(count + 1, sizeof *unknowns);
+    for (size_t i = 0; i < count; i++) {
+        unknowns[i] = (Unknown){.diagonal = anchors[i]};
+    }
+    unknowns[count] = (Unknown){0};
+    return (GraphFit){count, values, unknowns,
+                      list_neighbours(links, link_count, values, unknowns, count)};
+}
+
+void graph_fit_free(GraphFit *fit)
+{
+    free(fit->neighbours);
+    free(fit->unknowns);
+    *fit = (GraphFit){0};
 }

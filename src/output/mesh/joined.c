@@ -12,7 +12,7 @@ enum {
 typedef struct {
     const Contour *contour;
     Joined joined;
-    size_t *first_triangles, *first_walls;
+    size_t *first_walls;
     FlatWall *walls; /* whose corners are vertices */
 } Joining;
 
@@ -35,7 +35,8 @@ static void number_slots(const Joining *joining, size_t block, uint32_t *numbers
 static void join_run(void *context, size_t begin, size_t end)
 {
     const Joining *joining = context;
-    uint32_t *numbers = memory_zeroed(3 * (size_t)BLOCK_NODES, sizeof *numbers);
+    uint32_t *numbers = memory_alloc(NO_SLOT + 1, sizeof *numbers);
+    numbers[NO_SLOT] = (uint32_t)joining->joined.block_vertices;
     for (size_t i = begin; i < end; i++) {
         const BlockMesh *mesh = &joining->contour->blocks[i];
         if (mesh->slot_count == 0) {
@@ -46,7 +47,7 @@ static void join_run(void *context, size_t begin, size_t end)
             memcpy(joining->joined.footing + joining->joined.first_vertices[i], mesh->footing,
                    mesh->vertex_count);
         }
-        uint32_t(*triangles)[3] = joining->joined.triangles + joining->first_triangles[i];
+        uint32_t(*triangles)[3] = joining->joined.triangles + joining->joined.first_triangles[i];
         for (size_t t = 0; t < mesh->triangle_count; t++) {
 #pragma GCC unroll 3
             for (size_t k = 0; k < 3; k++) {
@@ -70,34 +71,36 @@ Joined joined_make(const Contour *contour, bool merges)
 {
     size_t count = contour->block_count, wall_count = 0;
     Joining joining = {contour,
-                       {.first_vertices = memory_alloc(count, sizeof(size_t))},
-                       memory_alloc(count, sizeof(size_t)),
+                       {.first_vertices = memory_alloc(count, sizeof(size_t)),
+                        .first_triangles = memory_alloc(count, sizeof(size_t))},
                        memory_alloc(count, sizeof(size_t)),
                        NULL};
     Joined *joined = &joining.joined;
     for (size_t i = 0; i < count; i++) {
         joined->first_vertices[i] = joined->vertex_count;
-        joining.first_triangles[i] = joined->triangle_count;
+        joined->first_triangles[i] = joined->triangle_count;
         joining.first_walls[i] = wall_count;
         joined->vertex_count += contour->blocks[i].vertex_count;
         joined->triangle_count += contour->blocks[i].triangle_count;
         wall_count += contour->blocks[i].wall_count;
     }
+    joined->block_vertices = joined->vertex_count;
     joined->footing = memory_alloc(joined->vertex_count, sizeof *joined->footing);
     joined->triangles = memory_alloc(joined->triangle_count + wall_count * FLAT_WALL_TRIANGLES,
                                      sizeof *joined->triangles);
     joining.walls = memory_alloc(wall_count, sizeof *joining.walls);
     parallel_for(count, GRAIN, join_run, &joining);
-    flat_walls_add(joining.walls, wall_count, merges, joined);
+    flat_walls_add(contour, joining.walls, wall_count, merges, joined);
     free(joining.walls);
     free(joining.first_walls);
-    free(joining.first_triangles);
     return *joined;
 }
 
 void joined_free(Joined *joined)
 {
     free(joined->first_vertices);
+    free(joined->first_triangles);
+    free(joined->added);
     free(joined->footing);
     free(joined->triangles);
     *joined = (Joined){0};

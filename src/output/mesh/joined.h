@@ -4,13 +4,14 @@
 #include "output/mesh/contour.h"
 
 typedef struct {
-    size_t vertex_count;
-    size_t *first_vertices; /* of each block */
+    size_t vertex_count, block_vertices;
+    size_t *first_vertices, *first_triangles; /* of each block */
+    Vertex *added; /* within flat walls; they follow the blocks' vertices */
     uint8_t *footing;
     uint32_t (*triangles)[3]; /* anticlockwise, seen from outside the liquid */
     size_t triangle_count;
 } Joined;
 
-/* With `merges`, flat walls get few triangles, and most of their vertices are left with none. */
+/* With `merges`, flat walls get few triangles. Some vertices may be left with none. */
 Joined joined_make(const Contour *contour, bool merges);
 void joined_free(Joined *joined);

@@ -117,6 +117,19 @@ static void fill_run(void *context, size_t begin, size_t end)
     }
 }
 
+static void fill_added(const Filling *filling)
+{
+    const Joined *joined = &filling->joined;
+    for (size_t k = joined->block_vertices; k < joined->vertex_count; k++) {
+        uint32_t i = filling->numbers[k];
+        if (i != NO_VERTEX) {
+            filling->model.position[i] = joined->added[k - joined->block_vertices].position;
+            filling->solids[i] = joined->added[k - joined->block_vertices].solid;
+            filling->footing[i] = FOOTING_SOLID;
+        }
+    }
+}
+
 static BlendRule rule_for(const Ripples *ripples, float reach, float *const *values, size_t count)
 {
     return (BlendRule){&ripples->cloud,
@@ -151,6 +164,7 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
     model->triangle_count = filling.joined.triangle_count;
     filling.joined.triangles = NULL;
     parallel_for(contour->block_count, GRAIN, fill_run, &filling);
+    fill_added(&filling);
     wall_vertices_finish(&(WallVertices){&contour->field, model, filling.footing, filling.solids,
                                          values.columns + VELOCITY, marching.blend.width,
                                          (float)(space->cell_size * fps)});

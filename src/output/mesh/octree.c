@@ -35,47 +35,63 @@ void octree_split(Octree *tree, size_t leaf)
     }
 }
 
-static void read_octant(const Octree *tree, uint32_t at, const int32_t first[3], int32_t side,
-                        uint32_t *leaves)
+/* Child `k`, or the octant itself if it is a leaf or stands for the outside. */
+static inline uint32_t step_down(const Octree *tree, uint32_t at, uint32_t k)
 {
-    const Octant *octant = &tree->octants[at];
-    int32_t low[3], high[3], size = 1 << octant->level;
-    for (int axis = 0; axis < 3; axis++) {
-        int32_t start = octant->corner[axis] - first[axis];
-        low[axis] = start > 0 ? start : 0;
-        high[axis] = start + size < side ? start + size : side;
-    }
-    if (octant->children && octant->level > 1) {
-        static const unsigned LOWER_HALF[3] = {0x55, 0x33, 0x0f};
-        unsigned met = 0xff;
-        for (int axis = 0; axis < 3; axis++) {
-            int32_t middle = octant->corner[axis] - first[axis] + size / 2;
-            met &= (low[axis] < middle ? LOWER_HALF[axis] : 0) |
-                   (high[axis] > middle ? ~LOWER_HALF[axis] : 0);
-        }
-        for (; met; met &= met - 1) {
-            read_octant(tree, octant->children + (uint32_t)__builtin_ctz(met), first, side, leaves);
-        }
-        return;
-    }
-    for (int32_t z = low[2]; z < high[2]; z++) {
-        for (int32_t y = low[1]; y < high[1]; y++) {
-            for (int32_t x = low[0]; x < high[0]; x++) {
-                int32_t child =
-                    ((x + first[0]) & 1) + 2 * ((y + first[1]) & 1) + 4 * ((z + first[2]) & 1);
-                leaves[x + side * (y + side * z)] =
-                    octant->children ? octant->children + (uint32_t)child : at;
+    uint32_t children = tree->octants[at].children;
+    return children && at ? children + k : at;
+}
+
+/* From the octants of one level that cover a cube, `wide` of them each way, to those of the next.
+ */
+static inline __attribute__((always_inline)) void refine_cover(const Octree *tree,
+                                                               const uint32_t first[3], int level,
+                                                               const uint32_t *cover, uint32_t wide,
+                                                               uint32_t *next, uint32_t next_wide)
+{
+    const uint32_t odd[3] = {first[0] >> level & 1, first[1] >> level & 1, first[2] >> level & 1};
+    for (uint32_t z = odd[2]; z < odd[2] + next_wide; z++) {
+        for (uint32_t y = odd[1]; y < odd[1] + next_wide; y++) {
+            const uint32_t *row = cover + (y / 2 + z / 2 * wide) * wide;
+#pragma GCC unroll 6
+            for (uint32_t k = 0; k < next_wide; k++) {
+                uint32_t x = odd[0] + k;
+                *next++ = step_down(tree, row[x / 2], x % 2 + y % 2 * 2 + z % 2 * 4);
             }
         }
     }
 }
 
-void octree_read_cube(const Octree *tree, const int32_t first[3], int32_t side, uint32_t *leaves)
+uint32_t octree_find(const Octree *tree, const int32_t cell[3], int level)
 {
-    for (int32_t i = 0; i < side * side * side; i++) {
-        leaves[i] = 0;
+    uint32_t x = (uint32_t)(cell[0] + OCTREE_HALF_WIDTH);
+    uint32_t y = (uint32_t)(cell[1] + OCTREE_HALF_WIDTH);
+    uint32_t z = (uint32_t)(cell[2] + OCTREE_HALF_WIDTH);
+    if ((x | y | z) >> OCTREE_LEVELS) {
+        return 0;
     }
-    read_octant(tree, 0, first, side, leaves);
+    uint32_t at = 0;
+    for (int bit = OCTREE_LEVELS - 1; bit >= level && tree->octants[at].children; bit--) {
+        at = tree->octants[at].children + (x >> bit & 1) + 2 * (y >> bit & 1) + 4 * (z >> bit & 1);
+    }
+    return at;
+}
+
+void octree_read_cube(const Octree *tree, const int32_t first[3], uint32_t *leaves)
+{
+    _Static_assert(OCTREE_CUBE == 6, "two octants of 8 cells cover it, three of 4, or four of 2");
+    uint32_t biased[3], eights[2 * 2 * 2], fours[3 * 3 * 3], twos[4 * 4 * 4];
+    for (int axis = 0; axis < 3; axis++) {
+        biased[axis] = (uint32_t)(first[axis] + OCTREE_HALF_WIDTH);
+    }
+    for (int k = 0; k < 8; k++) {
+        const int32_t cell[3] = {first[0] + (k & 1) * 8, first[1] + (k >> 1 & 1) * 8,
+                                 first[2] + (k >> 2) * 8};
+        eights[k] = octree_find(tree, cell, 3);
+    }
+    refine_cover(tree, biased, 2, eights, 2, fours, 3);
+    refine_cover(tree, biased, 1, fours, 3, twos, 4);
+    refine_cover(tree, biased, 0, twos, 4, leaves, OCTREE_CUBE);
 }
 
 void octree_find_faces(const Octree *tree, uint32_t (*faces)[6])

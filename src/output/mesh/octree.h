@@ -6,6 +6,7 @@
 #include <stdint.h>
 
 enum {
+    OCTREE_CUBE = 6,
     OCTREE_LEVELS = 20,
     OCTREE_HALF_WIDTH = 1 << (OCTREE_LEVELS - 1)
 };
@@ -30,10 +31,12 @@ Octant octant_child(const Octant *parent, int k);
 /* Appends a leaf's eight children. */
 void octree_split(Octree *tree, size_t leaf);
 
-/* In these two, the root stands for what lies outside it. */
+/* In these, the root stands for what lies outside it. */
 
-/* The leaf of each cell in a cube of them, with x changing fastest. */
-void octree_read_cube(const Octree *tree, const int32_t first[3], int32_t side, uint32_t *leaves);
+/* The octant at `level` that holds a cell, or the larger leaf that does. */
+uint32_t octree_find(const Octree *tree, const int32_t cell[3], int level);
+/* The leaf of each cell in a cube that is OCTREE_CUBE wide, with x changing fastest. */
+void octree_read_cube(const Octree *tree, const int32_t first[3], uint32_t *leaves);
 /* For each octant, what lies beyond its lower and upper face along each axis: an octant of its own
  * size, or a larger leaf. */
 void octree_find_faces(const Octree *tree, uint32_t (*faces)[6]);

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "output/mesh/graph_fit.h"
+#include "output/mesh/octree_fit.h"
 #include "output/mesh/walls.h"
 
 enum {
@@ -26,6 +26,8 @@ static const float GRADING = 0.25F;
 #define SEEPAGE 1e-4F
 /* How firmly a measured leaf keeps to its own side: just enough to fix the level of the whole. */
 static const float MEASURED_ANCHOR = 0.005F;
+/* Values beyond this are all alike, so that a flaw changes only the blocks near it. */
+static const float SURE_VALUE = 0.6F;
 static const float INFINITY_ANCHOR = 1e12F;
 
 typedef struct {
@@ -243,9 +245,7 @@ static void spread(const Sides *sides, Link *waiting, size_t count, float *value
             count = 0;
             for (size_t i = 0; i < before; i++) {
                 Link link = waiting[i];
-                bool is_open =
-                    through_solids |
-                    (link.weight >= SEEPAGE * (float)(2 << sides->tree.octants[link.a].level));
+                bool is_open = through_solids | link_is_open(&sides->tree, &link);
                 float a = values[link.a], b = values[link.b];
                 values[link.a] = a + (float)((a == 0) & is_open) * b;
                 values[link.b] = b + (float)((b == 0) & is_open) * a;
@@ -280,10 +280,11 @@ static void fill_unmeasured(Sides *sides)
             (float)((both & (a->faces_points | b->faces_points)) * (b->measured - a->measured));
     }
     spread(sides, waiting, waiting_count, values);
-    graph_fit(sides->links, sides->link_count, anchors, values, count);
+    octree_fit(&sides->tree, sides->links, sides->link_count, anchors, values);
     for (size_t i = 0; i < count; i++) {
         Leaf *leaf = &sides->leaves[i];
-        leaf->distance = leaf->measured ? leaf->distance : sides->reach * values[i];
+        leaf->distance = leaf->measured ? leaf->distance
+                                        : sides->reach * float_clamp(values[i] / SURE_VALUE, -1, 1);
     }
     free(waiting);
     free(values);
@@ -363,14 +364,18 @@ void sides_free(Sides *sides)
 
 void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube)
 {
+    static const float TRUSTS[3] = {1, SEEPAGE, SEEPAGE * SEEPAGE};
     uint32_t leaves[SIDE_CUBE_CELLS];
-    octree_read_cube(&sides->tree, first, SIDE_CUBE, leaves);
+    octree_read_cube(&sides->tree, first, leaves);
+    unsigned liquid = 0, solid = 0;
     for (int i = 0; i < SIDE_CUBE_CELLS; i++) {
         const Leaf *leaf = &sides->leaves[leaves[i]];
-        static const float TRUSTS[3] = {1, SEEPAGE, SEEPAGE * SEEPAGE};
         cube->trust[i] = TRUSTS[(leaf->clearance <= 0) + leaf->is_solid];
         cube->distance[i] = leaf->distance * cube->trust[i];
+        liquid += leaf->distance < 0;
+        solid += leaf->is_solid;
     }
+    cube->all = liquid == 0 ? 1 : liquid + solid == SIDE_CUBE_CELLS ? -1 : 0;
 }
 
 float sides_distance(const Sides *sides, Vec3 position)
@@ -380,7 +385,7 @@ float sides_distance(const Sides *sides, Vec3 position)
     if (vec3_length(at) < OCTREE_HALF_WIDTH) {
         const int32_t cell[3] = {(int32_t)floorf(at.x), (int32_t)floorf(at.y),
                                  (int32_t)floorf(at.z)};
-        octree_read_cube(&sides->tree, cell, 1, &leaf);
+        leaf = octree_find(&sides->tree, cell, 0);
     }
     return sides->leaves[leaf].distance;
 }

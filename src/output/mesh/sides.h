@@ -14,7 +14,7 @@
 
 enum {
     SIDE_VOXELS = 4, /* the width of a cell of the coarse lattice */
-    SIDE_CUBE = 6,
+    SIDE_CUBE = OCTREE_CUBE,
     SIDE_CUBE_CELLS = SIDE_CUBE * SIDE_CUBE * SIDE_CUBE
 };
 
@@ -24,6 +24,7 @@ typedef struct {
     /* Cells, times the trust, and negative in the liquid. Far from the points only the sign counts.
      */
     float distance[SIDE_CUBE_CELLS];
+    int32_t all; /* 1 if no cell is liquid, -1 if all are but those deep in a solid, or else 0 */
 } SideCube;
 
 typedef struct Sides Sides;

@@ -1,6 +1,7 @@
 #include "output/preview/picture.h"
 
 #include <libdeflate.h>
+#include <math.h>
 #include <png.h>
 #include <pthread.h>
 #include <stdio.h>
@@ -17,6 +18,12 @@ Picture picture_make(int width, int height)
 {
     size_t pixels = (size_t)width * (size_t)height;
     return (Picture){width, height, memset(memory_alloc(pixels, 3), 255, pixels * 3)};
+}
+
+Picture picture_copy(const Picture *picture)
+{
+    size_t pixels = (size_t)picture->width * (size_t)picture->height;
+    return (Picture){picture->width, picture->height, memory_copy(picture->rgb, pixels, 3)};
 }
 
 void picture_free(Picture *picture)
@@ -41,22 +48,6 @@ const uint8_t *picture_shades(void)
     static pthread_once_t once = PTHREAD_ONCE_INIT;
     pthread_once(&once, find_shades);
     return all_shades;
-}
-
-void picture_fill(Picture *picture, Rectangle pixels, Vec3 light)
-{
-    const uint8_t *shades = picture_shades();
-    const uint8_t colour[3] = {picture_shade(shades, sqrtf(light.x)),
-                               picture_shade(shades, sqrtf(light.y)),
-                               picture_shade(shades, sqrtf(light.z))};
-    for (int column = pixels.left; column < pixels.right; column++) {
-        memcpy(picture_pixel(picture, column, pixels.top), colour, sizeof colour);
-    }
-    for (int row = pixels.top + 1; row < pixels.bottom; row++) {
-        memcpy(picture_pixel(picture, pixels.left, row),
-               picture_pixel(picture, pixels.left, pixels.top),
-               sizeof colour * (size_t)(pixels.right - pixels.left));
-    }
 }
 
 void picture_paste(Picture *picture, const Picture *tile, int left, int top)

@@ -4,7 +4,6 @@
 #include <stdint.h>
 
 #include "base/bytes.h"
-#include "output/preview/samples.h"
 
 typedef struct {
     int width, height;
@@ -13,6 +12,7 @@ typedef struct {
 
 /* A white picture. */
 Picture picture_make(int width, int height);
+Picture picture_copy(const Picture *picture);
 void picture_free(Picture *picture);
 
 static inline uint8_t *picture_pixel(const Picture *picture, int column, int row)
@@ -33,8 +33,6 @@ static inline uint8_t picture_shade(const uint8_t *shades, float root)
     return shades[(int)(root * PICTURE_SHADES)];
 }
 
-/* `light` is linear, from 0 to 1. */
-void picture_fill(Picture *picture, Rectangle pixels, Vec3 light);
 void picture_paste(Picture *picture, const Picture *tile, int left, int top);
 /* Writes a number in the top left corner. */
 void picture_label(Picture *picture, int number);

@@ -28,6 +28,7 @@ typedef struct {
     const Published *store;
     Scenery scenery;
     Camera camera;
+    Picture background;
     size_t white_set; /* 0 if no whitewater is drawn */
 } Studio;
 
@@ -84,8 +85,8 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
     Specks *specks = white->count > 0 ? specks_make(white, !waves || studio->request->hides_white,
                                                     &shot->space, &studio->camera)
                                       : NULL;
-    Picture picture =
-        splats_draw(&(Subject){&points, paint, liquid, specks}, &scenery, &studio->camera);
+    Picture picture = splats_draw(&(Subject){&points, paint, liquid, specks, &studio->background},
+                                  &scenery, &studio->camera);
     specks_free(specks);
     contour_free(liquid);
     free(paint);
@@ -174,6 +175,7 @@ static Status write_frames(Studio *studio)
         camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
         camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
         studio->scenery.tile, wave_settings(published_shot(studio->store))->max_height);
+    studio->background = splats_draw_background(&studio->scenery, camera);
     FrameMaker maker = {"drawing", SET_SURFACE, options, studio, other_inputs, make_frame};
     Status status = frame_files_write(&request->files, studio->store, &maker);
     free(options);
@@ -243,6 +245,7 @@ static Status write_sheet(Studio *studio, FrameRange range)
                             "--step, --size or --columns, or put # in the name for a file a frame",
                             request->files.pattern, grid.count, SHEET_MOST_SIDE);
     }
+    studio->background = splats_draw_background(&studio->scenery, &studio->camera);
     Picture sheet = picture_make(grid.columns * grid.tile_width, rows * grid.tile_height);
     Bytes png = {0};
     Status status = draw_tiles(studio, &grid, &sheet);
@@ -281,6 +284,7 @@ Status preview_run(const PreviewRequest *request)
     } else if (status == STATUS_OK) {
         status = ranks_agree(ranks_self() == 0 ? write_sheet(&studio, range) : STATUS_OK);
     }
+    picture_free(&studio.background);
     published_free(store);
     return status;
 }

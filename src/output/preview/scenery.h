@@ -14,9 +14,6 @@ typedef struct {
     const Solids *solids;
 } Scenery;
 
-/* Beyond the tank and the ground. */
-#define SCENERY_BACKDROP ((Vec3){0.80F, 0.83F, 0.86F})
-
 /* Places the lights, which follow the camera. */
 void scenery_light(Scenery *scenery, const Camera *camera);
 
@@ -27,5 +24,6 @@ void scenery_light(Scenery *scenery, const Camera *camera);
  * tank cuts through it, the cut is drawn, and `normal` is left as it is. */
 float scenery_meet_obstacle(const Scenery *scenery, size_t which, Vec3 from, Vec3 ray, float along,
                             float end, Vec3 *normal);
-/* Whether a rectangle of samples surely shows only the backdrop. */
-bool scenery_is_bare(const Scenery *scenery, const Camera *camera, Rectangle samples);
+/* Whether a rectangle of samples may show the inside of the tank, or an obstacle. */
+bool scenery_shows_tank(const Scenery *scenery, const Camera *camera, Rectangle samples);
+bool scenery_shows_obstacle(const Scenery *scenery, const Camera *camera, Rectangle samples);

@@ -5,6 +5,7 @@
 #include "geometry/lanes.h"
 #include "output/preview/scenery.h"
 
+static const Vec3 BACKDROP = {0.80F, 0.83F, 0.86F};
 static const Vec3 TANK = {0.78F, 0.78F, 0.76F};
 static const Vec3 OBSTACLE = {0.62F, 0.45F, 0.32F};
 static const float JOINT_CONTRAST = 0.2F;
@@ -98,7 +99,7 @@ static inline __attribute__((always_inline)) Sightlines trace_tank(const Scenery
     Lanes3 colour = tiled(scenery, lanes3_step(from, ray, tank.leave), tank.leave_normal);
     return (Sightlines){lanes_pick(misses, lanes_all(INFINITY), tank.enter), tank.enter_normal,
                         lanes_pick(misses, lanes_all(INFINITY), tank.leave),
-                        lanes3_pick(misses, lanes3_of(SCENERY_BACKDROP), colour)};
+                        lanes3_pick(misses, lanes3_of(BACKDROP), colour)};
 }
 
 /* The ground hides nothing, since liquid may fall below it. */
@@ -109,9 +110,9 @@ static inline __attribute__((always_inline)) Sightlines trace_open_ground(const 
     Lanes height = lanes3_along(from, scenery->up) - scenery->ground;
     Lanes3 place = lanes3_step(from, ray, height / lanes_max(fall, lanes_all(1e-3F)));
     Lanes share = lanes_keep(lanes_above(height, 0), lanes_smoothstep(fall, 0.05F, 0.5F));
-    return (Sightlines){lanes_zero(), lanes3_scale(ray, lanes_all(-1)), lanes_all(INFINITY),
-                        lanes3_mix(lanes3_of(SCENERY_BACKDROP),
-                                   tiled(scenery, place, lanes3_of(scenery->up)), share)};
+    return (Sightlines){
+        lanes_zero(), lanes3_scale(ray, lanes_all(-1)), lanes_all(INFINITY),
+        lanes3_mix(lanes3_of(BACKDROP), tiled(scenery, place, lanes3_of(scenery->up)), share)};
 }
 
 /* Obstacles are met one ray at a time, and only by those of the `wanted` bits. */

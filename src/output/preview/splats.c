@@ -91,19 +91,22 @@ static void draw_bin(Drawing *drawing, const Bin *bin)
         bin->top, bin->top + BIN_SIDE < camera->height ? bin->top + BIN_SIDE : camera->height};
     Rectangle pixels = {samples.left / OVERSAMPLING, samples.right / OVERSAMPLING,
                         samples.top / OVERSAMPLING, samples.bottom / OVERSAMPLING};
+    size_t count = 0;
+    const uint32_t *listed = bin_lists_of(&drawing->lists, bin, &count);
     bool has_specks = subject->specks && specks_touch(subject->specks, bin);
-    if (!has_specks && scenery_is_bare(drawing->scenery, camera, samples)) {
-        picture_fill(&drawing->picture, pixels, SCENERY_BACKDROP);
+    Waterline waterline;
+    bool is_wet = subject->liquid && scenery_shows_tank(drawing->scenery, camera, samples) &&
+                  waterline_survey(&waterline, subject->liquid, drawing->scenery, camera, bin);
+    if (subject->background && count == 0 && !has_specks && !is_wet &&
+        !scenery_shows_obstacle(drawing->scenery, camera, samples)) {
         return;
     }
     const ShadeKernels *shading = KERNELS_PICK(shade_kernels);
     shading->trace(drawing->scenery, camera, bin);
-    size_t count = 0;
-    const uint32_t *listed = bin_lists_of(&drawing->lists, bin, &count);
     KERNELS_PICK(splat_kernels)->draw(drawing->splats, listed, count, subject->paint != NULL, bin);
     memset(bin->column[SAMPLE_IS_WET], 0, BIN_SAMPLES * sizeof(float));
-    if (subject->liquid) {
-        waterline_mark(subject->liquid, drawing->scenery, camera, bin);
+    if (is_wet) {
+        waterline_mark(&waterline, bin);
     }
     shading->shade(drawing->scenery, camera, subject->paint != NULL, bin);
     if (has_specks) {
@@ -131,14 +134,23 @@ static void draw_row_of_bins(void *context, size_t top, size_t bottom)
 
 Picture splats_draw(const Subject *subject, const Scenery *scenery, const Camera *camera)
 {
-    size_t count = subject->points->cloud.count;
+    size_t count = subject->points ? subject->points->cloud.count : 0;
     Drawing drawing = {
         *subject, scenery, camera, memory_alloc(count + 1, sizeof(Splat)),
-        .picture = picture_make(camera->width / OVERSAMPLING, camera->height / OVERSAMPLING)};
+        .picture = subject->background
+                       ? picture_copy(subject->background)
+                       : picture_make(camera->width / OVERSAMPLING, camera->height / OVERSAMPLING)};
     parallel_for(count, GRAIN, project_run, &drawing);
     drawing.lists = bin_lists_make(camera, &drawing.splats->ball, sizeof(Splat), count);
     parallel_for((size_t)camera->height, BIN_SIDE, draw_row_of_bins, &drawing);
     bin_lists_free(&drawing.lists);
     free(drawing.splats);
     return drawing.picture;
+}
+
+Picture splats_draw_background(const Scenery *scenery, const Camera *camera)
+{
+    Scenery empty = *scenery;
+    empty.has_obstacles = false;
+    return splats_draw(&(Subject){0}, &empty, camera);
 }

@@ -8,8 +8,7 @@ static const float GRAZING_GAP = 1;
 static const float WIDEST_TILE = 2.5F;
 
 enum {
-    CORNERS = BIN_TILES + 1,
-    ALL_CORNERS = CORNERS * CORNERS
+    CORNERS = BIN_TILES + 1
 };
 
 /* What a ray meets as it enters. A tile has the bits of its corners. */
@@ -21,83 +20,112 @@ enum {
     TOO_WIDE = 16
 };
 
-typedef struct {
-    const Contour *liquid;
-    Vec3 eye;
-    float spacing;
-    LevelCursor cursor;
-} Probe;
-
-/* Where the surface grazes a wall its points end short of it, and a ray through that gap meets
- * liquid but no disc. */
-static unsigned probe_ray(Probe *probe, Vec3 ray, float enter, float facing, float depth)
+static float level_at(Waterline *waterline, Vec3 ray, float along)
 {
-    float level = contour_level(probe->liquid, vec3_step(probe->eye, ray, enter), &probe->cursor);
-    if (level < 0) {
-        return WET;
-    }
-    float end = float_min(enter + GRAZING_GAP / float_max(facing, 0.25F), depth - probe->spacing);
-    /* Far from the eye, a step can be lost in rounding. */
-    float least_step = float_max(probe->spacing, 1e-6F * enter);
-    for (float along = enter; (along += float_max(0.9F * level, least_step)) < end;) {
-        level = contour_level(probe->liquid, vec3_step(probe->eye, ray, along), &probe->cursor);
-        if (level < 0) {
-            return GRAZES;
-        }
-    }
-    return DRY;
+    return level_cursor_read(&waterline->cursor, waterline->liquid,
+                             vec3_step(waterline->eye, ray, along));
 }
 
-static void probe_corners(Probe *probe, const Scenery *scenery, const Camera *camera,
-                          const Bin *bin, unsigned *kinds)
+static float grazing_length(float facing)
 {
-    float x[ALL_CORNERS], y[ALL_CORNERS], z[ALL_CORNERS], enter[ALL_CORNERS], facing[ALL_CORNERS];
+    return GRAZING_GAP / float_max(facing, 0.25F);
+}
+
+/* Where the surface grazes a wall its points end short of it, and a ray through that gap meets
+ * liquid but no disc. `length` is how far to look, and becomes how far the liquid is. */
+static inline unsigned probe_ray(Waterline *waterline, Vec3 ray, float enter, float *length)
+{
+    for (float along = 0;;) {
+        float level = level_at(waterline, ray, enter + along);
+        if (level < 0) {
+            *length = along;
+            return along > 0 ? GRAZES : WET;
+        }
+        along += float_max(0.9F * level, waterline->spacing);
+        if (!(along < *length)) {
+            return DRY;
+        }
+    }
+}
+
+bool waterline_survey(Waterline *waterline, const Contour *liquid, const Scenery *scenery,
+                      const Camera *camera, const Bin *bin)
+{
+    *waterline =
+        (Waterline){.liquid = liquid, .eye = camera->eye, .spacing = liquid->field.points->spacing};
+    float x[BIN_CORNERS], y[BIN_CORNERS], z[BIN_CORNERS], enter[BIN_CORNERS], facing[BIN_CORNERS];
     float *const rays[3] = {x, y, z};
-    for (int k = 0; k < ALL_CORNERS; k++) {
+    for (int k = 0; k < BIN_CORNERS; k++) {
         columns_set(rays, (size_t)k,
                     camera_ray(camera, bin->left + k % CORNERS * TILE_SIDE,
                                bin->top + k / CORNERS * TILE_SIDE));
     }
-    KERNELS_PICK(shade_kernels)->enter_tank(scenery, camera->eye, rays, ALL_CORNERS, enter, facing);
-    Vec3 farthest = vec3_max(vec3_sub(scenery->tank.max, camera->eye),
-                             vec3_sub(camera->eye, scenery->tank.min));
-    for (size_t k = 0; k < ALL_CORNERS; k++) {
-        bool enters = enter[k] > 0 && enter[k] < INFINITY;
-        kinds[k] =
-            enters ? probe_ray(probe, columns_get(rays, k), enter[k], facing[k], INFINITY) : MISSES;
-        float distance = enter[k] < INFINITY ? enter[k] : vec3_length(farthest);
-        kinds[k] |=
-            TILE_SIDE * distance > WIDEST_TILE * probe->spacing * camera->focal ? TOO_WIDE : 0;
+    KERNELS_PICK(shade_kernels)->enter_tank(scenery, camera->eye, rays, BIN_CORNERS, enter, facing);
+    Vec3 nearest = vec3_max(vec3_sub(scenery->tank.min, camera->eye),
+                            vec3_sub(camera->eye, scenery->tank.max));
+    float to_tank = vec3_length(vec3_max(nearest, (Vec3){0}));
+    unsigned all = 0;
+    for (size_t k = 0; k < BIN_CORNERS; k++) {
+        unsigned kind = MISSES;
+        if (enter[k] > 0 && enter[k] < INFINITY) {
+            waterline->dry_lengths[k] = grazing_length(facing[k]);
+            kind = probe_ray(waterline, columns_get(rays, k), enter[k], &waterline->dry_lengths[k]);
+        }
+        float distance = enter[k] < INFINITY ? enter[k] : to_tank;
+        kind |=
+            TILE_SIDE * distance > WIDEST_TILE * waterline->spacing * camera->focal ? TOO_WIDE : 0;
+        waterline->kinds[k] = kind;
+        all |= kind;
     }
+    return all & ~(unsigned)(MISSES | DRY);
 }
 
-static void mark_samples(Probe *probe, const Bin *bin, size_t first, unsigned kinds)
+/* A disc within `explained` of the tank's side is the liquid that the tile's corners met. */
+static void mark_samples(Waterline *waterline, const Bin *bin, size_t first, unsigned kinds,
+                         float explained)
 {
     float *const *column = bin->column;
     for (size_t i = first; i < first + TILE_SAMPLES; i++) {
-        float enter = column[SAMPLE_ENTER][i];
-        bool is_wet = enter > 0 && enter < column[SAMPLE_END][i];
-        if (is_wet && kinds != WET) {
-            Vec3 ray = columns_get(column + SAMPLE_RAY, i);
-            is_wet =
-                probe_ray(probe, ray, enter, -vec3_dot(ray, columns_get(column + SAMPLE_WALL, i)),
-                          column[SAMPLE_DEPTH][i]) != DRY;
+        float enter = column[SAMPLE_ENTER][i], end = column[SAMPLE_END][i],
+              depth = column[SAMPLE_DEPTH][i];
+        bool is_explained = depth < end && depth - enter < explained;
+        if (!(enter > 0 && enter < end) || (is_explained && !(kinds & WET))) {
+            continue;
         }
-        column[SAMPLE_IS_WET][i] = is_wet;
+        Vec3 ray = columns_get(column + SAMPLE_RAY, i);
+        float facing = -vec3_dot(ray, columns_get(column + SAMPLE_WALL, i));
+        float length = is_explained
+                           ? 0
+                           : float_min(grazing_length(facing), depth - enter - waterline->spacing);
+        column[SAMPLE_IS_WET][i] = probe_ray(waterline, ray, enter, &length) != DRY;
     }
 }
 
-void waterline_mark(const Contour *liquid, const Scenery *scenery, const Camera *camera,
-                    const Bin *bin)
+static void mark_wet_tile(const Bin *bin, size_t first)
 {
-    Probe probe = {.liquid = liquid, .eye = camera->eye, .spacing = liquid->field.points->spacing};
-    unsigned corners[ALL_CORNERS];
-    probe_corners(&probe, scenery, camera, bin, corners);
+    const float *enter = bin->column[SAMPLE_ENTER] + first, *end = bin->column[SAMPLE_END] + first;
+    float *is_wet = bin->column[SAMPLE_IS_WET] + first;
+#pragma omp simd
+    for (size_t i = 0; i < TILE_SAMPLES; i++) {
+        is_wet[i] = enter[i] < end[i] ? 1.0F : 0.0F;
+    }
+}
+
+void waterline_mark(Waterline *waterline, const Bin *bin)
+{
     for (size_t tile = 0; tile < (size_t)BIN_TILES * BIN_TILES; tile++) {
-        const unsigned *corner = corners + tile % BIN_TILES + tile / BIN_TILES * CORNERS;
-        unsigned kinds = corner[0] | corner[1] | corner[CORNERS] | corner[CORNERS + 1];
-        if (kinds & ~(unsigned)(MISSES | DRY)) {
-            mark_samples(&probe, bin, tile * TILE_SAMPLES, kinds);
+        unsigned kinds = 0;
+        float longest = 0;
+        for (size_t k = 0; k < 4; k++) {
+            size_t corner = tile % BIN_TILES + k % 2 + (tile / BIN_TILES + k / 2) * CORNERS;
+            kinds |= waterline->kinds[corner];
+            longest = float_max(waterline->dry_lengths[corner], longest);
+        }
+        if (kinds == WET) {
+            mark_wet_tile(bin, tile * TILE_SAMPLES);
+        } else if (kinds & ~(unsigned)(MISSES | DRY)) {
+            mark_samples(waterline, bin, tile * TILE_SAMPLES, kinds,
+                         kinds & TOO_WIDE ? 0 : longest + 2 * waterline->spacing);
         }
     }
 }
