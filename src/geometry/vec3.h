@@ -2,6 +2,7 @@
 #pragma once
 
 #include <math.h>
+#include <stdbool.h>
 
 /* A unit vector with more than this along an axis is crossed with another axis for its tangents. */
 #define NEARLY_ALONG_AXIS 0.7F
@@ -106,4 +107,10 @@ static inline Box box_with(Box box, Vec3 position)
 static inline Box box_union(Box a, Box b)
 {
     return (Box){vec3_min(a.min, b.min), vec3_max(a.max, b.max)};
+}
+
+static inline bool boxes_meet(Box a, Box b)
+{
+    Vec3 overlap = vec3_sub(vec3_min(a.max, b.max), vec3_max(a.min, b.min));
+    return overlap.x >= 0 && overlap.y >= 0 && overlap.z >= 0;
 }

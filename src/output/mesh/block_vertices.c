@@ -6,6 +6,8 @@
 
 /* The share of an edge, at either end, that holds no vertex. */
 static const float EDGE_MARGIN = 0.02F;
+/* A cosine, between the points' normal and the level's slope, which is rough. */
+static const float LEAST_AGREEMENT = 0.3F;
 
 void vertex_scratch_free(VertexScratch *scratch)
 {
@@ -96,8 +98,9 @@ static void settle_normals(const Field *field, const VertexScratch *scratch, Blo
     for (size_t i = 0; i < mesh->free_count; i++) {
         Vec3 slope = scratch->slopes[i], normal = vec3_unit(columns_get(normals, i), (Vec3){0});
         float agreement = vec3_dot(normal, slope);
-        bool is_held = gaps[i] < reach && agreement > 0 &&
-                       agreement * agreement > 0.25F * vec3_dot(slope, slope);
+        bool is_held =
+            gaps[i] < reach && agreement > 0 &&
+            agreement * agreement > LEAST_AGREEMENT * LEAST_AGREEMENT * vec3_dot(slope, slope);
         columns_set(normals, i, is_held ? normal : vec3_unit(slope, (Vec3){0, 1, 0}));
         mesh->footing[scratch->free_slots[i]] = is_held ? FOOTING_POINTS : FOOTING_NONE;
         mesh->membrane_count += !is_held;

@@ -97,11 +97,24 @@ static void queue_points(Contour *contour)
     }
 }
 
+/* Points that were removed, and where that may have changed the field. */
+typedef struct {
+    const Cloud *removed;
+    Box box;
+} Loss;
+
 typedef struct {
     Contour *contour;
     size_t first, known; /* blocks below `known` have a mesh already */
-    const Cloud *removed;
+    Loss loss;
 } Wave;
+
+static bool lies_outside(Box box, const int32_t origin[3], float voxel)
+{
+    Vec3 low = {(float)origin[0], (float)origin[1], (float)origin[2]};
+    Vec3 high = vec3_step(low, (Vec3){1, 1, 1}, BLOCK_VOXELS);
+    return !boxes_meet(box, (Box){vec3_scale(low, voxel), vec3_scale(high, voxel)});
+}
 
 static void march_run(void *context, size_t begin, size_t end)
 {
@@ -112,11 +125,14 @@ static void march_run(void *context, size_t begin, size_t end)
     for (size_t i = wave->first + begin; i < wave->first + end; i++) {
         int32_t origin[3];
         contour_origin_of(wave->contour->keys[i], origin);
+        if (i < wave->known && lies_outside(wave->loss.box, origin, field->voxel)) {
+            continue;
+        }
         field_place_block(field, origin, &nodes);
         uint64_t hash = XXH3_64bits(&nodes.sides, sizeof nodes.sides);
         BlockMesh *mesh = &wave->contour->blocks[i];
         if (i < wave->known) {
-            if (mesh->sides_hash == hash && !field_is_near(field, wave->removed, &nodes)) {
+            if (mesh->sides_hash == hash && !field_is_near(field, wave->loss.removed, &nodes)) {
                 continue;
             }
             block_mesh_free(mesh);
@@ -130,8 +146,8 @@ static void march_run(void *context, size_t begin, size_t end)
     march_scratch_free(scratch);
 }
 
-/* Of the blocks that it has, it marches again only those that the loss of `removed` changes. */
-static void follow_boundary(Contour *contour, const Cloud *removed)
+/* Of the blocks that it has, it marches again only those that the loss changes. */
+static void follow_boundary(Contour *contour, Loss loss)
 {
     if (contour->marching.is_closed) {
         sides_visit_wet_solids(contour->field.sides, SOLID_LEVEL, queue_cube, contour);
@@ -139,7 +155,7 @@ static void follow_boundary(Contour *contour, const Cloud *removed)
     for (size_t first = 0; first < contour->key_count; first = contour->block_count) {
         contour->blocks = memory_resize(contour->blocks, contour->key_count, sizeof(BlockMesh));
         parallel_for(contour->key_count - first, GRAIN, march_run,
-                     &(Wave){contour, first, contour->block_count, removed});
+                     &(Wave){contour, first, contour->block_count, loss});
         contour->block_count = contour->key_count;
         for (size_t i = first; i < contour->block_count; i++) {
             for (unsigned open = contour->blocks[i].open_faces; open; open &= open - 1) {
@@ -158,13 +174,13 @@ Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const
     contour->keys = memory_alloc(contour->key_room, sizeof *contour->keys);
     id_map_build_with_room(&contour->map, contour->keys, 0, contour->key_room);
     queue_points(contour);
-    follow_boundary(contour, NULL);
+    follow_boundary(contour, (Loss){0});
     for (int round = 0; round < MOST_PRUNINGS; round++) {
         Cloud removed = buried_remove(points, contour->blocks, contour->block_count);
         bool any = removed.count > 0;
         if (any) {
-            sides_update(contour->field.sides, &removed);
-            follow_boundary(contour, &removed);
+            follow_boundary(contour,
+                            (Loss){&removed, sides_update(contour->field.sides, &removed)});
         }
         cloud_free(&removed);
         if (!any) {

@@ -59,7 +59,7 @@ uint32_t *debris_remove(Joined *mesh, size_t *kept)
     }
     uint32_t count = 0;
     for (size_t i = 0; i < mesh->vertex_count; i++) {
-        bool stays = !is_debris(tallies[piece[i]]);
+        bool stays = piece[i] == i ? !is_debris(tallies[i]) : piece[piece[i]] != NO_VERTEX;
         piece[i] = stays ? count : NO_VERTEX;
         count += stays;
     }

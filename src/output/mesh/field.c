@@ -98,10 +98,8 @@ static void cut_cell(const Field *field, const FieldBlock *block, const int32_t 
 
 static bool cut_obstacle(const Field *field, const FieldBlock *block, HeldNodes *held)
 {
-    Box own = box_around(block, 2 * SIDE_VOXELS * field->voxel);
-    Box bounds = solids_bounds(field->solids, held->solid);
-    Vec3 overlap = vec3_sub(vec3_min(own.max, bounds.max), vec3_max(own.min, bounds.min));
-    if (overlap.x < 0 || overlap.y < 0 || overlap.z < 0) {
+    if (!boxes_meet(box_around(block, 2 * SIDE_VOXELS * field->voxel),
+                    solids_bounds(field->solids, held->solid))) {
         return false;
     }
     held->nodes = (NodeBits){0};

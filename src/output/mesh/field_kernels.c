@@ -11,7 +11,7 @@ static const float SIDE_WEIGHT = 2e-4F;
 
 enum {
     PARTS = BLOCK_SIDE / LANES, /* of a row */
-    STRIDE = 6,                 /* rows that are added to at once: all that a point reaches */
+    STRIDE = 5,                 /* rows that are added to at once: all that a point reaches */
     BATCH = 16
 };
 
@@ -76,7 +76,7 @@ static inline void add_point(const Profile along[3], const unsigned reached[3], 
         Lanes x_rise = lanes_load(along[0].rise + part * LANES) - lift;
         for (unsigned y = (unsigned)__builtin_ctz(reached[1]); reached[1] >> y; y += STRIDE) {
             Lanes weights[STRIDE], rises[STRIDE];
-#pragma GCC unroll 6
+#pragma GCC unroll 5
             for (unsigned k = 0; k < STRIDE; k++) {
                 weights[k] = x_weight * along[1].weight[y + k];
                 rises[k] = x_rise + along[1].rise[y + k];
@@ -85,7 +85,7 @@ static inline void add_point(const Profile along[3], const unsigned reached[3], 
                 Lanes z_weight = lanes_all(along[2].weight[z]),
                       z_rise = lanes_all(along[2].rise[z]);
                 Sums(*rows)[PARTS] = sums + y + BLOCK_SIDE * z;
-#pragma GCC unroll 6
+#pragma GCC unroll 5
                 for (unsigned k = 0; k < STRIDE; k++) {
                     Lanes weight = weights[k] * z_weight;
                     rows[k][part].level += weight * (rises[k] + z_rise);

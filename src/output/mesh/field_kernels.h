@@ -6,7 +6,7 @@
 #include "output/mesh/field.h"
 
 /* Spacings: where a point's Gaussian is cut off along each axis, and around it for the lifts. */
-#define BLEND_REACH 2.25F
+#define BLEND_REACH 1.87F
 #define LIFT_REACH 1.5F
 
 /* The coarse cell whose middle is the last at or before a node. */

@@ -7,14 +7,7 @@
 typedef struct {
     uint32_t a, b;
     float weight;
-    float rise; /* what b's value less a's should be */
 } Link;
-
-typedef struct {
-    float diagonal, residual;
-    float limit;    /* of the residual; infinite while it is in the queue */
-    uint32_t first; /* of its neighbours, which end at the next one's */
-} Unknown;
 
 typedef struct {
     uint32_t other;
@@ -23,27 +16,28 @@ typedef struct {
 
 typedef struct {
     size_t count;
-    float *values;
-    Unknown *unknowns;
+    uint32_t *starts; /* of each node's neighbours, which end at the next node's */
     Neighbour *neighbours;
-} GraphFit;
+    float *weights; /* the sum of each node's */
+} Graph;
 
-/* `values` come in as a first guess, and each is held to its guess with the weight in `anchors`.
- * They must outlive the result, which changes them. */
-GraphFit graph_fit_make(const Link *links, size_t link_count, const float *anchors, float *values,
-                        size_t count);
-void graph_fit_free(GraphFit *fit);
+Graph graph_make(const Link *links, size_t link_count, size_t count);
+void graph_free(Graph *graph);
+
+typedef struct {
+    float residual; /* the sum over its links, by weight, of how much higher each would have it */
+    float limit;    /* of the residual; infinite while it is in the queue */
+} Misfit;
+
+typedef struct {
+    const Graph *graph;
+    const float *anchors; /* the weight with which each value is held to its first guess */
+    float *values;
+    Misfit *misfits; /* the caller sets the residuals of the guess */
+} GraphFit;
 
 /* Over-relaxes only the values that lie further than `tolerance` from where their links would put
  * them, so the work follows the flaws in the guess and not the size of the graph. Returns how many
  * steps it took, on values whose links weigh more than 1. */
-size_t graph_fit_relax(GraphFit *fit, float tolerance);
-
-static inline void graph_fit_move(GraphFit *fit, size_t i, float change)
-{
-    fit->values[i] += change;
-    fit->unknowns[i].residual -= change * fit->unknowns[i].diagonal;
-    for (uint32_t n = fit->unknowns[i].first; n < fit->unknowns[i + 1].first; n++) {
-        fit->unknowns[fit->neighbours[n].other].residual += change * fit->neighbours[n].weight;
-    }
-}
+size_t graph_fit_relax(const GraphFit *fit, float tolerance);
+void graph_fit_move(const GraphFit *fit, size_t node, float change);

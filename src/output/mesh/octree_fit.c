@@ -1,5 +1,7 @@
 #include "output/mesh/octree_fit.h"
 
+#include <math.h>
+
 #include "base/disjoint_sets.h"
 #include "base/memory.h"
 
@@ -11,16 +13,78 @@ static const float FINE_TOLERANCE = 2e-2F, COARSE_TOLERANCE = 1e-3F;
 /* A flaw that took fewer steps to relax is too small to matter far away. */
 static const size_t FEWEST_STEPS = 3000;
 
-/* The leaves that are joined in the open, within one octant of GROUP_LEVEL. */
-typedef struct {
-    uint32_t *of_leaves;
-    Link *links;
-    float *anchors;
-    size_t count, link_count;
-} Groups;
+/* A link that weighs less than this share of a leaf's side runs through a solid. */
+static const float OPEN_LINK = 1e-3F;
 
-static void find_groups(const Octree *tree, const Link *links, size_t link_count, Groups *groups)
+static float least_open(const Octree *tree, uint32_t leaf)
 {
+    return OPEN_LINK * (float)(1 << tree->octants[leaf].level);
+}
+
+void octree_fit_free(OctreeFit *fit)
+{
+    graph_free(&fit->leaves);
+    graph_free(&fit->groups);
+    free(fit->group_of);
+    free(fit->links);
+    *fit = (OctreeFit){0};
+}
+
+/* Those without a value that are beside some, take the sign of their sum. Returns how many. */
+static size_t start_front(const OctreeFit *fit, bool through_solids, float *values, uint32_t *front)
+{
+    const Graph *graph = &fit->leaves;
+    float *sums = memory_alloc(graph->count + 1, sizeof *sums);
+    size_t count = 0;
+    for (uint32_t i = 0; i < graph->count; i++) {
+        if (values[i] != 0) {
+            continue;
+        }
+        float sum = 0, least = through_solids ? 0 : least_open(fit->tree, i);
+        for (uint32_t n = graph->starts[i]; n < graph->starts[i + 1]; n++) {
+            Neighbour next = graph->neighbours[n];
+            sum += (next.weight >= least ? next.weight : 0) * values[next.other];
+        }
+        front[count] = i;
+        sums[count] = sum;
+        count += sum != 0;
+    }
+    for (size_t k = 0; k < count; k++) {
+        values[front[k]] = copysignf(1, sums[k]);
+    }
+    free(sums);
+    return count;
+}
+
+void octree_fit_spread(OctreeFit *fit, float *values)
+{
+    if (fit->leaves.count == 0) {
+        fit->leaves = graph_make(fit->links, fit->link_count, fit->tree->count);
+    }
+    const Graph graph = fit->leaves;
+    uint32_t *queue = memory_alloc(graph.count + 1, sizeof *queue);
+    for (int through_solids = 0; through_solids < 2; through_solids++) {
+        size_t queued = start_front(fit, through_solids, values, queue);
+        for (size_t done = 0; done < queued; done++) {
+            uint32_t own = queue[done], end = graph.starts[own + 1];
+            float value = values[own], least = through_solids ? 0 : least_open(fit->tree, own);
+            for (uint32_t n = graph.starts[own]; n < end; n++) {
+                Neighbour next = graph.neighbours[n];
+                bool takes = (values[next.other] == 0) & (next.weight >= least);
+                values[next.other] += (float)takes * value;
+                queue[queued] = next.other;
+                queued += takes;
+            }
+        }
+    }
+    free(queue);
+}
+
+/* A group is the leaves that are joined in the open, within one octant of GROUP_LEVEL. Returns how
+ * many there are. */
+static size_t find_groups(OctreeFit *fit)
+{
+    const Octree *tree = fit->tree;
     uint32_t *ancestors = memory_alloc(tree->count, sizeof *ancestors);
     uint32_t *sets = disjoint_sets_make(tree->count);
     ancestors[0] = 0;
@@ -31,16 +95,18 @@ static void find_groups(const Octree *tree, const Link *links, size_t link_count
                 octant->level > GROUP_LEVEL ? octant->children + k : ancestors[i];
         }
     }
-    for (const Link *link = links; link < links + link_count; link++) {
-        if (ancestors[link->a] == ancestors[link->b] && link_is_open(tree, link)) {
+    for (const Link *link = fit->links; link < fit->links + fit->link_count; link++) {
+        if (ancestors[link->a] == ancestors[link->b] && link->weight >= least_open(tree, link->a)) {
             disjoint_sets_join(sets, link->a, link->b);
         }
     }
+    uint32_t count = 0;
     for (uint32_t i = 0; i < tree->count; i++) {
-        sets[i] = sets[i] == i ? (uint32_t)groups->count++ : sets[sets[i]];
+        sets[i] = sets[i] == i ? count++ : sets[sets[i]];
     }
-    groups->of_leaves = sets;
+    fit->group_of = sets;
     free(ancestors);
+    return count;
 }
 
 static float group_side(int level)
@@ -48,72 +114,67 @@ static float group_side(int level)
     return (float)(1 << (level > GROUP_LEVEL ? level : GROUP_LEVEL));
 }
 
-static Groups make_groups(const Octree *tree, const Link *links, size_t link_count,
-                          const float *anchors)
+static void link_groups(OctreeFit *fit)
 {
-    Groups groups = {0};
-    find_groups(tree, links, link_count, &groups);
-    groups.anchors = memory_zeroed(groups.count, sizeof *groups.anchors);
-    for (size_t i = 0; i < tree->count; i++) {
-        groups.anchors[groups.of_leaves[i]] += anchors[i];
-    }
-    groups.links = memory_alloc(link_count, sizeof *groups.links);
+    size_t count = find_groups(fit), link_count = 0;
+    Link *links = memory_alloc(fit->link_count, sizeof *links);
     /* Each group's links are a list: one more than the first's place, and then the next's. */
-    uint32_t *firsts = memory_zeroed(groups.count, sizeof *firsts),
-             *nexts = memory_alloc(link_count, sizeof *nexts);
-    for (const Link *link = links; link < links + link_count; link++) {
-        uint32_t a = groups.of_leaves[link->a], b = groups.of_leaves[link->b], at = firsts[a];
+    uint32_t *firsts = memory_zeroed(count, sizeof *firsts),
+             *nexts = memory_alloc(fit->link_count, sizeof *nexts);
+    for (const Link *link = fit->links; link < fit->links + fit->link_count; link++) {
+        uint32_t a = fit->group_of[link->a], b = fit->group_of[link->b], at = firsts[a];
         if (a == b) {
             continue;
         }
-        while (at && groups.links[at - 1].b != b) {
+        while (at && links[at - 1].b != b) {
             at = nexts[at - 1];
         }
         if (!at) {
-            groups.links[groups.link_count] = (Link){a, b, 0, 0};
-            nexts[groups.link_count] = firsts[a];
-            at = firsts[a] = (uint32_t)++groups.link_count;
+            links[link_count] = (Link){a, b, 0};
+            nexts[link_count] = firsts[a];
+            at = firsts[a] = (uint32_t)++link_count;
         }
         /* The groups' middles are further apart than the leaves'. */
-        int own = tree->octants[link->a].level, other = tree->octants[link->b].level;
-        groups.links[at - 1].weight += link->weight * (float)((1 << own) + (1 << other)) /
-                                       (group_side(own) + group_side(other));
+        int own = fit->tree->octants[link->a].level, other = fit->tree->octants[link->b].level;
+        links[at - 1].weight += link->weight * (float)((1 << own) + (1 << other)) /
+                                (group_side(own) + group_side(other));
     }
+    fit->groups = graph_make(links, link_count, count);
     free(nexts);
     free(firsts);
-    return groups;
+    free(links);
 }
 
-static void correct_by_groups(GraphFit *fine, const Groups *groups)
+static void correct_by_groups(const OctreeFit *fit, const GraphFit *fine)
 {
-    float *steps = memory_zeroed(groups->count, sizeof *steps);
-    GraphFit coarse =
-        graph_fit_make(groups->links, groups->link_count, groups->anchors, steps, groups->count);
-    for (size_t i = 0; i < fine->count; i++) {
-        coarse.unknowns[groups->of_leaves[i]].residual += fine->unknowns[i].residual;
+    size_t count = fit->groups.count;
+    float *anchors = memory_zeroed(count, sizeof *anchors);
+    GraphFit coarse = {&fit->groups, anchors, memory_zeroed(count, sizeof(float)),
+                       memory_zeroed(count, sizeof(Misfit))};
+    for (size_t i = 0; i < fit->leaves.count; i++) {
+        anchors[fit->group_of[i]] += fine->anchors[i];
+        coarse.misfits[fit->group_of[i]].residual += fine->misfits[i].residual;
     }
     graph_fit_relax(&coarse, COARSE_TOLERANCE);
-    for (size_t i = 0; i < fine->count; i++) {
-        float step = steps[groups->of_leaves[i]];
-        if (step != 0) {
-            graph_fit_move(fine, i, step);
+    for (size_t i = 0; i < fit->leaves.count; i++) {
+        if (coarse.values[fit->group_of[i]] != 0) {
+            graph_fit_move(fine, i, coarse.values[fit->group_of[i]]);
         }
     }
-    graph_fit_free(&coarse);
-    free(steps);
+    free(coarse.misfits);
+    free(coarse.values);
+    free(anchors);
 }
 
-void octree_fit(const Octree *tree, const Link *links, size_t link_count, const float *anchors,
-                float *values)
+void octree_fit_solve(OctreeFit *fit, const float *anchors, float *values, Misfit *misfits)
 {
-    GraphFit fine = graph_fit_make(links, link_count, anchors, values, tree->count);
-    if (graph_fit_relax(&fine, FINE_TOLERANCE) >= FEWEST_STEPS) {
-        Groups groups = make_groups(tree, links, link_count, anchors);
-        correct_by_groups(&fine, &groups);
-        graph_fit_relax(&fine, FINE_TOLERANCE);
-        free(groups.of_leaves);
-        free(groups.links);
-        free(groups.anchors);
+    GraphFit fine = {&fit->leaves, anchors, values, misfits};
+    if (graph_fit_relax(&fine, FINE_TOLERANCE) < FEWEST_STEPS) {
+        return;
     }
-    graph_fit_free(&fine);
+    if (!fit->group_of) {
+        link_groups(fit);
+    }
+    correct_by_groups(fit, &fine);
+    graph_fit_relax(&fine, FINE_TOLERANCE);
 }

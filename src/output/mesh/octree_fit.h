@@ -5,14 +5,20 @@
 #include "output/mesh/graph_fit.h"
 #include "output/mesh/octree.h"
 
-/* A link that weighs less than this share of its first leaf's side runs through a solid. */
-#define OPEN_LINK 1e-3F
+/* Start it with the tree and the links, from the smaller leaf, and the rest as 0. */
+typedef struct {
+    const Octree *tree;
+    Link *links;
+    size_t link_count;
 
-static inline bool link_is_open(const Octree *tree, const Link *link)
-{
-    return link->weight >= OPEN_LINK * (float)(1 << tree->octants[link->a].level);
-}
+    Graph leaves, groups; /* made when they are first needed */
+    uint32_t *group_of;
+} OctreeFit;
 
-/* The arrays have an item for each octant. */
-void octree_fit(const Octree *tree, const Link *links, size_t link_count, const float *anchors,
-                float *values);
+/* Also frees the links. */
+void octree_fit_free(OctreeFit *fit);
+
+/* Spreads the values that are not 0 along the links, first in the open and then through solids. */
+void octree_fit_spread(OctreeFit *fit, float *values);
+/* After that. The arrays are those of a GraphFit, with an item for each octant. */
+void octree_fit_solve(OctreeFit *fit, const float *anchors, float *values, Misfit *misfits);

@@ -48,8 +48,8 @@ struct Sides {
     Octree tree;
     Leaf *leaves; /* one for each octant */
     size_t leaf_count, leaf_capacity;
-    Link *links;
-    size_t link_count, linked_leaves;
+    OctreeFit fit;
+    Box changed; /* around the leaves whose distance has */
     IndexList to_measure;
 };
 
@@ -149,6 +149,15 @@ static void list_to_measure(Sides *sides, size_t leaf)
     list->count += (sides->tree.octants[leaf].level == 0) & !sides->leaves[leaf].is_solid;
 }
 
+static void note_change(Sides *sides, size_t leaf)
+{
+    const Octant *octant = &sides->tree.octants[leaf];
+    Vec3 middle = middle_of(sides, octant);
+    float reach = side_length(sides, octant) / 2 + sides->cell;
+    sides->changed = box_union(sides->changed, (Box){vec3_step(middle, (Vec3){1, 1, 1}, -reach),
+                                                     vec3_step(middle, (Vec3){1, 1, 1}, reach)});
+}
+
 /* Splits the leaves that want it, and then their children, level by level. */
 static void grow(Sides *sides)
 {
@@ -157,6 +166,9 @@ static void grow(Sides *sides)
         for (size_t i = first; i < sides->leaf_count; i++) {
             if (sides->leaves[i].wants_split && !sides->tree.octants[i].children) {
                 octree_split(&sides->tree, i);
+                if (known > 1) {
+                    note_change(sides, i);
+                }
                 RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.capacity);
                 for (size_t child = sides->tree.count - 8; child < sides->tree.count; child++) {
                     sides->leaves[child] = (Leaf){.in_the_open = sides->leaves[i].in_the_open};
@@ -211,7 +223,8 @@ static void link_leaves(Sides *sides)
             (uint8_t)((!octants[i].children & !sides->leaves[i].is_solid) * (octants[i].level + 1));
     }
     ranks[0] = OCTREE_LEVELS + 1;
-    Link *links = sides->links = memory_resize(sides->links, 6 * count, sizeof *links);
+    octree_fit_free(&sides->fit);
+    Link *links = memory_alloc(6 * count, sizeof *links);
     for (uint32_t i = 1; i < count; i++) {
         unsigned rank = ranks[i] ? ranks[i] : UINT8_MAX;
 #pragma GCC unroll 6
@@ -229,37 +242,34 @@ static void link_leaves(Sides *sides)
                                     : 2 * own * own / (own + other) *
                                           (in_sight(sides, link->a, link->b) ? 1 : SEEPAGE);
     }
-    sides->link_count = linked;
-    sides->linked_leaves = count;
+    sides->fit = (OctreeFit){&sides->tree, links, .link_count = linked};
     free(ranks);
     free(faces);
 }
 
-/* Spreads the values that are not 0 along the links, first in the open and then through solids.
- * Where the points have no flaw, this guess is already the answer. `waiting` is used up. */
-static void spread(const Sides *sides, Link *waiting, size_t count, float *values)
+/* The values step from one side to the other only where the leaves have measured the points. */
+static Misfit *find_misfits(const Sides *sides, const float *values)
 {
-    for (int through_solids = 0; through_solids < 2; through_solids++) {
-        for (size_t before = SIZE_MAX; count < before;) {
-            before = count;
-            count = 0;
-            for (size_t i = 0; i < before; i++) {
-                Link link = waiting[i];
-                bool is_open = through_solids | link_is_open(&sides->tree, &link);
-                float a = values[link.a], b = values[link.b];
-                values[link.a] = a + (float)((a == 0) & is_open) * b;
-                values[link.b] = b + (float)((b == 0) & is_open) * a;
-                waiting[count] = link;
-                count += (values[link.a] == 0) | (values[link.b] == 0);
-            }
+    Misfit *misfits = memory_zeroed(sides->leaf_count, sizeof *misfits);
+    for (const Link *link = sides->fit.links; link < sides->fit.links + sides->fit.link_count;
+         link++) {
+        if (values[link->a] == values[link->b]) {
+            continue;
+        }
+        const Leaf *a = &sides->leaves[link->a], *b = &sides->leaves[link->b];
+        if (!(a->measured && b->measured && (a->faces_points | b->faces_points))) {
+            float flow = link->weight * (values[link->b] - values[link->a]);
+            misfits[link->a].residual += flow;
+            misfits[link->b].residual -= flow;
         }
     }
+    return misfits;
 }
 
-static void fill_unmeasured(Sides *sides)
+static void fill_unmeasured(Sides *sides, bool notes_changes)
 {
-    size_t count = sides->leaf_count, waiting_count = 0;
-    if (sides->linked_leaves < count) {
+    size_t count = sides->leaf_count;
+    if (sides->fit.leaves.count < count) {
         link_leaves(sides);
     }
     float *anchors = memory_alloc(count, sizeof *anchors);
@@ -270,23 +280,19 @@ static void fill_unmeasured(Sides *sides)
     }
     anchors[0] = INFINITY_ANCHOR;
     values[0] = 1;
-    Link *waiting = memory_alloc(sides->link_count + 1, sizeof *waiting);
-    for (Link *link = sides->links; link < sides->links + sides->link_count; link++) {
-        const Leaf *a = &sides->leaves[link->a], *b = &sides->leaves[link->b];
-        bool both = a->measured * b->measured != 0;
-        waiting[waiting_count] = *link;
-        waiting_count += !both;
-        link->rise =
-            (float)((both & (a->faces_points | b->faces_points)) * (b->measured - a->measured));
-    }
-    spread(sides, waiting, waiting_count, values);
-    octree_fit(&sides->tree, sides->links, sides->link_count, anchors, values);
+    /* Where the points have no flaw, this guess is already the answer. */
+    octree_fit_spread(&sides->fit, values);
+    Misfit *misfits = find_misfits(sides, values);
+    octree_fit_solve(&sides->fit, anchors, values, misfits);
     for (size_t i = 0; i < count; i++) {
         Leaf *leaf = &sides->leaves[i];
-        leaf->distance = leaf->measured ? leaf->distance
-                                        : sides->reach * float_clamp(values[i] / SURE_VALUE, -1, 1);
+        float fitted = sides->reach * float_clamp(values[i] * (1 / SURE_VALUE), -1, 1);
+        if (notes_changes && !leaf->measured & (fitted != leaf->distance)) {
+            note_change(sides, i);
+        }
+        leaf->distance = leaf->measured ? leaf->distance : fitted;
     }
-    free(waiting);
+    free(misfits);
     free(values);
     free(anchors);
 }
@@ -295,8 +301,8 @@ static void fill_unmeasured(Sides *sides)
 static bool split_borders(Sides *sides)
 {
     bool any = false;
-    for (size_t i = 0; i < sides->link_count; i++) {
-        Link link = sides->links[i];
+    for (size_t i = 0; i < sides->fit.link_count; i++) {
+        Link link = sides->fit.links[i];
         Leaf *a = &sides->leaves[link.a];
         Leaf *b = &sides->leaves[link.b];
         if ((a->distance < 0) != (b->distance < 0) && (a->clearance > 0 || b->clearance > 0)) {
@@ -308,12 +314,12 @@ static bool split_borders(Sides *sides)
     return any;
 }
 
-static void settle(Sides *sides)
+static void settle(Sides *sides, bool notes_changes)
 {
     int round = 0;
     do {
         grow(sides);
-        fill_unmeasured(sides);
+        fill_unmeasured(sides, notes_changes);
     } while (++round < MOST_ROUNDS && split_borders(sides));
 }
 
@@ -330,23 +336,26 @@ Sides *sides_find(const Ripples *points, const Solids *solids, float voxel)
                      .leaf_count = 1};
     RESERVE(sides->leaves, sides->leaf_capacity, 1);
     sides->leaves[0] = (Leaf){.clearance = 1, .wants_split = true};
-    settle(sides);
+    settle(sides, false);
     return sides;
 }
 
-void sides_update(Sides *sides, const Cloud *removed)
+Box sides_update(Sides *sides, const Cloud *removed)
 {
+    sides->changed = box_empty();
     float reach = sides->reach + PATCH_WIDTH * sides->points->spacing;
     for (size_t i = 0; i < sides->leaf_count; i++) {
         const Octant *octant = &sides->tree.octants[i];
         if (octant->level == 1 && octant->children &&
             blends_any_near(removed, middle_of(sides, octant), reach + sides->cell)) {
+            note_change(sides, i);
             for (size_t k = 0; k < 8; k++) {
                 list_to_measure(sides, octant->children + k);
             }
         }
     }
-    settle(sides);
+    settle(sides, true);
+    return sides->changed;
 }
 
 void sides_free(Sides *sides)
@@ -357,7 +366,7 @@ void sides_free(Sides *sides)
     octree_free(&sides->tree);
     free(sides->walls);
     free(sides->leaves);
-    free(sides->links);
+    octree_fit_free(&sides->fit);
     free(sides->to_measure.items);
     free(sides);
 }

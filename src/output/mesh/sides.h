@@ -31,8 +31,9 @@ typedef struct Sides Sides;
 
 /* `voxel` is in cells, and at most the points' spacing. */
 Sides *sides_find(const Ripples *points, const Solids *solids, float voxel);
-/* After the points have lost those of `removed`. */
-void sides_update(Sides *sides, const Cloud *removed);
+/* After the points have lost those of `removed`. Returns a box that holds them, and beyond which
+ * no node of the field is swayed by a cell that has changed. */
+Box sides_update(Sides *sides, const Cloud *removed);
 void sides_free(Sides *sides);
 
 /* These two are safe on several threads at once. The second is for the cell that holds a position.
