@@ -8,7 +8,6 @@
 enum {
     KEY_BITS = 21,
     KEY_BIAS = 1 << (KEY_BITS - 2),
-    SOLID_LEVEL = 1, /* in the octree */
     MOST_PRUNINGS = 3,
     GRAIN = 32
 };
@@ -63,19 +62,19 @@ static void queue_key(Contour *contour, uint64_t key)
     id_map_add(&contour->map, contour->key_count++);
 }
 
-static void queue_cube(void *context, const int32_t corner[3], int32_t cells)
+/* One that is smaller than a block. */
+static void queue_box(void *context, Box box)
 {
-    uint64_t low = 0, steps[3];
-    for (int axis = 0; axis < 3; axis++) {
-        uint64_t first = key_part(corner[axis] * SIDE_VOXELS, axis);
-        steps[axis] = key_part((corner[axis] + cells) * SIDE_VOXELS - 1, axis) - first;
-        low += first;
-    }
-    for (uint64_t z = 0; z <= steps[2]; z += key_step(2)) {
-        for (uint64_t y = 0; y <= steps[1]; y += key_step(1)) {
-            for (uint64_t x = 0; x <= steps[0]; x++) {
-                queue_key(context, low + x + y + z);
-            }
+    Contour *contour = context;
+    uint64_t low = contour_key_at(vec3_scale(box.min, 1 / contour->field.voxel));
+    uint64_t high = box.max.x == box.min.x
+                        ? low
+                        : contour_key_at(vec3_scale(box.max, 1 / contour->field.voxel));
+    uint64_t steps = low && high ? high - low : 0;
+    for (uint64_t some = steps;; some = (some - 1) & steps) {
+        queue_key(contour, low + some);
+        if (some == 0) {
+            return;
         }
     }
 }
@@ -150,7 +149,7 @@ static void march_run(void *context, size_t begin, size_t end)
 static void follow_boundary(Contour *contour, Loss loss)
 {
     if (contour->marching.is_closed) {
-        sides_visit_wet_solids(contour->field.sides, SOLID_LEVEL, queue_cube, contour);
+        sides_visit_wet_solids(contour->field.sides, queue_box, contour);
     }
     for (size_t first = 0; first < contour->key_count; first = contour->block_count) {
         contour->blocks = memory_resize(contour->blocks, contour->key_count, sizeof(BlockMesh));

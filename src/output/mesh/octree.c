@@ -39,7 +39,8 @@ void octree_split(Octree *tree, size_t leaf)
 static inline uint32_t step_down(const Octree *tree, uint32_t at, uint32_t k)
 {
     uint32_t children = tree->octants[at].children;
-    return children && at ? children + k : at;
+    uint32_t descends = -(uint32_t)((children != 0) & (at != 0));
+    return at + ((children + k - at) & descends);
 }
 
 /* From the octants of one level that cover a cube, `wide` of them each way, to those of the next.

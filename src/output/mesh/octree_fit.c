@@ -30,16 +30,18 @@ void octree_fit_free(OctreeFit *fit)
     *fit = (OctreeFit){0};
 }
 
-/* Those without a value that are beside some, take the sign of their sum. Returns how many. */
+/* Lists the leaves that lack a value but are beside some, and gives them the sign of their sum. */
 static size_t start_front(const OctreeFit *fit, bool through_solids, float *values, uint32_t *front)
 {
     const Graph *graph = &fit->leaves;
-    float *sums = memory_alloc(graph->count + 1, sizeof *sums);
-    size_t count = 0;
+    size_t waiting = 0, count = 0;
     for (uint32_t i = 0; i < graph->count; i++) {
-        if (values[i] != 0) {
-            continue;
-        }
+        front[waiting] = i;
+        waiting += (values[i] == 0) & (graph->weights[i] > 0);
+    }
+    float *sums = memory_alloc(waiting, sizeof *sums);
+    for (size_t k = 0; k < waiting; k++) {
+        uint32_t i = front[k];
         float sum = 0, least = through_solids ? 0 : least_open(fit->tree, i);
         for (uint32_t n = graph->starts[i]; n < graph->starts[i + 1]; n++) {
             Neighbour next = graph->neighbours[n];

@@ -70,6 +70,13 @@ static Vec3 middle_of(const Sides *sides, const Octant *octant)
                      side_length(sides, octant) / 2);
 }
 
+static Box box_of(const Sides *sides, const Octant *octant, float margin)
+{
+    Vec3 middle = middle_of(sides, octant),
+         half = vec3_scale((Vec3){1, 1, 1}, side_length(sides, octant) / 2 + margin);
+    return (Box){vec3_sub(middle, half), vec3_add(middle, half)};
+}
+
 static float obstacle_clearance(const Sides *sides, Vec3 position, float reach)
 {
     for (size_t i = 0; i < sides->solid_count; i++) {
@@ -151,11 +158,8 @@ static void list_to_measure(Sides *sides, size_t leaf)
 
 static void note_change(Sides *sides, size_t leaf)
 {
-    const Octant *octant = &sides->tree.octants[leaf];
-    Vec3 middle = middle_of(sides, octant);
-    float reach = side_length(sides, octant) / 2 + sides->cell;
-    sides->changed = box_union(sides->changed, (Box){vec3_step(middle, (Vec3){1, 1, 1}, -reach),
-                                                     vec3_step(middle, (Vec3){1, 1, 1}, reach)});
+    sides->changed =
+        box_union(sides->changed, box_of(sides, &sides->tree.octants[leaf], sides->cell));
 }
 
 /* Splits the leaves that want it, and then their children, level by level. */
@@ -275,8 +279,11 @@ static void fill_unmeasured(Sides *sides, bool notes_changes)
     float *anchors = memory_alloc(count, sizeof *anchors);
     float *values = memory_alloc(count, sizeof *values);
     for (size_t i = 0; i < count; i++) {
-        values[i] = sides->leaves[i].measured;
-        anchors[i] = MEASURED_ANCHOR * fabsf(values[i]);
+        /* A side that an earlier round was sure of is a good guess. */
+        const Leaf *leaf = &sides->leaves[i];
+        int sure = (leaf->distance == sides->reach) - (leaf->distance == -sides->reach);
+        values[i] = (float)(leaf->measured + !leaf->measured * sure);
+        anchors[i] = MEASURED_ANCHOR * (float)(leaf->measured & 1);
     }
     anchors[0] = INFINITY_ANCHOR;
     values[0] = 1;
@@ -399,36 +406,43 @@ float sides_distance(const Sides *sides, Vec3 position)
     return sides->leaves[leaf].distance;
 }
 
-static void visit_solids(const Sides *sides, const Octant *octant, int level, SidesVisit *visit,
-                         void *context)
+static void visit_obstacles(const Sides *sides, const Octant *octant, SidesVisit *visit,
+                            void *context)
 {
     float radius = half_diagonal(sides, octant);
-    if (fabsf(solids_nearest(sides->solids, middle_of(sides, octant), radius, NULL)) >= radius) {
+    if (fabsf(walls_nearest(sides->walls, sides->solids, middle_of(sides, octant), radius)) >=
+        radius) {
         return;
     }
-    if (octant->level <= level) {
-        visit(context, octant->corner, 1 << octant->level);
+    if (octant->level <= 1) {
+        visit(context, box_of(sides, octant, 0));
         return;
     }
     for (int k = 0; k < 8; k++) {
         Octant child = octant_child(octant, k);
-        visit_solids(sides, &child, level, visit, context);
+        visit_obstacles(sides, &child, visit, context);
     }
 }
 
-void sides_visit_wet_solids(const Sides *sides, int level, SidesVisit *visit, void *context)
+void sides_visit_wet_solids(const Sides *sides, SidesVisit *visit, void *context)
 {
     for (size_t i = 0; i < sides->leaf_count; i++) {
         const Octant *octant = &sides->tree.octants[i];
         const Leaf *leaf = &sides->leaves[i];
-        if (octant->children || leaf->distance >= 0 ||
-            fabsf(leaf->clearance) >= half_diagonal(sides, octant)) {
+        float radius = half_diagonal(sides, octant);
+        if (!((leaf->distance < 0) & !octant->children & (fabsf(leaf->clearance) < radius))) {
             continue;
         }
-        if (octant->level <= level) {
-            visit(context, octant->corner, 1 << octant->level);
-        } else {
-            visit_solids(sides, octant, level, visit, context);
+        if (leaf->in_the_open < radius) {
+            visit_obstacles(sides, octant, visit, context);
+            continue;
+        }
+        Vec3 middle = middle_of(sides, octant);
+        for (const Wall *wall = sides->walls; wall < sides->walls + sides->solid_count; wall++) {
+            if (wall->is_flat && wall_distance(wall, middle) == leaf->clearance) {
+                Vec3 foot = vec3_step(middle, wall->normal, -leaf->clearance);
+                visit(context, (Box){foot, foot});
+            }
         }
     }
 }

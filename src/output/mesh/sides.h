@@ -41,6 +41,6 @@ void sides_free(Sides *sides);
 void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube);
 float sides_distance(const Sides *sides, Vec3 position);
 
-/* Calls `visit` on cubes of 2^level cells or smaller, which cover the solids' wet surface. */
-typedef void SidesVisit(void *context, const int32_t corner[3], int32_t cells);
-void sides_visit_wet_solids(const Sides *sides, int level, SidesVisit *visit, void *context);
+/* Calls `visit` on small boxes, which touch every piece of the solids' wet surface. */
+typedef void SidesVisit(void *context, Box box);
+void sides_visit_wet_solids(const Sides *sides, SidesVisit *visit, void *context);
