@@ -63,6 +63,7 @@ static Patch weigh(const BlendRule *rule, size_t first, size_t lanes, const uint
     Lanes *weights = (Lanes *)blends->weights, least = lanes_all(INFINITY);
     uint32_t *rows = blends->weighed.items;
     Lanes3 place = lanes3_load(blends->column, first);
+#pragma GCC unroll 2
     for (size_t n = 0; n < count; n++) {
         Lanes3 d = lanes3_sub(lanes3_all(xyz, near[n]), place);
         weights[n] = lanes3_dot(d, d);
@@ -75,7 +76,9 @@ static Patch weigh(const BlendRule *rule, size_t first, size_t lanes, const uint
     const unsigned own = lanes_first_bits(lanes);
     const float patch = rule->width * rule->width;
     size_t kept = 0;
-    for (size_t n = 0; n < count && (mask_bits(is_found) & own); n++) {
+    count = mask_bits(is_found) & own ? count : 0;
+#pragma GCC unroll 2
+    for (size_t n = 0; n < count; n++) {
         Lanes beyond = weights[n] - least;
         weights[kept] = beyond;
         rows[kept] = near[n];

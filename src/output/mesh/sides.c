@@ -20,8 +20,9 @@ static const float PATCH_WIDTH = 1.6F;
 static const float REACH = 4.6F;
 /* Spacings: how far past its last points a patch of surface still parts liquid from air. */
 static const float RIM = 1.2F;
-/* A leaf that a solid's surface crosses is at most this share of its distance from the points. */
-static const float GRADING = 0.25F;
+/* A leaf that a solid's surface crosses is at most this share of its distance from the points. A
+ * flat wall has no narrow places to resolve. */
+static const float GRADING = 0.25F, WALL_GRADING = 0.5F;
 /* The weight of a link through a solid: enough to reach leaves that have no other. */
 #define SEEPAGE 1e-4F
 /* How firmly a measured leaf keeps to its own side: just enough to fix the level of the whole. */
@@ -109,7 +110,8 @@ static void survey(Sides *sides, size_t at)
     if (octant->level > 0 && !leaf->is_solid) {
         float reach = sides->reach + radius - 0.866F * sides->cell;
         if (clearance < radius) {
-            reach = float_max(reach, side_length(sides, octant) / GRADING);
+            reach = float_max(reach, side_length(sides, octant) /
+                                         (leaf->in_the_open < radius ? GRADING : WALL_GRADING));
         }
         leaf->wants_split = blends_any_near(&sides->points->cloud, middle, reach);
     }
