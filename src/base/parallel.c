@@ -30,9 +30,21 @@ typedef struct {
     Share shares[MOST_SHARES];
 } Loop;
 
+/* libxxhash and libdeflate leave the upper halves of the vector registers in use, and until those
+ * are cleared, code without AVX runs up to three times as slowly. */
+static void clear_upper_halves(void)
+{
+#if defined(__x86_64__)
+    if (__builtin_cpu_supports("avx")) {
+        __asm__ volatile("vzeroupper");
+    }
+#endif
+}
+
 static void call_body(const Loop *loop, size_t run)
 {
     size_t begin = run * loop->grain, left = loop->count - begin;
+    clear_upper_halves();
     loop->body(loop->context, begin, begin + (left < loop->grain ? left : loop->grain));
 }
 
@@ -103,6 +115,7 @@ void parallel_for(size_t count, size_t grain, ParallelBody *body, void *context)
     size_t runs = parallel_runs(count, grain);
     if (runs < 2) {
         if (runs > 0) {
+            clear_upper_halves();
             body(context, 0, count);
         }
         return;

@@ -13,6 +13,7 @@ import numpy as np
 HERE = Path(__file__).resolve().parent
 UNI_HEADER_BYTES = 292
 DAM_FRAMES = 480
+DROP_FRAMES = 160
 DAM_WALLS = (2, 30)
 WIDE_FRAMES = range(41, 101)
 WIDE_COPIES = 10
@@ -53,6 +54,12 @@ def write_shot(folder: Path, pattern: str, identity: str, far_corner: Sequence[f
 def dam(home: Path) -> Path:
     """Mantaflow's FLIP dam break in a tank of 28 cells a side."""
     folder = kept(home / "dam", lambda draft: in_blender(["dam", DAM_FRAMES, draft]))
+    return write_shot(folder, "pp_####.uni", "row", [DAM_WALLS[1]] * 3)
+
+
+def drop(home: Path) -> Path:
+    """A ball of liquid falls into a pool, in the same tank."""
+    folder = kept(home / "drop", lambda draft: in_blender(["drop", DROP_FRAMES, draft]))
     return write_shot(folder, "pp_####.uni", "row", [DAM_WALLS[1]] * 3)
 
 

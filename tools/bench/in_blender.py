@@ -1,7 +1,7 @@
 """Drives the Mantaflow that is built into Blender: its FLIP solver, the authors' own
 implementation of the method, and its whitewater.
 
-    blender -b --factory-startup --python in_blender.py -- dam FRAMES FOLDER
+    blender -b --factory-startup --python in_blender.py -- dam|drop FRAMES FOLDER
     blender -b --factory-startup --python in_blender.py -- time FOLDER FIRST LAST DENSITY OUT.json
     blender -b --factory-startup --python in_blender.py -- whitewater FOLDER LAST OUT.json
 """
@@ -48,14 +48,23 @@ def leave() -> NoReturn:
     os._exit(0)
 
 
-def simulate_dam(frames: int, folder: Path) -> NoReturn:
+def first_liquid(scene: str) -> Any:
+    size = manta.vec3(CELLS, CELLS, CELLS)
+    corner = size * (manta.vec3(0.4, 0.5, 1) if scene == "dam" else manta.vec3(1, 0.22, 1))
+    level = solver.create(manta.Box, p0=manta.vec3(0, 0, 0), p1=corner).computeLevelset()
+    if scene == "drop":
+        level.join(solver.create(manta.Sphere, center=size * manta.vec3(0.45, 0.5, 0.55),
+                                 radius=0.1 * CELLS).computeLevelset())
+    return level
+
+
+def simulate(scene: str, frames: int, folder: Path) -> NoReturn:
     solver.timestep = 0.8
     flow, old_flow = solver.create(manta.MACGrid), solver.create(manta.MACGrid)
     pressure, weights = solver.create(manta.RealGrid), solver.create(manta.VecGrid)
     starts, index = solver.create(manta.IntGrid), solver.create(manta.ParticleIndexSystem)
     speeds = particles.create(manta.PdataVec3)
-    corner = manta.vec3(CELLS, CELLS, CELLS) * manta.vec3(0.4, 0.5, 1)
-    level = solver.create(manta.Box, p0=manta.vec3(0, 0, 0), p1=corner).computeLevelset()
+    level = first_liquid(scene)
     flags.updateFromLevelset(level)
     manta.sampleLevelsetWithParticles(phi=level, flags=flags, parts=particles, discretization=2,
                                       randomness=0.35)
@@ -161,8 +170,8 @@ def time_whitewater(folder: Path, last: int, result: Path) -> NoReturn:
 
 
 def main(words: list[str]) -> None:
-    if words[:1] == ["dam"] and len(words) == 3:
-        simulate_dam(int(words[1]), Path(words[2]))
+    if words[:1] in (["dam"], ["drop"]) and len(words) == 3:
+        simulate(words[0], int(words[1]), Path(words[2]))
     if words[:1] == ["time"] and len(words) == 6:
         time_method(Path(words[1]), range(int(words[2]), int(words[3]) + 1), int(words[4]),
                     Path(words[5]))

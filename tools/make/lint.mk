@@ -5,7 +5,7 @@ LINTED = $(sort $(shell find $(or $(FILES),src tests tools jobs .ci docs/example
 # $(call scripts_for,REGEX) gives the files whose #! line matches.
 scripts_for = $(shell awk 'FNR == 1 && /^\x23!.*$(1)/ { print FILENAME } { nextfile }' \
     /dev/null $(LINTED) 2>/dev/null)
-LINTED_C = $(filter %.c %.h,$(LINTED))
+LINTED_C = $(filter %.c %.cc %.h,$(LINTED))
 LINTED_SHELL = $(sort $(filter %.sh %.bash,$(LINTED)) $(call scripts_for,sh))
 LINTED_PYTHON = $(sort $(filter %.py,$(LINTED)) $(call scripts_for,python))
 TYPED_PYTHON = $(filter-out tests/%,$(LINTED_PYTHON))

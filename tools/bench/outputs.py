@@ -1,0 +1,103 @@
+"""The benchmarks of meshes and previews, on one core."""
+from __future__ import annotations
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+from typing import NamedTuple
+
+import caches
+from timed import PROGRAM, STANDARD, UNBROKEN, on_cores, run, spread, water_look
+
+# Cells: that of catspaw's own mesh.
+VOXEL = 0.75 * caches.SPACING
+PEER_FRAMES = range(4, 161, 8)
+
+
+class Output(NamedTuple):
+    wall: float
+    peak_gb: float
+    frames: int
+    triangles: int
+
+
+def write(shot: Path, command: str, ending: str, *options: str) -> Output:
+    """From the store of the shot's last run."""
+    folder = shot.parent / "out" / "files"
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    os.sync()
+    began = time.perf_counter()
+    with subprocess.Popen([*on_cores(1), PROGRAM, command, folder.with_name("shot.h5"),
+                           folder / f"#.{ending}", *options], stderr=subprocess.PIPE,
+                          env={**os.environ, "OMP_NUM_THREADS": "1"}) as process:
+        assert process.stderr
+        messages = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    wall = time.perf_counter() - began
+    if status != 0:
+        sys.exit(messages.decode())
+    triangles = 0
+    for path in folder.glob("*.ply"):
+        with path.open("rb") as file:
+            triangles += sum(map(int, re.findall(rb"element face (\d+)", file.read(1000))))
+    return Output(wall, usage.ru_maxrss * 1024 / 1e9, len(list(folder.iterdir())), triangles)
+
+
+def mesh(shot: Path) -> Output:
+    return write(shot, "export", "ply", "--mesh")
+
+
+def openvdb(home: Path, repeats: int) -> None:
+    """From the cache to meshes on disk, against OpenVDB's meshing with no I/O and no waves."""
+    shot = caches.dam(home)
+    looks: dict[str, list[str]] = {
+        "default settings": [], "look of water": [*water_look(), "whitewater.enabled=true"]}
+    for _ in range(repeats):
+        theirs = json.loads(subprocess.run(
+            [*on_cores(1), Path(PROGRAM).with_name("openvdb_mesh"), str(VOXEL),
+             *(home / "dam" / f"pp_{frame:04d}.uni" for frame in PEER_FRAMES)],
+            stdout=subprocess.PIPE, check=True).stdout)
+        field, contour = (theirs[f"{part}_seconds"] / len(PEER_FRAMES)
+                          for part in ("field", "contour"))
+        print(f"OpenVDB: {1e3 * (field + contour):.0f} ms a frame, {1e3 * contour:.0f} of them "
+              f"contouring {theirs['triangles'] // len(PEER_FRAMES):,} triangles")
+        for name, settings in looks.items():
+            simulated, meshed = run(shot, STANDARD, *settings).wall, mesh(shot)
+            white = write(shot, "export", "ply", "--whitewater").wall if settings else 0
+            each = (simulated + meshed.wall + white) / meshed.frames
+            print(f"  {name}: {1e3 * each:.1f} ms, {1e3 * meshed.wall / meshed.frames:.1f} of them "
+                  f"meshing {meshed.triangles // meshed.frames:,} triangles: "
+                  f"{(field + contour) / each:.1f} times as fast")
+
+
+def meshes(home: Path, repeats: int) -> None:
+    """A closed mesh and a preview of 960x720, in frames of an unbroken run."""
+    for shot in (caches.dam(home), caches.drop(home)):
+        rounds = [(run(shot, STANDARD, UNBROKEN).wall, mesh(shot), write(shot, "preview", "png"))
+                  for _ in range(repeats)]
+        meshed = rounds[0][1]
+        print(f"{shot.stem}: a mesh {spread([two.wall / one for one, two, _ in rounds])}, with "
+              f"{meshed.triangles // meshed.frames:,} triangles; "
+              f"a preview {spread([two.wall / one for one, _, two in rounds])}")
+
+
+def large_meshes(home: Path, repeats: int) -> None:
+    """The cost of a triangle with ten times the surface, and meshes of the largest case."""
+    def cost(shot: Path) -> float:
+        run(shot, f"input.frames={caches.WIDE_FRAMES[0]}-{caches.WIDE_FRAMES[-1]}")
+        meshed = mesh(shot)
+        return meshed.wall / meshed.triangles
+
+    ratios = [cost(caches.wide_dam(home)) / cost(caches.dam(home)) for _ in range(repeats)]
+    print(f"with ten times the surface, a triangle costs {spread(ratios)} times as much")
+    shot = caches.deep_pool(home)
+    run(shot, "input.frames=1-4", threads=2)
+    meshed = mesh(shot)
+    print(f"the largest case: {meshed.wall / meshed.frames:.2f} s for "
+          f"{meshed.triangles // meshed.frames:,} triangles, peak {meshed.peak_gb:.2f} GB")
