@@ -32,11 +32,18 @@ typedef struct {
 
 /* libxxhash and libdeflate leave the upper halves of the vector registers in use, and until those
  * are cleared, code without AVX runs up to three times as slowly. */
+#if defined(__x86_64__)
+__attribute__((target("avx"))) static void clear_with_avx(void)
+{
+    __builtin_ia32_vzeroupper();
+}
+#endif
+
 static void clear_upper_halves(void)
 {
 #if defined(__x86_64__)
     if (__builtin_cpu_supports("avx")) {
-        __asm__ volatile("vzeroupper");
+        clear_with_avx();
     }
 #endif
 }
