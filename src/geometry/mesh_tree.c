@@ -4,8 +4,7 @@
 #include "base/random.h"
 
 enum {
-    LEAF_TRIANGLES = 4,
-    MAX_DEPTH = 64, /* every split halves the triangles */
+    LEAF_TRIANGLES = 4
 };
 
 static Vec3 corner_of(const MeshTree *tree, Triangle triangle, int corner)
@@ -178,7 +177,7 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoi
         uint32_t node;
         float squared;
     } Pending;
-    Pending stack[MAX_DEPTH];
+    Pending stack[MESH_TREE_DEPTH];
     size_t depth = 0;
     Nearest best = {.squared = reach * reach};
     stack[depth++] = (Pending){0, squared_to_box(tree->nodes[0].box, position)};
@@ -253,7 +252,7 @@ static int crossing(const MeshTree *tree, Triangle triangle, const Ray *ray)
 
 static int winding_along(const MeshTree *tree, const Ray *ray)
 {
-    uint32_t stack[MAX_DEPTH];
+    uint32_t stack[MESH_TREE_DEPTH];
     size_t depth = 0;
     int winding = 0;
     stack[depth++] = 0;

@@ -3,6 +3,10 @@
 
 #include "geometry/mesh_mend.h"
 
+enum {
+    MESH_TREE_DEPTH = 64 /* at most, since every split halves the triangles */
+};
+
 typedef struct {
     Box box;
     uint32_t first; /* a leaf's first triangle, or the first of two children */

@@ -4,7 +4,7 @@
 #include <xxhash.h>
 
 #include "base/memory.h"
-#include "geometry/mesh_tree.h"
+#include "geometry/mesh_cast.h"
 
 static const double MAX_CELLS_AWAY = 1e6;
 static const float TOUCHING = 1e-4F; /* closer than this, an offset has no reliable direction */
@@ -175,6 +175,16 @@ static float tree_distance(const MeshTree *tree, bool container, Vec3 position, 
 float solid_mesh_distance(const SolidMesh *mesh, Vec3 position, float reach, Vec3 *normal)
 {
     return tree_distance(mesh->tree, mesh->obstacle->container, position, reach, normal);
+}
+
+bool solid_mesh_holds(const SolidMesh *mesh, Vec3 position)
+{
+    return mesh_tree_holds(mesh->tree, position) != mesh->obstacle->container;
+}
+
+float solid_mesh_cast(const SolidMesh *mesh, Vec3 from, Vec3 ray, float reach, Vec3 *normal)
+{
+    return mesh_cast(mesh->tree, from, ray, reach, normal);
 }
 
 Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position)

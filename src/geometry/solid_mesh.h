@@ -16,6 +16,9 @@ void solid_mesh_free(SolidMesh *mesh);
 
 /* As solids_distance, so a container's inside is positive. */
 float solid_mesh_distance(const SolidMesh *mesh, Vec3 position, float reach, Vec3 *normal);
+/* As solids_holds and solids_cast. */
+bool solid_mesh_holds(const SolidMesh *mesh, Vec3 position);
+float solid_mesh_cast(const SolidMesh *mesh, Vec3 from, Vec3 ray, float reach, Vec3 *normal);
 /* Of its nearest point as it deforms, in cells a frame. */
 Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position);
 bool solid_mesh_deforms(const SolidMesh *mesh);

@@ -1,6 +1,7 @@
 #include "geometry/solids.h"
 
 #include "base/memory.h"
+#include "geometry/ray_span.h"
 #include "geometry/solid_mesh.h"
 
 typedef enum {
@@ -352,6 +353,46 @@ float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *nor
         reach = float_min(distance_to(&solids->items[i], position, reach, normal), reach);
     }
     return reach;
+}
+
+bool solids_holds(const Solids *solids, size_t which, Vec3 position)
+{
+    const Solid *solid = &solids->items[which];
+    if (solid->mesh) {
+        return solid_mesh_holds(solid->mesh, position_to_own(&solid->placement, position));
+    }
+    return distance_to(solid, position, 1, NULL) <= 0;
+}
+
+static RaySpan span_of(const Solid *solid, Vec3 from, Vec3 ray)
+{
+    if (solid->form == FORM_SPHERE) {
+        return ray_span_of_round(from, ray, (Vec3){0}, solid->radius);
+    }
+    if (solid->form == FORM_CYLINDER) {
+        return ray_span_overlap(ray_span_of_round(from, ray, solid->direction, solid->radius),
+                                ray_span_of_slab(from, ray, solid->direction, solid->half_length));
+    }
+    return ray_span_overlap(ray_span_overlap(ray_span_of_slab(from, ray, AXES[0], solid->half.x),
+                                             ray_span_of_slab(from, ray, AXES[1], solid->half.y)),
+                            ray_span_of_slab(from, ray, AXES[2], solid->half.z));
+}
+
+float solids_cast(const Solids *solids, size_t which, Vec3 from, Vec3 ray, float reach,
+                  Vec3 *normal)
+{
+    const Solid *solid = &solids->items[which];
+    const Vec3 *axes = solid->placement.axes;
+    from = position_to_own(&solid->placement, from);
+    ray = (Vec3){vec3_dot(ray, axes[0]), vec3_dot(ray, axes[1]), vec3_dot(ray, axes[2])};
+    RaySpan span = {.leave = INFINITY};
+    if (solid->mesh) {
+        span.enter = solid_mesh_cast(solid->mesh, from, ray, reach, &span.normal);
+    } else {
+        span = span_of(solid, from, ray);
+    }
+    *normal = direction_to_cells(&solid->placement, span.normal);
+    return span.enter >= 0 && span.enter <= float_min(span.leave, reach) ? span.enter : INFINITY;
 }
 
 bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset)

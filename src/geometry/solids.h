@@ -37,6 +37,14 @@ float solids_distance(const Solids *solids, size_t which, Vec3 position, float r
 /* The same for the nearest solid. */
 float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *normal);
 
+/* Whether a position is in a solid or on it. For a mesh, this is quicker than its distance. */
+bool solids_holds(const Solids *solids, size_t which, Vec3 position);
+/* For a solid that does not surround the liquid: the distance up to `reach` at which a ray of unit
+ * length enters it, or else infinity. `normal` gets the direction out of it there. A ray that
+ * starts within it gives no sure answer. */
+float solids_cast(const Solids *solids, size_t which, Vec3 from, Vec3 ray, float reach,
+                  Vec3 *normal);
+
 /* Whether a solid is a flat wall. If so, its distance is normal · position − offset. */
 bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset);
 
@@ -45,7 +53,7 @@ Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 position);
 /* Whether a solid can differ from one frame to another. */
 bool solids_moves(const Solids *solids, size_t which);
 /* Whether a solid surrounds the liquid, as walls and containers do. A picture leaves those out,
- * and finds the others by stepping along its rays by solids_distance. */
+ * and finds the others with solids_cast. */
 bool solids_surrounds(const Solids *solids, size_t which);
 /* A box around a solid as it is posed; infinite for one that surrounds the liquid. */
 Box solids_bounds(const Solids *solids, size_t which);

@@ -100,6 +100,16 @@ static void assert_same_solid(const Solids *mesh, const Solids *box, float sign,
         if (sign * distance > 0.01F) {
             assert_near(vec3_dot(found, expected), sign, 1e-3);
         }
+        if (fabsf(distance) > 0.01F) {
+            assert_int_equal(solids_holds(mesh, 0, position), distance < 0);
+        }
+        if (sign > 0 && distance > 0.01F) {
+            Vec3 ray = vec3_unit(vec3_sub(random_position(&seed, 2), position), position);
+            float entry = fminf(solids_cast(box, 0, position, ray, 4, &expected), 4);
+            assert_near(fminf(solids_cast(mesh, 0, position, ray, 4, &found), 4), entry,
+                        100 * tolerance);
+            assert_true(entry == 4 || vec3_dot(found, expected) > 0.999F);
+        }
     }
 }
 

@@ -184,6 +184,35 @@ static void the_lattice_is_close_to_the_solid_whatever_it_was_asked_before(void 
     solids_free(solids);
 }
 
+static void a_ray_enters_where_the_distance_first_reaches_zero(void **state)
+{
+    (void)state;
+    uint64_t seed = 6;
+    int hits = 0;
+    for (int trial = 0; trial < 900; trial++) {
+        Obstacle obstacle = {(Shape)(trial % 3), .radius = trial % 3 == SHAPE_BOX ? 0 : 1.5};
+        for (int axis = 0; axis < 3; axis++) {
+            obstacle.to[axis] = trial % 3 == SHAPE_SPHERE ? 0 : 1 + 3 * random_unit(&seed);
+            obstacle.rotate[axis] = trial % 2 ? 360 * random_unit(&seed) : 0;
+        }
+        Solids *solids = posed(&obstacle, &UNIT, 1);
+        Vec3 from = {4 * random_unit(&seed) - 2, 4 * random_unit(&seed) - 2, -9}, normal, outward;
+        Vec3 ray = vec3_unit((Vec3){trial % 5 ? 0.2F * random_unit(&seed) : 0, 0, 1}, from);
+        float distance = solids_cast(solids, 0, from, ray, 10, &normal);
+        for (int step = 0; 0.02F * (float)step < fminf(distance - 1e-3F, 10); step++) {
+            assert_false(solids_holds(solids, 0, vec3_step(from, ray, 0.02F * (float)step)));
+        }
+        if (distance <= 10) {
+            hits++;
+            Vec3 within = vec3_step(vec3_step(from, ray, distance), normal, -1e-4F);
+            assert_near(solids_distance(solids, 0, within, 1, &outward), -1e-4, 1e-5);
+            assert_vec3_near(normal, outward, 1e-3);
+        }
+        solids_free(solids);
+    }
+    assert_in_range(hits, 200, 700);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -195,6 +224,7 @@ int main(void)
         cmocka_unit_test(a_pose_does_not_depend_on_earlier_ones),
         cmocka_unit_test(smooth_keyframes_start_at_rest_and_never_overshoot),
         cmocka_unit_test(the_lattice_is_close_to_the_solid_whatever_it_was_asked_before),
+        cmocka_unit_test(a_ray_enters_where_the_distance_first_reaches_zero),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -23,6 +23,28 @@ static inline Vec3 place_of(const FieldBlock *nodes, unsigned node)
                   nodes->place[2][node / BLOCK_ROWS]};
 }
 
+/* Of the way between two distances, to where they pass through 0. */
+static inline float share_between(float outside, float inside)
+{
+    return float_clamp(outside / (outside - inside), 0, 1);
+}
+
+static float enter_obstacle(const Field *field, size_t solid, Vec3 from, Vec3 to)
+{
+    const Solids *solids = field->solids;
+    if (!solids_surrounds(solids, solid)) {
+        Vec3 way = vec3_sub(to, from), normal;
+        float length = vec3_length(way);
+        float distance =
+            solids_cast(solids, solid, from, vec3_scale(way, 1 / length), length, &normal);
+        if (distance <= length) {
+            return distance / length;
+        }
+    }
+    return share_between(solids_distance(solids, solid, from, 2 * field->voxel, NULL),
+                         solids_distance(solids, solid, to, field->voxel, NULL));
+}
+
 /* Lowers `share`, of the way from a wet node to a dry one, to where that enters a solid. */
 static inline __attribute__((always_inline)) uint32_t meet_solids(const Field *field,
                                                                   const FieldBlock *nodes,
@@ -36,13 +58,9 @@ static inline __attribute__((always_inline)) uint32_t meet_solids(const Field *f
             continue;
         }
         const Wall *wall = &field->walls[held->solid];
-        float inside =
-            -(wall->is_flat ? wall_distance(wall, to)
-                            : solids_distance(field->solids, held->solid, to, field->voxel, NULL));
-        float outside = wall->is_flat ? wall_distance(wall, from)
-                                      : solids_distance(field->solids, held->solid, from,
-                                                        2 * field->voxel, NULL);
-        float entry = float_clamp(outside / (outside + inside), 0, 1);
+        float entry = wall->is_flat
+                          ? share_between(wall_distance(wall, from), wall_distance(wall, to))
+                          : enter_obstacle(field, held->solid, from, to);
         if (entry < *share) {
             *share = entry;
             met = held->solid;

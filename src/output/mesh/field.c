@@ -70,29 +70,36 @@ bool field_is_near(const Field *field, const Cloud *points, const FieldBlock *bl
     return near.count > 0;
 }
 
-/* Marks the nodes that a solid holds, in the coarse cell that starts at node `first`. The shortcuts
- * go by the cell and not the block, so that blocks agree even on a faulty solid. */
-static void cut_cell(const Field *field, const FieldBlock *block, const int32_t first[3],
-                     HeldNodes *held)
+/* Marks the nodes that a solid holds, in a cube of them that starts at node `first`. The shortcuts
+ * go by the coarse cells and not the block, so that blocks agree even on a faulty solid. */
+static void cut_cube(const Field *field, const FieldBlock *block, const int32_t first[3],
+                     int32_t side, HeldNodes *held)
 {
-    const float half = 0.5F * (SIDE_VOXELS - 1);
-    float radius = (1.74F * half + 1) * field->voxel;
+    if (first[0] + side <= 0 || first[1] + side <= 0 || first[2] + side <= 0 ||
+        first[0] >= BLOCK_SIDE || first[1] >= BLOCK_SIDE || first[2] >= BLOCK_SIDE) {
+        return;
+    }
+    const float half = 0.5F * (float)(side - 1), radius = 1.8F * half * field->voxel;
     Vec3 middle = {(float)(block->origin[0] + first[0]) + half,
                    (float)(block->origin[1] + first[1]) + half,
                    (float)(block->origin[2] + first[2]) + half};
-    float clearance =
-        solids_distance(field->solids, held->solid, vec3_scale(middle, field->voxel), radius, NULL);
-    for (int32_t k = 0; k < SIDE_VOXELS * SIDE_VOXELS * SIDE_VOXELS && clearance < radius; k++) {
-        int32_t x = first[0] + k % SIDE_VOXELS, y = first[1] + k / SIDE_VOXELS % SIDE_VOXELS,
-                z = first[2] + k / (SIDE_VOXELS * SIDE_VOXELS);
-        if ((uint32_t)(x | y | z) >= BLOCK_SIDE) {
-            continue;
+    middle = vec3_scale(middle, field->voxel);
+    float clearance = side > 1 ? solids_distance(field->solids, held->solid, middle, radius, NULL)
+                      : solids_holds(field->solids, held->solid, middle) ? 0
+                                                                         : 1;
+    if (clearance <= -radius) {
+        for (int32_t k = 0; k < side * side * side; k++) {
+            int32_t x = first[0] + k % side, y = first[1] + k / side % side,
+                    z = first[2] + k / (side * side);
+            if ((uint32_t)(x | y | z) < BLOCK_SIDE) {
+                held->nodes.rows[y + BLOCK_SIDE * z] |= (uint16_t)(1 << x);
+            }
         }
-        Vec3 node = {block->place[0][x], block->place[1][y], block->place[2][z]};
-        if (clearance <= -radius ||
-            solids_distance(field->solids, held->solid, node, field->voxel, NULL) <= 0) {
-            held->nodes.rows[y + BLOCK_SIDE * z] |= (uint16_t)(1 << x);
-        }
+    }
+    for (int32_t k = 0; k < 8 && fabsf(clearance) < radius; k++) {
+        const int32_t next[3] = {first[0] + (k & 1) * side / 2, first[1] + (k >> 1 & 1) * side / 2,
+                                 first[2] + (k >> 2) * side / 2};
+        cut_cube(field, block, next, side / 2, held);
     }
 }
 
@@ -107,7 +114,7 @@ static bool cut_obstacle(const Field *field, const FieldBlock *block, HeldNodes 
     for (int32_t z = -(origin[2] & within); z < BLOCK_SIDE; z += SIDE_VOXELS) {
         for (int32_t y = -(origin[1] & within); y < BLOCK_SIDE; y += SIDE_VOXELS) {
             for (int32_t x = -(origin[0] & within); x < BLOCK_SIDE; x += SIDE_VOXELS) {
-                cut_cell(field, block, (const int32_t[]){x, y, z}, held);
+                cut_cube(field, block, (const int32_t[]){x, y, z}, SIDE_VOXELS, held);
             }
         }
     }

@@ -1,9 +1,5 @@
 #include "output/preview/scenery.h"
 
-enum {
-    MOST_STEPS = 96
-};
-
 void scenery_light(Scenery *scenery, const Camera *camera)
 {
     Vec3 up = scenery->up;
@@ -12,21 +8,14 @@ void scenery_light(Scenery *scenery, const Camera *camera)
     scenery->glint = vec3_unit(vec3_step(vec3_step(ahead, camera->right, -0.6F), up, 1.2F), up);
 }
 
-/* Sphere tracing (Hart 1996). */
 float scenery_meet_obstacle(const Scenery *scenery, size_t which, Vec3 from, Vec3 ray, float along,
-                            float end, Vec3 *normal)
+                            float end, bool starts_near, Vec3 *normal)
 {
-    for (int step = 0; step < MOST_STEPS && along < end; step++) {
-        Vec3 outward = scenery->up;
-        float gap = solids_distance(scenery->solids, which, vec3_step(from, ray, along), INFINITY,
-                                    &outward);
-        if (gap < SCENERY_TOUCHING) {
-            *normal = gap < -SCENERY_TOUCHING ? *normal : outward;
-            return along;
-        }
-        along += gap;
+    Vec3 start = vec3_step(from, ray, along);
+    if (starts_near && solids_holds(scenery->solids, which, start)) {
+        return along;
     }
-    return INFINITY;
+    return along + solids_cast(scenery->solids, which, start, ray, end - along, normal);
 }
 
 static bool may_show(Box box, const Camera *camera, Rectangle samples)

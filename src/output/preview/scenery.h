@@ -17,13 +17,11 @@ typedef struct {
 /* Places the lights, which follow the camera. */
 void scenery_light(Scenery *scenery, const Camera *camera);
 
-/* Cells: how near to an obstacle a ray ends. */
-#define SCENERY_TOUCHING 0.01F
-
 /* The distance from `along` up to `end` at which a ray meets an obstacle, or infinity. Where the
- * tank cuts through it, the cut is drawn, and `normal` is left as it is. */
+ * tank cuts through it, the cut is drawn, and `normal` is left as it is; that needs a ray that
+ * starts within its bounds. */
 float scenery_meet_obstacle(const Scenery *scenery, size_t which, Vec3 from, Vec3 ray, float along,
-                            float end, Vec3 *normal);
+                            float end, bool starts_near, Vec3 *normal);
 /* Whether a rectangle of samples may show the inside of the tank, or an obstacle. */
 bool scenery_shows_tank(const Scenery *scenery, const Camera *camera, Rectangle samples);
 bool scenery_shows_obstacle(const Scenery *scenery, const Camera *camera, Rectangle samples);

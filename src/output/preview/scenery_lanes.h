@@ -8,6 +8,7 @@
 static const Vec3 BACKDROP = {0.80F, 0.83F, 0.86F};
 static const Vec3 TANK = {0.78F, 0.78F, 0.76F};
 static const Vec3 OBSTACLE = {0.62F, 0.45F, 0.32F};
+static const float BOUNDS_MARGIN = 0.01F; /* cells */
 static const float JOINT_CONTRAST = 0.2F;
 
 /* Where rays run before the scenery stops them. */
@@ -120,8 +121,9 @@ static void trace_obstacle(const Scenery *scenery, size_t which, const Lanes3 *f
                            const Lanes3 *ray, unsigned wanted, Sightlines *lines)
 {
     Crossing bounds = cross_box(solids_bounds(scenery->solids, which), *from, *ray);
-    Lanes along = lanes_max(bounds.enter, lines->enter);
-    Lanes end = lanes_min(bounds.leave + SCENERY_TOUCHING, lines->end);
+    Lanes along = lanes_max(bounds.enter - BOUNDS_MARGIN, lines->enter);
+    Lanes end = lanes_min(bounds.leave + BOUNDS_MARGIN, lines->end);
+    unsigned far = mask_bits(lanes_less(lines->enter, bounds.enter));
     wanted &= mask_bits(lanes_less(along, end));
     if (!wanted) {
         return;
@@ -139,7 +141,7 @@ static void trace_obstacle(const Scenery *scenery, size_t which, const Lanes3 *f
         Vec3 normal = columns_get(rows + 6, k);
         numbers[11][k] =
             scenery_meet_obstacle(scenery, which, columns_get(rows, k), columns_get(rows + 3, k),
-                                  numbers[9][k], numbers[10][k], &normal);
+                                  numbers[9][k], numbers[10][k], !(far >> k & 1), &normal);
         columns_set(rows + 6, k, normal);
     }
     Mask meets = lanes_below(lanes_load(numbers[11]), INFINITY);
