@@ -37,6 +37,13 @@ def test_waves_show_beside_the_smooth_surface(draw):
     assert roughness(rippled) > 1.2 * roughness(smooth)
 
 
+def test_every_kernel_set_draws_the_same_pixels(draw):
+    """Far off, each sample has a normal of its own; near, each pixel has one."""
+    for zoom in (1, 4):
+        assert np.array_equal(draw("--zoom", zoom),
+                              draw("--zoom", zoom, env={"CATSPAW_SIMD": "scalar"}))
+
+
 def test_the_tank_and_the_obstacle_hold_still(draw):
     empty, full = draw(frames=stores.EMPTY_FRAME), draw()
     assert not is_water(empty).any() and is_water(full).mean() > 0.2
