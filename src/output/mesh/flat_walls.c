@@ -129,7 +129,7 @@ static void add_triangle(Joined *mesh, uint32_t a, uint32_t b, uint32_t c)
 /* Each triangle has corners on both paths, so none is flat. */
 static void cut_rectangle(const uint8_t *corner_of, Rectangle box, Joined *mesh)
 {
-    Path right, left;
+    Path right = {0}, left = {0};
     find_path(corner_of, box, !box.wall->is_clockwise, &right);
     find_path(corner_of, box, box.wall->is_clockwise, &left);
     size_t r = 0, l = 0;
