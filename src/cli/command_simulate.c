@@ -1,8 +1,8 @@
 #include "base/log.h"
 #include "base/timer.h"
 #include "cli/command.h"
-#include "flip/particle_writer.h"
 #include "runtime/progress.h"
+#include "simulate/particle_writer.h"
 
 static Status write_frames(const Scene *scene, Solver *solver)
 {

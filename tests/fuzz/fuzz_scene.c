@@ -1,6 +1,6 @@
 /* Scene files for `simulate`. */
-#include "flip/scene.h"
 #include "memory_file.h"
+#include "simulate/scene.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {

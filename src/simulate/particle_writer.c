@@ -1,4 +1,4 @@
-#include "flip/particle_writer.h"
+#include "simulate/particle_writer.h"
 
 #include <endian.h>
 #include <errno.h>

@@ -1,4 +1,4 @@
-#include "flip/scene.h"
+#include "simulate/scene.h"
 
 #include <string.h>
 

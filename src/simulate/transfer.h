@@ -1,8 +1,8 @@
 /* Between the particles and the grid (Zhu and Bridson 2005). */
 #pragma once
 
-#include "flip/grid.h"
 #include "geometry/solids.h"
+#include "simulate/grid.h"
 
 /* Scratch memory that lasts between substeps. Start it as {0}. */
 typedef struct {

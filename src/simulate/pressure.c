@@ -1,4 +1,4 @@
-#include "flip/pressure.h"
+#include "simulate/pressure.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"

@@ -1,10 +1,10 @@
-#include "flip/transfer.h"
+#include "simulate/transfer.h"
 
 #include <string.h>
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "flip/boundary.h"
+#include "simulate/boundary.h"
 
 /* The eight samples about a position: the lowest, and how far the position is towards the highest.
  */

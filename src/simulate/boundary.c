@@ -1,4 +1,4 @@
-#include "flip/boundary.h"
+#include "simulate/boundary.h"
 
 enum {
     NO_AXIS = -1

@@ -2,8 +2,8 @@
 #pragma once
 
 #include "base/status.h"
-#include "flip/grid.h"
-#include "flip/poisson.h"
+#include "simulate/grid.h"
+#include "simulate/poisson.h"
 
 /* Start it as {0}. */
 typedef struct {

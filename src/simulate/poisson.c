@@ -1,4 +1,4 @@
-#include "flip/poisson.h"
+#include "simulate/poisson.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "flip/sources.h"
+#include "simulate/sources.h"
 
 #include <string.h>
 

@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "flip/poisson.h"
+#include "simulate/poisson.h"
 
 enum {
     SIDE = 30, /* enough rows for two blocks */

@@ -2,8 +2,8 @@
  * number of threads. */
 #pragma once
 
-#include "flip/grid.h"
-#include "flip/scene.h"
+#include "simulate/grid.h"
+#include "simulate/scene.h"
 
 typedef struct Solver Solver;
 

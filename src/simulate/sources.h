@@ -1,8 +1,8 @@
 /* Where particles come from and go: bodies of liquid, inflows and outflows. */
 #pragma once
 
-#include "flip/grid.h"
-#include "flip/scene.h"
+#include "simulate/grid.h"
+#include "simulate/scene.h"
 
 typedef struct Sources Sources;
 

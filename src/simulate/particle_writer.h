@@ -2,7 +2,7 @@
 #pragma once
 
 #include "base/bytes.h"
-#include "flip/solver.h"
+#include "simulate/solver.h"
 
 /* Makes the cache's folder, and removes the frames of an earlier simulation, which would mix with
  * the new ones. Refuses, and removes nothing, if another program wrote a file that matches. */

@@ -2,8 +2,8 @@
  * slopes and curves rather than stairs (Batty, Bertails and Bridson 2007). */
 #pragma once
 
-#include "flip/grid.h"
 #include "geometry/solids.h"
+#include "simulate/grid.h"
 
 /* Sets the clearance, room, open shares and solid velocities from the solids' present pose, where
  * anything within `changed` bears on them. Returns the top speed of a solid there. */

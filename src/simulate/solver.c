@@ -1,12 +1,12 @@
-#include "flip/solver.h"
+#include "simulate/solver.h"
 
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "flip/boundary.h"
-#include "flip/pressure.h"
-#include "flip/sources.h"
-#include "flip/transfer.h"
+#include "simulate/boundary.h"
+#include "simulate/pressure.h"
+#include "simulate/sources.h"
+#include "simulate/transfer.h"
 
 enum {
     MAX_CELLS = 400000000,

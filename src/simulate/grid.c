@@ -1,4 +1,4 @@
-#include "flip/grid.h"
+#include "simulate/grid.h"
 
 #include "base/memory.h"
 #include "base/parallel.h"
