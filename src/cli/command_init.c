@@ -12,23 +12,30 @@
 
 #define USUAL_STORE "out/shot.h5"
 
+/* What the cache calls for, as KEY=VALUE settings. */
+typedef struct {
+    char *particles;
+    const char *masks;
+} CacheSettings;
+
 /* The shot of a cache, with the usual look, then `picks` unless that is NULL, and then the --set
  * options. */
-static Status load_shot(const Arguments *arguments, const char *caches, const LookPick *picks,
-                        Shot *shot)
+static Status load_shot(const Arguments *arguments, const CacheSettings *caches,
+                        const LookPick *picks, Shot *shot)
 {
-    char *made[1 + LOOK_PICKS] = {memory_format("input.particles=%s", caches)};
+    char *made[LOOK_PICKS] = {0};
     size_t given_count = 0, count = 0;
     const char *const *given = arguments_values(arguments, "set", &given_count);
     const char **overrides =
-        memory_alloc(1 + COUNT_OF(look_usual) + COUNT_OF(made) + given_count, sizeof *overrides);
-    overrides[count++] = made[0];
+        memory_alloc(3 + COUNT_OF(look_usual) + COUNT_OF(made) + given_count, sizeof *overrides);
+    overrides[count++] = caches->particles;
     overrides[count++] = "output.store=/" USUAL_STORE;
     for (size_t i = 0; i < COUNT_OF(look_usual); i++) {
         overrides[count++] = look_usual[i];
     }
+    overrides[count++] = caches->masks;
     for (size_t i = 0; picks && i < LOOK_PICKS; i++) {
-        overrides[count++] = made[1 + i] = memory_format("%s=%.17g", picks[i].key, picks[i].value);
+        overrides[count++] = made[i] = memory_format("%s=%.17g", picks[i].key, picks[i].value);
     }
     for (size_t i = 0; i < given_count; i++) {
         overrides[count++] = given[i];
@@ -47,7 +54,8 @@ static Status load_shot(const Arguments *arguments, const char *caches, const Lo
 }
 
 /* Takes the picks that no --set option overrules, and notes their reasons. */
-static Status suit_look(const Arguments *arguments, const char *caches, Shot *shot, Bytes *assumed)
+static Status suit_look(const Arguments *arguments, const CacheSettings *caches, Shot *shot,
+                        Bytes *assumed)
 {
     LookPick picks[LOOK_PICKS];
     look_pick(shot, picks);
@@ -74,7 +82,7 @@ static void suit_rows(Sequence *cache, Shot *shot, Bytes *assumed)
     }
 }
 
-static Status print_starter(const Arguments *arguments, const char *caches, Shot *shot)
+static Status print_starter(const Arguments *arguments, const CacheSettings *caches, Shot *shot)
 {
     Sequence *cache = NULL;
     TRY(sequence_open(&cache, &shot->input.particles));
@@ -99,6 +107,25 @@ static Status print_starter(const Arguments *arguments, const char *caches, Shot
     return status;
 }
 
+/* A cache that cannot be read has none, and is refused later. */
+static bool has_rigidity(const Shot *shot)
+{
+    Sequence *cache = NULL;
+    FileFacts facts = {0};
+    size_t count = 0;
+    bool found = false;
+    if (sequence_open(&cache, &shot->input.particles) == STATUS_OK &&
+        sequence_inspect(cache, *sequence_frames(cache, &count), &(ReadOptions){0}, NULL, &facts) ==
+            STATUS_OK) {
+        for (size_t at = 0; at < facts.fields.size; at += strlen(facts.fields.data + at) + 1) {
+            found |= strcmp(facts.fields.data + at, "rigidity") == 0;
+        }
+    }
+    file_facts_free(&facts);
+    sequence_free(cache);
+    return found;
+}
+
 /* Gives the value of input.particles. */
 static Status name_caches(const Arguments *arguments, Bytes *yaml)
 {
@@ -119,12 +146,19 @@ static Status run(const Arguments *arguments)
 {
     Bytes caches = {0};
     Shot shot = {0};
+    bytes_printf(&caches, "input.particles=");
     Status status = name_caches(arguments, &caches);
+    CacheSettings settings = {caches.data, "waves.masks=[]"};
     if (status == STATUS_OK) {
-        status = load_shot(arguments, caches.data, NULL, &shot);
+        status = load_shot(arguments, &settings, NULL, &shot);
+    }
+    if (status == STATUS_OK && has_rigidity(&shot)) {
+        settings.masks = look_molten_mask;
+        shot_free(&shot);
+        status = load_shot(arguments, &settings, NULL, &shot);
     }
     if (status == STATUS_OK) {
-        status = print_starter(arguments, caches.data, &shot);
+        status = print_starter(arguments, &settings, &shot);
     }
     shot_free(&shot);
     bytes_free(&caches);

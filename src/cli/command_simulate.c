@@ -66,7 +66,7 @@ const Command command_simulate = {
     .order = 900,
     .operands = "SCENE.yaml",
     .operand_count = 1,
-    .summary = "Runs a coarse FLIP simulation, and writes it as a cache.",
+    .summary = "Runs a coarse FLIP or SPH simulation, and writes it as a cache.",
     .details = "Writes one PLY file a frame, with ids and velocities, and replaces the frames of "
                "an earlier simulation. It runs on one rank, with OpenMP threads.\n\n"
                "    catspaw simulate configs/scenes/dam_break.yaml --set resolution=32 --set "

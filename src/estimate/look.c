@@ -6,6 +6,8 @@
 #include "shot/shot_stages.h"
 #include "waves/settings.h"
 
+const char look_molten_mask[] = "waves.masks=[{attribute: rigidity, range: [0.3, 0]}]";
+
 const char *const look_usual[3] = {
     "surface.fit=volume", "whitewater.enabled=true",
     "waves={dispersion: water, wakes: 1, impacts: 1, strength: 0.7, max_height: 0.4, half_life: "

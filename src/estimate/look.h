@@ -5,6 +5,8 @@
 
 /* For cells of 10 cm at 24 frames a second. configs/looks/water.yaml has the same waves. */
 extern const char *const look_usual[3];
+/* For a cache with a rigidity, so that only what is molten ripples. */
+extern const char look_molten_mask[];
 
 enum {
     LOOK_PICKS = 3

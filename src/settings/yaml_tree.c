@@ -44,6 +44,13 @@ bool yaml_is_word(const YamlNode *node, const char *word)
     return node->kind == NODE_SCALAR && !node->quoted && strcasecmp(node->text, word) == 0;
 }
 
+char *yaml_place_of(const YamlNode *node, const char *name)
+{
+    status_set_message("%s", name);
+    yaml_locate(node);
+    return memory_copy_text(status_message());
+}
+
 void yaml_locate(const YamlNode *node)
 {
     if (node->line > 0) {

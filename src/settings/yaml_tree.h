@@ -63,6 +63,8 @@ bool yaml_is_word(const YamlNode *node, const char *word);
 /* Sets the message to "FILE:LINE: TEXT" and gives STATUS_USAGE: `return yaml_fail(node, ...);` */
 #define yaml_fail(node, ...) (status_set_message(__VA_ARGS__), yaml_locate(node), STATUS_USAGE)
 void yaml_locate(const YamlNode *node);
+/* "FILE:LINE: NAME", to begin a message once the tree is gone. The caller frees it. */
+char *yaml_place_of(const YamlNode *node, const char *name);
 
 bool yaml_is_utf8(const char *text);
 

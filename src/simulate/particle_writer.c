@@ -13,6 +13,7 @@
 #include "files/pattern.h"
 #include "files/source.h"
 #include "settings/yaml_tree.h"
+#include "simulate/sph/sph.h"
 
 static const char SIGNATURE[] =
     "ply\nformat binary_little_endian 1.0\ncomment written by catspaw simulate\n";
@@ -108,8 +109,11 @@ static void append_header(Bytes *file, const Scene *scene, const Space *space, s
                  "element vertex %zu\n"
                  "property float x\nproperty float y\nproperty float z\n"
                  "property float vx\nproperty float vy\nproperty float vz\n"
-                 "property uint id\nend_header\n",
-                 count);
+                 "property uint id\n%send_header\n",
+                 count,
+                 scene->solver.method == METHOD_SPH
+                     ? "property float temperature\nproperty float rigidity\n"
+                     : "");
 }
 
 Status particle_writer_write(const Scene *scene, const Solver *solver, int frame, Bytes *buffer)
@@ -118,17 +122,22 @@ Status particle_writer_write(const Scene *scene, const Solver *solver, int frame
     const Space *space = solver_space(solver);
     buffer->size = 0;
     append_header(buffer, scene, space, particles->count);
-    char *rows = bytes_extend(buffer, particles->count * sizeof(FlipParticle));
+    bool has_heat = scene->solver.method == METHOD_SPH;
+    size_t row_size = sizeof(FlipParticle) + (has_heat ? 2 * sizeof(float) : 0);
+    char *rows = bytes_extend(buffer, particles->count * row_size);
     for (size_t i = 0; i < particles->count; i++) {
         FlipParticle particle = particles->items[i];
         particle.position = space_to_world(space, particle.position);
         particle.velocity = vec3_scale(particle.velocity, (float)(space->cell_size * scene->fps));
-        uint32_t words[7];
-        memcpy(words, &particle, sizeof words);
+        float temperature = has_heat ? solver_temperatures(solver)[particle.id] : 0;
+        const float heat[2] = {temperature, sph_rigidity(scene, temperature)};
+        uint32_t words[9];
+        memcpy(words, &particle, sizeof particle);
+        memcpy(words + 7, heat, sizeof heat);
         for (size_t k = 0; k < COUNT_OF(words); k++) {
             words[k] = htole32(words[k]);
         }
-        memcpy(rows + i * sizeof words, words, sizeof words);
+        memcpy(rows + i * row_size, words, row_size);
     }
     char path[PATH_MAX];
     pattern_path(scene->output.particles, (PatternMatch){frame, 0}, path, sizeof path);

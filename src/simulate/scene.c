@@ -4,13 +4,19 @@
 
 #include "base/memory.h"
 #include "settings/obstacle_list.h"
+#include "simulate/control/template_list.h"
+
+#define TEMPERATURE \
+    "temperature", &SETTING_NUMBER, offsetof(Region, temperature), .low = -1e6, .high = 1e6
 
 static const Setting LIQUID_SETTINGS[] = {
+    {TEMPERATURE},
     {"velocity", &SETTING_VECTOR, offsetof(Region, velocity), .fallback = NULL},
     {"frame", &SETTING_NUMBER, offsetof(Region, frames), "1", .low = 1, .high = 1e6},
     {0},
 };
 static const Setting INFLOW_SETTINGS[] = {
+    {TEMPERATURE},
     {"velocity", &SETTING_VECTOR, offsetof(Region, velocity), .required = true},
     {"frames", &SETTING_INTERVAL, offsetof(Region, frames), .fallback = "[1, 1e9]"},
     {0},
@@ -19,16 +25,24 @@ static const Setting OUTFLOW_SETTINGS[] = {
     {"frames", &SETTING_INTERVAL, offsetof(Region, frames), .fallback = "[1, 1e9]"},
     {0},
 };
+static const Setting HEATER_SETTINGS[] = {
+    {TEMPERATURE, .required = true},
+    {"frames", &SETTING_INTERVAL, offsetof(Region, frames), .fallback = "[1, 1e9]"},
+    {0},
+};
 
 /* Indexed by a list's `scope`. */
-static const Setting *const REGION_SETTINGS[] = {LIQUID_SETTINGS, INFLOW_SETTINGS,
-                                                 OUTFLOW_SETTINGS};
+static const Setting *const REGION_SETTINGS[] = {LIQUID_SETTINGS, INFLOW_SETTINGS, OUTFLOW_SETTINGS,
+                                                 HEATER_SETTINGS};
 
 static Status parse_region(const SettingInput *input, void *value)
 {
     Region *region = value;
-    return obstacle_parse_beside(&region->shape, REGION_SETTINGS[input->setting->scope], region,
-                                 input);
+    TRY(obstacle_parse_beside(&region->shape, REGION_SETTINGS[input->setting->scope], region,
+                              input));
+    const YamlNode *temperature = yaml_find(input->node, "temperature");
+    region->heat_key = temperature ? yaml_place_of(temperature, input->name) : NULL;
+    return STATUS_OK;
 }
 
 static Status parse_regions(const SettingInput *input, void *value)
@@ -52,6 +66,7 @@ static void release_regions(void *value)
     RegionList *regions = value;
     for (size_t i = 0; i < regions->count; i++) {
         obstacle_release(&regions->items[i].shape);
+        free(regions->items[i].heat_key);
     }
     free(regions->items);
     *regions = (RegionList){0};
@@ -59,6 +74,19 @@ static void release_regions(void *value)
 
 static const SettingType SETTING_REGIONS = {sizeof(RegionList), "list of shapes", parse_regions,
                                             NULL, release_regions};
+
+static Status parse_rising(const SettingInput *input, void *value)
+{
+    const double *pair = value;
+    TRY(SETTING_INTERVAL.parse(input, value));
+    return pair[0] < pair[1] ? STATUS_OK
+                             : setting_expected(input, "two different numbers, the lower first");
+}
+
+static const SettingType SETTING_RISING = {sizeof(double[2]), "two numbers", parse_rising, NULL,
+                                           NULL};
+
+static const char *const METHODS[] = {"flip", "sph", NULL};
 
 static const Setting SCENE_SETTINGS[] = {
     {"domain", &SETTING_DOMAIN, offsetof(Scene, domain), .required = true},
@@ -69,14 +97,36 @@ static const Setting SCENE_SETTINGS[] = {
     {"liquid", &SETTING_REGIONS, offsetof(Scene, liquid), .scope = 0},
     {"inflows", &SETTING_REGIONS, offsetof(Scene, inflows), .scope = 1},
     {"outflows", &SETTING_REGIONS, offsetof(Scene, outflows), .scope = 2},
+    {"heaters", &SETTING_REGIONS, offsetof(Scene, heaters), .scope = 3},
+    {"templates", &SETTING_TEMPLATES, offsetof(Scene, templates), .fallback = NULL},
     {"obstacles", &SETTING_OBSTACLES, offsetof(Scene, obstacles), .fallback = NULL},
+    {"solver.method", &SETTING_CHOICE, offsetof(Scene, solver.method), "flip", .choices = METHODS},
     {"solver.flip", &SETTING_NUMBER, offsetof(Scene, solver.flip), "0.95", .high = 1},
     {"solver.cfl", &SETTING_NUMBER, offsetof(Scene, solver.cfl), "1", .low = 0.05, .high = 3},
     {"solver.jitter", &SETTING_NUMBER, offsetof(Scene, solver.jitter), "0.8", .high = 0.9},
     {"solver.seed", &SETTING_INTEGER, offsetof(Scene, solver.seed), "1", .high = 2e9},
+    {"solver.melting", &SETTING_RISING, offsetof(Scene, solver.melting), .fallback = "[0, 100]"},
+    {"solver.diffusivity", &SETTING_NUMBER, offsetof(Scene, solver.diffusivity), "0.01",
+     .high = 1e12},
+    {"solver.friction", &SETTING_NUMBER, offsetof(Scene, solver.friction), "20", .high = 1e12},
+    {"solver.sound_speed", &SETTING_NUMBER, offsetof(Scene, solver.sound_speed), "0", .high = 1e12},
     {"output.particles", &SETTING_PATH, offsetof(Scene, output.particles), .required = true},
     {0},
 };
+
+/* A shape with no temperature is liquid. */
+static Status settle_heat(const Scene *scene, const RegionList *regions)
+{
+    for (Region *region = regions->items; region && region < regions->items + regions->count;
+         region++) {
+        if (region->heat_key && scene->solver.method != METHOD_SPH) {
+            return status_usage("%s has a temperature, which needs `solver: {method: sph}`",
+                                region->heat_key);
+        }
+        region->temperature = region->heat_key ? region->temperature : scene->solver.melting[1];
+    }
+    return STATUS_OK;
+}
 
 Status scene_load(Scene *scene, const char *path, const char *const *overrides, size_t count)
 {
@@ -87,6 +137,13 @@ Status scene_load(Scene *scene, const char *path, const char *const *overrides, 
     }
     if (scene->liquid.count + scene->inflows.count == 0) {
         return status_usage("%s: the scene is dry; give it `liquid` or `inflows`", path);
+    }
+    TRY(settle_heat(scene, &scene->liquid));
+    TRY(settle_heat(scene, &scene->inflows));
+    TRY(settle_heat(scene, &scene->heaters));
+    if (scene->templates.count > 0 && scene->solver.method != METHOD_FLIP) {
+        return status_usage("%s: templates steer only the FLIP solver, and solver.method is sph",
+                            scene->templates.items->key);
     }
     const char *name = strrchr(scene->output.particles, '/');
     const char *ending = strrchr(name, '.');

@@ -4,8 +4,10 @@
 
 #include "base/memory.h"
 #include "simulate/boundary.h"
+#include "simulate/control/control.h"
 #include "simulate/pressure.h"
 #include "simulate/sources.h"
+#include "simulate/sph/sph.h"
 #include "simulate/transfer.h"
 
 enum {
@@ -30,6 +32,8 @@ struct Solver {
     Sources *sources;
     Transfer transfer;
     Pressure pressure;
+    Control *control;
+    Sph *sph; /* NULL with FLIP */
 };
 
 static Status size_grid(const Scene *scene, double cell_size, int size[3])
@@ -75,11 +79,17 @@ Status solver_open(Solver **solver, const Scene *scene)
     TRY(solids_open(&opened->solids, &scene->domain, &scene->obstacles, &opened->space));
     TRY(solids_pose(opened->solids, opened->frame));
     TRY(sources_open(&opened->sources, scene, &opened->space));
+    TRY(control_open(&opened->control, scene, &opened->space));
+    if (scene->solver.method == METHOD_SPH) {
+        opened->sph = sph_create(scene, &opened->space, opened->gravity);
+    }
     grid_init(&opened->grid, size);
     Box everywhere = {{0, 0, 0}, {INFINITY, INFINITY, INFINITY}};
     opened->solid_speed = boundary_sample(&opened->grid, opened->solids, everywhere);
-    return sources_apply(opened->sources, opened->frame, opened->solids, &opened->grid,
-                         &opened->particles);
+    TRY(sources_apply(opened->sources, opened->frame, opened->solids, &opened->grid,
+                      &opened->particles));
+    return control_supply(opened->control, opened->frame, opened->solids, opened->sources,
+                          &opened->particles);
 }
 
 void solver_free(Solver *solver)
@@ -87,6 +97,8 @@ void solver_free(Solver *solver)
     if (!solver) {
         return;
     }
+    sph_free(solver->sph);
+    control_free(solver->control);
     pressure_free(&solver->pressure);
     transfer_free(&solver->transfer);
     sources_free(solver->sources);
@@ -138,12 +150,32 @@ static Status take_substep(Solver *solver, double duration, double end, float ev
     return sources_apply(solver->sources, end, solver->solids, grid, &solver->particles);
 }
 
+/* A solid may move by a particle's radius in a step. */
+static double begin_sph_step(Solver *solver)
+{
+    const double most_travel = 0.25;
+    return fmin(sph_begin_step(solver->sph, &solver->particles,
+                               sources_temperatures(solver->sources), solver->solids),
+                most_travel / (solver->solid_speed + 1e-9));
+}
+
+static Status end_sph_step(Solver *solver, double duration, double end)
+{
+    TRY(move_solids(solver, end));
+    sph_end_step(solver->sph, duration, &solver->grid, &solver->particles,
+                 sources_temperatures(solver->sources));
+    solver->substeps++;
+    return sources_apply(solver->sources, end, solver->solids, &solver->grid, &solver->particles);
+}
+
 Status solver_advance(Solver *solver)
 {
+    control_push(solver->control, &solver->particles);
     solver->frame++;
     double left = 1;
     for (int taken = 0; left > 0; taken++) {
-        double substeps = ceil(left / longest_substep(solver));
+        double substeps =
+            ceil(left / (solver->sph ? begin_sph_step(solver) : longest_substep(solver)));
         if (!(taken + substeps <= MAX_SUBSTEPS)) {
             return status_fail("the liquid needs more than %d substeps a frame; check the units "
                                "of the scene, or raise `fps`",
@@ -151,14 +183,22 @@ Status solver_advance(Solver *solver)
         }
         double duration = left / substeps;
         left -= duration;
-        TRY(take_substep(solver, duration, solver->frame - left, taken == 0 ? EVENING : 0));
+        double end = solver->frame - left;
+        TRY(solver->sph ? end_sph_step(solver, duration, end)
+                        : take_substep(solver, duration, end, taken == 0 ? EVENING : 0));
     }
-    return STATUS_OK;
+    return control_supply(solver->control, solver->frame, solver->solids, solver->sources,
+                          &solver->particles);
 }
 
 const FlipParticles *solver_particles(const Solver *solver)
 {
     return &solver->particles;
+}
+
+const float *solver_temperatures(const Solver *solver)
+{
+    return sources_temperatures(solver->sources);
 }
 
 const Space *solver_space(const Solver *solver)

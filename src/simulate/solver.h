@@ -1,5 +1,5 @@
-/* The coarse liquid solver: FLIP on a staggered grid. Its particles are the same bits on any
- * number of threads. */
+/* The coarse liquid solver: FLIP on a staggered grid, or SPH. Its particles are the same bits on
+ * any number of threads. */
 #pragma once
 
 #include "simulate/grid.h"
@@ -16,5 +16,7 @@ void solver_free(Solver *solver);
 
 /* In the cells of solver_space, and in frames. Their order changes from frame to frame. */
 const FlipParticles *solver_particles(const Solver *solver);
+/* With SPH, by id. */
+const float *solver_temperatures(const Solver *solver);
 const Space *solver_space(const Solver *solver);
 size_t solver_substeps(const Solver *solver);

@@ -9,6 +9,7 @@ typedef enum {
     SOURCE_BODY,
     SOURCE_INFLOW,
     SOURCE_OUTFLOW,
+    SOURCE_HEATER,
 } SourceKind;
 
 typedef struct {
@@ -25,9 +26,11 @@ struct Sources {
     const Scene *scene;
     Source *items;
     size_t count;
+    double frame; /* of the last sources_apply */
     uint32_t next_id;
     uint8_t *taken; /* for each site of a lattice */
-    size_t taken_capacity;
+    float *temperatures;
+    size_t taken_capacity, temperature_capacity;
 };
 
 /* Sites half a cell apart, each with room for one particle. An inflow's lattice moves with its
@@ -62,11 +65,14 @@ Status sources_open(Sources **sources, const Scene *scene, const Space *space)
     Sources *opened = memory_zeroed(1, sizeof *opened);
     *sources = opened;
     opened->scene = scene;
-    opened->items = memory_alloc(scene->liquid.count + scene->inflows.count + scene->outflows.count,
+    opened->frame = SCENE_FIRST_FRAME;
+    opened->items = memory_alloc(scene->liquid.count + scene->inflows.count +
+                                     scene->outflows.count + scene->heaters.count,
                                  sizeof *opened->items);
     TRY(open_sources(opened, &scene->liquid, SOURCE_BODY, space));
     TRY(open_sources(opened, &scene->inflows, SOURCE_INFLOW, space));
-    return open_sources(opened, &scene->outflows, SOURCE_OUTFLOW, space);
+    TRY(open_sources(opened, &scene->outflows, SOURCE_OUTFLOW, space));
+    return open_sources(opened, &scene->heaters, SOURCE_HEATER, space);
 }
 
 void sources_free(Sources *sources)
@@ -79,6 +85,7 @@ void sources_free(Sources *sources)
     }
     free(sources->items);
     free(sources->taken);
+    free(sources->temperatures);
     free(sources);
 }
 
@@ -147,9 +154,10 @@ static Vec3 site_position(const Lattice *lattice, size_t site, const Scene *scen
         site /= (size_t)lattice->size[axis];
         state = random_hash(state + (uint64_t)lattice->first[axis] + index[axis]);
     }
-    float along[3];
+    /* SPH takes any unevenness for pressure. */
+    float along[3], scatter = scene->solver.method == METHOD_FLIP ? (float)scene->solver.jitter : 0;
     for (int axis = 0; axis < 3; axis++) {
-        float jitter = (float)scene->solver.jitter * (random_unit(&state) - 0.5F);
+        float jitter = scatter * (random_unit(&state) - 0.5F);
         along[axis] = (float)index[axis] + 0.5F + jitter;
     }
     return vec3_step(lattice->corner, (Vec3){along[0], along[1], along[2]}, 0.5F);
@@ -175,6 +183,21 @@ static void take_sites(uint8_t *taken, const Lattice *lattice, const Source *sou
     particles->count = kept;
 }
 
+Status sources_add(Sources *sources, Vec3 position, Vec3 velocity, FlipParticles *particles)
+{
+    if (sources->next_id == UINT32_MAX) {
+        return status_fail("the scene has used up its 2^32 particle ids");
+    }
+    RESERVE(particles->items, particles->capacity, particles->count + 1);
+    particles->items[particles->count++] = (FlipParticle){position, velocity, sources->next_id++};
+    return STATUS_OK;
+}
+
+float *sources_temperatures(const Sources *sources)
+{
+    return sources->temperatures;
+}
+
 static Status emit(Sources *sources, const Source *source, const Lattice *lattice,
                    const Solids *solids, const Grid *grid, FlipParticles *particles)
 {
@@ -191,14 +214,30 @@ static Status emit(Sources *sources, const Source *source, const Lattice *lattic
             !fills(source, grid, position)) {
             continue;
         }
-        if (sources->next_id == UINT32_MAX) {
-            return status_fail("the scene has used up its 2^32 particle ids");
+        TRY(sources_add(sources, position, source->velocity, particles));
+        if (sources->scene->solver.method == METHOD_SPH) {
+            RESERVE(sources->temperatures, sources->temperature_capacity, sources->next_id);
+            sources->temperatures[sources->next_id - 1] = (float)source->region->temperature;
         }
-        RESERVE(particles->items, particles->capacity, particles->count + 1);
-        particles->items[particles->count++] =
-            (FlipParticle){position, source->velocity, sources->next_id++};
     }
     return STATUS_OK;
+}
+
+/* It conducts to the particles within their spacing of its shape, which can then be an obstacle's.
+ */
+static void heat(const Sources *sources, const Source *source, double elapsed,
+                 const FlipParticles *particles)
+{
+    const float spacing = 0.5F;
+    double width = spacing * scene_cell_size(sources->scene);
+    float share = (float)-expm1(-sources->scene->solver.diffusivity * elapsed /
+                                (sources->scene->fps * width * width));
+    for (size_t i = 0; i < particles->count; i++) {
+        float *temperature = &sources->temperatures[particles->items[i].id];
+        if (solids_nearest(source->inside, particles->items[i].position, spacing, NULL) < spacing) {
+            *temperature += share * ((float)source->region->temperature - *temperature);
+        }
+    }
 }
 
 static void drain(const Source *source, FlipParticles *particles)
@@ -221,6 +260,8 @@ static bool is_due(const Source *source, double frame)
 Status sources_apply(Sources *sources, double frame, const Solids *solids, Grid *grid,
                      FlipParticles *particles)
 {
+    double since = frame - sources->frame;
+    sources->frame = frame;
     memset(grid->inflow, 0, grid->count);
     for (size_t i = 0; i < sources->count; i++) {
         Source *source = &sources->items[i];
@@ -231,6 +272,10 @@ Status sources_apply(Sources *sources, double frame, const Solids *solids, Grid 
         TRY(solids_pose(source->inside, frame));
         if (source->kind == SOURCE_OUTFLOW) {
             drain(source, particles);
+            continue;
+        }
+        if (source->kind == SOURCE_HEATER) {
+            heat(sources, source, since, particles);
             continue;
         }
         CellRange range = grid_cells_near(grid, solids_bounds(source->inside, 0), 0);

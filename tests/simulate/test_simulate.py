@@ -6,45 +6,10 @@ import numpy as np
 import pytest
 import yaml
 
+from scenes import CELL, GRAVITY, PARTICLE_VOLUME, box, speeds
 from support import harness
 
-CELL = 0.25
-GRAVITY = 9.81
-PARTICLE_VOLUME = CELL**3 / 8
 CONFIGS = harness.ROOT / "configs"
-
-
-def box(low, high, **more):
-    return {"box": {"min": low, "max": high, **more}}
-
-
-def read_frame(path):
-    rows = path.read_bytes().split(b"end_header\n", 1)[1]
-    return np.frombuffer(rows, [("place", "<f4", 3), ("velocity", "<f4", 3), ("id", "<u4")])
-
-
-def speeds(frame):
-    """In cells a frame."""
-    return np.linalg.norm(frame["velocity"], axis=1) / CELL / 24
-
-
-@pytest.fixture
-def write_scene(tmp_path):
-    def write(size=(3, 2, 1), frames=3, **keys):
-        scene = {"domain": {"min": [0, 0, 0], "max": list(size)}, "frames": frames,
-                 "resolution": round(max(size) / CELL), "liquid": [box([0, 0, 0], [9, 1, 9])],
-                 "output": {"particles": "cache/p_####.ply"}, **keys}
-        (tmp_path / "scene.yaml").write_text(yaml.safe_dump(scene))
-        return tmp_path / "scene.yaml"
-    return write
-
-
-@pytest.fixture
-def simulate(catspaw, write_scene, tmp_path):
-    def run(threads=1, **keys):
-        catspaw("simulate", write_scene(**keys), threads=threads)
-        return [read_frame(path) for path in sorted((tmp_path / "cache").iterdir())]
-    return run
 
 
 @pytest.mark.parametrize("jitter, drift, speed", [(0, 0.01, 1e-3), (0.8, 0.5, 0.01)])
@@ -184,12 +149,14 @@ def test_a_runaway_speed_is_an_error_and_not_a_hang(catspaw, write_scene, settin
     assert "substeps" in catspaw("simulate", write_scene(), "--set", setting, expect=1).stderr
 
 
-@pytest.mark.parametrize("name", ["dam_break", "drop", "double_drop", "stir", "river", "clash"])
+@pytest.mark.parametrize("name", ["dam_break", "drop", "double_drop", "stir", "river", "clash",
+                                  "melt", "rise"])
 def test_each_shipped_scene_feeds_its_shot(catspaw, tmp_path, name):
     configs = shutil.copytree(CONFIGS, tmp_path / "configs")
     scene, shot = (configs / kind / f"{name}.yaml" for kind in ("scenes", "shots"))
     obstacles = [yaml.safe_load(path.read_text()).get("obstacles") for path in (scene, shot)]
     assert obstacles[0] == obstacles[1]
-    catspaw("simulate", scene, "--set", "frames=3", "--set", "resolution=20")
+    for path in [scene.with_name("letter.yaml")] * (name == "rise") + [scene]:
+        catspaw("simulate", path, "--set", "frames=3", "--set", "resolution=20")
     catspaw("run", shot, "--set", "surface.spacing=0.5")
     assert (tmp_path / "build" / "scenes" / name / "shot.h5").is_file()

@@ -4,7 +4,7 @@ PICTURE_STORE := build/scenes/drop/shot.h5
 PICTURE_FRAME := 46
 CLASH := build/scenes/clash
 
-.PHONY: addon-picture look-pictures render-picture picture-store
+.PHONY: addon-picture look-pictures render-picture scene-pictures picture-store
 picture-store: $(PROGRAM)
 	$(PROGRAM) simulate configs/scenes/drop.yaml --set frames=$(PICTURE_FRAME)
 	$(PROGRAM) run $(PICTURE_SHOT) --fresh
@@ -15,6 +15,11 @@ look-pictures:
 	$(PYTHON) tools/dev/draw_looks.py $(PROGRAM) configs $(PICTURE_SHOT) $(PICTURE_STORE) \
 	    $(PICTURE_FRAME) docs/images
 	$(PYTHON) tools/dev/draw_water.py $(PROGRAM) configs build/scenes/water docs/images
+
+scene-pictures:
+	@$(SETUP) build test
+	+@$(REMAKE) all
+	$(PYTHON) tools/dev/draw_scenes.py $(PROGRAM) configs build/scenes docs/images
 
 render-picture:
 	@$(SETUP) build blender

@@ -1,0 +1,40 @@
+/* What the parts of one step of SPH share. Lengths are in cells and times in frames. */
+#pragma once
+
+#include "geometry/cloud.h"
+
+/* The kernels' support is twice the lattice's spacing. */
+#define SPH_SUPPORT 1.0F
+
+/* The columns after the position. */
+enum {
+    SPH_VELOCITY = Z + 1,
+    SPH_TEMPERATURE = SPH_VELOCITY + 3,
+    SPH_DENSITY, /* over that at rest */
+    SPH_COLUMNS
+};
+
+/* Each particle's neighbours within the support, itself left out, in rising order. Ghosts come
+ * last.
+ */
+typedef struct {
+    const uint32_t *near, *far;
+} Pairs;
+
+typedef struct {
+    Vec3 move; /* over the step */
+    float rigidity;
+    bool collides;
+} Motion;
+
+typedef struct {
+    Cloud cloud; /* a tag is an id */
+    Pairs *pairs;
+    Motion *motions;
+    const Solids *solids; /* posed at the step's end */
+    float duration;
+    float slip; /* the share of its sliding that liquid on a solid keeps */
+} SphStep;
+
+/* Shortens a move that would take a particle into a solid. False if it would not. */
+bool sph_collide(const SphStep *step, size_t i, Vec3 *move);

@@ -1,0 +1,21 @@
+"""Scenes for the tests. Cells are 0.25 wide unless one says otherwise, and frames 1/24 s apart."""
+import numpy as np
+
+CELL = 0.25
+GRAVITY = 9.81
+PARTICLE_VOLUME = CELL**3 / 8
+
+
+def box(low, high, **more):
+    return {"box": {"min": low, "max": high, **more}}
+
+
+def read_frame(path):
+    header, rows = path.read_bytes().split(b"end_header\n", 1)
+    heat = [("temperature", "<f4"), ("rigidity", "<f4")] if b"rigidity" in header else []
+    return np.frombuffer(rows, [("place", "<f4", 3), ("velocity", "<f4", 3), ("id", "<u4"), *heat])
+
+
+def speeds(frame):
+    """In cells a frame."""
+    return np.linalg.norm(frame["velocity"], axis=1) / CELL / 24
