@@ -117,7 +117,8 @@ def test_a_melting_block_ripples_only_where_it_is_molten(catspaw, simulate, tmp_
     frames = simulate(frames=50, **MELT)
     assert 1 < frames[-1]["place"][:, 1].max() < 2.5 and extent(frames[-1], 0) > 3.5
     text = catspaw("init", tmp_path / "cache").stdout
-    assert yaml.safe_load(text)["waves"]["masks"][0]["attribute"] == "rigidity"
+    assert yaml.safe_load(text)["waves"]["masks"] == [
+        {"attribute": "rigidity", "range": [0.3, 0], "strength": 0}]
     (tmp_path / "shot.yaml").write_text(text)
     catspaw("run", tmp_path / "shot.yaml")
     points = stores.read_frame(tmp_path / "out" / "shot.h5", 50)
