@@ -14,6 +14,7 @@ enum {
     MAX_CELLS = 400000000,
     BYTES_PER_CELL = 120,
     BYTES_PER_LIQUID_CELL = 700,
+    BYTES_PER_SPH_CELL = 10000,
     MAX_SUBSTEPS = 1000, /* a frame */
 };
 
@@ -48,7 +49,9 @@ static Status size_grid(const Scene *scene, double cell_size, int size[3])
         size[axis] = (int)ceil(across - 1e-3) + 2 * GRID_MARGIN;
         cells *= size[axis];
     }
-    double needed = cells * (BYTES_PER_CELL + BYTES_PER_LIQUID_CELL / 4.0);
+    bool is_sph = scene->solver.method == METHOD_SPH;
+    double needed =
+        cells * (BYTES_PER_CELL + (is_sph ? BYTES_PER_SPH_CELL : BYTES_PER_LIQUID_CELL) / 4.0);
     double memory = (double)sysconf(_SC_PHYS_PAGES) * (double)sysconf(_SC_PAGESIZE);
     if (cells > MAX_CELLS || (memory > 0 && needed > memory)) {
         return status_usage("resolution %d makes %.3g cells, which need %.1f GB when a quarter "
