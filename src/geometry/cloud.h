@@ -50,6 +50,15 @@ void cloud_resize(Cloud *cloud, size_t count);
 void cloud_reserve(Cloud *cloud, size_t count);
 void cloud_free(Cloud *cloud);
 
+/* Adds a point to a cloud that is then to be indexed, and returns its row. */
+static inline size_t cloud_add(Cloud *cloud, Vec3 position, uint64_t tag)
+{
+    cloud_resize(cloud, cloud->count + 1);
+    columns_set(cloud->column, cloud->count - 1, position);
+    cloud->tag[cloud->count - 1] = tag;
+    return cloud->count - 1;
+}
+
 /* Marks a point for the next cloud_sort or cloud_compact to remove. No kernel may see it. */
 static inline void cloud_drop(Cloud *cloud, size_t i)
 {

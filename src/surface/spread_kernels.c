@@ -68,8 +68,6 @@ static void repel_and_measure(const void *settings, const TileWork *work)
 
 static void thin(const void *settings, const TileWork *work)
 {
-    static const float lane_numbers[TILE_POINTS] = {0, 1, 2,  3,  4,  5,  6,  7,
-                                                    8, 9, 10, 11, 12, 13, 14, 15};
     const Thinning *thinning = settings;
     const float limit = thinning->distance * thinning->distance;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
@@ -79,7 +77,7 @@ static void thin(const void *settings, const TileWork *work)
         Lanes nearest = lanes_all(far_squared);
         if (mask_bits(suspect) & lanes_first_bits(work->end - i)) {
             Lanes3 position = lanes3_load(work->own, i);
-            Lanes birth = lanes_load(work->own[POINT_BIRTH] + i), lane = lanes_load(lane_numbers);
+            Lanes birth = lanes_load(work->own[POINT_BIRTH] + i), lane = lanes_counting();
             for (const uint32_t *j = work->near; j < work->far && *j < thinning->real; j++) {
                 Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
                 /* Of twins, the one that comes first is the older. */

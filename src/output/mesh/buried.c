@@ -37,8 +37,7 @@ Cloud buried_remove(Ripples *points, const BlockMesh *blocks, size_t count)
         neighbours_free(&scratch);
         for (size_t i = 0; i < cloud->count; i++) {
             if (angles.values[i] > BURIED_SHARE * 4 * (float)M_PI) {
-                cloud_resize(&removed, removed.count + 1);
-                columns_set(removed.column, removed.count - 1, columns_get(cloud->column, i));
+                cloud_add(&removed, columns_get(cloud->column, i), i);
                 cloud->column[X][i] = RIPPLE_REMOVED;
             }
         }

@@ -1,7 +1,5 @@
 #include "output/mesh/sides.h"
 
-#include <string.h>
-
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "output/mesh/octree_fit.h"

@@ -29,12 +29,3 @@ static inline SumRule liquid_rule(const Cloud *liquid, float support)
 {
     return (SumRule){liquid, support, .volume = 1.0F / PARTICLES_PER_CELL};
 }
-
-/* Adds a point to a cloud that is then to be indexed, and returns its row. */
-static inline size_t cloud_add(Cloud *cloud, Vec3 position, uint64_t tag)
-{
-    cloud_resize(cloud, cloud->count + 1);
-    columns_set(cloud->column, cloud->count - 1, position);
-    cloud->tag[cloud->count - 1] = tag;
-    return cloud->count - 1;
-}
