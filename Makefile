@@ -41,7 +41,7 @@ ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONF
 LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash -lz -lm \
     -lpthread $(LDLIBS)
 
-# A *_kernels.c file is compiled once for each kernel set (src/geometry/lanes.h).
+# A *_kernels.c file is compiled once for each kernel set (src/simd/lanes.h).
 MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
 KERNEL_SETS := $(if $(filter x86_64% aarch64% arm64%,$(MACHINE)),four) \
     $(if $(filter x86_64%,$(MACHINE)),avx2 avx512)
@@ -49,7 +49,7 @@ KERNEL_FLAGS_four := -DLANES_FOUR
 KERNEL_FLAGS_avx2 := -DLANES_AVX2 -mavx2
 KERNEL_FLAGS_avx512 := -DLANES_AVX512 -mavx512f
 
-SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c))
+SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c))
 KERNELS := $(filter %_kernels.c,$(SOURCES))
 OBJECTS := $(SOURCES:%.c=$(BUILD)/%.o) \
     $(foreach set,$(KERNEL_SETS),$(KERNELS:%.c=$(BUILD)/%.$(set).o))

@@ -1,7 +1,7 @@
 """Fixtures for tests of the whole program. The helpers behind them are in support/harness.py."""
 import pytest
 
-from support import harness
+from support import harness, stores
 
 
 @pytest.fixture(scope="session")
@@ -31,3 +31,9 @@ def small_cache(tmp_path_factory):
 def small_shot(tmp_path, small_cache):
     """A shot file in tmp_path for small_cache, in three chunks, whose store is shot.h5."""
     return harness.write_shot(tmp_path / "shot.yaml", small_cache, {"chunks.frames": 8})
+
+
+@pytest.fixture(scope="session")
+def pool(catspaw, tmp_path_factory):
+    """A finished store of a small pool. Tests must not change it."""
+    return stores.make_pool(catspaw, tmp_path_factory.mktemp("pool"))

@@ -5,7 +5,7 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "shot/shot_stages.h"
-#include "store/published.h"
+#include "store/published/published.h"
 
 const char *chunk_state_name(ChunkState state)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "batch/open_shot.h"
-#include "store/chunk_parts.h"
+#include "store/parts/chunk_parts.h"
 
 typedef enum {
     CHUNK_PENDING,

@@ -10,7 +10,7 @@
 #include "estimate/doubts.h"
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
-#include "store/published.h"
+#include "store/published/published.h"
 
 static double chosen_share(const Job *job)
 {

@@ -11,8 +11,8 @@
 #include "runtime/ranks.h"
 #include "shot/settings.h"
 #include "shot/shot_stages.h"
-#include "store/chunk_parts.h"
-#include "store/published.h"
+#include "store/parts/chunk_parts.h"
+#include "store/published/published.h"
 
 static Status load_shot(OpenShot *opened, const ShotRequest *request)
 {

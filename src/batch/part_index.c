@@ -6,7 +6,7 @@
 #include "runtime/ranks.h"
 #include "shot/shot_stages.h"
 #include "stages/published_frame.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 static Status open_all(const OpenShot *opened, int chunk, ChunkParts *parts)
 {

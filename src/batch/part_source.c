@@ -2,7 +2,7 @@
 
 #include "base/invariant.h"
 #include "base/memory.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 Status part_span_open(PartSpan *span, const OpenShot *opened, int from, int to, StageSet stages)
 {

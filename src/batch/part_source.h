@@ -3,7 +3,7 @@
 
 #include "batch/open_shot.h"
 #include "pipeline/frames.h"
-#include "store/chunk_parts.h"
+#include "store/parts/chunk_parts.h"
 
 typedef struct {
     const OpenShot *opened;

@@ -11,8 +11,8 @@
 #include "batch/publish_range.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
-#include "store/published.h"
-#include "store/xdmf.h"
+#include "store/published/published.h"
+#include "store/published/xdmf.h"
 
 enum {
     METADATA_BYTES_A_FRAME = 4096

@@ -9,9 +9,9 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "shot/shot_stages.h"
-#include "store/compression.h"
-#include "store/id_table.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
+#include "store/published/compression.h"
+#include "store/published/id_table.h"
 
 enum {
     FRAME_OVERHEAD_POINTS = 1000, /* what a frame costs besides its points */

@@ -4,7 +4,7 @@
 
 #include "batch/part_index.h"
 #include "batch/task.h"
-#include "store/store_writer.h"
+#include "store/published/store_writer.h"
 
 typedef struct {
     const OpenShot *opened;

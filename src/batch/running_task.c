@@ -5,7 +5,7 @@
 
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 void task_create_writers(RunningTask *run, StageSet stages)
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "batch/task.h"
-#include "store/parts.h"
+#include "store/parts/parts.h"
 
 typedef struct {
     const OpenShot *opened;

@@ -1,7 +1,7 @@
 #include "batch/shot_versions.h"
 
 #include "shot/shot_stages.h"
-#include "store/published.h"
+#include "store/published/published.h"
 
 MethodVersions shot_versions_of_chunk(const OpenShot *opened, int chunk, const ChunkStatus *status)
 {

@@ -9,7 +9,7 @@
 #include "pipeline/chunk_run.h"
 #include "runtime/stop.h"
 #include "shot/shot_stages.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 typedef struct {
     RunningTask *task;

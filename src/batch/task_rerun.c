@@ -3,7 +3,7 @@
 #include "batch/running_task.h"
 #include "pipeline/rerun.h"
 #include "shot/shot_stages.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 static Status commit_stages(RunningTask *run, StageSet stages, ChunkDigests digests,
                             const StageFrame *end)

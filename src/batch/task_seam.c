@@ -6,7 +6,7 @@
 #include "pipeline/seam_match.h"
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
-#include "store/part_frames.h"
+#include "store/parts/part_frames.h"
 
 static Status put_blended(void *context, int frame, StageSet stages, const StageFrame *frames)
 {

@@ -10,8 +10,8 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/resources.h"
-#include "geometry/kernel_set.h"
 #include "runtime/ranks.h"
+#include "simd/kernel_set.h"
 
 static RankReport own_report(const TaskRecord *publishing)
 {

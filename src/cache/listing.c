@@ -4,9 +4,9 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "cache/formats/h5part.h"
-#include "cache/formats/hdf5_file.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/hdf5/h5part.h"
+#include "cache/formats/hdf5/hdf5_file.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/pattern_suggest.h"
 
 static Status list_steps(const char *path, NumberedFiles *files)

@@ -5,8 +5,8 @@
 #include "base/text.h"
 #include "cache/extract.h"
 #include "cache/formats/formats.h"
-#include "cache/formats/h5part.h"
-#include "cache/formats/hdf5_file.h"
+#include "cache/formats/hdf5/h5part.h"
+#include "cache/formats/hdf5/hdf5_file.h"
 #include "cache/names.h"
 #include "files/source.h"
 

@@ -7,9 +7,9 @@
 
 #include "base/memory.h"
 #include "cache/formats/flip_fluids.h"
-#include "cache/formats/h5part.h"
-#include "cache/formats/hdf5_file.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/hdf5/h5part.h"
+#include "cache/formats/hdf5/hdf5_file.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/pieces.h"
 
 enum {

@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "cache/formats/h5part.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/hdf5/h5part.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/particle_file.h"
 #include "files/size_limits.h"
 

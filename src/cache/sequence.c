@@ -4,7 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "cache/formats/h5part.h"
+#include "cache/formats/hdf5/h5part.h"
 #include "cache/numbering.h"
 #include "cache/pieces.h"
 

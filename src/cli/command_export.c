@@ -1,7 +1,7 @@
 #include <string.h>
 
 #include "cli/frame_options.h"
-#include "output/export.h"
+#include "export/export.h"
 
 static Status pick_points(const Arguments *arguments, ExportRequest *request)
 {

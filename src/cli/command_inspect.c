@@ -4,8 +4,8 @@
 #include <sys/stat.h>
 
 #include "base/memory.h"
-#include "cache/formats/h5part.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/hdf5/h5part.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/pieces.h"
 #include "cache/sequence.h"
 #include "cli/command.h"

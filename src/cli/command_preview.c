@@ -2,7 +2,7 @@
 
 #include "base/text.h"
 #include "cli/frame_options.h"
-#include "output/preview/preview.h"
+#include "preview/preview.h"
 
 enum {
     LEAST_SIDE = 16,

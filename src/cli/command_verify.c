@@ -5,7 +5,7 @@
 #include "base/log.h"
 #include "cli/command.h"
 #include "shot/shot_stages.h"
-#include "store/parts.h"
+#include "store/parts/parts.h"
 #include "verify/verification.h"
 
 static const char *verdict_name(const SeamVerdict *seam)

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "output/frame_files.h"
+#include "export/frame_files.h"
 
 /* Reads STORE and OUT, --frames, --step and --force. */
 Status frame_options_read(const Arguments *arguments, FrameRequest *request);

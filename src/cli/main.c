@@ -7,9 +7,9 @@
 #include "cli/arguments.h"
 #include "cli/catalogue.h"
 #include "cli/help.h"
-#include "geometry/kernel_set.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "simd/kernel_set.h"
 
 static void out_of_memory(size_t bytes)
 {

@@ -3,7 +3,7 @@
 
 #include <stdint.h>
 
-#include "geometry/obstacle.h"
+#include "solids/obstacle.h"
 
 /* A frame's file may have any padding of its number. A name with no # serves every frame. */
 extern const MeshSource mesh_files;

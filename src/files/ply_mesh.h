@@ -1,7 +1,7 @@
 /* The triangles of a PLY file. */
 #pragma once
 
-#include "geometry/triangle_mesh.h"
+#include "solids/triangle_mesh.h"
 
 /* Parses ASCII or binary PLY; a polygon becomes a fan. The message leaves out the file's name, and
  * a failure leaves nothing to free. */

@@ -3,8 +3,8 @@
 #include "base/disk.h"
 #include "base/memory.h"
 #include "plan/plan.h"
-#include "store/keys.h"
-#include "store/part_frames.h"
+#include "store/parts/keys.h"
+#include "store/parts/part_frames.h"
 
 /* The shot that the parts were made for, if its frames cost what this shot's do. */
 static bool load_earlier(const Shot *shot, Shot *earlier)

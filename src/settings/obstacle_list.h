@@ -1,8 +1,8 @@
 /* Obstacles in YAML: a list whose items are each `SHAPE: {settings}`. */
 #pragma once
 
-#include "geometry/obstacle.h"
 #include "settings/table.h"
+#include "solids/obstacle.h"
 
 extern const SettingType SETTING_OBSTACLES; /* ObstacleList */
 

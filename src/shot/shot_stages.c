@@ -1,7 +1,7 @@
 #include "shot/shot_stages.h"
 
 #include "base/invariant.h"
-#include "geometry/clumps.h"
+#include "liquid/clumps.h"
 
 StageSet shot_stages(const Shot *shot)
 {

@@ -1,7 +1,7 @@
 /* What a resolved shot tells its stages. */
 #pragma once
 
-#include "geometry/flow_match.h"
+#include "liquid/flow_match.h"
 #include "shot/shot.h"
 #include "stages/chain.h"
 #include "surface/surface.h"

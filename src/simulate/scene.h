@@ -1,7 +1,7 @@
 /* A scene: what the coarse solver simulates. Positions are in world units, and times in seconds. */
 #pragma once
 
-#include "geometry/obstacle.h"
+#include "solids/obstacle.h"
 
 enum {
     SCENE_MAX_REGIONS = 255, /* in each list */

@@ -3,12 +3,12 @@
 #include <unistd.h>
 
 #include "base/memory.h"
-#include "simulate/boundary.h"
 #include "simulate/control/control.h"
-#include "simulate/pressure.h"
+#include "simulate/flip/boundary.h"
+#include "simulate/flip/pressure.h"
+#include "simulate/flip/transfer.h"
 #include "simulate/sources.h"
 #include "simulate/sph/sph.h"
-#include "simulate/transfer.h"
 
 enum {
     MAX_CELLS = 400000000,

@@ -4,8 +4,8 @@
 
 #include "base/bytes.h"
 #include "geometry/particles.h"
-#include "geometry/solids.h"
 #include "settings/table.h"
+#include "solids/solids.h"
 #include "surface/carried_attributes.h"
 #include "surface/surface_particles.h"
 

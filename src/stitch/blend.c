@@ -8,7 +8,7 @@
 #include "base/parallel.h"
 #include "base/parallel_bytes.h"
 #include "base/random.h"
-#include "geometry/clearance.h"
+#include "solids/clearance.h"
 #include "stitch/blend_kernels.h"
 #include "stitch/match.h"
 

@@ -5,7 +5,7 @@
  * so that there is no burst of deaths or births. */
 #pragma once
 
-#include "geometry/solids.h"
+#include "solids/solids.h"
 #include "stitch/offsets.h"
 #include "stitch/renames.h"
 

@@ -1,6 +1,6 @@
 #include "stitch/blend_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 /* Cells. It keeps a point's push on itself at 0. */
 static const float least_distance = 1e-9F;

@@ -1,8 +1,8 @@
 /* Fades the offsets at a seam, and keeps points apart while they slide. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 #include "stitch/offsets.h"
 
 enum {

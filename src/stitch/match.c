@@ -4,7 +4,7 @@
 
 #include "base/invariant.h"
 #include "base/memory.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
 
 enum {
     MOST_OFFERS = 12

@@ -1,7 +1,7 @@
 /* Which versions of the methods made some parts. */
 #pragma once
 
-#include "store/chunk_parts.h"
+#include "store/parts/chunk_parts.h"
 
 enum {
     METHOD_STITCH = MOST_STAGES, /* a method is a stage's row, or this */

@@ -2,7 +2,7 @@
  * What they hold is fixed, so nothing here follows the tables. */
 #pragma once
 
-#include "store/part_format.h"
+#include "store/parts/part_format.h"
 
 typedef struct {
     int64_t kind, frame;

@@ -1,6 +1,6 @@
 #include "surface/band_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "surface/cloud_columns.h"
 
 /* Inside the liquid f can pass 1, and far outside it is 0; the logarithm needs it between. */

@@ -1,8 +1,8 @@
 /* The smooth band (Mercier et al. 2015, section 3.3), with R = 1 cell and r = R / 2. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 
 #define BAND_INNER 0.5F
 #define BAND_WIDTH 0.5F

@@ -1,7 +1,7 @@
 /* The columns of the clouds that the surface works with. Lengths are in cells. */
 #pragma once
 
-#include "geometry/cloud.h"
+#include "search/cloud.h"
 
 /* The particles near the air. Their tags are their ids if those link the frames, else rows. */
 enum {

@@ -1,8 +1,8 @@
 #include "surface/confine.h"
 
 #include "base/parallel.h"
-#include "geometry/clearance.h"
-#include "geometry/search_kernels.h"
+#include "search/search_kernels.h"
+#include "solids/clearance.h"
 #include "surface/band_kernels.h"
 
 enum {

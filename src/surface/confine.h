@@ -1,5 +1,5 @@
 /* Keeps points in the band and out of the solids, and drops those that are past saving. Each call
- * takes indexed points, and leaves the dropped ones in place (geometry/cloud.h). */
+ * takes indexed points, and leaves the dropped ones in place (search/cloud.h). */
 #pragma once
 
 #include "surface/surface_particles.h"

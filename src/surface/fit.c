@@ -3,8 +3,8 @@
 #include <string.h>
 
 #include "base/parallel.h"
-#include "geometry/clearance.h"
-#include "geometry/ghosts.h"
+#include "search/ghosts.h"
+#include "solids/clearance.h"
 #include "surface/confine.h"
 #include "surface/fit_kernels.h"
 

@@ -1,6 +1,6 @@
 #include "surface/fit_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "surface/band_kernels.h"
 
 /* A particle's volume is an eighth of a cell, or less where they are packed more closely: its

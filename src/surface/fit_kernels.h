@@ -1,8 +1,8 @@
 /* How far the liquid's true surface lies inside the band. docs/method.md has the reasoning. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 #include "surface/cloud_columns.h"
 
 /* Cells: the most that a point moves in. */

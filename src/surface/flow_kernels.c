@@ -1,6 +1,6 @@
 #include "surface/flow_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "surface/cloud_columns.h"
 
 typedef struct {

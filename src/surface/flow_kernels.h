@@ -1,8 +1,8 @@
 /* The particles' motion, seen from the surface (Mercier et al. 2015, equation 4). */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 
 #define FLOW_REACH 2.0F
 

@@ -1,6 +1,6 @@
 #include "surface/patch_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "surface/band_kernels.h"
 #include "surface/cloud_columns.h"
 

@@ -2,8 +2,8 @@
  * summed over patches. Neighbours that face the other way are left out. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 
 typedef struct {
     float radius;  /* cells; λc, unless the points are too sparse for it */

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "geometry/ghosts.h"
+#include "search/ghosts.h"
 #include "surface/flow_kernels.h"
 
 enum {

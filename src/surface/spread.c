@@ -1,7 +1,7 @@
 #include "surface/spread.h"
 
 #include "base/parallel.h"
-#include "geometry/ghosts.h"
+#include "search/ghosts.h"
 #include "surface/confine.h"
 #include "surface/spread_kernels.h"
 

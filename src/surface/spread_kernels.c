@@ -1,6 +1,6 @@
 #include "surface/spread_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "surface/cloud_columns.h"
 
 static const float far_squared = 1e30F;

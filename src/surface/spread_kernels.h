@@ -1,8 +1,8 @@
 /* Keeping points evenly spread along the surface (Mercier et al. 2015, section 3.4). */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 
 /* How far points repel, in spacings. The paper's 1 would find almost no neighbours. */
 #define SPREAD_REACH 1.7F

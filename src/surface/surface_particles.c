@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "geometry/ghosts.h"
-#include "geometry/spatial_order.h"
+#include "search/ghosts.h"
+#include "search/spatial_order.h"
 #include "surface/band_kernels.h"
 
 enum {

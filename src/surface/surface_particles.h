@@ -2,9 +2,9 @@
  * simulation. Start it with surface_particles_init. */
 #pragma once
 
-#include "geometry/neighbours.h"
+#include "liquid/surface_mask.h"
+#include "search/neighbours.h"
 #include "surface/cloud_columns.h"
-#include "surface/surface_mask.h"
 
 typedef struct {
     Space space;

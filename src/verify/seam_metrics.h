@@ -1,7 +1,7 @@
 /* Judges a seam of a published store against the frames around it, with no unbroken run to hand. */
 #pragma once
 
-#include "store/published.h"
+#include "store/published/published.h"
 
 typedef enum {
     METRIC_IDS_KEPT,   /* the share of one frame's ids that are in the next */

@@ -1,6 +1,6 @@
 #include "waves/limits.h"
 
-#include "geometry/clearance.h"
+#include "solids/clearance.h"
 
 /* Spacings of a sheet that troughs on both sides must leave. */
 static const float thinnest_sheet = 1.1F;

@@ -1,8 +1,8 @@
 /* What holds waves down: masks, thin liquid and solids. */
 #pragma once
 
-#include "geometry/point_tree.h"
-#include "geometry/solids.h"
+#include "search/point_tree.h"
+#include "solids/solids.h"
 #include "surface/frame.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Scales the waves from place to place, by shapes and by the particles' attributes. */
 #pragma once
 
-#include "geometry/obstacle.h"
+#include "solids/obstacle.h"
 #include "surface/carried_attributes.h"
 
 /* Of one mask, and of all together. */

@@ -1,6 +1,6 @@
 #include "waves/wakes.h"
 
-#include "geometry/solid_lattice.h"
+#include "solids/solid_lattice.h"
 
 /* Cells from a solid: the pressure is full up to the first, and ends at the second. Its edge makes
  * the waves, and must lie in the free stream; nearer in, the slack water behind a rock traps them.

@@ -1,8 +1,8 @@
 /* The sources of the wake of a solid that the surface moves past. */
 #pragma once
 
-#include "geometry/point_tree.h"
-#include "geometry/solids.h"
+#include "search/point_tree.h"
+#include "solids/solids.h"
 #include "surface/frame.h"
 
 typedef struct {

@@ -1,6 +1,6 @@
 #include "waves/wave_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 /* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
  * from frame to frame. */

@@ -1,8 +1,8 @@
 /* The wave equation on points (Mercier et al. 2015, section 4.3 and algorithm 2). */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 #include "waves/schedule.h"
 
 /* The Laplacian's radius, in spacings. */

@@ -8,7 +8,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/parallel_bytes.h"
-#include "geometry/ghosts.h"
+#include "search/ghosts.h"
 #include "waves/limits.h"
 #include "waves/schedule.h"
 #include "waves/seeding.h"

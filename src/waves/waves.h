@@ -4,7 +4,7 @@
 
 #include <stdint.h>
 
-#include "geometry/solids.h"
+#include "solids/solids.h"
 #include "surface/frame.h"
 #include "waves/settings.h"
 #include "waves/state.h"

@@ -1,7 +1,7 @@
 /* A batch of whitewater a vector at a time, for *_kernels.c files alone. */
 #pragma once
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "whitewater/batch.h"
 
 typedef float Row[FLIGHT_BATCH];

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 enum {
     /* A cell goes by its first corner. Those between the rows of cells are worked out too, and not

@@ -1,7 +1,7 @@
 /* The births that the cells of one block call for. */
 #pragma once
 
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "whitewater/liquid_grid.h"
 
 /* From 0 to 1, for each cell. */

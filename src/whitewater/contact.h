@@ -2,7 +2,7 @@
  * parents' blobs. Nothing here goes back to the whitewater. Start it with contact_init. */
 #pragma once
 
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
 #include "surface/frame.h"
 #include "whitewater/points.h"
 

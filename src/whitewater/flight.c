@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/random.h"
-#include "geometry/clearance.h"
+#include "solids/clearance.h"
 #include "whitewater/flight_kernels.h"
 #include "whitewater/lace_kernels.h"
 #include "whitewater/strike_kernels.h"

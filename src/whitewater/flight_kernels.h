@@ -1,7 +1,7 @@
 /* Steps a batch of whitewater through the liquid and the air. */
 #pragma once
 
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "whitewater/batch.h"
 #include "whitewater/lace.h"
 

@@ -1,6 +1,6 @@
 #include "whitewater/foam.h"
 
-#include "geometry/clearance.h"
+#include "solids/clearance.h"
 #include "whitewater/foam_kernels.h"
 #include "whitewater/settings.h"
 

@@ -2,7 +2,7 @@
  * the whitewater does not depend on the seams or the waves. */
 #pragma once
 
-#include "geometry/solids.h"
+#include "solids/solids.h"
 #include "surface/frame.h"
 #include "whitewater/points.h"
 

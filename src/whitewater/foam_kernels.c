@@ -1,6 +1,6 @@
 #include "whitewater/foam_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 /* Spacings: the width of the patch around the nearest point, and how far foam may lie to the side
  * of its middle. That is further than an even patch's middle strays, so foam does not snap to

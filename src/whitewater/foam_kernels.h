@@ -1,8 +1,8 @@
 /* Moves foam onto a surface of points with normals. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 
 typedef struct {
     float spacing, reach;

@@ -1,6 +1,6 @@
 #include "whitewater/lace_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 /* Cells: the width of the pattern's cells, and the longest way. */
 static const float width = 3, longest = 1.6F;

@@ -1,7 +1,7 @@
 /* Finds the foam's ways to its places in the lace. */
 #pragma once
 
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "whitewater/lace.h"
 
 typedef struct {

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 
 enum {
     WIDE_SIDE = GRID_SIDE + 2, /* with the corners that smoothing reads */

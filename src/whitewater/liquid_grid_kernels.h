@@ -1,7 +1,7 @@
 /* From particles to the corners of one block of the grid. */
 #pragma once
 
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "whitewater/liquid_grid.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* What solids do to a batch of whitewater. */
 #pragma once
 
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "whitewater/batch.h"
 
 /* Cells: the gap that particles keep from the solids. */

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/numbering.h"
 #include "files/source.h"
 

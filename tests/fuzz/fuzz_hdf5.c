@@ -1,7 +1,7 @@
 /* An HDF5 file of one frame. The bytes are the library's to parse, so the input is a layout
  * instead: a line "PATH ROWS COLUMNS TYPE" for each dataset of a file that is made in memory. */
 #include "cache/extract.h"
-#include "cache/formats/hdf5_file.h"
+#include "cache/formats/hdf5/hdf5_file.h"
 
 enum {
     MOST_DATASETS = 24,

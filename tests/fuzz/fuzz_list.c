@@ -1,6 +1,6 @@
 /* VTK's lists of frames and of pieces, and the numbering of the frames that a list gives. */
 #include "base/memory.h"
-#include "cache/formats/vtk_list.h"
+#include "cache/formats/vtk/vtk_list.h"
 #include "cache/numbering.h"
 
 static void number_frames(NumberedFiles *files)

@@ -1,7 +1,7 @@
 #include "base/memory.h"
 #include "base/random.h"
-#include "geometry/kernel_set.h"
-#include "store/bit_pack.h"
+#include "simd/kernel_set.h"
+#include "store/parts/bit_pack.h"
 #include "support/unit.h"
 
 /* Packs and unpacks, in memory of just the stated sizes, and gives the packed size. */

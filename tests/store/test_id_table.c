@@ -1,6 +1,6 @@
 #include "base/memory.h"
 #include "base/random.h"
-#include "store/id_table.h"
+#include "store/published/id_table.h"
 #include "support/unit.h"
 
 enum {

@@ -6,8 +6,8 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "stages/wave_stage.h"
-#include "store/part_format.h"
-#include "store/part_frames.h"
+#include "store/parts/part_format.h"
+#include "store/parts/part_frames.h"
 #include "support/unit.h"
 
 static char folder[] = "/tmp/catspaw-part-XXXXXX";

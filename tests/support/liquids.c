@@ -1,7 +1,7 @@
 #include "support/liquids.h"
 
 #include "base/random.h"
-#include "geometry/spatial_order.h"
+#include "search/spatial_order.h"
 #include "support/unit.h"
 
 void liquid_add_particle(Particles *liquid, Vec3 position)

@@ -1,7 +1,7 @@
 /* Published frames of known shapes, with a cell size of 1. Start a frame as {0}. */
 #pragma once
 
-#include "store/published.h"
+#include "store/published/published.h"
 
 #define SET_SPACING 0.25F
 

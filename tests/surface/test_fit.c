@@ -1,5 +1,5 @@
 #include "base/random.h"
-#include "geometry/obstacle.h"
+#include "solids/obstacle.h"
 #include "support/liquids.h"
 #include "support/unit.h"
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 
 #include "base/random.h"
-#include "geometry/kernel_set.h"
+#include "simd/kernel_set.h"
 #include "support/liquids.h"
 #include "support/unit.h"
 

@@ -1,4 +1,4 @@
-#include "geometry/obstacle.h"
+#include "solids/obstacle.h"
 #include "support/liquids.h"
 #include "support/unit.h"
 #include "waves/schedule.h"

@@ -5,7 +5,7 @@ FUZZ_SECONDS ?= 10
 FUZZ_DIR := build/fuzz
 FUZZ_FLAGS = $(filter-out -fopenmp,$(LANGUAGE)) -O1 -g -fsanitize=address,undefined \
     -fno-sanitize-recover=all -DFUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
-FUZZ_FOLDERS := base geometry files settings stages shot cache simulate
+FUZZ_FOLDERS := base geometry solids files settings stages shot cache simulate
 FUZZ_SOURCES := $(filter-out src/base/parallel.c, \
     $(filter $(foreach folder,$(FUZZ_FOLDERS),src/$(folder)/%),$(SOURCES)))
 FUZZ_OBJECTS := $(FUZZ_SOURCES:%.c=$(FUZZ_DIR)/%.o)

@@ -4,7 +4,7 @@ TEST_FOLDERS := $(or $(ONLY),$(sort $(notdir $(patsubst %/,%,$(dir $(wildcard te
 .PHONY: test test-asan test-programs usd-reader
 test:
 	@$(SETUP) build test
-	@$(if $(filter output,$(TEST_FOLDERS)),$(MAKE) usd-reader,:)
+	@$(if $(filter export,$(TEST_FOLDERS)),$(MAKE) usd-reader,:)
 	+@$(REMAKE) test-programs
 	@$(PYTHON) tools/dev/run_tests.py --build $(BUILD) --jobs $(JOBS) $(TEST_FOLDERS)
 

@@ -8,7 +8,7 @@
 
 #include "base/disk.h"
 #include "cache/formats/formats.h"
-#include "cache/formats/json.h"
+#include "cache/formats/houdini/json.h"
 #include "files/source.h"
 
 #define STEM "fluidparticles"

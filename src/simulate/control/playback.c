@@ -7,7 +7,7 @@
 #include "estimate/resolve.h"
 #include "files/pattern.h"
 #include "geometry/axis.h"
-#include "geometry/flow_match.h"
+#include "liquid/flow_match.h"
 
 /* The scene's cells. A template of larger ones would be too coarse to follow. */
 static const double COARSEST_CELL = 8;

@@ -2,7 +2,7 @@
  * in the scene's cells, and times in its frames. */
 #pragma once
 
-#include "geometry/cloud.h"
+#include "search/cloud.h"
 #include "simulate/scene.h"
 
 /* The columns of the particles, after their position. */

@@ -1,6 +1,6 @@
 #include "simulate/control/sum_kernels.h"
 
-#include "geometry/lanes.h"
+#include "simd/lanes.h"
 #include "simulate/smoothing.h"
 
 static void sum(const void *settings, const TileWork *work)

@@ -1,8 +1,8 @@
 /* The vector code of sums.h. */
 #pragma once
 
-#include "geometry/kernel_set.h"
-#include "geometry/neighbours.h"
+#include "search/neighbours.h"
+#include "simd/kernel_set.h"
 #include "simulate/control/sums.h"
 
 typedef struct {

@@ -1,7 +1,7 @@
 /* Kernel sums over one set of particles, at the places of another. */
 #pragma once
 
-#include "geometry/cloud.h"
+#include "search/cloud.h"
 
 typedef struct {
     float density; /* Σ W, times the volume of a particle */

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "geometry/ghosts.h"
-#include "geometry/neighbours.h"
+#include "search/ghosts.h"
+#include "search/neighbours.h"
 #include "simulate/smoothing.h"
 #include "simulate/sph/rigidity.h"
 

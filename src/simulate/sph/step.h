@@ -1,7 +1,7 @@
 /* What the parts of one step of SPH share. Lengths are in cells and times in frames. */
 #pragma once
 
-#include "geometry/cloud.h"
+#include "search/cloud.h"
 
 /* The kernels' support is twice the lattice's spacing. */
 #define SPH_SUPPORT 1.0F

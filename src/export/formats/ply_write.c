@@ -1,0 +1,84 @@
+/* Binary PLY. It has no 64-bit integer, so ids are doubles, which hold them exactly. */
+#include <stdlib.h>
+#include <string.h>
+
+#include "export/formats/writers.h"
+
+static char *put(char *at, const void *value, size_t size)
+{
+    memcpy(at, value, size);
+    return at + size;
+}
+
+static void declare_floats(Bytes *file, const char *name, int width)
+{
+    if (width == 1) {
+        bytes_printf(file, "property float %s\n", name);
+    }
+    for (int k = 0; width > 1 && k < width; k++) {
+        bytes_printf(file, "property float %s_%d\n", name, k);
+    }
+}
+
+/* Returns its size, or 0 if the model lacks it. */
+static size_t declare_vector(Bytes *file, const Vec3 *values, const char *prefix)
+{
+    for (const char *axis = "xyz"; values && *axis; axis++) {
+        bytes_printf(file, "property float %s%c\n", prefix, *axis);
+    }
+    return values ? sizeof *values : 0;
+}
+
+/* Returns the size of a vertex. */
+static size_t write_header(const Model *model, const char *comment, Bytes *file)
+{
+    bytes_printf(file, "ply\nformat binary_%s_endian 1.0\ncomment %s\n",
+                 BY_BYTE_ORDER("little", "big"), comment);
+    bytes_printf(file, "comment up %s%c\nelement vertex %zu\n", model->up < 0 ? "-" : "",
+                 "yxyz"[abs(model->up)], model -> count);
+    size_t size = declare_vector(file, model->position, "");
+    size += declare_vector(file, model->normal, "n");
+    size += declare_vector(file, model->velocity, "v");
+    if (model->height) {
+        declare_floats(file, "height", 1);
+        size += sizeof(float);
+    }
+    if (!model->is_mesh) {
+        bytes_printf(file, "property double id\n");
+        size += sizeof(double);
+    }
+    for (size_t a = 0; a < model->attribute_count; a++) {
+        declare_floats(file, model->attributes[a].name, model->attributes[a].width);
+        size += (size_t)model->attributes[a].width * sizeof(float);
+    }
+    if (model->is_mesh) {
+        bytes_printf(file, "element face %zu\nproperty list uchar int vertex_indices\n",
+                     model->triangle_count);
+    }
+    bytes_printf(file, "end_header\n");
+    return size;
+}
+
+void ply_write(const Model *model, const char *comment, Bytes *file)
+{
+    size_t vertex_size = write_header(model, comment, file);
+    size_t face_size = 1 + sizeof *model->triangles;
+    char *at = bytes_extend(file, model->count * vertex_size + model->triangle_count * face_size);
+    for (size_t i = 0; i < model->count; i++) {
+        at = put(at, &model->position[i], sizeof(Vec3));
+        at = model->normal ? put(at, &model->normal[i], sizeof(Vec3)) : at;
+        at = model->velocity ? put(at, &model->velocity[i], sizeof(Vec3)) : at;
+        at = model->height ? put(at, &model->height[i], sizeof(float)) : at;
+        if (!model->is_mesh) {
+            at = put(at, &(double){(double)model->id[i]}, sizeof(double));
+        }
+        for (size_t a = 0; a < model->attribute_count; a++) {
+            size_t width = (size_t)model->attributes[a].width;
+            at = put(at, model->attributes[a].values + i * width, width * sizeof(float));
+        }
+    }
+    for (size_t t = 0; t < model->triangle_count; t++) {
+        *at++ = 3;
+        at = put(at, model->triangles[t], sizeof *model->triangles);
+    }
+}

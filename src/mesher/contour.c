@@ -1,0 +1,213 @@
+#include "mesher/contour.h"
+
+#include <xxhash.h>
+
+#include "base/parallel.h"
+#include "mesher/buried.h"
+
+enum {
+    KEY_BITS = 21,
+    KEY_BIAS = 1 << (KEY_BITS - 2),
+    MOST_PRUNINGS = 3,
+    GRAIN = 32
+};
+
+/* Voxels. */
+static const float FARTHEST = (float)SIDE_VOXELS * OCTREE_HALF_WIDTH;
+
+static uint64_t key_step(int axis)
+{
+    return (uint64_t)1 << (axis * KEY_BITS);
+}
+
+static uint64_t key_part(int32_t node, int axis)
+{
+    return (uint64_t)((uint32_t)(node + KEY_BIAS * BLOCK_VOXELS) / BLOCK_VOXELS) * key_step(axis);
+}
+
+static int32_t node_below(float voxels)
+{
+    int32_t whole = (int32_t)voxels;
+    return whole - (voxels < (float)whole);
+}
+
+uint64_t contour_key_at(Vec3 voxels)
+{
+    if (!(vec3_dot(voxels, voxels) < FARTHEST * FARTHEST)) {
+        return 0;
+    }
+    return key_part(node_below(voxels.x), 0) + key_part(node_below(voxels.y), 1) +
+           key_part(node_below(voxels.z), 2);
+}
+
+void contour_origin_of(uint64_t key, int32_t origin[3])
+{
+#pragma GCC unroll 3
+    for (int axis = 0; axis < 3; axis++) {
+        origin[axis] = ((int32_t)(key / key_step(axis) % key_step(1)) - KEY_BIAS) * BLOCK_VOXELS;
+    }
+}
+
+static void queue_key(Contour *contour, uint64_t key)
+{
+    if (key == 0 || id_map_find(&contour->map, key) != ID_MAP_ABSENT) {
+        return;
+    }
+    if (contour->key_count + 1 == contour->key_room) {
+        contour->key_room *= 4;
+        contour->keys = memory_resize(contour->keys, contour->key_room, sizeof *contour->keys);
+        id_map_build_with_room(&contour->map, contour->keys, contour->key_count, contour->key_room);
+    }
+    contour->keys[contour->key_count] = key;
+    id_map_add(&contour->map, contour->key_count++);
+}
+
+/* One that is smaller than a block. */
+static void queue_box(void *context, Box box)
+{
+    Contour *contour = context;
+    uint64_t low = contour_key_at(vec3_scale(box.min, 1 / contour->field.voxel));
+    uint64_t high = box.max.x == box.min.x
+                        ? low
+                        : contour_key_at(vec3_scale(box.max, 1 / contour->field.voxel));
+    uint64_t steps = low && high ? high - low : 0;
+    for (uint64_t some = steps;; some = (some - 1) & steps) {
+        queue_key(contour, low + some);
+        if (some == 0) {
+            return;
+        }
+    }
+}
+
+static void queue_points(Contour *contour)
+{
+    const Cloud *cloud = &contour->field.points->cloud;
+    float scale = 1 / contour->field.voxel;
+    for (const Tile *tile = cloud->tree.tiles; tile < cloud->tree.tiles + cloud->own_tiles;
+         tile++) {
+        uint64_t key = contour_key_at(vec3_scale(tile->box.min, scale));
+        if (key == contour_key_at(vec3_scale(tile->box.max, scale))) {
+            queue_key(contour, key);
+            continue;
+        }
+        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
+            queue_key(contour, contour_key_at(vec3_scale(columns_get(cloud->column, i), scale)));
+        }
+    }
+}
+
+/* Points that were removed, and where that may have changed the field. */
+typedef struct {
+    const Cloud *removed;
+    Box box;
+} Loss;
+
+typedef struct {
+    Contour *contour;
+    size_t first, known; /* blocks below `known` have a mesh already */
+    Loss loss;
+} Wave;
+
+static bool lies_outside(Box box, const int32_t origin[3], float voxel)
+{
+    Vec3 low = {(float)origin[0], (float)origin[1], (float)origin[2]};
+    Vec3 high = vec3_step(low, (Vec3){1, 1, 1}, BLOCK_VOXELS);
+    return !boxes_meet(box, (Box){vec3_scale(low, voxel), vec3_scale(high, voxel)});
+}
+
+static void march_run(void *context, size_t begin, size_t end)
+{
+    const Wave *wave = context;
+    const Field *field = &wave->contour->field;
+    MarchScratch *scratch = march_scratch_make();
+    FieldBlock nodes = {0};
+    for (size_t i = wave->first + begin; i < wave->first + end; i++) {
+        int32_t origin[3];
+        contour_origin_of(wave->contour->keys[i], origin);
+        if (i < wave->known && lies_outside(wave->loss.box, origin, field->voxel)) {
+            continue;
+        }
+        field_place_block(field, origin, &nodes);
+        uint64_t hash = XXH3_64bits(&nodes.sides, sizeof nodes.sides);
+        BlockMesh *mesh = &wave->contour->blocks[i];
+        if (i < wave->known) {
+            if (mesh->sides_hash == hash && !field_is_near(field, wave->loss.removed, &nodes)) {
+                continue;
+            }
+            block_mesh_free(mesh);
+        }
+        *mesh = field_sample(field, &nodes)
+                    ? block_mesh_make(field, &nodes, &wave->contour->marching, scratch)
+                    : (BlockMesh){0};
+        mesh->sides_hash = hash;
+    }
+    field_block_free(&nodes);
+    march_scratch_free(scratch);
+}
+
+/* Of the blocks that it has, it marches again only those that the loss changes. */
+static void follow_boundary(Contour *contour, Loss loss)
+{
+    if (contour->marching.is_closed) {
+        sides_visit_wet_solids(contour->field.sides, queue_box, contour);
+    }
+    for (size_t first = 0; first < contour->key_count; first = contour->block_count) {
+        contour->blocks = memory_resize(contour->blocks, contour->key_count, sizeof(BlockMesh));
+        parallel_for(contour->key_count - first, GRAIN, march_run,
+                     &(Wave){contour, first, contour->block_count, loss});
+        contour->block_count = contour->key_count;
+        for (size_t i = first; i < contour->block_count; i++) {
+            for (unsigned open = contour->blocks[i].open_faces; open; open &= open - 1) {
+                int face = __builtin_ctz(open);
+                uint64_t step = key_step(face / 2);
+                queue_key(contour, contour->keys[i] + (face % 2 ? step : -step));
+            }
+        }
+    }
+}
+
+Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const Marching *marching)
+{
+    Contour *contour = memory_alloc(1, sizeof *contour);
+    *contour = (Contour){field_make(points, solids, voxel), *marching, .key_room = 1024};
+    contour->keys = memory_alloc(contour->key_room, sizeof *contour->keys);
+    id_map_build_with_room(&contour->map, contour->keys, 0, contour->key_room);
+    queue_points(contour);
+    follow_boundary(contour, (Loss){0});
+    for (int round = 0; round < MOST_PRUNINGS; round++) {
+        Cloud removed = buried_remove(points, contour->blocks, contour->block_count);
+        bool any = removed.count > 0;
+        if (any) {
+            follow_boundary(contour,
+                            (Loss){&removed, sides_update(contour->field.sides, &removed)});
+        }
+        cloud_free(&removed);
+        if (!any) {
+            break;
+        }
+    }
+    return contour;
+}
+
+void contour_free(Contour *contour)
+{
+    if (!contour) {
+        return;
+    }
+    for (size_t i = 0; i < contour->block_count; i++) {
+        block_mesh_free(&contour->blocks[i]);
+    }
+    free(contour->blocks);
+    free(contour->keys);
+    id_map_free(&contour->map);
+    field_free(&contour->field);
+    free(contour);
+}
+
+void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8])
+{
+    for (unsigned k = 0; k < 8; k++) {
+        uint64_t step = (k & 1) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
+        above[k] = id_map_find(&contour->map, contour->keys[block] + step);
+    }
+}

@@ -1,0 +1,66 @@
+/* Where the liquid is, on a lattice of voxels, one block at a time.
+ *
+ * Near the points the free surface is a Gaussian blend of their tangent planes (Kolluri 2008).
+ * Further out the blend gives way to the coarse sides. A node's value depends on that node alone,
+ * to the last bit, so blocks agree on the nodes that they share. */
+#pragma once
+
+#include "mesher/sides.h"
+#include "mesher/walls.h"
+
+enum {
+    BLOCK_VOXELS = 15,
+    BLOCK_SIDE = BLOCK_VOXELS + 1, /* nodes; a row of them fills the widest vector */
+    BLOCK_ROWS = BLOCK_SIDE * BLOCK_SIDE,
+    BLOCK_NODES = BLOCK_ROWS * BLOCK_SIDE
+};
+
+typedef struct {
+    const Ripples *points;
+    const Solids *solids;
+    Wall *walls;
+    Sides *sides;
+    float voxel; /* cells */
+    float *lift; /* of each point's plane, so that the blend passes through the points */
+} Field;
+
+/* A bit for each node of a block. Bit x of row y + 16 z is node x + 16 y + 256 z. */
+typedef union {
+    uint16_t rows[BLOCK_ROWS];
+    uint64_t words[BLOCK_ROWS / 4];
+} NodeBits;
+
+static inline bool node_bit(const NodeBits *bits, unsigned node)
+{
+    return bits->rows[node / BLOCK_SIDE] >> node % BLOCK_SIDE & 1;
+}
+
+typedef struct {
+    uint32_t solid;
+    NodeBits nodes;
+} HeldNodes;
+
+/* Start it as {0}. Sampling it again reuses its memory. */
+typedef struct {
+    int32_t origin[3];          /* voxels */
+    float place[3][BLOCK_SIDE]; /* of the nodes along each axis */
+    SideCube sides;
+    bool is_deep;                          /* it is all below the free surface, and has no level */
+    _Alignas(64) float level[BLOCK_NODES]; /* from the free surface, negative below it */
+    NodeBits below, held, wet; /* below the free surface; in any solid; the first alone */
+    HeldNodes *by_solid;       /* of the solids that hold any */
+    size_t solid_count, solid_capacity;
+    IndexList near;
+} FieldBlock;
+
+/* The arguments must outlive the result. */
+Field field_make(const Ripples *points, const Solids *solids, float voxel);
+void field_free(Field *field);
+
+/* Sets a block's origin, places and sides. */
+void field_place_block(const Field *field, const int32_t origin[3], FieldBlock *block);
+/* Whether any of those points is near enough to weigh in a block that is placed. */
+bool field_is_near(const Field *field, const Cloud *points, const FieldBlock *block);
+/* Fills in the rest. False, with no level, for a block that is plainly all wet or all dry. */
+bool field_sample(const Field *field, FieldBlock *block);
+void field_block_free(FieldBlock *block);

@@ -1,0 +1,19 @@
+/* The body of liquid as a closed triangle mesh: the displaced free surface, and the walls and
+ * obstacles that it wets. Every edge has exactly two triangles, which run along it in opposite
+ * directions. The result does not depend on the number of threads. */
+#pragma once
+
+#include "mesher/contour.h"
+#include "mesher/model.h"
+
+/* Raised when the same frame gets another mesh, so that an export does not keep older ones. */
+enum {
+    MESHER_VERSION = 2
+};
+
+/* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed. Flat
+ * walls get few triangles, or with `fine_walls` as many as the rest. */
+Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
+                 const Solids *solids, const Space *space, double fps, bool fine_walls);
+/* Only removes those points, and tells what is liquid. The arguments must outlive the result. */
+Contour *mesh_find_level(Ripples *ripples, const Solids *solids);

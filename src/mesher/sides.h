@@ -1,0 +1,46 @@
+/* Tells liquid from air far from any point: on a tank's floor, around a sunken rock, or across a
+ * hole in the points.
+ *
+ * The leaves of an octree that lie near points take their signed distance from them. The others
+ * take the sign of a function that steps across the points and is otherwise harmonic (Kazhdan and
+ * Hoppe 2013), with no flow through solids and with air at infinity. A flaw in the points then has
+ * only a local effect, where a flood fill would leak and a nearest point would cast a shadow. The
+ * octree is fine only along the points and the solids near them. */
+#pragma once
+
+#include "mesher/octree.h"
+#include "mesher/ripples.h"
+#include "solids/solids.h"
+
+enum {
+    SIDE_VOXELS = 4, /* the width of a cell of the coarse lattice */
+    SIDE_CUBE = OCTREE_CUBE,
+    SIDE_CUBE_CELLS = SIDE_CUBE * SIDE_CUBE * SIDE_CUBE
+};
+
+/* At the middles of a cube of those cells, with x changing fastest. */
+typedef struct {
+    float trust[SIDE_CUBE_CELLS]; /* 1 in the open, and far less in a solid */
+    /* Cells, times the trust, and negative in the liquid. Far from the points only the sign counts.
+     */
+    float distance[SIDE_CUBE_CELLS];
+    int32_t all; /* 1 if no cell is liquid, -1 if all are but those deep in a solid, or else 0 */
+} SideCube;
+
+typedef struct Sides Sides;
+
+/* `voxel` is in cells, and at most the points' spacing. */
+Sides *sides_find(const Ripples *points, const Solids *solids, float voxel);
+/* After the points have lost those of `removed`. Returns a box that holds them, and beyond which
+ * no node of the field is swayed by a cell that has changed. */
+Box sides_update(Sides *sides, const Cloud *removed);
+void sides_free(Sides *sides);
+
+/* These two are safe on several threads at once. The second is for the cell that holds a position.
+ */
+void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube);
+float sides_distance(const Sides *sides, Vec3 position);
+
+/* Calls `visit` on small boxes, which touch every piece of the solids' wet surface. */
+typedef void SidesVisit(void *context, Box box);
+void sides_visit_wet_solids(const Sides *sides, SidesVisit *visit, void *context);

@@ -1,9 +1,0 @@
-/* What a preview of a shot takes in. It depends on the store alone, so that the camera holds still
- * over the frames, and between commands that draw different ones. */
-#pragma once
-
-#include "output/preview/scenery.h"
-#include "store/published.h"
-
-/* Sets all of the scenery but its lights and solids, and gives the box that should be in view. */
-Status framing_measure(const Published *store, Scenery *scenery, Box *subject);

@@ -1,0 +1,74 @@
+#include "preview/camera.h"
+
+#include <stdlib.h>
+
+/* The share of the picture that the subject may fill. */
+static const float FILL = 0.94F;
+
+static float radians(double degrees)
+{
+    return (float)(degrees * M_PI / 180);
+}
+
+Vec3 camera_up_axis(int up)
+{
+    float sign = up < 0 ? -1 : 1;
+    if (abs(up) == 1) {
+        return (Vec3){sign, 0, 0};
+    }
+    return abs(up) == 3 ? (Vec3){0, 0, sign} : (Vec3){0, sign, 0};
+}
+
+/* The picture's rightward direction at an azimuth of 0: x, unless x is up. */
+static Vec3 first_right(Vec3 up)
+{
+    return up.x != 0 ? (Vec3){0, 1, 0} : (Vec3){1, 0, 0};
+}
+
+static Vec3 orbit_forward(const CameraOptions *options, Vec3 up)
+{
+    float azimuth = radians(options->azimuth);
+    float elevation = radians(options->elevation);
+    Vec3 right = first_right(up);
+    Vec3 back = vec3_step(vec3_scale(vec3_cross(right, up), cosf(azimuth)), right, sinf(azimuth));
+    return vec3_step(vec3_scale(back, -cosf(elevation)), up, -sinf(elevation));
+}
+
+/* How far the camera must back away from where it is to see the whole subject. */
+static float distance_to_fit(const Camera *camera, Box subject)
+{
+    float reach_x = FILL * 0.5F * (float)camera->width / camera->focal;
+    float reach_y = FILL * 0.5F * (float)camera->height / camera->focal;
+    float distance = 1;
+    for (int corner = 0; corner < 8; corner++) {
+        Vec3 seen = camera_view(camera, (Vec3){corner & 1 ? subject.max.x : subject.min.x,
+                                               corner & 2 ? subject.max.y : subject.min.y,
+                                               corner & 4 ? subject.max.z : subject.min.z});
+        float depth = float_max(fabsf(seen.x) / reach_x, fabsf(seen.y) / reach_y);
+        distance = float_max(distance, depth - seen.z);
+    }
+    return distance;
+}
+
+Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box subject, int width,
+                  int height)
+{
+    Camera camera = {.width = width, .height = height, .forward = orbit_forward(options, up)};
+    camera.focal = 0.5F * (float)height / tanf(radians(options->fov) / 2);
+    Vec3 target = vec3_scale(vec3_add(subject.min, subject.max), 0.5F);
+    if (options->has_target) {
+        target = space_to_cells(space, options->target[0], options->target[1], options->target[2]);
+    }
+    camera.eye = target;
+    if (options->has_eye) {
+        camera.eye = space_to_cells(space, options->eye[0], options->eye[1], options->eye[2]);
+        camera.forward = vec3_unit(vec3_sub(target, camera.eye), camera.forward);
+    }
+    camera.right = vec3_unit(vec3_cross(camera.forward, up), first_right(up));
+    camera.above = vec3_cross(camera.right, camera.forward);
+    if (!options->has_eye) {
+        camera.eye = vec3_step(target, camera.forward, -distance_to_fit(&camera, subject));
+    }
+    camera.focal *= (float)options->zoom;
+    return camera;
+}

@@ -1,0 +1,82 @@
+/* The picture is drawn in square bins of samples, each of which stays in the cache.
+ *
+ * A bin is cut into tiles of 4 × 4 pixels. A tile holds the first sample of each of its pixels,
+ * then the second, and so on, so that a vector's lanes are pixels. */
+#pragma once
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "preview/camera.h"
+
+enum {
+    OVERSAMPLING = 2, /* samples to a pixel, each way */
+    PIXEL_SAMPLES = OVERSAMPLING * OVERSAMPLING,
+    TILE_PIXELS = 16,
+    TILE_SIDE = 4 * OVERSAMPLING,
+    TILE_SAMPLES = TILE_SIDE * TILE_SIDE,
+    BIN_TILES = 8, /* each way */
+    BIN_SIDE = BIN_TILES * TILE_SIDE,
+    BIN_SAMPLES = BIN_SIDE * BIN_SIDE
+};
+
+/* A bin's columns. Distances are along the ray. */
+enum {
+    SAMPLE_RAY = 0,
+    SAMPLE_ENTER = SAMPLE_RAY + 3, /* where it can first be in liquid; infinite if never */
+    SAMPLE_WALL,                   /* the tank's outward normal there */
+    SAMPLE_END = SAMPLE_WALL + 3,  /* where the scenery stops it */
+    SAMPLE_LIGHT,                  /* its colour: that of the scenery, until it is shaded */
+    SAMPLE_DEPTH =
+        SAMPLE_LIGHT + 3, /* of the nearest disc or else the end, and later of any liquid */
+    SAMPLE_FACING,        /* that disc's normal */
+    SAMPLE_WEIGHT = SAMPLE_FACING + 3,
+    SAMPLE_NORMAL, /* these two are sums by weight */
+    SAMPLE_PAINT = SAMPLE_NORMAL + 3,
+    SAMPLE_IS_WET = SAMPLE_PAINT + 3, /* 1 if it enters liquid through the tank's side */
+    SAMPLE_COLUMNS
+};
+
+typedef struct {
+    int left, top; /* samples, in the picture */
+    float *column[SAMPLE_COLUMNS];
+} Bin;
+
+/* Where the sample at that column and row of a bin is in its columns. */
+static inline size_t sample_index(unsigned across, unsigned down)
+{
+    return (down / TILE_SIDE * BIN_TILES + across / TILE_SIDE) * TILE_SAMPLES +
+           (down % 2 * 2 + across % 2) * TILE_PIXELS + down % TILE_SIDE / 2 * 4 +
+           across % TILE_SIDE / 2;
+}
+
+/* Samples, in the picture. The right and the bottom lie beyond it. */
+typedef struct {
+    int left, right, top, bottom;
+} Rectangle;
+
+/* The samples whose middles lie within those distances of a place, which is from the picture's top
+ * left corner. */
+Rectangle rectangle_around(const Camera *camera, float column, float row, float across, float down);
+
+/* The part of a rectangle that lies in a bin, from the bin's corner. */
+static inline Rectangle rectangle_in(Rectangle whole, const Bin *bin)
+{
+    return (Rectangle){whole.left > bin->left ? whole.left - bin->left : 0,
+                       whole.right - bin->left < BIN_SIDE ? whole.right - bin->left : BIN_SIDE,
+                       whole.top > bin->top ? whole.top - bin->top : 0,
+                       whole.bottom - bin->top < BIN_SIDE ? whole.bottom - bin->top : BIN_SIDE};
+}
+
+/* For each bin, the rectangles that touch it, in their order. */
+typedef struct {
+    size_t across;
+    size_t *starts;
+    uint32_t *items;
+} BinLists;
+
+/* The rectangles are `stride` bytes apart. */
+BinLists bin_lists_make(const Camera *camera, const Rectangle *rectangles, size_t stride,
+                        size_t count);
+void bin_lists_free(BinLists *lists);
+const uint32_t *bin_lists_of(const BinLists *lists, const Bin *bin, size_t *count);

@@ -1,0 +1,184 @@
+#include "simulate/flip/boundary.h"
+
+enum {
+    NO_AXIS = -1
+};
+
+static const float CLEARANCE_REACH = 2;
+static const float HALF_DIAGONAL = 0.87F;
+static const float GAP_CLOSING = 0.5F;
+static const float SKIN = 0.1F; /* how far particles keep from solids */
+
+typedef struct {
+    Grid *grid;
+    const Solids *solids;
+} Sampling;
+
+static void sample_octants(void *context, size_t cell, Vec3 centre)
+{
+    const Sampling *job = context;
+    float clearance = solids_nearest(job->solids, centre, CLEARANCE_REACH, NULL);
+    job->grid->clearance[cell] = clearance;
+    for (int octant = 0; octant < 8; octant++) {
+        float distance = clearance;
+        if (fabsf(clearance) < HALF_DIAGONAL) {
+            Vec3 offset = {octant & 1 ? 1 : -1, octant & 2 ? 1 : -1, octant & 4 ? 1 : -1};
+            distance = solids_nearest(job->solids, vec3_step(centre, offset, 0.25F), 0.25F, NULL);
+        }
+        float share = float_clamp(0.5F + 2 * distance, 0, 1);
+        job->grid->octants[cell][octant] = (uint8_t)lrintf(share * UINT8_MAX);
+    }
+}
+
+/* Each quarter of a face is as open as the tighter of the two octants that it parts. */
+static float open_share(const Grid *grid, int axis, size_t face)
+{
+    const uint8_t *above = grid->octants[face];
+    const uint8_t *below = grid->octants[face - grid->stride[axis]];
+    int upper = 1 << axis;
+    int sum = 0;
+    for (int octant = 0; octant < 8; octant++) {
+        if (!(octant & upper)) {
+            sum += above[octant] < below[octant | upper] ? above[octant] : below[octant | upper];
+        }
+    }
+    float share = (float)sum / (4 * UINT8_MAX);
+    return share < 0.05F ? 0 : share; /* slivers would only slow the pressure solve */
+}
+
+/* The free volume under the tent that weighs the particles, from the 4 × 4 × 4 octants in it. The
+ * tent stands on a cell's lower face across `axis`, or on its centre if that is NO_AXIS. */
+static float room_about(const Grid *grid, size_t cell, int axis)
+{
+    static const float TENT[4] = {0.125F, 0.375F, 0.375F, 0.125F};
+    size_t corner = cell - grid_index(grid, 1, 1, 1);
+    float sum = 0;
+    for (int at = 0; at < 64; at++) {
+        int i = at % 4 + (axis != 0);
+        int j = at / 4 % 4 + (axis != 1);
+        int k = at / 16 + (axis != 2);
+        const uint8_t *octants = grid->octants[corner + grid_index(grid, i / 2, j / 2, k / 2)];
+        float weight = TENT[at % 4] * TENT[at / 4 % 4] * TENT[at / 16];
+        sum += weight * (float)octants[i % 2 + 2 * (j % 2) + 4 * (k % 2)];
+    }
+    return sum / UINT8_MAX;
+}
+
+static Vec3 nearest_velocity(const Solids *solids, Vec3 position)
+{
+    float nearest = CLEARANCE_REACH;
+    Vec3 velocity = {0};
+    for (size_t i = 0; i < solids_count(solids); i++) {
+        float distance = solids_distance(solids, i, position, nearest, NULL);
+        if (distance < nearest) {
+            nearest = distance;
+            velocity = solids_moves(solids, i) ? solids_velocity(solids, i, position) : (Vec3){0};
+        }
+    }
+    return velocity;
+}
+
+static void sample_faces(void *context, size_t cell, Vec3 centre)
+{
+    static const Vec3 TO_FACE[3] = {{-0.5F, 0, 0}, {0, -0.5F, 0}, {0, 0, -0.5F}};
+    const Sampling *job = context;
+    Grid *grid = job->grid;
+    float clearance = grid->clearance[cell];
+    grid->room[cell] = clearance < CLEARANCE_REACH ? room_about(grid, cell, NO_AXIS) : 1;
+    for (int axis = 0; axis < 3; axis++) {
+        float open = open_share(grid, axis, cell);
+        Vec3 velocity = {0};
+        if (open < 1 && clearance > -CLEARANCE_REACH) {
+            velocity = nearest_velocity(job->solids, vec3_add(centre, TO_FACE[axis]));
+        }
+        grid->faces[axis].open[cell] = open;
+        grid->faces[axis].solid_velocity[cell] = vec3_along(velocity, axis);
+    }
+}
+
+static float top_solid_speed(const Grid *grid)
+{
+    float squared = 0;
+    for (size_t cell = 0; cell < grid->count; cell++) {
+        Vec3 velocity = {grid->faces[0].solid_velocity[cell], grid->faces[1].solid_velocity[cell],
+                         grid->faces[2].solid_velocity[cell]};
+        squared = float_max(vec3_dot(velocity, velocity), squared);
+    }
+    return sqrtf(squared);
+}
+
+float boundary_sample(Grid *grid, const Solids *solids, Box changed)
+{
+    Sampling job = {grid, solids};
+    CellRange range = grid_cells_near(grid, changed, CLEARANCE_REACH);
+    grid_visit(grid, range, sample_octants, &job);
+    grid_visit(grid, range, sample_faces, &job);
+    return top_solid_speed(grid);
+}
+
+Box boundary_moving_bounds(const Solids *solids)
+{
+    Box moving = box_empty();
+    for (size_t i = 0; i < solids_count(solids); i++) {
+        if (solids_moves(solids, i)) {
+            moving = box_union(moving, solids_bounds(solids, i));
+        }
+    }
+    return moving;
+}
+
+static void close_gaps_at(void *context, size_t cell, Vec3 centre)
+{
+    (void)centre;
+    Grid *grid = context;
+    for (int axis = 0; axis < 3; axis++) {
+        size_t below = cell - grid->stride[axis];
+        bool free_above = grid->room[cell] >= 0.5F;
+        size_t beside = free_above ? cell : below;
+        if (grid->faces[axis].open[cell] > 0 || free_above == (grid->room[below] >= 0.5F) ||
+            !grid_is_liquid(grid, beside)) {
+            continue;
+        }
+        Flow *flow = &grid->faces[axis].flow[cell];
+        float due = PARTICLES_PER_CELL * room_about(grid, cell, axis) * grid->fill[beside];
+        float shortfall = float_clamp((due - (*flow)[FLOW_MASS]) / PARTICLES_PER_CELL, -0.5F, 0.5F);
+        (*flow)[FLOW_SHIFT] = GAP_CLOSING * (free_above ? -shortfall : shortfall);
+    }
+}
+
+void boundary_close_gaps(Grid *grid)
+{
+    grid_visit(grid, grid_inner_cells(grid), close_gaps_at, grid);
+}
+
+static bool push_out(const Solids *solids, size_t which, FlipParticle *particle)
+{
+    Vec3 normal;
+    float distance = solids_distance(solids, which, particle->position, SKIN, &normal);
+    if (distance >= 0.9F * SKIN) {
+        return false;
+    }
+    particle->position = vec3_step(particle->position, normal, SKIN - distance);
+    Vec3 relative =
+        vec3_sub(particle->velocity, solids_velocity(solids, which, particle->position));
+    float inwards = float_max(-vec3_dot(relative, normal), 0);
+    particle->velocity = vec3_step(particle->velocity, normal, inwards);
+    return true;
+}
+
+void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *particle)
+{
+    particle->position = grid_clamp(grid, particle->position);
+    if (grid->clearance[grid_cell_at(grid, particle->position)] > HALF_DIAGONAL + SKIN) {
+        return;
+    }
+    /* In a crevice, leaving one solid enters another. The domain's walls come last, and win. */
+    bool pushed = true;
+    for (int round = 0; round < 8 && pushed; round++) {
+        pushed = false;
+        for (size_t i = solids_count(solids); i-- > 0;) {
+            pushed |= push_out(solids, i, particle);
+        }
+    }
+    particle->position = grid_clamp(grid, particle->position);
+}

@@ -1,0 +1,20 @@
+/* The solids as the grid sees them. Each face is open by a fraction, so that the liquid follows
+ * slopes and curves rather than stairs (Batty, Bertails and Bridson 2007). */
+#pragma once
+
+#include "simulate/grid.h"
+#include "solids/solids.h"
+
+/* Sets the clearance, room, open shares and solid velocities from the solids' present pose, where
+ * anything within `changed` bears on them. Returns the top speed of a solid there. */
+float boundary_sample(Grid *grid, const Solids *solids, Box changed);
+
+/* A box around the solids that can move; its min is above its max if none can. */
+Box boundary_moving_bounds(const Solids *solids);
+
+/* Where liquid wells up from a solid, it leaves a gap under a cell wide, which the density at the
+ * cells' centres does not show. This sets FLOW_SHIFT on the solid's faces so as to close it. */
+void boundary_close_gaps(Grid *grid);
+
+/* Moves a particle out of the solids, and stops its motion into them. */
+void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *particle);

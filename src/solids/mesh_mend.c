@@ -1,0 +1,156 @@
+#include "solids/mesh_mend.h"
+
+#include <string.h>
+
+#include "base/id_map.h"
+#include "base/memory.h"
+#include "base/random.h"
+
+#define NO_EDGE UINT32_MAX
+
+/* Edge 3 t + k runs from corner k of triangle t to its next. */
+typedef struct {
+    uint32_t *first;  /* the lowest edge between the same two vertices */
+    uint32_t *across; /* the other, where just two triangles meet */
+    bool *rising;     /* whether it runs to the vertex with the higher number */
+} Edges;
+
+/* For each key, the lowest index that holds the same. Takes the keys over. */
+static uint32_t *first_alike(uint64_t *keys, size_t count)
+{
+    uint32_t *first = memory_zeroed(count, sizeof *first);
+    IdMap map = {0};
+    id_map_build(&map, keys, count);
+    for (size_t i = 0; i < count; i++) {
+        first[i] = id_map_find(&map, keys[i]);
+    }
+    id_map_free(&map);
+    free(keys);
+    return first;
+}
+
+static uint32_t *weld(const Vec3 *vertices, size_t count)
+{
+    uint64_t *keys = memory_zeroed(count, sizeof *keys);
+    for (size_t i = 0; i < count; i++) {
+        Vec3 position = vec3_add(vertices[i], (Vec3){0, 0, 0}); /* -0 becomes 0 */
+        uint32_t bits[3];
+        memcpy(bits, &position, sizeof bits);
+        keys[i] = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
+    }
+    return first_alike(keys, count);
+}
+
+static size_t drop_needless(const uint32_t *welded, Triangle *triangles, size_t count)
+{
+    uint64_t *keys = memory_zeroed(count, sizeof *keys);
+    for (size_t t = 0; t < count; t++) {
+        for (int k = 0; k < 3; k++) {
+            keys[t] += random_hash(welded[triangles[t].corner[k]] + UINT64_C(1));
+        }
+    }
+    uint32_t *first = first_alike(keys, count);
+    size_t kept = 0;
+    for (size_t t = 0; t < count; t++) {
+        const uint32_t *corner = triangles[t].corner;
+        uint32_t a = welded[corner[0]];
+        uint32_t b = welded[corner[1]];
+        uint32_t c = welded[corner[2]];
+        if (first[t] == t && a != b && b != c && c != a) {
+            triangles[kept++] = triangles[t];
+        }
+    }
+    free(first);
+    return kept;
+}
+
+static Edges link_edges(const uint32_t *welded, const Triangle *triangles, size_t edge_count)
+{
+    Edges edges = {.across = memory_alloc(edge_count, sizeof *edges.across),
+                   .rising = memory_zeroed(edge_count, sizeof *edges.rising)};
+    memset(edges.across, 0xff, edge_count * sizeof *edges.across);
+    uint64_t *keys = memory_zeroed(edge_count, sizeof *keys);
+    for (size_t e = 0; e < edge_count; e++) {
+        uint64_t from = welded[triangles[e / 3].corner[e % 3]];
+        uint64_t to = welded[triangles[e / 3].corner[(e + 1) % 3]];
+        edges.rising[e] = from < to;
+        keys[e] = from < to ? from << 32 | to : to << 32 | from;
+    }
+    edges.first = first_alike(keys, edge_count);
+    uint32_t *uses = memory_zeroed(edge_count, sizeof *uses);
+    for (size_t e = 0; e < edge_count; e++) {
+        uses[edges.first[e]]++;
+    }
+    for (size_t e = 0; e < edge_count; e++) {
+        if (edges.first[e] != e && uses[edges.first[e]] == 2) {
+            edges.across[e] = edges.first[e];
+            edges.across[edges.first[e]] = (uint32_t)e;
+        }
+    }
+    free(uses);
+    return edges;
+}
+
+/* Sets `turn` to 1 (keep) or -1 (reverse) over the piece that holds `seed`. */
+static void orient_piece(const Edges *edges, uint32_t seed, int *turn, uint32_t *queue)
+{
+    size_t count = 0;
+    long balance = 0;
+    queue[count++] = seed;
+    turn[seed] = 1;
+    for (size_t next = 0; next < count; next++) {
+        uint32_t t = queue[next];
+        balance += turn[t];
+        for (uint32_t e = 3 * t; e < 3 * t + 3; e++) {
+            uint32_t other = edges->across[e];
+            if (other != NO_EDGE && turn[other / 3] == 0) {
+                turn[other / 3] = edges->rising[e] == edges->rising[other] ? -turn[t] : turn[t];
+                queue[count++] = other / 3;
+            }
+        }
+    }
+    for (size_t i = 0; i < count && balance < 0; i++) {
+        turn[queue[i]] = -turn[queue[i]];
+    }
+}
+
+/* A closed mesh runs along each edge as often one way as the other. */
+static bool is_closed(const Edges *edges, const int *turn, size_t edge_count)
+{
+    int *net = memory_zeroed(edge_count, sizeof *net);
+    for (size_t e = 0; e < edge_count; e++) {
+        net[edges->first[e]] += edges->rising[e] ? turn[e / 3] : -turn[e / 3];
+    }
+    bool closed = true;
+    for (size_t e = 0; e < edge_count; e++) {
+        closed &= net[e] == 0;
+    }
+    free(net);
+    return closed;
+}
+
+bool mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count)
+{
+    uint32_t *welded = weld(vertices, vertex_count);
+    *count = drop_needless(welded, triangles, *count);
+    Edges edges = link_edges(welded, triangles, 3 * *count);
+    int *turn = memory_zeroed(*count, sizeof *turn);
+    uint32_t *queue = memory_alloc(*count, sizeof *queue);
+    for (uint32_t t = 0; t < *count; t++) {
+        if (turn[t] == 0) {
+            orient_piece(&edges, t, turn, queue);
+        }
+        const uint32_t *corner = triangles[t].corner;
+        if (turn[t] < 0) {
+            triangles[t] = (Triangle){{corner[0], corner[2], corner[1]}};
+        }
+    }
+    bool closed = is_closed(&edges, turn, 3 * *count);
+    free(queue);
+    free(turn);
+    free(edges.first);
+    free(edges.across);
+    free(edges.rising);
+    free(welded);
+    return closed;
+}

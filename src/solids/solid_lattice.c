@@ -1,0 +1,48 @@
+#include "solids/solid_lattice.h"
+
+#include <string.h>
+
+/* No corner is further than this from a position in its cell. */
+static const float cell_diagonal = 1.74F;
+
+static const SolidSample *at_corner(SolidLattice *lattice, size_t solid, const int corner[3])
+{
+    unsigned slot =
+        ((unsigned)corner[0] & 7) | ((unsigned)corner[1] & 7) << 3 | ((unsigned)corner[2] & 7) << 6;
+    slot = (slot + 219 * (unsigned)solid) % LATTICE_SLOTS;
+    SolidSample *sample = &lattice->slots[slot].sample;
+    if (lattice->slots[slot].solid == solid + 1 &&
+        memcmp(lattice->slots[slot].corner, corner, sizeof(int[3])) == 0) {
+        return sample;
+    }
+    lattice->slots[slot].solid = solid + 1;
+    memcpy(lattice->slots[slot].corner, corner, sizeof(int[3]));
+    Vec3 position = {(float)corner[0], (float)corner[1], (float)corner[2]};
+    float reach = lattice->reach + cell_diagonal;
+    *sample = (SolidSample){0};
+    sample->distance = solids_distance(lattice->solids, solid, position, reach, &sample->outward);
+    if (sample->distance < reach && solids_moves(lattice->solids, solid)) {
+        sample->velocity = solids_velocity(lattice->solids, solid, position);
+    }
+    return sample;
+}
+
+bool solid_lattice_sample(SolidLattice *lattice, size_t solid, Vec3 position, SolidSample *sample)
+{
+    Vec3 low = {floorf(position.x), floorf(position.y), floorf(position.z)};
+    Vec3 past = vec3_sub(position, low);
+    *sample = (SolidSample){0};
+    for (int k = 0; k < 8; k++) {
+        int corner[3] = {(int)low.x + (k & 1), (int)low.y + (k >> 1 & 1), (int)low.z + (k >> 2)};
+        const SolidSample *there = at_corner(lattice, solid, corner);
+        if (!(there->distance < lattice->reach + cell_diagonal)) {
+            return false;
+        }
+        float weight = (k & 1 ? past.x : 1 - past.x) * (k & 2 ? past.y : 1 - past.y) *
+                       (k & 4 ? past.z : 1 - past.z);
+        sample->distance += weight * there->distance;
+        sample->outward = vec3_step(sample->outward, there->outward, weight);
+        sample->velocity = vec3_step(sample->velocity, there->velocity, weight);
+    }
+    return sample->distance < lattice->reach;
+}
