@@ -29,7 +29,7 @@ typedef struct {
 
 /* A stop needs the frame in hand, the next one and a checkpoint. Where those may not fit in the
  * second that mpirun allows, checkpoints come as often as this share of the time pays for. */
-static const double slow_frame_seconds = 0.25, checkpoint_share = 0.02;
+static const double SLOW_FRAME_SECONDS = 0.25, CHECKPOINT_SHARE = 0.02;
 
 /* Digests follow close behind the pipeline, while the files are still in the system's cache. */
 static void digest_through(Attempt *attempt, int frame)
@@ -62,7 +62,7 @@ static bool tick(void *context, int frame)
     digest_through(attempt, frame + READ_AHEAD);
     timer_lap(&attempt->task->record->report.times, PHASE_READ, &began);
     bool stops = task_tick(attempt->task, frame);
-    bool is_at_risk = attempt->task->longest_tick > slow_frame_seconds && stop_may_be_cut_short();
+    bool is_at_risk = attempt->task->longest_tick > SLOW_FRAME_SECONDS && stop_may_be_cut_short();
     return stops || timer_now() >= attempt->next_checkpoint ||
            (is_at_risk && timer_now() >= attempt->next_cheap_checkpoint);
 }
@@ -243,7 +243,7 @@ static Status compute(Attempt *attempt)
         TRY(finished ? commit(attempt) : write_checkpoint(attempt));
         double cost = timer_now() - since;
         attempt->next_cheap_checkpoint =
-            fmax(attempt->next_cheap_checkpoint, since + cost / checkpoint_share);
+            fmax(attempt->next_cheap_checkpoint, since + cost / CHECKPOINT_SHARE);
         timer_lap(&report->times, PHASE_WRITE, &since);
         if (finished || attempt->task->stopping) {
             return finished ? STATUS_OK : STATUS_STOPPED;

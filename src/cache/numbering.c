@@ -13,11 +13,11 @@ enum {
 };
 
 /* How far an even gap may be from its whole number of steps, as a share. */
-static const double even_slack = 0.05;
+static const double EVEN_SLACK = 0.05;
 /* Among uneven gaps, one this many times those near it has lost a file. */
-static const double long_gap = 1.6;
+static const double LONG_GAP = 1.6;
 /* Whole numbers are frames if this share of their gaps is 1. */
-static const double least_adjacent = 0.2;
+static const double LEAST_ADJACENT = 0.2;
 
 /* The last decimal place that the numbers were written to, or 0. */
 static double resolution_of(const double *numbers, size_t count)
@@ -45,7 +45,7 @@ static bool are_frames(const double *numbers, size_t count)
         }
         adjacent += i > 0 && numbers[i] == numbers[i - 1] + 1;
     }
-    return count < 3 || (double)adjacent >= least_adjacent * (double)(count - 1);
+    return count < 3 || (double)adjacent >= LEAST_ADJACENT * (double)(count - 1);
 }
 
 /* The mean of the shortest gaps. Solvers also write their very first and last steps, so the gaps at
@@ -76,7 +76,7 @@ double numbering_suggest(const double *numbers, size_t count)
     int repeats = 0;
     for (size_t i = 1; i < count; i++) {
         double gap = numbers[i] - numbers[i - 1], steps = fmax(1, round(gap / usual));
-        bool is_even = fabs(gap - steps * usual) <= even_slack * steps * usual + rounding;
+        bool is_even = fabs(gap - steps * usual) <= EVEN_SLACK * steps * usual + rounding;
         bool is_short_end = gap < usual && (i == 1 || i + 1 == count);
         repeats = steps > 1 && steps == last_steps ? repeats + 1 : 1;
         if ((!is_even && !is_short_end) || repeats == CHANGE_GAPS) {
@@ -107,7 +107,7 @@ static double frames_to(const double *numbers, size_t count, size_t to, double s
         }
     }
     double ratio = step == FRAME_STEP_UNEVEN && found > 0 ? gap / median_of(near, found) : 1;
-    return ratio >= long_gap ? round(ratio) : 1;
+    return ratio >= LONG_GAP ? round(ratio) : 1;
 }
 
 Status numbering_assign(const double *numbers, size_t count, const CacheRules *rules, int *frames)

@@ -17,7 +17,7 @@ enum {
 };
 
 /* Pieces of one frame share less of their boxes than this, and takes of one shot share more. */
-static const float most_overlap = 0.5F;
+static const float MOST_OVERLAP = 0.5F;
 
 typedef struct {
     size_t start, end;
@@ -76,7 +76,7 @@ static bool bound_file(const char *path, Box *box)
 static bool lie_apart(Box a, Box b)
 {
     Vec3 shared = vec3_sub(vec3_min(a.max, b.max), vec3_max(a.min, b.min));
-    Vec3 most = vec3_scale(vec3_min(vec3_sub(a.max, a.min), vec3_sub(b.max, b.min)), most_overlap);
+    Vec3 most = vec3_scale(vec3_min(vec3_sub(a.max, a.min), vec3_sub(b.max, b.min)), MOST_OVERLAP);
     return shared.x < most.x || shared.y < most.y || shared.z < most.z;
 }
 

@@ -12,7 +12,7 @@ enum {
 };
 
 /* Frames whose lengths differ by more than this factor are uneven. */
-static const double uneven_ratio = 1.2;
+static const double UNEVEN_RATIO = 1.2;
 
 /* Frames a second from one frame that is there to the next, or 0 if the cache has no clock. Whole
  * times in a list count frames or solver steps. */
@@ -49,7 +49,7 @@ static void read_clock(const Sequence *sequence, CacheHints *hints)
     /* A solver's last frame may be a short one. */
     for (size_t i = 0; rate > 0 && i + 1 < pairs; i += pairs / CLOCK_SAMPLES + 1) {
         double own = rate_after(sequence, hints, i);
-        hints->is_uneven |= own > 0 && fmax(own / rate, rate / own) > uneven_ratio;
+        hints->is_uneven |= own > 0 && fmax(own / rate, rate / own) > UNEVEN_RATIO;
     }
 }
 

@@ -10,9 +10,9 @@ enum {
 };
 
 /* Of the cell size that the particles suggest. */
-static const double smallest_cell = 0.6, largest_cell = 2.2;
+static const double SMALLEST_CELL = 0.6, LARGEST_CELL = 2.2;
 /* In cells: steps between floats that make the surface rough, and that ruin it. */
-static const double rough_step = 1.0 / 32, ruinous_step = 1.0 / 4;
+static const double ROUGH_STEP = 1.0 / 32, RUINOUS_STEP = 1.0 / 4;
 
 Status doubts_check_kept_rows(const Sequence *cache)
 {
@@ -53,10 +53,10 @@ static Status check_precision(const Shot *shot, const Particles *particles)
         "is %.2g, against a cell of %g; subtract a corner of the scene from the "
         "positions before they are saved",
         shot->input.particles.paths[0], distance, step, shot->space.cell_size);
-    if (step > rough_step * shot->space.cell_size && step <= ruinous_step * shot->space.cell_size) {
+    if (step > ROUGH_STEP * shot->space.cell_size && step <= RUINOUS_STEP * shot->space.cell_size) {
         log_warning("%s", status_message());
     }
-    return step > ruinous_step * shot->space.cell_size ? STATUS_FAILED : STATUS_OK;
+    return step > RUINOUS_STEP * shot->space.cell_size ? STATUS_FAILED : STATUS_OK;
 }
 
 static void check_cell_size(const Shot *shot, const Particles *particles, int frame)
@@ -65,18 +65,18 @@ static void check_cell_size(const Shot *shot, const Particles *particles, int fr
     double cell_size = shot->space.cell_size, spacing = estimate_spacing(particles);
     double coarse = spacing > 0 ? estimate_coarse_spacing(particles, spacing) : 0;
     double ratio = spacing > 0 ? cell_size / (2 * spacing) : 1;
-    if (coarse > 0 && cell_size < smallest_cell * 2 * coarse) {
+    if (coarse > 0 && cell_size < SMALLEST_CELL * 2 * coarse) {
         log_warning(
             "the particles' spacings differ in frame %d: some are %.2g apart and some %.2g. "
             "The coarse ones will break up; input.cell_size: %.2g keeps them whole",
             frame, spacing, coarse, 2 * coarse);
-    } else if (ratio < smallest_cell) {
+    } else if (ratio < SMALLEST_CELL) {
         size_t share = (size_t)fmin(round(1 / ratio) - 2, 99);
         log_warning("input.cell_size, %g, is %s of the %.2g that the particles suggest, so the "
                     "liquid will break up. A cell is two particle spacings, or four of their radii",
                     cell_size, share < COUNT_OF(shares) ? shares[share] : "under a fifth",
                     2 * spacing);
-    } else if (ratio > largest_cell && coarse == 0) {
+    } else if (ratio > LARGEST_CELL && coarse == 0) {
         log_warning("input.cell_size, %g, is %.2g times the %.2g that the particles suggest, so "
                     "detail will be lost. It is in the cache's own units",
                     cell_size, ratio, 2 * spacing);

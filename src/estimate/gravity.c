@@ -9,16 +9,16 @@ enum {
     PEAK_BINS = 2               /* to each side */
 };
 
-static const double earth = 9.81;
+static const double EARTH = 9.81;
 /* A gravity within this factor of the earth's, in any metric unit, is taken to be that. */
-static const double close_to_earth = 1.1;
+static const double CLOSE_TO_EARTH = 1.1;
 /* What makes a peak one of free fall. It holds this many particles' weight, and this share of all
  * that falls from half as fast upwards. Waves lift as much liquid as they drop, so it also has this
  * many times what rises as fast. */
-static const double least_weight = 40, least_share = 0.45, least_excess = 5;
+static const double LEAST_WEIGHT = 40, LEAST_SHARE = 0.45, LEAST_EXCESS = 5;
 /* With no such peak, all but this share of the sinking liquid gathers speed at under so many times
  * gravity. */
-static const double outliers = 0.1, most_gravities = 3;
+static const double OUTLIERS = 0.1, MOST_GRAVITIES = 3;
 
 /* The liquid near the air, by how fast it gathers speed: straight down, straight up, and down while
  * it also does so sideways. */
@@ -68,13 +68,13 @@ static double sum_of(const double *counts, int first, int last)
 /* The bin of free fall, with a fraction, or 0 if there is none. */
 static double free_fall_bin(const Accelerations *counts)
 {
-    double found = 0, most = least_weight;
+    double found = 0, most = LEAST_WEIGHT;
     for (int bin = PEAK_BINS; bin + PEAK_BINS < BINS; bin++) {
         int first = bin - PEAK_BINS, last = bin + PEAK_BINS;
         double peak = sum_of(counts->falling, first, last);
         if (peak > most &&
-            peak > least_share * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
-            peak > least_excess * sum_of(counts->rising, first, last)) {
+            peak > LEAST_SHARE * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
+            peak > LEAST_EXCESS * sum_of(counts->rising, first, last)) {
             most = peak;
             found = 0;
             for (int k = first; k <= last; k++) {
@@ -87,7 +87,7 @@ static double free_fall_bin(const Accelerations *counts)
 
 static int fastest_bin(const Accelerations *counts)
 {
-    double spare = outliers * sum_of(counts->sinking, 0, BINS);
+    double spare = OUTLIERS * sum_of(counts->sinking, 0, BINS);
     int bin = BINS - 1;
     while (bin > 0 && (spare -= counts->sinking[bin]) >= 0) {
         bin--;
@@ -109,16 +109,16 @@ Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity
         shot->space.cell_size * shot->input.fps * shot->input.fps *
         exp2(((free_fall > 0 ? free_fall : fastest_bin(&counts)) - BINS / 2.0) / BINS_AN_OCTAVE);
     if (free_fall > 0) {
-        double usual = earth * pow(10, round(log10(fall / earth)));
+        double usual = EARTH * pow(10, round(log10(fall / EARTH)));
         *gravity = text_round_to_digits(
-            fmax(fall / usual, usual / fall) < close_to_earth ? usual : fall, 3);
+            fmax(fall / usual, usual / fall) < CLOSE_TO_EARTH ? usual : fall, 3);
         bytes_printf(reason, "liquid falls freely at about %g", text_round_to_digits(fall, 2));
         return STATUS_OK;
     }
     /* Metres, then centimetres, millimetres and so on. */
-    double least = fall / (most_gravities * earth),
+    double least = fall / (MOST_GRAVITIES * EARTH),
            unit = least < 1 ? 1 : pow(10, fmax(ceil(log10(least)), 2));
-    *gravity = text_round_to_digits(earth * unit, 3);
+    *gravity = text_round_to_digits(EARTH * unit, 3);
     bytes_printf(reason, "no liquid falls freely; the earth's, if a metre measures %g", unit);
     return STATUS_OK;
 }

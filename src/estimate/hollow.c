@@ -2,7 +2,7 @@
 #include "shot/shot_stages.h"
 
 /* Voids that come to this share of the particles' cells are a core, and not bubbles. */
-static const float least_core = 0.05F;
+static const float LEAST_CORE = 0.05F;
 
 static bool is_over_void(const Air *air)
 {
@@ -45,7 +45,7 @@ Status estimate_voids(const Shot *shot, const Particles *particles, int frame, V
         SurfaceParticles near_air;
         surface_particles_init(&near_air);
         surface_particles_select(&near_air, particles, &settings, solids, NULL);
-        voids->has_core = near_air.air.void_cells > least_core * near_air.air.liquid_cells;
+        voids->has_core = near_air.air.void_cells > LEAST_CORE * near_air.air.liquid_cells;
         voids->is_over_void = voids->has_core && is_over_void(&near_air.air);
         surface_particles_free(&near_air);
     }

@@ -15,29 +15,29 @@ const char *const look_usual[3] = {
     "ramp: 0.08, diffusion: 0.05, curvature: [0.008, 0.045], ambient: 0.06}"};
 
 /* Water, in metres and seconds, and the cell at which the usual look has a pace of 1. */
-static const double gravity = 9.81, capillary_wavelength = 0.0171, usual_cell = 0.1;
+static const double GRAVITY = 9.81, CAPILLARY_WAVELENGTH = 0.0171, USUAL_CELL = 0.1;
 /* A larger cell says more of the cache's units than of its size. */
-static const double largest_cell = 0.3;
+static const double LARGEST_CELL = 0.3;
 /* Cells a frame. Faster crests would flicker. */
-static const double fastest_crests = 0.4;
+static const double FASTEST_CRESTS = 0.4;
 /* Frames. With a longer half-life, a seam runs the waves of two default chunks and not one. */
-static const double longest_half_life = 28.8;
+static const double LONGEST_HALF_LIFE = 28.8;
 /* At a pace of 1. In less time a ripple hardly leaves its source. */
-static const double shortest_half_life = 0.7;
+static const double SHORTEST_HALF_LIFE = 0.7;
 
 /* Cells a second. */
 static double crest_speed(double wavelength, double cell)
 {
-    double ratio = capillary_wavelength / (wavelength * cell);
-    return sqrt(gravity * wavelength / (2 * M_PI * cell) * (1 + ratio * ratio));
+    double ratio = CAPILLARY_WAVELENGTH / (wavelength * cell);
+    return sqrt(GRAVITY * wavelength / (2 * M_PI * cell) * (1 + ratio * ratio));
 }
 
 void look_pick(const Shot *shot, LookPick picks[LOOK_PICKS])
 {
     const WaveSettings *waves = shot_stage_settings(shot, "waves");
-    double cell = fmin(shot->space.cell_size, largest_cell), fps = shot->input.fps;
-    double real = crest_speed(waves->wavelength, cell) / crest_speed(waves->wavelength, usual_cell);
-    double pace = fmin(real, fastest_crests * fps / waves->speed);
+    double cell = fmin(shot->space.cell_size, LARGEST_CELL), fps = shot->input.fps;
+    double real = crest_speed(waves->wavelength, cell) / crest_speed(waves->wavelength, USUAL_CELL);
+    double pace = fmin(real, FASTEST_CRESTS * fps / waves->speed);
 
     picks[0] = (LookPick){"waves.pace", text_round_to_digits(fmin(fmax(pace, 1e-6), 1e9), 2), ""};
     snprintf(picks[0].reason, sizeof picks[0].reason,
@@ -45,11 +45,11 @@ void look_pick(const Shot *shot, LookPick picks[LOOK_PICKS])
                          : "real water's, if a cell is %.3g m",
              pace < real ? fps : cell);
     picks[1] = (LookPick){"waves.capillary_wavelength",
-                          text_round_to_digits(fmin(capillary_wavelength / cell, 1e6), 2), ""};
+                          text_round_to_digits(fmin(CAPILLARY_WAVELENGTH / cell, 1e6), 2), ""};
     snprintf(picks[1].reason, sizeof picks[1].reason, "real water's, if a cell is %.3g m", cell);
     picks[2] = (LookPick){"waves.half_life", waves->half_life, ""};
     double half_life =
-        text_round_to_digits(fmax(longest_half_life * picks[0].value / fps, shortest_half_life), 3);
+        text_round_to_digits(fmax(LONGEST_HALF_LIFE * picks[0].value / fps, SHORTEST_HALF_LIFE), 3);
     if (half_life < waves->half_life) {
         picks[2] = (LookPick){"waves.half_life", half_life,
                               "shortened, since seams cost more the more frames waves last"};

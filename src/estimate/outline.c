@@ -17,7 +17,7 @@ enum {
 };
 
 /* In cells: the depths of the particles that make an edge, a face, and what lies under it. */
-static const double edge_depth = 0.3, face_depth = 0.4, under_depth = 1.4;
+static const double EDGE_DEPTH = 0.3, FACE_DEPTH = 0.4, UNDER_DEPTH = 1.4;
 
 /* A frame's particles in ticks from a whole number of cells, sorted along one axis. */
 typedef struct {
@@ -94,7 +94,7 @@ static bool flows_through(const Sorted *sorted, int side, size_t first, float wa
     const float least_cosine = 0.7F;
     const Particles *particles = sorted->particles;
     const float *columns[] = {particles->vx, particles->vy, particles->vz};
-    double limit = outwards(sorted, side, first) - face_depth;
+    double limit = outwards(sorted, side, first) - FACE_DEPTH;
     size_t rank = first, crossing = 0;
     for (; particles->has_velocity && rank < sorted->count && outwards(sorted, side, rank) >= limit;
          rank++) {
@@ -110,21 +110,21 @@ static Face face_of(Sorted *sorted, int side)
 {
     size_t crowd = 12 + (size_t)(pow((double)sorted->count, 2.0 / 3) / 50), first = 0;
     while (first + crowd + 1 < sorted->count &&
-           outwards(sorted, side, first) - outwards(sorted, side, first + crowd) > edge_depth) {
+           outwards(sorted, side, first) - outwards(sorted, side, first + crowd) > EDGE_DEPTH) {
         first++;
     }
-    while (outwards(sorted, side, first) - outwards(sorted, side, first + 2) > edge_depth / 3 &&
+    while (outwards(sorted, side, first) - outwards(sorted, side, first + 2) > EDGE_DEPTH / 3 &&
            first + crowd + 1 < sorted->count) {
         first++;
     }
     unsigned across = 7U & ~(1U << side / 2);
     Face face = {outwards(sorted, side, first),
-                 count_cells(sorted, side, first, face_depth, across),
-                 .area_under = count_cells(sorted, side, first, under_depth, across),
+                 count_cells(sorted, side, first, FACE_DEPTH, across),
+                 .area_under = count_cells(sorted, side, first, UNDER_DEPTH, across),
                  .flows_out = flows_through(sorted, side, first, 1),
                  .flows_in = flows_through(sorted, side, first, -1)};
     for (int axis = 0; axis < 3; axis++) {
-        face.spans[axis] = count_cells(sorted, side, first, face_depth, 1U << axis);
+        face.spans[axis] = count_cells(sorted, side, first, FACE_DEPTH, 1U << axis);
     }
     return face;
 }

@@ -9,16 +9,16 @@ enum {
 };
 
 /* In cells. */
-static const double same_place = 0.1;   /* between two frames' edges at one wall */
-static const double deepest_dent = 0.4; /* an impact drives SPH particles so far into a wall */
+static const double SAME_PLACE = 0.1;   /* between two frames' edges at one wall */
+static const double DEEPEST_DENT = 0.4; /* an impact drives SPH particles so far into a wall */
 /* FLIP particles end at a wall, and SPH particles a quarter of a cell from it. */
-static const double wall_gap = 0.125;
-static const double least_depth =
+static const double WALL_GAP = 0.125;
+static const double LEAST_DEPTH =
     1.5; /* a thinner puddle ends where it will, and a thinner body is flat */
-static const double least_change = 0.002, least_move = 0.25;
-static const double open_distance = 1e5;
+static const double LEAST_CHANGE = 0.002, LEAST_MOVE = 0.25;
+static const double OPEN_DISTANCE = 1e5;
 /* A motionless body is a pool if it is no deeper than this share of its width. */
-static const double deepest_pool = 0.7;
+static const double DEEPEST_POOL = 0.7;
 
 /* The surveyed frames that count, a bit each. */
 typedef uint64_t FrameSet;
@@ -80,9 +80,9 @@ static bool always_holds(const Survey *survey, int side, const Wall *wall)
     size_t near = 0, held = 0;
     for (size_t i = (size_t)__builtin_ctzll(wall->pressed); i < survey->count; i++) {
         const Face *face = face_at(survey, i, side);
-        bool is_near = face->edge > wall->edge - 2 * deepest_dent && face->area_under > area / 2;
+        bool is_near = face->edge > wall->edge - 2 * DEEPEST_DENT && face->area_under > area / 2;
         near += is_near;
-        held += is_near && is_flat(face) && fabs(face->edge - wall->edge) <= 1.5 * same_place;
+        held += is_near && is_flat(face) && fabs(face->edge - wall->edge) <= 1.5 * SAME_PLACE;
     }
     return 4 * held >= 3 * near;
 }
@@ -97,20 +97,20 @@ static Wall find_wall(const Survey *survey, int side, int up_axis, FrameSet coun
         const Face *face = face_at(survey, i, side);
         /* An inlet may be in a side, but a floor is what liquid lies on. */
         bool is_held = up_axis < 0 ? !face->flows_in
-                                   : face->area > least_depth * face->spans[3 - up_axis - side / 2];
+                                   : face->area > LEAST_DEPTH * face->spans[3 - up_axis - side / 2];
         if (!(counted >> i & 1) || !is_flat(face) || !is_held || face->flows_out ||
-            face->edge < reach - deepest_dent) {
+            face->edge < reach - DEEPEST_DENT) {
             run = 0;
             continue;
         }
-        run = run > 0 && fabs(face->edge - edges[count - run]) <= same_place ? run + 1 : 1;
-        furthest += face->edge >= reach - same_place;
+        run = run > 0 && fabs(face->edge - edges[count - run]) <= SAME_PLACE ? run + 1 : 1;
+        furthest += face->edge >= reach - SAME_PLACE;
         wall.found = wall.found || run >= STEADY_RUN || furthest >= 2;
         wall.pressed |= (FrameSet)1 << i;
         edges[count++] = face->edge;
     }
     wall.edge = count > 0 ? median_of(edges, count) : 0;
-    wall.found = wall.found && extent_of(survey, side / 2) > least_depth &&
+    wall.found = wall.found && extent_of(survey, side / 2) > LEAST_DEPTH &&
                  !is_advancing(survey, side) && always_holds(survey, side, &wall);
     return wall;
 }
@@ -144,11 +144,11 @@ static bool may_have_walls(Survey *survey, int up_axis)
     bool deforms = false, moves = false;
     for (size_t i = 1; i < survey->count * 3; i++) {
         const Outline *first = survey->outlines, *own = &survey->outlines[i / 3];
-        deforms |= fabs(own->spread[i % 3] - first->spread[i % 3]) > least_change;
-        moves |= fabs(own->centre[i % 3] - first->centre[i % 3]) > least_move;
+        deforms |= fabs(own->spread[i % 3] - first->spread[i % 3]) > LEAST_CHANGE;
+        moves |= fabs(own->centre[i % 3] - first->centre[i % 3]) > LEAST_MOVE;
     }
     double width = fmin(extent_of(survey, (up_axis + 1) % 3), extent_of(survey, (up_axis + 2) % 3));
-    return deforms || (!moves && extent_of(survey, up_axis) <= deepest_pool * width);
+    return deforms || (!moves && extent_of(survey, up_axis) <= DEEPEST_POOL * width);
 }
 
 /* In the later half of the frames, when the liquid has left the shape that it was given. */
@@ -182,7 +182,7 @@ static double floor_score(const Survey *survey, int side)
         return 0;
     }
     return score * (side == 2 ? usual_favour : 1) *
-           ((side % 2 ? -rise : rise) > least_move ? leaving_favour : 1);
+           ((side % 2 ? -rise : rise) > LEAST_MOVE ? leaving_favour : 1);
 }
 
 int estimate_up(Survey *survey)
@@ -207,14 +207,14 @@ static FrameSet resting_frames(const Survey *survey, int floor)
     for (size_t i = 0; i < survey->count; i++) {
         const Face *face = face_at(survey, i, floor);
         resting |=
-            (FrameSet)(face->edge > reach - deepest_dent && !face->flows_out && !face->flows_in)
+            (FrameSet)(face->edge > reach - DEEPEST_DENT && !face->flows_out && !face->flows_in)
             << i;
     }
     size_t pairs = 0, steady = 0;
     for (size_t i = 1; i < survey->count; i++) {
         double move = face_at(survey, i, floor)->edge - face_at(survey, i - 1, floor)->edge;
         pairs += resting >> (i - 1) & 1;
-        steady += (resting >> (i - 1) & 1) && fabs(move) <= same_place;
+        steady += (resting >> (i - 1) & 1) && fabs(move) <= SAME_PLACE;
     }
     return is_advancing(survey, floor) || 3 * steady < 2 * pairs ? 0 : resting;
 }
@@ -224,11 +224,11 @@ static double place_of(const Survey *survey, int side, Wall wall)
 {
     double cell = survey->cell_size;
     if (!wall.found) {
-        double far = (fabs(reach_of(survey, side)) + open_distance) * cell;
+        double far = (fabs(reach_of(survey, side)) + OPEN_DISTANCE) * cell;
         return text_round_to_digits(pow(10, ceil(log10(far))), 1);
     }
     double unit = pow(10, floor(log10(cell)) - 2);
-    return text_round_to_digits(round((wall.edge + wall_gap) * cell / unit) * unit, 12);
+    return text_round_to_digits(round((wall.edge + WALL_GAP) * cell / unit) * unit, 12);
 }
 
 Domain estimate_walls(Survey *survey, int up, Bytes *reason)

@@ -15,19 +15,19 @@ enum {
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
  * liquid. So a cell whose centre is nearer than this to a solid counts as solid. */
-static const float wall_margin = 0.49F;
+static const float WALL_MARGIN = 0.49F;
 
 /* In cells. A smaller closed group may be a chance gap in a crease of the surface. */
-static const float least_void = 12;
+static const float LEAST_VOID = 12;
 /* Of the liquid's cells. A larger void is taken for the core of a hollow liquid. */
-static const float largest_pocket = 0.33F;
+static const float LARGEST_POCKET = 0.33F;
 /* Columns with no particles have no gaps, so a gap beside one stands for this much air. */
-static const float empty_column_worth = 1000;
+static const float EMPTY_COLUMN_WORTH = 1000;
 /* Of a hollow liquid's open groups, one under this share of the largest is its core, not air. */
-static const float least_hollow_share = 0.05F;
+static const float LEAST_HOLLOW_SHARE = 0.05F;
 /* A sealed group is the air if it lies on this many times more liquid than the open air does. */
-static const uint32_t sealed_floors_ratio = 2;
-static const float longest_march_step = 16; /* cells */
+static const uint32_t SEALED_FLOORS_RATIO = 2;
+static const float LONGEST_MARCH_STEP = 16; /* cells */
 
 static int lesser(int a, int b)
 {
@@ -47,7 +47,7 @@ static void set_limits(Air *air, const Box *tank)
         return;
     }
     Vec3 centre = vec3_scale(vec3_add(tank->min, tank->max), 0.5F);
-    Vec3 margin = {wall_margin + 0.5F, wall_margin + 0.5F, wall_margin + 0.5F};
+    Vec3 margin = {WALL_MARGIN + 0.5F, WALL_MARGIN + 0.5F, WALL_MARGIN + 0.5F};
     Cell a = occupancy_cell_at(air->grid, vec3_min(vec3_add(tank->min, margin), centre));
     Cell b = occupancy_cell_at(air->grid, vec3_max(vec3_sub(tank->max, margin), centre));
     air->low = (Cell){a.u, a.w, lesser(a.v, b.v)};
@@ -132,9 +132,9 @@ static void add_gaps(Air *air, const Solids *solids, Cell column, int low, int h
     for (int v = greater(from, low); solids && v < lesser(to, high);) {
         Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
                                          (float)v + 0.5F);
-        float distance = solids_nearest(solids, centre, longest_march_step, NULL);
-        float clear = float_min(distance, longest_march_step) - wall_margin;
-        int step = greater(1, (int)float_min(fabsf(clear), longest_march_step));
+        float distance = solids_nearest(solids, centre, LONGEST_MARCH_STEP, NULL);
+        float clear = float_min(distance, LONGEST_MARCH_STEP) - WALL_MARGIN;
+        int step = greater(1, (int)float_min(fabsf(clear), LONGEST_MARCH_STEP));
         if (clear < 0) {
             push_gap(air, low, v);
             low = v + step;
@@ -214,7 +214,7 @@ static void find_sides(void *context, size_t begin, size_t end)
             for (uint32_t g = air->column_gaps[column]; is_open && g < air->column_gaps[column + 1];
                  g++) {
                 air->gaps[g].is_air = true;
-                air->gaps[g].volume = empty_column_worth;
+                air->gaps[g].volume = EMPTY_COLUMN_WORTH;
             }
         }
     }
@@ -293,8 +293,8 @@ static void open_sealed_air(Air *air)
         open_floors += gaps[g].is_air ? gaps[g].floors : 0;
         most = gaps[g].floors > most->floors ? &gaps[g] : most;
     }
-    if (air->gap_count > 0 && most->floors > sealed_floors_ratio * open_floors &&
-        most->volume >= least_void) {
+    if (air->gap_count > 0 && most->floors > SEALED_FLOORS_RATIO * open_floors &&
+        most->volume >= LEAST_VOID) {
         most->is_air = true;
     }
 }
@@ -303,8 +303,8 @@ static void open_sealed_air(Air *air)
 static void open_pockets_by_size(Air *air)
 {
     for (Gap *gap = air->gaps; gap < air->gaps + air->gap_count; gap++) {
-        gap->is_air |= (gap->volume >= least_void || gap->is_probed) &&
-                       gap->volume <= largest_pocket * air->liquid_cells;
+        gap->is_air |= (gap->volume >= LEAST_VOID || gap->is_probed) &&
+                       gap->volume <= LARGEST_POCKET * air->liquid_cells;
     }
 }
 
@@ -315,7 +315,7 @@ static void judge_groups(Air *air, const AirRules *rules)
     open_sealed_air(air);
     for (uint32_t g = 0; g < air->gap_count && rules->has_underside; g++) {
         Gap *group = &gaps[gaps[g].group];
-        group->is_air |= gaps[g].low == air->low.v && group->volume >= least_void;
+        group->is_air |= gaps[g].low == air->low.v && group->volume >= LEAST_VOID;
     }
     if (rules->judges_by_size && !rules->is_hollow) {
         open_pockets_by_size(air);
@@ -324,13 +324,13 @@ static void judge_groups(Air *air, const AirRules *rules)
     float least_open = 0;
     for (uint32_t g = 0; g < air->gap_count && rules->is_hollow && rules->tank; g++) {
         least_open =
-            float_max(least_open, gaps[g].is_air ? least_hollow_share * gaps[g].volume : 0);
+            float_max(least_open, gaps[g].is_air ? LEAST_HOLLOW_SHARE * gaps[g].volume : 0);
     }
     air->void_cells = 0;
     for (uint32_t g = 0; g < air->gap_count; g++) {
         const Gap *group = &gaps[gaps[g].group];
         gaps[g].is_air = group->is_air && group->volume >= least_open;
-        gaps[g].is_void = !gaps[g].is_air && group->volume >= least_void;
+        gaps[g].is_void = !gaps[g].is_air && group->volume >= LEAST_VOID;
         air->void_cells += gaps[g].is_void ? (float)(gaps[g].high - gaps[g].low) : 0;
     }
 }

@@ -15,12 +15,12 @@ enum {
 };
 
 /* In cells, with particles half a cell apart. */
-static const float pattern_reach = 1, sparse_reach = 1.7F, usual_reach = 0.75F, longest_miss = 0.3F;
-static const float near_search = 0.6F, wider_search = 2, widest_search = 6, same_step = 0.25F;
+static const float PATTERN_REACH = 1, SPARSE_REACH = 1.7F, USUAL_REACH = 0.75F, LONGEST_MISS = 0.3F;
+static const float NEAR_SEARCH = 0.6F, WIDER_SEARCH = 2, WIDEST_SEARCH = 6, SAME_STEP = 0.25F;
 /* Root mean square misses. A pattern that is put down at random misses by about 0.24. */
-static const float sure_miss = 0.06F, matched_miss = 0.15F;
+static const float SURE_MISS = 0.06F, MATCHED_MISS = 0.15F;
 /* For each cell that a step strays from the expected one. It decides among a lattice's matches. */
-static const float straying_misfit = 0.0005F;
+static const float STRAYING_MISFIT = 0.0005F;
 
 /* Offsets from the block's middle particle, nearest first. */
 typedef struct {
@@ -36,7 +36,7 @@ typedef struct {
 
 bool block_is_matched(const LiquidBlock *block)
 {
-    return block->found.misfit < matched_miss * matched_miss;
+    return block->found.misfit < MATCHED_MISS * MATCHED_MISS;
 }
 
 static uint32_t middle_of(const ParticleBins *bins, uint32_t first, uint32_t end)
@@ -119,14 +119,14 @@ static Pattern pattern_within(const ParticleBins *later, const LiquidBlock *bloc
         pattern.offsets[at] = offset;
     }
     float furthest = pattern.count == PATTERN ? sqrtf(distances[PATTERN - 1]) : reach;
-    pattern.looseness = float_max(1, sqrtf(furthest / usual_reach));
+    pattern.looseness = float_max(1, sqrtf(furthest / USUAL_REACH));
     return pattern;
 }
 
 static Pattern pattern_of(const ParticleBins *later, const LiquidBlock *block)
 {
-    Pattern pattern = pattern_within(later, block, pattern_reach);
-    return pattern.count == PATTERN ? pattern : pattern_within(later, block, sparse_reach);
+    Pattern pattern = pattern_within(later, block, PATTERN_REACH);
+    return pattern.count == PATTERN ? pattern : pattern_within(later, block, SPARSE_REACH);
 }
 
 /* Keeps it in `best` if the pattern fits better with its middle at `from`. */
@@ -135,12 +135,12 @@ static void try_place(const ParticleBins *earlier, const Pattern *pattern, Vec3 
 {
     Vec3 step = vec3_sub(pattern->centre, from);
     float count = (float)pattern->count;
-    float sum = count * straying_misfit * vec3_length(vec3_sub(step, pattern->expected));
-    float limit = float_min(best->misfit, matched_miss * matched_miss);
+    float sum = count * STRAYING_MISFIT * vec3_length(vec3_sub(step, pattern->expected));
+    float limit = float_min(best->misfit, MATCHED_MISS * MATCHED_MISS);
     for (size_t i = 0; i < pattern->count; i++) {
         float miss = 0;
         particle_bins_nearest(earlier, vec3_add(from, pattern->offsets[i]),
-                              pattern->looseness * longest_miss, &miss);
+                              pattern->looseness * LONGEST_MISS, &miss);
         sum += miss / (pattern->looseness * pattern->looseness);
         /* The nearest particles miss least, so a bad start is not made up for. */
         if (sum >= limit * float_min((float)i + 5, count)) {
@@ -164,7 +164,7 @@ static void search(const ParticleBins *earlier, const Pattern *pattern, Vec3 ste
 
 static bool is_sure(BlockStep step)
 {
-    return step.misfit < sure_miss * sure_miss;
+    return step.misfit < SURE_MISS * SURE_MISS;
 }
 
 static void search_near(void *context, size_t begin, size_t end)
@@ -174,10 +174,10 @@ static void search_near(void *context, size_t begin, size_t end)
         Pattern pattern = pattern_of(match->later, block);
         block->found = (BlockStep){.misfit = INFINITY};
         if (pattern.count >= FEWEST_IN_PATTERN) {
-            search(match->earlier, &pattern, block->expected, near_search, &block->found);
+            search(match->earlier, &pattern, block->expected, NEAR_SEARCH, &block->found);
         }
-        if (pattern.count >= FEWEST_IN_PATTERN && vec3_length(block->expected) > near_search / 2) {
-            search(match->earlier, &pattern, (Vec3){0}, near_search / 2, &block->found);
+        if (pattern.count >= FEWEST_IN_PATTERN && vec3_length(block->expected) > NEAR_SEARCH / 2) {
+            search(match->earlier, &pattern, (Vec3){0}, NEAR_SEARCH / 2, &block->found);
         }
     }
 }
@@ -191,10 +191,10 @@ static void search_widely(void *context, size_t begin, size_t end)
             block_is_matched(block) ? i % WIDER_STRIDE == 0 && !is_sure(block->found) : i % 2 == 0;
         Pattern pattern = searches ? pattern_of(match->later, block) : (Pattern){0};
         if (pattern.count == PATTERN) {
-            search(match->earlier, &pattern, block->expected, wider_search, &block->found);
+            search(match->earlier, &pattern, block->expected, WIDER_SEARCH, &block->found);
         }
         if (pattern.count == PATTERN && i % WIDEST_STRIDE == 0 && !is_sure(block->found)) {
-            search(match->earlier, &pattern, block->expected, widest_search, &block->found);
+            search(match->earlier, &pattern, block->expected, WIDEST_SEARCH, &block->found);
         }
     }
 }
@@ -202,7 +202,7 @@ static void search_widely(void *context, size_t begin, size_t end)
 static bool is_among(Vec3 step, const Vec3 *steps, size_t count)
 {
     for (size_t i = 0; i < count; i++) {
-        if (vec3_length(vec3_sub(step, steps[i])) < same_step) {
+        if (vec3_length(vec3_sub(step, steps[i])) < SAME_STEP) {
             return true;
         }
     }
@@ -227,7 +227,7 @@ static void try_neighbours(void *context, size_t begin, size_t end)
         }
         Pattern pattern = past > first ? pattern_of(match->later, block) : (Pattern){0};
         for (size_t k = first; k < past && pattern.count >= FEWEST_IN_PATTERN; k++) {
-            search(match->earlier, &pattern, steps[k], near_search, &block->next);
+            search(match->earlier, &pattern, steps[k], NEAR_SEARCH, &block->next);
         }
         round->changed += block->next.is_new;
     }

@@ -11,12 +11,12 @@ enum {
 };
 
 /* In cells. */
-static const float least_timed_step = 0.1F; /* a shorter one says little about a frame's length */
-static const float blend_reach = 1;         /* of a block's step, among its neighbours' particles */
-static const float lone_step = 1;           /* a match this far from all its neighbours' is false */
+static const float LEAST_TIMED_STEP = 0.1F; /* a shorter one says little about a frame's length */
+static const float BLEND_REACH = 1;         /* of a block's step, among its neighbours' particles */
+static const float LONE_STEP = 1;           /* a match this far from all its neighbours' is false */
 /* A particle takes its step from an earlier one that is near the place that it seems to come from,
  * or from the nearest one if that place was empty. Between the two, it may be newly seeded. */
-static const float same_particle = 0.25F, empty_place = 0.6F, furthest_origin = 2.5F;
+static const float SAME_PARTICLE = 0.25F, EMPTY_PLACE = 0.6F, FURTHEST_ORIGIN = 2.5F;
 
 typedef struct {
     BlockMatch *match;
@@ -67,7 +67,7 @@ static void time_frame(Job *job)
     size_t count = 0;
     for (const LiquidBlock *block = match->blocks; block < match->blocks + match->count; block++) {
         Vec3 stored = stored_step(job, block->middle);
-        if (block_is_matched(block) && vec3_length(stored) > least_timed_step) {
+        if (block_is_matched(block) && vec3_length(stored) > LEAST_TIMED_STEP) {
             ratios[count++] = vec3_dot(block->found.step, stored) / vec3_dot(stored, stored);
         }
     }
@@ -84,7 +84,7 @@ static void drop_lone_matches(void *context, size_t begin, size_t end)
         size_t count = block_match_neighbours(match, block, near), agreeing = 0;
         for (size_t k = 0; k < count; k++) {
             agreeing += near[k] != block && block_is_matched(near[k]) &&
-                        vec3_length(vec3_sub(near[k]->found.step, block->found.step)) < lone_step;
+                        vec3_length(vec3_sub(near[k]->found.step, block->found.step)) < LONE_STEP;
         }
         bool holds = block_is_matched(block) && (agreeing > count / 9 || count == 1);
         block->next = holds ? block->found : (BlockStep){block->expected, INFINITY, false};
@@ -124,7 +124,7 @@ static Vec3 blend_steps(const BlockMatch *match, const LiquidBlock *const *near,
     float total = 0;
     for (size_t k = 0; k < count; k++) {
         Vec3 offset = vec3_sub(match->later->items[near[k]->middle].position, position);
-        float closeness = 1 / (blend_reach * blend_reach + vec3_dot(offset, offset));
+        float closeness = 1 / (BLEND_REACH * BLEND_REACH + vec3_dot(offset, offset));
         float weight = closeness * closeness * closeness * closeness;
         sum = vec3_step(sum, near[k]->found.step, weight);
         total += weight;
@@ -135,13 +135,13 @@ static Vec3 blend_steps(const BlockMatch *match, const LiquidBlock *const *near,
 /* Returns the row that the particle came from, or BINS_NONE. */
 static uint32_t settle_step(const ParticleBins *earlier, Vec3 position, bool is_matched, Vec3 *step)
 {
-    const float reaches[] = {same_particle, empty_place, furthest_origin};
+    const float reaches[] = {SAME_PARTICLE, EMPTY_PLACE, FURTHEST_ORIGIN};
     Vec3 from = vec3_sub(position, *step);
     for (size_t k = 0; k < COUNT_OF(reaches); k++) {
         float miss2 = 0;
         uint32_t origin = particle_bins_nearest(earlier, from, reaches[k], &miss2);
         if (origin != BINS_NONE) {
-            bool takes_step = reaches[k] == furthest_origin || (k == 0 && is_matched);
+            bool takes_step = reaches[k] == FURTHEST_ORIGIN || (k == 0 && is_matched);
             *step = takes_step ? vec3_sub(position, earlier->items[origin].position) : *step;
             return earlier->items[origin].row;
         }

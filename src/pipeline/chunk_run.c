@@ -7,7 +7,7 @@
 #include "shot/shot_stages.h"
 
 /* Raised whenever a saved run could not go on in this program. */
-static const uint64_t checkpoint_version = 1;
+static const uint64_t CHECKPOINT_VERSION = 1;
 
 /* Three frames are in hand at once. While one frame's surface is computed, one section reads and
  * prepares the next frame's particles, and another runs the last frame's later stages and stores
@@ -64,7 +64,7 @@ static bool is_shown(const ChunkRun *run, int frame)
 
 void chunk_run_save(const ChunkRun *run, Bytes *checkpoint)
 {
-    bytes_append(checkpoint, &checkpoint_version, sizeof checkpoint_version);
+    bytes_append(checkpoint, &CHECKPOINT_VERSION, sizeof CHECKPOINT_VERSION);
     bytes_append(checkpoint, &run->next, sizeof run->next);
     if (run->surface) {
         surface_save(run->surface, checkpoint);
@@ -77,7 +77,7 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
     ByteReader reader = {.data = checkpoint->data, .size = checkpoint->size};
     uint64_t version = 0;
     bytes_take(&reader, &version, sizeof version);
-    if (version != checkpoint_version) {
+    if (version != CHECKPOINT_VERSION) {
         return status_fail("chunk %d: its checkpoint is from a newer catspaw", run->chunk.index);
     }
     bytes_take(&reader, &run->next, sizeof run->next);

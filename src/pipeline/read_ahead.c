@@ -14,15 +14,15 @@ enum {
     LEAST_THREADS = 3
 };
 
-static const double spare_memory_share = 0.25;
+static const double SPARE_MEMORY_SHARE = 0.25;
 /* A frame is held as its file, as that unpacked, and as columns. */
-static const double bytes_a_particle = 96;
+static const double BYTES_A_PARTICLE = 96;
 
 static size_t choose_width(const ReadAhead *reader, int frame, const Particles *particles)
 {
-    double spare = spare_memory_share * (reader->memory_limit - (double)memory_peak_bytes());
+    double spare = SPARE_MEMORY_SHARE * (reader->memory_limit - (double)memory_peak_bytes());
     double each = (double)sequence_frame_bytes(reader->cache, frame) +
-                  bytes_a_particle * (double)particles->count;
+                  BYTES_A_PARTICLE * (double)particles->count;
     double width = fmin((double)parallel_threads(), spare / (1 + each));
     return width >= 2 ? (size_t)width : 0;
 }

@@ -8,7 +8,7 @@
 /* Two columns agree when their rms difference is below this share of their rms, or below the floor
  * (in spacings, if they are lengths), on this many frames running: a standing wave passes through
  * zero, but does not stay there. */
-static const double agreed_share = 0.04, agreed_floor = 0.002;
+static const double AGREED_SHARE = 0.04, AGREED_FLOOR = 0.002;
 enum {
     AGREED_FRAMES = 3
 };
@@ -75,7 +75,7 @@ static bool numbers_agree(const float *ours, const float *theirs, size_t count, 
         difference += (ours[i] - theirs[i]) * (ours[i] - theirs[i]);
         strength += theirs[i] * theirs[i];
     }
-    return difference <= agreed_share * agreed_share * strength + floor * floor * (double)count;
+    return difference <= AGREED_SHARE * AGREED_SHARE * strength + floor * floor * (double)count;
 }
 
 static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours,
@@ -86,7 +86,7 @@ static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours
     for (size_t c = 0; c < columns.count && ours->count > 0; c++) {
         const Column *column = columns.items[c];
         double floor =
-            agreed_floor * (column->unit == UNIT_NONE ? 1 : replay->shot->surface.spacing);
+            AGREED_FLOOR * (column->unit == UNIT_NONE ? 1 : replay->shot->surface.spacing);
         for (unsigned k = 0; k < column->width && agrees; k++) {
             const void *a = stage_frame_array(ours, column, k),
                        *b = stage_frame_array(theirs, column, k);

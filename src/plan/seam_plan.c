@@ -5,7 +5,7 @@
 
 /* Waves that are remembered for longer than this many frames pass from seam to seam, in turn. To
  * run every seam from that far back would cost more than the ranks could win. */
-static const double longest_replay = 300;
+static const double LONGEST_REPLAY = 300;
 
 enum {
     LEAST_GOOD_WARMUP = 6,
@@ -47,7 +47,7 @@ static SeamInputs inputs_alone(const Shot *shot, const Chunk *chunks, int seam)
     for (int from = seam - 1; from > 0; from--) {
         bool is_old_enough = chunks[seam].first - chunks[from].first >= memory;
         if (length_of(&chunks[from]) < shot->stitch.blend ||
-            (!is_old_enough && memory > longest_replay)) {
+            (!is_old_enough && memory > LONGEST_REPLAY)) {
             return (SeamInputs){.from_chunk = seam - 1, .chained = true};
         }
         if (is_old_enough) {

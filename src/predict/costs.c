@@ -6,7 +6,7 @@
 #include "plan/seam_plan.h"
 
 /* Assumed for a shot that was timed without any seam. */
-static const double usual_match_frame = 0.2, usual_seam_frame = 0.17;
+static const double USUAL_MATCH_FRAME = 0.2, USUAL_SEAM_FRAME = 0.17;
 
 void measurements_add_chunk(Measurements *measured, TimedChunk chunk)
 {
@@ -171,10 +171,10 @@ Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
         seconds[frame] += costs->before[frame];
     }
     fit_openings(costs, measured);
-    costs->seam_frame = fit_seams(costs, &measured->seams, usual_seam_frame);
+    costs->seam_frame = fit_seams(costs, &measured->seams, USUAL_SEAM_FRAME);
     /* Seams that were timed with no matches did their own matching. */
     costs->match_frame =
-        fit_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : usual_match_frame);
+        fit_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
     return STATUS_OK;
 }
 

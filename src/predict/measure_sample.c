@@ -16,9 +16,9 @@ enum {
 };
 
 /* No further stretch starts after this long. */
-static const double patience_seconds = 20;
+static const double PATIENCE_SECONDS = 20;
 /* A seam's frame against the stages on the surface: it also reads and writes, but may end early. */
-static const double seam_over_stages = 1.3;
+static const double SEAM_OVER_STAGES = 1.3;
 
 ThreadedWork measure_startup(void)
 {
@@ -108,7 +108,7 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
     timed_seams_add(&measured->matches, (TimedSeam){chunk->first + 1, frames,
                                                     ASSUMED_MATCHING * points / measured->threads});
     timed_seams_add(&measured->seams,
-                    (TimedSeam){chunk->first + 1, frames, seam_over_stages * stages});
+                    (TimedSeam){chunk->first + 1, frames, SEAM_OVER_STAGES * stages});
 }
 
 static Status time_stretch(Measurements *measured, const OpenShot *opened, const Chunk *chunk,
@@ -144,7 +144,7 @@ Status measure_by_sampling(Measurements *measured, const OpenShot *opened)
     Status status = STATUS_OK;
     for (int turn = 0; turn < MOST_STRETCHES; turn++) {
         if (measured->chunk_count >= LEAST_STRETCHES &&
-            timer_now() - progress.started > patience_seconds) {
+            timer_now() - progress.started > PATIENCE_SECONDS) {
             break;
         }
         /* One that meets a missing or damaged frame is left out. */

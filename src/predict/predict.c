@@ -11,15 +11,15 @@
 #include "shot/shot_stages.h"
 
 /* Assumptions, which docs/scaling.md lists. */
-static const double launch_seconds = 0.3;   /* for the launcher, MPI_Init and MPI_Finalize */
-static const double publish_unshared = 0.9; /* of one rank's time: the disk sets the pace */
-static const double publish_serial = 0.5;   /* of one thread's: the writes */
-static const double publish_threads = 8;
-static const double loop_seconds_a_thread = 0.3e-6; /* to start and end a parallel loop */
-static const double usual_critical_share = 0.04;    /* of one thread's time */
+static const double LAUNCH_SECONDS = 0.3;   /* for the launcher, MPI_Init and MPI_Finalize */
+static const double PUBLISH_UNSHARED = 0.9; /* of one rank's time: the disk sets the pace */
+static const double PUBLISH_SERIAL = 0.5;   /* of one thread's: the writes */
+static const double PUBLISH_THREADS = 8;
+static const double LOOP_SECONDS_A_THREAD = 0.3e-6; /* to start and end a parallel loop */
+static const double USUAL_CRITICAL_SHARE = 0.04;    /* of one thread's time */
 
 /* Plans within this factor of the fastest are as good, since the model is no finer. */
-static const double as_good = 1.03;
+static const double AS_GOOD = 1.03;
 
 enum {
     MOST_CHUNKS_A_RANK = 8
@@ -58,12 +58,12 @@ static double thread_factor(const Measurements *measured, ThreadedWork work, int
 {
     work = work.seconds > 0 ? work : measured->chunk_work;
     if (work.seconds == 0) {
-        work.serial.critical_seconds = usual_critical_share;
-        work.seconds = usual_critical_share + (1 - usual_critical_share) / measured->threads;
+        work.serial.critical_seconds = USUAL_CRITICAL_SHARE;
+        work.seconds = USUAL_CRITICAL_SHARE + (1 - USUAL_CRITICAL_SHARE) / measured->threads;
     }
     double critical = fmin(work.serial.critical_seconds / work.seconds, 1);
     double loops =
-        fmin(work.serial.loops * loop_seconds_a_thread / work.seconds, 0.5 / measured->threads);
+        fmin(work.serial.loops * LOOP_SECONDS_A_THREAD / work.seconds, 0.5 / measured->threads);
     return critical + (1 - critical) * measured->threads / threads +
            loops * (threads - measured->threads);
 }
@@ -100,7 +100,7 @@ static double publish_share(const Predictor *predictor, int ranks, int threads, 
 {
     const Shot *shot = predictor->shot;
     bool is_shared = !shot->output.serial_publish || shot->output.compression > 0;
-    double one_rank = publish_serial + (1 - publish_serial) / fmin(threads, publish_threads);
+    double one_rank = PUBLISH_SERIAL + (1 - PUBLISH_SERIAL) / fmin(threads, PUBLISH_THREADS);
     return one_rank *
            (unshared + (1 - unshared) / (is_shared ? fmin(ranks, predictor->costs.count) : 1));
 }
@@ -109,7 +109,7 @@ static double publish_share(const Predictor *predictor, int ranks, int threads, 
 static double publish_alone(const Predictor *predictor)
 {
     const Measurements *measured = predictor->measured;
-    double timed = publish_share(predictor, measured->ranks, measured->threads, publish_unshared);
+    double timed = publish_share(predictor, measured->ranks, measured->threads, PUBLISH_UNSHARED);
     return predictor->costs.count * (measured->publish_seconds > 0
                                          ? measured->publish_seconds / timed
                                          : ASSUMED_PUBLISHING * measured->points);
@@ -120,7 +120,7 @@ static double publish_alone(const Predictor *predictor)
 static double writing_seconds(const Predictor *predictor)
 {
     if (predictor->bandwidth == 0) {
-        return publish_serial * publish_unshared * publish_alone(predictor);
+        return PUBLISH_SERIAL * PUBLISH_UNSHARED * publish_alone(predictor);
     }
     ColumnList columns = columns_published(STAGE_SURFACE, shot_stages(predictor->shot));
     return predictor->costs.count * predictor->measured->points *
@@ -129,7 +129,7 @@ static double writing_seconds(const Predictor *predictor)
 
 static double publish_seconds(const Predictor *predictor, Layout layout)
 {
-    double unshared = predictor->bandwidth > 0 ? 0 : publish_unshared;
+    double unshared = predictor->bandwidth > 0 ? 0 : PUBLISH_UNSHARED;
     return fmax(writing_seconds(predictor),
                 publish_alone(predictor) *
                     publish_share(predictor, layout.ranks, layout.threads, unshared));
@@ -158,7 +158,7 @@ Prediction predict(const Predictor *predictor, Layout layout)
                              .startup =
                                  measured->startup.seconds *
                                      thread_factor(measured, measured->startup, layout.threads) +
-                                 (adds_launch ? launch_seconds : 0),
+                                 (adds_launch ? LAUNCH_SECONDS : 0),
                              .chunks = fmax(schedule.chunks_end, writing_seconds(predictor)),
                              .seams = schedule.seams_end - schedule.chunks_end,
                              .publish = publish_seconds(predictor, layout)};
@@ -239,7 +239,7 @@ Prediction predict_best(const Predictor *predictor, Layout own, int most_threads
             try_lengths(&candidates, predict_layout(predictor, (int)(cores / threads), threads));
         }
     }
-    double enough = as_good * candidates.fastest;
+    double enough = AS_GOOD * candidates.fastest;
     Prediction best = candidates.items[0];
     for (size_t i = 1; i < candidates.count && candidates.items[0].wall > enough; i++) {
         const Prediction *next = &candidates.items[i];

@@ -21,7 +21,7 @@ enum {
     CAUSE_FILE = -2
 };
 
-static const int stop_signals[] = {SIGUSR1, SIGTERM, SIGINT};
+static const int STOP_SIGNALS[] = {SIGUSR1, SIGTERM, SIGINT};
 static atomic_int cause;
 static atomic_bool advises;
 static double deadline = INFINITY;
@@ -58,12 +58,12 @@ void stop_catch_signals(void)
 {
     const char *rank = getenv("OMPI_COMM_WORLD_RANK");
     advises = rank && strcmp(rank, "0") == 0;
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
+    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
         struct sigaction action = {.sa_handler = note_signal, .sa_flags = SA_RESTART};
-        if (stop_signals[i] == SIGINT) {
+        if (STOP_SIGNALS[i] == SIGINT) {
             action.sa_flags |= (int)SA_RESETHAND;
         }
-        sigaction(stop_signals[i], &action, NULL);
+        sigaction(STOP_SIGNALS[i], &action, NULL);
     }
     /* A limit on file size then fails the write, like a full disk. */
     signal(SIGXFSZ, SIG_IGN);
@@ -71,8 +71,8 @@ void stop_catch_signals(void)
 
 void stop_release_signals(void)
 {
-    for (size_t i = 0; i < COUNT_OF(stop_signals); i++) {
-        signal(stop_signals[i], SIG_DFL);
+    for (size_t i = 0; i < COUNT_OF(STOP_SIGNALS); i++) {
+        signal(STOP_SIGNALS[i], SIG_DFL);
     }
     if (cause > 0) {
         raise(cause);

@@ -10,8 +10,8 @@ enum {
     GRAIN = 8192
 };
 
-static const float furthest = 32000; /* cells */
-static const uint64_t stray_key = (UINT64_C(1) << 3 * CUBE_BITS) - 1;
+static const float FURTHEST = 32000; /* cells */
+static const uint64_t STRAY_KEY = (UINT64_C(1) << 3 * CUBE_BITS) - 1;
 
 typedef struct {
     ParticleBins *bins;
@@ -48,10 +48,10 @@ static void make_keys(void *context, size_t begin, size_t end)
     const Job *job = context;
     for (size_t row = begin; row < end; row++) {
         Vec3 position = position_of(job, row);
-        bool is_near = fabsf(position.x) < furthest && fabsf(position.y) < furthest &&
-                       fabsf(position.z) < furthest;
+        bool is_near = fabsf(position.x) < FURTHEST && fabsf(position.y) < FURTHEST &&
+                       fabsf(position.z) < FURTHEST;
         job->bins->sort.keys[row] =
-            is_near ? particle_bins_key(particle_bins_cube(job->bins, position)) : stray_key;
+            is_near ? particle_bins_key(particle_bins_cube(job->bins, position)) : STRAY_KEY;
     }
 }
 
@@ -83,7 +83,7 @@ void particle_bins_build(ParticleBins *bins, const Particles *particles, const S
     radix_sort_run(&bins->sort, 3 * CUBE_BITS);
     const uint64_t *keys = bins->sort.keys;
     bins->count = bins->cube_count = 0;
-    for (; bins->count < particles->count && keys[bins->count] != stray_key; bins->count++) {
+    for (; bins->count < particles->count && keys[bins->count] != STRAY_KEY; bins->count++) {
         if (bins->count == 0 || keys[bins->count] != keys[bins->count - 1]) {
             RESERVE(bins->keys, bins->key_capacity, bins->cube_count + 1);
             RESERVE(bins->starts, bins->start_capacity, bins->cube_count + 1);

@@ -36,17 +36,17 @@ static void bound_run(void *context, size_t begin, size_t end)
 #define SPREAD2(n) (n), (n) + 01, (n) + 010, (n) + 011
 #define SPREAD4(n) SPREAD2(n), SPREAD2((n) + 0100), SPREAD2((n) + 01000), SPREAD2((n) + 01100)
 #define SPREAD6(n) SPREAD4(n), SPREAD4((n) + 010000), SPREAD4((n) + 0100000), SPREAD4((n) + 0110000)
-static const uint32_t spread_byte[256] = {SPREAD6(0), SPREAD6(01000000), SPREAD6(010000000),
+static const uint32_t SPREAD_BYTE[256] = {SPREAD6(0), SPREAD6(01000000), SPREAD6(010000000),
                                           SPREAD6(011000000)};
 
 static inline uint64_t spread(float steps)
 {
     uint32_t n = (uint32_t)(int32_t)float_min(steps, (1 << AXIS_BITS) - 1);
-    uint64_t low = spread_byte[n & 255];
+    uint64_t low = SPREAD_BYTE[n & 255];
     if (n < 256) {
         return low;
     }
-    return low | (uint64_t)spread_byte[n >> 8 & 255] << 24 | (uint64_t)spread_byte[n >> 16] << 48;
+    return low | (uint64_t)SPREAD_BYTE[n >> 8 & 255] << 24 | (uint64_t)SPREAD_BYTE[n >> 16] << 48;
 }
 
 static inline uint64_t key_of(Vec3 position, Vec3 corner, float scale)

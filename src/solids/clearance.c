@@ -6,9 +6,9 @@ enum {
 };
 
 /* A point with this share of its clearance is left where it is. */
-static const float enough_clearance = 0.5F;
+static const float ENOUGH_CLEARANCE = 0.5F;
 /* What each lowering leaves of a wave's height. */
-static const float lowering = 0.7F;
+static const float LOWERING = 0.7F;
 
 bool clearance_is_short(Box box, const Solids *solids, float clearance)
 {
@@ -22,7 +22,7 @@ bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, fl
     for (int push = 0; push < MOST_PUSHES; push++) {
         Vec3 normal;
         float distance = solids_nearest(solids, *position, clearance, &normal);
-        if (distance >= enough_clearance * clearance || distance < -depth) {
+        if (distance >= ENOUGH_CLEARANCE * clearance || distance < -depth) {
             return distance > 0;
         }
         *position = vec3_step(*position, normal, clearance - distance);
@@ -38,7 +38,7 @@ float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Sol
         if (solids_nearest(solids, vec3_step(position, normal, height), margin, NULL) >= margin) {
             return height;
         }
-        height *= lowering;
+        height *= LOWERING;
     }
     return 0;
 }

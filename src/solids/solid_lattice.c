@@ -3,7 +3,7 @@
 #include <string.h>
 
 /* No corner is further than this from a position in its cell. */
-static const float cell_diagonal = 1.74F;
+static const float CELL_DIAGONAL = 1.74F;
 
 static const SolidSample *at_corner(SolidLattice *lattice, size_t solid, const int corner[3])
 {
@@ -18,7 +18,7 @@ static const SolidSample *at_corner(SolidLattice *lattice, size_t solid, const i
     lattice->slots[slot].solid = solid + 1;
     memcpy(lattice->slots[slot].corner, corner, sizeof(int[3]));
     Vec3 position = {(float)corner[0], (float)corner[1], (float)corner[2]};
-    float reach = lattice->reach + cell_diagonal;
+    float reach = lattice->reach + CELL_DIAGONAL;
     *sample = (SolidSample){0};
     sample->distance = solids_distance(lattice->solids, solid, position, reach, &sample->outward);
     if (sample->distance < reach && solids_moves(lattice->solids, solid)) {
@@ -35,7 +35,7 @@ bool solid_lattice_sample(SolidLattice *lattice, size_t solid, Vec3 position, So
     for (int k = 0; k < 8; k++) {
         int corner[3] = {(int)low.x + (k & 1), (int)low.y + (k >> 1 & 1), (int)low.z + (k >> 2)};
         const SolidSample *there = at_corner(lattice, solid, corner);
-        if (!(there->distance < lattice->reach + cell_diagonal)) {
+        if (!(there->distance < lattice->reach + CELL_DIAGONAL)) {
             return false;
         }
         float weight = (k & 1 ? past.x : 1 - past.x) * (k & 2 ? past.y : 1 - past.y) *

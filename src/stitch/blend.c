@@ -19,12 +19,12 @@ enum {
 
 /* In spacings: points nearer than the first push apart, a waiting point needs the second around it,
  * and a lingering point goes when it has less than the third. */
-static const float comfort = 0.75F, room_to_appear = 0.7F, room_to_linger = SURFACE_LEAST_GAP;
-static const float wall_clearance = 0.1F; /* spacings */
+static const float COMFORT = 0.75F, ROOM_TO_APPEAR = 0.7F, ROOM_TO_LINGER = SURFACE_LEAST_GAP;
+static const float WALL_CLEARANCE = 0.1F; /* spacings */
 
 /* Points creep through the flow as they spread, and a point and its partner creep differently. The
  * difference, up to this many spacings a frame, is kept at first and then dies away. */
-static const float most_creep = 0.1F, creep_kept = 0.6F;
+static const float MOST_CREEP = 0.1F, CREEP_KEPT = 0.6F;
 
 #define NO_HOST UINT64_MAX
 
@@ -228,11 +228,11 @@ typedef struct {
 static Vec3 next_creep(const Step *step, const BlendPoint *point, size_t host)
 {
     if (step->blend->step > 1 || !point->creeps) {
-        return vec3_scale(point->creep, creep_kept);
+        return vec3_scale(point->creep, CREEP_KEPT);
     }
     Vec3 creep = vec3_sub(point->creep, upstream(step->blend, step->own, host));
-    float most = most_creep * step->blend->spacing;
-    return vec3_scale(creep, creep_kept * most / float_max(vec3_length(creep), most));
+    float most = MOST_CREEP * step->blend->spacing;
+    return vec3_scale(creep, CREEP_KEPT * most / float_max(vec3_length(creep), most));
 }
 
 /* Places a point that sits on a row of the later chunk's frame. */
@@ -334,7 +334,7 @@ static void take_pushes(void *context, size_t begin, size_t end)
     const Step *step = context;
     SeamBlend *blend = step->blend;
     for (size_t i = begin; i < end; i++) {
-        if (blend->cloud.column[BLEND_GAP][i] < comfort * blend->spacing &&
+        if (blend->cloud.column[BLEND_GAP][i] < COMFORT * blend->spacing &&
             blend->points.items[i].is_shown) {
             Vec3 push = columns_get(blend->cloud.column + BLEND_PUSH, i);
             Vec3 normal = columns_get(step->all->column + NX, i);
@@ -358,7 +358,7 @@ static void leave_solids(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
     SeamBlend *blend = step->blend;
-    float clearance = wall_clearance * blend->spacing;
+    float clearance = WALL_CLEARANCE * blend->spacing;
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &blend->cloud.tree.tiles[t];
         bool is_by_solid = clearance_is_short(tile->box, step->solids, blend->spacing);
@@ -386,7 +386,7 @@ static void separate(Step *step)
 {
     SeamBlend *blend = step->blend;
     Cloud *cloud = &blend->cloud;
-    float room = comfort * blend->spacing;
+    float room = COMFORT * blend->spacing;
     cloud_index(cloud, cloud_tile_extent(blend->spacing), NULL, 0);
     neighbours_find(&blend->neighbours, cloud, cloud, blend->spacing, false);
     for (int push = 0; push < PUSHES; push++) {
@@ -408,8 +408,8 @@ static void choose_shown(void *context, size_t begin, size_t end)
         BlendPoint *point = &blend->points.items[i];
         float gap = blend->cloud.column[BLEND_GAP][i] / blend->spacing;
         if (i >= blend->own_count) {
-            point->is_shown = gap >= room_to_linger;
-        } else if (point->due <= blend->step && gap >= room_to_appear) {
+            point->is_shown = gap >= ROOM_TO_LINGER;
+        } else if (point->due <= blend->step && gap >= ROOM_TO_APPEAR) {
             point->is_shown = true;
         }
         count += point->is_shown;

@@ -3,8 +3,8 @@
 #include "simd/lanes.h"
 
 /* Cells. It keeps a point's push on itself at 0. */
-static const float least_distance = 1e-9F;
-static const float least_length = 1e-18F; /* as in vec3_unit */
+static const float LEAST_DISTANCE = 1e-9F;
+static const float LEAST_LENGTH = 1e-18F; /* as in vec3_unit */
 
 static void separate(const void *settings, const TileWork *work)
 {
@@ -19,7 +19,7 @@ static void separate(const void *settings, const TileWork *work)
             Lanes distance = lanes_sqrt(lanes3_dot(d, d));
             Lanes overlap = lanes_keep(lanes_above(distance, 0), lanes_positive(room - distance));
             overlap = overlap * shown[*j];
-            push = lanes3_step(push, d, overlap / (2.0F * distance + least_distance));
+            push = lanes3_step(push, d, overlap / (2.0F * distance + LEAST_DISTANCE));
             most = lanes_max(most, overlap);
         }
         lanes3_store(work->own + BLEND_PUSH, i, push, work->end - i);
@@ -73,7 +73,7 @@ static void add_offsets(const SeamOffsets *offsets, int step, const uint32_t *ro
         Lanes3 normal = {sums[0], sums[1], sums[2]};
         Lanes3 before = lanes3_load_own(own->column + NX, i, end - i);
         Lanes length = lanes_sqrt(lanes3_dot(normal, normal)), scale = 1.0F / length;
-        Mask is_long = lanes_above(length, least_length);
+        Mask is_long = lanes_above(length, LEAST_LENGTH);
         sums[0] = lanes_pick(is_long, normal.x * scale, before.x);
         sums[1] = lanes_pick(is_long, normal.y * scale, before.y);
         sums[2] = lanes_pick(is_long, normal.z * scale, before.z);

@@ -10,10 +10,10 @@ enum {
     MOST_OFFERS = 12
 };
 
-static const float reach_in_spacings = 1.6F;
+static const float REACH_IN_SPACINGS = 1.6F;
 /* Each bid raises a price by at least this, in spacings squared. The result is within this much a
  * point of the best. */
-static const float least_raise = 0.04F;
+static const float LEAST_RAISE = 0.04F;
 
 /* The later points that one earlier point could take, best first. */
 typedef struct {
@@ -52,7 +52,7 @@ static void list_offers(const void *settings, const TileWork *work)
 #pragma omp simd reduction(| : near)
         for (size_t k = 0; k < TILE_POINTS; k++) {
             Vec3 d = vec3_sub(columns_get(work->own, work->first + k), position);
-            worth[k] = reach_in_spacings * reach_in_spacings - vec3_dot(d, d) * scale;
+            worth[k] = REACH_IN_SPACINGS * REACH_IN_SPACINGS - vec3_dot(d, d) * scale;
             near |= worth[k] > 0 ? 1U << k : 0;
         }
         for (near &= (1U << (work->end - work->first)) - 1; near != 0; near &= near - 1) {
@@ -79,7 +79,7 @@ static Offers *find_offers(const SurfaceFrame *earlier, const SurfaceFrame *late
     Neighbours scratch = {0};
     index_frame(&buyers, earlier, spacing);
     index_frame(&goods, later, spacing);
-    neighbours_sweep(&scratch, &buyers, &goods, reach_in_spacings * spacing, list_offers, &market);
+    neighbours_sweep(&scratch, &buyers, &goods, REACH_IN_SPACINGS * spacing, list_offers, &market);
     neighbours_free(&scratch);
     cloud_free(&buyers);
     cloud_free(&goods);
@@ -99,7 +99,7 @@ static uint32_t bid(const Offers *offers, float *prices)
         best = float_max(best, gain);
     }
     if (choice != UNMATCHED) {
-        prices[choice] += best - second + least_raise;
+        prices[choice] += best - second + LEAST_RAISE;
     }
     return choice;
 }

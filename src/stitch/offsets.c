@@ -14,7 +14,7 @@ enum {
 
 /* In a difference, a point's id is how many of the chunk's own were left out before it, or else its
  * own id with this bit. */
-static const uint64_t other_point = (uint64_t)1 << 63;
+static const uint64_t OTHER_POINT = (uint64_t)1 << 63;
 
 /* Two parabolas: of all curves that start and end at rest, this has the least peak acceleration. */
 static float weight_at(int frames, int step)
@@ -96,7 +96,7 @@ static inline void add_own(const Job *job, size_t begin, size_t end, bool subtra
 {
     typedef uint32_t __attribute__((may_alias)) Bits;
     const uint64_t *skipped = job->out->id;
-    while (end > begin && skipped[end - 1] & other_point) {
+    while (end > begin && skipped[end - 1] & OTHER_POINT) {
         end--;
     }
     const uint32_t flip = subtracts ? UINT32_MAX : 0;
@@ -119,8 +119,8 @@ static void subtract_run(void *context, size_t begin, size_t end)
     uint64_t *ids = job->out->id;
     for (size_t i = begin; i < end; i++) {
         uint32_t row = id_map_find(&job->own_rows, ids[i]);
-        INVARIANT(row >= i && !(ids[i] & other_point));
-        ids[i] = row == ID_MAP_ABSENT ? ids[i] | other_point : row - i;
+        INVARIANT(row >= i && !(ids[i] & OTHER_POINT));
+        ids[i] = row == ID_MAP_ABSENT ? ids[i] | OTHER_POINT : row - i;
     }
     add_own(job, begin, end, true);
 }
@@ -140,15 +140,15 @@ static void add_run(void *context, size_t begin, size_t end)
     Job *job = context;
     uint64_t *ids = job->out->id;
     for (size_t i = begin; i < end; i++) {
-        if (!(ids[i] & other_point) &&
-            (i + ids[i] >= job->own->count || (i > begin && ids[i - 1] & other_point))) {
+        if (!(ids[i] & OTHER_POINT) &&
+            (i + ids[i] >= job->own->count || (i > begin && ids[i - 1] & OTHER_POINT))) {
             job->is_unfit = true;
             return;
         }
     }
     add_own(job, begin, end, false);
     for (size_t i = begin; i < end; i++) {
-        ids[i] = ids[i] & other_point ? ids[i] ^ other_point : job->own->id[i + ids[i]];
+        ids[i] = ids[i] & OTHER_POINT ? ids[i] ^ OTHER_POINT : job->own->id[i + ids[i]];
     }
 }
 

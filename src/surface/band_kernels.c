@@ -4,9 +4,9 @@
 #include "surface/cloud_columns.h"
 
 /* Inside the liquid f can pass 1, and far outside it is 0; the logarithm needs it between. */
-static const float least_field = 1e-4F, most_field = 0.999F;
+static const float LEAST_FIELD = 1e-4F, MOST_FIELD = 0.999F;
 /* A Newton step takes the slope to be at least the first, and is at most so many cells long. */
-static const float least_newton_slope = 0.4F, longest_look_ahead = 0.7F, longest_settling = 0.5F;
+static const float LEAST_NEWTON_SLOPE = 0.4F, LONGEST_LOOK_AHEAD = 0.7F, LONGEST_SETTLING = 0.5F;
 
 /* ln f for f from 1e-4 to 1, from the series of the logarithm of its 16th root. */
 static inline Lanes logarithm(Lanes f)
@@ -49,7 +49,7 @@ static inline Band band_at(Lanes3 position, const TileWork *work)
         outward = lanes3_step(outward, d, share);
     }
     /* Equation 7. */
-    f = lanes_clamp(f, least_field, most_field);
+    f = lanes_clamp(f, LEAST_FIELD, MOST_FIELD);
     Lanes distance = lanes_sqrt(logarithm(f) * (-1 / BAND_FALLOFF));
     Lanes3 up = {lanes_zero(), lanes_all(1), lanes_zero()};
     return (Band){.level = (distance - BAND_INNER) * (1 / BAND_WIDTH),
@@ -60,7 +60,7 @@ static inline Band band_at(Lanes3 position, const TileWork *work)
 /* How far along the gradient the rest level lies, held short where the field is nearly level. */
 static inline Lanes newton_step(const Band *band, float most)
 {
-    Lanes slope = lanes_max(band->slope, lanes_all(least_newton_slope));
+    Lanes slope = lanes_max(band->slope, lanes_all(LEAST_NEWTON_SLOPE));
     return lanes_clamp((BAND_REST_LEVEL - band->level) * BAND_WIDTH / slope, -most, most);
 }
 
@@ -81,7 +81,7 @@ static void measure(const void *settings, const TileWork *work)
         Mask is_low = lanes_below(band.level, BAND_OPEN_LEVEL);
         if (mask_bits(is_low) & lanes_first_bits(work->end - i)) {
             Band ahead = band_at(
-                lanes3_step(position, band.gradient, newton_step(&band, longest_look_ahead)), work);
+                lanes3_step(position, band.gradient, newton_step(&band, LONGEST_LOOK_AHEAD)), work);
             band.level = lanes_pick(is_low, ahead.level, band.level);
         }
         lanes_store(work->own[POINT_LEVEL_AHEAD] + i, band.level, work->end - i);
@@ -95,7 +95,7 @@ static void settle(const void *settings, const TileWork *work)
         Lanes3 position = lanes3_load_own(work->own, i, work->end - i);
         for (int step = 1; step <= steps; step++) {
             Band band = band_at(position, work);
-            Lanes move = newton_step(&band, longest_settling);
+            Lanes move = newton_step(&band, LONGEST_SETTLING);
             position = lanes3_step(position, band.gradient, move);
             if (step == steps) {
                 band.level += move * band.slope * (1 / BAND_WIDTH);

@@ -10,8 +10,8 @@ enum {
 };
 
 /* Points past these levels were buried, or left behind. */
-static const float lowest_level = -0.25F, highest_level = 2.2F;
-static const float lowest_newborn_level = 0.1F, highest_newborn_level = 1.4F;
+static const float LOWEST_LEVEL = -0.25F, HIGHEST_LEVEL = 2.2F;
+static const float LOWEST_NEWBORN_LEVEL = 0.1F, HIGHEST_NEWBORN_LEVEL = 1.4F;
 
 typedef struct {
     TileKernel *measure;
@@ -50,15 +50,15 @@ static void band_tile(const void *settings, const TileWork *work)
 
 void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, lowest_level,
-                   highest_level};
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, LOWEST_LEVEL,
+                   HIGHEST_LEVEL};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 
 void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, lowest_newborn_level,
-                   highest_newborn_level};
+    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, LOWEST_NEWBORN_LEVEL,
+                   HIGHEST_NEWBORN_LEVEL};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 

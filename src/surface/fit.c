@@ -13,11 +13,11 @@ enum {
 };
 
 /* Spacings. A mesh keeps a sheet whole that is twice this thick. */
-static const float least_radius = 0.65F;
+static const float LEAST_RADIUS = 0.65F;
 /* Spacings: the same for the whole of a film on a solid. */
-static const float least_film = 0.95F;
+static const float LEAST_FILM = 0.95F;
 /* Cells. Liquid that is this much deeper than the least film is none. */
-static const float film_margin = 0.4F;
+static const float FILM_MARGIN = 0.4F;
 
 void fit_init(Fit *fit)
 {
@@ -41,7 +41,7 @@ typedef struct {
 static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
 {
     float *const *column = job->cloud->column;
-    const float least = least_film * job->spacing, rim = CONFINE_CLEARANCE * job->spacing;
+    const float least = LEAST_FILM * job->spacing, rim = CONFINE_CLEARANCE * job->spacing;
     Vec3 outward;
     float distance = solids_nearest(job->solids, fitted, job->thickest_film, &outward);
     if (distance >= job->thickest_film) {
@@ -51,8 +51,8 @@ static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
     float wanted = 0.5F * rim + (least - 0.5F * rim) * facing;
     float film =
         smoothstep(facing, 0.5F, 0.9F) *
-        (1 - smoothstep(distance, job->thickest_film - 0.5F * film_margin, job->thickest_film));
-    float thickness = 2 * float_max(distance - least, 0) + 2 * least_radius * job->spacing;
+        (1 - smoothstep(distance, job->thickest_film - 0.5F * FILM_MARGIN, job->thickest_film));
+    float thickness = 2 * float_max(distance - least, 0) + 2 * LEAST_RADIUS * job->spacing;
     column[FIT_THINNESS][i] = float_max(column[FIT_THINNESS][i], film / thickness);
     if (distance >= wanted) {
         return fitted;
@@ -103,7 +103,7 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
                    const SurfaceParticles *near_air, const Solids *solids, float spacing)
 {
     const FitKernels *kernels = KERNELS_PICK(fit_kernels);
-    FitPass pass = {patches->radius, spacing, least_radius * spacing};
+    FitPass pass = {patches->radius, spacing, LEAST_RADIUS * spacing};
     choose_insets(patches, near_air, &pass);
     Cloud *cloud = &fit->cloud;
     cloud_resize(cloud, 0);
@@ -114,7 +114,7 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
     neighbours_find(&fit->neighbours, cloud, cloud, FIT_POINT_REACH * spacing, false);
     neighbours_run(&fit->neighbours, kernels->smooth, &pass);
     parallel_for(cloud->own_tiles, TILE_GRAIN, place_tiles,
-                 &(Placing){cloud, solids, spacing, least_film * spacing + film_margin});
+                 &(Placing){cloud, solids, spacing, LEAST_FILM * spacing + FILM_MARGIN});
     neighbours_run(&fit->neighbours, kernels->tilt, &pass);
 }
 

@@ -5,28 +5,28 @@
 
 /* A particle's volume is an eighth of a cell, or less where they are packed more closely: its
  * weight times what the weights' kernel integrates to. */
-static const float particle_volume = 0.125F, kernel_volume = 1.97F;
+static const float PARTICLE_VOLUME = 0.125F, KERNEL_VOLUME = 1.97F;
 /* The column under a patch has this radius, and its kernel has this integral. */
-static const float column_radius = 0.9F, column_area = 0.848F;
+static const float COLUMN_RADIUS = 0.9F, COLUMN_AREA = 0.848F;
 /* The radius of a lone particle's volume, and the thickness that its column gives. */
-static const float lone_radius = 0.31F, lone_thickness = 0.147F;
+static const float LONE_RADIUS = 0.31F, LONE_THICKNESS = 0.147F;
 /* A mesh's flat triangles cut this much off a drop's radius, in spacings squared over the radius.
  */
-static const float mesh_loss = 0.06F;
+static const float MESH_LOSS = 0.06F;
 /* How far the mean of the nearest particles lies under flat liquid, and under round. */
-static const float flat_depth = 0.25F, round_depth = 0.37F;
+static const float FLAT_DEPTH = 0.25F, ROUND_DEPTH = 0.37F;
 /* Cells: as much as particles that fill one layer call for. */
-static const float most_bias = 0.06F;
+static const float MOST_BIAS = 0.06F;
 /* The band rests this far outside deep liquid, and less far where that is round. */
-static const float deep_inset = 0.49F, round_inset = 0.22F;
+static const float DEEP_INSET = 0.49F, ROUND_INSET = 0.22F;
 /* Liquid counts as thin up to the first thickness, and as deep from the second. */
-static const float thin = 0.6F, deep = 1.1F;
+static const float THIN = 0.6F, DEEP = 1.1F;
 /* From this thickness on the column no longer reaches the other side. */
-static const float thickest_seen = 1.3F;
+static const float THICKEST_SEEN = 1.3F;
 /* In a hollow the points move apart, by at most this share. */
-static const float most_stretch = 0.6F;
+static const float MOST_STRETCH = 0.6F;
 /* Cells squared, cells to the power of -3, and spacings squared: each keeps a ratio steady. */
-static const float distance_floor = 0.02F, bend_floor = 0.05F, slope_floor = 0.01F;
+static const float DISTANCE_FLOOR = 0.02F, BEND_FLOOR = 0.05F, SLOPE_FLOOR = 0.01F;
 
 static inline Lanes mix(Lanes from, Lanes to, Lanes share)
 {
@@ -55,20 +55,20 @@ static void measure(const void *settings, const TileWork *work)
             Lanes share =
                 lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
             Lanes column =
-                lanes_positive(1.0F - (d2 - depth * depth) * (1 / (column_radius * column_radius)));
+                lanes_positive(1.0F - (d2 - depth * depth) * (1 / (COLUMN_RADIUS * COLUMN_RADIUS)));
             total += share;
             depths += share * depth;
             squares += share * depth * depth;
             volume +=
-                column * column * under * float_min(particle_volume, kernel_volume * weights[*j]);
+                column * column * under * float_min(PARTICLE_VOLUME, KERNEL_VOLUME * weights[*j]);
         }
         /* Of particles at unlike depths the Gaussian favours the nearer, by its slope times their
          * variance. */
         Lanes mean = depths * lanes_inverse(total);
         Lanes bias = 2 * BAND_FALLOFF * mean * (squares * lanes_inverse(total) - mean * mean);
-        lanes_store(work->own[PATCH_DEPTH] + i, mean + lanes_clamp(bias, 0, most_bias),
+        lanes_store(work->own[PATCH_DEPTH] + i, mean + lanes_clamp(bias, 0, MOST_BIAS),
                     work->end - i);
-        lanes_store(work->own[PATCH_THICKNESS] + i, volume * (1 / column_area), work->end - i);
+        lanes_store(work->own[PATCH_THICKNESS] + i, volume * (1 / COLUMN_AREA), work->end - i);
     }
 }
 
@@ -77,10 +77,10 @@ static void measure(const void *settings, const TileWork *work)
 static inline Lanes outer_radius(const FitPass *pass, Lanes thickness, Lanes roundness)
 {
     /* The power of 3/8 stands in for a cube root. */
-    Lanes root = lanes_sqrt(lanes_sqrt(thickness * (1 / lone_thickness)));
+    Lanes root = lanes_sqrt(lanes_sqrt(thickness * (1 / LONE_THICKNESS)));
     Lanes drop = root * lanes_sqrt(root) *
-                 (lone_radius + mesh_loss * pass->spacing * pass->spacing / lone_radius);
-    Lanes most = flat_depth + (round_depth - flat_depth) * roundness;
+                 (LONE_RADIUS + MESH_LOSS * pass->spacing * pass->spacing / LONE_RADIUS);
+    Lanes most = FLAT_DEPTH + (ROUND_DEPTH - FLAT_DEPTH) * roundness;
     return lanes_max(lanes_min(mix(0.5F * thickness, drop, roundness), most),
                      lanes_all(pass->least_radius));
 }
@@ -110,8 +110,8 @@ static void choose(const void *settings, const TileWork *work)
         thickness = thickness * share;
         Lanes roundness = lanes_clamp(turn * lanes_inverse(squares) * depth, 0, 1);
         Lanes inset = mix(depth - outer_radius(pass, thickness, roundness),
-                          deep_inset + (round_inset - deep_inset) * roundness,
-                          smooth_step(thickness, thin, deep));
+                          DEEP_INSET + (ROUND_INSET - DEEP_INSET) * roundness,
+                          smooth_step(thickness, THIN, DEEP));
         lanes_store(work->own[PATCH_INSET] + i, lanes_positive(inset), work->end - i);
         lanes_store(work->own[PATCH_MEAN_THICKNESS] + i, thickness, work->end - i);
     }
@@ -133,7 +133,7 @@ static void carry(const void *settings, const TileWork *work)
             Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
             Lanes d2 = lanes3_dot(d, d);
             Lanes weight = lanes_cone(d2, pass->patch_radius) * c[PATCH_WEIGHT][*j];
-            Lanes bend = 2.0F * lanes3_dot(d, normal) / (d2 + distance_floor);
+            Lanes bend = 2.0F * lanes3_dot(d, normal) / (d2 + DISTANCE_FLOOR);
             Lanes cube = weight * lanes_positive(bend) * bend * bend;
             bulge = lanes_max(
                 bulge, lanes_keep(lanes_below(d2, FIT_PATCH_REACH * FIT_PATCH_REACH), -bend));
@@ -146,13 +146,13 @@ static void carry(const void *settings, const TileWork *work)
         }
         Lanes share = lanes_inverse(total);
         Lanes most = lanes_min(1.0F / (bulge + LANES_LEAST_DIVISOR) - pass->least_radius,
-                               most_stretch * (cubes + bend_floor * total) /
+                               MOST_STRETCH * (cubes + BEND_FLOOR * total) /
                                    (fourths + LANES_LEAST_DIVISOR));
         thickness = lanes_max(thickness * share, lanes_all(2 * pass->least_radius));
         lanes_store(work->own[FIT_INSET] + i,
                     lanes_clamp(lanes_min(inset * share, most), 0, FIT_DEEPEST), work->end - i);
         lanes_store(work->own[FIT_THINNESS] + i,
-                    (1.0F - smooth_step(thickness, deep, thickest_seen)) / thickness,
+                    (1.0F - smooth_step(thickness, DEEP, THICKEST_SEEN)) / thickness,
                     work->end - i);
     }
 }
@@ -191,7 +191,7 @@ static void tilt(const void *settings, const TileWork *work)
         Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
         Lanes3 fitted = lanes3_load(work->own + FIT_POSITION, i);
         Lanes own = lanes_load(insets + i), uv = lanes_zero(), ur = uv, vr = uv;
-        Lanes uu = lanes_all(slope_floor * pass->spacing * pass->spacing), vv = uu;
+        Lanes uu = lanes_all(SLOPE_FLOOR * pass->spacing * pass->spacing), vv = uu;
         lanes3_tangents(normal, &u, &v);
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes weight = point_weight(pass, work, *j, position, normal);

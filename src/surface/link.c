@@ -10,9 +10,9 @@ enum {
 };
 
 /* Moves that differ by less than this many cells, and this share of their length, agree. */
-static const float agreement = 2, agreement_share = 0.25F;
+static const float AGREEMENT = 2, AGREEMENT_SHARE = 0.25F;
 /* No collision makes a move this many times longer than the last. */
-static const float most_speed_up = 2;
+static const float MOST_SPEED_UP = 2;
 
 typedef struct {
     Link *link;
@@ -47,14 +47,14 @@ static void claim_partners(void *context, size_t begin, size_t end)
 static bool agree(Vec3 a, Vec3 b)
 {
     float shorter = sqrtf(float_min(vec3_dot(a, a), vec3_dot(b, b)));
-    return vec3_length(vec3_sub(a, b)) < agreement + agreement_share * shorter;
+    return vec3_length(vec3_sub(a, b)) < AGREEMENT + AGREEMENT_SHARE * shorter;
 }
 
 /* An emitter may give an old id to a new particle. A long move is believed if it goes on from the
  * move before or, where that is unknown or a collision changed it, if the neighbours share it. */
 static bool is_believable(const Cloud *cloud, size_t i, Vec3 move, const Vec3 *moves, size_t count)
 {
-    if (vec3_dot(move, move) < agreement * agreement) {
+    if (vec3_dot(move, move) < AGREEMENT * AGREEMENT) {
         return true;
     }
     if (cloud->column[PARTICLE_ARRIVAL + 3][i] > 0) {
@@ -62,7 +62,7 @@ static bool is_believable(const Cloud *cloud, size_t i, Vec3 move, const Vec3 *m
         if (agree(move, before)) {
             return true;
         }
-        if (vec3_length(move) > most_speed_up * (agreement + vec3_length(before))) {
+        if (vec3_length(move) > MOST_SPEED_UP * (AGREEMENT + vec3_length(before))) {
             return false;
         }
     }

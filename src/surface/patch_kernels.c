@@ -6,11 +6,11 @@
 
 /* Smoothing lowers a sharp crest as far as it may. Held only at the band's inner edge, the crest
  * would cut through its outermost particles, which weigh little beside the liquid under them. */
-static const float lowest_level = 0.4F;
+static const float LOWEST_LEVEL = 0.4F;
 /* In cells squared. These keep a fit steady where the neighbours lie in a line, or in one spot. */
-static const float plane_fit_floor = 1e-3F, sphere_fit_floor = 0.01F, least_mean_square = 0.1F;
+static const float PLANE_FIT_FLOOR = 1e-3F, SPHERE_FIT_FLOOR = 0.01F, LEAST_MEAN_SQUARE = 0.1F;
 /* The neighbours' mean squared distance under an even cover, in cells squared. */
-static const float even_mean_square = 0.3F;
+static const float EVEN_MEAN_SQUARE = 0.3F;
 
 /* One patch as its neighbours in the lanes see it. */
 typedef struct {
@@ -87,7 +87,7 @@ static void fit(const void *settings, const TileWork *work)
             lanes3_scale((Lanes3){lanes3_dot(row_x, v), lanes3_dot(row_y, v), lanes3_dot(row_z, v)},
                          share),
             mean, -lanes3_dot(mean, v));
-        Lanes uu = lanes3_dot(cu, u) + plane_fit_floor, vv = lanes3_dot(cv, v) + plane_fit_floor;
+        Lanes uu = lanes3_dot(cu, u) + PLANE_FIT_FLOOR, vv = lanes3_dot(cv, v) + PLANE_FIT_FLOOR;
         Lanes uv = lanes3_dot(cu, v), uh = lanes3_dot(cu, normal), vh = lanes3_dot(cv, normal);
         Lanes inverse = lanes_inverse(uu * vv - uv * uv);
         Lanes3 tilted = lanes3_step(normal, u, (uv * vh - vv * uh) * inverse);
@@ -118,7 +118,7 @@ static inline Lanes3 mean_normal(const Moments *sums, Lanes3 fallback)
     Lanes share = lanes_inverse(sums->total);
     Lanes turn = sums->rise - lanes3_dot(sums->normal, sums->offset) * share;
     Lanes spread = sums->squares - lanes3_dot(sums->offset, sums->offset) * share;
-    Lanes bend = turn * lanes_inverse(spread + sphere_fit_floor * sums->total);
+    Lanes bend = turn * lanes_inverse(spread + SPHERE_FIT_FLOOR * sums->total);
     return lanes3_unit(lanes3_step(sums->normal, sums->offset, -bend), fallback);
 }
 
@@ -149,8 +149,8 @@ static inline Lanes curvature_of(const Moments *sums, Lanes3 normal, Lanes step)
 {
     Lanes along = lanes3_dot(normal, sums->offset), below = step * sums->total - along;
     Lanes squares = sums->squares + step * (below - along);
-    return even_mean_square * below *
-           lanes_inverse(lanes_max(squares, least_mean_square * sums->total));
+    return EVEN_MEAN_SQUARE * below *
+           lanes_inverse(lanes_max(squares, LEAST_MEAN_SQUARE * sums->total));
 }
 
 static void smooth(const void *settings, const TileWork *work)
@@ -175,7 +175,7 @@ static void smooth(const void *settings, const TileWork *work)
         /* Equation 9, with the level followed along its slope. */
         Lanes slope = lanes_load(work->own[PATCH_SLOPE] + i) * (1 / BAND_WIDTH);
         Lanes level = lanes_load(work->own[PATCH_LEVEL] + i), reached = level + step * slope;
-        step += (lanes_clamp(reached, lowest_level, 1) - reached) * BAND_WIDTH;
+        step += (lanes_clamp(reached, LOWEST_LEVEL, 1) - reached) * BAND_WIDTH;
         lanes3_store(work->own + PATCH_NEXT, i, lanes3_step(position, normal, step), work->end - i);
         lanes_store(work->own[PATCH_NEXT_LEVEL] + i, level + step * slope, work->end - i);
     }

@@ -11,12 +11,12 @@ enum {
 
 /* A frame takes the surface this share of the way to the band's rest level, so that it forgets
  * where in the band it started. A stronger pull would bring back the particles' bumps. */
-static const float pull_a_frame = 0.3F;
+static const float PULL_A_FRAME = 0.3F;
 /* Cells a frame by which gentle bumps are flattened. The cap spares drops and sheets. */
-static const float tension_a_frame = 0.02F;
+static const float TENSION_A_FRAME = 0.02F;
 /* The kernels reach one cell, or this many spacings where that is further. */
-static const float least_radius = 2.5F;
-static const float sort_block = 4 * PATCH_SIDE;
+static const float LEAST_RADIUS = 2.5F;
+static const float SORT_BLOCK = 4 * PATCH_SIDE;
 
 typedef struct {
     Patches *patches;
@@ -90,7 +90,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
                     const Solids *solids)
 {
     float grid = sorting_grid(spacing);
-    cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, sort_block);
+    cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, SORT_BLOCK);
     Gathering job = {patches, points, sort->keys, 3 * (unsigned)ilogbf(PATCH_SIDE / grid)};
     size_t runs = parallel_runs(points->count, GRAIN);
     RESERVE(patches->run_counts, patches->run_capacity, runs);
@@ -99,7 +99,7 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
     cloud_resize(cloud, parallel_counts_to_starts(patches->run_counts, runs));
     parallel_for(points->count, GRAIN, make_patches, &job);
 
-    patches->radius = float_max(1, least_radius * spacing);
+    patches->radius = float_max(1, LEAST_RADIUS * spacing);
     cloud_index(cloud, cloud_tile_extent(float_max(PATCH_SIDE, spacing)), solids, patches->radius);
     ghosts_mirror_vector(cloud, NX);
     ghosts_copy_value(cloud, PATCH_MASS);
@@ -121,8 +121,8 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
 {
     const PatchKernels *kernels = KERNELS_PICK(patch_kernels);
     Cloud *cloud = &patches->cloud;
-    PatchPass pass = {patches->radius, pull_a_frame / (float)rounds_a_frame,
-                      tension_a_frame / (float)rounds_a_frame};
+    PatchPass pass = {patches->radius, PULL_A_FRAME / (float)rounds_a_frame,
+                      TENSION_A_FRAME / (float)rounds_a_frame};
     for (int round = 0; round < rounds; round++) {
         renew_normals(patches, kernels->fit, &pass);
         renew_normals(patches, kernels->average, &pass);

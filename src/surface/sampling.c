@@ -14,14 +14,14 @@ enum {
 };
 
 /* Particles within this many cells of a bare probe are sampled. */
-static const float bare_reach = 1.6F;
-static const float probe_tile_extent = 3;
+static const float BARE_REACH = 1.6F;
+static const float PROBE_TILE_EXTENT = 3;
 /* A probe is bare if no point is within this many cells, nor this many spacings. */
-static const float bare_cells = 0.4F, bare_spacings = 1.5F;
+static const float BARE_CELLS = 0.4F, BARE_SPACINGS = 1.5F;
 /* A sample that settles further than this from the rest level is dropped. */
-static const float level_tolerance = 0.1F;
+static const float LEVEL_TOLERANCE = 0.1F;
 /* Just under a particle's radius of 1, so that it does not hide its own samples. */
-static const float hiding_radius = 0.999F;
+static const float HIDING_RADIUS = 0.999F;
 
 void sampling_init(Sampling *sampling, float spacing)
 {
@@ -89,7 +89,7 @@ static void settle(const Job *job, Cloud *positions, float tile_extent)
     confine_to_open(positions, job->solids, CONFINE_CLEARANCE * job->spacing, 0);
     for (size_t i = 0; i < positions->count; i++) {
         float *slope = &positions->column[POINT_SLOPE][i];
-        if (fabsf(positions->column[POINT_LEVEL][i] - BAND_REST_LEVEL) > level_tolerance ||
+        if (fabsf(positions->column[POINT_LEVEL][i] - BAND_REST_LEVEL) > LEVEL_TOLERANCE ||
             *slope < BAND_LEAST_SLOPE) {
             cloud_drop(positions, i);
         }
@@ -104,11 +104,11 @@ static void find_bare_positions(const Job *job)
     Cloud *probes = &job->sampling->probes;
     cloud_resize(probes, 0);
     cloud_append(probes, &job->near_air->faces, Z + 1);
-    float distance = float_max(bare_cells, bare_spacings * job->spacing);
-    keep_bare(job, probes, probe_tile_extent, distance);
-    settle(job, probes, probe_tile_extent);
-    keep_bare(job, probes, probe_tile_extent, distance);
-    cloud_index(probes, probe_tile_extent, NULL, 0);
+    float distance = float_max(BARE_CELLS, BARE_SPACINGS * job->spacing);
+    keep_bare(job, probes, PROBE_TILE_EXTENT, distance);
+    settle(job, probes, PROBE_TILE_EXTENT);
+    keep_bare(job, probes, PROBE_TILE_EXTENT, distance);
+    cloud_index(probes, PROBE_TILE_EXTENT, NULL, 0);
 }
 
 static bool is_near_any(Vec3 position, float *const *xyz, const IndexList *list, float reach)
@@ -148,7 +148,7 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
     Vec3 centre = columns_get(job->near_air->cloud.column, i), offsets[MOST_NEIGHBOURS + 1];
     size_t count = gather_offsets(job->near_air->cloud.column, i, neighbours, offsets);
     for (size_t first = 0; first < sphere->count; first += TILE_POINTS) {
-        unsigned open = kernels->outside(sphere->column, first, offsets, count, hiding_radius);
+        unsigned open = kernels->outside(sphere->column, first, offsets, count, HIDING_RADIUS);
         for (; open != 0; open &= open - 1) {
             size_t k = first + (size_t)__builtin_ctz(open);
             if (k >= sphere->count) {
@@ -171,10 +171,10 @@ static void sample_tiles(void *context, size_t begin, size_t end)
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &particles->tree.tiles[t];
         bare->count = 0;
-        point_tree_find(&probes->tree, probes->column, tile->box, bare_reach, bare);
+        point_tree_find(&probes->tree, probes->column, tile->box, BARE_REACH, bare);
         for (size_t i = tile->first; i < tile->first + tile->count && bare->count > 0; i++) {
             Vec3 centre = columns_get(particles->column, i);
-            if (is_near_any(centre, probes->column, bare, bare_reach)) {
+            if (is_near_any(centre, probes->column, bare, BARE_REACH)) {
                 neighbours->count = 0;
                 point_tree_find(&particles->tree, particles->column, (Box){centre, centre}, 2,
                                 neighbours);

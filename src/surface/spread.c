@@ -12,18 +12,18 @@ enum {
 };
 
 /* In spacings: the room that a new point needs where the density is low. */
-static const float room_when_sparse = 0.5F;
+static const float ROOM_WHEN_SPARSE = 0.5F;
 /* New points are few and far apart, so they are tiled as if at this many spacings. */
-static const float newborn_sparseness = 4;
+static const float NEWBORN_SPARSENESS = 4;
 
 /* Where the density strays from 1 by more than the slack, each round corrects a share of the excess
  * at random. So stretched, squeezed and fresh surface all come to one density, which lets a seam
  * pair its points. Inside the slack, resting water keeps its points. */
-static const float slacks[] = {[SPREAD_USUAL] = 0.035F, [SPREAD_FRESH] = 0, [SPREAD_UPSET] = 0.12F};
-static const float density_gain = 0.7F;
-static const float rim_density = 0.8F;
+static const float SLACKS[] = {[SPREAD_USUAL] = 0.035F, [SPREAD_FRESH] = 0, [SPREAD_UPSET] = 0.12F};
+static const float DENSITY_GAIN = 0.7F;
+static const float RIM_DENSITY = 0.8F;
 /* Where the density is higher than 1 by this, pairs that are too near have thinned it already. */
-static const float thinned_excess = 0.3F;
+static const float THINNED_EXCESS = 0.3F;
 
 void spread_init(Spread *spread, float spacing)
 {
@@ -51,7 +51,7 @@ void spread_prepare(Spread *spread, Cloud *points, const Solids *solids)
 void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
 {
     const SpreadKernels *kernels = KERNELS_PICK(spread_kernels);
-    Repulsion pass = {spread->spacing, spread->mode == SPREAD_UPSET ? slacks[SPREAD_UPSET] : 0};
+    Repulsion pass = {spread->spacing, spread->mode == SPREAD_UPSET ? SLACKS[SPREAD_UPSET] : 0};
     for (int round = 0; round < rounds; round++) {
         neighbours_run(&spread->neighbours,
                        measure && round + 1 == rounds ? kernels->repel_and_measure : kernels->repel,
@@ -118,7 +118,7 @@ void spread_thin_newborn(Spread *spread, Cloud *newborn, size_t width, float spa
 {
     float distance = spacings * spread->spacing;
     cloud_sort(newborn, &spread->sort, width, sorting_grid(spread->spacing), PATCH_SIDE);
-    cloud_index(newborn, cloud_tile_extent(newborn_sparseness * spread->spacing), NULL, 0);
+    cloud_index(newborn, cloud_tile_extent(NEWBORN_SPARSENESS * spread->spacing), NULL, 0);
     neighbours_find(&spread->newborn_neighbours, newborn, newborn, distance, false);
     fill(newborn, POINT_GAP, 0);
     judge_pairs(&spread->newborn_neighbours, newborn, distance);
@@ -162,21 +162,21 @@ static void judge_density(void *context, size_t begin, size_t end)
 {
     Spread *spread = context;
     PointBatch *batch = &spread->new_points.batches[begin / BATCH_TILES];
-    float slack = slacks[spread->mode];
+    float slack = SLACKS[spread->mode];
     for (size_t t = begin; t < end; t++) {
         TileWork work = neighbours_of_tile(&spread->neighbours, t);
         for (size_t i = work.first; i < work.end; i++) {
             float excess = work.own[POINT_CROWDING][i] - 1;
-            float odds = density_gain * (fabsf(excess) - slack);
-            bool at_rim = work.own[POINT_DENSITY][i] < rim_density;
+            float odds = DENSITY_GAIN * (fabsf(excess) - slack);
+            bool at_rim = work.own[POINT_DENSITY][i] < RIM_DENSITY;
             if ((odds <= 0 && !at_rim) || work.own[POINT_ALIVE][i] == 0) {
                 continue;
             }
             float chance = new_points_chance(columns_get(work.own, i), (uint64_t)spread->today);
             if (chance < odds && excess > 0) {
-                work.own[POINT_ALIVE][i] = excess < thinned_excess ? 0.0F : 1.0F;
+                work.own[POINT_ALIVE][i] = excess < THINNED_EXCESS ? 0.0F : 1.0F;
             } else if (chance < odds || at_rim) {
-                probe_gap(spread, &work, i, chance < odds ? room_when_sparse : SPREAD_ROOM_AT_A_RIM,
+                probe_gap(spread, &work, i, chance < odds ? ROOM_WHEN_SPARSE : SPREAD_ROOM_AT_A_RIM,
                           chance - 0.5F, batch);
             }
         }
@@ -258,7 +258,7 @@ static void admit_newborn(Spread *spread, Cloud *points)
 size_t spread_resample(Spread *spread, Cloud *points, const SurfaceParticles *near_air)
 {
     /* Where the points were not moved, those just inserted have had no chance to make room. */
-    float spacings = spread->mode == SPREAD_UPSET ? room_when_sparse : SPREAD_TOO_NEAR;
+    float spacings = spread->mode == SPREAD_UPSET ? ROOM_WHEN_SPARSE : SPREAD_TOO_NEAR;
     judge_pairs(&spread->neighbours, points, spacings * spread->spacing);
     new_points_open(&spread->new_points, parallel_runs(points->own_tiles, BATCH_TILES));
     parallel_for(points->own_tiles, BATCH_TILES, judge_density, spread);

@@ -3,11 +3,11 @@
 #include "simd/lanes.h"
 #include "surface/cloud_columns.h"
 
-static const float far_squared = 1e30F;
+static const float FAR_SQUARED = 1e30F;
 /* A round moves a point by this share of its push, and by no more than this many spacings. */
-static const float push_share = 0.6F, longest_push = 0.3F;
+static const float PUSH_SHARE = 0.6F, LONGEST_PUSH = 0.3F;
 /* Makes any difference in age outweigh that in order. */
-static const float age_weight = 1e20F;
+static const float AGE_WEIGHT = 1e20F;
 
 /* Equation 12, with the kernel (1 − d²/R²)⁴ on the offsets. Under the paper's triangular kernel a
  * lattice is only neutrally stable, and points pair up. */
@@ -24,7 +24,7 @@ static inline __attribute__((always_inline)) void repel_tile(const void *setting
         Lanes3 position = lanes3_load(work->own, i), push = lanes3_zero();
         Lanes total = lanes_zero(), crowding = total;
         /* The nearest of all is the point itself. */
-        Lanes nearest = lanes_all(far_squared), second = nearest;
+        Lanes nearest = lanes_all(FAR_SQUARED), second = nearest;
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
             Lanes d2 = lanes3_dot(d, d), weight = lanes_positive(1.0F - d2 * inverse);
@@ -40,9 +40,9 @@ static inline __attribute__((always_inline)) void repel_tile(const void *setting
         Lanes3 normal = lanes3_load(work->own + NX, i);
         push = lanes3_step(push, normal, -lanes3_dot(push, normal));
         Lanes density = total * (1 / lattice);
-        Lanes step = push_share * lanes_inverse(lanes_max(density, lanes_all(1)));
+        Lanes step = PUSH_SHARE * lanes_inverse(lanes_max(density, lanes_all(1)));
         Lanes length = lanes_sqrt(lanes3_dot(push, push));
-        step = lanes_min(step, longest_push * spacing * lanes_inverse(length));
+        step = lanes_min(step, LONGEST_PUSH * spacing * lanes_inverse(length));
         if (pass->calm > 0) {
             step = step * lanes_clamp(lanes_abs(density - 1.0F) * (1 / pass->calm) - 1.0F, 0, 1);
         }
@@ -74,7 +74,7 @@ static void thin(const void *settings, const TileWork *work)
     const float *births = work->other[POINT_BIRTH], *living = work->other[POINT_ALIVE];
     for (size_t i = work->first; i < work->end; i += LANES) {
         Mask suspect = lanes_below(lanes_load_own(work->own[POINT_GAP] + i, work->end - i), limit);
-        Lanes nearest = lanes_all(far_squared);
+        Lanes nearest = lanes_all(FAR_SQUARED);
         if (mask_bits(suspect) & lanes_first_bits(work->end - i)) {
             Lanes3 position = lanes3_load(work->own, i);
             Lanes birth = lanes_load(work->own[POINT_BIRTH] + i), lane = lanes_counting();
@@ -82,13 +82,13 @@ static void thin(const void *settings, const TileWork *work)
                 Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
                 /* Of twins, the one that comes first is the older. */
                 Lanes seniority =
-                    (birth - births[*j]) * age_weight + (lane - (float)((int)*j - (int)i));
+                    (birth - births[*j]) * AGE_WEIGHT + (lane - (float)((int)*j - (int)i));
                 Lanes nearer =
-                    lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * far_squared, nearest);
+                    lanes_min(lanes3_dot(d, d) + (1 - living[*j]) * FAR_SQUARED, nearest);
                 nearest = lanes_pick(lanes_above(seniority, 0), nearer, nearest);
             }
         }
-        nearest = lanes_pick(suspect, nearest, lanes_all(far_squared));
+        nearest = lanes_pick(suspect, nearest, lanes_all(FAR_SQUARED));
         if (thinning->is_first) {
             lanes_store(work->own[POINT_GAP] + i, nearest, work->end - i);
         }
@@ -102,7 +102,7 @@ static void thin(const void *settings, const TileWork *work)
 static inline Lanes least_square(Lanes3 position, const TileWork *work)
 {
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
-    Lanes least = lanes_all(far_squared);
+    Lanes least = lanes_all(FAR_SQUARED);
     for (const uint32_t *j = work->near; j < work->far; j++) {
         Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
         least = lanes_min(lanes3_dot(d, d), least);

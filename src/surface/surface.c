@@ -19,7 +19,7 @@ enum {
 };
 
 /* Resampling goes on while a round changes more than this share of the points. */
-static const float unsettled_share = 0.02F;
+static const float UNSETTLED_SHARE = 0.02F;
 
 /* One frame's work. */
 typedef struct {
@@ -187,7 +187,7 @@ static void even_out(Step *step, int frames_worth)
         repel(step, round > 1 ? LEAST_REPULSIONS : 1, round > 1 || frames_worth > 1, true);
         size_t changed = spread_resample(&surface->spread, &surface->points, surface->near_air);
         is_settled = round >= frames_worth &&
-                     (float)changed <= unsettled_share * (float)surface->points.count;
+                     (float)changed <= UNSETTLED_SHARE * (float)surface->points.count;
         lap(step, PHASE_RESAMPLE);
     }
     surface->spread.mode = SPREAD_USUAL;

@@ -12,9 +12,9 @@ enum {
 };
 
 /* In cells: the grids and blocks that particles and faces are sorted by, and a tile's size. */
-static const float sort_grid = 0.5F, sort_block = 2, face_grid = 1, face_block = 4, tile_extent = 2;
+static const float SORT_GRID = 0.5F, SORT_BLOCK = 2, FACE_GRID = 1, FACE_BLOCK = 4, TILE_EXTENT = 2;
 /* So that sums of attributes stay finite. */
-static const float largest_attribute = 1e30F;
+static const float LARGEST_ATTRIBUTE = 1e30F;
 
 typedef struct {
     SurfaceParticles *near_air;
@@ -98,7 +98,7 @@ static void take_attributes(const Job *job, size_t i, size_t row)
         const ParticleAttribute *attribute = &job->frame->attributes[a];
         float value = attribute->values[row * (size_t)attribute->width];
         job->near_air->cloud.column[PARTICLE_ATTRIBUTES + a][i] =
-            isnan(value) ? 0 : float_clamp(value, -largest_attribute, largest_attribute);
+            isnan(value) ? 0 : float_clamp(value, -LARGEST_ATTRIBUTE, LARGEST_ATTRIBUTE);
     }
 }
 
@@ -169,16 +169,16 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
     Cloud *cloud = &near_air->cloud;
     surface_particles_select(near_air, frame, settings, solids, pockets);
 
-    cloud_sort(&near_air->faces, &near_air->sort, Z + 1, face_grid, face_block);
+    cloud_sort(&near_air->faces, &near_air->sort, Z + 1, FACE_GRID, FACE_BLOCK);
 
     Job job = {.near_air = near_air, .frame = frame, .settings = settings};
-    job.count = spatial_order(&near_air->sort, cloud->column, cloud->count, sort_grid, sort_block);
+    job.count = spatial_order(&near_air->sort, cloud->column, cloud->count, SORT_GRID, SORT_BLOCK);
     if (settings->identity != IDENTITY_ROW) {
         parallel_for(job.count, GRAIN, break_ties, &job);
     }
     cloud_reorder(cloud, near_air->sort.order, job.count, Z + 1);
 
-    cloud_index(cloud, tile_extent, solids, BAND_WEIGHT_REACH);
+    cloud_index(cloud, TILE_EXTENT, solids, BAND_WEIGHT_REACH);
     neighbours_sweep(&near_air->scratch, cloud, cloud, BAND_WEIGHT_REACH,
                      KERNELS_PICK(band_kernels)->weigh, NULL);
     parallel_for(job.count, GRAIN, take_ids_and_moves, &job);
@@ -191,5 +191,5 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
 
 void surface_particles_index_restored(SurfaceParticles *near_air)
 {
-    cloud_index(&near_air->cloud, tile_extent, NULL, 0);
+    cloud_index(&near_air->cloud, TILE_EXTENT, NULL, 0);
 }

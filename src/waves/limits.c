@@ -3,16 +3,16 @@
 #include "solids/clearance.h"
 
 /* Spacings of a sheet that troughs on both sides must leave. */
-static const float thinnest_sheet = 1.1F;
+static const float THINNEST_SHEET = 1.1F;
 /* A mask of one half takes this share off the waves while they travel a wavelength. */
-static const float mask_damping = 0.7F;
+static const float MASK_DAMPING = 0.7F;
 
 /* The highest wave that leaves a mesh of thin liquid whole. */
 static float room_at(const Limits *limits, size_t i)
 {
     const float least_room = 1e-6F;
     float thickness = 1 / limits->surface->thinness[i];
-    return float_max(0.5F * (thickness - thinnest_sheet * limits->spacing), least_room);
+    return float_max(0.5F * (thickness - THINNEST_SHEET * limits->spacing), least_room);
 }
 
 float limits_source_share(const Limits *limits, size_t i)
@@ -23,7 +23,7 @@ float limits_source_share(const Limits *limits, size_t i)
 
 static float share_kept(const Limits *limits, size_t i, float mask, float height)
 {
-    float damping = mask_damping * limits->wavelengths_a_frame;
+    float damping = MASK_DAMPING * limits->wavelengths_a_frame;
     float kept = mask < 1 ? mask / (mask + damping * (1 - mask)) : 1;
     if (limits->surface->thinness[i] > 0) {
         /* A hard limit would leave flat tops. */

@@ -3,7 +3,7 @@
 /* Ambient seeding is full at this share of the least curvature that seeds the rest. It rises
  * between these multiples of the stir that seeds the rest in full, since in calmer water it breaks
  * up rings. */
-static const float ambient_curvature = 0.17F, ambient_stir[2] = {0.6F, 1.4F};
+static const float AMBIENT_CURVATURE = 0.17F, AMBIENT_STIR[2] = {0.6F, 1.4F};
 
 /* Multiplies `drive` by a smooth step in the size of each value (algorithm 2, line 2). */
 static void throttle(float *drive, const float *values, const double range[2], size_t count)
@@ -21,12 +21,12 @@ static void raise_to_ambient(float *drive, const SurfaceFrame *surface,
                              const WaveSettings *settings, size_t begin, size_t end)
 {
     const float full = (float)(settings->ambient * settings->strength);
-    const float gentle = ambient_curvature * (float)settings->curvature[0];
+    const float gentle = AMBIENT_CURVATURE * (float)settings->curvature[0];
     const float stirred = (float)settings->stir[1];
     for (size_t i = begin; i < end; i++) {
         float share =
             smoothstep(fabsf(surface->curvature[i]), 0, gentle) *
-            smoothstep(surface->stir[i], ambient_stir[0] * stirred, ambient_stir[1] * stirred);
+            smoothstep(surface->stir[i], AMBIENT_STIR[0] * stirred, AMBIENT_STIR[1] * stirred);
         drive[i] = float_max(drive[i], full * share);
     }
 }

@@ -5,15 +5,15 @@
 /* Cells from a solid: the pressure is full up to the first, and ends at the second. Its edge makes
  * the waves, and must lie in the free stream; nearer in, the slack water behind a rock traps them.
  */
-static const float full_reach = 1.5F, reach = 2.5F;
+static const float FULL_REACH = 1.5F, REACH = 2.5F;
 /* Cells: the pressure where the liquid meets a solid head on at the waves' speed. It grows as the
  * square of the speed below that, and in proportion above, up to so many times that speed. */
-static const float bow_head = 0.25F, fastest = 3;
+static const float BOW_HEAD = 0.25F, FASTEST = 3;
 /* No steady wave keeps pace with a slower solid, so oscillators of up to this many cells stand in,
  * within the second distance of it. */
-static const float slow_drive = 0.4F, slow_reach = 1.2F;
+static const float SLOW_DRIVE = 0.4F, SLOW_REACH = 1.2F;
 /* The surface lies over a solid, and has no waterline, where their normals agree this well. */
-static const float leaning = 0.5F, lying = 0.9F;
+static const float LEANING = 0.5F, LYING = 0.9F;
 
 static void add_at_point(const Wakes *wakes, size_t i, const SolidSample *solid)
 {
@@ -22,21 +22,21 @@ static void add_at_point(const Wakes *wakes, size_t i, const SolidSample *solid)
     const float distance = solid->distance;
     Vec3 flow = {surface->vx[i], surface->vy[i], surface->vz[i]};
     flow = vec3_step(flow, solid->velocity, -wakes->fps);
-    flow = vec3_scale(flow, 1 / float_max(wakes->wave_speed, vec3_length(flow) / fastest));
+    flow = vec3_scale(flow, 1 / float_max(wakes->wave_speed, vec3_length(flow) / FASTEST));
     float speed = vec3_length(flow), leaving = vec3_dot(flow, outward);
     float facing = vec3_dot(outward, (Vec3){surface->nx[i], surface->ny[i], surface->nz[i]});
-    float share = wakes->strength * (1 - smoothstep(facing, leaning, lying));
-    wakes->head[i] += share * (1 - smoothstep(distance, full_reach, reach)) * bow_head * leaving *
+    float share = wakes->strength * (1 - smoothstep(facing, LEANING, LYING));
+    wakes->head[i] += share * (1 - smoothstep(distance, FULL_REACH, REACH)) * BOW_HEAD * leaving *
                       2 * speed / (1 + speed);
-    share *= (1 - smoothstep(distance, 0, slow_reach)) * (1 - smoothstep(speed, 0.5F, 1));
-    wakes->drive[i] = float_max(wakes->drive[i], share * slow_drive * fabsf(leaving));
+    share *= (1 - smoothstep(distance, 0, SLOW_REACH)) * (1 - smoothstep(speed, 0.5F, 1));
+    wakes->drive[i] = float_max(wakes->drive[i], share * SLOW_DRIVE * fabsf(leaving));
 }
 
 static void add_solid(const Wakes *wakes, SolidLattice *lattice, size_t solid, const Tile *tile)
 {
     Box bounds = solids_bounds(wakes->solids, solid);
     Vec3 gap = vec3_max(vec3_sub(bounds.min, tile->box.max), vec3_sub(tile->box.min, bounds.max));
-    if (vec3_length(vec3_max(gap, (Vec3){0, 0, 0})) >= reach) {
+    if (vec3_length(vec3_max(gap, (Vec3){0, 0, 0})) >= REACH) {
         return;
     }
     for (size_t i = tile->first; i < tile->first + tile->count; i++) {
@@ -49,7 +49,7 @@ static void add_solid(const Wakes *wakes, SolidLattice *lattice, size_t solid, c
 
 void wakes_add(const Wakes *wakes, const Tile *tiles, size_t count)
 {
-    SolidLattice lattice = {.solids = wakes->solids, .reach = reach};
+    SolidLattice lattice = {.solids = wakes->solids, .reach = REACH};
     for (size_t solid = 0; solid < solids_count(wakes->solids); solid++) {
         /* A stream runs in and out through the domain's walls. */
         Vec3 normal;

@@ -4,12 +4,12 @@
 
 /* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
  * from frame to frame. */
-static const float goal_share = 0.35F;
+static const float GOAL_SHARE = 0.35F;
 /* In spacings squared: nearer neighbours count as this far, and the slope's fit gets a little to
  * spare for neighbours that lie in a line. */
-static const float least_square = 0.25F, slope_fit_floor = 1e-3F;
+static const float LEAST_SQUARE = 0.25F, SLOPE_FIT_FLOOR = 1e-3F;
 /* Fading waves would otherwise reach the subnormal numbers, which are slow. */
-static const float faintest = 1e-12F;
+static const float FAINTEST = 1e-12F;
 
 /* The drive and the amplitude are replaced by their means, since an edge one point wide, as where
  * two surfaces have met, would show as speckle. In the means of the waves the nearest neighbours
@@ -42,7 +42,7 @@ static void weigh(const void *settings, const TileWork *work)
         lanes3_store(work->own + WAVE_MIXED, i, mixed, count);
         lanes_store(work->own[WAVE_WEIGHT] + i, lanes_inverse(density), count);
         lanes_store(work->own[WAVE_GOAL] + i,
-                    mean.z + goal_share * (drive * lanes_inverse(density) - mean.z), count);
+                    mean.z + GOAL_SHARE * (drive * lanes_inverse(density) - mean.z), count);
     }
 }
 
@@ -89,7 +89,7 @@ static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_
                                lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0));
         Lanes weight = lanes_keep(counts, lanes_cone(d2, reach) * shares[*j]);
         Lanes wu = weight * du, wv = weight * dv;
-        Lanes inverse = 1.0F / lanes_max(d2, lanes_all(least_square * unit));
+        Lanes inverse = 1.0F / lanes_max(d2, lanes_all(LEAST_SQUARE * unit));
         lanes_store(weights, weight, LANES);
         sum += weight;
         uu += wu * du;
@@ -101,8 +101,8 @@ static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_
     *total = sum;
     /* In units of the spacing. */
     Lanes share = lanes_inverse(sum) * (1 / unit);
-    uu = uu * share + slope_fit_floor;
-    vv = vv * share + slope_fit_floor;
+    uu = uu * share + SLOPE_FIT_FLOOR;
+    vv = vv * share + SLOPE_FIT_FLOOR;
     uv = uv * share;
     share = share * lanes_inverse(uu * vv - uv * uv);
     return lanes3_step(lanes3_scale(u, (vv * pull_u - uv * pull_v) * share), v,
@@ -121,7 +121,7 @@ static void stencil(const void *settings, const TileWork *work)
                position = lanes3_load(work->own, i);
         for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
             Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);
-            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(least_square * unit));
+            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(LEAST_SQUARE * unit));
             /* A weight below zero, which only a rim gives, would let waves grow. */
             Lanes weight = lanes_load(weights) * lanes_positive(inverse - lanes3_dot(slope, d));
             lanes_store(weights, weight, LANES);
@@ -136,7 +136,7 @@ static void stencil(const void *settings, const TileWork *work)
 
 static inline Lanes flush(Lanes a)
 {
-    return lanes_keep(lanes_above(lanes_abs(a), faintest), a);
+    return lanes_keep(lanes_above(lanes_abs(a), FAINTEST), a);
 }
 
 static inline Lanes laplacian(const WavePass *pass, const TileWork *work, size_t i)

@@ -20,7 +20,7 @@ enum {
 };
 
 /* The share of a landing's speed that the surface under it takes up. */
-static const double splash_share = 0.5;
+static const double SPLASH_SHARE = 0.5;
 
 struct Waves {
     WaveSettings settings;
@@ -61,7 +61,7 @@ Waves *waves_create(const WaveSettings *look, double spacing, double fps)
                      .fps = fps,
                      .pass = pass,
                      /* A head h that lasts a frame changes the rate by about ω² h / fps. */
-                     .head_a_splash = (float)(settings->impacts * splash_share * fps /
+                     .head_a_splash = (float)(settings->impacts * SPLASH_SHARE * fps /
                                               pow(schedule.frequencies[0], 2)),
                      .cloud.width = WAVE_CLOUD_COLUMNS};
     waves->pass.terms = settings->dispersion == DISPERSION_WATER ? waves->schedule.terms : NULL;

@@ -11,16 +11,16 @@ enum {
 };
 
 /* The most births of each kind from a cell, in the time 1 / pace. */
-static const float full_trapped[KIND_DROPLET] = {32, 46, 52}, full_crest[KIND_DROPLET] = {300};
+static const float FULL_TRAPPED[KIND_DROPLET] = {32, 46, 52}, FULL_CREST[KIND_DROPLET] = {300};
 /* A frame's births are thinned so that, kept up, they would come to at most this many particles for
  * each point of the surface. */
-static const double budget = 1.9;
+static const double BUDGET = 1.9;
 /* As a share of the longest. Short lives are the likelier. */
-static const float shortest_life = 0.325F;
+static const float SHORTEST_LIFE = 0.325F;
 /* Cells: the smallest radius of each kind. The largest is this many times that. */
-static const float least_radius[KIND_DROPLET] = {0.018F, 0.026F, 0.02F}, radius_range = 3.5F;
+static const float LEAST_RADIUS[KIND_DROPLET] = {0.018F, 0.026F, 0.02F}, RADIUS_RANGE = 3.5F;
 /* Spray leaves at up to this share more than the liquid's speed, and scatters by the second. */
-static const float throw_share = 0.45F, scatter_share = 0.16F;
+static const float THROW_SHARE = 0.45F, SCATTER_SHARE = 0.16F;
 
 typedef struct {
     Births *births;
@@ -60,27 +60,27 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
         crest += births->blocks[b].crest;
     }
     for (int kind = 0; kind < KIND_DROPLET; kind++) {
-        double rate = scene->pace * (full_trapped[kind] * trapped + full_crest[kind] * crest);
+        double rate = scene->pace * (FULL_TRAPPED[kind] * trapped + FULL_CREST[kind] * crest);
         wanted += rate;
         chosen += rate * settings->of_kind[kind];
     }
     double points = surface_particles_area(&scene->grid->near_air) / surface_area_a_point(spacing);
-    double mean_life = (shortest_life + (1 - shortest_life) / 3) * settings->life;
-    double over = wanted * mean_life / (budget * points + 1);
+    double mean_life = (SHORTEST_LIFE + (1 - SHORTEST_LIFE) / 3) * settings->life;
+    double over = wanted * mean_life / (BUDGET * points + 1);
     double scale = fmin(settings->amount * scene->dt / sqrt(1 + over * over),
                         0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
     for (int kind = 0; kind < KIND_DROPLET; kind++) {
         births->of_trapped[kind] =
-            (float)(scale * scene->pace * settings->of_kind[kind]) * full_trapped[kind];
+            (float)(scale * scene->pace * settings->of_kind[kind]) * FULL_TRAPPED[kind];
         births->of_crest[kind] =
-            (float)(scale * scene->pace * settings->of_kind[kind]) * full_crest[kind];
+            (float)(scale * scene->pace * settings->of_kind[kind]) * FULL_CREST[kind];
     }
     return scale * chosen / scene->dt;
 }
 
 double births_surviving(double age)
 {
-    return 1 - sqrt(fmax(age - shortest_life, 0) / (1 - shortest_life));
+    return 1 - sqrt(fmax(age - SHORTEST_LIFE, 0) / (1 - SHORTEST_LIFE));
 }
 
 /* Three numbers from 0 to 1, for the price of one. */
@@ -113,13 +113,13 @@ static WhitePoint give_birth(const WhiteScene *scene, GridPlace place, Vec3 corn
                         .velocity = liquid.velocity,
                         .age = chances.x * scene->dt,
                         .life = (float)scene->settings->life *
-                                (shortest_life + (1 - shortest_life) * lasting),
-                        .full_radius = least_radius[kind] * (1 + (radius_range - 1) * size),
+                                (SHORTEST_LIFE + (1 - SHORTEST_LIFE) * lasting),
+                        .full_radius = LEAST_RADIUS[kind] * (1 + (RADIUS_RANGE - 1) * size),
                         .kind = (uint8_t)kind};
     if (kind == KIND_SPRAY) {
         Vec3 scatter = random_vector(&state);
-        scatter = vec3_scale(vec3_sub(scatter, random_vector(&state)), scatter_share);
-        Vec3 thrown = vec3_scale(vec3_step(scatter, inward, -throw_share * along),
+        scatter = vec3_scale(vec3_sub(scatter, random_vector(&state)), SCATTER_SHARE);
+        Vec3 thrown = vec3_scale(vec3_step(scatter, inward, -THROW_SHARE * along),
                                  vec3_length(liquid.velocity));
         point.velocity = vec3_add(point.velocity, thrown);
         point.position = vec3_step(point.position, thrown, point.age);

@@ -13,8 +13,8 @@ enum {
 
 /* In units of the pace: the strain and the speed at which births start, and at which they are full.
  * Both are needed, so a block that only falls gives none. */
-static const float strain_limits[2] = {0.45F, 1.3F}, speed_limits[2] = {0.7F, 2.5F};
-static const float bulge_limits[2] = {0.01F, 0.12F};
+static const float STRAIN_LIMITS[2] = {0.45F, 1.3F}, SPEED_LIMITS[2] = {0.7F, 2.5F};
+static const float BULGE_LIMITS[2] = {0.01F, 0.12F};
 
 typedef struct {
     float velocity[3][ROOM], fill[ROOM], bulge[ROOM];
@@ -86,19 +86,19 @@ static void measure(const GridBlock *block, float pace, Potentials *potentials)
         Lanes strain = strain_of(u.slope, v.slope, w.slope) * (1 / pace);
         Lanes energy =
             lanes_keep(lanes_below(middle_of(corners.is_weak + i).mean, 0.1F),
-                       lanes_smoothstep(speed * (1 / pace), speed_limits[0], speed_limits[1]));
+                       lanes_smoothstep(speed * (1 / pace), SPEED_LIMITS[0], SPEED_LIMITS[1]));
         Lanes leading =
             -lanes3_dot(lanes3_unit(fill.slope, fill.slope), velocity) * lanes_inverse(speed);
         lanes_store(crest + i,
                     energy *
-                        lanes_smoothstep(middle_of(corners.bulge + i).mean, bulge_limits[0],
-                                         bulge_limits[1]) *
+                        lanes_smoothstep(middle_of(corners.bulge + i).mean, BULGE_LIMITS[0],
+                                         BULGE_LIMITS[1]) *
                         lanes_smoothstep(leading, -0.2F, 0.6F) *
-                        lanes_smoothstep(2.0F * strain, strain_limits[0], strain_limits[1]) *
+                        lanes_smoothstep(2.0F * strain, STRAIN_LIMITS[0], STRAIN_LIMITS[1]) *
                         lanes_smoothstep(fill.mean, 0.65F, 0.45F),
                     LANES);
         lanes_store(trapped + i,
-                    energy * lanes_smoothstep(strain, strain_limits[0], strain_limits[1]) *
+                    energy * lanes_smoothstep(strain, STRAIN_LIMITS[0], STRAIN_LIMITS[1]) *
                         lanes_smoothstep(fill.mean, 0.2F, 0.5F) *
                         lanes_smoothstep(fill.mean, 0.9F, 0.7F),
                     LANES);

@@ -17,14 +17,14 @@ enum {
 };
 
 /* Cells: how far from a parent its blob's points lie, and a landing from the surface. */
-static const float blob_reach = 1.4F, landing_reach = 1.3F;
+static const float BLOB_REACH = 1.4F, LANDING_REACH = 1.3F;
 /* A blob's points face away from their parent at least this much, and curve by at least the second.
  * A pool under it does neither. */
-static const float blob_facing = 0.1F, blob_curvature = 0.012F;
+static const float BLOB_FACING = 0.1F, BLOB_CURVATURE = 0.012F;
 /* Spacings: the radius of a landing's blow. */
-static const float blow_radius = 4;
+static const float BLOW_RADIUS = 4;
 /* Cells: a drop of this radius strikes with its whole speed. */
-static const float whole_drop = 0.5F;
+static const float WHOLE_DROP = 0.5F;
 
 void contact_init(Contact *contact)
 {
@@ -54,8 +54,8 @@ static void touch_tile(const void *settings, const TileWork *work)
                   out = vec3_dot(d, columns_get(work->own + NX, work->first + k));
             float bell = float_max(1 - (square - out * out) * inverse, 0);
             splash[k] +=
-                blow * bell * bell * bell * float_clamp(4 * (landing_reach - fabsf(out)), 0, 1);
-            covered[k] += square < blob_reach * blob_reach && out > blob_facing ? is_parent : 0;
+                blow * bell * bell * bell * float_clamp(4 * (LANDING_REACH - fabsf(out)), 0, 1);
+            covered[k] += square < BLOB_REACH * BLOB_REACH && out > BLOB_FACING ? is_parent : 0;
         }
     }
     memcpy(work->own[CONTACT_SPLASH] + work->first, splash,
@@ -71,7 +71,7 @@ static void gather_marks(Contact *contact, const WhitePoints *white)
     for (size_t i = 0; i < white->count; i++) {
         if (white->is_parent[i] || white->impact[i] > 0) {
             cloud_reserve(marks, count + 1);
-            float size = white->radius[i] / whole_drop;
+            float size = white->radius[i] / WHOLE_DROP;
             columns_set(marks->column, count, columns_get(white->position, i));
             marks->tag[count] = 0;
             marks->column[MARK_BLOW][count++] =
@@ -95,7 +95,7 @@ static void hide_run(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         job->contact->hidden[i] =
             job->contact->points.column[CONTACT_COVERED][i] > 0 &&
-            (fabsf(surface->curvature[i]) > blob_curvature || surface->thinness[i] > 1);
+            (fabsf(surface->curvature[i]) > BLOB_CURVATURE || surface->thinness[i] > 1);
     }
 }
 
@@ -113,9 +113,9 @@ void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoin
     cloud_resize(points, surface->count);
     columns_copy(points->column, surface->column, NZ + 1, surface->count);
     cloud_index(points, cloud_tile_extent(spacing), NULL, 0);
-    float radius = blow_radius * spacing;
+    float radius = BLOW_RADIUS * spacing;
     neighbours_sweep(&contact->scratch, points, &contact->marks,
-                     float_max(hypotf(radius, landing_reach), blob_reach), touch_tile, &radius);
+                     float_max(hypotf(radius, LANDING_REACH), BLOB_REACH), touch_tile, &radius);
     contact->splash = points->column[CONTACT_SPLASH];
     const size_t grain = 16384;
     parallel_for(surface->count, grain, hide_run, &(Hiding){contact, surface});

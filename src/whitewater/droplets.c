@@ -19,14 +19,14 @@ enum {
 
 /* Cells: within which neighbours count, the room from the solids that a parent needs, how far from
  * where it was expected it may be found, and the radius of its volume. */
-static const float reach = 1.5F, least_room = 0.45F, match_reach = 0.8F, parent_radius = 0.31017F;
+static const float REACH = 1.5F, LEAST_ROOM = 0.45F, MATCH_REACH = 0.8F, PARENT_RADIUS = 0.31017F;
 /* No thin particle has a greater fill at its nearest corner. */
-static const float most_fill = 0.25F;
+static const float MOST_FILL = 0.25F;
 /* Cells: the droplets spread from the first distance to the second. */
-static const float first_spread = 0.25F, full_spread = 1.8F;
+static const float FIRST_SPREAD = 0.25F, FULL_SPREAD = 1.8F;
 /* In units of the pace: the speed below which a particle stays a blob, the time that spreading
  * takes, and how long a droplet outlives its parent. */
-static const float least_speed = 0.25F, spreading = 4, orphan_life = 3;
+static const float LEAST_SPEED = 0.25F, SPREADING = 4, ORPHAN_LIFE = 3;
 
 typedef struct {
     Droplets *droplets;
@@ -46,8 +46,8 @@ static int count_neighbours(const Job *job, Vec3 position)
     const float centre[3] = {position.x, position.y, position.z};
     int low[3], span[3], count = -1;
     for (int axis = 0; axis < 3; axis++) {
-        low[axis] = bin_cell(centre[axis] - reach) / BIN_CELLS;
-        span[axis] = bin_cell(centre[axis] + reach) / BIN_CELLS - low[axis] + 1;
+        low[axis] = bin_cell(centre[axis] - REACH) / BIN_CELLS;
+        span[axis] = bin_cell(centre[axis] + REACH) / BIN_CELLS - low[axis] + 1;
     }
     for (int k = 0; k < span[0] * span[1] * span[2] && count <= MOST_WHILE_THIN; k++) {
         uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1],
@@ -55,7 +55,7 @@ static int count_neighbours(const Job *job, Vec3 position)
         for (uint32_t j = 0; b < bins->occupied && j < bins->items[b].count; j++) {
             Vec3 d = vec3_sub(job->motion->items[bins->rows[bins->items[b].first + j]].position,
                               position);
-            count += vec3_dot(d, d) < reach * reach;
+            count += vec3_dot(d, d) < REACH * REACH;
         }
     }
     return count;
@@ -67,12 +67,12 @@ static void mark_thin(void *context, size_t begin, size_t end)
     const LiquidGrid *grid = job->scene->grid;
     for (const Bin *bin = grid->bins.items + begin; bin < grid->bins.items + end; bin++) {
         const GridBlock *block = &grid->blocks[bin - grid->bins.items];
-        bool is_deep = !block->has_surface && block->flow[0][3] > most_fill;
+        bool is_deep = !block->has_surface && block->flow[0][3] > MOST_FILL;
         for (const uint32_t *row = grid->bins.rows + bin->first;
              !is_deep && row < grid->bins.rows + bin->first + bin->count; row++) {
             Mover mover = job->motion->items[*row];
             Vec3 at = vec3_sub(mover.position, vec3_sub(bin_corner(bin), (Vec3){0.5F, 0.5F, 0.5F}));
-            if (block->flow[grid_node((int)at.x, (int)at.y, (int)at.z)][3] < most_fill &&
+            if (block->flow[grid_node((int)at.x, (int)at.y, (int)at.z)][3] < MOST_FILL &&
                 !isnan(mover.velocity.x)) {
                 job->droplets->is_thin[*row] =
                     count_neighbours(job, mover.position) <= MOST_WHILE_THIN;
@@ -95,8 +95,8 @@ static void find_parents(Job *job, size_t most)
         }
         Mover mover = job->motion->items[row];
         float room =
-            solids ? solids_nearest(solids, mover.position, 2 * full_spread, NULL) : INFINITY;
-        if (room >= least_room) {
+            solids ? solids_nearest(solids, mover.position, 2 * FULL_SPREAD, NULL) : INFINITY;
+        if (room >= LEAST_ROOM) {
             RESERVE(now->items, now->capacity, now->count + 1);
             now->items[now->count++] = (Parent){.mover = mover,
                                                 .room = room,
@@ -138,7 +138,7 @@ static void match_parents(Droplets *droplets, const WhiteScene *scene)
     for (uint32_t i = 0; i < droplets->now.count && places->count > 0; i++) {
         Vec3 place = halfway(scene, droplets->now.items[i].mover, false);
         droplets->found.count = 0;
-        point_tree_find(&places->tree, places->column, (Box){place, place}, match_reach,
+        point_tree_find(&places->tree, places->column, (Box){place, place}, MATCH_REACH,
                         &droplets->found);
         size_t nearest = SIZE_MAX;
         float least = INFINITY;
@@ -165,10 +165,10 @@ static float time_left(const WhiteScene *scene, const Parent *parent)
 
 static float spread_at(const WhiteScene *scene, const Parent *parent, float frames_on)
 {
-    float age = ((float)parent->frames_split + frames_on) * scene->dt * scene->pace / spreading;
-    float left = (time_left(scene, parent) - frames_on * scene->dt) * scene->pace / spreading;
+    float age = ((float)parent->frames_split + frames_on) * scene->dt * scene->pace / SPREADING;
+    float left = (time_left(scene, parent) - frames_on * scene->dt) * scene->pace / SPREADING;
     float share = float_min(age / (1 + age) * 1.5F, smoothstep(left, 0, 1));
-    return float_min(first_spread + (full_spread - first_spread) * share, parent->room - 0.1F);
+    return float_min(FIRST_SPREAD + (FULL_SPREAD - FIRST_SPREAD) * share, parent->room - 0.1F);
 }
 
 /* The first lies on the parent, and the rest in opposite pairs of one size, so that their centre of
@@ -200,7 +200,7 @@ static void add_family(const WhiteScene *scene, const Parent *parent, WhitePoint
         white_points_set(points, first + k, &point);
         cubes += size * size * size;
     }
-    float scale = parent_radius / (float)cbrt((double)cubes);
+    float scale = PARENT_RADIUS / (float)cbrt((double)cubes);
     for (size_t i = first; i < points->count; i++) {
         points->full_radius[i] = points->radius[i] *= scale;
     }
@@ -212,7 +212,7 @@ static void release_family(const WhiteScene *scene, const Parent *parent, WhiteP
     add_family(scene, parent, points);
     for (size_t i = first; i < points->count; i++) {
         points->life[i] =
-            points->age[i] + float_min(orphan_life / scene->pace, time_left(scene, parent));
+            points->age[i] + float_min(ORPHAN_LIFE / scene->pace, time_left(scene, parent));
         points->is_parent[i] = false;
     }
 }
@@ -245,7 +245,7 @@ void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *
         if (time_left(scene, parent) <= 0) {
             parent->frames_split = -1;
         } else if (parent->frames_split < 0 && parent->neighbours <= MOST_TO_SPLIT &&
-                   vec3_length(parent->mover.velocity) > least_speed * scene->pace) {
+                   vec3_length(parent->mover.velocity) > LEAST_SPEED * scene->pace) {
             parent->frames_split = 0;
             parent->first_id = white_id(scene->frame, WHITE_MOST_BIRTHS + i * each);
         }

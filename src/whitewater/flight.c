@@ -14,7 +14,7 @@ enum {
 };
 
 /* Cells: how deep in a solid a particle may be found, and still be put back. */
-static const float deepest = 1.5F;
+static const float DEEPEST = 1.5F;
 
 typedef struct {
     const WhiteScene *scene;
@@ -61,7 +61,7 @@ static void find_contact(const WhiteScene *scene, const FlightBatch *batch, size
                 (float *[]){contacts->velocity[0], contacts->velocity[1], contacts->velocity[2]}, i,
                 vec3_scale(solids_velocity(scene->solids, solid, position), 1 / scene->dt));
             contacts->distance[i] = distance;
-            batch->own.life[i] = distance < -deepest ? 0 : batch->own.life[i];
+            batch->own.life[i] = distance < -DEEPEST ? 0 : batch->own.life[i];
             return;
         }
     }
@@ -86,7 +86,7 @@ static void meet_solids(const Job *job, const FlightBatch *batch)
     for (size_t i = 0; i < batch->own.count; i++) {
         Vec3 position = columns_get(batch->own.position, i);
         if (contacts.distance[i] < FLIGHT_GAP &&
-            !clearance_restore(&position, job->scene->solids, FLIGHT_GAP, deepest)) {
+            !clearance_restore(&position, job->scene->solids, FLIGHT_GAP, DEEPEST)) {
             batch->own.life[i] = 0;
         }
         columns_set(batch->own.position, i, position);

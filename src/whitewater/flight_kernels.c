@@ -7,12 +7,12 @@
 
 /* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
  * between them keep a particle from flickering between kinds. */
-static const float airborne = 0.1F, sunken = 0.985F, surfacing = 0.85F;
+static const float AIRBORNE = 0.1F, SUNKEN = 0.985F, SURFACING = 0.85F;
 /* In units of the pace: how fast a bubble takes up the liquid's velocity, and how fast foam settles
  * on the surface. */
-static const float drag = 2.5F, settling = 2.5F;
+static const float DRAG = 2.5F, SETTLING = 2.5F;
 /* Cells: the radius of a bubble of the mean size. */
-static const float usual_bubble = 0.036F;
+static const float USUAL_BUBBLE = 0.036F;
 
 /* The liquid where each particle would be if it kept its course. */
 typedef struct {
@@ -183,11 +183,11 @@ static inline Moved swim(const WhiteScene *scene, const Rates *rates, const Cour
         lanes3_step(velocity, lanes3_sub(at->before, velocity), lanes_all(rates->hindsight));
     Lanes3 position = lanes3_step(at->start, mean, lanes_all(scene->dt));
     Lanes fill = at->fill + lanes3_dot(at->inward, lanes3_sub(position, at->guess));
-    Mask is_under = lanes_above(lanes_pick(is_bubble, fill - surfacing, at->fill - sunken), 0);
+    Mask is_under = lanes_above(lanes_pick(is_bubble, fill - SURFACING, at->fill - SUNKEN), 0);
     Lanes inwards = ((FLIGHT_SURFACE - fill) * rates->settled - lanes3_dot(drift, at->inward)) /
                     (lanes3_dot(at->inward, at->inward) + 0.02F);
     Lanes3 riding = lanes3_step(lanes3_step(position, drift, lanes_all(1)), at->inward, inwards);
-    Mask is_thrown = lanes_below(at->fill, airborne);
+    Mask is_thrown = lanes_below(at->fill, AIRBORNE);
     return (Moved){lanes3_pick(is_thrown, at->guess, lanes3_pick(is_under, position, riding)),
                    lanes3_pick(is_thrown, at->before, velocity),
                    lanes_pick(is_thrown, lanes_all(KIND_SPRAY),
@@ -220,8 +220,8 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
     sample(scene->grid, batch, &samples);
     const WhitePoints own = batch->own;
     const float time = scene->pace * scene->dt;
-    const Rates rates = {share_of(drag * time), share_of(settling * time),
-                         FLIGHT_RISE / (scene->pace * sqrtf(usual_bubble)),
+    const Rates rates = {share_of(DRAG * time), share_of(SETTLING * time),
+                         FLIGHT_RISE / (scene->pace * sqrtf(USUAL_BUBBLE)),
                          scene->has_end_velocities ? 0.5F : 0};
     for (size_t i = 0; i < batch->own.count; i += LANES) {
         Course at = {load3(batch->start, i),         load3(samples.guess, i),

@@ -5,9 +5,9 @@
 #include "whitewater/settings.h"
 
 /* Cells: how far foam looks for the surface, and the gap that it keeps from the solids. */
-static const float reach = 1.6F, solid_gap = 0.02F;
+static const float REACH = 1.6F, SOLID_GAP = 0.02F;
 /* Spacings: the reach of a second pass, which follows the ripples. */
-static const float close_reach = 2;
+static const float CLOSE_REACH = 2;
 
 static void gather_points(Cloud *points, const FoamBed *bed)
 {
@@ -48,19 +48,19 @@ void foam_lay(const FoamBed *bed, const WhitePoints *white)
         gather_points(&points, bed);
     }
     for (int pass = 0; pass < 2 && points.count > 0; pass++) {
-        FoamPass settings = {bed->spacing, pass == 0 ? reach : close_reach * bed->spacing};
+        FoamPass settings = {bed->spacing, pass == 0 ? REACH : CLOSE_REACH * bed->spacing};
         cloud_index(&foam, cloud_tile_extent(bed->spacing), NULL, 0);
         neighbours_sweep(&scratch, &foam, &points,
-                         hypotf(settings.reach, close_reach * bed->spacing),
+                         hypotf(settings.reach, CLOSE_REACH * bed->spacing),
                          KERNELS_PICK(foam_kernels)->settle, &settings);
     }
     for (size_t t = 0; t < foam.own_tiles; t++) {
         const Tile *tile = &foam.tree.tiles[t];
         bool is_by_solid = bed->solids && clearance_is_short(tile->box, bed->solids,
-                                                             2 * close_reach * bed->spacing);
+                                                             2 * CLOSE_REACH * bed->spacing);
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 position = columns_get(foam.column, i);
-            if (!is_by_solid || clearance_restore(&position, bed->solids, solid_gap, reach)) {
+            if (!is_by_solid || clearance_restore(&position, bed->solids, SOLID_GAP, REACH)) {
                 columns_set(white->position, foam.tag[i], position);
             }
         }

@@ -5,12 +5,12 @@
 /* Spacings: the width of the patch around the nearest point, and how far foam may lie to the side
  * of its middle. That is further than an even patch's middle strays, so foam does not snap to
  * points. */
-static const float patch_width = 1.25F, most_aside = 0.4F;
+static const float PATCH_WIDTH = 1.25F, MOST_ASIDE = 0.4F;
 
 static void settle(const void *settings, const TileWork *work)
 {
     const FoamPass *pass = settings;
-    const float patch = patch_width * patch_width * pass->spacing * pass->spacing;
+    const float patch = PATCH_WIDTH * PATCH_WIDTH * pass->spacing * pass->spacing;
     for (size_t i = work->first; i < work->end; i += LANES) {
         Lanes3 position = lanes3_load_own(work->own, i, work->end - i), facing = lanes3_zero();
         Lanes least = lanes_all(pass->reach * pass->reach);
@@ -35,7 +35,7 @@ static void settle(const void *settings, const TileWork *work)
         offset = lanes3_scale(offset, lanes_inverse(total));
         normal = lanes3_unit(normal, facing);
         Lanes3 aside = lanes3_step(offset, normal, -lanes3_dot(offset, normal));
-        Lanes spared = lanes_min(most_aside * pass->spacing *
+        Lanes spared = lanes_min(MOST_ASIDE * pass->spacing *
                                      lanes_inverse(lanes_sqrt(lanes3_dot(aside, aside))),
                                  lanes_all(1));
         offset = lanes3_step(offset, aside, -spared);

@@ -3,11 +3,11 @@
 #include "base/random.h"
 
 /* In times 1 / pace: from one finding of the ways to the next. */
-static const double period = 5;
+static const double PERIOD = 5;
 
 Lace lace_at(const WhiteScene *scene)
 {
-    double step = (double)scene->dt * scene->pace / period;
+    double step = (double)scene->dt * scene->pace / PERIOD;
     double now = scene->frame * step, before = (scene->frame - 1) * step, began = floor(now);
     Vec3 up = {(float)(scene->gravity.x != 0), (float)(scene->gravity.y != 0),
                (float)(scene->gravity.z != 0)};

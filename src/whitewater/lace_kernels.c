@@ -3,9 +3,9 @@
 #include "simd/lanes.h"
 
 /* Cells: the width of the pattern's cells, and the longest way. */
-static const float width = 3, longest = 1.6F;
+static const float WIDTH = 3, LONGEST = 1.6F;
 /* The share of the way that a particle may fall short by, which gives the walls their thickness. */
-static const float slack = 0.6F;
+static const float SLACK = 0.6F;
 
 /* In 32 bits, which vectors can multiply. */
 static inline uint32_t mix(uint32_t value)
@@ -25,8 +25,8 @@ static void find_ways(const Lace *lace, const WhitePoints *points)
     const float *x = points->position[0], *y = points->position[1], *z = points->position[2];
     const uint64_t *id = points->id;
     const size_t count = points->count;
-    const Vec3 along = vec3_scale(lace->level[0], 1 / width),
-               across = vec3_scale(lace->level[1], 1 / width);
+    const Vec3 along = vec3_scale(lace->level[0], 1 / WIDTH),
+               across = vec3_scale(lace->level[1], 1 / WIDTH);
     const uint32_t seed = lace->seed;
     float *way_u = points->drift[0], *way_v = points->drift[1];
 #pragma omp simd
@@ -53,8 +53,8 @@ static void find_ways(const Lace *lace, const WhitePoints *points)
         }
         float du = second_u - first_u, dv = second_v - first_v;
         float length = sqrtf(du * du + dv * dv) + 1e-6F, missed = share_of(mix((uint32_t)id[i]));
-        float scale = float_min(0.5F * width * (next - least) / length, longest) *
-                      (1 - slack * missed * missed) / length;
+        float scale = float_min(0.5F * WIDTH * (next - least) / length, LONGEST) *
+                      (1 - SLACK * missed * missed) / length;
         way_u[i] = du * scale;
         way_v[i] = dv * scale;
     }

@@ -11,9 +11,9 @@ enum {
 
 /* A corner with this many particles' weight is full. A cell has eight, but solvers thin them out.
  */
-static const float full_mass = 6;
+static const float FULL_MASS = 6;
 /* Keeps the fill steady in a corner of the tank. */
-static const float least_open = 0.2F;
+static const float LEAST_OPEN = 0.2F;
 
 /* The quads of the four corners of one side of a cell. */
 typedef float Side __attribute__((vector_size(4 * sizeof(Quad))));
@@ -107,7 +107,7 @@ static void gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
     const float *momentum = (const float *)wide->momentum;
 #pragma omp simd
     for (size_t k = 0; k < WIDE_NODES; k++) {
-        wide->fill[k] = float_min((wide->fill[k] + momentum[4 * k + 3]) * (1 / full_mass), 1);
+        wide->fill[k] = float_min((wide->fill[k] + momentum[4 * k + 3]) * (1 / FULL_MASS), 1);
     }
 }
 
@@ -189,7 +189,7 @@ static void smooth(const LiquidGrid *grid, size_t index)
     if (block->solids.is_near) {
 #pragma omp simd
         for (size_t k = 0; k < GRID_NODES; k++) {
-            float fill = float_min(fills[k] / float_max(block->solids.open[k], least_open), 1);
+            float fill = float_min(fills[k] / float_max(block->solids.open[k], LEAST_OPEN), 1);
             fills[k] = (airs[k] == 0) & (fill > 0) ? 1 : fill;
         }
     }

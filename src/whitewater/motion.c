@@ -9,7 +9,7 @@ enum {
 };
 
 /* Cells. A longer step is taken for an id or a row that passed to another particle. */
-static const float longest_step = 12;
+static const float LONGEST_STEP = 12;
 static const Vec3 unknown = {NAN, NAN, NAN};
 
 typedef struct {
@@ -30,7 +30,7 @@ static Vec3 step_of(const Job *job, size_t i, Vec3 position)
                                            : id_map_find(&motion->rows, frame->id[i]);
     if (row < motion->last_count) {
         Vec3 step = vec3_sub(position, motion->last[row].position);
-        if (vec3_dot(step, step) < longest_step * longest_step) {
+        if (vec3_dot(step, step) < LONGEST_STEP * LONGEST_STEP) {
             return step;
         }
     }

@@ -4,9 +4,9 @@
 
 /* In units of the pace: the speed into a solid at which liquid must be leaving through it, as at an
  * outflow. */
-static const float outflow = 0.8F;
+static const float OUTFLOW = 0.8F;
 /* The shares of its speed that spray keeps off a solid, and at least keeps along it. */
-static const float bounce = 0.2F, slide = 0.7F;
+static const float BOUNCE = 0.2F, SLIDE = 0.7F;
 
 typedef struct {
     Lanes distance;
@@ -26,10 +26,10 @@ static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own,
     Lanes into = lanes_positive(-lanes3_dot(past, solid->outward));
     Lanes3 along = lanes3_step(past, solid->outward, into);
     Lanes friction =
-        (1 - slide) *
+        (1 - SLIDE) *
         lanes_min(2.0F * into / (lanes_sqrt(lanes3_dot(along, along)) + 1e-6F), lanes_all(1));
     Lanes3 bounced =
-        lanes3_step(lanes3_scale(along, 1.0F - friction), solid->outward, bounce * into);
+        lanes3_step(lanes3_scale(along, 1.0F - friction), solid->outward, BOUNCE * into);
     Lanes3 turned =
         lanes3_step(solid->velocity, lanes3_pick(is_flying(kind), bounced, along), lanes_all(1));
     lanes3_store(own->position, i,
@@ -39,7 +39,7 @@ static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own,
                  LANES);
     lanes3_store(own->velocity, i, lanes3_pick(touches, turned, velocity), LANES);
     Mask leaves =
-        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, outflow * scene->pace));
+        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, OUTFLOW * scene->pace));
     lanes_store(own->life + i, lanes_pick(leaves, lanes_zero(), lanes_load(own->life + i)), LANES);
     return true;
 }

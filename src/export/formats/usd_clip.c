@@ -40,7 +40,7 @@ enum {
     JUMP_NONE = -2,
 };
 
-static const uint64_t is_array = UINT64_C(1) << 63, is_inline = UINT64_C(1) << 62;
+static const uint64_t IS_ARRAY = UINT64_C(1) << 63, IS_INLINE = UINT64_C(1) << 62;
 
 /* Each list but the first two holds 32-bit integers. */
 typedef struct {
@@ -137,7 +137,7 @@ static void add_attribute(Layer *layer, UsdAttribute attribute, const ModelChann
                     : channel->type == SCALAR_I32 ? TYPE_INT
                                                   : TYPE_INT64;
     uint64_t array =
-        is_array | (channel->count == 0 ? value_of(type, 0)
+        IS_ARRAY | (channel->count == 0 ? value_of(type, 0)
                                         : put_list(layer, type, channel->count, channel->values,
                                                    channel_bytes(channel)));
     /* The times and the values each follow the distance to them, which is that number's own size.
@@ -145,7 +145,7 @@ static void add_attribute(Layer *layer, UsdAttribute attribute, const ModelChann
     const uint64_t samples[] = {times, sizeof(uint64_t), 1, array};
     begin_spec(layer, SPEC_ATTRIBUTE, attribute.name, is_last ? JUMP_NONE : JUMP_SIBLING);
     add_field(layer, "typeName",
-              is_inline | value_of(TYPE_TOKEN, (uint64_t)token(layer, attribute.type)));
+              IS_INLINE | value_of(TYPE_TOKEN, (uint64_t)token(layer, attribute.type)));
     add_field(layer, "timeSamples",
               put_list(layer, TYPE_TIME_SAMPLES, sizeof(uint64_t), samples, sizeof samples));
     end_spec(layer);
@@ -165,9 +165,9 @@ static void add_specs(Layer *layer, const Model *model)
     }
     put_integer(&names, token(layer, "extent"));
     begin_spec(layer, SPEC_PRIM, USD_CLIP_PRIM, JUMP_CHILD);
-    add_field(layer, "specifier", is_inline | value_of(TYPE_SPECIFIER, 0));
+    add_field(layer, "specifier", IS_INLINE | value_of(TYPE_SPECIFIER, 0));
     add_field(layer, "typeName",
-              is_inline |
+              IS_INLINE |
                   value_of(TYPE_TOKEN, (uint64_t)token(layer, model->is_mesh ? "Mesh" : "Points")));
     add_field(layer, "properties",
               put_list(layer, TYPE_TOKEN_LIST, channels.count + 1, names.data, names.size));

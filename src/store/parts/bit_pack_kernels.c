@@ -13,7 +13,7 @@ enum {
 /* The layout has four lanes with every kernel set. */
 typedef uint32_t Row __attribute__((vector_size(16), aligned(1), may_alias));
 
-static const uint32_t top_bit = 1U << 31;
+static const uint32_t TOP_BIT = 1U << 31;
 
 /* Each width gets code of its own, in which every shift is a constant. */
 #define CASES_4(call, n) \
@@ -82,11 +82,11 @@ static uint8_t *pack(const void *values, uint8_t *out)
     memcpy(words, values, sizeof words);
     uint32_t range = find_range(words, &least);
     /* Floats of both signs are near each other once the sign is their lowest bit. */
-    bool is_turned = range >= top_bit >> 1;
+    bool is_turned = range >= TOP_BIT >> 1;
     if (is_turned) {
 #pragma omp simd
         for (int i = 0; i < PACK_GROUP; i++) {
-            words[i] = (words[i] << 1 | words[i] >> 31) ^ top_bit;
+            words[i] = (words[i] << 1 | words[i] >> 31) ^ TOP_BIT;
         }
         range = find_range(words, &least);
     }
@@ -126,7 +126,7 @@ static const uint8_t *unpack(const uint8_t *in, const uint8_t *end, void *values
     if (head & SIGN_LAST) {
 #pragma omp simd
         for (int i = 0; i < PACK_GROUP; i++) {
-            uint32_t turned = words[i] ^ top_bit;
+            uint32_t turned = words[i] ^ TOP_BIT;
             words[i] = turned >> 1 | turned << 31;
         }
     }
