@@ -13,7 +13,7 @@ enum {
 typedef struct {
     RadixSort *sort;
     unsigned shift;
-    size_t bin_count;
+    size_t bucket_count;
 } Pass;
 
 void radix_sort_prepare(RadixSort *sort, size_t count)
@@ -32,10 +32,10 @@ static void count_digits(void *context, size_t begin, size_t end)
 {
     const Pass pass = *(const Pass *)context;
     const uint64_t *keys = pass.sort->keys;
-    uint32_t *bins = pass.sort->bins + begin / GRAIN * pass.bin_count;
-    memset(bins, 0, pass.bin_count * sizeof *bins);
+    uint32_t *buckets = pass.sort->buckets + begin / GRAIN * pass.bucket_count;
+    memset(buckets, 0, pass.bucket_count * sizeof *buckets);
     for (size_t i = begin; i < end; i++) {
-        bins[keys[i] >> pass.shift & (pass.bin_count - 1)]++;
+        buckets[keys[i] >> pass.shift & (pass.bucket_count - 1)]++;
     }
 }
 
@@ -43,33 +43,35 @@ static void move_keys(void *context, size_t begin, size_t end)
 {
     const Pass pass = *(const Pass *)context;
     const RadixSort sort = *pass.sort;
-    uint32_t *bins = sort.bins + begin / GRAIN * pass.bin_count;
+    uint32_t *buckets = sort.buckets + begin / GRAIN * pass.bucket_count;
     for (size_t i = begin; i < end; i++) {
         uint64_t key = sort.keys[i];
-        uint32_t to = bins[key >> pass.shift & (pass.bin_count - 1)]++;
+        uint32_t to = buckets[key >> pass.shift & (pass.bucket_count - 1)]++;
         sort.spare_keys[to] = key;
         sort.spare_order[to] = pass.shift == 0 ? (uint32_t)i : sort.order[i];
     }
 }
 
 /* It goes through the counts in the order in which they lie. */
-static void counts_to_places(uint32_t *bins, size_t bin_count, size_t runs)
+static void counts_to_places(uint32_t *buckets, size_t bucket_count, size_t runs)
 {
     uint32_t next[1 << MOST_DIGIT_BITS];
-    memset(next, 0, bin_count * sizeof *next);
-    for (const uint32_t *counts = bins; counts < bins + runs * bin_count; counts += bin_count) {
+    memset(next, 0, bucket_count * sizeof *next);
+    for (const uint32_t *counts = buckets; counts < buckets + runs * bucket_count;
+         counts += bucket_count) {
 #pragma omp simd
-        for (size_t bin = 0; bin < bin_count; bin++) {
-            next[bin] += counts[bin];
+        for (size_t bucket = 0; bucket < bucket_count; bucket++) {
+            next[bucket] += counts[bucket];
         }
     }
-    parallel_counts_to_starts(next, bin_count);
-    for (uint32_t *counts = bins; counts < bins + runs * bin_count; counts += bin_count) {
+    parallel_counts_to_starts(next, bucket_count);
+    for (uint32_t *counts = buckets; counts < buckets + runs * bucket_count;
+         counts += bucket_count) {
 #pragma omp simd
-        for (size_t bin = 0; bin < bin_count; bin++) {
-            uint32_t count = counts[bin];
-            counts[bin] = next[bin];
-            next[bin] += count;
+        for (size_t bucket = 0; bucket < bucket_count; bucket++) {
+            uint32_t count = counts[bucket];
+            counts[bucket] = next[bucket];
+            next[bucket] += count;
         }
     }
 }
@@ -80,12 +82,12 @@ void radix_sort_run(RadixSort *sort, unsigned bits)
     unsigned passes = bits > most ? (bits + most - 1) / most : 1;
     unsigned digit_bits = (bits + passes - 1) / passes;
     size_t runs = parallel_runs(sort->count, GRAIN);
-    Pass pass = {.sort = sort, .bin_count = (size_t)1 << digit_bits};
-    RESERVE(sort->bins, sort->bin_capacity, runs * pass.bin_count);
+    Pass pass = {.sort = sort, .bucket_count = (size_t)1 << digit_bits};
+    RESERVE(sort->buckets, sort->bucket_capacity, runs * pass.bucket_count);
     for (unsigned digit = 0; digit < passes; digit++) {
         pass.shift = digit * digit_bits;
         parallel_for(sort->count, GRAIN, count_digits, &pass);
-        counts_to_places(sort->bins, pass.bin_count, runs);
+        counts_to_places(sort->buckets, pass.bucket_count, runs);
         parallel_for(sort->count, GRAIN, move_keys, &pass);
         uint64_t *keys = sort->keys;
         uint32_t *order = sort->order;
@@ -102,6 +104,6 @@ void radix_sort_free(RadixSort *sort)
     free(sort->order);
     free(sort->spare_keys);
     free(sort->spare_order);
-    free(sort->bins);
+    free(sort->buckets);
     *sort = (RadixSort){0};
 }

@@ -10,8 +10,8 @@ typedef struct {
     uint32_t *order; /* afterwards, where each sorted key came from */
 
     uint64_t *spare_keys;
-    uint32_t *spare_order, *bins;
-    size_t capacity, bin_capacity;
+    uint32_t *spare_order, *buckets;
+    size_t capacity, bucket_capacity;
 } RadixSort;
 
 /* Makes room for `count` keys. */

@@ -152,11 +152,11 @@ typedef struct {
 static const char *take_digits(const char *at, const char *end, bool is_fraction, Decimal *decimal)
 {
     for (; at < end && *at >= '0' && *at <= '9'; at++) {
-        bool fits = decimal->digits < UINT64_MAX / 10 - 1;
-        if (fits) {
+        bool has_room = decimal->digits < UINT64_MAX / 10 - 1;
+        if (has_room) {
             decimal->digits = decimal->digits * 10 + (uint64_t)(*at - '0');
         }
-        decimal->exponent += (int)!fits - (int)is_fraction;
+        decimal->exponent += (int)!has_room - (int)is_fraction;
         decimal->any = true;
     }
     return at;

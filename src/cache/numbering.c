@@ -8,7 +8,7 @@
 
 enum {
     NEAR_GAPS = 2,    /* on each side */
-    CHANGE_GAPS = 3,  /* so many equal long gaps in a row are a new pace, and not lost files */
+    CHANGE_GAPS = 3,  /* so many equal long gaps in a row are a new step, and not lost files */
     MOST_DECIMALS = 9 /* with more, numbers are not taken to be rounded */
 };
 
@@ -88,8 +88,8 @@ double numbering_suggest(const double *numbers, size_t count)
         last_steps = steps;
     }
     double step = text_round_to_digits(span / all_steps, 6);
-    bool fits = fmax(fabs(numbers[0]), fabs(numbers[count - 1])) / step < CACHE_MAX_FRAME;
-    return fits ? step : FRAME_STEP_UNEVEN;
+    bool is_in_range = fmax(fabs(numbers[0]), fabs(numbers[count - 1])) / step < CACHE_MAX_FRAME;
+    return is_in_range ? step : FRAME_STEP_UNEVEN;
 }
 
 /* How many frames lie from one number to the next. */

@@ -4,9 +4,9 @@
 #include "estimate/flow_samples.h"
 
 enum {
-    BINS_AN_OCTAVE = 16,
-    BINS = 64 * BINS_AN_OCTAVE, /* from 2^−32 cells a frame squared */
-    PEAK_BINS = 2               /* to each side */
+    BUCKETS_AN_OCTAVE = 16,
+    BUCKETS = 64 * BUCKETS_AN_OCTAVE, /* from 2^−32 cells a frame squared */
+    PEAK_BUCKETS = 2                  /* to each side */
 };
 
 static const double EARTH = 9.81;
@@ -23,7 +23,7 @@ static const double OUTLIERS = 0.1, MOST_GRAVITIES = 3;
 /* The liquid near the air, by how fast it gathers speed: straight down, straight up, and down while
  * it also does so sideways. */
 typedef struct {
-    double falling[BINS], rising[BINS], sinking[BINS];
+    double falling[BUCKETS], rising[BUCKETS], sinking[BUCKETS];
 } Accelerations;
 
 static void count_accelerations(void *context, Whitewater *whitewater, const WhiteScene *scene)
@@ -44,14 +44,14 @@ static void count_accelerations(void *context, Whitewater *whitewater, const Whi
         Liquid then = grid_liquid(earlier, grid_place(earlier, was), was);
         Vec3 gain = vec3_scale(vec3_sub(now.velocity, then.velocity), scene->dt);
         float fall = vec3_dot(gain, down);
-        double bin = BINS / 2.0 + BINS_AN_OCTAVE * log2((double)fabsf(fall));
-        if (!(then.fill > 0.3F * now.fill && bin > 0 && bin < BINS)) {
+        double bucket = BUCKETS / 2.0 + BUCKETS_AN_OCTAVE * log2((double)fabsf(fall));
+        if (!(then.fill > 0.3F * now.fill && bucket > 0 && bucket < BUCKETS)) {
             continue;
         }
-        counts->sinking[(int)bin] += fall > 0;
+        counts->sinking[(int)bucket] += fall > 0;
         if (fabsf(fall) > 0.98F * vec3_length(gain)) {
             /* The thinner the liquid, the likelier that nothing holds it up. */
-            (fall > 0 ? counts->falling : counts->rising)[(int)bin] += 1 / (now.fill + 0.05);
+            (fall > 0 ? counts->falling : counts->rising)[(int)bucket] += 1 / (now.fill + 0.05);
         }
     }
 }
@@ -59,21 +59,21 @@ static void count_accelerations(void *context, Whitewater *whitewater, const Whi
 static double sum_of(const double *counts, int first, int last)
 {
     double sum = 0;
-    for (int bin = first > 0 ? first : 0; bin <= last && bin < BINS; bin++) {
-        sum += counts[bin];
+    for (int bucket = first > 0 ? first : 0; bucket <= last && bucket < BUCKETS; bucket++) {
+        sum += counts[bucket];
     }
     return sum;
 }
 
-/* The bin of free fall, with a fraction, or 0 if there is none. */
-static double free_fall_bin(const Accelerations *counts)
+/* The bucket of free fall, with a fraction, or 0 if there is none. */
+static double free_fall_bucket(const Accelerations *counts)
 {
     double found = 0, most = LEAST_WEIGHT;
-    for (int bin = PEAK_BINS; bin + PEAK_BINS < BINS; bin++) {
-        int first = bin - PEAK_BINS, last = bin + PEAK_BINS;
+    for (int bucket = PEAK_BUCKETS; bucket + PEAK_BUCKETS < BUCKETS; bucket++) {
+        int first = bucket - PEAK_BUCKETS, last = bucket + PEAK_BUCKETS;
         double peak = sum_of(counts->falling, first, last);
         if (peak > most &&
-            peak > LEAST_SHARE * sum_of(counts->falling, bin - BINS_AN_OCTAVE, BINS) &&
+            peak > LEAST_SHARE * sum_of(counts->falling, bucket - BUCKETS_AN_OCTAVE, BUCKETS) &&
             peak > LEAST_EXCESS * sum_of(counts->rising, first, last)) {
             most = peak;
             found = 0;
@@ -85,14 +85,14 @@ static double free_fall_bin(const Accelerations *counts)
     return found;
 }
 
-static int fastest_bin(const Accelerations *counts)
+static int fastest_bucket(const Accelerations *counts)
 {
-    double spare = OUTLIERS * sum_of(counts->sinking, 0, BINS);
-    int bin = BINS - 1;
-    while (bin > 0 && (spare -= counts->sinking[bin]) >= 0) {
-        bin--;
+    double spare = OUTLIERS * sum_of(counts->sinking, 0, BUCKETS);
+    int bucket = BUCKETS - 1;
+    while (bucket > 0 && (spare -= counts->sinking[bucket]) >= 0) {
+        bucket--;
     }
-    return bin;
+    return bucket;
 }
 
 Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity, Bytes *reason)
@@ -104,10 +104,10 @@ Status estimate_gravity(const Shot *shot, const Sequence *cache, double *gravity
         TRY(flow_samples_visit(shot, cache, (FrameRange){true, frames[0], frames[count - 1]},
                                count_accelerations, &counts));
     }
-    double free_fall = free_fall_bin(&counts);
-    double fall =
-        shot->space.cell_size * shot->input.fps * shot->input.fps *
-        exp2(((free_fall > 0 ? free_fall : fastest_bin(&counts)) - BINS / 2.0) / BINS_AN_OCTAVE);
+    double free_fall = free_fall_bucket(&counts);
+    double fall = shot->space.cell_size * shot->input.fps * shot->input.fps *
+                  exp2(((free_fall > 0 ? free_fall : fastest_bucket(&counts)) - BUCKETS / 2.0) /
+                       BUCKETS_AN_OCTAVE);
     if (free_fall > 0) {
         double usual = EARTH * pow(10, round(log10(fall / EARTH)));
         *gravity = text_round_to_digits(

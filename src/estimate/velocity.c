@@ -50,8 +50,8 @@ typedef struct {
 } Samples;
 
 typedef struct {
-    double factor, change; /* a factor of 0 is no fit */
-} Fit;
+    double factor, change; /* a factor of 0 is no agreement */
+} Agreement;
 
 static bool comes_before(const Guess *a, const Guess *b)
 {
@@ -144,7 +144,7 @@ static double mean_score(const Samples *samples, double factor)
     return total / (double)samples->count;
 }
 
-static Fit fit_guesses(const Samples *samples)
+static Agreement compare_guesses(const Samples *samples)
 {
     double best_factor = 0;
     double best_score = LEAST_SCORE;
@@ -169,10 +169,11 @@ static Fit fit_guesses(const Samples *samples)
             changes[hits++] = guess->change;
         }
     }
-    return hits > 0 ? (Fit){median_of(factors, hits), median_of(changes, hits)} : (Fit){0};
+    return hits > 0 ? (Agreement){median_of(factors, hits), median_of(changes, hits)}
+                    : (Agreement){0};
 }
 
-static Fit fit_particles(const FramePair *pair, double cell_size, Identity identity)
+static Agreement compare_particles(const FramePair *pair, double cell_size, Identity identity)
 {
     Samples *samples = memory_zeroed(1, sizeof *samples);
     samples->pair = pair;
@@ -184,9 +185,9 @@ static Fit fit_particles(const FramePair *pair, double cell_size, Identity ident
     } else {
         guess_linked(samples, identity);
     }
-    Fit fit = fit_guesses(samples);
+    Agreement found = compare_guesses(samples);
     free(samples);
-    return fit;
+    return found;
 }
 
 /* The mean of three columns about `centre`, without outliers beyond `reach`. It is summed in fixed
@@ -209,7 +210,7 @@ static Vec3 mean_about(float *const columns[3], size_t count, Vec3 centre, doubl
 }
 
 /* For liquid that is sampled afresh in each frame: its centre moves at its mean velocity. */
-static double fit_centre(const FramePair *pair, double cell_size)
+static double compare_centres(const FramePair *pair, double cell_size)
 {
     uint32_t row = 0;
     double growth = (double)pair->after->count / (double)pair->before->count;
@@ -237,7 +238,7 @@ static double fit_centre(const FramePair *pair, double cell_size)
 
 double estimate_step_factor(EarlyFrames *early, double cell_size, Identity identity, int *frame)
 {
-    Fit best = {0, INFINITY};
+    Agreement best = {0, INFINITY};
     FramePair pair;
     for (long offset = 0; best.change > STEADY_CHANGE &&
                           (offset <= LAST_STEADY_OFFSET || best.factor == 0) &&
@@ -245,12 +246,14 @@ double estimate_step_factor(EarlyFrames *early, double cell_size, Identity ident
         if (!pair.before->has_velocity) {
             break;
         }
-        Fit fit = pair.after->has_velocity ? fit_particles(&pair, cell_size, identity) : (Fit){0};
-        if (fit.factor == 0 && pair.after->has_velocity && !identity_links(identity)) {
-            fit = (Fit){fit_centre(&pair, cell_size), 2}; /* any fit of particles is better */
+        Agreement found = pair.after->has_velocity ? compare_particles(&pair, cell_size, identity)
+                                                   : (Agreement){0};
+        if (found.factor == 0 && pair.after->has_velocity && !identity_links(identity)) {
+            found = (Agreement){compare_centres(&pair, cell_size),
+                                2}; /* any match of particles is better */
         }
-        if (fit.factor > 0 && fit.change < best.change) {
-            best = fit;
+        if (found.factor > 0 && found.change < best.change) {
+            best = found;
             *frame = pair.frame;
         }
         offset = (long)pair.frame - early->first;
@@ -271,9 +274,10 @@ bool estimate_steps_differ(EarlyFrames *early, double cell_size)
          early_frames_pair(early, (long)(early_frames_spread(sample) * span), true, &pair);
          sample++) {
         bool has_velocities = pair.before->has_velocity && pair.after->has_velocity;
-        Fit fit = has_velocities ? fit_particles(&pair, cell_size, IDENTITY_NONE) : (Fit){0};
-        if (fit.factor > 0 && fit.change < TIMED_CHANGE) {
-            factors[timed++] = fit.factor;
+        Agreement found =
+            has_velocities ? compare_particles(&pair, cell_size, IDENTITY_NONE) : (Agreement){0};
+        if (found.factor > 0 && found.change < TIMED_CHANGE) {
+            factors[timed++] = found.factor;
         }
         read += pair.before->count;
     }

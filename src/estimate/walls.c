@@ -59,12 +59,12 @@ static bool is_advancing(const Survey *survey, int side)
 {
     size_t last = survey->count - 1, first = last - (survey->count + 2) / 3;
     const Outline *outlines = survey->outlines;
-    double pace = (face_at(survey, last, side)->edge - face_at(survey, first, side)->edge) /
-                  (outlines[last].frame - outlines[first].frame);
-    bool advances = pace > 0;
+    double mean_move = (face_at(survey, last, side)->edge - face_at(survey, first, side)->edge) /
+                       (outlines[last].frame - outlines[first].frame);
+    bool advances = mean_move > 0;
     for (size_t i = first; i < last; i++) {
         double move = face_at(survey, i + 1, side)->edge - face_at(survey, i, side)->edge;
-        advances = advances && move > 0.3 * pace * (outlines[i + 1].frame - outlines[i].frame);
+        advances = advances && move > 0.3 * mean_move * (outlines[i + 1].frame - outlines[i].frame);
     }
     return advances;
 }

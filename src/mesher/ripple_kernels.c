@@ -9,17 +9,17 @@ static const float SLOPE_DAMPING = 0.02F;
  * spacing apart however they crowd around it, so their own spacing is at least the second share. */
 static const float MOST_EVEN_NEIGHBOURS = 17, LEAST_SPACING = 0.6F;
 
-static void fit_slopes(const void *settings, const TileWork *work)
+static void find_slopes(const void *settings, const TileWork *work)
 {
-    const SlopeFit fit = *(const SlopeFit *)settings;
+    const SlopePass pass = *(const SlopePass *)settings;
     float *const *own = work->own;
-    const float falloff = 1 / (SLOPE_RADIUS * SLOPE_RADIUS * fit.spacing * fit.spacing);
+    const float falloff = 1 / (SLOPE_RADIUS * SLOPE_RADIUS * pass.spacing * pass.spacing);
     for (size_t i = work->first; i < work->end; i += LANES) {
         Lanes3 position = lanes3_load(own, i), normal = lanes3_load(own + RIPPLE_SMOOTH, i);
         Lanes3 u_axis, v_axis;
         lanes3_tangents(normal, &u_axis, &v_axis);
         Lanes height = lanes_load(own[RIPPLE_HEIGHT] + i), facing = lanes_zero();
-        Lanes uu = lanes_all(SLOPE_DAMPING * fit.spacing * fit.spacing), vv = uu;
+        Lanes uu = lanes_all(SLOPE_DAMPING * pass.spacing * pass.spacing), vv = uu;
         Lanes uv = lanes_zero(), uh = lanes_zero(), vh = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
             Lanes3 d = lanes3_sub(lanes3_all(own, *j), position);
@@ -36,9 +36,9 @@ static void fit_slopes(const void *settings, const TileWork *work)
         }
         Lanes crowding = lanes_sqrt(MOST_EVEN_NEIGHBOURS / facing);
         lanes_store(own[RIPPLE_OWN_SPACING] + i,
-                    fit.spacing * lanes_clamp(crowding, LEAST_SPACING, 1), work->end - i);
-        if (fit.cells_per_height > 0) {
-            Lanes scale = fit.cells_per_height / (uu * vv - uv * uv);
+                    pass.spacing * lanes_clamp(crowding, LEAST_SPACING, 1), work->end - i);
+        if (pass.cells_per_height > 0) {
+            Lanes scale = pass.cells_per_height / (uu * vv - uv * uv);
             Lanes3 tilted = lanes3_step(normal, u_axis, (uv * vh - vv * uh) * scale);
             normal = lanes3_unit(lanes3_step(tilted, v_axis, (uv * uh - uu * vh) * scale), normal);
         }
@@ -46,4 +46,4 @@ static void fit_slopes(const void *settings, const TileWork *work)
     }
 }
 
-const RippleKernels KERNEL_TABLE(ripple_kernels) = {fit_slopes};
+const RippleKernels KERNEL_TABLE(ripple_kernels) = {find_slopes};

@@ -10,12 +10,12 @@
 typedef struct {
     float spacing;
     float cells_per_height; /* 0 for the smooth surface */
-} SlopeFit;
+} SlopePass;
 
 typedef struct {
     /* Tilts the smooth normal by the least-squares gradient of the heights around each point, and
      * sets its own spacing. */
-    TileKernel *fit_slopes;
+    TileKernel *find_slopes;
 } RippleKernels;
 
 KERNELS_DECLARE(RippleKernels, ripple_kernels);

@@ -20,8 +20,8 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
     blends_sort_values(cloud, frame->height, 1, cloud->column + RIPPLE_HEIGHT);
     Neighbours scratch = {0};
     neighbours_sweep(&scratch, cloud, cloud, SLOPE_RADIUS * spacing,
-                     KERNELS_PICK(ripple_kernels)->fit_slopes,
-                     &(SlopeFit){spacing, waves ? cells_per_unit : 0});
+                     KERNELS_PICK(ripple_kernels)->find_slopes,
+                     &(SlopePass){spacing, waves ? cells_per_unit : 0});
     neighbours_free(&scratch);
     return points;
 }

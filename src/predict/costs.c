@@ -109,7 +109,7 @@ static void interpolate(double *seconds, int count)
     }
 }
 
-static void fit_openings(Costs *costs, const Measurements *measured)
+static void infer_openings(Costs *costs, const Measurements *measured)
 {
     double first_timed = 0;
     double first_usual = 0;
@@ -133,7 +133,7 @@ static void fit_openings(Costs *costs, const Measurements *measured)
 }
 
 /* Gives the cost of a frame, as a multiple of an ordinary one. */
-static double fit_seams(const Costs *costs, const TimedSeams *seams, double otherwise)
+static double infer_seams(const Costs *costs, const TimedSeams *seams, double otherwise)
 {
     double timed = 0;
     double usual = 0;
@@ -147,7 +147,7 @@ static double fit_seams(const Costs *costs, const TimedSeams *seams, double othe
     return usual > 0 ? timed / usual : otherwise;
 }
 
-Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
+Status costs_infer(Costs *costs, const Measurements *measured, FrameRange frames)
 {
     *costs = (Costs){.first = frames.first, .count = frames.last - frames.first + 1};
     costs->before = memory_zeroed((size_t)costs->count + 1, sizeof *costs->before);
@@ -170,11 +170,11 @@ Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames)
     for (int frame = 0; frame < costs->count; frame++) {
         seconds[frame] += costs->before[frame];
     }
-    fit_openings(costs, measured);
-    costs->seam_frame = fit_seams(costs, &measured->seams, USUAL_SEAM_FRAME);
+    infer_openings(costs, measured);
+    costs->seam_frame = infer_seams(costs, &measured->seams, USUAL_SEAM_FRAME);
     /* Seams that were timed with no matches did their own matching. */
     costs->match_frame =
-        fit_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
+        infer_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
     return STATUS_OK;
 }
 

@@ -1,4 +1,4 @@
-/* What each frame of a shot costs one rank, fitted to stretches of frames that were timed. */
+/* What each frame of a shot costs one rank, inferred from stretches of frames that were timed. */
 #pragma once
 
 #include "base/serial_work.h"
@@ -66,7 +66,7 @@ typedef struct {
 
 /* Frames between two timed chunks are interpolated, and those beyond them cost what the nearest
  * does. Fails if no frame of the shot was timed. */
-Status costs_fit(Costs *costs, const Measurements *measured, FrameRange frames);
+Status costs_infer(Costs *costs, const Measurements *measured, FrameRange frames);
 void costs_free(Costs *costs);
 
 /* The seconds of `count` ordinary frames, as far as they lie in the shot. */

@@ -12,7 +12,7 @@
 
 /* Assumptions, which docs/scaling.md lists. */
 static const double LAUNCH_SECONDS = 0.3;   /* for the launcher, MPI_Init and MPI_Finalize */
-static const double PUBLISH_UNSHARED = 0.9; /* of one rank's time: the disk sets the pace */
+static const double PUBLISH_UNSHARED = 0.9; /* of one rank's time: the disk sets the rate */
 static const double PUBLISH_SERIAL = 0.5;   /* of one thread's: the writes */
 static const double PUBLISH_THREADS = 8;
 static const double LOOP_SECONDS_A_THREAD = 0.3e-6; /* to start and end a parallel loop */
@@ -29,7 +29,7 @@ Status predictor_init(Predictor *predictor, const Shot *shot, const Sequence *ca
                       const Measurements *measured)
 {
     *predictor = (Predictor){.shot = shot, .measured = measured};
-    TRY(costs_fit(&predictor->costs, measured, shot->input.frames));
+    TRY(costs_infer(&predictor->costs, measured, shot->input.frames));
     int count = predictor->costs.count;
     double *before = memory_zeroed((size_t)count + 1, sizeof *before);
     for (int i = 0; i < count; i++) {

@@ -35,7 +35,7 @@ static Vec3 orbit_forward(const CameraOptions *options, Vec3 up)
 }
 
 /* How far the camera must back away from where it is to see the whole subject. */
-static float distance_to_fit(const Camera *camera, Box subject)
+static float distance_to_frame(const Camera *camera, Box subject)
 {
     float reach_x = FILL * 0.5F * (float)camera->width / camera->focal;
     float reach_y = FILL * 0.5F * (float)camera->height / camera->focal;
@@ -67,7 +67,7 @@ Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box
     camera.right = vec3_unit(vec3_cross(camera.forward, up), first_right(up));
     camera.above = vec3_cross(camera.right, camera.forward);
     if (!options->has_eye) {
-        camera.eye = vec3_step(target, camera.forward, -distance_to_fit(&camera, subject));
+        camera.eye = vec3_step(target, camera.forward, -distance_to_frame(&camera, subject));
     }
     camera.focal *= (float)options->zoom;
     return camera;

@@ -12,16 +12,17 @@ Rectangle rectangle_around(const Camera *camera, float column, float row, float 
                        (int)float_clamp(row + down + 0.5F, 0, height)};
 }
 
-/* Moves the start of each bin that a rectangle touches by `step`. */
-static inline void enter(const BinLists *lists, const Rectangle *rectangle, uint32_t item, int step)
+/* Moves the start of each pane that a rectangle touches by `step`. */
+static inline void enter(const PaneLists *lists, const Rectangle *rectangle, uint32_t item,
+                         int step)
 {
     if (rectangle->left == rectangle->right || rectangle->top == rectangle->bottom) {
         return;
     }
-    for (size_t y = (size_t)rectangle->top / BIN_SIDE; y * BIN_SIDE < (size_t)rectangle->bottom;
+    for (size_t y = (size_t)rectangle->top / PANE_SIDE; y * PANE_SIDE < (size_t)rectangle->bottom;
          y++) {
-        for (size_t x = (size_t)rectangle->left / BIN_SIDE; x * BIN_SIDE < (size_t)rectangle->right;
-             x++) {
+        for (size_t x = (size_t)rectangle->left / PANE_SIDE;
+             x * PANE_SIDE < (size_t)rectangle->right; x++) {
             size_t at = lists->starts[x + y * lists->across] += (size_t)step;
             if (step < 0) {
                 lists->items[at] = item;
@@ -30,36 +31,36 @@ static inline void enter(const BinLists *lists, const Rectangle *rectangle, uint
     }
 }
 
-BinLists bin_lists_make(const Camera *camera, const Rectangle *rectangles, size_t stride,
-                        size_t count)
+PaneLists pane_lists_make(const Camera *camera, const Rectangle *rectangles, size_t stride,
+                          size_t count)
 {
-    BinLists lists = {.across = parallel_runs((size_t)camera->width, BIN_SIDE)};
-    size_t bins = lists.across * parallel_runs((size_t)camera->height, BIN_SIDE);
-    lists.starts = memory_zeroed(bins + 1, sizeof *lists.starts);
+    PaneLists lists = {.across = parallel_runs((size_t)camera->width, PANE_SIDE)};
+    size_t panes = lists.across * parallel_runs((size_t)camera->height, PANE_SIDE);
+    lists.starts = memory_zeroed(panes + 1, sizeof *lists.starts);
     for (size_t i = 0; i < count; i++) {
         enter(&lists, (const Rectangle *)((const char *)rectangles + i * stride), 0, 1);
     }
-    for (size_t bin = 0; bin < bins; bin++) {
-        lists.starts[bin + 1] += lists.starts[bin];
+    for (size_t pane = 0; pane < panes; pane++) {
+        lists.starts[pane + 1] += lists.starts[pane];
     }
-    lists.items = memory_alloc(lists.starts[bins], sizeof *lists.items);
+    lists.items = memory_alloc(lists.starts[panes], sizeof *lists.items);
     for (size_t i = count; i-- > 0;) {
         enter(&lists, (const Rectangle *)((const char *)rectangles + i * stride), (uint32_t)i, -1);
     }
     return lists;
 }
 
-void bin_lists_free(BinLists *lists)
+void pane_lists_free(PaneLists *lists)
 {
     free(lists->starts);
     free(lists->items);
-    *lists = (BinLists){0};
+    *lists = (PaneLists){0};
 }
 
-const uint32_t *bin_lists_of(const BinLists *lists, const Bin *bin, size_t *count)
+const uint32_t *pane_lists_of(const PaneLists *lists, const Pane *pane, size_t *count)
 {
     const size_t *start =
-        lists->starts + bin->left / BIN_SIDE + (size_t)(bin->top / BIN_SIDE) * lists->across;
+        lists->starts + pane->left / PANE_SIDE + (size_t)(pane->top / PANE_SIDE) * lists->across;
     *count = start[1] - start[0];
     return lists->items + start[0];
 }

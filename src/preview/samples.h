@@ -1,6 +1,6 @@
-/* The picture is drawn in square bins of samples, each of which stays in the cache.
+/* The picture is drawn in square panes of samples, each of which stays in the cache.
  *
- * A bin is cut into tiles of 4 × 4 pixels. A tile holds the first sample of each of its pixels,
+ * A pane is cut into tiles of 4 × 4 pixels. A tile holds the first sample of each of its pixels,
  * then the second, and so on, so that a vector's lanes are pixels. */
 #pragma once
 
@@ -15,12 +15,12 @@ enum {
     TILE_PIXELS = 16,
     TILE_SIDE = 4 * OVERSAMPLING,
     TILE_SAMPLES = TILE_SIDE * TILE_SIDE,
-    BIN_TILES = 8, /* each way */
-    BIN_SIDE = BIN_TILES * TILE_SIDE,
-    BIN_SAMPLES = BIN_SIDE * BIN_SIDE
+    PANE_TILES = 8, /* each way */
+    PANE_SIDE = PANE_TILES * TILE_SIDE,
+    PANE_SAMPLES = PANE_SIDE * PANE_SIDE
 };
 
-/* A bin's columns. Distances are along the ray. */
+/* A pane's columns. Distances are along the ray. */
 enum {
     SAMPLE_RAY = 0,
     SAMPLE_ENTER = SAMPLE_RAY + 3, /* where it can first be in liquid; infinite if never */
@@ -40,12 +40,12 @@ enum {
 typedef struct {
     int left, top; /* samples, in the picture */
     float *column[SAMPLE_COLUMNS];
-} Bin;
+} Pane;
 
-/* Where the sample at that column and row of a bin is in its columns. */
+/* Where the sample at that column and row of a pane is in its columns. */
 static inline size_t sample_index(unsigned across, unsigned down)
 {
-    return (down / TILE_SIDE * BIN_TILES + across / TILE_SIDE) * TILE_SAMPLES +
+    return (down / TILE_SIDE * PANE_TILES + across / TILE_SIDE) * TILE_SAMPLES +
            (down % 2 * 2 + across % 2) * TILE_PIXELS + down % TILE_SIDE / 2 * 4 +
            across % TILE_SIDE / 2;
 }
@@ -59,24 +59,24 @@ typedef struct {
  * left corner. */
 Rectangle rectangle_around(const Camera *camera, float column, float row, float across, float down);
 
-/* The part of a rectangle that lies in a bin, from the bin's corner. */
-static inline Rectangle rectangle_in(Rectangle whole, const Bin *bin)
+/* The part of a rectangle that lies in a pane, from the pane's corner. */
+static inline Rectangle rectangle_in(Rectangle whole, const Pane *pane)
 {
-    return (Rectangle){whole.left > bin->left ? whole.left - bin->left : 0,
-                       whole.right - bin->left < BIN_SIDE ? whole.right - bin->left : BIN_SIDE,
-                       whole.top > bin->top ? whole.top - bin->top : 0,
-                       whole.bottom - bin->top < BIN_SIDE ? whole.bottom - bin->top : BIN_SIDE};
+    return (Rectangle){whole.left > pane->left ? whole.left - pane->left : 0,
+                       whole.right - pane->left < PANE_SIDE ? whole.right - pane->left : PANE_SIDE,
+                       whole.top > pane->top ? whole.top - pane->top : 0,
+                       whole.bottom - pane->top < PANE_SIDE ? whole.bottom - pane->top : PANE_SIDE};
 }
 
-/* For each bin, the rectangles that touch it, in their order. */
+/* For each pane, the rectangles that touch it, in their order. */
 typedef struct {
     size_t across;
     size_t *starts;
     uint32_t *items;
-} BinLists;
+} PaneLists;
 
 /* The rectangles are `stride` bytes apart. */
-BinLists bin_lists_make(const Camera *camera, const Rectangle *rectangles, size_t stride,
-                        size_t count);
-void bin_lists_free(BinLists *lists);
-const uint32_t *bin_lists_of(const BinLists *lists, const Bin *bin, size_t *count);
+PaneLists pane_lists_make(const Camera *camera, const Rectangle *rectangles, size_t stride,
+                          size_t count);
+void pane_lists_free(PaneLists *lists);
+const uint32_t *pane_lists_of(const PaneLists *lists, const Pane *pane, size_t *count);

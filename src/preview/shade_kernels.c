@@ -14,21 +14,21 @@ static const Vec3 DEEP_WATER = {0.005F, 0.085F, 0.19F};
 static const Vec3 CLARITY = {0.07F, 0.30F, 0.40F};  /* the most light that water lets through */
 static const Vec3 ABSORPTION = {0.9F, 0.3F, 0.22F}; /* over the length of a tile */
 
-static void trace(const Scenery *given, const Camera *lens, const Bin *bin)
+static void trace(const Scenery *given, const Camera *lens, const Pane *pane)
 {
     /* The first sample of each pixel of a tile. */
     static const float ACROSS[TILE_PIXELS] = {0, 2, 4, 6, 0, 2, 4, 6, 0, 2, 4, 6, 0, 2, 4, 6};
     static const float DOWN[TILE_PIXELS] = {0, 0, 0, 0, 2, 2, 2, 2, 4, 4, 4, 4, 6, 6, 6, 6};
     const Scenery scenery = *given;
     const Camera camera = *lens;
-    const Bin own = *bin;
+    const Pane own = *pane;
     float left = (float)own.left + 0.5F - 0.5F * (float)camera.width;
     float top = (float)own.top + 0.5F - 0.5F * (float)camera.height;
-    for (size_t i = 0; i < BIN_SAMPLES; i += LANES) {
+    for (size_t i = 0; i < PANE_SAMPLES; i += LANES) {
         unsigned tile = (unsigned)i / TILE_SAMPLES,
                  sample = (unsigned)i / TILE_PIXELS % PIXEL_SAMPLES;
-        unsigned column = tile % BIN_TILES * TILE_SIDE + sample % OVERSAMPLING;
-        unsigned row = tile / BIN_TILES * TILE_SIDE + sample / OVERSAMPLING;
+        unsigned column = tile % PANE_TILES * TILE_SIDE + sample % OVERSAMPLING;
+        unsigned row = tile / PANE_TILES * TILE_SIDE + sample / OVERSAMPLING;
         Lanes across = lanes_load(ACROSS + i % TILE_PIXELS) + (left + (float)column);
         Lanes down = lanes_load(DOWN + i % TILE_PIXELS) + (top + (float)row);
         Lanes3 ray = lanes3_step(lanes3_of(vec3_scale(camera.forward, camera.focal)),
@@ -87,10 +87,10 @@ water_surface(const Scenery *scenery, Lanes3 position, Lanes3 normal, Lanes3 ray
 }
 
 /* The water that lies against the tank's near side. */
-static inline void shade_body(const Scenery *scenery, Vec3 eye, const Bin *bin, size_t i,
+static inline void shade_body(const Scenery *scenery, Vec3 eye, const Pane *pane, size_t i,
                               Mask is_wet)
 {
-    float *const *column = bin->column;
+    float *const *column = pane->column;
     Lanes enter = lanes_load(column[SAMPLE_ENTER] + i);
     Lanes3 place = lanes3_step(lanes3_of(eye), lanes3_load(column + SAMPLE_RAY, i), enter);
     Lanes height = lanes3_along(place, scenery->up) - scenery->ground;
@@ -105,13 +105,13 @@ static inline void shade_body(const Scenery *scenery, Vec3 eye, const Bin *bin, 
                 lanes_pick(is_wet, enter, lanes_load(column[SAMPLE_DEPTH] + i)), LANES);
 }
 
-static void shade(const Scenery *given, const Camera *camera, bool is_painted, const Bin *bin)
+static void shade(const Scenery *given, const Camera *camera, bool is_painted, const Pane *pane)
 {
     const Scenery scenery = *given;
     const Vec3 eye = camera->eye;
-    const Bin own = *bin;
+    const Pane own = *pane;
     float *const *column = own.column;
-    for (size_t i = 0; i < BIN_SAMPLES; i += LANES) {
+    for (size_t i = 0; i < PANE_SAMPLES; i += LANES) {
         Lanes weight = lanes_load(column[SAMPLE_WEIGHT] + i),
               wetness = lanes_load(column[SAMPLE_IS_WET] + i);
         if (mask_bits(lanes_above(wetness, 0))) {
@@ -157,10 +157,10 @@ static void enter_tank(const Scenery *scenery, Vec3 eye, float *const *rays, siz
     }
 }
 
-static void resolve(const Bin *bin)
+static void resolve(const Pane *pane)
 {
     for (size_t c = 0; c < 3; c++) {
-        for (float *tile = bin->column[SAMPLE_LIGHT + c], *end = tile + BIN_SAMPLES; tile < end;
+        for (float *tile = pane->column[SAMPLE_LIGHT + c], *end = tile + PANE_SAMPLES; tile < end;
              tile += TILE_SAMPLES) {
             for (size_t k = 0; k < TILE_PIXELS; k += LANES) {
                 Lanes sum = lanes_zero();

@@ -15,7 +15,7 @@ static const float AFLOAT = 0.3F, MURK = 1.5F, NEAREST = 0.5F;
 static const Vec3 WHITE = {1.02F, 1.06F, 1.1F}, SUBMERGED = {0.45F, 0.8F, 0.95F};
 static const float OPACITY[KIND_COUNT] = {0.9F, 0.9F, 0.5F, 1};
 
-/* The columns of a bin in which the specks add up. */
+/* The columns of a pane in which the specks add up. */
 enum {
     VEIL_COVERED = SAMPLE_FACING, /* the share of a sample */
     VEIL_WEIGHT = SAMPLE_WEIGHT,
@@ -33,7 +33,7 @@ struct Specks {
     const Camera *camera;
     Speck *items;
     size_t count;
-    BinLists lists;
+    PaneLists lists;
 };
 
 static void add_speck(Specks *specks, Vec3 position, float radius, WhitewaterKind kind)
@@ -71,23 +71,23 @@ Specks *specks_make(const PublishedFrame *points, bool droplets_only, const Spac
                       radius[i] / (float)space->cell_size, (WhitewaterKind)kind[i]);
         }
     }
-    specks->lists = bin_lists_make(camera, &specks->items->samples, sizeof(Speck), specks->count);
+    specks->lists = pane_lists_make(camera, &specks->items->samples, sizeof(Speck), specks->count);
     return specks;
 }
 
 void specks_free(Specks *specks)
 {
     if (specks) {
-        bin_lists_free(&specks->lists);
+        pane_lists_free(&specks->lists);
         free(specks->items);
         free(specks);
     }
 }
 
-bool specks_touch(const Specks *specks, const Bin *bin)
+bool specks_touch(const Specks *specks, const Pane *pane)
 {
     size_t count = 0;
-    bin_lists_of(&specks->lists, bin, &count);
+    pane_lists_of(&specks->lists, pane, &count);
     return count > 0;
 }
 
@@ -105,15 +105,15 @@ static Vec3 droplet_colour(const Camera *camera, const Scenery *scenery, const S
 }
 
 static void add_veil(const Camera *camera, const Scenery *scenery, const Speck *speck,
-                     const Bin *bin)
+                     const Pane *pane)
 {
-    float *const *column = bin->column;
-    Rectangle part = rectangle_in(speck->samples, bin);
+    float *const *column = pane->column;
+    Rectangle part = rectangle_in(speck->samples, pane);
     for (int y = part.top; y < part.bottom; y++) {
         for (int x = part.left; x < part.right; x++) {
             size_t i = sample_index((unsigned)x, (unsigned)y);
-            float across = (float)(bin->left + x) + 0.5F - speck->column;
-            float down = (float)(bin->top + y) + 0.5F - speck->row;
+            float across = (float)(pane->left + x) + 0.5F - speck->column;
+            float down = (float)(pane->top + y) + 0.5F - speck->row;
             float cover =
                 float_clamp(speck->radius + 0.5F - sqrtf(across * across + down * down), 0, 1);
             float depth = float_max(speck->distance - column[SAMPLE_DEPTH][i] - AFLOAT, 0);
@@ -122,7 +122,7 @@ static void add_veil(const Camera *camera, const Scenery *scenery, const Speck *
                          : speck->opacity * MURK / (MURK + depth);
             Vec3 colour = depth > 0 ? SUBMERGED : WHITE;
             if (speck->is_droplet && cover > 0 && depth == 0) {
-                colour = droplet_colour(camera, scenery, speck, bin->left + x, bin->top + y);
+                colour = droplet_colour(camera, scenery, speck, pane->left + x, pane->top + y);
             }
             column[VEIL_COVERED][i] += cover * (1 - column[VEIL_COVERED][i]);
             column[VEIL_WEIGHT][i] += cover;
@@ -132,24 +132,24 @@ static void add_veil(const Camera *camera, const Scenery *scenery, const Speck *
     }
 }
 
-void specks_cover(const Specks *specks, const Scenery *scenery, const Bin *bin)
+void specks_cover(const Specks *specks, const Scenery *scenery, const Pane *pane)
 {
-    float *const *column = bin->column;
-    memset(column[VEIL_COVERED], 0, BIN_SAMPLES * sizeof(float));
+    float *const *column = pane->column;
+    memset(column[VEIL_COVERED], 0, PANE_SAMPLES * sizeof(float));
     for (size_t c = VEIL_WEIGHT; c < VEIL_COLOUR + 3; c++) {
-        memset(column[c], 0, BIN_SAMPLES * sizeof(float));
+        memset(column[c], 0, PANE_SAMPLES * sizeof(float));
     }
     size_t count = 0;
-    const uint32_t *listed = bin_lists_of(&specks->lists, bin, &count);
+    const uint32_t *listed = pane_lists_of(&specks->lists, pane, &count);
     for (size_t n = 0; n < count; n++) {
-        add_veil(specks->camera, scenery, &specks->items[listed[n]], bin);
+        add_veil(specks->camera, scenery, &specks->items[listed[n]], pane);
     }
     const float *covered = column[VEIL_COVERED], *weight = column[VEIL_WEIGHT];
     for (size_t c = 0; c < 3; c++) {
         float *light = column[SAMPLE_LIGHT + c];
         const float *colour = column[VEIL_COLOUR + c];
 #pragma omp simd
-        for (size_t i = 0; i < BIN_SAMPLES; i++) {
+        for (size_t i = 0; i < PANE_SAMPLES; i++) {
             light[i] += covered[i] * (colour[i] / float_max(weight[i], 1e-20F) - light[i]);
         }
     }

@@ -11,7 +11,8 @@ typedef struct Specks Specks;
 Specks *specks_make(const PublishedFrame *points, bool droplets_only, const Space *space,
                     const Camera *camera);
 void specks_free(Specks *specks);
-bool specks_touch(const Specks *specks, const Bin *bin);
-/* Changes the light of a bin that is shaded, and uses up its columns from the facing to the normal.
+bool specks_touch(const Specks *specks, const Pane *pane);
+/* Changes the light of a pane that is shaded, and uses up its columns from the facing to the
+ * normal.
  */
-void specks_cover(const Specks *specks, const Scenery *scenery, const Bin *bin);
+void specks_cover(const Specks *specks, const Scenery *scenery, const Pane *pane);

@@ -13,12 +13,12 @@ typedef struct {
 } Runs;
 
 enum {
-    ROW_SAMPLES = BIN_TILES * TILE_SAMPLES
+    ROW_SAMPLES = PANE_TILES * TILE_SAMPLES
 };
 
-static inline Runs runs_of(Rectangle whole, const Bin *bin)
+static inline Runs runs_of(Rectangle whole, const Pane *pane)
 {
-    Rectangle part = rectangle_in(whole, bin);
+    Rectangle part = rectangle_in(whole, pane);
     if (part.left >= part.right || part.top >= part.bottom) {
         return (Runs){0};
     }
@@ -29,13 +29,13 @@ static inline Runs runs_of(Rectangle whole, const Bin *bin)
                   bottom * ROW_SAMPLES};
 }
 
-static inline void draw_disc(const Splat *splat, const Bin *bin)
+static inline void draw_disc(const Splat *splat, const Pane *pane)
 {
-    float *const *column = bin->column;
+    float *const *column = pane->column;
     const Lanes3 centre = lanes3_of(splat->centre), normal = lanes3_of(splat->normal);
     const float plane = vec3_dot(splat->centre, splat->normal),
                 radius = DISC_RADIUS * splat->spacing;
-    const Runs runs = runs_of(splat->disc, bin);
+    const Runs runs = runs_of(splat->disc, pane);
     for (size_t first = runs.first; first < runs.past_rows; first += ROW_SAMPLES) {
         for (size_t i = first; i < first + runs.length; i += LANES) {
             Lanes3 ray = lanes3_load(column + SAMPLE_RAY, i);
@@ -54,13 +54,13 @@ static inline void draw_disc(const Splat *splat, const Bin *bin)
 
 /* `each` is how many samples of a tile are blended: all, or the first of each pixel. */
 static inline __attribute__((always_inline)) void blend(const Splat *splat, bool is_painted,
-                                                        size_t each, const Bin *bin)
+                                                        size_t each, const Pane *pane)
 {
-    float *const *column = bin->column;
+    float *const *column = pane->column;
     const Lanes3 centre = lanes3_of(splat->centre), normal = lanes3_of(splat->normal),
                  paint = lanes3_of(splat->paint);
     const float inverse = 1 / (BLEND_RADIUS * BLEND_RADIUS * splat->spacing * splat->spacing);
-    const Runs runs = runs_of(splat->ball, bin);
+    const Runs runs = runs_of(splat->ball, pane);
     for (size_t first = runs.first; first < runs.past_rows; first += ROW_SAMPLES) {
         for (size_t i = first; i < first + runs.length;
              i += (i + LANES) % each == 0 ? LANES + TILE_SAMPLES - each : LANES) {
@@ -88,10 +88,10 @@ static inline __attribute__((always_inline)) void blend(const Splat *splat, bool
 
 /* Gives each pixel's blend to its other samples. One on another surface has its own disc's normal.
  */
-static void share_blends(const Bin *bin, float spacing)
+static void share_blends(const Pane *pane, float spacing)
 {
-    float *const *column = bin->column;
-    for (size_t tile = 0; tile < BIN_SAMPLES; tile += TILE_SAMPLES) {
+    float *const *column = pane->column;
+    for (size_t tile = 0; tile < PANE_SAMPLES; tile += TILE_SAMPLES) {
         for (size_t first = tile; first < tile + TILE_PIXELS; first += LANES) {
             Lanes depth = lanes_load(column[SAMPLE_DEPTH] + first);
             Lanes3 normal = lanes3_load(column + SAMPLE_NORMAL, first);
@@ -109,12 +109,12 @@ static void share_blends(const Bin *bin, float spacing)
 }
 
 static void draw(const Splat *splats, const uint32_t *listed, size_t count, bool is_painted,
-                 const Bin *bin)
+                 const Pane *pane)
 {
-    const Bin own = *bin;
+    const Pane own = *pane;
     for (size_t c = SAMPLE_FACING; c < SAMPLE_PAINT + (is_painted ? 3 : 0); c++) {
         if (count > 0 || c == SAMPLE_WEIGHT) {
-            memset(own.column[c], 0, BIN_SAMPLES * sizeof(float));
+            memset(own.column[c], 0, PANE_SAMPLES * sizeof(float));
         }
     }
     float spacing = 0, samples = 0;

@@ -1,4 +1,4 @@
-/* The vector code that draws splats into a bin. */
+/* The vector code that draws splats into a pane. */
 #pragma once
 
 #include "preview/samples.h"
@@ -18,7 +18,7 @@ typedef struct {
 typedef struct {
     /* Finds the nearest disc at each sample, and then blends the splats around that place. */
     void (*draw)(const Splat *splats, const uint32_t *listed, size_t count, bool is_painted,
-                 const Bin *bin);
+                 const Pane *pane);
 } SplatKernels;
 
 KERNELS_DECLARE(SplatKernels, splat_kernels);

@@ -10,7 +10,7 @@
 enum {
     GRAIN = 4096,
     /* Columns that lay a whole number of pages apart would fight over the cache's lines. */
-    COLUMN_ROOM = BIN_SAMPLES + 5 * TILE_PIXELS
+    COLUMN_ROOM = PANE_SAMPLES + 5 * TILE_PIXELS
 };
 
 typedef struct {
@@ -18,7 +18,7 @@ typedef struct {
     const Scenery *scenery;
     const Camera *camera;
     Splat *splats;
-    BinLists lists;
+    PaneLists lists;
     Picture picture;
 } Drawing;
 
@@ -65,11 +65,11 @@ static void project_run(void *context, size_t begin, size_t end)
     }
 }
 
-static void copy_pixels(const Bin *bin, Rectangle pixels, Picture *picture)
+static void copy_pixels(const Pane *pane, Rectangle pixels, Picture *picture)
 {
     const uint8_t *shades = picture_shades();
-    const float *red = bin->column[SAMPLE_LIGHT], *green = bin->column[SAMPLE_LIGHT + 1],
-                *blue = bin->column[SAMPLE_LIGHT + 2];
+    const float *red = pane->column[SAMPLE_LIGHT], *green = pane->column[SAMPLE_LIGHT + 1],
+                *blue = pane->column[SAMPLE_LIGHT + 2];
     for (int row = pixels.top; row < pixels.bottom; row++) {
         uint8_t *to = picture_pixel(picture, pixels.left, row);
         size_t first = sample_index(0, (unsigned)(row - pixels.top) * OVERSAMPLING);
@@ -82,52 +82,52 @@ static void copy_pixels(const Bin *bin, Rectangle pixels, Picture *picture)
     }
 }
 
-static void draw_bin(Drawing *drawing, const Bin *bin)
+static void draw_pane(Drawing *drawing, const Pane *pane)
 {
     const Subject *subject = &drawing->subject;
     const Camera *camera = drawing->camera;
     Rectangle samples = {
-        bin->left, bin->left + BIN_SIDE < camera->width ? bin->left + BIN_SIDE : camera->width,
-        bin->top, bin->top + BIN_SIDE < camera->height ? bin->top + BIN_SIDE : camera->height};
+        pane->left, pane->left + PANE_SIDE < camera->width ? pane->left + PANE_SIDE : camera->width,
+        pane->top, pane->top + PANE_SIDE < camera->height ? pane->top + PANE_SIDE : camera->height};
     Rectangle pixels = {samples.left / OVERSAMPLING, samples.right / OVERSAMPLING,
                         samples.top / OVERSAMPLING, samples.bottom / OVERSAMPLING};
     size_t count = 0;
-    const uint32_t *listed = bin_lists_of(&drawing->lists, bin, &count);
-    bool has_specks = subject->specks && specks_touch(subject->specks, bin);
+    const uint32_t *listed = pane_lists_of(&drawing->lists, pane, &count);
+    bool has_specks = subject->specks && specks_touch(subject->specks, pane);
     Waterline waterline;
     bool is_wet = subject->liquid && scenery_shows_tank(drawing->scenery, camera, samples) &&
-                  waterline_survey(&waterline, subject->liquid, drawing->scenery, camera, bin);
+                  waterline_survey(&waterline, subject->liquid, drawing->scenery, camera, pane);
     if (subject->background && count == 0 && !has_specks && !is_wet &&
         !scenery_shows_obstacle(drawing->scenery, camera, samples)) {
         return;
     }
     const ShadeKernels *shading = KERNELS_PICK(shade_kernels);
-    shading->trace(drawing->scenery, camera, bin);
-    KERNELS_PICK(splat_kernels)->draw(drawing->splats, listed, count, subject->paint != NULL, bin);
-    memset(bin->column[SAMPLE_IS_WET], 0, BIN_SAMPLES * sizeof(float));
+    shading->trace(drawing->scenery, camera, pane);
+    KERNELS_PICK(splat_kernels)->draw(drawing->splats, listed, count, subject->paint != NULL, pane);
+    memset(pane->column[SAMPLE_IS_WET], 0, PANE_SAMPLES * sizeof(float));
     if (is_wet) {
-        waterline_mark(&waterline, bin);
+        waterline_mark(&waterline, pane);
     }
-    shading->shade(drawing->scenery, camera, subject->paint != NULL, bin);
+    shading->shade(drawing->scenery, camera, subject->paint != NULL, pane);
     if (has_specks) {
-        specks_cover(subject->specks, drawing->scenery, bin);
+        specks_cover(subject->specks, drawing->scenery, pane);
     }
-    shading->resolve(bin);
-    copy_pixels(bin, pixels, &drawing->picture);
+    shading->resolve(pane);
+    copy_pixels(pane, pixels, &drawing->picture);
 }
 
-static void draw_row_of_bins(void *context, size_t top, size_t bottom)
+static void draw_row_of_panes(void *context, size_t top, size_t bottom)
 {
     (void)bottom;
     Drawing *drawing = context;
     size_t bytes = 0;
     float *columns = memory_reserve_lines(NULL, &bytes, sizeof(float[SAMPLE_COLUMNS][COLUMN_ROOM]));
-    Bin bin = {.top = (int)top};
+    Pane pane = {.top = (int)top};
     for (size_t c = 0; c < SAMPLE_COLUMNS; c++) {
-        bin.column[c] = columns + c * COLUMN_ROOM;
+        pane.column[c] = columns + c * COLUMN_ROOM;
     }
-    for (; bin.left < drawing->camera->width; bin.left += BIN_SIDE) {
-        draw_bin(drawing, &bin);
+    for (; pane.left < drawing->camera->width; pane.left += PANE_SIDE) {
+        draw_pane(drawing, &pane);
     }
     free(columns);
 }
@@ -141,9 +141,9 @@ Picture splats_draw(const Subject *subject, const Scenery *scenery, const Camera
                        ? picture_copy(subject->background)
                        : picture_make(camera->width / OVERSAMPLING, camera->height / OVERSAMPLING)};
     parallel_for(count, GRAIN, project_run, &drawing);
-    drawing.lists = bin_lists_make(camera, &drawing.splats->ball, sizeof(Splat), count);
-    parallel_for((size_t)camera->height, BIN_SIDE, draw_row_of_bins, &drawing);
-    bin_lists_free(&drawing.lists);
+    drawing.lists = pane_lists_make(camera, &drawing.splats->ball, sizeof(Splat), count);
+    parallel_for((size_t)camera->height, PANE_SIDE, draw_row_of_panes, &drawing);
+    pane_lists_free(&drawing.lists);
     free(drawing.splats);
     return drawing.picture;
 }

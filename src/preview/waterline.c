@@ -8,7 +8,7 @@ static const float GRAZING_GAP = 1;
 static const float WIDEST_TILE = 2.5F;
 
 enum {
-    CORNERS = BIN_TILES + 1
+    CORNERS = PANE_TILES + 1
 };
 
 /* What a ray meets as it enters. A tile has the bits of its corners. */
@@ -49,23 +49,25 @@ static inline unsigned probe_ray(Waterline *waterline, Vec3 ray, float enter, fl
 }
 
 bool waterline_survey(Waterline *waterline, const Contour *liquid, const Scenery *scenery,
-                      const Camera *camera, const Bin *bin)
+                      const Camera *camera, const Pane *pane)
 {
     *waterline =
         (Waterline){.liquid = liquid, .eye = camera->eye, .spacing = liquid->field.points->spacing};
-    float x[BIN_CORNERS], y[BIN_CORNERS], z[BIN_CORNERS], enter[BIN_CORNERS], facing[BIN_CORNERS];
+    float x[PANE_CORNERS], y[PANE_CORNERS], z[PANE_CORNERS], enter[PANE_CORNERS],
+        facing[PANE_CORNERS];
     float *const rays[3] = {x, y, z};
-    for (int k = 0; k < BIN_CORNERS; k++) {
+    for (int k = 0; k < PANE_CORNERS; k++) {
         columns_set(rays, (size_t)k,
-                    camera_ray(camera, bin->left + k % CORNERS * TILE_SIDE,
-                               bin->top + k / CORNERS * TILE_SIDE));
+                    camera_ray(camera, pane->left + k % CORNERS * TILE_SIDE,
+                               pane->top + k / CORNERS * TILE_SIDE));
     }
-    KERNELS_PICK(shade_kernels)->enter_tank(scenery, camera->eye, rays, BIN_CORNERS, enter, facing);
+    KERNELS_PICK(shade_kernels)
+        ->enter_tank(scenery, camera->eye, rays, PANE_CORNERS, enter, facing);
     Vec3 nearest = vec3_max(vec3_sub(scenery->tank.min, camera->eye),
                             vec3_sub(camera->eye, scenery->tank.max));
     float to_tank = vec3_length(vec3_max(nearest, (Vec3){0}));
     unsigned all = 0;
-    for (size_t k = 0; k < BIN_CORNERS; k++) {
+    for (size_t k = 0; k < PANE_CORNERS; k++) {
         unsigned kind = MISSES;
         if (enter[k] > 0 && enter[k] < INFINITY) {
             waterline->dry_lengths[k] = grazing_length(facing[k]);
@@ -81,10 +83,10 @@ bool waterline_survey(Waterline *waterline, const Contour *liquid, const Scenery
 }
 
 /* A disc within `explained` of the tank's side is the liquid that the tile's corners met. */
-static void mark_samples(Waterline *waterline, const Bin *bin, size_t first, unsigned kinds,
+static void mark_samples(Waterline *waterline, const Pane *pane, size_t first, unsigned kinds,
                          float explained)
 {
-    float *const *column = bin->column;
+    float *const *column = pane->column;
     for (size_t i = first; i < first + TILE_SAMPLES; i++) {
         float enter = column[SAMPLE_ENTER][i], end = column[SAMPLE_END][i],
               depth = column[SAMPLE_DEPTH][i];
@@ -101,30 +103,31 @@ static void mark_samples(Waterline *waterline, const Bin *bin, size_t first, uns
     }
 }
 
-static void mark_wet_tile(const Bin *bin, size_t first)
+static void mark_wet_tile(const Pane *pane, size_t first)
 {
-    const float *enter = bin->column[SAMPLE_ENTER] + first, *end = bin->column[SAMPLE_END] + first;
-    float *is_wet = bin->column[SAMPLE_IS_WET] + first;
+    const float *enter = pane->column[SAMPLE_ENTER] + first,
+                *end = pane->column[SAMPLE_END] + first;
+    float *is_wet = pane->column[SAMPLE_IS_WET] + first;
 #pragma omp simd
     for (size_t i = 0; i < TILE_SAMPLES; i++) {
         is_wet[i] = enter[i] < end[i] ? 1.0F : 0.0F;
     }
 }
 
-void waterline_mark(Waterline *waterline, const Bin *bin)
+void waterline_mark(Waterline *waterline, const Pane *pane)
 {
-    for (size_t tile = 0; tile < (size_t)BIN_TILES * BIN_TILES; tile++) {
+    for (size_t tile = 0; tile < (size_t)PANE_TILES * PANE_TILES; tile++) {
         unsigned kinds = 0;
         float longest = 0;
         for (size_t k = 0; k < 4; k++) {
-            size_t corner = tile % BIN_TILES + k % 2 + (tile / BIN_TILES + k / 2) * CORNERS;
+            size_t corner = tile % PANE_TILES + k % 2 + (tile / PANE_TILES + k / 2) * CORNERS;
             kinds |= waterline->kinds[corner];
             longest = float_max(waterline->dry_lengths[corner], longest);
         }
         if (kinds == WET) {
-            mark_wet_tile(bin, tile * TILE_SAMPLES);
+            mark_wet_tile(pane, tile * TILE_SAMPLES);
         } else if (kinds & ~(unsigned)(MISSES | DRY)) {
-            mark_samples(waterline, bin, tile * TILE_SAMPLES, kinds,
+            mark_samples(waterline, pane, tile * TILE_SAMPLES, kinds,
                          kinds & TOO_WIDE ? 0 : longest + 2 * waterline->spacing);
         }
     }

@@ -5,22 +5,22 @@
 #include "preview/scenery.h"
 
 enum {
-    BIN_CORNERS = (BIN_TILES + 1) * (BIN_TILES + 1)
+    PANE_CORNERS = (PANE_TILES + 1) * (PANE_TILES + 1)
 };
 
-/* What is known of one bin, from the rays at its tiles' corners. */
+/* What is known of one pane, from the rays at its tiles' corners. */
 typedef struct {
     const Contour *liquid;
     Vec3 eye;
     float spacing;
     LevelCursor cursor;
-    unsigned kinds[BIN_CORNERS];
+    unsigned kinds[PANE_CORNERS];
     float
-        dry_lengths[BIN_CORNERS]; /* from the tank's side to the liquid, or as far as was looked */
+        dry_lengths[PANE_CORNERS]; /* from the tank's side to the liquid, or as far as was looked */
 } Waterline;
 
-/* `liquid` keeps its level. False if no ray of the bin can enter it. */
+/* `liquid` keeps its level. False if no ray of the pane can enter it. */
 bool waterline_survey(Waterline *waterline, const Contour *liquid, const Scenery *scenery,
-                      const Camera *camera, const Bin *bin);
-/* Raises SAMPLE_IS_WET from 0, once the bin has its discs. */
-void waterline_mark(Waterline *waterline, const Bin *bin);
+                      const Camera *camera, const Pane *pane);
+/* Raises SAMPLE_IS_WET from 0, once the pane has its discs. */
+void waterline_mark(Waterline *waterline, const Pane *pane);

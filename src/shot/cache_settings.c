@@ -76,11 +76,11 @@ const SettingType SETTING_FRAME_STEP = {sizeof(double), "number, uneven or none"
 
 static bool copy_name(char name[CACHE_NAME_BYTES], const char *text)
 {
-    bool fits = *text && strlen(text) < CACHE_NAME_BYTES;
-    if (fits) {
+    bool has_room = *text && strlen(text) < CACHE_NAME_BYTES;
+    if (has_room) {
         memcpy(name, text, strlen(text) + 1);
     }
-    return fits;
+    return has_room;
 }
 
 static Status parse_group(const SettingInput *input, void *value)

@@ -80,11 +80,11 @@ static double memory_frames(const void *settings, const StageContext *context)
 static bool add_attributes(const void *settings, CarriedAttributes *attributes)
 {
     const MaskList *masks = &((const WaveSettings *)settings)->masks;
-    bool fits = true;
-    for (size_t k = 0; k < masks->count && fits; k++) {
-        fits = !masks->items[k].attribute || carried_add(attributes, masks->items[k].attribute);
+    bool has_room = true;
+    for (size_t k = 0; k < masks->count && has_room; k++) {
+        has_room = !masks->items[k].attribute || carried_add(attributes, masks->items[k].attribute);
     }
-    return fits;
+    return has_room;
 }
 
 static uint64_t files_digest(const void *settings, int first, int last)

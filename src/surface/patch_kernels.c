@@ -7,8 +7,9 @@
 /* Smoothing lowers a sharp crest as far as it may. Held only at the band's inner edge, the crest
  * would cut through its outermost particles, which weigh little beside the liquid under them. */
 static const float LOWEST_LEVEL = 0.4F;
-/* In cells squared. These keep a fit steady where the neighbours lie in a line, or in one spot. */
-static const float PLANE_FIT_FLOOR = 1e-3F, SPHERE_FIT_FLOOR = 0.01F, LEAST_MEAN_SQUARE = 0.1F;
+/* In cells squared. These keep least squares steady where the neighbours lie in a line, or in one
+ * spot. */
+static const float PLANE_FLOOR = 1e-3F, SPHERE_FLOOR = 0.01F, LEAST_MEAN_SQUARE = 0.1F;
 /* The neighbours' mean squared distance under an even cover, in cells squared. */
 static const float EVEN_MEAN_SQUARE = 0.3F;
 
@@ -56,8 +57,8 @@ static void weigh(const void *settings, const TileWork *work)
     }
 }
 
-/* Fits height = p u + q v + constant over the tangent plane. */
-static void fit(const void *settings, const TileWork *work)
+/* Solves height = p u + q v + constant over the tangent plane, by least squares. */
+static void find_plane(const void *settings, const TileWork *work)
 {
     const Sources patches = sources_of(work, settings, PATCH_WEIGHT);
     for (size_t i = work->first; i < work->end; i += LANES) {
@@ -87,7 +88,7 @@ static void fit(const void *settings, const TileWork *work)
             lanes3_scale((Lanes3){lanes3_dot(row_x, v), lanes3_dot(row_y, v), lanes3_dot(row_z, v)},
                          share),
             mean, -lanes3_dot(mean, v));
-        Lanes uu = lanes3_dot(cu, u) + PLANE_FIT_FLOOR, vv = lanes3_dot(cv, v) + PLANE_FIT_FLOOR;
+        Lanes uu = lanes3_dot(cu, u) + PLANE_FLOOR, vv = lanes3_dot(cv, v) + PLANE_FLOOR;
         Lanes uv = lanes3_dot(cu, v), uh = lanes3_dot(cu, normal), vh = lanes3_dot(cv, normal);
         Lanes inverse = lanes_inverse(uu * vv - uv * uv);
         Lanes3 tilted = lanes3_step(normal, u, (uv * vh - vv * uh) * inverse);
@@ -118,7 +119,7 @@ static inline Lanes3 mean_normal(const Moments *sums, Lanes3 fallback)
     Lanes share = lanes_inverse(sums->total);
     Lanes turn = sums->rise - lanes3_dot(sums->normal, sums->offset) * share;
     Lanes spread = sums->squares - lanes3_dot(sums->offset, sums->offset) * share;
-    Lanes bend = turn * lanes_inverse(spread + SPHERE_FIT_FLOOR * sums->total);
+    Lanes bend = turn * lanes_inverse(spread + SPHERE_FLOOR * sums->total);
     return lanes3_unit(lanes3_step(sums->normal, sums->offset, -bend), fallback);
 }
 
@@ -230,4 +231,5 @@ static void project(const void *settings, const TileWork *work)
     }
 }
 
-const PatchKernels KERNEL_TABLE(patch_kernels) = {weigh, fit, average, smooth, stir, project};
+const PatchKernels KERNEL_TABLE(patch_kernels) = {weigh,  find_plane, average,
+                                                  smooth, stir,       project};

@@ -13,11 +13,11 @@ typedef struct {
 
 /* Each takes a PatchPass. */
 typedef struct {
-    TileKernel *weigh;   /* sets PATCH_WEIGHT */
-    TileKernel *fit;     /* PATCH_NEXT: the normal of the least-squares plane */
-    TileKernel *average; /* PATCH_NEXT: the mean normal */
-    TileKernel *smooth;  /* PATCH_NEXT and PATCH_NEXT_LEVEL: the position, held inside the band */
-    TileKernel *stir; /* PATCH_STIR: the rms difference of the moves, over a distance of a cell */
+    TileKernel *weigh;      /* sets PATCH_WEIGHT */
+    TileKernel *find_plane; /* PATCH_NEXT: the normal of the least-squares plane */
+    TileKernel *average;    /* PATCH_NEXT: the mean normal */
+    TileKernel *smooth; /* PATCH_NEXT and PATCH_NEXT_LEVEL: the position, held inside the band */
+    TileKernel *stir;   /* PATCH_STIR: the rms difference of the moves, over a distance of a cell */
     /* Points among patches: moves each point onto the patches' surface, and sets its normal,
      * POINT_CURVATURE, POINT_MOVE and POINT_STIR. */
     TileKernel *project;

@@ -124,7 +124,7 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
     PatchPass pass = {patches->radius, PULL_A_FRAME / (float)rounds_a_frame,
                       TENSION_A_FRAME / (float)rounds_a_frame};
     for (int round = 0; round < rounds; round++) {
-        renew_normals(patches, kernels->fit, &pass);
+        renew_normals(patches, kernels->find_plane, &pass);
         renew_normals(patches, kernels->average, &pass);
         neighbours_run(&patches->neighbours, kernels->smooth, &pass);
         cloud_swap(cloud, X, PATCH_NEXT, 3);

@@ -5,9 +5,9 @@
 /* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
  * from frame to frame. */
 static const float GOAL_SHARE = 0.35F;
-/* In spacings squared: nearer neighbours count as this far, and the slope's fit gets a little to
+/* In spacings squared: nearer neighbours count as this far, and the slope's sums get a little to
  * spare for neighbours that lie in a line. */
-static const float LEAST_SQUARE = 0.25F, SLOPE_FIT_FLOOR = 1e-3F;
+static const float LEAST_SQUARE = 0.25F, SLOPE_FLOOR = 1e-3F;
 /* Fading waves would otherwise reach the subnormal numbers, which are slow. */
 static const float FAINTEST = 1e-12F;
 
@@ -72,8 +72,8 @@ static inline void start_field(const WavePass *pass, const TileWork *work, size_
 /* Equation 15 is linear in the heights, so it becomes one weight a neighbour:
  *     Δh = 4 Σ W (1 / |d|² − γ·d) (h_j − h_i) / Σ W,  with  (Σ W d dᵀ) γ = Σ W d / |d|².
  * The term in γ takes out the least-squares slope. Leaves W in `weights`, and returns γ. */
-static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_t i, float *weights,
-                               Lanes *total)
+static inline Lanes3 find_slope(const WavePass *pass, const TileWork *work, size_t i,
+                                float *weights, Lanes *total)
 {
     float *c[NZ + 1] = {work->other[X],  work->other[Y],  work->other[Z],
                         work->other[NX], work->other[NY], work->other[NZ]};
@@ -101,8 +101,8 @@ static inline Lanes3 fit_slope(const WavePass *pass, const TileWork *work, size_
     *total = sum;
     /* In units of the spacing. */
     Lanes share = lanes_inverse(sum) * (1 / unit);
-    uu = uu * share + SLOPE_FIT_FLOOR;
-    vv = vv * share + SLOPE_FIT_FLOOR;
+    uu = uu * share + SLOPE_FLOOR;
+    vv = vv * share + SLOPE_FLOOR;
     uv = uv * share;
     share = share * lanes_inverse(uu * vv - uv * uv);
     return lanes3_step(lanes3_scale(u, (vv * pull_u - uv * pull_v) * share), v,
@@ -117,7 +117,7 @@ static void stencil(const void *settings, const TileWork *work)
     for (size_t i = work->first; i < work->end; i += LANES) {
         float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
         Lanes total, stiffness = lanes_zero();
-        Lanes3 slope = fit_slope(pass, work, i, weights, &total),
+        Lanes3 slope = find_slope(pass, work, i, weights, &total),
                position = lanes3_load(work->own, i);
         for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
             Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);

@@ -10,7 +10,7 @@ enum {
     GRAIN = 16
 };
 
-/* The most births of each kind from a cell, in the time 1 / pace. */
+/* The most births of each kind from a cell, in the time 1 / tempo. */
 static const float FULL_TRAPPED[KIND_DROPLET] = {32, 46, 52}, FULL_CREST[KIND_DROPLET] = {300};
 /* A frame's births are thinned so that, kept up, they would come to at most this many particles for
  * each point of the surface. */
@@ -37,7 +37,7 @@ static void measure_blocks(void *context, size_t begin, size_t end)
         float trapped = 0, crest = 0;
         if (job->scene->grid->blocks[b].has_surface) {
             KERNELS_PICK(birth_kernels)
-                ->measure(&job->scene->grid->blocks[b], job->scene->pace, &block->cells);
+                ->measure(&job->scene->grid->blocks[b], job->scene->tempo, &block->cells);
             for (int cell = 0; cell < BLOCK_CELLS; cell++) {
                 trapped += block->cells.trapped[cell];
                 crest += block->cells.crest[cell];
@@ -60,7 +60,7 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
         crest += births->blocks[b].crest;
     }
     for (int kind = 0; kind < KIND_DROPLET; kind++) {
-        double rate = scene->pace * (FULL_TRAPPED[kind] * trapped + FULL_CREST[kind] * crest);
+        double rate = scene->tempo * (FULL_TRAPPED[kind] * trapped + FULL_CREST[kind] * crest);
         wanted += rate;
         chosen += rate * settings->of_kind[kind];
     }
@@ -71,9 +71,9 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
                         0.9 * WHITE_MOST_BIRTHS / (chosen + 1));
     for (int kind = 0; kind < KIND_DROPLET; kind++) {
         births->of_trapped[kind] =
-            (float)(scale * scene->pace * settings->of_kind[kind]) * FULL_TRAPPED[kind];
+            (float)(scale * scene->tempo * settings->of_kind[kind]) * FULL_TRAPPED[kind];
         births->of_crest[kind] =
-            (float)(scale * scene->pace * settings->of_kind[kind]) * FULL_CREST[kind];
+            (float)(scale * scene->tempo * settings->of_kind[kind]) * FULL_CREST[kind];
     }
     return scale * chosen / scene->dt;
 }

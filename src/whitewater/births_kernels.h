@@ -10,7 +10,7 @@ typedef struct {
 } Potentials;
 
 typedef struct {
-    void (*measure)(const GridBlock *block, float pace, Potentials *potentials);
+    void (*measure)(const GridBlock *block, float tempo, Potentials *potentials);
 } BirthKernels;
 
 KERNELS_DECLARE(BirthKernels, birth_kernels);

@@ -24,7 +24,7 @@ static const float REACH = 1.5F, LEAST_ROOM = 0.45F, MATCH_REACH = 0.8F, PARENT_
 static const float MOST_FILL = 0.25F;
 /* Cells: the droplets spread from the first distance to the second. */
 static const float FIRST_SPREAD = 0.25F, FULL_SPREAD = 1.8F;
-/* In units of the pace: the speed below which a particle stays a blob, the time that spreading
+/* In units of the tempo: the speed below which a particle stays a blob, the time that spreading
  * takes, and how long a droplet outlives its parent. */
 static const float LEAST_SPEED = 0.25F, SPREADING = 4, ORPHAN_LIFE = 3;
 
@@ -165,8 +165,8 @@ static float time_left(const WhiteScene *scene, const Parent *parent)
 
 static float spread_at(const WhiteScene *scene, const Parent *parent, float frames_on)
 {
-    float age = ((float)parent->frames_split + frames_on) * scene->dt * scene->pace / SPREADING;
-    float left = (time_left(scene, parent) - frames_on * scene->dt) * scene->pace / SPREADING;
+    float age = ((float)parent->frames_split + frames_on) * scene->dt * scene->tempo / SPREADING;
+    float left = (time_left(scene, parent) - frames_on * scene->dt) * scene->tempo / SPREADING;
     float share = float_min(age / (1 + age) * 1.5F, smoothstep(left, 0, 1));
     return float_min(FIRST_SPREAD + (FULL_SPREAD - FIRST_SPREAD) * share, parent->room - 0.1F);
 }
@@ -212,7 +212,7 @@ static void release_family(const WhiteScene *scene, const Parent *parent, WhiteP
     add_family(scene, parent, points);
     for (size_t i = first; i < points->count; i++) {
         points->life[i] =
-            points->age[i] + float_min(ORPHAN_LIFE / scene->pace, time_left(scene, parent));
+            points->age[i] + float_min(ORPHAN_LIFE / scene->tempo, time_left(scene, parent));
         points->is_parent[i] = false;
     }
 }
@@ -245,7 +245,7 @@ void droplets_follow(Droplets *droplets, const WhiteScene *scene, const Motion *
         if (time_left(scene, parent) <= 0) {
             parent->frames_split = -1;
         } else if (parent->frames_split < 0 && parent->neighbours <= MOST_TO_SPLIT &&
-                   vec3_length(parent->mover.velocity) > LEAST_SPEED * scene->pace) {
+                   vec3_length(parent->mover.velocity) > LEAST_SPEED * scene->tempo) {
             parent->frames_split = 0;
             parent->first_id = white_id(scene->frame, WHITE_MOST_BIRTHS + i * each);
         }

@@ -6,7 +6,7 @@
 
 /* The grid's fill at the surface. */
 #define FLIGHT_SURFACE 0.5F
-/* In units of the pace: bubbles of the mean size rise at this speed through still water. */
+/* In units of the tempo: bubbles of the mean size rise at this speed through still water. */
 #define FLIGHT_RISE 0.6F
 /* The share of its full radius with which a particle comes and goes. */
 #define FLIGHT_FAINTEST 0.05F

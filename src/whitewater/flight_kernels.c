@@ -8,8 +8,8 @@
 /* The fills beyond which foam becomes spray or a bubble, and at which a bubble surfaces. The gaps
  * between them keep a particle from flickering between kinds. */
 static const float AIRBORNE = 0.1F, SUNKEN = 0.985F, SURFACING = 0.85F;
-/* In units of the pace: how fast a bubble takes up the liquid's velocity, and how fast foam settles
- * on the surface. */
+/* In units of the tempo: how fast a bubble takes up the liquid's velocity, and how fast foam
+ * settles on the surface. */
 static const float DRAG = 2.5F, SETTLING = 2.5F;
 /* Cells: the radius of a bubble of the mean size. */
 static const float USUAL_BUBBLE = 0.036F;
@@ -219,9 +219,9 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
     aim(scene, batch, &samples);
     sample(scene->grid, batch, &samples);
     const WhitePoints own = batch->own;
-    const float time = scene->pace * scene->dt;
+    const float time = scene->tempo * scene->dt;
     const Rates rates = {share_of(DRAG * time), share_of(SETTLING * time),
-                         FLIGHT_RISE / (scene->pace * sqrtf(USUAL_BUBBLE)),
+                         FLIGHT_RISE / (scene->tempo * sqrtf(USUAL_BUBBLE)),
                          scene->has_end_velocities ? 0.5F : 0};
     for (size_t i = 0; i < batch->own.count; i += LANES) {
         Course at = {load3(batch->start, i),         load3(samples.guess, i),

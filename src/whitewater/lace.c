@@ -2,12 +2,12 @@
 
 #include "base/random.h"
 
-/* In times 1 / pace: from one finding of the ways to the next. */
+/* In times 1 / tempo: from one finding of the ways to the next. */
 static const double PERIOD = 5;
 
 Lace lace_at(const WhiteScene *scene)
 {
-    double step = (double)scene->dt * scene->pace / PERIOD;
+    double step = (double)scene->dt * scene->tempo / PERIOD;
     double now = scene->frame * step, before = (scene->frame - 1) * step, began = floor(now);
     Vec3 up = {(float)(scene->gravity.x != 0), (float)(scene->gravity.y != 0),
                (float)(scene->gravity.z != 0)};

@@ -14,7 +14,7 @@ typedef struct {
     Vec3 gravity;
     /* √(g / cell), in 1 / seconds. Every speed and rate of the method is a multiple of it, so that
      * neither the scale of a shot nor its frame rate changes the result. */
-    float pace;
+    float tempo;
     bool has_end_velocities; /* the grid's are those at the frame, and not of the step to it */
     uint64_t seed;
 } WhiteScene;

@@ -2,8 +2,8 @@
 
 #include "whitewater/batch_lanes.h"
 
-/* In units of the pace: the speed into a solid at which liquid must be leaving through it, as at an
- * outflow. */
+/* In units of the tempo: the speed into a solid at which liquid must be leaving through it, as at
+ * an outflow. */
 static const float OUTFLOW = 0.8F;
 /* The shares of its speed that spray keeps off a solid, and at least keeps along it. */
 static const float BOUNCE = 0.2F, SLIDE = 0.7F;
@@ -39,7 +39,7 @@ static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own,
                  LANES);
     lanes3_store(own->velocity, i, lanes3_pick(touches, turned, velocity), LANES);
     Mask leaves =
-        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, OUTFLOW * scene->pace));
+        mask_and(mask_and(touches, is_swimming(kind)), lanes_above(into, OUTFLOW * scene->tempo));
     lanes_store(own->life + i, lanes_pick(leaves, lanes_zero(), lanes_load(own->life + i)), LANES);
     return true;
 }

@@ -51,7 +51,7 @@ WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles
         .frame = frame,
         .dt = (float)(1 / whitewater->fps),
         .gravity = {down[0], down[1], down[2]},
-        .pace = sqrtf(gravity),
+        .tempo = sqrtf(gravity),
         .has_end_velocities = input->identity == IDENTITY_NONE,
         .seed = random_hash(random_hash((uint64_t)whitewater->settings.seed) + (uint64_t)frame)};
 }

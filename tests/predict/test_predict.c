@@ -63,7 +63,7 @@ static void untimed_frames_lie_between_their_neighbours(void **state)
     measurements_add_chunk(&measured, (TimedChunk){4, 5, 6, 5, 3, 3});
     measurements_add_chunk(&measured, (TimedChunk){49, 50, 60, 900, 90, 90});
     Costs costs;
-    assert_ok(costs_fit(&costs, &measured, (FrameRange){true, 3, 13}));
+    assert_ok(costs_infer(&costs, &measured, (FrameRange){true, 3, 13}));
     const double expected[] = {1, 1, 1, 1, 2, 3, 4, 5, 5, 5, 5};
     for (int frame = 3; frame <= 13; frame++) {
         assert_near(costs_of_frames(&costs, frame, 1), expected[frame - 3], exact);
@@ -72,7 +72,7 @@ static void untimed_frames_lie_between_their_neighbours(void **state)
     assert_near(costs.first_frame, (3 + 7) / (1 + 4.0), exact);
     assert_near(costs_of_frames(&costs, -100, 1000), 33, exact);
     costs_free(&costs);
-    assert_fails_with(costs_fit(&costs, &measured, (FrameRange){true, 20, 30}), "frames 20-30");
+    assert_fails_with(costs_infer(&costs, &measured, (FrameRange){true, 20, 30}), "frames 20-30");
     measurements_free(&measured);
 }
 
@@ -85,7 +85,7 @@ static void the_plan_that_was_timed_costs_what_it_took(void **state)
         measurements_add_chunk(&measured, timed[i]);
     }
     Costs costs;
-    assert_ok(costs_fit(&costs, &measured, (FrameRange){true, 1, 21}));
+    assert_ok(costs_infer(&costs, &measured, (FrameRange){true, 1, 21}));
     double sum = 0;
     for (int i = 0; i < 3; i++) {
         sum += costs_of_chunk(&costs, &(Chunk){i, timed[i].start, timed[i].first, timed[i].last});

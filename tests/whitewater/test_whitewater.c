@@ -6,7 +6,7 @@
 #include "whitewater/contact.h"
 #include "whitewater/whitewater.h"
 
-/* In cells, so that the pace is 8 a second. */
+/* In cells, so that the tempo is 8 a second. */
 static const float gravity = 64;
 static const WhitewaterSettings usual = {true,          1,        {1, 1, 1, 1}, .life = 3,
                                          .gravity = 64, .seed = 1};

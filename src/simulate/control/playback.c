@@ -19,7 +19,7 @@ struct Playback {
     Shot shot;
     Sequence *cache;
     double first, last; /* the cache's frames */
-    double pace;        /* those in one of the scene's */
+    double stride;      /* those in one of the scene's */
     Particles particles, before;
     FlowMatch match;
     Pose pose, rate;
@@ -67,7 +67,7 @@ static Status check_cache(Playback *playback)
     FrameRange held = playback->shot.input.frames;
     playback->first = fmax(ceil(template->frames[0]), held.first);
     playback->last = fmin(floor(template->frames[1]), held.last);
-    playback->pace = template->speed * playback->shot.input.fps / playback->scene->fps;
+    playback->stride = template->speed * playback->shot.input.fps / playback->scene->fps;
     if (playback->first > playback->last) {
         return status_usage("its cache has frames %d to %d, and none of those in `frames`",
                             held.first, held.last);
@@ -118,8 +118,8 @@ void playback_free(Playback *playback)
 
 static double cache_time(const Playback *playback, int frame)
 {
-    return (playback->pace > 0 ? playback->first : playback->last) +
-           (frame - playback->template->start) * playback->pace;
+    return (playback->stride > 0 ? playback->first : playback->last) +
+           (frame - playback->template->start) * playback->stride;
 }
 
 bool playback_is_due(const Playback *playback, int frame)
@@ -196,7 +196,7 @@ static void place_particle(const Playback *playback, const double own[3], const 
     double arm[3], move[3];
     for (int axis = 0; axis < 3; axis++) {
         arm[axis] = (own[axis] - template->box.pivot[axis]) * template->scale;
-        move[axis] = step[axis] * playback->pace * template->scale;
+        move[axis] = step[axis] * playback->stride * template->scale;
     }
     size_t i = particles->count++;
     for (int axis = 0; axis < 3; axis++) {

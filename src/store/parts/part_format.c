@@ -8,7 +8,7 @@
 #include "store/part_version_1.h"
 #include "store/parts/packed_block.h"
 
-static bool head_fits(const Block *block, BlockHead *head)
+static bool head_is_valid(const Block *block, BlockHead *head)
 {
     uint64_t spans = 1, point_bytes = 0;
     head->is_packed = head->count > 0 && head->items[0].value_size & STORED_PACKED;
@@ -35,7 +35,7 @@ bool block_read_head(int fd, const Block *block, BlockHead *head)
     if (head->count == 0) {
         version_1_head(block, head);
     }
-    return head_fits(block, head);
+    return head_is_valid(block, head);
 }
 
 bool block_read_spans(int fd, const Block *block, const struct iovec *spans, int count)

@@ -113,8 +113,8 @@ static Status take_array(Reader *reader, Span stored_name, uint64_t width, uint6
     }
     uint8_t *values = NULL;
     type = scalar_for_text(type);
-    bool fits = width * rows <= reader->rest.size / 2 + 1;
-    TRY(fits && rows > 0 && names_is_wanted(table, name)
+    bool has_room = width * rows <= reader->rest.size / 2 + 1;
+    TRY(has_room && rows > 0 && names_is_wanted(table, name)
             ? table_add_blank(table, name, width, type, &values)
             : table_add_unread(table, name, width));
     return scalar_parse_words(&reader->rest, width * rows, type, values);
