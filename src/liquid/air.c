@@ -1,5 +1,6 @@
 #include "liquid/air.h"
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 
@@ -117,8 +118,7 @@ static void push_gap(Air *air, int low, int high)
         RESERVE(air->gaps, air->gap_capacity, air->gap_count + 1);
     }
     bool is_open = high == air->high.v || low == 0;
-    air->gaps[air->gap_count] =
-        (Gap){.low = low, .high = high, .group = (uint32_t)air->gap_count, .is_air = is_open};
+    air->gaps[air->gap_count] = (Gap){.low = low, .high = high, .is_air = is_open};
     air->gap_count++;
 }
 
@@ -175,22 +175,13 @@ static size_t add_column(Air *air, const Solids *solids, size_t word)
     return word;
 }
 
-static uint32_t group_of(Gap *gaps, uint32_t gap)
-{
-    while (gaps[gap].group != gap) {
-        gap = gaps[gap].group = gaps[gaps[gap].group].group;
-    }
-    return gap;
-}
-
 static void join_columns(Air *air, uint32_t column, uint32_t other)
 {
-    Gap *gaps = air->gaps;
+    const Gap *gaps = air->gaps;
     uint32_t a = air->column_gaps[column], b = air->column_gaps[other];
     while (a < air->column_gaps[column + 1] && b < air->column_gaps[other + 1]) {
         if (gaps[a].low < gaps[b].high && gaps[b].low < gaps[a].high) {
-            uint32_t group = group_of(gaps, a);
-            gaps[group_of(gaps, b)].group = group;
+            disjoint_sets_absorb(air->groups, a, b);
         }
         if (gaps[a].high < gaps[b].high) {
             a++;
@@ -222,6 +213,8 @@ static void find_sides(void *context, size_t begin, size_t end)
 
 static void join_sides(Air *air)
 {
+    RESERVE(air->groups, air->group_capacity, air->gap_count);
+    disjoint_sets_reset(air->groups, air->gap_count);
     RESERVE(air->sides, air->side_capacity, SIDES * air->column_count);
     parallel_for(air->column_count, GRAIN, find_sides, air);
     for (size_t k = 0; k < SIDES * air->column_count; k++) {
@@ -269,12 +262,12 @@ static void open_pockets(void *context, size_t begin, size_t end)
     }
 }
 
-/* Leaves each group's sums in the gap that names it. */
+/* Leaves each group's sums in its root. */
 static void sum_groups(Air *air)
 {
     Gap *gaps = air->gaps;
     for (uint32_t g = 0; g < air->gap_count; g++) {
-        Gap *group = &gaps[gaps[g].group = group_of(gaps, g)];
+        Gap *group = &gaps[air->groups[g] = disjoint_sets_root(air->groups, g)];
         float extra = group == &gaps[g] ? 0 : gaps[g].volume;
         group->is_air |= gaps[g].is_air;
         group->is_probed |= gaps[g].is_probed;
@@ -314,7 +307,7 @@ static void judge_groups(Air *air, const AirRules *rules)
     sum_groups(air);
     open_sealed_air(air);
     for (uint32_t g = 0; g < air->gap_count && rules->has_underside; g++) {
-        Gap *group = &gaps[gaps[g].group];
+        Gap *group = &gaps[air->groups[g]];
         group->is_air |= gaps[g].low == air->low.v && group->volume >= LEAST_VOID;
     }
     if (rules->judges_by_size && !rules->is_hollow) {
@@ -328,7 +321,7 @@ static void judge_groups(Air *air, const AirRules *rules)
     }
     air->void_cells = 0;
     for (uint32_t g = 0; g < air->gap_count; g++) {
-        const Gap *group = &gaps[gaps[g].group];
+        const Gap *group = &gaps[air->groups[g]];
         gaps[g].is_air = group->is_air && group->volume >= least_open;
         gaps[g].is_void = !gaps[g].is_air && group->volume >= LEAST_VOID;
         air->void_cells += gaps[g].is_void ? (float)(gaps[g].high - gaps[g].low) : 0;
@@ -368,6 +361,7 @@ void air_free(Air *air)
     free(air->column_keys);
     free(air->column_gaps);
     free(air->gaps);
+    free(air->groups);
     *air = (Air){0};
 }
 

@@ -10,9 +10,8 @@
 #include "solids/solids.h"
 
 typedef struct {
-    int low, high;  /* the empty cells from `low` up to `high` */
-    uint32_t group; /* another gap of its group, or itself */
-    /* Of the group that it names: its cells, and how many of its gaps lie on something. */
+    int low, high; /* the empty cells from `low` up to `high` */
+    /* Of the group whose root it is: its cells, and how many of its gaps lie on something. */
     float volume;
     uint32_t floors;
     bool is_air, is_void, is_probed;
@@ -32,7 +31,8 @@ typedef struct {
     IdMap columns;
 
     Gap *gaps;
-    size_t gap_count, gap_capacity;
+    uint32_t *groups; /* disjoint sets of the gaps */
+    size_t gap_count, gap_capacity, group_capacity;
     float liquid_cells, void_cells;
     uint32_t *cells, *sides; /* of each word in order, and the columns beside each column */
     size_t cell_capacity, side_capacity;

@@ -33,12 +33,6 @@ static inline Lanes mix(Lanes from, Lanes to, Lanes share)
     return from + (to - from) * share;
 }
 
-static inline Lanes smooth_step(Lanes value, float low, float high)
-{
-    Lanes t = lanes_clamp((value - low) * (1 / (high - low)), 0, 1);
-    return t * t * (3.0F - 2.0F * t);
-}
-
 static void measure(const void *settings, const TileWork *work)
 {
     (void)settings;
@@ -111,7 +105,7 @@ static void choose(const void *settings, const TileWork *work)
         Lanes roundness = lanes_clamp(turn * lanes_inverse(squares) * depth, 0, 1);
         Lanes inset = mix(depth - outer_radius(pass, thickness, roundness),
                           DEEP_INSET + (ROUND_INSET - DEEP_INSET) * roundness,
-                          smooth_step(thickness, THIN, DEEP));
+                          lanes_smoothstep(thickness, THIN, DEEP));
         lanes_store(work->own[PATCH_INSET] + i, lanes_positive(inset), work->end - i);
         lanes_store(work->own[PATCH_MEAN_THICKNESS] + i, thickness, work->end - i);
     }
@@ -152,7 +146,7 @@ static void carry(const void *settings, const TileWork *work)
         lanes_store(work->own[FIT_INSET] + i,
                     lanes_clamp(lanes_min(inset * share, most), 0, FIT_DEEPEST), work->end - i);
         lanes_store(work->own[FIT_THINNESS] + i,
-                    (1.0F - smooth_step(thickness, DEEP, THICKEST_SEEN)) / thickness,
+                    (1.0F - lanes_smoothstep(thickness, DEEP, THICKEST_SEEN)) / thickness,
                     work->end - i);
     }
 }
