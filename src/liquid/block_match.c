@@ -61,14 +61,15 @@ void block_match_start(BlockMatch *match, const ParticleBins *earlier, const Par
     match->earlier = earlier;
     match->later = later;
     match->count = 0;
-    for (size_t cube = 0, past = 0; cube < later->cube_count; cube = past) {
-        while (past < later->cube_count && later->keys[past] >> 3 == later->keys[cube] >> 3) {
+    for (size_t cube = 0, past = 0; cube < later->cubes.count; cube = past) {
+        while (past < later->cubes.count &&
+               later->cubes.keys[past] >> 3 == later->cubes.keys[cube] >> 3) {
             past++;
         }
         RESERVE(match->blocks, match->block_capacity, match->count + 1);
         RESERVE(match->keys, match->key_capacity, match->count + 1);
         uint32_t first = later->starts[cube], end = later->starts[past];
-        match->keys[match->count] = later->keys[cube] >> 3;
+        match->keys[match->count] = later->cubes.keys[cube] >> 3;
         match->blocks[match->count++] =
             (LiquidBlock){first, end, .middle = middle_of(later, first, end)};
     }

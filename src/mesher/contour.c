@@ -15,14 +15,15 @@ enum {
 /* Voxels. */
 static const float FARTHEST = (float)SIDE_VOXELS * OCTREE_HALF_WIDTH;
 
+/* A key holds z, y and x, in that order. */
 static uint64_t key_step(int axis)
 {
-    return (uint64_t)1 << (axis * KEY_BITS);
+    return block_key_step(2 - axis, KEY_BITS);
 }
 
-static uint64_t key_part(int32_t node, int axis)
+static int block_of(int32_t node)
 {
-    return (uint64_t)((uint32_t)(node + KEY_BIAS * BLOCK_VOXELS) / BLOCK_VOXELS) * key_step(axis);
+    return (int)((uint32_t)(node + KEY_BIAS * BLOCK_VOXELS) / BLOCK_VOXELS);
 }
 
 static int32_t node_below(float voxels)
@@ -36,30 +37,23 @@ uint64_t contour_key_at(Vec3 voxels)
     if (!(vec3_dot(voxels, voxels) < FARTHEST * FARTHEST)) {
         return 0;
     }
-    return key_part(node_below(voxels.x), 0) + key_part(node_below(voxels.y), 1) +
-           key_part(node_below(voxels.z), 2);
+    return block_key(block_of(node_below(voxels.z)), block_of(node_below(voxels.y)),
+                     block_of(node_below(voxels.x)), KEY_BITS);
 }
 
 void contour_origin_of(uint64_t key, int32_t origin[3])
 {
 #pragma GCC unroll 3
     for (int axis = 0; axis < 3; axis++) {
-        origin[axis] = ((int32_t)(key / key_step(axis) % key_step(1)) - KEY_BIAS) * BLOCK_VOXELS;
+        origin[axis] = (block_key_coordinate(key, 2 - axis, KEY_BITS) - KEY_BIAS) * BLOCK_VOXELS;
     }
 }
 
 static void queue_key(Contour *contour, uint64_t key)
 {
-    if (key == 0 || id_map_find(&contour->map, key) != ID_MAP_ABSENT) {
-        return;
+    if (key != 0 && block_index_find(&contour->index, key) == ID_MAP_ABSENT) {
+        block_index_add(&contour->index, key);
     }
-    if (contour->key_count + 1 == contour->key_room) {
-        contour->key_room *= 4;
-        contour->keys = memory_resize(contour->keys, contour->key_room, sizeof *contour->keys);
-        id_map_build_with_room(&contour->map, contour->keys, contour->key_count, contour->key_room);
-    }
-    contour->keys[contour->key_count] = key;
-    id_map_add(&contour->map, contour->key_count++);
 }
 
 /* One that is smaller than a block. */
@@ -123,7 +117,7 @@ static void march_run(void *context, size_t begin, size_t end)
     FieldBlock nodes = {0};
     for (size_t i = wave->first + begin; i < wave->first + end; i++) {
         int32_t origin[3];
-        contour_origin_of(wave->contour->keys[i], origin);
+        contour_origin_of(wave->contour->index.keys[i], origin);
         if (i < wave->known && lies_outside(wave->loss.box, origin, field->voxel)) {
             continue;
         }
@@ -151,16 +145,16 @@ static void follow_boundary(Contour *contour, Loss loss)
     if (contour->marching.is_closed) {
         sides_visit_wet_solids(contour->field.sides, queue_box, contour);
     }
-    for (size_t first = 0; first < contour->key_count; first = contour->block_count) {
-        contour->blocks = memory_resize(contour->blocks, contour->key_count, sizeof(BlockMesh));
-        parallel_for(contour->key_count - first, GRAIN, march_run,
+    for (size_t first = 0; first < contour->index.count; first = contour->block_count) {
+        contour->blocks = memory_resize(contour->blocks, contour->index.count, sizeof(BlockMesh));
+        parallel_for(contour->index.count - first, GRAIN, march_run,
                      &(Wave){contour, first, contour->block_count, loss});
-        contour->block_count = contour->key_count;
+        contour->block_count = contour->index.count;
         for (size_t i = first; i < contour->block_count; i++) {
             for (unsigned open = contour->blocks[i].open_faces; open; open &= open - 1) {
                 int face = __builtin_ctz(open);
                 uint64_t step = key_step(face / 2);
-                queue_key(contour, contour->keys[i] + (face % 2 ? step : -step));
+                queue_key(contour, contour->index.keys[i] + (face % 2 ? step : -step));
             }
         }
     }
@@ -169,9 +163,8 @@ static void follow_boundary(Contour *contour, Loss loss)
 Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const Marching *marching)
 {
     Contour *contour = memory_alloc(1, sizeof *contour);
-    *contour = (Contour){field_make(points, solids, voxel), *marching, .key_room = 1024};
-    contour->keys = memory_alloc(contour->key_room, sizeof *contour->keys);
-    id_map_build_with_room(&contour->map, contour->keys, 0, contour->key_room);
+    *contour = (Contour){.field = field_make(points, solids, voxel), .marching = *marching};
+    block_index_clear(&contour->index);
     queue_points(contour);
     follow_boundary(contour, (Loss){0});
     for (int round = 0; round < MOST_PRUNINGS; round++) {
@@ -198,8 +191,7 @@ void contour_free(Contour *contour)
         block_mesh_free(&contour->blocks[i]);
     }
     free(contour->blocks);
-    free(contour->keys);
-    id_map_free(&contour->map);
+    block_index_free(&contour->index);
     field_free(&contour->field);
     free(contour);
 }
@@ -207,7 +199,7 @@ void contour_free(Contour *contour)
 void contour_blocks_above(const Contour *contour, size_t block, uint32_t above[8])
 {
     for (unsigned k = 0; k < 8; k++) {
-        uint64_t step = (k & 1) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
-        above[k] = id_map_find(&contour->map, contour->keys[block] + step);
+        uint64_t step = (k & 1) * key_step(0) + (k >> 1 & 1) * key_step(1) + (k >> 2) * key_step(2);
+        above[k] = block_index_find(&contour->index, contour->index.keys[block] + step);
     }
 }

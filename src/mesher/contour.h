@@ -2,17 +2,15 @@
  * the wet solids, and is followed from block to block until it closes. */
 #pragma once
 
-#include "base/id_map.h"
 #include "mesher/block_mesh.h"
+#include "search/block_index.h"
 
 typedef struct {
     Field field;
     Marching marching;
     BlockMesh *blocks;
     size_t block_count;
-    uint64_t *keys; /* of the blocks, and then of those that wait */
-    size_t key_count, key_room;
-    IdMap map;
+    BlockIndex index; /* of the blocks, and then of those that wait */
 } Contour;
 
 /* `points` loses those that are buried (buried.h). It, `solids`, which is posed, and the values of

@@ -12,7 +12,7 @@ static const LevelBlock *find_block(LevelCursor *cursor, const Contour *contour,
     LevelBlock *block =
         &cursor->blocks[(origin[0] & 1) + 2 * (origin[1] & 1) + 4 * (origin[2] & 1)];
     if (block->key != key || key == 0) {
-        uint32_t index = id_map_find(&contour->map, key);
+        uint32_t index = block_index_find(&contour->index, key);
         const float *level = index == ID_MAP_ABSENT ? NULL : contour->blocks[index].level;
         float side = level ? 1 : sides_distance(contour->field.sides, position);
         /* A cell deep in a solid has no side, and does not speak for its block. */

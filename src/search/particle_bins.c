@@ -32,9 +32,8 @@ Cube particle_bins_cube(const ParticleBins *bins, Vec3 position)
 
 uint64_t particle_bins_key(Cube cube)
 {
-    uint64_t x = (uint64_t)cube.x, y = (uint64_t)cube.y, z = (uint64_t)cube.z;
-    uint64_t block = (x >> 1 << (CUBE_BITS - 1) | y >> 1) << (CUBE_BITS - 1) | z >> 1;
-    return block << 3 | (x & 1) << 2 | (y & 1) << 1 | (z & 1);
+    return block_key(cube.x >> 1, cube.y >> 1, cube.z >> 1, CUBE_BITS - 1) << 3 |
+           block_key(cube.x & 1, cube.y & 1, cube.z & 1, 1);
 }
 
 static Vec3 position_of(const Job *job, size_t row)
@@ -82,28 +81,26 @@ void particle_bins_build(ParticleBins *bins, const Particles *particles, const S
     parallel_for(particles->count, GRAIN, make_keys, &job);
     radix_sort_run(&bins->sort, 3 * CUBE_BITS);
     const uint64_t *keys = bins->sort.keys;
-    bins->count = bins->cube_count = 0;
+    bins->count = bins->cubes.count = 0;
     for (; bins->count < particles->count && keys[bins->count] != STRAY_KEY; bins->count++) {
         if (bins->count == 0 || keys[bins->count] != keys[bins->count - 1]) {
-            RESERVE(bins->keys, bins->key_capacity, bins->cube_count + 1);
-            RESERVE(bins->starts, bins->start_capacity, bins->cube_count + 1);
-            bins->keys[bins->cube_count] = keys[bins->count];
-            bins->starts[bins->cube_count++] = (uint32_t)bins->count;
+            uint32_t cube = block_index_list(&bins->cubes, keys[bins->count]);
+            RESERVE(bins->starts, bins->start_capacity, bins->cubes.count);
+            bins->starts[cube] = (uint32_t)bins->count;
         }
     }
-    RESERVE(bins->starts, bins->start_capacity, bins->cube_count + 1);
-    bins->starts[bins->cube_count] = (uint32_t)bins->count;
+    RESERVE(bins->starts, bins->start_capacity, bins->cubes.count + 1);
+    bins->starts[bins->cubes.count] = (uint32_t)bins->count;
     RESERVE(bins->items, bins->capacity, bins->count);
-    parallel_for(bins->cube_count, GRAIN / 8, fill_cubes, &job);
-    id_map_build(&bins->cubes, bins->keys, bins->cube_count);
+    parallel_for(bins->cubes.count, GRAIN / 8, fill_cubes, &job);
+    block_index_map_list(&bins->cubes);
 }
 
 void particle_bins_free(ParticleBins *bins)
 {
     free(bins->items);
-    free(bins->keys);
     free(bins->starts);
-    id_map_free(&bins->cubes);
+    block_index_free(&bins->cubes);
     radix_sort_free(&bins->sort);
     *bins = (ParticleBins){0};
 }
@@ -121,7 +118,7 @@ BinWalk bin_walk(const ParticleBins *bins, Vec3 centre, float radius)
 bool bin_walk_next_cube(BinWalk *walk)
 {
     while (walk->next.x <= walk->high.x) {
-        uint32_t cube = id_map_find(&walk->bins->cubes, particle_bins_key(walk->next));
+        uint32_t cube = block_index_find(&walk->bins->cubes, particle_bins_key(walk->next));
         if (++walk->next.z > walk->high.z) {
             walk->next.z = walk->low.z;
             walk->next.x += walk->next.y == walk->high.y;

@@ -2,10 +2,10 @@
  * their positions alone. Start it as {0}. */
 #pragma once
 
-#include "base/id_map.h"
 #include "base/radix_sort.h"
 #include "geometry/particles.h"
 #include "geometry/space.h"
+#include "search/block_index.h"
 
 #define BINS_NONE UINT32_MAX
 
@@ -23,10 +23,9 @@ typedef struct {
     Binned *items; /* without those that are far away or are not numbers */
     size_t count, capacity;
 
-    uint64_t *keys;   /* of the cubes that have particles, rising */
+    BlockIndex cubes; /* those that have particles, by rising key */
     uint32_t *starts; /* each cube's first item, and one past the last */
-    size_t cube_count, key_capacity, start_capacity;
-    IdMap cubes;
+    size_t start_capacity;
     RadixSort sort;
 } ParticleBins;
 

@@ -4,47 +4,33 @@
 #include "base/parallel.h"
 
 enum {
-    FIRST_ROOM = 256,
     MOST_RUNS = 64,
     LEAST_GRAIN = 1 << 16,
     /* Fewer particles add too little to the blocks around them to be worth those. */
     FEWEST_SPREADING = 4
 };
 
-static void make_room(Bins *bins, size_t room)
+static uint32_t add_bin(Bins *bins, int x, int y, int z)
 {
-    RESERVE(bins->items, bins->capacity, room);
-    RESERVE(bins->keys, bins->key_capacity, room);
-    id_map_build_with_room(&bins->index, bins->keys, bins->count, room);
+    uint32_t bin = block_index_add(&bins->index, bin_key(x, y, z));
+    RESERVE(bins->items, bins->capacity, bins->index.count);
+    bins->hints[bin_hint(x, y, z)] = bin;
+    bins->items[bin] = (Bin){.at = {x, y, z}};
+    return bin;
 }
 
-static inline uint32_t claim(Bins *bins, size_t *room, int x, int y, int z)
+static inline uint32_t claim(Bins *bins, int x, int y, int z)
 {
-    uint64_t key = bin_key(x, y, z);
     uint32_t found = bins_find(bins, x, y, z);
-    if (found != ID_MAP_ABSENT) {
-        return found;
-    }
-    if (bins->count + 1 >= *room) {
-        make_room(bins, *room *= 2);
-    }
-    bins->keys[bins->count] = key;
-    id_map_add(&bins->index, bins->count);
-    bins->hints[bin_hint(x, y, z)] = (uint32_t)bins->count;
-    bins->items[bins->count] = (Bin){.at = {x, y, z}};
-    return (uint32_t)bins->count++;
+    return found != ID_MAP_ABSENT ? found : add_bin(bins, x, y, z);
 }
 
-/* Returns the room that there is. */
-static size_t empty_bins(Bins *bins)
+static void empty_bins(Bins *bins)
 {
-    size_t room = FIRST_ROOM + bins->count;
-    bins->count = 0;
     if (!bins->hints) {
         bins->hints = memory_zeroed((size_t)BIN_HINTS * BIN_HINTS * BIN_HINTS, sizeof *bins->hints);
     }
-    make_room(bins, room);
-    return room;
+    block_index_clear(&bins->index);
 }
 
 typedef struct {
@@ -58,13 +44,13 @@ static void find_blocks(void *context, size_t begin, size_t end)
 {
     const Job job = *(const Job *)context;
     Bins *run = &job.all->runs[begin / job.grain];
-    size_t room = empty_bins(run);
+    empty_bins(run);
     for (size_t i = begin; i < end; i++) {
         Vec3 position = job.motion->items[i].position;
         uint32_t bin = ID_MAP_ABSENT;
         if (!isnan(position.x)) {
-            bin = claim(run, &room, bin_cell(position.x) / BIN_CELLS,
-                        bin_cell(position.y) / BIN_CELLS, bin_cell(position.z) / BIN_CELLS);
+            bin = claim(run, bin_cell(position.x) / BIN_CELLS, bin_cell(position.y) / BIN_CELLS,
+                        bin_cell(position.z) / BIN_CELLS);
             run->items[bin].count++;
         }
         job.all->bin_of_row[i] = bin;
@@ -72,12 +58,12 @@ static void find_blocks(void *context, size_t begin, size_t end)
 }
 
 /* Gives each of a run's blocks its index among all, in `rows`, and its rows' place in that. */
-static void merge_run(Bins *bins, size_t *room, Bins *run)
+static void merge_run(Bins *bins, Bins *run)
 {
-    RESERVE(run->rows, run->row_capacity, run->count);
-    for (size_t b = 0; b < run->count; b++) {
+    RESERVE(run->rows, run->row_capacity, run->index.count);
+    for (size_t b = 0; b < run->index.count; b++) {
         Bin *own = &run->items[b];
-        uint32_t bin = run->rows[b] = claim(bins, room, own->at[0], own->at[1], own->at[2]);
+        uint32_t bin = run->rows[b] = claim(bins, own->at[0], own->at[1], own->at[2]);
         own->first = bins->items[bin].count;
         bins->items[bin].count += own->count;
     }
@@ -98,24 +84,23 @@ static void place_rows(void *context, size_t begin, size_t end)
 
 void bins_build(Bins *bins, const Motion *motion)
 {
-    size_t room = empty_bins(bins);
+    empty_bins(bins);
     bins->runs = bins->runs ? bins->runs : memory_zeroed(MOST_RUNS, sizeof *bins->runs);
     RESERVE(bins->rows, bins->row_capacity, motion->count);
     RESERVE(bins->bin_of_row, bins->bin_of_row_capacity, motion->count);
     Job job = {bins, motion, LEAST_GRAIN + motion->count / MOST_RUNS};
     parallel_for(motion->count, job.grain, find_blocks, &job);
     for (size_t run = 0; run < parallel_runs(motion->count, job.grain); run++) {
-        merge_run(bins, &room, &bins->runs[run]);
+        merge_run(bins, &bins->runs[run]);
     }
-    bins->occupied = bins->count;
+    bins->occupied = bins->index.count;
     uint32_t total = 0;
     for (size_t b = 0; b < bins->occupied; b++) {
         bins->items[b].first = total;
         Bin bin = bins->items[b];
         total += bin.count;
         for (int k = 0; k < 27 && bin.count >= FEWEST_SPREADING; k++) {
-            claim(bins, &room, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1,
-                  bin.at[2] + k / 9 - 1);
+            claim(bins, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1, bin.at[2] + k / 9 - 1);
         }
     }
     parallel_for(motion->count, job.grain, place_rows, &job);
@@ -124,11 +109,10 @@ void bins_build(Bins *bins, const Motion *motion)
 static void free_arrays(Bins *bins)
 {
     free(bins->items);
-    free(bins->keys);
     free(bins->hints);
     free(bins->rows);
     free(bins->bin_of_row);
-    id_map_free(&bins->index);
+    block_index_free(&bins->index);
 }
 
 void bins_free(Bins *bins)

@@ -2,10 +2,12 @@
  * it as {0}. */
 #pragma once
 
+#include "search/block_index.h"
 #include "whitewater/motion.h"
 
 enum {
     BIN_CELLS = 4, /* each way */
+    BIN_KEY_BITS = 16,
     BIN_HINTS = 32 /* each way */
 };
 
@@ -15,12 +17,11 @@ typedef struct {
 } Bin;
 
 typedef struct Bins {
-    Bin *items; /* those with particles come first */
-    uint64_t *keys;
-    size_t count, occupied, capacity, key_capacity;
+    BlockIndex index;
+    Bin *items; /* by the index's numbers, in which those with particles come first */
+    size_t occupied, capacity;
     uint32_t *rows, *bin_of_row;
     size_t row_capacity, bin_of_row_capacity;
-    IdMap index; /* of `keys` */
     /* By a block's place, modulo the table's size: its index, unless another took the slot. That
      * spares most searches the map, whose probes a processor cannot foresee. */
     uint32_t *hints;
@@ -30,9 +31,10 @@ typedef struct Bins {
 void bins_build(Bins *bins, const Motion *motion);
 void bins_free(Bins *bins);
 
+/* Births are seeded with it, so another packing would give other whitewater. */
 static inline uint64_t bin_key(int x, int y, int z)
 {
-    return (uint64_t)x << 32 | (uint64_t)y << 16 | (uint64_t)z;
+    return block_key(x, y, z, BIN_KEY_BITS);
 }
 
 static inline uint32_t bin_hint(int x, int y, int z)
@@ -44,8 +46,10 @@ static inline uint32_t bin_hint(int x, int y, int z)
 /* Each gives a block's index, or ID_MAP_ABSENT. */
 static inline uint32_t bins_find_key(const Bins *bins, uint64_t key, uint32_t hint)
 {
-    uint32_t index = bins->hints[hint];
-    return index < bins->count && bins->keys[index] == key ? index : id_map_find(&bins->index, key);
+    uint32_t bin = bins->hints[hint];
+    return bin < bins->index.count && bins->index.keys[bin] == key
+               ? bin
+               : block_index_find(&bins->index, key);
 }
 
 static inline uint32_t bins_find(const Bins *bins, int x, int y, int z)

@@ -51,7 +51,7 @@ static void measure_blocks(void *context, size_t begin, size_t end)
 double births_measure(Births *births, const WhiteScene *scene, double spacing)
 {
     const WhitewaterSettings *settings = scene->settings;
-    size_t blocks = scene->grid->bins.count;
+    size_t blocks = scene->grid->bins.index.count;
     RESERVE(births->blocks, births->capacity, blocks);
     parallel_for(blocks, GRAIN, measure_blocks, &(Job){.births = births, .scene = scene});
     double trapped = 0, crest = 0, wanted = 0, chosen = 0;
@@ -135,7 +135,7 @@ static uint32_t visit_block(const Job *job, size_t b)
     const WhiteScene *scene = job->scene;
     const Births *births = job->births;
     const BlockPotentials *block = &births->blocks[b];
-    uint64_t state = random_hash(scene->seed + scene->grid->bins.keys[b]);
+    uint64_t state = random_hash(scene->seed + scene->grid->bins.index.keys[b]);
     uint32_t count = 0;
     for (int kind = 0; kind < KIND_DROPLET && block->trapped + block->crest > 0; kind++) {
         double due = (double)count + random_unit(&state);
@@ -169,7 +169,7 @@ static void visit_blocks(void *context, size_t begin, size_t end)
 
 void births_add(Births *births, const WhiteScene *scene, WhitePoints *points)
 {
-    size_t blocks = scene->grid->bins.count;
+    size_t blocks = scene->grid->bins.index.count;
     RESERVE(births->starts, births->start_capacity, blocks);
     Job job = {.births = births, .scene = scene, .first = points->count};
     parallel_for(blocks, GRAIN, visit_blocks, &job);

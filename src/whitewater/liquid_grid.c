@@ -95,12 +95,12 @@ void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion
     closed.finds_pockets = false;
     surface_particles_find_air(&grid->near_air, frame, &closed, solids, NULL);
     bins_build(&grid->bins, motion);
-    RESERVE(grid->blocks, grid->capacity, grid->bins.count);
+    RESERVE(grid->blocks, grid->capacity, grid->bins.index.count);
     RESERVE(grid->sums, grid->sum_capacity, grid->bins.occupied);
-    Job job = {grid, earlier && earlier->bins.count > 0 ? earlier : NULL, motion, solids};
+    Job job = {grid, earlier && earlier->bins.index.count > 0 ? earlier : NULL, motion, solids};
     for (size_t solid = 0; solids && solid < solids_count(solids); solid++) {
         job.earlier = solids_moves(solids, solid) ? NULL : job.earlier;
     }
     parallel_for(grid->bins.occupied, GRAIN, sum_particles, &job);
-    parallel_for(grid->bins.count, GRAIN, build_blocks, &job);
+    parallel_for(grid->bins.index.count, GRAIN, build_blocks, &job);
 }
