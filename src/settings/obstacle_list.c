@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "files/mesh_frames.h"
+#include "settings/list.h"
 
 enum {
     MAX_OBSTACLES = 10000
@@ -19,25 +20,32 @@ static const Setting KEYFRAME_SETTINGS[] = {
     {0},
 };
 
+static Status parse_keyframe(const SettingInput *input, void *key)
+{
+    return table_parse(KEYFRAME_SETTINGS, input->node, input->name, input->folder, key, NULL);
+}
+
+static void dump_keyframe(const void *key, Bytes *yaml)
+{
+    table_dump_flow(KEYFRAME_SETTINGS, key, yaml);
+}
+
+static const ListKind KEYFRAMES = {.noun = "keyframe",
+                                   .example = "{frame: 1, translate: [0, 0, 0]}",
+                                   .item_size = sizeof(Keyframe),
+                                   .most = YAML_TREE_MAX_NODES,
+                                   .parse = parse_keyframe,
+                                   .dump = dump_keyframe};
+
 static Status parse_keyframes(const SettingInput *input, void *value)
 {
-    KeyframeList *keys = value;
-    const YamlNode *list = input->node;
-    if (list->kind != NODE_LIST) {
-        return yaml_fail(list, "%s must be a list, as in [{frame: 1, translate: [0, 0, 0]}, ...]",
-                         input->name);
-    }
-    keys->items = memory_zeroed(list->count, sizeof *keys->items);
-    keys->count = list->count;
-    for (size_t i = 0; i < list->count; i++) {
-        char *name = memory_format("%s.%zu", input->name, i);
-        Status status = table_parse(KEYFRAME_SETTINGS, &list->items[i], name, input->folder,
-                                    &keys->items[i], NULL);
-        free(name);
-        TRY(status);
-        if (i > 0 && keys->items[i].frame <= keys->items[i - 1].frame) {
-            return yaml_fail(&list->items[i], "%s: frame %g follows frame %g; frames must rise",
-                             input->name, keys->items[i].frame, keys->items[i - 1].frame);
+    const KeyframeList *keys = value;
+    TRY(list_parse(&KEYFRAMES, input, value));
+    for (size_t i = 1; i < keys->count; i++) {
+        if (keys->items[i].frame <= keys->items[i - 1].frame) {
+            return yaml_fail(&input->node->items[i],
+                             "%s: frame %g follows frame %g; frames must rise", input->name,
+                             keys->items[i].frame, keys->items[i - 1].frame);
         }
     }
     return STATUS_OK;
@@ -46,20 +54,12 @@ static Status parse_keyframes(const SettingInput *input, void *value)
 static void dump_keyframes(const Setting *setting, const void *value, Bytes *yaml)
 {
     (void)setting;
-    const KeyframeList *keys = value;
-    bytes_printf(yaml, "[");
-    for (size_t i = 0; i < keys->count; i++) {
-        bytes_printf(yaml, "%s", i > 0 ? ", " : "");
-        table_dump_flow(KEYFRAME_SETTINGS, &keys->items[i], yaml);
-    }
-    bytes_printf(yaml, "]");
+    list_dump(&KEYFRAMES, value, yaml);
 }
 
 static void release_keyframes(void *value)
 {
-    KeyframeList *keys = value;
-    free(keys->items);
-    *keys = (KeyframeList){0};
+    list_release(&KEYFRAMES, value);
 }
 
 static const SettingType SETTING_KEYFRAMES = {sizeof(KeyframeList), "list of keyframes",
@@ -213,46 +213,41 @@ static Status parse_item(const SettingInput *input, void *obstacle)
     return obstacle_parse(obstacle, &item->items[0], name, input->folder);
 }
 
+static void dump_item(const void *obstacle, Bytes *yaml)
+{
+    bytes_printf(yaml, "{");
+    obstacle_dump(obstacle, yaml);
+    bytes_printf(yaml, "}");
+}
+
+static void release_item(void *obstacle)
+{
+    obstacle_release(obstacle);
+}
+
+static const ListKind OBSTACLES = {.noun = "shape",
+                                   .example = "sphere: {centre: [0, 0, 0], radius: 1}",
+                                   .item_size = sizeof(Obstacle),
+                                   .most = MAX_OBSTACLES,
+                                   .if_too_many = "Join them into one mesh",
+                                   .parse = parse_item,
+                                   .dump = dump_item,
+                                   .release = release_item};
+
 static Status parse_obstacles(const SettingInput *input, void *value)
 {
-    ObstacleList *obstacles = value;
-    const YamlNode *list = input->node;
-    if (list->kind == NODE_EMPTY || yaml_is_word(list, "none")) {
-        return STATUS_OK;
-    }
-    if (list->kind != NODE_LIST) {
-        return yaml_fail(list, "%s must be a list: start each shape with a dash", input->name);
-    }
-    if (list->count > MAX_OBSTACLES) {
-        return yaml_fail(list, "%s has %zu items, and the limit is %d. Join them into one mesh",
-                         input->name, list->count, MAX_OBSTACLES);
-    }
-    obstacles->items = memory_zeroed(list->count, sizeof *obstacles->items);
-    obstacles->count = list->count;
-    return setting_parse_items(input, parse_item, obstacles->items, sizeof *obstacles->items);
+    return list_parse(&OBSTACLES, input, value);
 }
 
 static void dump_obstacles(const Setting *setting, const void *value, Bytes *yaml)
 {
     (void)setting;
-    const ObstacleList *obstacles = value;
-    bytes_printf(yaml, "[");
-    for (size_t i = 0; i < obstacles->count; i++) {
-        bytes_printf(yaml, "%s{", i > 0 ? ", " : "");
-        obstacle_dump(&obstacles->items[i], yaml);
-        bytes_printf(yaml, "}");
-    }
-    bytes_printf(yaml, "]");
+    list_dump(&OBSTACLES, value, yaml);
 }
 
 static void release_obstacles(void *value)
 {
-    ObstacleList *obstacles = value;
-    for (size_t i = 0; i < obstacles->count; i++) {
-        obstacle_release(&obstacles->items[i]);
-    }
-    free(obstacles->items);
-    *obstacles = (ObstacleList){0};
+    list_release(&OBSTACLES, value);
 }
 
 const SettingType SETTING_OBSTACLES = {sizeof(ObstacleList), "list of shapes", parse_obstacles,

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "settings/list.h"
 #include "settings/obstacle_list.h"
 #include "simulate/control/template_list.h"
 
@@ -45,31 +46,28 @@ static Status parse_region(const SettingInput *input, void *value)
     return STATUS_OK;
 }
 
+static void release_region(void *value)
+{
+    Region *region = value;
+    obstacle_release(&region->shape);
+    free(region->heat_key);
+}
+
+static const ListKind REGIONS = {.noun = "shape",
+                                 .example = "box: {min: [0, 0, 0], max: [1, 1, 1]}",
+                                 .item_size = sizeof(Region),
+                                 .most = SCENE_MAX_REGIONS,
+                                 .parse = parse_region,
+                                 .release = release_region};
+
 static Status parse_regions(const SettingInput *input, void *value)
 {
-    RegionList *regions = value;
-    const YamlNode *list = input->node;
-    if (list->kind == NODE_EMPTY) {
-        return STATUS_OK;
-    }
-    if (list->kind != NODE_LIST || list->count > SCENE_MAX_REGIONS) {
-        return yaml_fail(list, "%s must be a list of at most %d shapes, each after a dash",
-                         input->name, SCENE_MAX_REGIONS);
-    }
-    regions->items = memory_zeroed(list->count, sizeof *regions->items);
-    regions->count = list->count;
-    return setting_parse_items(input, parse_region, regions->items, sizeof *regions->items);
+    return list_parse(&REGIONS, input, value);
 }
 
 static void release_regions(void *value)
 {
-    RegionList *regions = value;
-    for (size_t i = 0; i < regions->count; i++) {
-        obstacle_release(&regions->items[i].shape);
-        free(regions->items[i].heat_key);
-    }
-    free(regions->items);
-    *regions = (RegionList){0};
+    list_release(&REGIONS, value);
 }
 
 static const SettingType SETTING_REGIONS = {sizeof(RegionList), "list of shapes", parse_regions,

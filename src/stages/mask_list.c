@@ -1,6 +1,6 @@
 #include "stages/mask_list.h"
 
-#include "base/memory.h"
+#include "settings/list.h"
 #include "settings/obstacle_list.h"
 #include "waves/masks.h"
 
@@ -36,54 +36,51 @@ static Status parse_mask(const SettingInput *input, void *value)
     return STATUS_OK;
 }
 
+static void dump_mask(const void *value, Bytes *yaml)
+{
+    const WaveMask *mask = value;
+    if (mask->attribute) {
+        table_dump_flow(attribute_settings, mask, yaml);
+        return;
+    }
+    bytes_printf(yaml, "{");
+    obstacle_dump(&mask->shape, yaml);
+    for (const Setting *row = shape_settings; row->key; row++) {
+        bytes_printf(yaml, ", %s: ", row->key);
+        setting_dump(row, mask, yaml);
+    }
+    bytes_printf(yaml, "}");
+}
+
+static void release_mask(void *value)
+{
+    WaveMask *mask = value;
+    obstacle_release(&mask->shape);
+    table_release(attribute_settings, mask);
+}
+
+static const ListKind MASKS = {.noun = "mask",
+                               .example = "sphere: {centre: [0, 0, 0], radius: 1}",
+                               .item_size = sizeof(WaveMask),
+                               .most = MOST_MASKS,
+                               .parse = parse_mask,
+                               .dump = dump_mask,
+                               .release = release_mask};
+
 static Status parse_masks(const SettingInput *input, void *value)
 {
-    MaskList *masks = value;
-    const YamlNode *list = input->node;
-    if (yaml_is_word(list, "none")) {
-        return STATUS_OK;
-    }
-    if (list->kind != NODE_LIST || list->count > MOST_MASKS) {
-        return yaml_fail(list, "%s must be a list of at most %d masks, each after a dash",
-                         input->name, MOST_MASKS);
-    }
-    masks->items = memory_zeroed(list->count, sizeof *masks->items);
-    masks->count = list->count;
-    return setting_parse_items(input, parse_mask, masks->items, sizeof *masks->items);
+    return list_parse(&MASKS, input, value);
 }
 
 static void dump_masks(const Setting *setting, const void *value, Bytes *yaml)
 {
     (void)setting;
-    const MaskList *masks = value;
-    bytes_printf(yaml, "[");
-    for (size_t i = 0; i < masks->count; i++) {
-        const WaveMask *mask = &masks->items[i];
-        bytes_printf(yaml, "%s", i > 0 ? ", " : "");
-        if (mask->attribute) {
-            table_dump_flow(attribute_settings, mask, yaml);
-            continue;
-        }
-        bytes_printf(yaml, "{");
-        obstacle_dump(&mask->shape, yaml);
-        for (const Setting *row = shape_settings; row->key; row++) {
-            bytes_printf(yaml, ", %s: ", row->key);
-            setting_dump(row, mask, yaml);
-        }
-        bytes_printf(yaml, "}");
-    }
-    bytes_printf(yaml, "]");
+    list_dump(&MASKS, value, yaml);
 }
 
 static void release_masks(void *value)
 {
-    MaskList *masks = value;
-    for (size_t i = 0; i < masks->count; i++) {
-        obstacle_release(&masks->items[i].shape);
-        table_release(attribute_settings, &masks->items[i]);
-    }
-    free(masks->items);
-    *masks = (MaskList){0};
+    list_release(&MASKS, value);
 }
 
 const SettingType SETTING_MASKS = {sizeof(MaskList), "list of masks", parse_masks, dump_masks,

@@ -3,6 +3,7 @@
 #include <math.h>
 
 #include "base/memory.h"
+#include "settings/list.h"
 #include "settings/obstacle_list.h"
 #include "simulate/scene.h"
 
@@ -52,32 +53,30 @@ static Status parse_template(const SettingInput *input, void *value)
     return STATUS_OK;
 }
 
+static void release_template(void *value)
+{
+    Template *template = value;
+    obstacle_release(&template->box);
+    table_release(TEMPLATE_SETTINGS, template);
+    free(template->key);
+}
+
+static const ListKind TEMPLATES = {.noun = "template",
+                                   .example =
+                                       "{shot: a.yaml, box: {min: [0, 0, 0], max: [1, 1, 1]}}",
+                                   .item_size = sizeof(Template),
+                                   .most = SCENE_MAX_REGIONS,
+                                   .parse = parse_template,
+                                   .release = release_template};
+
 static Status parse_templates(const SettingInput *input, void *value)
 {
-    TemplateList *templates = value;
-    const YamlNode *list = input->node;
-    if (list->kind == NODE_EMPTY) {
-        return STATUS_OK;
-    }
-    if (list->kind != NODE_LIST || list->count > SCENE_MAX_REGIONS) {
-        return yaml_fail(list, "%s must be a list of at most %d, each after a dash", input->name,
-                         SCENE_MAX_REGIONS);
-    }
-    templates->items = memory_zeroed(list->count, sizeof *templates->items);
-    templates->count = list->count;
-    return setting_parse_items(input, parse_template, templates->items, sizeof *templates->items);
+    return list_parse(&TEMPLATES, input, value);
 }
 
 static void release_templates(void *value)
 {
-    TemplateList *templates = value;
-    for (size_t i = 0; i < templates->count; i++) {
-        obstacle_release(&templates->items[i].box);
-        table_release(TEMPLATE_SETTINGS, &templates->items[i]);
-        free(templates->items[i].key);
-    }
-    free(templates->items);
-    *templates = (TemplateList){0};
+    list_release(&TEMPLATES, value);
 }
 
 const SettingType SETTING_TEMPLATES = {sizeof(TemplateList), "list of templates", parse_templates,
