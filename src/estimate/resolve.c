@@ -243,8 +243,8 @@ static Status resolve_velocity_scale(Resolver *resolver)
     const CacheHints *hints = &resolver->hints;
     if (hints->velocity_scale > 0) {
         /* Played at another rate, a frame's step stays the same. */
-        double pace = hints->fps > 0 ? shot->input.fps / hints->fps : 1;
-        shot->input.velocity_scale = hints->velocity_scale * pace;
+        double speed_up = hints->fps > 0 ? shot->input.fps / hints->fps : 1;
+        shot->input.velocity_scale = hints->velocity_scale * speed_up;
         return because(resolver, STATED);
     }
     if (shot->input.identity == IDENTITY_ROW) {
