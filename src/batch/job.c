@@ -12,6 +12,7 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "shot/shot_stages.h"
+#include "store/upgrade.h"
 
 /* What is kept back from a time limit, for checkpoints and for ending the job. */
 #define LIMIT_MARGIN_SHARE 0.1
@@ -85,18 +86,6 @@ static Status add_chunk_task(Job *job, int chunk, int *stale_count)
     return STATUS_OK;
 }
 
-/* Such seams need no match while they hold, so it is left to each to make one when it must. */
-static bool has_older_seams(const OpenShot *opened)
-{
-    Part *seam = NULL;
-    for (int i = 1; i < opened->chunk_count && !seam; i++) {
-        parts_open(&seam, opened->shot.output.store, PART_SEAM, i);
-    }
-    bool is_older = seam && seam_part_is_own_match(seam);
-    part_close(seam);
-    return is_older;
-}
-
 static Status queue_tasks(Job *job)
 {
     const OpenShot *opened = &job->opened;
@@ -111,7 +100,8 @@ static Status queue_tasks(Job *job)
         whole = whole && job->queue.chunks[i].state != QUEUED_ABSENT;
     }
     /* Each seam finds out for itself whether it still holds, which spreads that over the ranks. */
-    bool matches_ahead = whole && !has_older_seams(opened);
+    bool matches_ahead =
+        whole && upgrade_wants_matches_ahead(opened->shot.output.store, opened->chunk_count);
     for (int i = 0; whole && i < opened->chunk_count; i++) {
         if (open_shot_has_seam(opened, i) && matches_ahead) {
             task_queue_add(&job->queue, opened, (Task){.kind = TASK_MATCH, .index = i});

@@ -65,7 +65,7 @@ static Status read_stitched(void *context, int chunk, int frame, SurfaceFrame *s
 
 static Status read_renames(void *span, int chunk, Renames *renames)
 {
-    return part_get_renames(chunk_parts_match(part_span_at(span, chunk)), renames);
+    return part_get_renames(part_span_at(span, chunk)->of[PART_MATCH], renames);
 }
 
 FrameSource part_span_source(PartSpan *span)

@@ -205,7 +205,7 @@ static Status enter_chunk(Publisher *publisher, const Chunk *chunk)
         return STATUS_OK;
     }
     Renames renames = {0};
-    Status status = part_get_renames(chunk_parts_match(&publisher->parts), &renames);
+    Status status = part_get_renames(publisher->parts.of[PART_MATCH], &renames);
     if (status == STATUS_OK) {
         renames_join(&publisher->origins, &renames);
     }

@@ -7,6 +7,7 @@
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
 #include "store/parts/part_frames.h"
+#include "store/upgrade.h"
 
 static Status put_blended(void *context, int frame, StageSet stages, const StageFrame *frames)
 {
@@ -43,7 +44,7 @@ static uint64_t match_key(const PartSpan *span, int seam)
     const ChunkParts *before = part_span_at(span, seam - 1);
     ChunkDigests earlier = chunk_parts_digests(before),
                  later = chunk_parts_digests(part_span_at(span, seam));
-    const Part *followed = chunk_parts_match(before);
+    const Part *followed = before->of[PART_MATCH];
     return key_of_match(&span->opened->shot, span->opened->chunks, seam, &earlier, &later,
                         followed ? part_header(followed)->digest : 0);
 }
@@ -100,17 +101,16 @@ static Status check_seam(RunningTask *run, PartSpan *span, uint64_t key, bool *h
 {
     int seam = run->chunk->index;
     Part *part = NULL;
-    uint64_t digest = 0;
+    MatchPlace match = {0};
     *held = parts_open_keyed(&part, run->opened->shot.output.store, PART_SEAM, seam, key) ==
                 STATUS_OK &&
-            part_check(part) == STATUS_OK;
-    bool is_enough = *held && seam_part_is_own_match(part);
-    *held = is_enough || (*held && part_get_match_digest(part, &digest) == STATUS_OK);
+            part_check(part) == STATUS_OK && upgrade_locate_match(part, &match) == STATUS_OK;
     part_close(part);
-    if (!is_enough) {
-        TRY(open_match(run, span, seam));
-        *held &= digest == part_header(part_span_at(span, seam)->of[PART_MATCH])->digest;
+    if (*held && match.kind == PART_SEAM) {
+        return STATUS_OK; /* that part has just been checked */
     }
+    TRY(open_match(run, span, seam));
+    *held &= match.digest == part_header(part_span_at(span, seam)->of[PART_MATCH])->digest;
     return STATUS_OK;
 }
 

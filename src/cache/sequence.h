@@ -44,5 +44,5 @@ uint64_t sequence_frame_bytes(const Sequence *sequence, int frame);
 uint64_t sequence_frame_stamp(const Sequence *sequence, int frame);
 /* A hash of their contents, which tells a changed frame from one that was copied or touched. */
 uint64_t sequence_frame_digest(const Sequence *sequence, int frame);
-/* Whether it has this digest, by this release or an earlier one. */
-bool sequence_frame_has_digest(const Sequence *sequence, int frame, uint64_t digest);
+/* Another such hash, which takes each file from end to end on one thread. */
+uint64_t sequence_frame_serial_digest(const Sequence *sequence, int frame);

@@ -127,7 +127,6 @@ static uint64_t digest_file(const char *path, uint64_t hash)
     return digest_in_runs(path, hash, RUN_BYTES);
 }
 
-/* As parts before format 3 have it. */
 static uint64_t digest_file_in_one_run(const char *path, uint64_t hash)
 {
     return digest_in_runs(path, hash, SIZE_MAX / 2);
@@ -161,9 +160,8 @@ uint64_t sequence_frame_digest(const Sequence *sequence, int frame)
                                        : fold_files(sequence, frame, digest_file, true);
 }
 
-bool sequence_frame_has_digest(const Sequence *sequence, int frame, uint64_t digest)
+uint64_t sequence_frame_serial_digest(const Sequence *sequence, int frame)
 {
-    return sequence_frame_digest(sequence, frame) == digest ||
-           (!sequence->listing.has_steps &&
-            fold_files(sequence, frame, digest_file_in_one_run, true) == digest);
+    return sequence->listing.has_steps ? digest_step(sequence, frame)
+                                       : fold_files(sequence, frame, digest_file_in_one_run, true);
 }

@@ -69,7 +69,7 @@ MatchPlan seam_match_plan(const Shot *shot, const Chunk *chunks, int seam)
 {
     int before = length_of(&chunks[seam - 1]);
     bool follows = seam > 1 && before < shot->stitch.blend;
-    /* Stores from before stitch.run have no creep at any chained seam. */
+    /* A stored plan that lacks stitch.run has 0, and its chained seams must keep their bits. */
     bool is_plain = shot->stitch.run == 0 && inputs_alone(shot, chunks, seam).chained;
     return (MatchPlan){.follows = follows, .creeps = !follows && !is_plain && before > 1};
 }

@@ -37,7 +37,7 @@ void method_versions_add_parts(MethodVersions *versions, const ChunkParts *parts
         for (size_t i = 0; i < count; i++) {
             int method = method_named(blocks[i].stage);
             /* A seam only blends the chunks' surfaces. */
-            if (kind != PART_SEAM || method != STAGE_SURFACE) {
+            if (kind < PART_MATCH || method != STAGE_SURFACE) {
                 method_versions_add(versions, method, (uint64_t)blocks[i].version);
             }
         }

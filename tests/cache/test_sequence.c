@@ -11,6 +11,7 @@
 #include "base/parallel.h"
 #include "cache/pattern_suggest.h"
 #include "cache/sequence.h"
+#include "store/upgrade.h"
 
 static const ReadOptions everything = {.want_id = true, .want_velocity = true};
 
@@ -365,13 +366,13 @@ static void a_large_file_is_known_by_its_digest_of_any_release(void **state)
     for (size_t at = 0; at < size; at += piece) {
         older = XXH3_64bits_withSeed(bytes + at, piece, older);
     }
-    assert_true(digest != older && sequence_frame_has_digest(cache, 1, digest) &&
-                sequence_frame_has_digest(cache, 1, older));
+    assert_true(digest != older && upgrade_frame_has_digest(cache, 1, digest) &&
+                upgrade_frame_has_digest(cache, 1, older));
     for (size_t at = 7; at < size; at += 3 * piece) {
         bytes[at] = 1;
         write_file("p_1.xyz", bytes, size);
-        assert_false(sequence_frame_has_digest(cache, 1, digest) ||
-                     sequence_frame_has_digest(cache, 1, older));
+        assert_false(upgrade_frame_has_digest(cache, 1, digest) ||
+                     upgrade_frame_has_digest(cache, 1, older));
         bytes[at] = 0;
     }
     free(bytes);

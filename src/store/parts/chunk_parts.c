@@ -2,6 +2,7 @@
 
 #include "plan/seam_plan.h"
 #include "store/parts/part_frames.h"
+#include "store/upgrade.h"
 
 Status chunk_parts_open(ChunkParts *parts, const Shot *shot, const Chunk *chunk, StageSet stages)
 {
@@ -22,14 +23,11 @@ Status chunk_parts_open_seam(ChunkParts *parts, const Shot *shot, const Chunk *c
     }
     const char *store = shot->output.store;
     TRY(parts_open(&parts->of[PART_SEAM], store, PART_SEAM, chunk->index));
-    if (seam_part_is_own_match(parts->of[PART_SEAM])) {
-        return STATUS_OK;
-    }
-    uint64_t digest = 0;
-    TRY(part_get_match_digest(parts->of[PART_SEAM], &digest));
-    parts_await(store, PART_MATCH, chunk->index);
-    TRY(parts_open(&parts->of[PART_MATCH], store, PART_MATCH, chunk->index));
-    if (part_header(parts->of[PART_MATCH])->digest != digest) {
+    MatchPlace match;
+    TRY(upgrade_locate_match(parts->of[PART_SEAM], &match));
+    parts_await(store, match.kind, chunk->index);
+    TRY(parts_open(&parts->of[PART_MATCH], store, match.kind, chunk->index));
+    if (part_header(parts->of[PART_MATCH])->digest != match.digest) {
         return status_fail(
             "another job has changed seam %d in %s.parts; run again once it has ended",
             chunk->index, store);
@@ -67,20 +65,9 @@ ChunkDigests chunk_parts_digests(const ChunkParts *parts)
     return digests;
 }
 
-bool seam_part_is_own_match(const Part *seam)
-{
-    return part_find(seam, block_named(BLOCK_RENAMES, &stitch_stage, 0)) != NULL;
-}
-
-const Part *chunk_parts_match(const ChunkParts *parts)
-{
-    const Part *seam = parts->of[PART_SEAM];
-    return seam && seam_part_is_own_match(seam) ? seam : parts->of[PART_MATCH];
-}
-
 Status chunk_parts_load_offsets(ChunkParts *parts, const Shot *shot, const Chunk *chunk)
 {
-    if (parts->of[PART_MATCH]) {
+    if (parts->of[PART_MATCH] && upgrade_match_has_offsets(parts->of[PART_MATCH])) {
         TRY(part_get_points(parts->of[PART_MATCH], block_named(BLOCK_OFFSETS, &stitch_stage, 0),
                             &parts->offsets.points));
         parts->offsets.frames = seam_fade_frames(shot, chunk);
@@ -98,7 +85,7 @@ static const Part *final_part(const ChunkParts *parts, int stage, int frame)
 
 static const Block *find_blended(const ChunkParts *parts, int frame)
 {
-    const Part *match = chunk_parts_match(parts);
+    const Part *match = parts->of[PART_MATCH];
     return match ? part_find(match, block_named(BLOCK_BLENDED, &stitch_stage, frame)) : NULL;
 }
 

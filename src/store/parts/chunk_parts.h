@@ -22,10 +22,6 @@ void chunk_parts_await(const Shot *shot, const Chunk *chunk, StageSet stages, bo
 void chunk_parts_close(ChunkParts *parts);
 ChunkDigests chunk_parts_digests(const ChunkParts *parts);
 
-/* Whether a seam holds its renames and its blended frames itself, as before format 3. */
-bool seam_part_is_own_match(const Part *seam);
-/* The open part with the chunk's renames and its blended frames, or NULL. */
-const Part *chunk_parts_match(const ChunkParts *parts);
 /* Comes before the stitched surface is read. */
 Status chunk_parts_load_offsets(ChunkParts *parts, const Shot *shot, const Chunk *chunk);
 

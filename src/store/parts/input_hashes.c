@@ -1,6 +1,7 @@
 #include "store/parts/input_hashes.h"
 
 #include "files/mesh_frames.h"
+#include "store/upgrade.h"
 
 void input_hash_stamp(InputHash *hash, const Shot *shot, const Sequence *cache, int frame)
 {
@@ -28,7 +29,7 @@ Status input_hashes_check(const InputHash *hashes, int first, size_t count, cons
             continue;
         }
         if (now.stamp != hashes[i].stamp &&
-            !sequence_frame_has_digest(cache, frame, hashes[i].digest)) {
+            !upgrade_frame_has_digest(cache, frame, hashes[i].digest)) {
             return status_fail("frame %d of the cache has changed", frame);
         }
         if (now.meshes != hashes[i].meshes) {

@@ -5,8 +5,8 @@
 #include "base/disk.h"
 #include "base/memory.h"
 #include "store/checksum.h"
-#include "store/part_version_1.h"
 #include "store/parts/packed_block.h"
+#include "store/upgrade.h"
 
 static bool head_is_valid(const Block *block, BlockHead *head)
 {
@@ -32,9 +32,7 @@ bool block_read_head(int fd, const Block *block, BlockHead *head)
         return false;
     }
     head->count = block->head_size / sizeof(StoredColumn);
-    if (head->count == 0) {
-        version_1_head(block, head);
-    }
+    upgrade_head(block, head);
     return head_is_valid(block, head);
 }
 

@@ -6,7 +6,7 @@
 #define PART_MAGIC "catspaw part\n\0\0"
 
 enum {
-    PART_FORMAT_VERSION = 3, /* 2 had no packed blocks, and store/part_version_1.h reads 1 */
+    PART_FORMAT_VERSION = 3, /* store/upgrade.h reads the earlier ones */
     SEAL_BYTES = 512,
     STORED_PACKED = 0x100 /* added to each value_size of a packed block */
 };

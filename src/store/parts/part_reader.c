@@ -9,8 +9,8 @@
 #include "base/invariant.h"
 #include "base/memory.h"
 #include "store/checksum.h"
-#include "store/part_version_1.h"
 #include "store/parts/bit_pack.h"
+#include "store/upgrade.h"
 
 struct Part {
     char *path;
@@ -42,7 +42,7 @@ static Status read_seal(Part *part)
                            PART_FORMAT_VERSION);
     }
     if (seal->file_size != (uint64_t)about.st_size ||
-        seal->block_count > seal->file_size / sizeof(BlockVersion1)) {
+        seal->block_count > seal->file_size / upgrade_row_size(seal->format_version)) {
         return damaged(part, "its length is wrong");
     }
     return STATUS_OK;
@@ -61,32 +61,19 @@ static int by_name(const void *a, const void *b)
     return memcmp(first->stage, second->stage, sizeof first->stage);
 }
 
-static size_t row_size(const Part *part)
-{
-    return part->seal.format_version == 1 ? sizeof(BlockVersion1) : sizeof(Block);
-}
-
-static void take_rows(const Part *part, const void *rows, size_t count, Block *blocks)
-{
-    if (part->seal.format_version == 1) {
-        version_1_upgrade_blocks(rows, count, blocks);
-    } else {
-        memcpy(blocks, rows, count * sizeof(Block));
-    }
-}
-
 static Status read_contents(Part *part)
 {
     size_t count = part->seal.block_count;
     part->blocks = memory_alloc(count, sizeof(Block));
     part->sorted = memory_alloc(count, sizeof(Block)); /* it first holds the rows as stored */
-    const struct iovec contents[] = {{&part->header, sizeof part->header},
-                                     {part->sorted, count * row_size(part)}};
+    const struct iovec contents[] = {
+        {&part->header, sizeof part->header},
+        {part->sorted, count * upgrade_row_size(part->seal.format_version)}};
     struct iovec pending[] = {contents[0], contents[1]};
     bool sound = disk_read(part->fd, &pending[0], 1, part->seal.header_offset) &&
                  disk_read(part->fd, &pending[1], 1, part->seal.index_offset) &&
                  checksum_of_spans(contents, 2) == part->seal.contents_checksum;
-    take_rows(part, part->sorted, sound ? count : 0, part->blocks);
+    upgrade_rows(part->seal.format_version, part->sorted, sound ? count : 0, part->blocks);
     for (size_t i = 0; sound && i < count; i++) {
         const Block *block = &part->blocks[i];
         sound = block->size <= part->seal.file_size &&
@@ -205,9 +192,11 @@ Status part_read_draft(const Part *part, const Stage *stage, Bytes *record)
     Status status = part_read_bytes(part, block_named(BLOCK_DRAFT, stage, 0), &stored);
     if (status == STATUS_OK) {
         size_t name_size = strlen(stored.data) + 1;
-        size_t count = name_size < stored.size ? (stored.size - name_size) / row_size(part) : 0;
+        size_t count = name_size < stored.size
+                           ? (stored.size - name_size) / upgrade_row_size(part->seal.format_version)
+                           : 0;
         Block *blocks = memory_alloc(count, sizeof *blocks);
-        take_rows(part, stored.data + name_size, count, blocks);
+        upgrade_rows(part->seal.format_version, stored.data + name_size, count, blocks);
         record->size = 0;
         bytes_append(record, stored.data, name_size);
         bytes_append(record, blocks, count * sizeof *blocks);

@@ -1,8 +1,14 @@
-#include "store/part_version_1.h"
+/* The blocks of format 1. What they hold is fixed, so nothing here follows the tables. */
+#include "store/upgrade.h"
 
 #include <string.h>
 
-/* In that version, heights were a kind of block, and a draft had its stage in place of a frame. */
+typedef struct {
+    int64_t kind, frame;
+    uint64_t count, offset, size, checksum;
+} BlockVersion1;
+
+/* In that format, heights were a kind of block, and a draft had its stage in place of a frame. */
 enum {
     KIND_HEIGHT = 1
 };
@@ -28,8 +34,17 @@ static Block name_of(const BlockVersion1 *old)
     }
 }
 
-void version_1_upgrade_blocks(const void *rows, size_t count, Block *blocks)
+size_t upgrade_row_size(uint64_t format_version)
 {
+    return format_version == 1 ? sizeof(BlockVersion1) : sizeof(Block);
+}
+
+void upgrade_rows(uint64_t format_version, const void *rows, size_t count, Block *blocks)
+{
+    if (format_version > 1) {
+        memcpy(blocks, rows, count * sizeof *blocks);
+        return;
+    }
     for (size_t i = 0; i < count; i++) {
         BlockVersion1 old;
         memcpy(&old, (const char *)rows + i * sizeof old, sizeof old);
@@ -41,7 +56,7 @@ void version_1_upgrade_blocks(const void *rows, size_t count, Block *blocks)
     }
 }
 
-void version_1_head(const Block *block, BlockHead *head)
+void upgrade_head(const Block *block, BlockHead *head)
 {
     static const BlockHead points = {6,
                                      {{"id", 8, 1},
@@ -53,6 +68,9 @@ void version_1_head(const Block *block, BlockHead *head)
                                      false};
     static const BlockHead state = {
         3, {{"height", 4, 1}, {"rate", 4, 1}, {"amplitude", 4, 1}}, false};
+    if (head->count > 0) {
+        return;
+    }
     *head = (BlockHead){0};
     if (strncmp(block->stage, surface.name, sizeof block->stage) == 0) {
         *head = points;
