@@ -172,13 +172,13 @@ static Status resolve_underside(Resolver *resolver)
                                  : STATUS_OK;
 }
 
-/* The band gives a void no new surface in any case, but the volume fit takes it for air. */
+/* A core was never trapped, so only where pockets go by size could it be taken for air. */
 static Status resolve_hollow(Resolver *resolver)
 {
     Shot *shot = resolver->shot;
     shot->input.hollow = resolver->hints.hollow;
     const Particles *particles = NULL;
-    if (!shot->input.hollow && !shot->input.underside && shot->surface.fit == FIT_VOLUME) {
+    if (!shot->input.hollow && !shot->input.underside && shot_finds_pockets(shot)) {
         TRY(first_liquid(resolver, &particles));
     }
     if (!particles) {

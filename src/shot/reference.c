@@ -44,8 +44,8 @@ static const char estimates[] =
     "|\n"
     "| `input.velocity_scale` | The factor that best carries one frame's particles onto the next "
     "frame's, or 1 if none does. It is not used with `identity: row`. |\n"
-    "| `input.hollow` | With `surface.fit: volume`, true if voids inside the liquid come to 5% of "
-    "it; else false. |\n"
+    "| `input.hollow` | Where `surface.pockets` goes by size, true if voids inside the liquid come "
+    "to 5% of it; else false. |\n"
     "| `domain`, `input.up`, `input.underside` | From the [liquid's outline](estimates.md), or "
     "else the default in brackets above. |\n"
     "| `input.fps` | From the files' numbers if they have fractions, or else the default. |\n";

@@ -104,6 +104,8 @@ static const char *const identities[] = {[IDENTITY_AUTO] = "auto",         [IDEN
                                          [IDENTITY_POSITION] = "position", NULL};
 
 static const char *const fits[] = {[FIT_BAND] = "band", [FIT_VOLUME] = "volume", NULL};
+static const char *const pocket_rules[] = {
+    [POCKETS_AUTO] = "auto", [POCKETS_BY_SIZE] = "by_size", [POCKETS_TRAPPED] = "trapped", NULL};
 
 #define AT(field) offsetof(Shot, field)
 
@@ -189,6 +191,12 @@ static const Setting first_rows[] = {
      .scope = SCOPE_SURFACE, .before = "band",
      .help = "With volume, the surface lies where the liquid ends. With band it lies half a cell "
              "further out, so sheets are thick and drops are large."},
+    /* Its `auto` is stored as it is, so that a plan without the key follows its own fit. */
+    {"surface.pockets", &SETTING_CHOICE, AT(pockets), "auto", .choices = pocket_rules,
+     .scope = SCOPE_SURFACE, .before = "auto",
+     .help = "Which closed voids in the liquid get a surface. With by_size, those of a pocket's "
+             "size do. With trapped, only those that had one as they closed do. With auto, the "
+             "rule is by_size if surface.fit is volume, and else trapped."},
     {0},
 };
 

@@ -11,6 +11,13 @@ typedef struct {
     int first, last;
 } FrameRange;
 
+/* Which closed voids in the liquid are air. */
+typedef enum {
+    POCKETS_AUTO,    /* by size with the volume fit, and else those that were trapped */
+    POCKETS_BY_SIZE, /* whatever their past, so that every chunk finds the same ones */
+    POCKETS_TRAPPED, /* those that had a surface when they closed */
+} PocketRule;
+
 typedef struct {
     char *path; /* the shot file, as the user named it */
     struct {
@@ -31,6 +38,7 @@ typedef struct {
     Domain domain;
     ObstacleList obstacles;
     SurfaceSettings surface;
+    PocketRule pockets;                /* surface.pockets, which shot_finds_pockets interprets */
     StageSettings stages[MOST_STAGES]; /* by row, of those after the surface */
     struct {
         int frames; /* 0: one chunk */

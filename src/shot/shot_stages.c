@@ -49,6 +49,12 @@ void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain)
     chain_open(chain, running, shot_stages(shot), shot->stages, &context);
 }
 
+bool shot_finds_pockets(const Shot *shot)
+{
+    return shot->pockets == POCKETS_AUTO ? shot->surface.fit == FIT_VOLUME
+                                         : shot->pockets == POCKETS_BY_SIZE;
+}
+
 ParticleSettings shot_particle_settings(const Shot *shot)
 {
     return (ParticleSettings){.space = shot->space,
@@ -61,7 +67,7 @@ ParticleSettings shot_particle_settings(const Shot *shot)
                               .identity = shot->input.identity,
                               .velocity_to_move = shot->input.velocity_scale /
                                                   (shot->input.fps * shot->space.cell_size),
-                              .finds_pockets = shot->surface.fit == FIT_VOLUME,
+                              .finds_pockets = shot_finds_pockets(shot),
                               .attribute_count = shot->input.attributes.count};
 }
 

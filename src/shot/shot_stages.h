@@ -19,6 +19,8 @@ double shot_stage_memory(const Shot *shot, int stage);
 void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain);
 
 StageContext shot_stage_context(const Shot *shot);
+/* Whether closed voids are judged by their size. */
+bool shot_finds_pockets(const Shot *shot);
 ParticleSettings shot_particle_settings(const Shot *shot);
 /* A surface whose points are named as those of a chunk are. */
 Surface *shot_create_surface(const Shot *shot, int chunk);

@@ -84,6 +84,37 @@ def test_a_later_chunk_has_the_pocket_that_closed_before_it(catspaw, tmp_path):
     assert inner[0] > 500 and inner[1] == pytest.approx(inner[0], rel=0.1)
 
 
+@pytest.mark.parametrize("fit, pockets, by_size", [
+    ("volume", "auto", True), ("band", "auto", False),
+    ("volume", "trapped", False), ("band", "by_size", True)])
+def test_the_pocket_rule_decides_about_voids_and_follows_the_fit_unless_set(
+        catspaw, tmp_path, fit, pockets, by_size):
+    rest = harness.block((12, 12, 12))
+    settings = {"surface.fit": fit, "surface.pockets": pockets}
+    shot = run(catspaw, tmp_path, rest[np.linalg.norm(rest - 6, axis=1) > 2.5], 2, settings)
+    position = stores.read_frame(jobs.store_of(shot), 2)["position"]
+    inner = np.sum(np.linalg.norm(position - 6, axis=1) < 4)
+    assert inner > 500 if by_size else inner == 0
+
+    (tmp_path / "shell").mkdir()
+    shot = run(catspaw, tmp_path / "shell", rest[np.abs(rest - 6).max(axis=1) > 4], 2, settings)
+    plan = yaml.safe_load((jobs.parts_of(shot) / "plan.yaml").read_text())
+    assert plan["input"]["hollow"] == by_size
+
+
+def test_a_stored_plan_without_the_pocket_rule_keeps_its_parts(catspaw, tmp_path):
+    shot = run(catspaw, tmp_path, harness.block(), 2)
+    plan = jobs.parts_of(shot) / "plan.yaml"
+    text = plan.read_text()
+    assert "  fit: volume\n  pockets: auto\n" in text
+    plan.write_text(text.replace("  pockets: auto\n", ""))
+    before = jobs.versions(shot)
+    assert "nothing to do" in catspaw("run", shot).stderr
+    assert jobs.versions(shot) == before
+    refusal = catspaw("run", shot, "--set", "surface.pockets=trapped", expect=2).stderr
+    assert "surface.pockets: auto -> trapped" in refusal
+
+
 @pytest.mark.parametrize("moving", ["solid", "stream"])
 def test_a_solid_sheds_a_wake_behind_it(catspaw, tmp_path, moving):
     step, frames = 1 / 3, 48
