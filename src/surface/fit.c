@@ -12,9 +12,11 @@ enum {
     TILE_GRAIN = 128
 };
 
-/* Spacings. A mesh keeps a sheet whole that is twice this thick. */
+/* Spacings: a little more than the widest gap among the points, which `make calibrate-fit` measures
+ * on a pool. The points cannot tell liquid of a smaller radius from such a gap, so no drop, thread
+ * or half of a sheet is made thinner. */
 static const float LEAST_RADIUS = 0.65F;
-/* Spacings: the same for the whole of a film on a solid. */
+/* Spacings, chosen: the points of a film stay about a spacing from the solid under it. */
 static const float LEAST_FILM = 0.95F;
 /* Cells. Liquid that is this much deeper than the least film is none. */
 static const float FILM_MARGIN = 0.4F;

@@ -1,29 +1,45 @@
 #include "surface/fit_kernels.h"
 
+#include <math.h>
+
 #include "simd/lanes.h"
 #include "surface/band_kernels.h"
 
 /* A particle's volume is an eighth of a cell, or less where they are packed more closely: its
- * weight times what the weights' kernel integrates to. */
-static const float PARTICLE_VOLUME = 0.125F, KERNEL_VOLUME = 1.97F;
-/* The column under a patch has this radius, and its kernel has this integral. */
-static const float COLUMN_RADIUS = 0.9F, COLUMN_AREA = 0.848F;
-/* The radius of a lone particle's volume, and the thickness that its column gives. */
-static const float LONE_RADIUS = 0.31F, LONE_THICKNESS = 0.147F;
-/* A mesh's flat triangles cut this much off a drop's radius, in spacings squared over the radius.
- */
+ * weight times what the weights' kernel, exp(−a d²), integrates to. That is (π / a)^(3/2). */
+static const float PARTICLE_VOLUME = 0.125F;
+#define KERNEL_VOLUME ((float)(M_PI / BAND_WEIGHT_FALLOFF * sqrt(M_PI / BAND_WEIGHT_FALLOFF)))
+/* Cells. The column under a patch is chosen to span several particles, so that their layout hardly
+ * shows. Its kernel, (1 − d² / r²)², integrates to π r² / 3. */
+static const float COLUMN_RADIUS = 0.9F;
+#define COLUMN_AREA ((float)M_PI / 3 * COLUMN_RADIUS * COLUMN_RADIUS)
+/* The radius of a ball of a lone particle's volume, and the thickness that its column gives. */
+#define LONE_RADIUS ((float)cbrt(3 * PARTICLE_VOLUME / (4 * M_PI)))
+#define LONE_THICKNESS (PARTICLE_VOLUME / COLUMN_AREA)
+
+/* The next ones are tuned, and `make calibrate-fit` measures each on ideal liquid. */
+
+/* Spacings squared over the radius. Flat triangles a spacing wide cut about an eighth of this unit
+ * off a ball's radius, whatever makes them. A drop is given half of the loss back, so that its
+ * points lie as far outside the true ball as such triangles lie inside. */
 static const float MESH_LOSS = 0.06F;
-/* How far the mean of the nearest particles lies under flat liquid, and under round. */
+/* Cells by which the mean of the nearest particles lies under the true surface: of a sheet of one
+ * layer, and of drops of 4 to 8 particles. */
 static const float FLAT_DEPTH = 0.25F, ROUND_DEPTH = 0.37F;
-/* Cells: as much as particles that fill one layer call for. */
+/* Cells: the bias over one layer of particles that are scattered through all of its thickness. */
 static const float MOST_BIAS = 0.06F;
-/* The band rests this far outside deep liquid, and less far where that is round. */
+/* Cells by which the band rests outside deep liquid. The first puts a pool at its level, and the
+ * second gives balls of 32 to 480 particles their volume. */
 static const float DEEP_INSET = 0.49F, ROUND_INSET = 0.22F;
-/* Liquid counts as thin up to the first thickness, and as deep from the second. */
+/* Liquid counts as thin up to the first thickness, and as deep from the second. They are the most
+ * that the column reads in sheets of one layer, and of two. */
 static const float THIN = 0.6F, DEEP = 1.1F;
-/* From this thickness on the column no longer reaches the other side. */
+/* The least that the column reads in a pool. From there on it no longer reaches the other side. */
 static const float THICKEST_SEEN = 1.3F;
-/* In a hollow the points move apart, by at most this share. */
+
+/* The rest are limits that are chosen, and not measured. */
+
+/* In a hollow the points move apart by at most this share, so that no hole opens among them. */
 static const float MOST_STRETCH = 0.6F;
 /* Cells squared, cells to the power of -3, and spacings squared: each keeps a ratio steady. */
 static const float DISTANCE_FLOOR = 0.02F, BEND_FLOOR = 0.05F, SLOPE_FLOOR = 0.01F;
