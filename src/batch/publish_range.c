@@ -132,9 +132,7 @@ static Status convert_set(const Publisher *publisher, const ColumnList *columns,
     PublishedFrame *points = &buffers->points;
     const Shot *shot = &publisher->range->opened->shot;
     if (columns->stage != STAGE_SURFACE && stage_table[columns->stage].method->finish) {
-        TRY(buffers->solids
-                ? STATUS_OK
-                : solids_open(&buffers->solids, &shot->domain, &shot->obstacles, &shot->space));
+        TRY(buffers->solids ? STATUS_OK : shot_open_solids(shot, &buffers->solids));
         TRY(solids_pose(buffers->solids, frame));
     }
     StageContext context = shot_stage_context(shot);

@@ -31,6 +31,10 @@ static Status run(const Arguments *arguments)
     if (request.particles && !request.attributes) {
         return status_usage("--particles is only read for --attributes");
     }
+    if (arguments_has(arguments, "overlap") && !request.mesh) {
+        return status_usage("--overlap moves a mesh's wetted faces, so it needs --mesh");
+    }
+    TRY(arguments_number(arguments, "overlap", 0, 1, &request.overlap));
     TRY(pick_points(arguments, &request));
     TRY(frame_options_read(arguments, &request.files));
     return export_run(&request);
@@ -38,6 +42,7 @@ static Status run(const Arguments *arguments)
 
 static const Option OPTIONS[] = {
     {"mesh", NULL, "write a closed triangle mesh in place of points"},
+    {"overlap", "CELLS", "move a mesh's wetted faces this far into the solids (default: 0)"},
     {"frames", "A-B", "only these frames, or one frame"},
     {"step", "N", "every Nth frame"},
     {"waves", "WHICH", "on (default), or off for the smooth surface"},

@@ -10,6 +10,7 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "simd/kernel_set.h"
+#include "solids/mesh_shapes.h"
 
 static void out_of_memory(size_t bytes)
 {
@@ -80,6 +81,7 @@ static Status dispatch(int argc, char **argv)
 int main(int argc, char **argv)
 {
     memory_keep_pages();
+    mesh_shapes_keep();
     memory_on_exhaustion(out_of_memory);
     Status status = ranks_start(&argc, &argv);
     log_set_quiet(ranks_self() != 0);

@@ -45,7 +45,7 @@ Status flow_samples_visit(const Shot *shot, const Sequence *cache, FrameRange ra
                           FlowVisit *visit, void *context)
 {
     Solids *solids = NULL;
-    TRY(solids_open(&solids, &shot->domain, &shot->obstacles, &shot->space));
+    TRY(shot_open_solids(shot, &solids));
     Particles particles = {0};
     double starts = (double)range.last - range.first - RUN_FRAMES + 2;
     size_t read = 0;

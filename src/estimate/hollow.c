@@ -36,7 +36,7 @@ bool estimate_particles_last(EarlyFrames *early)
 Status estimate_voids(const Shot *shot, const Particles *particles, int frame, Voids *voids)
 {
     Solids *solids = NULL;
-    TRY(solids_open(&solids, &shot->domain, &shot->obstacles, &shot->space));
+    TRY(shot_open_solids(shot, &solids));
     Status status = solids_pose(solids, frame);
     if (status == STATUS_OK) {
         ParticleSettings settings = shot_particle_settings(shot);

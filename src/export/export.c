@@ -138,10 +138,10 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
     /* Carried attributes vary along the walls too. */
-    Model model = export->request->mesh
-                      ? mesh_build(frame, columns_of(export), &ripples, loaded->solids,
-                                   &shot->space, shot->input.fps, export->cache != NULL)
-                      : model_of_points(frame, columns_of(export), &ripples);
+    MeshOptions options = {shot->input.fps, export->cache != NULL, (float)export->request->overlap};
+    Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,
+                                                     loaded->solids, &shot->space, &options)
+                                        : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;
 }
@@ -237,7 +237,8 @@ static Status write_animation(const Export *export, const FrameMaker *maker)
         ranks_self() == 0 ? frame_files_stamp(export->store, maker, frames) : (Stamp){{0}};
     LoadedFrame nothing = {0};
     const ObstacleList no_obstacles = {0};
-    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &published_shot(export->store)->space));
+    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &published_shot(export->store)->space,
+                    0));
     Model empty = complete_model(export, &nothing, &export->none);
     loaded_frame_free(&nothing);
     char *pattern = export->format->animation->pattern_for(request->files.pattern);
@@ -267,6 +268,9 @@ Status export_run(const ExportRequest *request)
         bytes_printf(&options, "%s %d %d %d %s", export.format->ending,
                      published_shot(export.store)->input.up, request->mesh ? MESHER_VERSION : 0,
                      request->smooth, request->attributes ? request->attributes : "");
+        if (request->overlap > 0) {
+            bytes_printf(&options, " overlap %a", request->overlap);
+        }
         for (size_t c = 0; c < columns_of(&export)->count; c++) {
             bytes_printf(&options, " %s", columns_of(&export)->items[c]->name);
         }

@@ -7,6 +7,7 @@ typedef struct {
     FrameRequest files; /* the pattern's ending picks the format */
     int owner;          /* the stage whose points are written */
     bool mesh;
+    double overlap;         /* cells by which a mesh's wetted faces move into the solids */
     bool smooth;            /* leave the waves out */
     const char *attributes; /* names of particle attributes, with commas between them, or NULL */
     const char *particles;  /* where to read them; NULL for the cache that made the store */

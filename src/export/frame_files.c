@@ -24,6 +24,7 @@
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
 
 enum {
     /* Frames that a rank holds at once. Further threads share the loops within them. */
@@ -55,7 +56,7 @@ Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set
 {
     const Shot *shot = published_shot(store);
     if (!loaded->solids) {
-        TRY(solids_open(&loaded->solids, &shot->domain, &shot->obstacles, &shot->space));
+        TRY(shot_open_solids(shot, &loaded->solids));
     }
     loaded->frame = frame;
     TRY(solids_pose(loaded->solids, frame));

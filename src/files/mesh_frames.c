@@ -61,8 +61,6 @@ static Status read_frame(const char *pattern, int frame,
     return status;
 }
 
-const MeshSource mesh_files = {is_sequence, read_frame};
-
 static uint64_t hash_contents(const char *path)
 {
     Scratch *scratch = scratch_acquire();
@@ -85,14 +83,25 @@ static uint64_t file_digest(const char *path)
     uint64_t stamp = XXH3_64bits(fields, sizeof fields);
     size_t slot = stamp % REMEMBERED_FILES;
     pthread_mutex_lock(&remembered_lock);
-    if (remembered[slot].stamp != stamp || remembered[slot].digest == 0) {
-        remembered[slot].stamp = stamp;
-        remembered[slot].digest = hash_contents(path);
-    }
-    uint64_t digest = remembered[slot].digest;
+    uint64_t digest = remembered[slot].stamp == stamp ? remembered[slot].digest : 0;
     pthread_mutex_unlock(&remembered_lock);
+    if (digest == 0) {
+        digest = hash_contents(path);
+        pthread_mutex_lock(&remembered_lock);
+        remembered[slot].stamp = stamp;
+        remembered[slot].digest = digest;
+        pthread_mutex_unlock(&remembered_lock);
+    }
     return digest;
 }
+
+static uint64_t frame_digest(const char *pattern, int frame)
+{
+    char path[PATH_MAX];
+    return mesh_frame_path(pattern, frame, path) ? file_digest(path) : 0;
+}
+
+const MeshSource mesh_files = {is_sequence, read_frame, frame_digest};
 
 uint64_t obstacles_digest(const ObstacleList *obstacles, int first, int last)
 {
@@ -104,9 +113,7 @@ uint64_t obstacles_digest(const ObstacleList *obstacles, int first, int last)
         const char *pattern = obstacles->items[i].file;
         int end = is_sequence(pattern) ? last : first;
         for (int frame = first; frame <= end; frame++) {
-            char path[PATH_MAX];
-            bool found = mesh_frame_path(pattern, frame, path);
-            digest = random_hash(digest + 1) ^ (found ? file_digest(path) : 0);
+            digest = random_hash(digest + 1) ^ frame_digest(pattern, frame);
         }
     }
     return digest;

@@ -3,6 +3,7 @@
 
 #include <math.h>
 #include <stdbool.h>
+#include <stdint.h>
 
 /* A unit vector with more than this along an axis is crossed with another axis for its tangents. */
 #define NEARLY_ALONG_AXIS 0.7F
@@ -14,6 +15,15 @@ typedef struct {
 typedef struct {
     Vec3 min, max;
 } Box;
+
+/* The positions at which normal · position = offset. The normal has unit length. */
+typedef struct {
+    Vec3 normal;
+    float offset;
+} Plane;
+
+/* Four floats that take the arithmetic operators. */
+typedef float Quad __attribute__((vector_size(16)));
 
 /* Unlike fminf and fmaxf, these compile to one instruction. With a NaN they give `b`. */
 static inline float float_min(float a, float b)
@@ -29,6 +39,13 @@ static inline float float_max(float a, float b)
 static inline float float_clamp(float value, float low, float high)
 {
     return float_min(float_max(value, low), high);
+}
+
+/* Quicker than floorf, for a value that fits. */
+static inline int32_t float_floor(float value)
+{
+    int32_t whole = (int32_t)value;
+    return whole - (value < (float)whole);
 }
 
 /* 0 up to `low`, 1 from `high`, and a cubic with level ends between them. */
@@ -109,8 +126,56 @@ static inline Box box_union(Box a, Box b)
     return (Box){vec3_min(a.min, b.min), vec3_max(a.max, b.max)};
 }
 
+static inline Box box_common(Box a, Box b)
+{
+    return (Box){vec3_max(a.min, b.min), vec3_min(a.max, b.max)};
+}
+
 static inline bool boxes_meet(Box a, Box b)
 {
-    Vec3 overlap = vec3_sub(vec3_min(a.max, b.max), vec3_max(a.min, b.min));
-    return overlap.x >= 0 && overlap.y >= 0 && overlap.z >= 0;
+    Box common = box_common(a, b);
+    return (common.min.x <= common.max.x) & (common.min.y <= common.max.y) &
+           (common.min.z <= common.max.z);
+}
+
+/* False for a position that is not a number. */
+static inline bool box_holds(Box box, Vec3 at)
+{
+    return (at.x > box.min.x) & (at.y > box.min.y) & (at.z > box.min.z) & (at.x < box.max.x) &
+           (at.y < box.max.y) & (at.z < box.max.z);
+}
+
+static inline Box box_grown(Box box, float margin)
+{
+    Vec3 all = {margin, margin, margin};
+    return (Box){vec3_sub(box.min, all), vec3_add(box.max, all)};
+}
+
+static inline Vec3 box_middle(Box box)
+{
+    return vec3_step(box.min, vec3_sub(box.max, box.min), 0.5F);
+}
+
+/* Half its diagonal. */
+static inline float box_radius(Box box)
+{
+    return 0.5F * vec3_length(vec3_sub(box.max, box.min));
+}
+
+static inline float plane_distance(Plane plane, Vec3 position)
+{
+    return vec3_dot(plane.normal, position) - plane.offset;
+}
+
+/* Of the box's corner that is furthest behind it. */
+static inline float plane_least_distance(Plane plane, Box box)
+{
+    Vec3 rising = vec3_max(plane.normal, (Vec3){0, 0, 0});
+    return vec3_dot(rising, box.min) + vec3_dot(vec3_sub(plane.normal, rising), box.max) -
+           plane.offset;
+}
+
+static inline Vec3 quad_vector(Quad quad)
+{
+    return (Vec3){quad[0], quad[1], quad[2]};
 }

@@ -3,6 +3,7 @@
 #include "geometry/particle_sample.h"
 #include "shot/origin.h"
 #include "shot/settings.h"
+#include "shot/shot_stages.h"
 
 static bool is_open(const Stream *stream, const char *key)
 {
@@ -22,7 +23,7 @@ static Status open_solids(Stream *stream)
     const Shot *shot = &stream->shot;
     close_solids(stream);
     for (int k = 0; k < STREAM_FRAMES; k++) {
-        TRY(solids_open(&stream->solids[k], &shot->domain, &shot->obstacles, &shot->space));
+        TRY(shot_open_solids(shot, &stream->solids[k]));
     }
     return STATUS_OK;
 }

@@ -122,24 +122,38 @@ static void push_gap(Air *air, int low, int high)
     air->gap_count++;
 }
 
-/* Adds the parts of an empty run of cells that are clear of the solids. */
+/* How far a cell's centre is from counting as solid, or as open if negative, or less than that. */
+static float clearance_at(const Air *air, const Solids *solids, Cell column, int v)
+{
+    Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
+                                     (float)v + 0.5F);
+    float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
+    float distance = fabsf(bound) > 1 ? bound : solids_touch(solids, centre, 2).distance;
+    size_t count = 0;
+    for (const uint32_t *walls = solids_walls(solids, &count); count-- > 0;) {
+        distance = float_min(solids_distance(solids, walls[count], centre, 0, NULL), distance);
+    }
+    return float_clamp(distance, -LONGEST_MARCH_STEP, LONGEST_MARCH_STEP) - WALL_MARGIN;
+}
+
+/* Adds the parts of an empty run of cells that are clear of the solids. Beyond the heights of their
+ * shapes, the run goes on as it was there. */
 static void add_gaps(Air *air, const Solids *solids, Cell column, int low, int high)
 {
     int from = low == 0 ? high - MOST_MARCHED_CELLS : low;
     int to = high == 2 * CELL_BIAS ? low + MOST_MARCHED_CELLS : high;
     low = greater(low, air->low.v);
     high = lesser(high, air->high.v);
-    for (int v = greater(from, low); solids && v < lesser(to, high);) {
-        Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
-                                         (float)v + 0.5F);
-        float distance = solids_nearest(solids, centre, LONGEST_MARCH_STEP, NULL);
-        float clear = float_min(distance, LONGEST_MARCH_STEP) - WALL_MARGIN;
-        int step = greater(1, (int)float_min(fabsf(clear), LONGEST_MARCH_STEP));
+    from = lesser(greater(greater(from, low), air->shapes_low), high - 1);
+    to = greater(lesser(lesser(to, high), air->shapes_high), from + 1);
+    for (int v = from; solids && low < high && v < to;) {
+        float clear = clearance_at(air, solids, column, v);
+        int next = v + greater(1, (int)fabsf(clear));
         if (clear < 0) {
-            push_gap(air, low, v);
-            low = v + step;
+            push_gap(air, low, v == from ? low : v);
+            low = next < to ? next : high;
         }
-        v += step;
+        v = next;
     }
     push_gap(air, low, high);
 }
@@ -332,6 +346,12 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
 {
     air->grid = grid;
     set_limits(air, rules->tank);
+    if (rules->solids) {
+        Box shapes = box_grown(solids_shape_bounds(rules->solids), 2);
+        int a = occupancy_cell_at(grid, shapes.min).v, b = occupancy_cell_at(grid, shapes.max).v;
+        air->shapes_low = lesser(a, b);
+        air->shapes_high = greater(a, b) + 1;
+    }
     sort_words(air);
     RESERVE(air->cells, air->cell_capacity, air->words.count);
     parallel_for(air->words.count, 2 * (size_t)GRAIN, gather_cells, air);

@@ -19,7 +19,8 @@ typedef struct {
 
 typedef struct {
     const Occupancy *grid;
-    Cell low, high; /* cells outside these count as wall */
+    Cell low, high;              /* cells outside these count as wall */
+    int shapes_low, shapes_high; /* the heights between which there are obstacles */
 
     RadixSort words; /* the occupied words' keys, in order */
     uint32_t *slots; /* by the words' order before sorting */

@@ -2,6 +2,7 @@
  * point, however far away that is. A place's result does not depend on the other places. */
 #pragma once
 
+#include "mesher/point_sights.h"
 #include "search/cloud.h"
 
 /* Sorts and indexes a cloud whose positions are set, and leaves out those that are not finite. Its
@@ -20,7 +21,8 @@ typedef struct {
     bool has_planes; /* the cloud has normals, and BLEND_DISTANCE is wanted */
     float *const *values;
     size_t value_count;
-    const bool *is_label; /* a label is that of the nearest point; may be NULL */
+    const bool *is_label;      /* a label is that of the nearest point; may be NULL */
+    const PointSights *sights; /* of the points; may be NULL */
 } BlendRule;
 
 /* The columns of a set of places, after X, Y and Z. */

@@ -216,7 +216,7 @@ BlockMesh block_mesh_make(const Field *field, const FieldBlock *nodes, const Mar
         dry.words[word] = ~(nodes->wet.words[word] | (nodes->held.words[word] & open_only));
     }
     BlockMesh mesh = {.open_faces = find_open_faces(&nodes->wet, &dry),
-                      .meets_solid = nodes->solid_count > 0};
+                      .meets_solid = nodes->wall_count > 0 || nodes->has_obstacle};
     find_crossed(&nodes->wet, &dry, crossed);
     if (marching->is_closed) {
         find_triangles(field, nodes, crossed, scratch, &mesh);

@@ -6,6 +6,8 @@
 
 /* The share of an edge, at either end, that holds no vertex. */
 static const float EDGE_MARGIN = 0.02F;
+/* The share of the way to an obstacle that a vertex steps. Short of 1, so that none coincide. */
+static const float LANDING_SHARE = 0.95F;
 /* A cosine, between the points' normal and the level's slope, which is rough. */
 static const float LEAST_AGREEMENT = 0.3F;
 
@@ -29,44 +31,58 @@ static inline float share_between(float outside, float inside)
     return float_clamp(outside / (outside - inside), 0, 1);
 }
 
-static float enter_obstacle(const Field *field, size_t solid, Vec3 from, Vec3 to)
+/* Where the way from a wet node to one that an obstacle holds comes to it. */
+typedef struct {
+    float share;
+    uint32_t solid;
+    Vec3 step; /* on from there, to an obstacle that holds the node only by its margin */
+} Entry;
+
+static Entry enter_obstacle(const Field *field, Vec3 from, Vec3 to)
 {
     const Solids *solids = field->solids;
-    if (!solids_surrounds(solids, solid)) {
-        Vec3 way = vec3_sub(to, from), normal;
-        float length = vec3_length(way);
-        float distance =
-            solids_cast(solids, solid, from, vec3_scale(way, 1 / length), length, &normal);
-        if (distance <= length) {
-            return distance / length;
-        }
+    Vec3 way = vec3_sub(to, from), outward = {0};
+    Touch held = solids_touch(solids, to, field->voxel);
+    if (held.which == SOLID_NONE) {
+        held = solids_touch(solids, to, INFINITY);
     }
-    return share_between(solids_distance(solids, solid, from, 2 * field->voxel, NULL),
-                         solids_distance(solids, solid, to, field->voxel, NULL));
+    float before = solids_distance(solids, held.which, from, 2 * field->voxel, NULL);
+    float margin = held.distance > 0 ? THIN_MARGIN * field->voxel : 0;
+    Entry entry = {share_between(before - margin, held.distance - margin), held.which, {0, 0, 0}};
+    float miss = solids_exact_distance(solids, held.which, vec3_step(from, way, entry.share),
+                                       2 * field->voxel, &outward);
+    if (fabsf(miss) <= EDGE_MARGIN * field->voxel) {
+        return entry;
+    }
+    Touch met = margin > 0 ? (Touch){.which = SOLID_NONE} : solids_first_met(solids, from, to);
+    if (met.which != SOLID_NONE && vec3_dot(met.outward, outward) > 0) {
+        return (Entry){met.distance / field->voxel, met.which, {0, 0, 0}};
+    }
+    entry.step =
+        vec3_scale(outward, -LANDING_SHARE * float_clamp(miss, -field->voxel, field->voxel));
+    return entry;
 }
 
 /* Lowers `share`, of the way from a wet node to a dry one, to where that enters a solid. */
-static inline __attribute__((always_inline)) uint32_t meet_solids(const Field *field,
-                                                                  const FieldBlock *nodes,
-                                                                  unsigned dry, Vec3 from, Vec3 to,
-                                                                  float *share)
+static inline __attribute__((always_inline)) void meet_solids(const Field *field,
+                                                              const FieldBlock *nodes, unsigned dry,
+                                                              Vec3 from, Vec3 to, Entry *entry)
 {
-    uint32_t met = ON_FREE_SURFACE;
-    for (const HeldNodes *held = nodes->by_solid; held < nodes->by_solid + nodes->solid_count;
+    for (const HeldNodes *held = nodes->by_wall; held < nodes->by_wall + nodes->wall_count;
          held++) {
         if (!node_bit(&held->nodes, dry)) {
             continue;
         }
-        const Wall *wall = &field->walls[held->solid];
-        float entry = wall->is_flat
-                          ? share_between(wall_distance(wall, from), wall_distance(wall, to))
-                          : enter_obstacle(field, held->solid, from, to);
-        if (entry < *share) {
-            *share = entry;
-            met = held->solid;
+        float share =
+            share_between(plane_distance(held->plane, from), plane_distance(held->plane, to));
+        if (share < entry->share) {
+            *entry = (Entry){share, held->solid, {0, 0, 0}};
         }
     }
-    return met;
+    if (node_bit(&nodes->in_obstacles, dry)) {
+        Entry obstacle = enter_obstacle(field, from, to);
+        *entry = obstacle.share < entry->share ? obstacle : *entry;
+    }
 }
 
 static inline __attribute__((always_inline)) Vertex
@@ -75,15 +91,16 @@ find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge)
     unsigned node = edge_node(edge), step = NODE_STEPS[edge_axis(edge)];
     unsigned wet = node + (node_bit(&nodes->wet, node) ? 0 : step), dry = 2 * node + step - wet;
     Vec3 from = place_of(nodes, wet), to = place_of(nodes, dry);
-    float share = node_bit(&nodes->below, dry)
-                      ? 2
-                      : nodes->level[wet] / (nodes->level[wet] - nodes->level[dry]);
-    Vertex vertex = {.solid = node_bit(&nodes->held, dry)
-                                  ? meet_solids(field, nodes, dry, from, to, &share)
-                                  : ON_FREE_SURFACE};
-    share = float_clamp(share, EDGE_MARGIN, 1 - EDGE_MARGIN);
-    vertex.position = vec3_step(from, vec3_sub(to, from), share);
-    return vertex;
+    Entry entry = {node_bit(&nodes->below, dry)
+                       ? 2
+                       : nodes->level[wet] / (nodes->level[wet] - nodes->level[dry]),
+                   ON_FREE_SURFACE,
+                   {0, 0, 0}};
+    if (node_bit(&nodes->held, dry)) {
+        meet_solids(field, nodes, dry, from, to, &entry);
+    }
+    float share = float_clamp(entry.share, EDGE_MARGIN, 1 - EDGE_MARGIN);
+    return (Vertex){vec3_add(vec3_step(from, vec3_sub(to, from), share), entry.step), entry.solid};
 }
 
 Vertex block_vertex_on(const Field *field, const FieldBlock *nodes, unsigned edge)

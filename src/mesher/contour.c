@@ -26,19 +26,13 @@ static int block_of(int32_t node)
     return (int)((uint32_t)(node + KEY_BIAS * BLOCK_VOXELS) / BLOCK_VOXELS);
 }
 
-static int32_t node_below(float voxels)
-{
-    int32_t whole = (int32_t)voxels;
-    return whole - (voxels < (float)whole);
-}
-
 uint64_t contour_key_at(Vec3 voxels)
 {
     if (!(vec3_dot(voxels, voxels) < FARTHEST * FARTHEST)) {
         return 0;
     }
-    return block_key(block_of(node_below(voxels.z)), block_of(node_below(voxels.y)),
-                     block_of(node_below(voxels.x)), KEY_BITS);
+    return block_key(block_of(float_floor(voxels.z)), block_of(float_floor(voxels.y)),
+                     block_of(float_floor(voxels.x)), KEY_BITS);
 }
 
 void contour_origin_of(uint64_t key, int32_t origin[3])
@@ -165,6 +159,7 @@ Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const
     Contour *contour = memory_alloc(1, sizeof *contour);
     *contour = (Contour){.field = field_make(points, solids, voxel), .marching = *marching};
     block_index_clear(&contour->index);
+    contour->marching.blend.sights = contour->field.sights;
     queue_points(contour);
     follow_boundary(contour, (Loss){0});
     for (int round = 0; round < MOST_PRUNINGS; round++) {

@@ -5,8 +5,8 @@
  * to the last bit, so blocks agree on the nodes that they share. */
 #pragma once
 
+#include "base/memory.h"
 #include "mesher/sides.h"
-#include "mesher/walls.h"
 
 enum {
     BLOCK_VOXELS = 15,
@@ -15,10 +15,14 @@ enum {
     BLOCK_NODES = BLOCK_ROWS * BLOCK_SIDE
 };
 
+/* Voxels. An obstacle too thin to hold a layer of nodes holds those this near to it, so that no two
+ * nodes of one face of a cube are wet on its two sides. */
+#define THIN_MARGIN 0.72F
+
 typedef struct {
     const Ripples *points;
     const Solids *solids;
-    Wall *walls;
+    PointSights *sights; /* of the points */
     Sides *sides;
     float voxel; /* cells */
     float *lift; /* of each point's plane, so that the blend passes through the points */
@@ -37,6 +41,7 @@ static inline bool node_bit(const NodeBits *bits, unsigned node)
 
 typedef struct {
     uint32_t solid;
+    Plane plane;
     NodeBits nodes;
 } HeldNodes;
 
@@ -45,13 +50,24 @@ typedef struct {
     int32_t origin[3];          /* voxels */
     float place[3][BLOCK_SIDE]; /* of the nodes along each axis */
     SideCube sides;
+    CubeSights sights;
     bool is_deep;                          /* it is all below the free surface, and has no level */
     _Alignas(64) float level[BLOCK_NODES]; /* from the free surface, negative below it */
     NodeBits below, held, wet; /* below the free surface; in any solid; the first alone */
-    HeldNodes *by_solid;       /* of the solids that hold any */
-    size_t solid_count, solid_capacity;
+    NodeBits in_obstacles;
+    bool has_obstacle;
+    HeldNodes *by_wall; /* of the walls that hold any */
+    size_t wall_count, wall_capacity;
     IndexList near;
 } FieldBlock;
+
+static inline Box field_block_box(const FieldBlock *block, float margin)
+{
+    const float(*at)[BLOCK_SIDE] = block->place;
+    return box_grown((Box){{at[0][0], at[1][0], at[2][0]},
+                           {at[0][BLOCK_VOXELS], at[1][BLOCK_VOXELS], at[2][BLOCK_VOXELS]}},
+                     margin);
+}
 
 /* The arguments must outlive the result. */
 Field field_make(const Ripples *points, const Solids *solids, float voxel);

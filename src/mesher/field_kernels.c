@@ -2,12 +2,15 @@
 
 #include <string.h>
 
-#include "simd/lanes.h"
+#include "mesher/sight_lanes.h"
 
 /* Spacings: the Gaussian's deviation. */
 static const float BLEND_WIDTH = 0.5F;
 /* The coarse sides weigh as much as one point 2 spacings away. */
 static const float SIDE_WEIGHT = 2e-4F;
+
+/* What is left of the trust in a cell, at a node that it cannot see. */
+static const float HIDDEN_TRUST = 1e-6F;
 
 enum {
     PARTS = BLOCK_SIDE / LANES, /* of a row */
@@ -64,9 +67,20 @@ static inline unsigned find_profile(const float *places, float position, float n
     return reached;
 }
 
-/* Rows past the last of a layer are those of the next, and get nothing. */
-static inline void add_point(const Profile along[3], const unsigned reached[3], float lift,
-                             Sums (*sums)[PARTS])
+/* Which nodes of a part of a row are in a sight. The row may lie past the block's last. */
+static inline Mask in_sight(const Sight *sight, const Field *field, const FieldBlock *block,
+                            size_t part, unsigned y, unsigned z)
+{
+    Lanes3 nodes = {lanes_load(block->place[0] + part * LANES),
+                    lanes_all((float)(block->origin[1] + (int32_t)y) * field->voxel),
+                    lanes_all(block->place[2][z])};
+    return lanes_above(sight_front(sight, nodes), 0);
+}
+
+/* Rows past the last of a layer are those of the next, and get nothing. `sight` may be NULL. */
+static inline __attribute__((always_inline)) void
+add_point(const Field *field, const FieldBlock *block, const Profile along[3],
+          const unsigned reached[3], float lift, const Sight *sight, Sums (*sums)[PARTS])
 {
     for (size_t part = 0; part < PARTS; part++) {
         if (!(reached[0] >> part * LANES & lanes_first_bits(LANES))) {
@@ -88,6 +102,9 @@ static inline void add_point(const Profile along[3], const unsigned reached[3], 
 #pragma GCC unroll 5
                 for (unsigned k = 0; k < STRIDE; k++) {
                     Lanes weight = weights[k] * z_weight;
+                    if (sight) {
+                        weight = lanes_keep(in_sight(sight, field, block, part, y + k, z), weight);
+                    }
                     rows[k][part].level += weight * (rises[k] + z_rise);
                     rows[k][part].weight += weight;
                 }
@@ -118,8 +135,13 @@ static void add_points(const Field *field, const FieldBlock *block, Sums (*sums)
             }
         }
         for (size_t n = 0; n < count; n++) {
-            if (reached[n][1] && reached[n][2]) {
-                add_point(profiles[n], reached[n], field->lift[points[n]], sums);
+            const Sight *sight = point_sight(field->sights, points[n]);
+            if (reached[n][1] && reached[n][2] && sight) {
+                add_point(field, block, profiles[n], reached[n], field->lift[points[n]], sight,
+                          sums);
+            } else if (reached[n][1] && reached[n][2]) {
+                add_point(field, block, profiles[n], reached[n], field->lift[points[n]], NULL,
+                          sums);
             }
         }
     }
@@ -164,6 +186,47 @@ static void refine(const FieldBlock *block, const float *cells, size_t part,
     }
 }
 
+/* The sums over the coarse cells that have a node in sight, and the weight of the others. */
+typedef struct {
+    Lanes side, trust, hidden;
+} SeenSides;
+
+static inline float cell_share(const FieldBlock *block, int axis, int32_t node, int cell)
+{
+    return 1 - fabsf((float)among_cells(block, axis, node) / SIDE_VOXELS - (float)cell);
+}
+
+static void add_cell(const Field *field, const FieldBlock *block, int cell, size_t part,
+                     SeenSides *seen)
+{
+    const Sight *sight = block->sights.of[cell];
+    const int at[3] = {cell % SIDE_CUBE, cell / SIDE_CUBE % SIDE_CUBE,
+                       cell / (SIDE_CUBE * SIDE_CUBE)};
+    Lanes among = lanes_counting() + (float)among_cells(block, 0, (int32_t)(part * LANES));
+    Lanes x_share = lanes_positive(1.0F - lanes_abs(among * (1.0F / SIDE_VOXELS) - (float)at[0]));
+    if (!mask_bits(lanes_above(x_share, 0))) {
+        return;
+    }
+    for (int32_t z = 0; z < BLOCK_SIDE; z++) {
+        float z_share = cell_share(block, 2, z, at[2]);
+        for (int32_t y = 0; y < BLOCK_SIDE && z_share > 0; y++) {
+            float y_share = cell_share(block, 1, y, at[1]);
+            if (y_share <= 0) {
+                continue;
+            }
+            SeenSides *row = &seen[y + BLOCK_SIDE * z];
+            Lanes share = x_share * (y_share * z_share);
+            if (sight) {
+                Mask is_seen = in_sight(sight, field, block, part, (unsigned)y, (unsigned)z);
+                row->hidden += lanes_pick(is_seen, lanes_zero(), share);
+                share = lanes_pick(is_seen, share, share * HIDDEN_TRUST);
+            }
+            row->side += share * block->sides.distance[cell];
+            row->trust += share * block->sides.trust[cell];
+        }
+    }
+}
+
 static void find_level(const Field *field, FieldBlock *block)
 {
     Sums sums[BLOCK_ROWS + STRIDE][PARTS];
@@ -174,22 +237,38 @@ static void find_level(const Field *field, FieldBlock *block)
         Lanes distances[SIDE_CUBE][BLOCK_SIDE], trusts[SIDE_CUBE][BLOCK_SIDE];
         refine(block, block->sides.distance, part, distances);
         refine(block, block->sides.trust, part, trusts);
+        SeenSides seen[BLOCK_ROWS];
+        if (block->sights.any) {
+            memset(seen, 0, sizeof seen);
+            for (int cell = 0; cell < SIDE_CUBE_CELLS; cell++) {
+                add_cell(field, block, cell, part, seen);
+            }
+        }
         for (int32_t z = 0, row = 0; z < BLOCK_SIDE; z++) {
             int32_t among = among_cells(block, 2, z);
             for (int32_t y = 0; y < BLOCK_SIDE; y++, row++) {
                 Lanes trust = between((const Lanes *)trusts + y, BLOCK_SIDE, among);
                 Lanes side = between((const Lanes *)distances + y, BLOCK_SIDE, among);
+                unsigned is_hidden = 0;
+                if (block->sights.any) {
+                    Mask hides = lanes_above(seen[row].hidden, 0);
+                    trust = lanes_pick(hides, seen[row].trust, trust);
+                    side = lanes_pick(hides, seen[row].side, side);
+                    is_hidden = mask_bits(hides) << part * LANES;
+                }
                 Lanes level = (sums[row][part].level * trust + SIDE_WEIGHT * side) /
                               ((sums[row][part].weight + SIDE_WEIGHT) * trust);
                 lanes_store(block->level + row * BLOCK_SIDE + part * LANES, level, LANES);
+                /* Within a thin obstacle the level is of either side, so no edge may go by it. */
                 block->below.rows[row] |=
-                    (uint16_t)(mask_bits(lanes_below(level, 0)) << part * LANES);
+                    (uint16_t)(mask_bits(lanes_below(level, 0)) << part * LANES |
+                               (is_hidden & block->in_obstacles.rows[row]));
             }
         }
     }
 }
 
-static void cut_wall(const Wall *wall, const FieldBlock *block, NodeBits *held)
+static void cut_wall(const Plane *wall, const FieldBlock *block, NodeBits *held)
 {
     *held = (NodeBits){0};
     for (size_t k = 0; k < BLOCK_SIDE; k += LANES) {

@@ -22,7 +22,7 @@ typedef struct {
     TileKernel *find_lifts;
     /* Sets `level` and `below`, from the block's sides and its near points. */
     void (*find_level)(const Field *field, FieldBlock *block);
-    void (*cut_wall)(const Wall *wall, const FieldBlock *block, NodeBits *held);
+    void (*cut_wall)(const Plane *wall, const FieldBlock *block, NodeBits *held);
 } FieldKernels;
 
 KERNELS_DECLARE(FieldKernels, field_kernels);

@@ -35,11 +35,14 @@ static void layer_clear(NodeBits *bits, Layer layer, unsigned v, unsigned row)
     }
 }
 
-/* The nodes that one solid alone holds, and that are below the free surface. */
+/* The nodes that one wall alone holds, and that are below the free surface. */
 static NodeBits soaked_nodes(const FieldBlock *nodes, const HeldNodes *held)
 {
     NodeBits soaked = nodes->below;
-    for (const HeldNodes *other = nodes->by_solid; other < nodes->by_solid + nodes->solid_count;
+    for (size_t word = 0; word < COUNT_OF(soaked.words); word++) {
+        soaked.words[word] &= ~nodes->in_obstacles.words[word];
+    }
+    for (const HeldNodes *other = nodes->by_wall; other < nodes->by_wall + nodes->wall_count;
          other++) {
         uint64_t flip = other == held ? 0 : UINT64_MAX;
         for (size_t word = 0; word < COUNT_OF(soaked.words); word++) {
@@ -49,11 +52,11 @@ static NodeBits soaked_nodes(const FieldBlock *nodes, const HeldNodes *held)
     return soaked;
 }
 
-/* 3 for any other solid. */
-static unsigned axis_of(const Wall *wall)
+/* 3 for any other wall. */
+static unsigned axis_of(const Plane *wall)
 {
     Vec3 n = wall->normal;
-    if (!wall->is_flat || (n.x != 0) + (n.y != 0) + (n.z != 0) != 1) {
+    if ((n.x != 0) + (n.y != 0) + (n.z != 0) != 1) {
         return 3;
     }
     return n.x != 0 ? 0 : n.y != 0 ? 1 : 2;
@@ -111,12 +114,12 @@ size_t flat_squares_find(const Field *field, const FieldBlock *nodes, NodeBits *
                          NodeBits crossed[3], FlatWall walls[MOST_FLAT_WALLS])
 {
     size_t count = 0;
-    bool is_boxed = true;
-    for (size_t k = 0; k < nodes->solid_count; k++) {
-        unsigned axis = axis_of(&field->walls[nodes->by_solid[k].solid]);
+    bool is_boxed = !nodes->has_obstacle;
+    for (size_t k = 0; k < nodes->wall_count; k++) {
+        unsigned axis = axis_of(&nodes->by_wall[k].plane);
         is_boxed = is_boxed && axis < 3;
         if (axis < 3 && count < MOST_FLAT_WALLS) {
-            count += find_squares(nodes, &nodes->by_solid[k], axis, &walls[count]);
+            count += find_squares(nodes, &nodes->by_wall[k], axis, &walls[count]);
         }
     }
     for (FlatWall *wall = walls; wall < walls + count; wall++) {

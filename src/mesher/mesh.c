@@ -141,7 +141,7 @@ static BlendRule rule_for(const Ripples *ripples, float reach, float *const *val
 }
 
 Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
-                 const Solids *solids, const Space *space, double fps, bool fine_walls)
+                 const Solids *solids, const Space *space, const MeshOptions *options)
 {
     ColumnList others = model_other_columns(columns);
     Values values = sort_values(frame, &others, &ripples->cloud);
@@ -151,7 +151,7 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
     Contour *contour = contour_trace(ripples, solids,
                                      float_min(VOXEL * ripples->spacing, LARGEST_VOXEL), &marching);
 
-    Filling filling = {contour, .joined = joined_make(contour, !fine_walls)};
+    Filling filling = {contour, .joined = joined_make(contour, !options->fine_walls)};
     size_t count = 0;
     filling.numbers = debris_remove(&filling.joined, &count);
     filling.footing = memory_alloc(count, sizeof *filling.footing);
@@ -165,9 +165,9 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
     filling.joined.triangles = NULL;
     parallel_for(contour->block_count, GRAIN, fill_run, &filling);
     fill_added(&filling);
-    wall_vertices_finish(&(WallVertices){&contour->field, model, filling.footing, filling.solids,
-                                         values.columns + VELOCITY, marching.blend.width,
-                                         (float)(space->cell_size * fps)});
+    wall_vertices_finish(&(WallVertices){
+        &contour->field, model, filling.footing, filling.solids, values.columns + VELOCITY,
+        marching.blend.width, (float)(space->cell_size * options->fps), options->overlap});
     for (size_t i = 0; i < count; i++) {
         model->position[i] = space_to_world(space, model->position[i]);
     }

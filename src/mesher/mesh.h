@@ -8,12 +8,17 @@
 
 /* Raised when the same frame gets another mesh, so that an export does not keep older ones. */
 enum {
-    MESHER_VERSION = 2
+    MESHER_VERSION = 3
 };
 
-/* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed. Flat
- * walls get few triangles, or with `fine_walls` as many as the rest. */
+typedef struct {
+    double fps;
+    bool fine_walls; /* flat walls get as many triangles as the rest, and not just a few */
+    float overlap;   /* cells by which the wetted faces move into the solids */
+} MeshOptions;
+
+/* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed. */
 Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
-                 const Solids *solids, const Space *space, double fps, bool fine_walls);
+                 const Solids *solids, const Space *space, const MeshOptions *options);
 /* Only removes those points, and tells what is liquid. The arguments must outlive the result. */
 Contour *mesh_find_level(Ripples *ripples, const Solids *solids);

@@ -1,6 +1,6 @@
 #include "mesher/point_blend_kernels.h"
 
-#include "simd/lanes.h"
+#include "mesher/sight_lanes.h"
 
 static bool any_in_tile(const Cloud *cloud, const Tile *tile, Lanes3 place, float radius_squared)
 {
@@ -56,6 +56,22 @@ typedef struct {
     Lanes share; /* of a unit of weight */
 } Patch;
 
+/* Puts the points that cannot see a place out of its reach. Returns the least of the squares. */
+static Lanes hide_points(const PointSights *sights, Lanes3 place, const uint32_t *near,
+                         size_t count, Lanes *squares)
+{
+    const Lanes far = lanes_all(1e30F);
+    Lanes least = lanes_all(INFINITY);
+    for (size_t n = 0; n < count; n++) {
+        const Sight *sight = point_sight(sights, near[n]);
+        if (sight) {
+            squares[n] = lanes_pick(lanes_above(sight_front(sight, place), 0), squares[n], far);
+        }
+        least = lanes_min(squares[n], least);
+    }
+    return lanes_pick(lanes_less(least, far), least, lanes_all(INFINITY));
+}
+
 static Patch weigh(const BlendRule *rule, size_t first, size_t lanes, const uint32_t *near,
                    size_t count, Blends *blends)
 {
@@ -68,6 +84,9 @@ static Patch weigh(const BlendRule *rule, size_t first, size_t lanes, const uint
         Lanes3 d = lanes3_sub(lanes3_all(xyz, near[n]), place);
         weights[n] = lanes3_dot(d, d);
         least = lanes_min(weights[n], least);
+    }
+    if (rule->sights && rule->sights->numbers) {
+        least = hide_points(rule->sights, place, near, count, weights);
     }
     Lanes gap = lanes_sqrt(least);
     lanes_store(blends->column[BLEND_GAP] + first, gap, lanes);

@@ -1,14 +1,13 @@
 #include "mesher/sides.h"
 
+#include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "mesher/octree_fit.h"
-#include "mesher/walls.h"
 
 enum {
     FEWEST_POINTS = 3, /* that a leaf believes */
     MOST_ROUNDS = 8,
-    MOST_SIGHT_STEPS = 32,
     GRAIN = 2048
 };
 
@@ -27,12 +26,19 @@ static const float GRADING = 0.25F, WALL_GRADING = 0.5F;
 static const float MEASURED_ANCHOR = 0.005F;
 /* Values beyond this are all alike, so that a flaw changes only the blocks near it. */
 static const float SURE_VALUE = 0.6F;
+/* The share of a link that the clearances of its ends must come to, for all their error. */
+static const float SURE_ROOM = 1.1F;
+/* Cells. */
+static const float ON_THIN = 0.06F;
+/* Coarse cells: a smaller space that obstacles close off is a crevice. */
+static const float LEAST_CLOSED_SPACE = 27;
 static const float INFINITY_ANCHOR = 1e12F;
 
 typedef struct {
     float distance;
     float clearance;   /* of its middle, from the solids; exact up to its diagonal */
     float in_the_open; /* the same, from those that are no flat walls */
+    uint32_t sight;    /* 0, or one more than its number */
     int8_t measured;   /* its side, -1 or 1, or 0 */
     bool faces_points; /* it lies over them, and not beyond their rim */
     bool is_solid, wants_split;
@@ -41,8 +47,11 @@ typedef struct {
 struct Sides {
     const Ripples *points;
     const Solids *solids;
-    Wall *walls;
-    size_t solid_count;
+    const PointSights *point_sights;
+    Plane *walls;
+    size_t wall_count;
+    Sight *sights; /* of the leaves */
+    size_t sight_count, sight_capacity;
     float cell, reach; /* cells */
     Octree tree;
     Leaf *leaves; /* one for each octant */
@@ -76,14 +85,24 @@ static Box box_of(const Sides *sides, const Octant *octant, float margin)
     return (Box){vec3_sub(middle, half), vec3_add(middle, half)};
 }
 
-static float obstacle_clearance(const Sides *sides, Vec3 position, float reach)
+/* For a large leaf, a bound will do unless it may be crossed. */
+static float obstacle_clearance(const Sides *sides, Vec3 position, float radius)
 {
-    for (size_t i = 0; i < sides->solid_count; i++) {
-        if (!sides->walls[i].is_flat) {
-            reach = float_min(solids_distance(sides->solids, i, position, reach, NULL), reach);
-        }
+    float bound = solids_obstacle_bound(sides->solids, position, 3 * radius);
+    if (fabsf(bound) > radius + sides->cell) {
+        return bound;
     }
-    return reach;
+    return solids_touch(sides->solids, position,
+                        radius > FIELD_REACH ? radius : float_min(2 * radius, FIELD_REACH))
+        .distance;
+}
+
+static float wall_clearance(const Sides *sides, Vec3 position, float clearance)
+{
+    for (size_t i = 0; i < sides->wall_count; i++) {
+        clearance = float_min(plane_distance(sides->walls[i], position), clearance);
+    }
+    return clearance;
 }
 
 /* A new leaf holds its parent's clearance of the obstacles. */
@@ -95,14 +114,9 @@ static void survey(Sides *sides, size_t at)
     float radius = half_diagonal(sides, octant);
     leaf->in_the_open -= radius;
     if (leaf->in_the_open < 2 * radius) {
-        leaf->in_the_open = obstacle_clearance(sides, middle, 4 * radius);
+        leaf->in_the_open = obstacle_clearance(sides, middle, radius);
     }
-    float clearance = leaf->in_the_open;
-    for (size_t i = 0; i < sides->solid_count; i++) {
-        if (sides->walls[i].is_flat) {
-            clearance = float_min(wall_distance(&sides->walls[i], middle), clearance);
-        }
-    }
+    float clearance = wall_clearance(sides, middle, leaf->in_the_open);
     leaf->clearance = clearance;
     leaf->is_solid = clearance < -radius;
     if (octant->level > 0 && !leaf->is_solid) {
@@ -133,8 +147,9 @@ static void measure_run(void *context, size_t begin, size_t end)
         columns_set(blends.column, i, middle_of(sides, &sides->tree.octants[listed[i]]));
     }
     float spacing = sides->points->spacing, aside = RIM * spacing;
-    blends_find(&blends, &(BlendRule){&sides->points->cloud, PATCH_WIDTH * spacing, sides->reach,
-                                      sides->reach, .has_planes = true});
+    blends_find(&blends,
+                &(BlendRule){&sides->points->cloud, PATCH_WIDTH * spacing, sides->reach,
+                             sides->reach, .has_planes = true, .sights = sides->point_sights});
     for (size_t i = 0; i < blends.count; i++) {
         Leaf *leaf = &sides->leaves[listed[i]];
         float gap = blends.column[BLEND_GAP][i], distance = blends.column[BLEND_DISTANCE][i];
@@ -162,6 +177,34 @@ static void note_change(Sides *sides, size_t leaf)
         box_union(sides->changed, box_of(sides, &sides->tree.octants[leaf], sides->cell));
 }
 
+/* For the new leaves of the finest level that are near obstacles. One that is all but on a thin
+ * obstacle counts as within it, since it could be on either side. */
+static void find_sights(Sides *sides)
+{
+    const float reach = sides_sight_reach(sides->points, sides->cell / SIDE_VOXELS);
+    Cloud middles = {.width = Z + 1};
+    for (size_t k = 0; k < sides->to_measure.count && solids_has_obstacles(sides->solids); k++) {
+        uint32_t at = sides->to_measure.items[k];
+        const Leaf *leaf = &sides->leaves[at];
+        if (!leaf->sight && leaf->in_the_open > 0 && leaf->in_the_open < reach) {
+            cloud_add(&middles, middle_of(sides, &sides->tree.octants[at]), at);
+        }
+    }
+    PointSights found = point_sights_find(sides->solids, middles.column, middles.count, reach);
+    RESERVE(sides->sights, sides->sight_capacity, sides->sight_count + found.count);
+    for (size_t k = 0; k < middles.count; k++) {
+        Leaf *leaf = &sides->leaves[middles.tag[k]];
+        if (point_sight(&found, k)) {
+            sides->sights[sides->sight_count++] = *point_sight(&found, k);
+            leaf->sight = (uint32_t)sides->sight_count;
+            leaf->clearance =
+                leaf->in_the_open < ON_THIN ? float_min(leaf->clearance, 0) : leaf->clearance;
+        }
+    }
+    point_sights_free(&found);
+    cloud_free(&middles);
+}
+
 /* Splits the leaves that want it, and then their children, level by level. */
 static void grow(Sides *sides)
 {
@@ -185,6 +228,7 @@ static void grow(Sides *sides)
     for (size_t i = known; i < sides->leaf_count; i++) {
         list_to_measure(sides, i);
     }
+    find_sights(sides);
     parallel_for(sides->to_measure.count, GRAIN, measure_run, sides);
     sides->to_measure.count = 0;
 }
@@ -200,16 +244,9 @@ static bool in_sight(const Sides *sides, size_t a, size_t b)
         return true;
     }
     Vec3 from = middle_of(sides, &sides->tree.octants[a]);
-    Vec3 way = vec3_sub(middle_of(sides, &sides->tree.octants[b]), from);
-    float length = vec3_length(way);
-    while (along < length - short_of) {
-        float gap = obstacle_clearance(sides, vec3_step(from, way, along / length), length);
-        if (gap <= 0) {
-            return false;
-        }
-        along += float_max(gap, length / MOST_SIGHT_STEPS);
-    }
-    return true;
+    Vec3 to = middle_of(sides, &sides->tree.octants[b]);
+    return along + short_of > SURE_ROOM * vec3_length(vec3_sub(to, from)) ||
+           solids_first_met(sides->solids, from, to).which == SOLID_NONE;
 }
 
 /* Each pair is linked once: from the smaller leaf, or else from the lower. The root, which is no
@@ -270,6 +307,37 @@ static Misfit *find_misfits(const Sides *sides, const float *values)
     return misfits;
 }
 
+/* Marks the leaves of each space that obstacles close off and that has no points, as under a sheet
+ * of terrain. It is air, and not whatever seeps through from beside it. */
+static void anchor_closed_spaces(const Sides *sides, float *anchors, float *values)
+{
+    size_t count = sides->leaf_count;
+    uint32_t *sets = disjoint_sets_make(count);
+    for (const Link *link = sides->fit.links; link < sides->fit.links + sides->fit.link_count;
+         link++) {
+        if (link->weight > 0.25F * (float)(1 << sides->tree.octants[link->a].level)) {
+            disjoint_sets_join(sets, link->a, link->b);
+        }
+    }
+    float *volumes = memory_zeroed(count, sizeof *volumes);
+    volumes[0] = -INFINITY;
+    for (uint32_t i = 1; i < count; i++) {
+        float side = (float)(1 << sides->tree.octants[i].level);
+        if (!sides->tree.octants[i].children && sides->leaves[i].clearance > 0) {
+            volumes[disjoint_sets_lowest(sets, i)] +=
+                sides->leaves[i].measured ? -INFINITY : side * side * side;
+        }
+    }
+    for (uint32_t i = 1; i < count; i++) {
+        if (volumes[disjoint_sets_lowest(sets, i)] >= LEAST_CLOSED_SPACE) {
+            values[i] = 1;
+            anchors[i] = MEASURED_ANCHOR;
+        }
+    }
+    free(volumes);
+    free(sets);
+}
+
 static void fill_unmeasured(Sides *sides, bool notes_changes)
 {
     size_t count = sides->leaf_count;
@@ -284,6 +352,9 @@ static void fill_unmeasured(Sides *sides, bool notes_changes)
         int sure = (leaf->distance == sides->reach) - (leaf->distance == -sides->reach);
         values[i] = (float)(leaf->measured + !leaf->measured * sure);
         anchors[i] = MEASURED_ANCHOR * (float)(leaf->measured & 1);
+    }
+    if (solids_has_obstacles(sides->solids)) {
+        anchor_closed_spaces(sides, anchors, values);
     }
     anchors[0] = INFINITY_ANCHOR;
     values[0] = 1;
@@ -330,17 +401,27 @@ static void settle(Sides *sides, bool notes_changes)
     } while (++round < MOST_ROUNDS && split_borders(sides));
 }
 
-Sides *sides_find(const Ripples *points, const Solids *solids, float voxel)
+float sides_sight_reach(const Ripples *points, float voxel)
+{
+    return float_max(1.75F * SIDE_VOXELS * voxel, REACH * points->spacing);
+}
+
+Sides *sides_find(const Ripples *points, const PointSights *sights, const Solids *solids,
+                  float voxel)
 {
     Sides *sides = memory_alloc(1, sizeof *sides);
     *sides = (Sides){points,
                      solids,
-                     walls_of(solids),
-                     solids_count(solids),
-                     SIDE_VOXELS * voxel,
-                     REACH * points->spacing,
-                     octree_make(),
+                     sights,
+                     .cell = SIDE_VOXELS * voxel,
+                     .reach = REACH * points->spacing,
+                     .tree = octree_make(),
                      .leaf_count = 1};
+    const uint32_t *walls = solids_walls(solids, &sides->wall_count);
+    sides->walls = memory_alloc(sides->wall_count, sizeof *sides->walls);
+    for (size_t i = 0; i < sides->wall_count; i++) {
+        solids_plane(solids, walls[i], &sides->walls[i]);
+    }
     RESERVE(sides->leaves, sides->leaf_capacity, 1);
     sides->leaves[0] = (Leaf){.clearance = 1, .wants_split = true};
     settle(sides, false);
@@ -372,13 +453,14 @@ void sides_free(Sides *sides)
     }
     octree_free(&sides->tree);
     free(sides->walls);
+    free(sides->sights);
     free(sides->leaves);
     octree_fit_free(&sides->fit);
     free(sides->to_measure.items);
     free(sides);
 }
 
-void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube)
+void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube, CubeSights *sights)
 {
     static const float TRUSTS[3] = {1, SEEPAGE, SEEPAGE * SEEPAGE};
     uint32_t leaves[SIDE_CUBE_CELLS];
@@ -390,6 +472,12 @@ void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube)
         cube->distance[i] = leaf->distance * cube->trust[i];
         liquid += leaf->distance < 0;
         solid += leaf->is_solid;
+    }
+    sights->any = false;
+    for (int i = 0; i < SIDE_CUBE_CELLS && sides->sight_count > 0; i++) {
+        uint32_t sight = sides->leaves[leaves[i]].sight;
+        sights->of[i] = sight ? &sides->sights[sight - 1] : NULL;
+        sights->any |= sight != 0;
     }
     cube->all = liquid == 0 ? 1 : liquid + solid == SIDE_CUBE_CELLS ? -1 : 0;
 }
@@ -410,8 +498,8 @@ static void visit_obstacles(const Sides *sides, const Octant *octant, SidesVisit
                             void *context)
 {
     float radius = half_diagonal(sides, octant);
-    if (fabsf(walls_nearest(sides->walls, sides->solids, middle_of(sides, octant), radius)) >=
-        radius) {
+    Vec3 middle = middle_of(sides, octant);
+    if (fabsf(wall_clearance(sides, middle, obstacle_clearance(sides, middle, radius))) >= radius) {
         return;
     }
     if (octant->level <= 1) {
@@ -438,8 +526,8 @@ void sides_visit_wet_solids(const Sides *sides, SidesVisit *visit, void *context
             continue;
         }
         Vec3 middle = middle_of(sides, octant);
-        for (const Wall *wall = sides->walls; wall < sides->walls + sides->solid_count; wall++) {
-            if (wall->is_flat && wall_distance(wall, middle) == leaf->clearance) {
+        for (const Plane *wall = sides->walls; wall < sides->walls + sides->wall_count; wall++) {
+            if (plane_distance(*wall, middle) == leaf->clearance) {
                 Vec3 foot = vec3_step(middle, wall->normal, -leaf->clearance);
                 visit(context, (Box){foot, foot});
             }

@@ -27,10 +27,20 @@ typedef struct {
     int32_t all; /* 1 if no cell is liquid, -1 if all are but those deep in a solid, or else 0 */
 } SideCube;
 
+/* What the same cells cannot see. It lasts until the sides are updated. */
+typedef struct {
+    bool any;                         /* otherwise the rest is unset */
+    const Sight *of[SIDE_CUBE_CELLS]; /* NULL for a cell that sees all around it */
+} CubeSights;
+
 typedef struct Sides Sides;
 
+/* Cells: the furthest that a point or a coarse cell has a say, and so could through an obstacle. */
+float sides_sight_reach(const Ripples *points, float voxel);
+
 /* `voxel` is in cells, and at most the points' spacing. */
-Sides *sides_find(const Ripples *points, const Solids *solids, float voxel);
+Sides *sides_find(const Ripples *points, const PointSights *sights, const Solids *solids,
+                  float voxel);
 /* After the points have lost those of `removed`. Returns a box that holds them, and beyond which
  * no node of the field is swayed by a cell that has changed. */
 Box sides_update(Sides *sides, const Cloud *removed);
@@ -38,7 +48,8 @@ void sides_free(Sides *sides);
 
 /* These two are safe on several threads at once. The second is for the cell that holds a position.
  */
-void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube);
+void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube,
+                     CubeSights *sights);
 float sides_distance(const Sides *sides, Vec3 position);
 
 /* Calls `visit` on small boxes, which touch every piece of the solids' wet surface. */

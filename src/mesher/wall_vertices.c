@@ -1,10 +1,12 @@
 #include "mesher/wall_vertices.h"
 
+#include "base/memory.h"
 #include "base/parallel.h"
 #include "mesher/block_vertices.h"
 
 enum {
-    GRAIN = 1024
+    GRAIN = 1024,
+    MOST_HALVINGS = 2
 };
 
 /* Spacings: the gap at which the points' velocity has faded out. */
@@ -12,6 +14,10 @@ static const float FADED_GAP = 4;
 /* How much of the way to a crease a vertex moves. Short of 1, so that none coincide. */
 static const float CREASE_PULL = 0.9F;
 static const float DEEPEST_IN_SOLID = 0.03F; /* voxels */
+/* A cosine: past the middle of a thin solid, the way out is the way that the vertex went in. */
+static const float FAR_SIDE = 0.5F;
+/* Of the overlap: the gap that is kept from a sheet. */
+static const float SHEET_GAP = 0.1F;
 
 typedef struct {
     WallVertices walls;
@@ -35,14 +41,12 @@ static void dress_run(void *context, size_t begin, size_t end)
     }
     blends_find(&blends,
                 &(BlendRule){&field->points->cloud, walls->patch_width, FADED_GAP * spacing,
-                             FADED_GAP * spacing, .values = walls->velocity, .value_count = 3});
+                             FADED_GAP * spacing, .values = walls->velocity, .value_count = 3,
+                             .sights = field->sights});
     for (size_t k = 0; k < blends.count; k++) {
         uint32_t i = finishing->listed[begin + k], solid = walls->solids[i];
-        Vec3 outward = field->walls[solid].normal, velocity = {0};
-        if (!field->walls[solid].is_flat) {
-            outward = (Vec3){0, 1, 0};
-            solids_distance(field->solids, solid, model->position[i], INFINITY, &outward);
-        }
+        Vec3 outward = {0, 1, 0}, velocity = {0};
+        solids_exact_distance(field->solids, solid, model->position[i], 1, &outward);
         if (solids_moves(field->solids, solid)) {
             velocity = vec3_scale(solids_velocity(field->solids, solid, model->position[i]),
                                   walls->speed_scale);
@@ -96,11 +100,25 @@ static Vec3 step_to_crease(const WallVertices *walls, const Crease *crease)
     return vec3_scale(along, CREASE_PULL * float_clamp(rise, 0, walls->field->voxel));
 }
 
+/* A step along a curved obstacle leaves it or enters it. This undoes that. */
+static Vec3 keep_on_solid(const WallVertices *walls, uint32_t vertex, Vec3 moved)
+{
+    const Solids *solids = walls->field->solids;
+    const uint32_t solid = walls->solids[vertex];
+    Vec3 outward = {0};
+    float before = solids_exact_distance(solids, solid, walls->model->position[vertex], 1, NULL);
+    float after = solids_exact_distance(solids, solid, moved, 1, &outward);
+    /* Just through a sheet, the distance is that of its far side. */
+    bool is_through = vec3_dot(outward, walls->model->normal[vertex]) > 0;
+    return vec3_step(moved, outward, is_through ? -before - after : before - after);
+}
+
 /* Marching cubes cuts each crease by up to a voxel, in steps that would crawl as the level changes.
  * This slides wall vertices towards their nearest neighbour `beyond` a crease. `nearest` is NULL
  * for every vertex, before and after. */
 static void sharpen_creases(const WallVertices *walls, const Crease *creases, size_t count,
-                            Footing beyond, const Crease **nearest)
+                            Footing beyond, const Crease **nearest, Crease *waterline,
+                            size_t *waterline_count)
 {
     for (const Crease *crease = creases; crease < creases + count; crease++) {
         const Crease *known = nearest[crease->wall];
@@ -115,13 +133,59 @@ static void sharpen_creases(const WallVertices *walls, const Crease *creases, si
             continue;
         }
         nearest[crease->wall] = NULL;
+        const Solids *solids = walls->field->solids;
         Vec3 moved = vec3_add(walls->model->position[crease->wall], step_to_crease(walls, crease));
+        moved = keep_on_solid(walls, crease->wall, moved);
         /* In a corner, a step along one wall can lead into another. */
-        if (walls_nearest(walls->field->walls, walls->field->solids, moved, voxel) >
-            -DEEPEST_IN_SOLID * voxel) {
+        if (solids_nearest(solids, moved, voxel, NULL) > -DEEPEST_IN_SOLID * voxel) {
             walls->model->position[crease->wall] = moved;
         }
+        if (beyond == FOOTING_POINTS &&
+            !solids_plane(solids, walls->solids[crease->wall], &(Plane){0})) {
+            waterline[(*waterline_count)++] = *crease;
+        }
     }
+}
+
+/* How far into its solid a vertex can go, up to the overlap. It stops short of the middle of a thin
+ * one, and so stays a little in front of a sheet. */
+static float depth_for(const WallVertices *walls, uint32_t vertex)
+{
+    const Solids *solids = walls->field->solids;
+    const uint32_t solid = walls->solids[vertex];
+    float depth = walls->overlap;
+    for (int halving = 0; halving <= MOST_HALVINGS; halving++, depth /= 2) {
+        Vec3 inside =
+            vec3_step(walls->model->position[vertex], walls->model->normal[vertex], depth);
+        Vec3 outward = {0};
+        if (solids_distance(solids, solid, inside, 1, &outward) < 0 &&
+            vec3_dot(outward, walls->model->normal[vertex]) < FAR_SIDE) {
+            return depth;
+        }
+    }
+    return -SHEET_GAP * walls->overlap;
+}
+
+static void sink_run(void *context, size_t begin, size_t end)
+{
+    const Finishing *finishing = context;
+    Model *model = finishing->walls.model;
+    for (const uint32_t *i = finishing->listed + begin; i < finishing->listed + end; i++) {
+        model->position[*i] =
+            vec3_step(model->position[*i], model->normal[*i], depth_for(&finishing->walls, *i));
+    }
+}
+
+/* A vertex on an obstacle's waterline ends the free surface, so it takes that one's normal, and
+ * goes into the obstacle along it. `edge` is where the vertex was before it went in. */
+static void join_free_surface(Model *model, const Crease *crease)
+{
+    Vec3 up = model->normal[crease->other], own = model->normal[crease->wall];
+    Vec3 inwards = vec3_sub(model->position[crease->wall], crease->edge);
+    float share = 1 - smoothstep(fabsf(vec3_dot(up, own)), 0.7F, 0.95F);
+    model->position[crease->wall] =
+        vec3_step(model->position[crease->wall], up, -share * vec3_dot(inwards, up));
+    model->normal[crease->wall] = up;
 }
 
 void wall_vertices_finish(const WallVertices *walls)
@@ -133,11 +197,23 @@ void wall_vertices_finish(const WallVertices *walls)
         finishing.count += walls->footing[i] == FOOTING_SOLID;
     }
     parallel_for(finishing.count, GRAIN, dress_run, &finishing);
-    free(finishing.listed);
     Crease *creases = list_creases(walls, &crease_count);
     const Crease **nearest = memory_zeroed(count, sizeof(const Crease *));
-    sharpen_creases(walls, creases, crease_count, FOOTING_SOLID, nearest);
-    sharpen_creases(walls, creases, crease_count, FOOTING_POINTS, nearest);
+    Crease *waterline = memory_alloc(crease_count, sizeof *waterline);
+    size_t waterline_count = 0;
+    sharpen_creases(walls, creases, crease_count, FOOTING_SOLID, nearest, waterline,
+                    &waterline_count);
+    sharpen_creases(walls, creases, crease_count, FOOTING_POINTS, nearest, waterline,
+                    &waterline_count);
+    for (Crease *crease = waterline; crease < waterline + waterline_count; crease++) {
+        crease->edge = walls->model->position[crease->wall];
+    }
+    parallel_for(walls->overlap > 0 ? finishing.count : 0, GRAIN, sink_run, &finishing);
+    for (const Crease *crease = waterline; crease < waterline + waterline_count; crease++) {
+        join_free_surface(walls->model, crease);
+    }
+    free(waterline);
+    free(finishing.listed);
     free(nearest);
     free(creases);
 }

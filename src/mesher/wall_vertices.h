@@ -12,7 +12,9 @@ typedef struct {
     float *const *velocity; /* the points' columns */
     float patch_width;
     float speed_scale; /* from cells a frame to world units a second */
+    float overlap;     /* cells */
 } WallVertices;
 
-/* Gives them their normals and velocities, and moves those beside a crease up to it. */
+/* Gives them their normals and velocities, moves those beside a crease up to it, and then moves all
+ * into their solids by the overlap. */
 void wall_vertices_finish(const WallVertices *walls);

@@ -89,6 +89,10 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
         run->next > run->chunk.last + 1) {
         return status_fail("chunk %d: its checkpoint is damaged", run->chunk.index);
     }
+    if (has_surface(run, run->next - 1)) {
+        TRY(solids_pose(solids_at(run, run->next - 1), run->next - 1));
+        surface_restore_solids(run->surface, solids_at(run, run->next - 1));
+    }
     return STATUS_OK;
 }
 
@@ -129,9 +133,12 @@ Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache
         run->surface = shot_create_surface(shot, chunk->index);
     }
     shot_open_chain(shot, stages, &run->chain);
-    Status status = checkpoint ? restore(run, checkpoint) : STATUS_OK;
+    Status status = STATUS_OK;
     for (int k = 0; k < FRAMES_IN_HAND && status == STATUS_OK; k++) {
-        status = solids_open(&run->solids[k], &shot->domain, &shot->obstacles, &shot->space);
+        status = shot_open_solids(shot, &run->solids[k]);
+    }
+    if (status == STATUS_OK && checkpoint) {
+        status = restore(run, checkpoint);
     }
     if (status != STATUS_OK) {
         chunk_run_free(run);

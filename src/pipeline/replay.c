@@ -19,8 +19,7 @@ Status replay_open(Replay *replay, const Shot *shot, StageSet stages, const Fram
     *replay = (Replay){.shot = shot, .source = source, .sink = sink, .report = report};
     shot_open_chain(shot, stages, &replay->chain);
     for (int side = 0; side < 2; side++) {
-        TRY(solids_open(&replay->stored[side].solids, &shot->domain, &shot->obstacles,
-                        &shot->space));
+        TRY(shot_open_solids(shot, &replay->stored[side].solids));
     }
     return STATUS_OK;
 }

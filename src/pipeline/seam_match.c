@@ -3,6 +3,7 @@
 #include <stdlib.h>
 
 #include "plan/seam_plan.h"
+#include "shot/shot_stages.h"
 
 typedef struct {
     const Shot *shot;
@@ -60,7 +61,7 @@ static Status blend_frame(Job *job, int frame)
 static Status pair_and_blend(Job *job, MatchPlan plan)
 {
     const Shot *shot = job->shot;
-    TRY(solids_open(&job->solids, &shot->domain, &shot->obstacles, &shot->space));
+    TRY(shot_open_solids(shot, &job->solids));
     TRY(pair(job, plan));
     for (int frame = job->chunk->first;
          frame <= job->chunk->last && !seam_blend_is_over(job->match->blend); frame++) {

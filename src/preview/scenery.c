@@ -12,7 +12,7 @@ float scenery_meet_obstacle(const Scenery *scenery, size_t which, Vec3 from, Vec
                             float end, bool starts_near, Vec3 *normal)
 {
     Vec3 start = vec3_step(from, ray, along);
-    if (starts_near && solids_holds(scenery->solids, which, start)) {
+    if (starts_near && solids_distance(scenery->solids, which, start, 1, NULL) <= 0) {
         return along;
     }
     return along + solids_cast(scenery->solids, which, start, ray, end - along, normal);

@@ -27,6 +27,7 @@ void cloud_resize(Cloud *cloud, size_t count)
     cloud_reserve(cloud, count);
     cloud->count = count;
     cloud->ghost_count = 0;
+    cloud->is_parted = false;
     cloud->own_tiles = 0;
     cloud->tree.tile_count = 0;
 }
@@ -40,8 +41,9 @@ void cloud_free(Cloud *cloud)
     free(cloud->spare_tag);
     free(cloud->ghosts);
     free(cloud->mirrors);
-    free(cloud->tile_mirrors);
-    *cloud = (Cloud){.width = cloud->width};
+    free(cloud->tile_marks);
+    free(cloud->sides);
+    *cloud = (Cloud){.width = cloud->width, .is_surface = cloud->is_surface};
 }
 
 typedef struct {

@@ -21,13 +21,19 @@ enum {
 
 typedef struct {
     uint32_t parent; /* a point, or in a corner an earlier ghost */
-    Vec3 normal;     /* the mirror is the plane normal · x = offset */
-    float offset;
+    Plane mirror;
 } Ghost;
+
+/* The faces of the obstacles that a point is mirrored in: the nearest, and in a crease another. */
+typedef struct {
+    Plane planes[2], mirrors[2];
+    bool has[2], is_thin[2];
+} PointSides;
 
 typedef struct {
     size_t count; /* without the ghosts */
     size_t width, capacity;
+    bool is_surface; /* it has normals, by which its mirrors in obstacles stand */
     float *column[CLOUD_MOST_COLUMNS];
     uint64_t *tag; /* a number that stays with each point when they are sorted */
 
@@ -35,13 +41,16 @@ typedef struct {
     size_t own_tiles; /* these come first in the tree */
     Ghost *ghosts;
     size_t ghost_count, ghost_capacity;
+    PointSides *sides; /* of its own points, if it has ghosts in obstacles */
+    size_t side_capacity;
+    bool is_parted; /* some of those faces are thin (parting.h) */
 
     float *spare[CLOUD_MOST_COLUMNS];
     uint64_t *spare_tag;
     size_t spare_capacity;
     Ghost *mirrors;
-    uint8_t *tile_mirrors;
-    size_t mirror_capacity, tile_mirror_capacity;
+    uint16_t *tile_marks;
+    size_t mirror_capacity, tile_mark_capacity;
 } Cloud;
 
 /* Start a cloud as {.width = N}. Resizing keeps the contents, and drops the ghosts and the tree. */

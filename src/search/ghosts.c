@@ -2,18 +2,24 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "solids/barriers.h"
 
 enum {
     TILE_GRAIN = 512,
     GHOST_GRAIN = 4096
 };
 
+/* A cosine. In a blunter crease, the ghosts in one face fill the solid well enough. */
+static const float BLUNTEST_CREASE = 0.5F;
+/* A cosine, beyond which a surface faces an obstacle and does not run up to it. */
+static const float STEEPEST_LEAN = 0.85F;
+
 typedef struct {
     Cloud *cloud;
-    const Solids *solids;
-    size_t which;
     float reach;
-    Ghost wall;
+    Plane wall;
+    const Solids *solids;
+    int face;
 } Mirroring;
 
 static Vec3 mirrored(Vec3 vector, Vec3 normal, float offset)
@@ -21,83 +27,140 @@ static Vec3 mirrored(Vec3 vector, Vec3 normal, float offset)
     return vec3_step(vector, normal, -2 * (vec3_dot(vector, normal) - offset));
 }
 
-static bool find_mirror(const Mirroring *job, uint32_t point, Ghost *ghost)
-{
-    Vec3 position = columns_get(job->cloud->column, point), normal, unused;
-    float distance = solids_distance(job->solids, job->which, position, job->reach, &normal);
-    if (!(distance > 0 && distance < job->reach)) {
-        return false;
-    }
-    *ghost = (Ghost){point, normal, vec3_dot(position, normal) - distance};
-    /* An image that passed right through a thin solid would disturb the liquid behind it. */
-    Vec3 image = vec3_step(position, normal, -2 * distance);
-    return solids_distance(job->solids, job->which, image, job->reach, &unused) < 0;
-}
-
 /* Leaves each tile's ghosts in `mirrors`, from the tile's first point on. */
-static void mirror_tiles(void *context, size_t begin, size_t end)
-{
-    const Mirroring *job = context;
-    Cloud *cloud = job->cloud;
-    for (size_t t = begin; t < end; t++) {
-        const Tile *tile = &cloud->tree.tiles[t];
-        Vec3 half = vec3_scale(vec3_sub(tile->box.max, tile->box.min), 0.5F), normal;
-        Vec3 centre = vec3_add(tile->box.min, half);
-        float reach = job->reach + vec3_length(half);
-        uint32_t count = 0;
-        if (solids_distance(job->solids, job->which, centre, reach, &normal) < reach) {
-            for (uint32_t k = 0; k < tile->count; k++) {
-                count += find_mirror(job, tile->first + k, &cloud->mirrors[tile->first + count]);
-            }
-        }
-        cloud->tile_mirrors[t] = (uint8_t)count;
-    }
-}
-
-/* The same for a wall, which is the usual solid and needs no queries. */
 static void mirror_tiles_in_wall(void *context, size_t begin, size_t end)
 {
     const Mirroring job = *(const Mirroring *)context;
     Cloud *cloud = job.cloud;
-    Vec3 normal = job.wall.normal;
-    Vec3 rising = vec3_max(normal, (Vec3){0, 0, 0}), falling = vec3_sub(normal, rising);
     for (size_t t = begin; t < end; t++) {
         const Tile tile = cloud->tree.tiles[t];
-        float least = vec3_dot(rising, tile.box.min) + vec3_dot(falling, tile.box.max);
+        float least = plane_least_distance(job.wall, tile.box);
         uint32_t count = 0;
-        for (uint32_t k = 0; k < tile.count && least - job.wall.offset < job.reach; k++) {
+        for (uint32_t k = 0; k < tile.count && least < job.reach; k++) {
             uint32_t point = tile.first + k;
-            float distance = vec3_dot(normal, columns_get(cloud->column, point)) - job.wall.offset;
-            cloud->mirrors[tile.first + count] = (Ghost){point, normal, job.wall.offset};
+            float distance = plane_distance(job.wall, columns_get(cloud->column, point));
+            cloud->mirrors[tile.first + count] = (Ghost){point, job.wall};
             count += (distance > 0) & (distance < job.reach);
         }
-        cloud->tile_mirrors[t] = (uint8_t)count;
+        cloud->tile_marks[t] = (uint16_t)count;
     }
 }
 
-void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach)
+/* The same in one of each point's own faces. A ghost in the first has those of its parent. */
+static void mirror_tiles_in_face(void *context, size_t begin, size_t end)
 {
-    size_t tiles = cloud->tree.tile_count;
-    RESERVE(cloud->mirrors, cloud->mirror_capacity, cloud->count + cloud->ghost_count);
-    RESERVE(cloud->tile_mirrors, cloud->tile_mirror_capacity, tiles);
-    Mirroring job = {.cloud = cloud, .solids = solids, .which = which, .reach = reach};
-    bool is_wall = solids_plane(solids, which, &job.wall.normal, &job.wall.offset);
-    parallel_for(tiles, is_wall ? 2 * TILE_GRAIN : TILE_GRAIN,
-                 is_wall ? mirror_tiles_in_wall : mirror_tiles, &job);
+    const Mirroring *job = context;
+    Cloud *cloud = job->cloud;
+    for (size_t t = begin; t < end; t++) {
+        const Tile tile = cloud->tree.tiles[t];
+        uint32_t count = 0;
+        for (uint32_t point = tile.first; point < tile.first + tile.count; point++) {
+            const PointSides *sides =
+                &cloud->sides[point < cloud->count ? point
+                                                   : cloud->ghosts[point - cloud->count].parent];
+            if (sides->has[job->face]) {
+                cloud->mirrors[tile.first + count++] = (Ghost){point, sides->mirrors[job->face]};
+            }
+        }
+        cloud->tile_marks[t] = (uint16_t)count;
+    }
+}
+
+static void add_ghosts(Mirroring job, ParallelBody *mirror_tiles, float tile_extent)
+{
+    Cloud *cloud = job.cloud;
+    size_t tiles = cloud->tree.tile_count, start = cloud->count + cloud->ghost_count;
+    RESERVE(cloud->mirrors, cloud->mirror_capacity, start);
+    RESERVE(cloud->tile_marks, cloud->tile_mark_capacity, tiles);
+    parallel_for(tiles, 2 * (size_t)TILE_GRAIN, mirror_tiles, &job);
     size_t total = cloud->ghost_count;
     for (size_t t = 0; t < tiles; t++) {
-        total += cloud->tile_mirrors[t];
+        total += cloud->tile_marks[t];
     }
     RESERVE(cloud->ghosts, cloud->ghost_capacity, total);
     cloud_reserve(cloud, cloud->count + total);
     for (size_t t = 0; cloud->ghost_count < total; t++) {
-        for (size_t k = 0; k < cloud->tile_mirrors[t]; k++) {
+        for (size_t k = 0; k < cloud->tile_marks[t]; k++) {
             Ghost ghost = cloud->mirrors[cloud->tree.tiles[t].first + k];
             Vec3 position = columns_get(cloud->column, ghost.parent);
             columns_set(cloud->column, cloud->count + cloud->ghost_count,
-                        mirrored(position, ghost.normal, ghost.offset));
+                        mirrored(position, ghost.mirror.normal, ghost.mirror.offset));
             cloud->ghosts[cloud->ghost_count++] = ghost;
         }
+    }
+    point_tree_add(&cloud->tree, cloud->column, start, cloud->count + total, tile_extent);
+}
+
+void ghosts_add_in_walls(Cloud *cloud, const Solids *solids, float reach, float tile_extent)
+{
+    size_t count = 0;
+    const uint32_t *walls = solids_walls(solids, &count);
+    for (size_t k = 0; k < count; k++) {
+        Mirroring job = {cloud, reach, .solids = solids};
+        solids_plane(solids, walls[k], &job.wall);
+        add_ghosts(job, mirror_tiles_in_wall, tile_extent);
+    }
+}
+
+/* A mirror bends a surface to meet it at a right angle, which would draw the liquid up an obstacle
+ * that leans over it. There the mirror stands upright on the surface, where that comes to the face.
+ */
+static Plane mirror_for(const Cloud *cloud, size_t i, Plane face)
+{
+    Vec3 position = columns_get(cloud->column, i), normal = columns_get(cloud->column + NX, i);
+    float leaning = -vec3_dot(face.normal, normal);
+    leaning = float_max(leaning, 0) * (1 - smoothstep(leaning, STEEPEST_LEAN, 1));
+    Vec3 upright = vec3_unit(vec3_step(face.normal, normal, leaning), face.normal);
+    float distance = plane_distance(face, position) / vec3_dot(upright, face.normal);
+    return (Plane){upright, vec3_dot(upright, position) - distance};
+}
+
+/* Marks each tile with a bit for each face that any of its points has, and a third if one is thin.
+ */
+static void find_sides(void *context, size_t begin, size_t end)
+{
+    const Mirroring *job = context;
+    Cloud *cloud = job->cloud;
+    for (size_t t = begin; t < end; t++) {
+        const Tile tile = cloud->tree.tiles[t];
+        PointSides *sides = memset(cloud->sides + tile.first, 0, tile.count * sizeof *sides);
+        Barriers barriers;
+        barriers_find(&barriers, job->solids, cloud->column, tile.first, first_bits(tile.count),
+                      job->reach, 2);
+        cloud->tile_marks[t] = 0;
+        for (int face = 0; face < barriers.count; face++) {
+            /* A ghost lies up to a reach behind its face, and is seen from as far again. */
+            unsigned thin = barriers_thin(&barriers, face, job->solids, cloud->column, tile.first,
+                                          2 * job->reach);
+            cloud->tile_marks[t] |= (uint16_t)(1 << face | (thin ? 4 : 0));
+            for (unsigned left = barriers.has[face]; left; left &= left - 1) {
+                size_t k = (size_t)__builtin_ctz(left);
+                Plane plane = sides[k].planes[face] = barriers_plane(&barriers, face, k);
+                sides[k].has[face] =
+                    barriers.distance[k] > 0 &&
+                    (face == 0 ||
+                     vec3_dot(plane.normal, sides[k].planes[0].normal) < BLUNTEST_CREASE);
+                sides[k].mirrors[face] =
+                    cloud->is_surface ? mirror_for(cloud, tile.first + k, plane) : plane;
+                sides[k].is_thin[face] = thin >> k & 1;
+            }
+        }
+    }
+}
+
+void ghosts_add_in_obstacles(Cloud *cloud, const Solids *solids, float reach, float tile_extent)
+{
+    RESERVE(cloud->sides, cloud->side_capacity, cloud->count);
+    RESERVE(cloud->tile_marks, cloud->tile_mark_capacity, cloud->own_tiles);
+    Mirroring job = {cloud, reach, .solids = solids};
+    parallel_for(cloud->own_tiles, TILE_GRAIN / 4, find_sides, &job);
+    unsigned marks = 0;
+    for (size_t t = 0; t < cloud->own_tiles; t++) {
+        marks |= cloud->tile_marks[t];
+    }
+    cloud->is_parted = marks & 4;
+    for (; job.face < 2 && marks >> job.face & 1; job.face++) {
+        add_ghosts(job, mirror_tiles_in_face, tile_extent);
     }
 }
 
@@ -114,7 +177,7 @@ static Vec3 mirrored_value(const Following *job, const Ghost *ghost)
     Vec3 vector = ghost->parent < cloud->count
                       ? columns_get(cloud->column + job->column, ghost->parent)
                       : mirrored_value(job, &cloud->ghosts[ghost->parent - cloud->count]);
-    return mirrored(vector, ghost->normal, job->is_position ? ghost->offset : 0);
+    return mirrored(vector, ghost->mirror.normal, job->is_position ? ghost->mirror.offset : 0);
 }
 
 static void mirror_run(void *context, size_t begin, size_t end)
@@ -129,8 +192,9 @@ static void mirror_run(void *context, size_t begin, size_t end)
         bool is_ready = parent < cloud->count || parent >= cloud->count + begin;
         Vec3 vector = is_ready ? columns_get(xyz, parent)
                                : mirrored_value(job, &cloud->ghosts[parent - cloud->count]);
-        columns_set(xyz, cloud->count + g,
-                    mirrored(vector, ghost->normal, job->is_position ? ghost->offset : 0));
+        columns_set(
+            xyz, cloud->count + g,
+            mirrored(vector, ghost->mirror.normal, job->is_position ? ghost->mirror.offset : 0));
     }
 }
 

@@ -3,8 +3,10 @@
 
 #include "search/cloud.h"
 
-/* Mirrors in one solid every point and ghost of the cloud's tiles that is within `reach` of it. */
-void ghosts_add(Cloud *cloud, const Solids *solids, size_t which, float reach);
+/* Each adds the ghosts of the points within `reach`, and their tiles. The obstacles come first, and
+ * the walls mirror those ghosts too. */
+void ghosts_add_in_obstacles(Cloud *cloud, const Solids *solids, float reach, float tile_extent);
+void ghosts_add_in_walls(Cloud *cloud, const Solids *solids, float reach, float tile_extent);
 
 /* Each brings the ghosts up to date: their positions, a vector from `column` on, or one value. */
 void ghosts_mirror_positions(Cloud *cloud);

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "search/ghosts.h"
+#include "search/parting.h"
 #include "search/search_kernels.h"
 
 typedef struct {
@@ -38,9 +39,17 @@ static void fill_batch(const Job *job, NeighbourBatch *batch, size_t begin, size
     search->find(&sources->tree, sources->column, tiles, end - begin, job->radius, &batch->list,
                  batch->start + 1);
     uint32_t *items = batch->list.items, *start = batch->start;
-    for (uint32_t t = 0, from = 0; job->exact && t < end - begin; t++) {
-        size_t kept = search->prune(targets->column, &tiles[t], sources->column, job->radius,
-                                    items + from, start[t + 1] - from, items + start[t]);
+    for (uint32_t t = 0, from = 0; (job->exact || sources->is_parted) && t < end - begin; t++) {
+        size_t kept = start[t + 1] - from;
+        if (job->exact) {
+            kept = search->prune(targets->column, &tiles[t], sources->column, job->radius,
+                                 items + from, kept, items + start[t]);
+            from = start[t];
+        }
+        if (sources->is_parted) {
+            kept = parting_keep_in_sight(targets, &tiles[t], sources, items + from, kept,
+                                         items + start[t]);
+        }
         from = start[t + 1];
         start[t + 1] = start[t] + (uint32_t)kept;
     }
@@ -145,16 +154,31 @@ IndexList *neighbours_thread_list(const Neighbours *scratch)
     return &scratch->batches[parallel_thread()].list;
 }
 
-void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
+static void make_own_tiles(Cloud *cloud, float tile_extent, const Solids *parting)
 {
     cloud_resize(cloud, cloud->count);
     point_tree_add(&cloud->tree, cloud->column, 0, cloud->count, tile_extent);
-    cloud->own_tiles = cloud->tree.tile_count;
-    for (size_t which = 0; solids && which < solids_count(solids); which++) {
-        size_t start = cloud->count + cloud->ghost_count;
-        ghosts_add(cloud, solids, which, reach);
-        point_tree_add(&cloud->tree, cloud->column, start, cloud->count + cloud->ghost_count,
-                       tile_extent);
+    if (solids_has_obstacles(parting)) {
+        parting_cut_tiles(cloud, parting);
     }
+    cloud->own_tiles = cloud->tree.tile_count;
+}
+
+void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
+{
+    make_own_tiles(cloud, tile_extent, solids);
+    if (reach > 0 && solids_has_obstacles(solids)) {
+        ghosts_add_in_obstacles(cloud, solids, reach, tile_extent);
+    }
+    if (reach > 0) {
+        ghosts_add_in_walls(cloud, solids, reach, tile_extent);
+    }
+    point_tree_finish(&cloud->tree);
+}
+
+void cloud_index_in_walls(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
+{
+    make_own_tiles(cloud, tile_extent, NULL);
+    ghosts_add_in_walls(cloud, solids, reach, tile_extent);
     point_tree_finish(&cloud->tree);
 }

@@ -30,8 +30,11 @@ typedef struct {
 typedef void TileKernel(const void *settings, const TileWork *work);
 
 /* Builds a cloud's tree, with ghosts for the points within `reach` of a solid. `solids` may be
- * NULL. Of a ghost, only the position is set. */
+ * NULL. Of a ghost, only the position is set. No tile lies across a thin obstacle, and the points
+ * with ghosts in one are no neighbours of those behind it (parting.h). */
 void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach);
+/* The same with the walls alone, for kernels that see to the obstacles themselves. */
+void cloud_index_in_walls(Cloud *cloud, float tile_extent, const Solids *solids, float reach);
 
 /* Lists the sources, ghosts included, that are nearer than `radius` to each tile's box. With
  * `exact`, only those that near to one of its points: worth it for lists that serve many passes. */

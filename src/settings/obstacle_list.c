@@ -11,6 +11,7 @@ enum {
 };
 
 const char *const SHAPE_NAMES[] = {"sphere", "box", "cylinder", "mesh", NULL};
+static const char *const SHEETS[] = {"auto", "always", "never", NULL};
 static const char *const INTERPOLATIONS[] = {"linear", "smooth", NULL};
 
 static const Setting KEYFRAME_SETTINGS[] = {
@@ -90,6 +91,8 @@ static const Setting CYLINDER_SETTINGS[] = {
 static const Setting MESH_SETTINGS[] = {
     {"file", &SETTING_PATH, offsetof(Obstacle, file), .required = true},
     {"scale", &SETTING_NUMBER, offsetof(Obstacle, scale), "1", .high = 1e12, .above_low = true},
+    {"sheet", &SETTING_CHOICE, offsetof(Obstacle, sheets), "auto", .choices = SHEETS,
+     .before = "auto"},
     ANY_SHAPE,
     {0},
 };

@@ -292,8 +292,14 @@ void table_dump_flow(const Setting *table, const void *target, Bytes *yaml)
 {
     bytes_printf(yaml, "{");
     for (const Setting *row = table; row->key; row++) {
+        size_t start = yaml->size;
         bytes_printf(yaml, "%s%s: ", row == table ? "" : ", ", row->key);
+        size_t value = yaml->size;
         setting_dump(row, target, yaml);
+        /* So that the text, and the keys of parts, are as they were before there was such a row. */
+        if (row->before && strcmp(yaml->data + value, row->before) == 0) {
+            yaml->size = start;
+        }
     }
     bytes_printf(yaml, "}");
 }

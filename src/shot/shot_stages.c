@@ -55,6 +55,11 @@ bool shot_finds_pockets(const Shot *shot)
                                          : shot->pockets == POCKETS_BY_SIZE;
 }
 
+Status shot_open_solids(const Shot *shot, Solids **solids)
+{
+    return solids_open(solids, &shot->domain, &shot->obstacles, &shot->space, shot->input.up);
+}
+
 ParticleSettings shot_particle_settings(const Shot *shot)
 {
     return (ParticleSettings){.space = shot->space,

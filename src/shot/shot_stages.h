@@ -18,6 +18,9 @@ double shot_stage_memory(const Shot *shot, int stage);
 /* The shot must outlive the chain. */
 void shot_open_chain(const Shot *shot, StageSet running, StageChain *chain);
 
+/* Its walls and obstacles, not yet posed. The shot must outlive them. */
+Status shot_open_solids(const Shot *shot, Solids **solids);
+
 StageContext shot_stage_context(const Shot *shot);
 /* Whether closed voids are judged by their size. */
 bool shot_finds_pockets(const Shot *shot);

@@ -62,6 +62,16 @@ static Status size_grid(const Scene *scene, double cell_size, int size[3])
     return STATUS_OK;
 }
 
+/* The axis most nearly against gravity, as solids_open takes it. With no gravity it is y. */
+static int up_of(const float gravity[3])
+{
+    int axis = 1;
+    for (int k = 0; k < 3; k++) {
+        axis = fabsf(gravity[k]) > fabsf(gravity[axis]) ? k : axis;
+    }
+    return gravity[axis] > 0 ? -axis - 1 : axis + 1;
+}
+
 Status solver_open(Solver **solver, const Scene *scene)
 {
     Solver *opened = memory_zeroed(1, sizeof *opened);
@@ -79,7 +89,8 @@ Status solver_open(Solver **solver, const Scene *scene)
     }
     opened->gravity = (Vec3){gravity[0], gravity[1], gravity[2]};
 
-    TRY(solids_open(&opened->solids, &scene->domain, &scene->obstacles, &opened->space));
+    TRY(solids_open(&opened->solids, &scene->domain, &scene->obstacles, &opened->space,
+                    up_of(gravity)));
     TRY(solids_pose(opened->solids, opened->frame));
     TRY(sources_open(&opened->sources, scene, &opened->space));
     TRY(control_open(&opened->control, scene, &opened->space));

@@ -55,7 +55,7 @@ static Status open_sources(Sources *sources, const RegionList *regions, SourceKi
                            .velocity = {(float)(velocity[0] * scale), (float)(velocity[1] * scale),
                                         (float)(velocity[2] * scale)},
                            .label = (uint8_t)(i + 1)};
-        TRY(solids_open(&source->inside, NULL, &source->shape, space));
+        TRY(solids_open(&source->inside, NULL, &source->shape, space, 0));
     }
     return STATUS_OK;
 }

@@ -2,19 +2,20 @@
 
 enum {
     MOST_PUSHES = 4, /* a corner takes one from each of three walls */
-    MOST_LOWERINGS = 12
+    MOST_LOWERINGS = 24
 };
 
 /* A point with this share of its clearance is left where it is. */
 static const float ENOUGH_CLEARANCE = 0.5F;
+/* The share of a way that the room at its two ends must come to, for all their error. */
+static const float SURE_ROOM = 1.2F;
 /* What each lowering leaves of a wave's height. */
-static const float LOWERING = 0.7F;
+static const float LOWERING = 0.85F;
 
 bool clearance_is_short(Box box, const Solids *solids, float clearance)
 {
-    Vec3 half = vec3_scale(vec3_sub(box.max, box.min), 0.5F);
-    float reach = clearance + vec3_length(half);
-    return solids_nearest(solids, vec3_add(box.min, half), reach, NULL) < reach;
+    float reach = clearance + box_radius(box);
+    return solids_nearest(solids, box_middle(box), reach, NULL) < reach;
 }
 
 bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, float depth)
@@ -30,12 +31,40 @@ bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, fl
     return false;
 }
 
+/* Whether the way is too long to be sure, from the room at its ends, that it meets no obstacle. */
+static bool may_cross(Vec3 from, Vec3 to, const Solids *solids)
+{
+    float length = vec3_length(vec3_sub(to, from));
+    if (!solids_has_obstacles(solids) || !(length > 0)) {
+        return false;
+    }
+    float room = solids_touch(solids, to, length).distance;
+    return room < length && room + solids_touch(solids, from, length).distance < SURE_ROOM * length;
+}
+
+Vec3 clearance_slide(Vec3 from, Vec3 to, const Solids *solids, float clearance)
+{
+    for (int slide = 0; slide < MOST_PUSHES; slide++) {
+        Touch met = may_cross(from, to, solids) ? solids_first_met(solids, from, to)
+                                                : (Touch){.which = SOLID_NONE};
+        if (met.which == SOLID_NONE) {
+            return to;
+        }
+        Vec3 contact = vec3_step(from, vec3_unit(vec3_sub(to, from), met.outward), met.distance);
+        to = vec3_step(to, met.outward, clearance - vec3_dot(vec3_sub(to, contact), met.outward));
+    }
+    return from;
+}
+
 float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Solids *solids)
 {
     /* Cells: more than the rounding of a world position. */
     const float margin = 1e-3F;
     for (int attempt = 0; attempt < MOST_LOWERINGS; attempt++) {
-        if (solids_nearest(solids, vec3_step(position, normal, height), margin, NULL) >= margin) {
+        Vec3 end = vec3_step(position, normal, height);
+        if (solids_nearest(solids, end, margin, NULL) >= margin &&
+            !(may_cross(position, end, solids) &&
+              solids_first_met(solids, position, end).which != SOLID_NONE)) {
             return height;
         }
         height *= LOWERING;

@@ -6,9 +6,14 @@
 /* Whether some position in the box may be nearer than `clearance` to a solid. */
 bool clearance_is_short(Box box, const Solids *solids, float clearance);
 
-/* `height`, or a lesser one at which `position + height normal` is still out of the solids. */
+/* `height`, or a lesser one at which `position + height normal` is still out of the solids, and has
+ * passed through none. */
 float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Solids *solids);
 
 /* Moves a position that is within half of `clearance` of a solid to that distance from it. Fails
  * for a position more than `depth` inside a solid, or in a gap too narrow for it. */
 bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, float depth);
+
+/* Where a move ends that cannot pass through an obstacle: it slides along any that it meets, at
+ * `clearance` from it. `from` is in the open. */
+Vec3 clearance_slide(Vec3 from, Vec3 to, const Solids *solids, float clearance);

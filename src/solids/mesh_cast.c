@@ -45,9 +45,10 @@ float mesh_cast(const MeshTree *tree, Vec3 from, Vec3 ray, float reach, Vec3 *no
 {
     Cast cast = {
         from, ray, {time_along(ray.x), time_along(ray.y), time_along(ray.z)}, .reach = reach};
-    uint32_t stack[MESH_TREE_DEPTH] = {0};
+    uint32_t stack[BOX_TREE_DEPTH];
+    stack[0] = 0;
     for (size_t depth = 1; depth > 0;) {
-        const MeshNode *node = &tree->nodes[stack[--depth]];
+        const BoxNode *node = &tree->boxes.nodes[stack[--depth]];
         if (!meets_box(&cast, node->box)) {
             continue;
         }
@@ -55,7 +56,7 @@ float mesh_cast(const MeshTree *tree, Vec3 from, Vec3 ray, float reach, Vec3 *no
             meet_triangle(&cast, tree->vertices, tree->triangles[t]);
         }
         if (node->count == 0) {
-            const MeshNode *children = &tree->nodes[node->first];
+            const BoxNode *children = &tree->boxes.nodes[node->first];
             bool first_is_nearer =
                 vec3_dot(vec3_sub(children[1].box.min, children[0].box.min), ray) > 0;
             stack[depth++] = node->first + first_is_nearer;

@@ -5,6 +5,7 @@
 #include "base/id_map.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "solids/mesh_sheets.h"
 
 #define NO_EDGE UINT32_MAX
 
@@ -115,21 +116,30 @@ static void orient_piece(const Edges *edges, uint32_t seed, int *turn, uint32_t 
 }
 
 /* A closed mesh runs along each edge as often one way as the other. */
-static bool is_closed(const Edges *edges, const int *turn, size_t edge_count)
+static OpenEdge *list_open_edges(const Edges *edges, const int *turn, const OpenMesh *mesh,
+                                 size_t *count)
 {
+    size_t edge_count = 3 * mesh->triangle_count, capacity = 0;
     int *net = memory_zeroed(edge_count, sizeof *net);
     for (size_t e = 0; e < edge_count; e++) {
         net[edges->first[e]] += edges->rising[e] ? turn[e / 3] : -turn[e / 3];
     }
-    bool closed = true;
+    OpenEdge *open = NULL;
     for (size_t e = 0; e < edge_count; e++) {
-        closed &= net[e] == 0;
+        if (net[e] != 0) {
+            uint32_t from = mesh->welded[mesh->triangles[e / 3].corner[e % 3]];
+            uint32_t to = mesh->welded[mesh->triangles[e / 3].corner[(e + 1) % 3]];
+            RESERVE(open, capacity, *count + 1);
+            open[(*count)++] =
+                edges->rising[e] == (net[e] > 0) ? (OpenEdge){from, to} : (OpenEdge){to, from};
+        }
     }
     free(net);
-    return closed;
+    return open;
 }
 
-bool mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count)
+MeshInside mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count,
+                     SheetRule sheets)
 {
     uint32_t *welded = weld(vertices, vertex_count);
     *count = drop_needless(welded, triangles, *count);
@@ -140,17 +150,26 @@ bool mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, s
         if (turn[t] == 0) {
             orient_piece(&edges, t, turn, queue);
         }
+    }
+    free(queue);
+    free(edges.across);
+    OpenMesh mesh = {vertices, welded, triangles, NULL, vertex_count, *count, 0};
+    OpenEdge *open = list_open_edges(&edges, turn, &mesh, &mesh.edge_count);
+    mesh.edges = open;
+    for (size_t t = 0; t < *count; t++) {
         const uint32_t *corner = triangles[t].corner;
         if (turn[t] < 0) {
             triangles[t] = (Triangle){{corner[0], corner[2], corner[1]}};
         }
     }
-    bool closed = is_closed(&edges, turn, 3 * *count);
-    free(queue);
     free(turn);
     free(edges.first);
-    free(edges.across);
     free(edges.rising);
+    MeshInside inside = {.exists = sheets.which != SHEETS_ALL, .has_holes = open != NULL};
+    if (open && sheets.which == SHEETS_AUTO) {
+        inside = mesh_sheets_find(&mesh, sheets.up);
+    }
+    free(open);
     free(welded);
-    return closed;
+    return inside;
 }

@@ -11,8 +11,25 @@ typedef struct {
     uint32_t corner[3];
 } Triangle;
 
+/* Which connected pieces of a mesh are sheets, with no inside. */
+typedef enum {
+    SHEETS_AUTO, /* those with an opening that is no flaw and no base */
+    SHEETS_ALL,
+    SHEETS_NONE,
+} Sheets;
+
+typedef struct {
+    Sheets which;
+    Vec3 up; /* unit, in the mesh's own space */
+} SheetRule;
+
+typedef struct {
+    bool *is_sheet; /* for each triangle, or NULL if none is; the caller frees it */
+    bool exists;    /* some triangle is no sheet */
+    bool has_holes; /* among those */
+} MeshInside;
+
 /* Drops repeated and collapsed triangles, and turns those of each connected piece the way that
- * most of them face. Vertices at the same position count as one. Returns whether the mesh is
- * closed.
- */
-bool mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count);
+ * most of them face. Vertices, which are in cells, count as one at the same position. */
+MeshInside mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count,
+                     SheetRule sheets);

@@ -1,7 +1,6 @@
 #include "solids/mesh_tree.h"
 
 #include "base/memory.h"
-#include "base/random.h"
 
 enum {
     LEAF_TRIANGLES = 4
@@ -12,113 +11,71 @@ static Vec3 corner_of(const MeshTree *tree, Triangle triangle, int corner)
     return tree->vertices[triangle.corner[corner]];
 }
 
-static Box box_of_triangles(const MeshTree *tree, size_t first, size_t count)
+static Box box_of_triangle(const void *context, size_t place)
 {
-    Box box = box_empty();
-    for (size_t t = first; t < first + count; t++) {
-        for (int k = 0; k < 3; k++) {
-            Vec3 position = corner_of(tree, tree->triangles[t], k);
-            box = box_with(box, position);
-        }
-    }
-    return box;
+    const MeshTree *tree = context;
+    Vec3 first = corner_of(tree, tree->triangles[place], 0);
+    Box box = box_with((Box){first, first}, corner_of(tree, tree->triangles[place], 1));
+    return box_with(box, corner_of(tree, tree->triangles[place], 2));
 }
 
-static float middle_along(const MeshTree *tree, Triangle triangle, int axis)
+bool mesh_tree_build(MeshTree *tree, SheetRule sheets)
 {
-    return vec3_along(corner_of(tree, triangle, 0), axis) +
-           vec3_along(corner_of(tree, triangle, 1), axis) +
-           vec3_along(corner_of(tree, triangle, 2), axis);
-}
-
-/* Reorders the triangles so that none before the middle one lies further along than any after. */
-static void select_median(MeshTree *tree, long low, long count, int axis)
-{
-    Triangle *triangles = tree->triangles;
-    long middle = low + count / 2;
-    long high = low + count - 1;
-    for (uint64_t round = 1; low < high; round++) {
-        long chosen = low + (long)(random_hash(round) % (uint64_t)(high - low + 1));
-        float pivot = middle_along(tree, triangles[chosen], axis);
-        long i = low;
-        long j = high;
-        while (i <= j) {
-            if (middle_along(tree, triangles[i], axis) < pivot) {
-                i++;
-            } else if (middle_along(tree, triangles[j], axis) > pivot) {
-                j--;
-            } else {
-                Triangle held = triangles[i];
-                triangles[i++] = triangles[j];
-                triangles[j--] = held;
-            }
-        }
-        low = j < middle ? i : low;
-        high = middle < i ? j : high;
-    }
-}
-
-static int widest_axis(const MeshTree *tree, const MeshNode *node)
-{
-    Box middles = box_empty();
-    for (size_t t = node->first; t < node->first + node->count; t++) {
-        Triangle triangle = tree->triangles[t];
-        Vec3 middle = {middle_along(tree, triangle, 0), middle_along(tree, triangle, 1),
-                       middle_along(tree, triangle, 2)};
-        middles = box_with(middles, middle);
-    }
-    Vec3 size = vec3_sub(middles.max, middles.min);
-    int axis = size.y > size.x ? 1 : 0;
-    return size.z > vec3_along(size, axis) ? 2 : axis;
-}
-
-bool mesh_tree_build(MeshTree *tree)
-{
-    tree->closed =
-        mesh_mend(tree->vertices, tree->vertex_count, tree->triangles, &tree->triangle_count);
-    if (tree->triangle_count == 0) {
+    tree->inside = mesh_mend(tree->vertices, tree->vertex_count, tree->triangles,
+                             &tree->triangle_count, sheets);
+    size_t count = tree->triangle_count;
+    if (count == 0) {
         return false;
     }
-    tree->nodes = memory_alloc(tree->triangle_count, sizeof *tree->nodes);
-    tree->nodes[0] = (MeshNode){.count = (uint32_t)tree->triangle_count};
-    tree->node_count = 1;
-    for (size_t n = 0; n < tree->node_count; n++) {
-        MeshNode node = tree->nodes[n];
-        if (node.count > LEAF_TRIANGLES) {
-            select_median(tree, node.first, node.count, widest_axis(tree, &node));
-            uint32_t half = node.count / 2;
-            tree->nodes[n] = (MeshNode){.first = (uint32_t)tree->node_count};
-            tree->nodes[tree->node_count++] = (MeshNode){.first = node.first, .count = half};
-            tree->nodes[tree->node_count++] =
-                (MeshNode){.first = node.first + half, .count = node.count - half};
+    Vec3 *middles = memory_alloc(count, sizeof *middles);
+    for (size_t t = 0; t < count; t++) {
+        middles[t] = box_middle(box_of_triangle(tree, t));
+    }
+    uint32_t *order = memory_alloc(count, sizeof *order);
+    box_tree_build(&tree->boxes, middles, count, LEAF_TRIANGLES, order);
+    free(middles);
+    Triangle *triangles = memory_alloc(count, sizeof *triangles);
+    bool *is_sheet = tree->inside.is_sheet ? memory_alloc(count, sizeof *is_sheet) : NULL;
+    for (size_t t = 0; t < count; t++) {
+        triangles[t] = tree->triangles[order[t]];
+        if (is_sheet) {
+            is_sheet[t] = tree->inside.is_sheet[order[t]];
         }
     }
-    mesh_tree_refit(tree);
+    free(order);
+    free(tree->triangles);
+    free(tree->inside.is_sheet);
+    tree->triangles = triangles;
+    tree->inside.is_sheet = is_sheet;
+    mesh_tree_set_boxes(tree);
     return true;
 }
 
-void mesh_tree_refit(MeshTree *tree)
+void mesh_tree_set_boxes(MeshTree *tree)
 {
-    for (size_t n = tree->node_count; n-- > 0;) {
-        MeshNode *node = &tree->nodes[n];
-        node->box = node->count > 0
-                        ? box_of_triangles(tree, node->first, node->count)
-                        : box_union(tree->nodes[node->first].box, tree->nodes[node->first + 1].box);
+    box_tree_set_boxes(&tree->boxes, box_of_triangle, tree);
+}
+
+MeshTree mesh_tree_copy(const MeshTree *tree)
+{
+    MeshTree copy = *tree;
+    copy.vertices = memory_copy(tree->vertices, tree->vertex_count, sizeof(Vec3));
+    copy.triangles = memory_copy(tree->triangles, tree->triangle_count, sizeof(Triangle));
+    copy.boxes.nodes = memory_copy(tree->boxes.nodes, tree->boxes.count, sizeof(BoxNode));
+    if (tree->inside.is_sheet) {
+        copy.inside.is_sheet =
+            memory_copy(tree->inside.is_sheet, tree->triangle_count, sizeof(bool));
     }
+    return copy;
 }
 
 void mesh_tree_free(MeshTree *tree)
 {
     free(tree->vertices);
     free(tree->triangles);
-    free(tree->nodes);
+    free(tree->boxes.nodes);
+    free(tree->inside.is_sheet);
     *tree = (MeshTree){0};
-}
-
-static float squared_to_box(Box box, Vec3 position)
-{
-    Vec3 offset = vec3_sub(vec3_max(box.min, vec3_min(position, box.max)), position);
-    return vec3_dot(offset, offset);
 }
 
 typedef struct {
@@ -177,23 +134,24 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoi
         uint32_t node;
         float squared;
     } Pending;
-    Pending stack[MESH_TREE_DEPTH];
+    Pending stack[BOX_TREE_DEPTH];
     size_t depth = 0;
     Nearest best = {.squared = reach * reach};
-    stack[depth++] = (Pending){0, squared_to_box(tree->nodes[0].box, position)};
+    stack[depth++] = (Pending){0, box_squared_distance(tree->boxes.nodes[0].box, position)};
     while (depth > 0) {
         Pending pending = stack[--depth];
         if (pending.squared >= best.squared) {
             continue;
         }
-        const MeshNode *node = &tree->nodes[pending.node];
+        const BoxNode *node = &tree->boxes.nodes[pending.node];
         for (uint32_t t = node->first; t < node->first + node->count; t++) {
             offer_triangle(tree, tree->triangles[t], position, &best);
         }
         if (node->count == 0) {
-            Pending a = {node->first, squared_to_box(tree->nodes[node->first].box, position)};
+            Pending a = {node->first,
+                         box_squared_distance(tree->boxes.nodes[node->first].box, position)};
             Pending b = {node->first + 1,
-                         squared_to_box(tree->nodes[node->first + 1].box, position)};
+                         box_squared_distance(tree->boxes.nodes[node->first + 1].box, position)};
             stack[depth++] = a.squared < b.squared ? b : a;
             stack[depth++] = a.squared < b.squared ? a : b;
         }
@@ -252,17 +210,18 @@ static int crossing(const MeshTree *tree, Triangle triangle, const Ray *ray)
 
 static int winding_along(const MeshTree *tree, const Ray *ray)
 {
-    uint32_t stack[MESH_TREE_DEPTH];
+    uint32_t stack[BOX_TREE_DEPTH];
     size_t depth = 0;
     int winding = 0;
     stack[depth++] = 0;
     while (depth > 0) {
-        const MeshNode *node = &tree->nodes[stack[--depth]];
+        const BoxNode *node = &tree->boxes.nodes[stack[--depth]];
         if (!ray_meets_box(ray, node->box)) {
             continue;
         }
         for (uint32_t t = node->first; t < node->first + node->count; t++) {
-            winding += crossing(tree, tree->triangles[t], ray);
+            bool is_sheet = tree->inside.is_sheet && tree->inside.is_sheet[t];
+            winding += is_sheet ? 0 : crossing(tree, tree->triangles[t], ray);
         }
         if (node->count == 0) {
             stack[depth++] = node->first;
@@ -276,7 +235,8 @@ bool mesh_tree_holds(const MeshTree *tree, Vec3 position)
 {
     int inside = 0;
     int outside = 0;
-    while (inside < (tree->closed ? 1 : 4) && outside < (tree->closed ? 1 : 3)) {
+    const bool votes = tree->inside.has_holes;
+    while (tree->inside.exists && inside < (votes ? 4 : 1) && outside < (votes ? 3 : 1)) {
         int cast = inside + outside;
         Ray ray = {position, {cast % 3, (cast + 1) % 3, (cast + 2) % 3}, cast < 3 ? 1 : -1};
         bool wound = winding_along(tree, &ray) != 0;
@@ -284,4 +244,33 @@ bool mesh_tree_holds(const MeshTree *tree, Vec3 position)
         outside += !wound;
     }
     return inside > outside;
+}
+
+Vec3 mesh_tree_outward(const MeshTree *tree, Vec3 position, const MeshPoint *nearest,
+                       bool is_inside)
+{
+    Vec3 offset = vec3_sub(position, nearest->position);
+    float length = vec3_length(offset);
+    if (length > MESH_TOUCHING) {
+        return vec3_scale(offset, (is_inside ? -1.0F : 1.0F) / length);
+    }
+    Vec3 a = corner_of(tree, nearest->triangle, 0);
+    Vec3 b = vec3_sub(corner_of(tree, nearest->triangle, 1), a);
+    Vec3 c = vec3_sub(corner_of(tree, nearest->triangle, 2), a);
+    Vec3 normal = vec3_unit(vec3_cross(b, c), (Vec3){0, 1, 0});
+    normal = vec3_scale(normal, copysignf(1, vec3_dot(normal, offset)));
+    Vec3 middle = vec3_step(a, vec3_add(b, c), 1.0F / 3);
+    bool faces_in = mesh_tree_holds(tree, vec3_step(middle, normal, 100 * MESH_TOUCHING));
+    return vec3_scale(normal, faces_in ? -1 : 1);
+}
+
+float mesh_tree_distance(const MeshTree *tree, Vec3 position, float reach, Vec3 *normal)
+{
+    bool is_inside = mesh_tree_holds(tree, position);
+    MeshPoint nearest;
+    if (mesh_tree_nearest(tree, position, reach, &nearest)) {
+        *normal = mesh_tree_outward(tree, position, &nearest, is_inside);
+        reach = vec3_length(vec3_sub(position, nearest.position));
+    }
+    return is_inside ? -reach : reach;
 }

@@ -1,26 +1,17 @@
-/* A hierarchy of boxes over a mesh's triangles, for distances and for inside and outside. */
+/* Exact questions to a mesh: its nearest point, and what is inside it. */
 #pragma once
 
+#include "solids/box_tree.h"
 #include "solids/mesh_mend.h"
-
-enum {
-    MESH_TREE_DEPTH = 64 /* at most, since every split halves the triangles */
-};
-
-typedef struct {
-    Box box;
-    uint32_t first; /* a leaf's first triangle, or the first of two children */
-    uint32_t count; /* of triangles; 0 unless it is a leaf */
-} MeshNode;
+#include "solids/touches.h"
 
 /* The caller fills the vertices and triangles with arrays that the tree then owns. */
 typedef struct {
     Vec3 *vertices;
     Triangle *triangles;
     size_t vertex_count, triangle_count;
-    MeshNode *nodes; /* the root is first */
-    size_t node_count;
-    bool closed;
+    BoxTree boxes;
+    MeshInside inside; /* in the order of the triangles */
 } MeshTree;
 
 typedef struct {
@@ -30,13 +21,19 @@ typedef struct {
 } MeshPoint;
 
 /* Mends the mesh and reorders its triangles. False if none is left. */
-bool mesh_tree_build(MeshTree *tree);
-/* Fits the boxes to vertices that have moved. */
-void mesh_tree_refit(MeshTree *tree);
+bool mesh_tree_build(MeshTree *tree, SheetRule sheets);
+/* Sets the boxes anew, for vertices that have moved. */
+void mesh_tree_set_boxes(MeshTree *tree);
+MeshTree mesh_tree_copy(const MeshTree *tree);
 void mesh_tree_free(MeshTree *tree);
 
 /* The nearest point of the mesh, if there is one within `reach`. */
 bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoint *nearest);
-/* Whether the mesh winds around a position, in either sense. For a mesh with holes, most of six
- * rays along the axes must say so. */
+/* Whether the mesh, without its sheets, winds around a position in either sense. If it has holes,
+ * most of six rays along the axes must say so. */
 bool mesh_tree_holds(const MeshTree *tree, Vec3 position);
+/* The unit direction out of the mesh at a position whose nearest point and side are known. */
+Vec3 mesh_tree_outward(const MeshTree *tree, Vec3 position, const MeshPoint *nearest,
+                       bool is_inside);
+/* Negative inside. Beyond `reach` on either side it is ±`reach`, and `normal` is left as it is. */
+float mesh_tree_distance(const MeshTree *tree, Vec3 position, float reach, Vec3 *normal);

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 
+#include "solids/mesh_mend.h"
 #include "solids/solids.h"
 #include "solids/triangle_mesh.h"
 
@@ -36,6 +37,7 @@ struct Obstacle {
     char *file;               /* a mesh; a run of # in its name is the frame number */
     const MeshSource *source; /* what reads it */
     double scale;             /* of a mesh's coordinates */
+    Sheets sheets;            /* which of a mesh's pieces have no inside */
     bool container;           /* the liquid is inside the shape */
     double pivot[3];
     double translate[3], rotate[3]; /* added to those of the keyframes */

@@ -1,42 +1,28 @@
 #include "solids/solids.h"
 
+#include <string.h>
+
 #include "base/memory.h"
-#include "solids/ray_span.h"
-#include "solids/solid_mesh.h"
+#include "solids/distance_kernels.h"
+#include "solids/solid.h"
 
-typedef enum {
-    FORM_WALL,
-    FORM_SPHERE,
-    FORM_BOX,
-    FORM_CYLINDER,
-    FORM_MESH,
-} Form;
+enum {
+    OBSTACLES_A_LEAF = 4
+};
 
-/* Takes a solid's own coordinates to cells. */
-typedef struct {
-    Vec3 axes[3], origin;
-} Placement;
-
-/* A form about its own origin, with sizes in cells. */
-typedef struct {
-    Form form;
-    const Obstacle *obstacle; /* NULL for the domain's walls */
-    double anchor[3];         /* where its origin is at rest, in world units */
-    Vec3 direction;           /* a wall's normal or a cylinder's axis */
-    Vec3 half;                /* a box's half sizes */
-    float radius, half_length;
-    SolidMesh *mesh;
-    bool inverted;
-    Placement placement, rate;
-    Box bounds;
-    Vec3 normal; /* of a wall as it is posed */
-    float offset;
-} Solid;
+/* Cells: the furthest that a box of the tree reaches, so that a container's has a middle. */
+static const float FURTHEST = 1e9F;
 
 struct Solids {
     const Space *space;
+    int up;
     Solid *items;
     size_t count, capacity;
+    /* The walls' numbers, and then the obstacles' in the order of their tree. */
+    uint32_t *order;
+    size_t wall_count;
+    BoxTree tree;
+    bool is_posed;
 };
 
 static const Vec3 AXES[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
@@ -45,7 +31,8 @@ static Solid *add_solid(Solids *solids, Form form, const Obstacle *obstacle)
 {
     RESERVE(solids->items, solids->capacity, solids->count + 1);
     Solid *solid = &solids->items[solids->count++];
-    *solid = (Solid){.form = form, .obstacle = obstacle};
+    *solid =
+        (Solid){.form = form, .obstacle = obstacle, .moves = obstacle && obstacle->keys.count > 1};
     return solid;
 }
 
@@ -59,6 +46,8 @@ static void add_walls(Solids *solids, const double min[3], const double max[3],
         for (int k = 0; k < 3; k++) {
             wall->anchor[k] = (min[k] + max[k]) / 2;
         }
+        wall->radius = (float)(hypot(hypot(max[0] - min[0], max[1] - min[1]), max[2] - min[2]) /
+                               (2 * solids->space->cell_size));
         wall->anchor[axis] = high ? max[axis] : min[axis];
         wall->direction = vec3_scale(AXES[axis], high ? -1 : 1);
     }
@@ -80,6 +69,16 @@ static void add_primitive(Solids *solids, Form form, const Obstacle *obstacle)
     solid->inverted = obstacle->container;
 }
 
+static SheetRule sheet_rule(const Obstacle *obstacle, const Pose *pose, int up)
+{
+    if (up == 0 || obstacle->container) {
+        return (SheetRule){.which = SHEETS_NONE};
+    }
+    const double *row = pose->rotation[abs(up) - 1];
+    Vec3 own = {(float)row[0], (float)row[1], (float)row[2]};
+    return (SheetRule){obstacle->sheets, vec3_scale(own, up > 0 ? 1 : -1)};
+}
+
 /* The anchor is the position that the obstacle's own move brings to the space's origin, so that the
  * vertices near the liquid are precise however far both are from the world's origin. */
 static Status add_mesh(Solids *solids, const Obstacle *obstacle)
@@ -94,7 +93,12 @@ static Status add_mesh(Solids *solids, const Obstacle *obstacle)
             solid->anchor[k] += pose.rotation[row][k] * offset;
         }
     }
-    return solid_mesh_open(&solid->mesh, obstacle, solid->anchor, solids->space->cell_size);
+    ShapeRecipe recipe = {.cell_size = solids->space->cell_size,
+                          .sheets = sheet_rule(obstacle, &pose, solids->up)};
+    memcpy(recipe.anchor, solid->anchor, sizeof recipe.anchor);
+    TRY(solid_mesh_open(&solid->mesh, obstacle, &recipe));
+    solid->moves |= solid->mesh->deforms;
+    return STATUS_OK;
 }
 
 static Status add_obstacle(Solids *solids, const Obstacle *obstacle)
@@ -115,11 +119,12 @@ static Status add_obstacle(Solids *solids, const Obstacle *obstacle)
 }
 
 Status solids_open(Solids **solids, const Domain *domain, const ObstacleList *obstacles,
-                   const Space *space)
+                   const Space *space, int up)
 {
     *solids = NULL;
     Solids *opened = memory_zeroed(1, sizeof *opened);
     opened->space = space;
+    opened->up = up;
     if (domain && domain->given) {
         add_walls(opened, domain->min, domain->max, NULL);
     }
@@ -143,108 +148,63 @@ void solids_free(Solids *solids)
         solid_mesh_free(solids->items[i].mesh);
     }
     free(solids->items);
+    free(solids->order);
+    free(solids->tree.nodes);
     free(solids);
 }
 
-static Vec3 direction_to_cells(const Placement *placement, Vec3 own)
+static const Solid *obstacle_at(const Solids *solids, size_t place)
 {
-    Vec3 sum = vec3_scale(placement->axes[0], own.x);
-    return vec3_step(vec3_step(sum, placement->axes[1], own.y), placement->axes[2], own.z);
+    return &solids->items[solids->order[solids->wall_count + place]];
 }
 
-static Vec3 position_to_cells(const Placement *placement, Vec3 own)
+static Box bounds_at(const void *solids, size_t place)
 {
-    return vec3_add(placement->origin, direction_to_cells(placement, own));
+    Box bounds = obstacle_at(solids, place)->bounds;
+    return box_common(bounds, box_grown((Box){0}, FURTHEST));
 }
 
-static Vec3 position_to_own(const Placement *placement, Vec3 position)
+/* The tree depends on the frame alone, since its order settles ties between obstacles. */
+static void build_tree(Solids *solids)
 {
-    Vec3 offset = vec3_sub(position, placement->origin);
-    return (Vec3){vec3_dot(offset, placement->axes[0]), vec3_dot(offset, placement->axes[1]),
-                  vec3_dot(offset, placement->axes[2])};
-}
-
-/* `arm` runs from the pivot to the anchor, and `base` is added to the origin; both world units. */
-static Placement placement_of(const Pose *pose, const double arm[3], const double base[3],
-                              double cell_size)
-{
-    Placement placement;
-    float origin[3];
-    for (int k = 0; k < 3; k++) {
-        const double *row = pose->rotation[k];
-        double turned = row[0] * arm[0] + row[1] * arm[1] + row[2] * arm[2];
-        origin[k] = (float)((base[k] + pose->translate[k] + turned) / cell_size);
-        placement.axes[k] = (Vec3){(float)pose->rotation[0][k], (float)pose->rotation[1][k],
-                                   (float)pose->rotation[2][k]};
+    solids->order = memory_resize(solids->order, solids->count, sizeof *solids->order);
+    uint32_t *obstacles = memory_alloc(2 * solids->count, sizeof *obstacles);
+    Vec3 *middles = memory_alloc(solids->count, sizeof *middles);
+    size_t count = 0;
+    solids->wall_count = 0;
+    for (uint32_t i = 0; i < solids->count; i++) {
+        if (solids->items[i].form == FORM_WALL) {
+            solids->order[solids->wall_count++] = i;
+        } else {
+            middles[count] = box_middle(solid_shape_bounds(&solids->items[i]));
+            obstacles[count++] = i;
+        }
     }
-    placement.origin = (Vec3){origin[0], origin[1], origin[2]};
-    return placement;
-}
-
-static void place_solid(Solid *solid, const Space *space, double frame)
-{
-    static const Obstacle STILL = {0};
-    const Obstacle *obstacle = solid->obstacle ? solid->obstacle : &STILL;
-    double arm[3];
-    double base[3];
-    for (int k = 0; k < 3; k++) {
-        arm[k] = solid->anchor[k] - obstacle->pivot[k];
-        base[k] = obstacle->pivot[k] - space->origin[k];
+    if (count > 0) {
+        uint32_t *sorted = obstacles + count;
+        box_tree_build(&solids->tree, middles, count, OBSTACLES_A_LEAF, sorted);
+        for (size_t place = 0; place < count; place++) {
+            solids->order[solids->wall_count + place] = obstacles[sorted[place]];
+        }
+        box_tree_set_boxes(&solids->tree, bounds_at, solids);
     }
-    Pose pose = obstacle_pose(obstacle, frame);
-    Pose rate = obstacle_pose_rate(obstacle, frame);
-    solid->placement = placement_of(&pose, arm, base, space->cell_size);
-    solid->rate = placement_of(&rate, arm, (double[3]){0}, space->cell_size);
-}
-
-static bool surrounds(const Solid *solid)
-{
-    return solid->form == FORM_WALL || solid->inverted;
-}
-
-static Vec3 vec3_abs(Vec3 a)
-{
-    return (Vec3){fabsf(a.x), fabsf(a.y), fabsf(a.z)};
-}
-
-static Box own_bounds(const Solid *solid)
-{
-    if (solid->mesh) {
-        return solid_mesh_bounds(solid->mesh);
-    }
-    Vec3 half = vec3_step(vec3_abs(solid->half), (Vec3){1, 1, 1}, solid->radius);
-    return (Box){vec3_scale(half, -1), half};
-}
-
-static Box posed_bounds(const Solid *solid)
-{
-    const Vec3 far = {INFINITY, INFINITY, INFINITY};
-    if (surrounds(solid)) {
-        return (Box){vec3_scale(far, -1), far};
-    }
-    Box own = own_bounds(solid);
-    Box bounds = box_empty();
-    for (int corner = 0; corner < 8; corner++) {
-        Vec3 position = {corner & 1 ? own.max.x : own.min.x, corner & 2 ? own.max.y : own.min.y,
-                         corner & 4 ? own.max.z : own.min.z};
-        position = position_to_cells(&solid->placement, position);
-        bounds = box_with(bounds, position);
-    }
-    return bounds;
+    free(middles);
+    free(obstacles);
 }
 
 Status solids_pose(Solids *solids, double frame)
 {
-    for (size_t i = 0; i < solids->count; i++) {
-        Solid *solid = &solids->items[i];
-        if (solid->mesh) {
-            TRY(solid_mesh_pose(solid->mesh, frame));
+    bool has_changed = !solids->is_posed;
+    for (Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
+        if (solid->moves || !solids->is_posed) {
+            TRY(solid_pose(solid, solids->space, frame));
+            has_changed = true;
         }
-        place_solid(solid, solids->space, frame);
-        solid->bounds = posed_bounds(solid);
-        solid->normal = direction_to_cells(&solid->placement, solid->direction);
-        solid->offset = vec3_dot(solid->normal, solid->placement.origin);
     }
+    if (has_changed) {
+        build_tree(solids);
+    }
+    solids->is_posed = true;
     return STATUS_OK;
 }
 
@@ -253,177 +213,260 @@ size_t solids_count(const Solids *solids)
     return solids->count;
 }
 
-/* The distance from the intersection of slabs at right angles, given how far a position lies beyond
- * each along its outward direction. */
-static float slabs_distance(const float *beyond, const Vec3 *outward, int count, Vec3 *normal)
+Vec3 solids_up(const Solids *solids)
 {
-    int nearest = 0;
-    Vec3 offset = {0};
-    for (int k = 0; k < count; k++) {
-        nearest = beyond[k] > beyond[nearest] ? k : nearest;
-        offset = vec3_step(offset, outward[k], float_max(beyond[k], 0));
-    }
-    *normal = vec3_unit(offset, outward[nearest]);
-    return beyond[nearest] > 0 ? vec3_length(offset) : beyond[nearest];
+    return solids->up ? vec3_scale(AXES[abs(solids->up) - 1], solids->up > 0 ? 1 : -1) : (Vec3){0};
 }
 
-static float box_distance(const Solid *box, Vec3 own, Vec3 *normal)
+bool solids_has_obstacles(const Solids *solids)
 {
-    Vec3 beyond = vec3_sub(vec3_abs(own), box->half);
-    Vec3 outward[3] = {
-        {copysignf(1, own.x), 0, 0}, {0, copysignf(1, own.y), 0}, {0, 0, copysignf(1, own.z)}};
-    return slabs_distance((float[]){beyond.x, beyond.y, beyond.z}, outward, 3, normal);
+    return solids && solids->tree.count > 0;
 }
 
-static float cylinder_distance(const Solid *cylinder, Vec3 own, Vec3 *normal)
+const uint32_t *solids_walls(const Solids *solids, size_t *count)
 {
-    Vec3 axis = cylinder->direction;
-    float along = vec3_dot(own, axis);
-    Vec3 across = vec3_step(own, axis, -along);
-    float beyond[2] = {vec3_length(across) - cylinder->radius,
-                       fabsf(along) - cylinder->half_length};
-    if (vec3_length(across) <= 1e-5F * fabsf(along) + 1e-12F) {
-        across = vec3_cross(axis, AXES[fabsf(axis.x) < 0.5F ? 0 : 1]);
-    }
-    Vec3 outward[2] = {vec3_unit(across, axis), vec3_scale(axis, copysignf(1, along))};
-    return slabs_distance(beyond, outward, 2, normal);
+    *count = solids ? solids->wall_count : 0;
+    return solids ? solids->order : NULL;
 }
 
-static float primitive_distance(const Solid *solid, Vec3 own, Vec3 *normal)
+void solids_walk_start(SolidWalk *walk, const Solids *solids, Box box)
 {
-    switch (solid->form) {
-    case FORM_SPHERE:
-        *normal = vec3_unit(own, AXES[1]);
-        return vec3_length(own) - solid->radius;
-    case FORM_BOX:
-        return box_distance(solid, own, normal);
-    default:
-        return cylinder_distance(solid, own, normal);
+    walk->solids = solids;
+    walk->box = box;
+    walk->place = walk->end = walk->stack[0] = 0;
+    walk->depth = solids_has_obstacles(solids);
+}
+
+static inline bool walk_next(SolidWalk *walk)
+{
+    const Solids *solids = walk->solids;
+    for (;;) {
+        while (walk->place < walk->end) {
+            walk->which = solids->order[solids->wall_count + walk->place++];
+            if (boxes_meet(solids->items[walk->which].bounds, walk->box)) {
+                return true;
+            }
+        }
+        if (walk->depth == 0) {
+            return false;
+        }
+        const BoxNode *node = &solids->tree.nodes[walk->stack[--walk->depth]];
+        if (!boxes_meet(node->box, walk->box)) {
+            continue;
+        }
+        walk->place = node->first;
+        walk->end = node->first + node->count;
+        if (node->count == 0) {
+            walk->stack[walk->depth++] = node->first + 1;
+            walk->stack[walk->depth++] = node->first;
+        }
     }
 }
 
-static float own_distance(const Solid *solid, Vec3 own, float reach, Vec3 *normal)
+bool solids_walk_next(SolidWalk *walk)
 {
-    if (solid->mesh) {
-        return solid_mesh_distance(solid->mesh, own, reach, normal);
-    }
-    float sign = solid->inverted ? -1 : 1;
-    float distance = sign * primitive_distance(solid, own, normal);
-    *normal = vec3_scale(*normal, sign);
-    return distance;
+    return walk_next(walk);
 }
 
-static float shape_distance(const Solid *solid, Vec3 position, float reach, Vec3 *normal)
+static inline void walk_around(SolidWalk *walk, const Solids *solids, Vec3 position, float reach)
 {
-    Vec3 beyond =
-        vec3_max(vec3_sub(solid->bounds.min, position), vec3_sub(position, solid->bounds.max));
-    float at_least = float_max(beyond.x, float_max(beyond.y, beyond.z));
-    if (at_least > 0 && at_least >= reach) {
-        return at_least;
-    }
-    Vec3 own_normal = {0};
-    float distance =
-        own_distance(solid, position_to_own(&solid->placement, position), reach, &own_normal);
-    if (distance < reach && normal) {
-        *normal = direction_to_cells(&solid->placement, own_normal);
-    }
-    return distance;
+    solids_walk_start(walk, solids, box_grown((Box){position, position}, float_max(reach, 0)));
 }
 
-static inline float distance_to(const Solid *solid, Vec3 position, float reach, Vec3 *normal)
+static inline float wall_distance(const Solid *wall, Vec3 position, float reach, Vec3 *normal)
 {
-    if (solid->form != FORM_WALL) {
-        return shape_distance(solid, position, reach, normal);
-    }
-    float distance = vec3_dot(solid->normal, position) - solid->offset;
+    float distance = plane_distance(wall->plane, position);
     if (normal && distance < reach) {
-        *normal = solid->normal;
+        *normal = wall->plane.normal;
     }
     return distance;
 }
 
 float solids_distance(const Solids *solids, size_t which, Vec3 position, float reach, Vec3 *normal)
 {
-    return distance_to(&solids->items[which], position, reach, normal);
+    const Solid *solid = &solids->items[which];
+    return (solid->form == FORM_WALL ? wall_distance : solid_distance)(solid, position, reach,
+                                                                       normal);
+}
+
+float solids_exact_distance(const Solids *solids, size_t which, Vec3 position, float reach,
+                            Vec3 *normal)
+{
+    const Solid *solid = &solids->items[which];
+    return (solid->form == FORM_WALL ? wall_distance : solid_exact_distance)(solid, position, reach,
+                                                                             normal);
+}
+
+Touch solids_touch(const Solids *solids, Vec3 position, float reach)
+{
+    Touch touch = {.distance = reach, .which = SOLID_NONE};
+    SolidWalk walk;
+    for (walk_around(&walk, solids, position, reach); walk_next(&walk);) {
+        Vec3 outward;
+        float distance = solid_distance(&solids->items[walk.which], position,
+                                        touch.distance > 0 ? touch.distance : reach, &outward);
+        if (distance < touch.distance) {
+            touch = (Touch){distance, outward, walk.which};
+        }
+    }
+    return touch;
 }
 
 float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *normal)
 {
-    for (size_t i = 0; i < solids->count; i++) {
-        reach = float_min(distance_to(&solids->items[i], position, reach, normal), reach);
+    if (solids_has_obstacles(solids)) {
+        Touch touch = solids_touch(solids, position, reach);
+        if (normal && touch.which != SOLID_NONE) {
+            *normal = touch.outward;
+        }
+        reach = touch.distance;
+    }
+    for (size_t k = 0; k < solids->wall_count; k++) {
+        reach = float_min(wall_distance(&solids->items[solids->order[k]], position, reach, normal),
+                          reach);
     }
     return reach;
 }
 
-bool solids_holds(const Solids *solids, size_t which, Vec3 position)
+float solids_obstacle_bound(const Solids *solids, Vec3 position, float reach)
 {
-    const Solid *solid = &solids->items[which];
-    if (solid->mesh) {
-        return solid_mesh_holds(solid->mesh, position_to_own(&solid->placement, position));
+    SolidWalk walk;
+    for (walk_around(&walk, solids, position, reach); walk_next(&walk);) {
+        reach = float_min(solid_distance_bound(&solids->items[walk.which], position), reach);
     }
-    return distance_to(solid, position, 1, NULL) <= 0;
+    return reach;
 }
 
-static RaySpan span_of(const Solid *solid, Vec3 from, Vec3 ray)
+static void touch_one_by_one(const Solid *solid, const Places *places, unsigned wanted, float reach,
+                             Touches *touches)
 {
-    if (solid->form == FORM_SPHERE) {
-        return ray_span_of_round(from, ray, (Vec3){0}, solid->radius);
+    for (; wanted; wanted &= wanted - 1) {
+        size_t k = (size_t)__builtin_ctz(wanted);
+        Vec3 outward;
+        float distance =
+            solid_distance(solid, rows_get(places->xyz, k),
+                           touches->distance[k] > 0 ? touches->distance[k] : reach, &outward);
+        if (distance < touches->distance[k]) {
+            touches->distance[k] = distance;
+            rows_set(touches->outward, k, outward);
+            touches->found |= 1U << k;
+        }
     }
-    if (solid->form == FORM_CYLINDER) {
-        return ray_span_overlap(ray_span_of_round(from, ray, solid->direction, solid->radius),
-                                ray_span_of_slab(from, ray, solid->direction, solid->half_length));
+}
+
+void solids_touch_tile(const Solids *solids, const Places *places, unsigned wanted, float reach,
+                       Touches *touches)
+{
+    *touches = (Touches){0};
+    Box box = box_empty();
+    for (size_t k = 0; k < TILE_POINTS; k++) {
+        touches->distance[k] = reach;
     }
-    return ray_span_overlap(ray_span_overlap(ray_span_of_slab(from, ray, AXES[0], solid->half.x),
-                                             ray_span_of_slab(from, ray, AXES[1], solid->half.y)),
-                            ray_span_of_slab(from, ray, AXES[2], solid->half.z));
+    for (unsigned left = wanted; left; left &= left - 1) {
+        Vec3 position = rows_get(places->xyz, (size_t)__builtin_ctz(left));
+        box = box_with(box, position);
+        wanted ^= isnan(position.x) ? left & -left : 0;
+    }
+    SolidWalk walk;
+    for (solids_walk_start(&walk, solids, box_grown(box, reach)); wanted && walk_next(&walk);) {
+        const Solid *solid = &solids->items[walk.which];
+        if (solid_distance_bound(solid, box_middle(box)) >= reach + box_radius(box)) {
+            continue;
+        }
+        unsigned left = wanted;
+        if (solid->mesh && reach <= FIELD_REACH) {
+            PosedField posed = {&solid->mesh->posed->field, &solid->placement,
+                                solid->inverted ? -1 : 1};
+            left = KERNELS_PICK(distance_kernels)->sample(&posed, places, wanted, reach, touches);
+        }
+        touch_one_by_one(solid, places, left, reach, touches);
+    }
 }
 
 float solids_cast(const Solids *solids, size_t which, Vec3 from, Vec3 ray, float reach,
                   Vec3 *normal)
 {
-    const Solid *solid = &solids->items[which];
-    const Vec3 *axes = solid->placement.axes;
-    from = position_to_own(&solid->placement, from);
-    ray = (Vec3){vec3_dot(ray, axes[0]), vec3_dot(ray, axes[1]), vec3_dot(ray, axes[2])};
-    RaySpan span = {.leave = INFINITY};
-    if (solid->mesh) {
-        span.enter = solid_mesh_cast(solid->mesh, from, ray, reach, &span.normal);
-    } else {
-        span = span_of(solid, from, ray);
-    }
-    *normal = direction_to_cells(&solid->placement, span.normal);
-    return span.enter >= 0 && span.enter <= float_min(span.leave, reach) ? span.enter : INFINITY;
+    return solid_cast(&solids->items[which], from, ray, reach, normal);
 }
 
-bool solids_plane(const Solids *solids, size_t which, Vec3 *normal, float *offset)
+Touch solids_first_met(const Solids *solids, Vec3 from, Vec3 to)
 {
-    *normal = solids->items[which].normal;
-    *offset = solids->items[which].offset;
+    Vec3 way = vec3_sub(to, from), ray = vec3_unit(way, AXES[1]);
+    Touch met = {.distance = vec3_length(way), .which = SOLID_NONE};
+    SolidWalk walk;
+    for (solids_walk_start(&walk, solids, box_with((Box){from, from}, to)); walk_next(&walk);) {
+        Vec3 outward;
+        float distance = solid_cast(&solids->items[walk.which], from, ray, met.distance, &outward);
+        if (distance <= met.distance) {
+            met = (Touch){distance, outward, walk.which};
+        }
+    }
+    return met;
+}
+
+bool solids_plane(const Solids *solids, size_t which, Plane *plane)
+{
+    *plane = solids->items[which].plane;
     return solids->items[which].form == FORM_WALL;
 }
 
 Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 position)
 {
-    const Solid *solid = &solids->items[which];
-    Vec3 own = position_to_own(&solid->placement, position);
-    Vec3 deforming = solid->mesh ? solid_mesh_velocity(solid->mesh, own) : (Vec3){0};
-    return vec3_add(position_to_cells(&solid->rate, own),
-                    direction_to_cells(&solid->placement, deforming));
+    return solid_velocity(&solids->items[which], position);
+}
+
+Vec3 solids_carry(const Solids *solids, size_t which, Vec3 position)
+{
+    return solid_carry(&solids->items[which], position);
 }
 
 bool solids_moves(const Solids *solids, size_t which)
 {
-    const Solid *solid = &solids->items[which];
-    return (solid->obstacle && solid->obstacle->keys.count > 1) ||
-           (solid->mesh && solid_mesh_deforms(solid->mesh));
+    return solids->items[which].moves;
+}
+
+bool solids_any_moves(const Solids *solids)
+{
+    bool moves = false;
+    for (size_t i = 0; solids && i < solids_count(solids); i++) {
+        moves |= solids->items[i].moves;
+    }
+    return moves;
 }
 
 bool solids_surrounds(const Solids *solids, size_t which)
 {
-    return surrounds(&solids->items[which]);
+    return solid_surrounds(&solids->items[which]);
 }
 
 Box solids_bounds(const Solids *solids, size_t which)
 {
     return solids->items[which].bounds;
+}
+
+Box solids_shape_bounds(const Solids *solids)
+{
+    Box bounds = box_empty();
+    for (const Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
+        if (solid->form != FORM_WALL) {
+            bounds = box_union(bounds, solid_shape_bounds(solid));
+        } else if (solid->obstacle) {
+            /* However the box is turned, its corners are this near to the middle of any side. */
+            bounds =
+                box_union(bounds, box_grown((Box){solid->placement.origin, solid->placement.origin},
+                                            solid->radius));
+        }
+    }
+    return bounds;
+}
+
+size_t solids_triangles(const Solids *solids, bool deforming)
+{
+    size_t count = 0;
+    for (const Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
+        if (solid->mesh && solid->mesh->deforms == deforming) {
+            count += solid->mesh->posed->tree.triangle_count;
+        }
+    }
+    return count;
 }

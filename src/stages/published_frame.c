@@ -33,7 +33,6 @@ void published_frame_free(PublishedFrame *points)
     *points = (PublishedFrame){0};
 }
 
-typedef float Quad __attribute__((vector_size(16)));
 typedef double WideQuad __attribute__((vector_size(32)));
 
 static inline Quad load(const float *values, size_t count)

@@ -349,6 +349,7 @@ static void clear_inset(const Step *step, size_t i, float clearance)
     Vec3 position = columns_get(step->blend->cloud.column, i);
     Vec3 inset = columns_get(step->all->inset, i), fitted = vec3_add(position, inset);
     if (vec3_dot(inset, inset) > 0) {
+        fitted = clearance_slide(position, fitted, step->solids, clearance);
         bool is_clear = clearance_restore(&fitted, step->solids, clearance, INFINITY);
         columns_set(step->all->inset, i, is_clear ? vec3_sub(fitted, position) : (Vec3){0, 0, 0});
     }
@@ -361,11 +362,15 @@ static void leave_solids(void *context, size_t begin, size_t end)
     float clearance = WALL_CLEARANCE * blend->spacing;
     for (size_t t = begin; t < end; t++) {
         const Tile *tile = &blend->cloud.tree.tiles[t];
-        bool is_by_solid = clearance_is_short(tile->box, step->solids, blend->spacing);
-        Box fitted = box_empty();
+        bool is_by_solid = clearance_is_short(tile->box, step->solids, 2 * blend->spacing);
+        Box fitted = tile->box;
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 position = columns_get(blend->cloud.column, i), clear = position;
             if (is_by_solid) {
+                if (i < step->own->count) {
+                    clear = clearance_slide(columns_get(step->own->column, i), clear, step->solids,
+                                            clearance);
+                }
                 if (!clearance_restore(&clear, step->solids, clearance, INFINITY) &&
                     i < step->own->count) {
                     clear = columns_get(step->own->column, i);

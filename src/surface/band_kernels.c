@@ -1,7 +1,7 @@
 #include "surface/band_kernels.h"
 
-#include "simd/lanes.h"
 #include "surface/cloud_columns.h"
+#include "surface/image_lanes.h"
 
 /* Inside the liquid f can pass 1, and far outside it is 0; the logarithm needs it between. */
 static const float LEAST_FIELD = 1e-4F, MOST_FIELD = 0.999F;
@@ -16,16 +16,28 @@ static inline Lanes logarithm(Lanes f)
     return 32.0F * t * (1.0F + t2 * (1.0F / 3 + t2 * (1.0F / 5)));
 }
 
+static inline Barriers barriers_of(const void *settings, const TileWork *work, float reach)
+{
+    return barriers_of_tile(((const BandPass *)settings)->solids, work, reach);
+}
+
 static void weigh(const void *settings, const TileWork *work)
 {
-    (void)settings;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const Barriers barriers = barriers_of(settings, work, BAND_WEIGHT_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 position = lanes3_load(work->own, i);
+        const View view = view_of(&barriers, i - work->first);
         Lanes density = lanes_zero();
-        for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-            density += lanes_gaussian(lanes3_dot(d, d), BAND_WEIGHT_FALLOFF, BAND_WEIGHT_REACH);
+        for (int image = 0; image < view.images; image++) {
+            Lanes3 position = view_image(&view, image, lanes3_load(work->own, i));
+            Lanes sum = lanes_zero();
+            for (const uint32_t *j = work->near; j < work->far; j++) {
+                Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(position, source);
+                sum += view_weight(
+                    &view, source,
+                    lanes_gaussian(lanes3_dot(d, d), BAND_WEIGHT_FALLOFF, BAND_WEIGHT_REACH));
+            }
+            density += view.share[image] * sum;
         }
         lanes_store(work->own[PARTICLE_WEIGHT] + i, lanes_inverse(density), work->end - i);
     }
@@ -36,17 +48,25 @@ typedef struct {
     Lanes3 gradient;
 } Band;
 
-static inline Band band_at(Lanes3 position, const TileWork *work)
+static inline Band band_at(Lanes3 position, const View *view, const TileWork *work)
 {
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *weight = work->other[PARTICLE_WEIGHT];
     Lanes f = lanes_zero();
     Lanes3 outward = lanes3_zero();
-    for (const uint32_t *j = work->near; j < work->far; j++) {
-        Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-        Lanes share = lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) * weight[*j];
-        f += share;
-        outward = lanes3_step(outward, d, share);
+    for (int image = 0; image < view->images; image++) {
+        Lanes3 from = view_image(view, image, position), away = lanes3_zero();
+        Lanes sum = lanes_zero();
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(from, source);
+            Lanes share = view_weight(view, source,
+                                      lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) *
+                                          weight[*j]);
+            sum += share;
+            away = lanes3_step(away, d, share);
+        }
+        f += view->share[image] * sum;
+        outward = lanes3_step(outward, view_turn(view, image, away, true), view->share[image]);
     }
     /* Equation 7. */
     f = lanes_clamp(f, LEAST_FIELD, MOST_FIELD);
@@ -73,15 +93,17 @@ static inline void store_band(const TileWork *work, size_t i, Band band)
 
 static void measure(const void *settings, const TileWork *work)
 {
-    (void)settings;
+    const Barriers barriers = barriers_of(settings, work, BAND_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
+        const View view = view_for_surface(&barriers, i - work->first);
         Lanes3 position = lanes3_load(work->own, i);
-        Band band = band_at(position, work);
+        Band band = band_at(position, &view, work);
         store_band(work, i, band);
         Mask is_low = lanes_below(band.level, BAND_OPEN_LEVEL);
         if (mask_bits(is_low) & lanes_first_bits(work->end - i)) {
             Band ahead = band_at(
-                lanes3_step(position, band.gradient, newton_step(&band, LONGEST_LOOK_AHEAD)), work);
+                lanes3_step(position, band.gradient, newton_step(&band, LONGEST_LOOK_AHEAD)), &view,
+                work);
             band.level = lanes_pick(is_low, ahead.level, band.level);
         }
         lanes_store(work->own[POINT_LEVEL_AHEAD] + i, band.level, work->end - i);
@@ -90,15 +112,19 @@ static void measure(const void *settings, const TileWork *work)
 
 static void settle(const void *settings, const TileWork *work)
 {
-    int steps = *(const int *)settings;
+    const int steps = ((const BandPass *)settings)->steps;
+    const Barriers barriers = barriers_of(settings, work, BAND_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
+        const View view = view_for_surface(&barriers, i - work->first);
         Lanes3 position = lanes3_load_own(work->own, i, work->end - i);
         for (int step = 1; step <= steps; step++) {
-            Band band = band_at(position, work);
+            Band band = band_at(position, &view, work);
             Lanes move = newton_step(&band, LONGEST_SETTLING);
             position = lanes3_step(position, band.gradient, move);
             if (step == steps) {
                 band.level += move * band.slope * (1 / BAND_WIDTH);
+                /* One that has passed through its barrier has settled on an image. */
+                band.slope = view_weight(&view, position, band.slope);
                 store_band(work, i, band);
                 lanes3_store(work->own + NX, i, band.gradient, work->end - i);
             }
@@ -109,14 +135,16 @@ static void settle(const void *settings, const TileWork *work)
 
 static void sample(const void *settings, const TileWork *work)
 {
-    (void)settings;
+    const Barriers barriers = barriers_of(settings, work, BAND_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
+        const View view = view_of(&barriers, i - work->first);
         Lanes3 position = lanes3_load(work->own, i), sum = lanes3_zero();
         Lanes total = lanes_zero();
         for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(position, lanes3_all(work->other, *j));
-            Lanes share = lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) *
-                          work->other[PARTICLE_WEIGHT][*j];
+            Lanes3 source = lanes3_all(work->other, *j), d = lanes3_sub(position, source);
+            Lanes share = view_weight(&view, source,
+                                      lanes_gaussian(lanes3_dot(d, d), BAND_FALLOFF, BAND_REACH) *
+                                          work->other[PARTICLE_WEIGHT][*j]);
             total += share;
             sum = lanes3_step(sum, lanes3_all(work->other + PARTICLE_ATTRIBUTES, *j), share);
         }

@@ -21,13 +21,19 @@
 #define BAND_LEAST_SLOPE 0.3F
 
 typedef struct {
+    const Solids *solids; /* may be NULL */
+    int steps;            /* of settling */
+} BandPass;
+
+/* Each takes a BandPass. */
+typedef struct {
     /* Particles among particles: sets PARTICLE_WEIGHT. */
     TileKernel *weigh;
     /* Points among particles: sets POINT_LEVEL, POINT_SLOPE and POINT_GRADIENT. For a point below
      * the open level, POINT_LEVEL_AHEAD is the level where the rest level should be; else its own.
      */
     TileKernel *measure;
-    /* The first three, after moving each point to the rest level in `*(const int *)settings` steps.
+    /* The first three, after moving each point to the rest level in some steps.
      * Also sets its normal to the gradient. */
     TileKernel *settle;
     /* Points among particles: sets POINT_ATTRIBUTES to their means under the band's kernel. */

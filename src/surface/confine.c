@@ -15,6 +15,7 @@ static const float LOWEST_NEWBORN_LEVEL = 0.1F, HIGHEST_NEWBORN_LEVEL = 1.4F;
 
 typedef struct {
     TileKernel *measure;
+    BandPass pass;
     const Air *air;
     float lowest, highest;
 } Banding;
@@ -22,7 +23,7 @@ typedef struct {
 static void band_tile(const void *settings, const TileWork *work)
 {
     const Banding *job = settings;
-    job->measure(NULL, work);
+    job->measure(&job->pass, work);
     float *const *column = work->own;
     /* The surface particles end a few cells down, where the band would seem to find another
      * surface. */
@@ -50,14 +51,20 @@ static void band_tile(const void *settings, const TileWork *work)
 
 void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, LOWEST_LEVEL,
+    Banding job = {KERNELS_PICK(band_kernels)->measure,
+                   {.solids = near_air->solids},
+                   &near_air->air,
+                   LOWEST_LEVEL,
                    HIGHEST_LEVEL};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }
 
 void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch)
 {
-    Banding job = {KERNELS_PICK(band_kernels)->measure, &near_air->air, LOWEST_NEWBORN_LEVEL,
+    Banding job = {KERNELS_PICK(band_kernels)->measure,
+                   {.solids = near_air->solids},
+                   &near_air->air,
+                   LOWEST_NEWBORN_LEVEL,
                    HIGHEST_NEWBORN_LEVEL};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
 }

@@ -4,6 +4,7 @@
 
 #include "base/parallel.h"
 #include "search/ghosts.h"
+#include "solids/barriers.h"
 #include "solids/clearance.h"
 #include "surface/confine.h"
 #include "surface/fit_kernels.h"
@@ -20,6 +21,8 @@ static const float LEAST_RADIUS = 0.65F;
 static const float LEAST_FILM = 0.95F;
 /* Cells. Liquid that is this much deeper than the least film is none. */
 static const float FILM_MARGIN = 0.4F;
+/* Cells from an overhang within which points follow it, and the cosine from which they face it. */
+static const float FOLLOWING_REACH = 1.5F, FACING = 0.8F;
 
 void fit_init(Fit *fit)
 {
@@ -44,6 +47,7 @@ static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
 {
     float *const *column = job->cloud->column;
     const float least = LEAST_FILM * job->spacing, rim = CONFINE_CLEARANCE * job->spacing;
+    fitted = clearance_slide(columns_get(column, i), fitted, job->solids, 0.5F * rim);
     Vec3 outward;
     float distance = solids_nearest(job->solids, fitted, job->thickest_film, &outward);
     if (distance >= job->thickest_film) {
@@ -64,12 +68,34 @@ static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
                                                                      : columns_get(column, i);
 }
 
+/* An inset takes a point away from an obstacle that leans over it. This moves those near one along
+ * the surface, so that their rim still comes up to it. */
+static void follow_overhangs(const Placing *job, const Tile *tile)
+{
+    float *const *column = job->cloud->column;
+    Barriers barriers;
+    barriers_find(&barriers, job->solids, column, tile->first, first_bits(tile->count),
+                  FOLLOWING_REACH, 1);
+    for (unsigned left = barriers.count ? barriers.has[0] : 0; left; left &= left - 1) {
+        size_t k = (size_t)__builtin_ctz(left), i = tile->first + k;
+        Vec3 normal = columns_get(column + NX, i), outward = rows_get(barriers.normal[0], k);
+        float leaning = float_max(-vec3_dot(normal, outward), 0);
+        Vec3 along = vec3_step(outward, normal, leaning);
+        float share = (1 - smoothstep(barriers.distance[k], 0, FOLLOWING_REACH)) *
+                      (1 - smoothstep(leaning, FACING, 1));
+        float step =
+            share * column[FIT_INSET][i] * leaning / float_max(vec3_dot(along, along), 0.4F);
+        columns_set(column + FIT_POSITION, i,
+                    vec3_step(columns_get(column + FIT_POSITION, i), along, -step));
+    }
+}
+
 static void place_tiles(void *context, size_t begin, size_t end)
 {
     const Placing *job = context;
     float *const *column = job->cloud->column;
     for (const Tile *tile = job->cloud->tree.tiles + begin; begin < end; begin++, tile++) {
-        Box box = box_empty();
+        Box box = tile->box;
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 fitted = vec3_step(columns_get(column, i), columns_get(column + NX, i),
                                     -column[FIT_NEXT_INSET][i]);
@@ -77,6 +103,7 @@ static void place_tiles(void *context, size_t begin, size_t end)
             column[FIT_INSET][i] = column[FIT_NEXT_INSET][i];
             box = box_with(box, fitted);
         }
+        follow_overhangs(job, tile);
         if (!job->solids || !clearance_is_short(box, job->solids, job->thickest_film)) {
             continue;
         }
@@ -105,18 +132,18 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
                    const SurfaceParticles *near_air, const Solids *solids, float spacing)
 {
     const FitKernels *kernels = KERNELS_PICK(fit_kernels);
-    FitPass pass = {patches->radius, spacing, LEAST_RADIUS * spacing};
+    FitPass pass = {patches->radius, spacing, LEAST_RADIUS * spacing, solids};
     choose_insets(patches, near_air, &pass);
     Cloud *cloud = &fit->cloud;
     cloud_resize(cloud, 0);
     cloud_append(cloud, points, NZ + 1);
-    cloud_index(cloud, cloud_tile_extent(spacing), NULL, 0);
+    cloud_index(cloud, cloud_tile_extent(spacing), solids, 0);
     neighbours_sweep(&patches->scratch, cloud, &patches->cloud,
                      float_max(patches->radius, FIT_PATCH_REACH), kernels->carry, &pass);
     neighbours_find(&fit->neighbours, cloud, cloud, FIT_POINT_REACH * spacing, false);
     neighbours_run(&fit->neighbours, kernels->smooth, &pass);
-    parallel_for(cloud->own_tiles, TILE_GRAIN, place_tiles,
-                 &(Placing){cloud, solids, spacing, LEAST_FILM * spacing + FILM_MARGIN});
+    Placing placing = {cloud, solids, spacing, LEAST_FILM * spacing + FILM_MARGIN};
+    parallel_for(cloud->own_tiles, TILE_GRAIN, place_tiles, &placing);
     neighbours_run(&fit->neighbours, kernels->tilt, &pass);
 }
 

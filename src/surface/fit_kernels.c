@@ -2,8 +2,8 @@
 
 #include <math.h>
 
-#include "simd/lanes.h"
 #include "surface/band_kernels.h"
+#include "surface/image_lanes.h"
 
 /* A particle's volume is an eighth of a cell, or less where they are packed more closely: its
  * weight times what the weights' kernel, exp(−a d²), integrates to. That is (π / a)^(3/2). */
@@ -49,36 +49,54 @@ static inline Lanes mix(Lanes from, Lanes to, Lanes share)
     return from + (to - from) * share;
 }
 
-static void measure(const void *settings, const TileWork *work)
+/* The sums over the particles under a patch. */
+typedef struct {
+    Lanes total, depths, squares, volume;
+} Column;
+
+static inline void add_particles(Column *sums, const View *view, int image, const TileWork *work,
+                                 size_t i)
 {
-    (void)settings;
     const float reach = FIT_PARTICLE_REACH * FIT_PARTICLE_REACH;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *weights = work->other[PARTICLE_WEIGHT];
+    Lanes3 position = view_image(view, image, lanes3_load(work->own, i));
+    Lanes3 normal = view_turn(view, image, lanes3_load(work->own + NX, i), false);
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(position, source);
+        Lanes d2 = lanes3_dot(d, d), depth = lanes3_dot(d, normal);
+        Lanes under = view_weight(view, source,
+                                  view->share[image] *
+                                      lanes_clamp(lanes_min(4.0F * depth, reach - d2), 0, 1));
+        Lanes share = lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
+        Lanes column =
+            lanes_positive(1.0F - (d2 - depth * depth) * (1 / (COLUMN_RADIUS * COLUMN_RADIUS)));
+        sums->total += share;
+        sums->depths += share * depth;
+        sums->squares += share * depth * depth;
+        sums->volume +=
+            column * column * under * float_min(PARTICLE_VOLUME, KERNEL_VOLUME * weights[*j]);
+    }
+}
+
+static void measure(const void *settings, const TileWork *work)
+{
+    const Barriers barriers =
+        barriers_of_tile(((const FitPass *)settings)->solids, work, BAND_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
-        Lanes total = lanes_zero(), depths = total, squares = total, volume = total;
-        for (const uint32_t *j = work->near; j < work->far; j++) {
-            Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-            Lanes d2 = lanes3_dot(d, d), depth = lanes3_dot(d, normal);
-            Lanes under = lanes_clamp(lanes_min(4.0F * depth, reach - d2), 0, 1);
-            Lanes share =
-                lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
-            Lanes column =
-                lanes_positive(1.0F - (d2 - depth * depth) * (1 / (COLUMN_RADIUS * COLUMN_RADIUS)));
-            total += share;
-            depths += share * depth;
-            squares += share * depth * depth;
-            volume +=
-                column * column * under * float_min(PARTICLE_VOLUME, KERNEL_VOLUME * weights[*j]);
+        const View view = view_of(&barriers, i - work->first);
+        Column sums = {0};
+        for (int image = 0; image < view.images; image++) {
+            add_particles(&sums, &view, image, work, i);
         }
         /* Of particles at unlike depths the Gaussian favours the nearer, by its slope times their
          * variance. */
-        Lanes mean = depths * lanes_inverse(total);
-        Lanes bias = 2 * BAND_FALLOFF * mean * (squares * lanes_inverse(total) - mean * mean);
+        Lanes mean = sums.depths * lanes_inverse(sums.total);
+        Lanes bias =
+            2 * BAND_FALLOFF * mean * (sums.squares * lanes_inverse(sums.total) - mean * mean);
         lanes_store(work->own[PATCH_DEPTH] + i, mean + lanes_clamp(bias, 0, MOST_BIAS),
                     work->end - i);
-        lanes_store(work->own[PATCH_THICKNESS] + i, volume * (1 / COLUMN_AREA), work->end - i);
+        lanes_store(work->own[PATCH_THICKNESS] + i, sums.volume * (1 / COLUMN_AREA), work->end - i);
     }
 }
 

@@ -1,14 +1,20 @@
 #include "surface/flow_kernels.h"
 
-#include "simd/lanes.h"
+#include "surface/band_kernels.h"
 #include "surface/cloud_columns.h"
+#include "surface/image_lanes.h"
 
 typedef struct {
     Mask is_known;
     Lanes3 move;
 } Flow;
 
-static inline Flow flow_at(Lanes3 position, const TileWork *work, const void *settings)
+static inline Barriers barriers_of(const void *settings, const TileWork *work)
+{
+    return barriers_of_tile(((const FlowPass *)settings)->solids, work, BAND_REACH);
+}
+
+static inline Flow flow_at(Lanes3 position, View view, const TileWork *work, const void *settings)
 {
     const size_t real = ((const FlowPass *)settings)->real;
     float *const *move = work->other + ((const FlowPass *)settings)->move;
@@ -18,8 +24,9 @@ static inline Flow flow_at(Lanes3 position, const TileWork *work, const void *se
     Lanes3 sum = lanes3_zero();
     Lanes total = lanes_zero();
     for (const uint32_t *j = work->near; j < work->far && *j < real; j++) {
-        Lanes3 d = lanes3_sub(position, lanes3_all(xyz, *j));
-        Lanes weight = lanes_cone(lanes3_dot(d, d), FLOW_REACH) * weights[*j];
+        Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(position, source);
+        Lanes weight =
+            view_weight(&view, source, lanes_cone(lanes3_dot(d, d), FLOW_REACH) * weights[*j]);
         total += weight;
         sum = lanes3_step(sum, lanes3_all(moves, *j), weight);
     }
@@ -29,10 +36,11 @@ static inline Flow flow_at(Lanes3 position, const TileWork *work, const void *se
 
 static void advect(const void *settings, const TileWork *work)
 {
+    const Barriers barriers = barriers_of(settings, work);
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
         Lanes3 position = lanes3_load_own(work->own, i, count);
-        Flow flow = flow_at(position, work, settings);
+        Flow flow = flow_at(position, view_of(&barriers, i - work->first), work, settings);
         lanes3_store(work->own, i, lanes3_step(position, flow.move, lanes_all(1)), count);
         lanes3_store(work->own + POINT_MOVE, i, flow.move, count);
     }
@@ -40,10 +48,11 @@ static void advect(const void *settings, const TileWork *work)
 
 static void correct(const void *settings, const TileWork *work)
 {
+    const Barriers barriers = barriers_of(settings, work);
     for (size_t i = work->first; i < work->end; i += LANES) {
         size_t count = work->end - i;
         Lanes3 position = lanes3_load_own(work->own, i, count);
-        Flow flow = flow_at(position, work, settings);
+        Flow flow = flow_at(position, view_of(&barriers, i - work->first), work, settings);
         Lanes3 change = lanes3_sub(flow.move, lanes3_load(work->own + POINT_MOVE, i));
         position = lanes3_step(position, change, lanes_keep(flow.is_known, lanes_all(0.5F)));
         lanes3_store(work->own, i, position, count);
@@ -52,8 +61,10 @@ static void correct(const void *settings, const TileWork *work)
 
 static void sample(const void *settings, const TileWork *work)
 {
+    const Barriers barriers = barriers_of(settings, work);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        Flow flow = flow_at(lanes3_load(work->own, i), work, settings);
+        Flow flow =
+            flow_at(lanes3_load(work->own, i), view_of(&barriers, i - work->first), work, settings);
         lanes3_store(work->own + PATCH_MOVE, i, flow.move, work->end - i);
     }
 }

@@ -10,6 +10,7 @@ typedef struct {
     size_t move; /* PARTICLE_ARRIVAL or PARTICLE_DEPARTURE */
     /* How many particles are not ghosts. A ghost's move would be wrong at a moving solid. */
     size_t real;
+    const Solids *solids; /* as they were at those particles' frame; may be NULL */
 } FlowPass;
 
 /* Each takes a FlowPass. */

@@ -27,7 +27,7 @@ typedef struct {
 
 void patches_init(Patches *patches)
 {
-    *patches = (Patches){.cloud.width = PATCH_COLUMNS};
+    *patches = (Patches){.cloud = {.width = PATCH_COLUMNS, .is_surface = true}};
 }
 
 void patches_free(Patches *patches)
@@ -137,7 +137,8 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
 void patches_sample_flow(Patches *patches, const SurfaceParticles *near_air, size_t move)
 {
     neighbours_sweep(&patches->scratch, &patches->cloud, &near_air->cloud, FLOW_REACH,
-                     KERNELS_PICK(flow_kernels)->sample, &(FlowPass){move, near_air->cloud.count});
+                     KERNELS_PICK(flow_kernels)->sample,
+                     &(FlowPass){move, near_air->cloud.count, near_air->solids});
     /* Copied and not mirrored, which would be wrong at a moving solid. */
     for (size_t c = PATCH_MOVE; c < PATCH_MOVE + 3; c++) {
         ghosts_copy_value(&patches->cloud, c);

@@ -82,10 +82,9 @@ static void keep_bare(const Job *job, Cloud *positions, float tile_extent, float
 /* Moves positions onto the band's rest level, and drops those that do not get there. */
 static void settle(const Job *job, Cloud *positions, float tile_extent)
 {
-    int steps = SETTLING_STEPS;
     cloud_index(positions, tile_extent, NULL, 0);
     neighbours_sweep(&job->sampling->scratch, positions, &job->near_air->cloud, BAND_REACH,
-                     KERNELS_PICK(band_kernels)->settle, &steps);
+                     KERNELS_PICK(band_kernels)->settle, &(BandPass){job->solids, SETTLING_STEPS});
     confine_to_open(positions, job->solids, CONFINE_CLEARANCE * job->spacing, 0);
     for (size_t i = 0; i < positions->count; i++) {
         float *slope = &positions->column[POINT_SLOPE][i];

@@ -38,7 +38,7 @@ Surface *surface_create(const SurfaceSettings *settings, const ParticleSettings 
                          .input = *input,
                          .fps = (float)fps,
                          .next_id = first_id,
-                         .points.width = POINT_COLUMNS};
+                         .points = {.width = POINT_COLUMNS, .is_surface = true}};
     surface_particles_init(surface->near_air = &surface->frames[0]);
     surface_particles_init(surface->other = &surface->frames[1]);
     for (int k = 0; k < 2 && input->attribute_count > 0; k++) {
@@ -75,9 +75,10 @@ static void lap(Step *step, Phase phase)
     timer_lap(&step->report->times, phase, &step->since);
 }
 
-static void index_points(Step *step)
+/* With `parting`, no tile lies across one of its obstacles. */
+static void index_points(Step *step, const Solids *parting)
 {
-    cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), NULL, 0);
+    cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), parting, 0);
     lap(step, PHASE_NEIGHBOURS);
 }
 
@@ -98,9 +99,9 @@ static void follow_flow(Step *step, TileKernel *kernel, size_t move)
     Surface *surface = step->surface;
     const Cloud *particles = &surface->near_air->cloud;
     if (surface->points.count > 0) {
-        index_points(step);
+        index_points(step, NULL);
         neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
-                         &(FlowPass){move, particles->count});
+                         &(FlowPass){move, particles->count, surface->near_air->solids});
     }
     lap(step, PHASE_ADVECT);
 }
@@ -140,7 +141,7 @@ void surface_carry(Surface *surface, SurfaceReport *report)
 static void constrain(Step *step)
 {
     Surface *surface = step->surface;
-    index_points(step);
+    index_points(step, NULL);
     confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
                     step->spacing);
     confine_to_band(&surface->points, surface->near_air, &surface->scratch);
@@ -163,7 +164,7 @@ static void repel(Step *step, int rounds, bool project, bool measure)
 {
     Surface *surface = step->surface;
     if (project) {
-        index_points(step);
+        index_points(step, step->solids);
         patches_project(&surface->patches, &surface->points);
         lap(step, PHASE_REGULARISE);
     }
@@ -233,9 +234,9 @@ static void fit_and_sample(Step *step)
                       step->solids, step->spacing);
     }
     if (surface->input.attribute_count > 0) {
-        index_points(step);
+        index_points(step, NULL);
         neighbours_sweep(&surface->scratch, &surface->points, &surface->near_air->cloud, BAND_REACH,
-                         KERNELS_PICK(band_kernels)->sample, NULL);
+                         KERNELS_PICK(band_kernels)->sample, &(BandPass){.solids = step->solids});
     }
     lap(step, PHASE_BAND);
 }

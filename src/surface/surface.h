@@ -21,7 +21,8 @@ Surface *surface_create(const SurfaceSettings *settings, const ParticleSettings 
 void surface_free(Surface *surface);
 
 /* A frame takes three calls in turn: prepare, carry, maintain. The next frame's prepare may run on
- * another thread beside this frame's maintain. `solids` are posed at the frame, or NULL. */
+ * another thread beside this frame's maintain. `solids` are posed at the frame, or NULL, and stay
+ * so until the next frame is carried to. */
 
 /* Takes in the next frame's particles, which are not needed afterwards. */
 void surface_prepare(Surface *surface, const Particles *frame, const Solids *solids,
@@ -44,3 +45,5 @@ uint64_t surface_next_id(const Surface *surface);
  * the same bits. */
 void surface_save(const Surface *surface, Bytes *bytes);
 void surface_restore(Surface *surface, ByteReader *reader);
+/* After that: gives it the solids, posed at the frame that was saved. */
+void surface_restore_solids(Surface *surface, const Solids *solids);

@@ -141,8 +141,7 @@ void surface_particles_find_air(SurfaceParticles *near_air, const Particles *fra
     const Domain *domain = &settings->domain;
     Box tank = {space_to_cells(&settings->space, domain->min[0], domain->min[1], domain->min[2]),
                 space_to_cells(&settings->space, domain->max[0], domain->max[1], domain->max[2])};
-    /* Only under a hollow liquid does it matter that air could pass through an obstacle. */
-    bool seal_obstacles = settings->hollow && settings->has_obstacles;
+    bool seal_obstacles = settings->has_obstacles && solids;
     occupancy_build(&near_air->grid, frame, &settings->space, settings->up, seal_obstacles);
     AirRules rules = {.tank = domain->given ? &tank : NULL,
                       .solids = seal_obstacles ? solids : NULL,
@@ -178,9 +177,10 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
     }
     cloud_reorder(cloud, near_air->sort.order, job.count, Z + 1);
 
-    cloud_index(cloud, TILE_EXTENT, solids, BAND_WEIGHT_REACH);
+    near_air->solids = solids;
+    cloud_index_in_walls(cloud, TILE_EXTENT, solids, BAND_WEIGHT_REACH);
     neighbours_sweep(&near_air->scratch, cloud, cloud, BAND_WEIGHT_REACH,
-                     KERNELS_PICK(band_kernels)->weigh, NULL);
+                     KERNELS_PICK(band_kernels)->weigh, &(BandPass){.solids = solids});
     parallel_for(job.count, GRAIN, take_ids_and_moves, &job);
     ghosts_copy_value(cloud, PARTICLE_WEIGHT);
     for (size_t a = 0; a < settings->attribute_count; a++) {

@@ -27,6 +27,7 @@ typedef struct {
     Cloud cloud; /* PARTICLE_COLUMNS */
     Cloud faces; /* the centres of the faces between occupied cells and air */
     size_t strays;
+    const Solids *solids; /* as they were given, posed at the frame; may be NULL */
 
     Occupancy grid;
     Air air;

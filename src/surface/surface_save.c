@@ -44,3 +44,8 @@ void surface_restore(Surface *surface, ByteReader *reader)
         surface_particles_index_restored(near_air);
     }
 }
+
+void surface_restore_solids(Surface *surface, const Solids *solids)
+{
+    surface->near_air->solids = solids;
+}

@@ -50,7 +50,10 @@ void limits_apply(const Limits *limits, const Tile *tile, const float *mask, flo
     /* Where the surface leans over a solid, a crest or a trough could reach into it. */
     for (size_t i = tile->first; i < tile->first + tile->count; i++) {
         Vec3 normal = {surface->nx[i], surface->ny[i], surface->nz[i]};
-        height[i] = clearance_limit_height(surface_frame_fitted(surface, i), normal, height[i],
-                                           limits->solids);
+        float limited = clearance_limit_height(surface_frame_fitted(surface, i), normal, height[i],
+                                               limits->solids);
+        /* Left as it was, the rate would grow while the point is held, and throw it up later. */
+        rate[i] = limited == height[i] ? rate[i] : 0;
+        height[i] = limited;
     }
 }

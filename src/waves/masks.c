@@ -15,7 +15,7 @@ Status masks_pose(Masks *masks, int frame)
         }
         if (!masks->shapes[k]) {
             TRY(solids_open(&masks->shapes[k], NULL, &(ObstacleList){&list->items[k].shape, 1},
-                            masks->space));
+                            masks->space, 0));
         }
         TRY(solids_pose(masks->shapes[k], frame));
     }

@@ -34,11 +34,6 @@ static void add_at_point(const Wakes *wakes, size_t i, const SolidSample *solid)
 
 static void add_solid(const Wakes *wakes, SolidLattice *lattice, size_t solid, const Tile *tile)
 {
-    Box bounds = solids_bounds(wakes->solids, solid);
-    Vec3 gap = vec3_max(vec3_sub(bounds.min, tile->box.max), vec3_sub(tile->box.min, bounds.max));
-    if (vec3_length(vec3_max(gap, (Vec3){0, 0, 0})) >= REACH) {
-        return;
-    }
     for (size_t i = tile->first; i < tile->first + tile->count; i++) {
         SolidSample sample;
         if (solid_lattice_sample(lattice, solid, columns_get(wakes->surface->column, i), &sample)) {
@@ -50,14 +45,19 @@ static void add_solid(const Wakes *wakes, SolidLattice *lattice, size_t solid, c
 void wakes_add(const Wakes *wakes, const Tile *tiles, size_t count)
 {
     SolidLattice lattice = {.solids = wakes->solids, .reach = REACH};
-    for (size_t solid = 0; solid < solids_count(wakes->solids); solid++) {
-        /* A stream runs in and out through the domain's walls. */
-        Vec3 normal;
-        float offset = 0;
-        bool is_still_wall = solids_plane(wakes->solids, solid, &normal, &offset) &&
-                             !solids_moves(wakes->solids, solid);
-        for (size_t t = 0; t < count && !is_still_wall; t++) {
-            add_solid(wakes, &lattice, solid, &tiles[t]);
+    size_t wall_count = 0;
+    const uint32_t *walls = solids_walls(wakes->solids, &wall_count);
+    for (const Tile *tile = tiles; tile < tiles + count; tile++) {
+        /* A stream runs in and out through the domain's walls, so still ones shed nothing. */
+        for (size_t k = 0; k < wall_count; k++) {
+            if (solids_moves(wakes->solids, walls[k])) {
+                add_solid(wakes, &lattice, walls[k], tile);
+            }
+        }
+        SolidWalk walk;
+        solids_walk_start(&walk, wakes->solids, box_grown(tile->box, REACH));
+        while (solids_walk_next(&walk)) {
+            add_solid(wakes, &lattice, walk.which, tile);
         }
     }
 }

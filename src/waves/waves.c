@@ -21,6 +21,10 @@ enum {
 
 /* The share of a landing's speed that the surface under it takes up. */
 static const double SPLASH_SHARE = 0.5;
+/* Spacings. An obstacle that ploughs through the points crowds this row of them, and their uneven
+ * stencils would leave spikes on its waterline. So they take the mean around them, as new ones do.
+ */
+static const float RIM_ROW = 0.7F;
 
 struct Waves {
     WaveSettings settings;
@@ -63,7 +67,7 @@ Waves *waves_create(const WaveSettings *look, double spacing, double fps)
                      /* A head h that lasts a frame changes the rate by about ω² h / fps. */
                      .head_a_splash = (float)(settings->impacts * SPLASH_SHARE * fps /
                                               pow(schedule.frequencies[0], 2)),
-                     .cloud.width = WAVE_CLOUD_COLUMNS};
+                     .cloud = {.width = WAVE_CLOUD_COLUMNS, .is_surface = true}};
     waves->pass.terms = settings->dispersion == DISPERSION_WATER ? waves->schedule.terms : NULL;
     waves_resume(waves, NULL, &(WaveState){0});
     return waves;
@@ -148,6 +152,12 @@ static void shape_sources(void *context, size_t begin, size_t end)
         float scale = column[WAVE_MASK][i] * limits_source_share(&job->limits, i);
         column[WAVE_DRIVE][i] *= scale;
         column[WAVE_HEAD][i] *= scale;
+    }
+    for (size_t i = first; i < past && solids_has_obstacles(wakes.solids); i++) {
+        const PointSides *sides = &waves->cloud.sides[i];
+        float away = plane_distance(sides->planes[0], columns_get(column, i)) / waves->pass.spacing;
+        float mixing = sides->has[0] ? 1 - smoothstep(away, RIM_ROW, WAVE_REACH) : 0;
+        column[WAVE_MIXING][i] = float_max(column[WAVE_MIXING][i], mixing);
     }
 }
 

@@ -7,17 +7,12 @@ enum {
     FLIGHT_BATCH = 128
 };
 
-/* As solids_plane has it. */
 typedef struct {
-    Vec3 normal;
-    float offset;
-} Wall;
-
-typedef struct {
-    const Wall *walls;
+    const Plane *walls; /* those that stand still */
     size_t wall_count;
-    bool has_obstacles;
-    WhitePoints own; /* the kernels also work on the rows up to a whole vector */
+    bool has_obstacles; /* any other solids */
+    bool has_moved;     /* or else they are just born */
+    WhitePoints own;    /* the kernels also work on the rows up to a whole vector */
     /* For each particle. */
     uint8_t kind_before[FLIGHT_BATCH];
     float start[3][FLIGHT_BATCH];

@@ -3,8 +3,10 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/random.h"
+#include "solids/clearance.h"
 #include "surface/settings.h"
 #include "whitewater/flight.h"
+#include "whitewater/strike_kernels.h"
 
 enum {
     GRAIN = 16
@@ -123,6 +125,10 @@ static WhitePoint give_birth(const WhiteScene *scene, GridPlace place, Vec3 corn
                                  vec3_length(liquid.velocity));
         point.velocity = vec3_add(point.velocity, thrown);
         point.position = vec3_step(point.position, thrown, point.age);
+    }
+    if (scene->grid->blocks[place.block].solids.has_obstacle &&
+        solids_touch(scene->solids, position, FLIGHT_GAP).distance > 0) {
+        point.position = clearance_slide(position, point.position, scene->solids, FLIGHT_GAP);
     }
     point.radius = FLIGHT_FAINTEST * point.full_radius;
     return point;

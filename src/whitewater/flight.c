@@ -6,64 +6,36 @@
 #include "solids/clearance.h"
 #include "whitewater/flight_kernels.h"
 #include "whitewater/lace_kernels.h"
-#include "whitewater/strike_kernels.h"
+#include "whitewater/obstacle_contact.h"
 
 enum {
-    LEAST_BATCHES = 32, /* of a run */
-    MOST_LOOKS = 16     /* along one step */
+    LEAST_BATCHES = 32 /* of a run */
 };
-
-/* Cells: how deep in a solid a particle may be found, and still be put back. */
-static const float DEEPEST = 1.5F;
 
 typedef struct {
     const WhiteScene *scene;
     const WhitePoints *points;
     Lace lace;
     bool moves, has_obstacles, has_even_amounts;
-    Wall *walls;
+    Plane *walls;
     size_t wall_count, first, grain;
     uint32_t *run_counts;
 } Job;
 
-/* The obstacle that a position touches, or SIZE_MAX. */
-static size_t find_obstacle(const Solids *solids, Vec3 position, float *distance, Vec3 *outward)
+/* Those that are new, that have just landed, or that a moving solid has pushed. */
+static void drop_dry(const WhiteScene *scene, const FlightBatch *batch,
+                     const FlightContacts *contacts)
 {
-    for (size_t solid = 0; solid < solids_count(solids); solid++) {
-        if (!grid_is_wall(solids, solid, outward, distance) &&
-            (*distance = solids_distance(solids, solid, position, FLIGHT_GAP, outward)) <
-                0.5F * FLIGHT_GAP) {
-            return solid;
+    for (size_t first = 0; first < batch->own.count; first += TILE_POINTS) {
+        unsigned suspects = 0;
+        for (size_t i = first; i < first + TILE_POINTS && i < batch->own.count; i++) {
+            bool swims = batch->own.kind[i] == KIND_FOAM || batch->own.kind[i] == KIND_BUBBLE;
+            bool is_pushed = scene->has_moving_solids && contacts->distance[i] < FLIGHT_GAP;
+            bool is_suspect =
+                !batch->has_moved || (swims && (batch->kind_before[i] == KIND_SPRAY || is_pushed));
+            suspects |= (unsigned)is_suspect << (i - first);
         }
-    }
-    return SIZE_MAX;
-}
-
-/* Stops a particle at the first obstacle that it touches. What flies is looked at along its way, or
- * it would pass through thin ones. */
-static void find_contact(const WhiteScene *scene, const FlightBatch *batch, size_t i,
-                         FlightContacts *contacts)
-{
-    Vec3 start = {batch->start[0][i], batch->start[1][i], batch->start[2][i]};
-    Vec3 step = vec3_sub(columns_get(batch->own.position, i), start);
-    bool is_flying = batch->kind_before[i] == KIND_SPRAY || batch->kind_before[i] == KIND_DROPLET;
-    int looks = is_flying ? (int)float_min(1 + vec3_length(step), MOST_LOOKS) : 1;
-    for (int look = 1; look <= looks; look++) {
-        Vec3 position = vec3_step(start, step, (float)look / (float)looks), outward;
-        float distance = 0;
-        size_t solid = find_obstacle(scene->solids, position, &distance, &outward);
-        if (solid != SIZE_MAX) {
-            columns_set(batch->own.position, i, position);
-            columns_set(
-                (float *[]){contacts->outward[0], contacts->outward[1], contacts->outward[2]}, i,
-                outward);
-            columns_set(
-                (float *[]){contacts->velocity[0], contacts->velocity[1], contacts->velocity[2]}, i,
-                vec3_scale(solids_velocity(scene->solids, solid, position), 1 / scene->dt));
-            contacts->distance[i] = distance;
-            batch->own.life[i] = distance < -DEEPEST ? 0 : batch->own.life[i];
-            return;
-        }
+        obstacle_contact_drop_dry(scene, &batch->own, first, suspects);
     }
 }
 
@@ -75,22 +47,18 @@ static void meet_solids(const Job *job, const FlightBatch *batch)
         return;
     }
     FlightContacts contacts = {0};
-    for (size_t i = 0; i < FLIGHT_BATCH; i++) {
-        contacts.distance[i] = FLIGHT_GAP;
-        if (i < batch->own.count && batch->clearance[i] < FLIGHT_GAP) {
-            find_contact(job->scene, batch, i, &contacts);
-        }
-    }
+    obstacle_contact_find(job->scene, batch, &contacts);
     kernels->strike(job->scene, &contacts, batch);
     /* One solid may have pushed it into another. */
     for (size_t i = 0; i < batch->own.count; i++) {
         Vec3 position = columns_get(batch->own.position, i);
         if (contacts.distance[i] < FLIGHT_GAP &&
-            !clearance_restore(&position, job->scene->solids, FLIGHT_GAP, DEEPEST)) {
+            !clearance_restore(&position, job->scene->solids, FLIGHT_GAP, FLIGHT_DEEPEST)) {
             batch->own.life[i] = 0;
         }
         columns_set(batch->own.position, i, position);
     }
+    drop_dry(job->scene, batch, &contacts);
 }
 
 /* A kind that the user has turned down is turned down among those that become it too. */
@@ -129,6 +97,7 @@ static void advance_run(void *context, size_t begin, size_t end)
         batch.walls = job->walls;
         batch.wall_count = job->wall_count;
         batch.has_obstacles = job->has_obstacles;
+        batch.has_moved = job->moves;
         white_points_view(&batch.own, job->points, job->first + first,
                           end - first < FLIGHT_BATCH ? end - first : FLIGHT_BATCH);
         if (job->moves && job->lace.is_due) {
@@ -153,13 +122,14 @@ static void advance_run(void *context, size_t begin, size_t end)
 static void advance_all(Job job, WhitePoints *points)
 {
     const Solids *solids = job.scene->solids;
-    job.walls = memory_alloc(solids ? solids_count(solids) : 0, sizeof *job.walls);
-    for (size_t solid = 0; solids && solid < solids_count(solids); solid++) {
-        Wall *wall = &job.walls[job.wall_count];
-        bool is_wall = grid_is_wall(solids, solid, &wall->normal, &wall->offset);
-        job.wall_count += is_wall;
-        job.has_obstacles |= !is_wall;
+    size_t wall_count = 0;
+    const uint32_t *walls = solids_walls(solids, &wall_count);
+    job.walls = memory_alloc(wall_count, sizeof *job.walls);
+    for (size_t k = 0; k < wall_count; k++) {
+        solids_plane(solids, walls[k], &job.walls[job.wall_count]);
+        job.wall_count += !solids_moves(solids, walls[k]);
     }
+    job.has_obstacles = solids && job.wall_count < solids_count(solids);
     /* A run a thread, since all but the first are moved down once more. */
     size_t count = points->count - job.first;
     size_t batches = parallel_runs(count, FLIGHT_BATCH * parallel_threads());

@@ -244,8 +244,7 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
         grow_older(&own, i, scene->dt, is_kind(at.kind, KIND_DROPLET), lands);
         if (batch->has_obstacles) {
             Lanes3 behind = lanes3_sub(at.start, at.guess), ahead = lanes3_sub(position, at.guess);
-            Lanes farthest =
-                lanes_max(lanes_keep(flies, lanes3_dot(behind, behind)), lanes3_dot(ahead, ahead));
+            Lanes farthest = lanes_max(lanes3_dot(behind, behind), lanes3_dot(ahead, ahead));
             lanes_store(batch->clearance + i,
                         lanes_load(batch->clearance + i) - lanes_sqrt(farthest), LANES);
         }

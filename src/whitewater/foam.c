@@ -56,10 +56,15 @@ void foam_lay(const FoamBed *bed, const WhitePoints *white)
     }
     for (size_t t = 0; t < foam.own_tiles; t++) {
         const Tile *tile = &foam.tree.tiles[t];
-        bool is_by_solid = bed->solids && clearance_is_short(tile->box, bed->solids,
-                                                             2 * CLOSE_REACH * bed->spacing);
+        bool is_by_solid =
+            bed->solids &&
+            clearance_is_short(tile->box, bed->solids, REACH + 2 * CLOSE_REACH * bed->spacing);
         for (size_t i = tile->first; i < tile->first + tile->count; i++) {
             Vec3 position = columns_get(foam.column, i);
+            if (is_by_solid) {
+                position = clearance_slide(columns_get(white->position, foam.tag[i]), position,
+                                           bed->solids, SOLID_GAP);
+            }
             if (!is_by_solid || clearance_restore(&position, bed->solids, SOLID_GAP, REACH)) {
                 columns_set(white->position, foam.tag[i], position);
             }

@@ -5,8 +5,6 @@
 
 #include "whitewater/bins.h"
 
-typedef float Quad __attribute__((vector_size(16)));
-
 enum {
     GRID_SIDE = BIN_CELLS + 1, /* a block has the corners on all its sides */
     GRID_NODES = GRID_SIDE * GRID_SIDE * GRID_SIDE,
@@ -21,6 +19,7 @@ typedef struct {
     float clearance[GRID_NODES]; /* the distance to those that are no walls */
     float open[GRID_NODES];      /* the share of the smoothing kernel that is in no solid */
     bool is_near, has_obstacle;  /* if not, the arrays are unset, or the clearance is */
+    bool has_mover;
 } BlockSolids;
 
 typedef struct {
@@ -117,11 +116,6 @@ static inline GridBlend grid_blend(const Quad *corner, Vec3 within)
                        {dx0 + (dx1 - dx0) * within.z, dy0 + (dy1 - dy0) * within.z, dz}};
 }
 
-static inline Vec3 quad_vector(Quad quad)
-{
-    return (Vec3){quad[0], quad[1], quad[2]};
-}
-
 typedef struct {
     Vec3 velocity;
     float fill;
@@ -150,10 +144,4 @@ static inline float grid_clearance(const LiquidGrid *grid, GridPlace place)
     return solids->clearance[place.node + grid_node(place.within.x > 0.5F, place.within.y > 0.5F,
                                                     place.within.z > 0.5F)] -
            half_diagonal;
-}
-
-/* A wall is flat and stands still, as solids_plane has it. Every other solid is an obstacle. */
-static inline bool grid_is_wall(const Solids *solids, size_t which, Vec3 *normal, float *offset)
-{
-    return solids_plane(solids, which, normal, offset) && !solids_moves(solids, which);
 }

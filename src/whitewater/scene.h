@@ -8,7 +8,9 @@
 typedef struct {
     const WhitewaterSettings *settings;
     const LiquidGrid *grid;
+    const Motion *motion;
     const Solids *solids; /* may be NULL */
+    bool has_moving_solids;
     int frame;
     float dt;
     Vec3 gravity;

@@ -11,11 +11,11 @@ static const float BOUNCE = 0.2F, SLIDE = 0.7F;
 typedef struct {
     Lanes distance;
     Lanes3 outward, velocity;
-} Touch;
+} Strike;
 
 /* False if none touches. */
 static inline bool strike_lanes(const WhiteScene *scene, const WhitePoints *own, size_t i,
-                                Lanes kind, const Touch *solid)
+                                Lanes kind, const Strike *solid)
 {
     Mask touches = lanes_below(solid->distance, 0.5F * FLIGHT_GAP);
     if (!mask_bits(touches)) {
@@ -50,8 +50,8 @@ static void strike(const WhiteScene *scene, const FlightContacts *contacts,
     Row kinds;
     load_kinds(batch, kinds);
     for (size_t i = 0; i < batch->own.count; i += LANES) {
-        Touch solid = {lanes_load(contacts->distance + i), load3(contacts->outward, i),
-                       load3(contacts->velocity, i)};
+        Strike solid = {lanes_load(contacts->distance + i), load3(contacts->outward, i),
+                        load3(contacts->velocity, i)};
         strike_lanes(scene, &batch->own, i, lanes_load(kinds + i), &solid);
     }
 }
@@ -64,8 +64,9 @@ static void strike_walls(const WhiteScene *scene, const FlightBatch *batch)
     for (size_t i = 0; i < batch->own.count; i += LANES) {
         for (int push = 0; push < 3; push++) {
             Lanes3 position = lanes3_load(batch->own.position, i);
-            Touch nearest = {lanes_all(FLIGHT_GAP), lanes3_zero(), lanes3_zero()};
-            for (const Wall *wall = batch->walls; wall < batch->walls + batch->wall_count; wall++) {
+            Strike nearest = {lanes_all(FLIGHT_GAP), lanes3_zero(), lanes3_zero()};
+            for (const Plane *wall = batch->walls; wall < batch->walls + batch->wall_count;
+                 wall++) {
                 Lanes distance = lanes3_dot(position, lanes3_of(wall->normal)) - wall->offset;
                 nearest.outward = lanes3_pick(lanes_less(distance, nearest.distance),
                                               lanes3_of(wall->normal), nearest.outward);

@@ -6,6 +6,8 @@
 
 /* Cells: the gap that particles keep from the solids. */
 #define FLIGHT_GAP 0.06F
+/* Cells: how deep in a solid a particle may be found, and still be put back. */
+#define FLIGHT_DEEPEST 1.5F
 
 /* Where particles touch solids. */
 typedef struct {

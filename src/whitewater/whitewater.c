@@ -47,6 +47,8 @@ WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles
     return (WhiteScene){
         .settings = &whitewater->settings,
         .grid = grid,
+        .motion = &whitewater->motion,
+        .has_moving_solids = solids_any_moves(solids),
         .solids = solids && solids_count(solids) > 0 ? solids : NULL,
         .frame = frame,
         .dt = (float)(1 / whitewater->fps),

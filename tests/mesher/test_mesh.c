@@ -15,6 +15,7 @@ static const PlaneWave FLAT = {0};
 static const Domain TANK = {true, {0, 0, 0}, {10, 12, 10}};
 
 static bool has_fine_walls;
+static float overlap;
 
 static uint64_t edge_key(uint32_t from, uint32_t to)
 {
@@ -54,11 +55,11 @@ static Model mesh_of(PublishedFrame *frame, const Domain *domain, Obstacle *obst
 {
     Solids *solids = NULL;
     ObstacleList obstacles = {obstacle, obstacle != NULL};
-    assert_ok(solids_open(&solids, domain, &obstacles, &UNIT_SPACE));
+    assert_ok(solids_open(&solids, domain, &obstacles, &UNIT_SPACE, 2));
     assert_ok(solids_pose(solids, 1));
     Ripples ripples = ripples_make(frame, &UNIT_SPACE, SET_SPACING, true);
-    Model mesh =
-        mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE, 24, has_fine_walls);
+    Model mesh = mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE,
+                            &(MeshOptions){24, has_fine_walls, overlap});
     assert_watertight(&mesh);
     ripples_free(&ripples);
     solids_free(solids);

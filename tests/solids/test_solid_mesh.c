@@ -76,7 +76,7 @@ static void save_cube(const char *name, double x, int cuts, Fault fault)
 static Solids *posed(Obstacle *obstacle, const Space *space, double frame)
 {
     Solids *solids = NULL;
-    assert_ok(solids_open(&solids, NULL, &(ObstacleList){obstacle, 1}, space));
+    assert_ok(solids_open(&solids, NULL, &(ObstacleList){obstacle, 1}, space, 2));
     assert_ok(solids_pose(solids, frame));
     return solids;
 }
@@ -183,7 +183,7 @@ static void a_mesh_far_from_the_origin_keeps_its_precision(void **state)
     save_cube("cube.obj", 1e7 + 0.25, 2, SOUND);
     Obstacle mesh = {SHAPE_MESH, .source = &mesh_files, .file = path_of("cube.obj"), .scale = 1};
     Solids *solids = NULL;
-    assert_fails_with(solids_open(&solids, NULL, &(ObstacleList){&mesh, 1}, &UNIT), "`scale`");
+    assert_fails_with(solids_open(&solids, NULL, &(ObstacleList){&mesh, 1}, &UNIT, 2), "`scale`");
     solids = posed(&mesh, &far, 1);
     assert_near(solids_nearest(solids, (Vec3){3, 0, 0}, 9, NULL), 0.75, 1e-5);
     solids_free(solids);

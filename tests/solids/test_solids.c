@@ -11,7 +11,7 @@ static Solids *posed(Obstacle *obstacle, const Space *space, double frame)
     static ObstacleList list;
     list = (ObstacleList){obstacle, 1};
     Solids *solids = NULL;
-    assert_ok(solids_open(&solids, NULL, &list, space));
+    assert_ok(solids_open(&solids, NULL, &list, space, 2));
     assert_ok(solids_pose(solids, frame));
     return solids;
 }
@@ -34,7 +34,7 @@ static void each_wall_is_a_solid_in_cells(void **state)
     Space space = {{1e6, 0, 0}, 0.5};
     Domain domain = {true, {1e6, 0, 0}, {1e6 + 4, 3, 2}};
     Solids *solids = NULL;
-    assert_ok(solids_open(&solids, &domain, &(ObstacleList){0}, &space));
+    assert_ok(solids_open(&solids, &domain, &(ObstacleList){0}, &space, 2));
     assert_ok(solids_pose(solids, 1));
     assert_int_equal(solids_count(solids), 6);
     assert_true(solids_surrounds(solids, 0));

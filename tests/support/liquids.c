@@ -53,7 +53,7 @@ Solids *liquid_tank(ParticleSettings *settings, Box tank)
     settings->domain =
         (Domain){true, {tank.min.x, tank.min.y, tank.min.z}, {tank.max.x, tank.max.y, tank.max.z}};
     Solids *solids = NULL;
-    assert_ok(solids_open(&solids, &settings->domain, &none, &settings->space));
+    assert_ok(solids_open(&solids, &settings->domain, &none, &settings->space, 2));
     assert_ok(solids_pose(solids, 1));
     return solids;
 }

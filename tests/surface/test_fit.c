@@ -94,7 +94,7 @@ static void a_sheet_is_as_thick_as_its_layers_and_tells_the_waves(void **state)
 static void open_rough_slab(Scene *scene, const ObstacleList *ball)
 {
     *scene = (Scene){.input = liquid_settings()};
-    assert_ok(solids_open(&scene->solids, NULL, ball, &scene->input.space));
+    assert_ok(solids_open(&scene->solids, NULL, ball, &scene->input.space, 2));
     assert_ok(solids_pose(scene->solids, 1));
     Particles whole = {0};
     liquid_add_box(&whole, (Box){{0, 0, 0}, {16, 5, 8}}, 0.15F, 3);

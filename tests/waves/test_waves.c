@@ -136,7 +136,7 @@ static void a_round_pool_rings_at_its_own_frequency(void **state)
     Pond pond;
     pond_open(&pond, 12, 12, 0.1F);
     solids_free(pond.tank);
-    assert_ok(solids_open(&pond.tank, NULL, &obstacles, &pond.input.space));
+    assert_ok(solids_open(&pond.tank, NULL, &obstacles, &pond.input.space, 2));
     assert_ok(solids_pose(pond.tank, 1));
     size_t count = 0;
     for (size_t i = 0; i < pond.sheet.count; i++) {

@@ -9,6 +9,8 @@ from .job import Job, ProgramError
 
 SHOT = "shot.yaml"
 STORE = "shot.h5"
+# Cells. Wetted faces that lay just on an effector's own would render as bright patches.
+OVERLAP = 0.1
 
 
 def cache_of(own: Any) -> Path:
@@ -74,12 +76,12 @@ def show(job: Job, scene: Any, own: Any) -> Iterator[float]:
     folder = settings.choose_folder(own)
     text = (folder / SHOT).read_text("utf-8")
     has_whitewater = bool(re.search(r"^whitewater:\n(?:  .*\n)*?  enabled: true", text, re.M))
-    exports = [("Meshing", playback.MESHES, "--mesh"),
-               ("Writing whitewater", playback.POINTS, "--whitewater")]
+    exports = [("Meshing", playback.MESHES, ["--mesh", f"--overlap={OVERLAP}"]),
+               ("Writing whitewater", playback.POINTS, ["--whitewater"])]
     (folder / "mesh").mkdir(exist_ok=True)
-    for doing, pattern, flag in exports[:1 + has_whitewater]:
+    for doing, pattern, flags in exports[:1 + has_whitewater]:
         yield from job.call(doing, [settings.program(), "export", str(folder / STORE),
-                                    str(folder / pattern), flag])
+                                    str(folder / pattern), *flags])
     first, last = re.findall(r"^  (?:# )?frames: (-?\d+)-(-?\d+)", text, re.M)[0]
     fps = float(re.findall(r"^  fps: (\S+)", text, re.M)[0])
     playback.attach(scene, own, range(int(first), int(last) + 1), fps, has_whitewater)

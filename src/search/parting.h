@@ -1,0 +1,13 @@
+/* Keeps the points on the two sides of a thin obstacle from being neighbours. A tile shares one
+ * list of neighbours, so tiles are cut where such an obstacle runs through them, and a list loses
+ * the points and ghosts of the other side. */
+#pragma once
+
+#include "search/cloud.h"
+
+/* For a tree that has the cloud's own tiles alone. */
+void parting_cut_tiles(Cloud *cloud, const Solids *solids);
+
+/* Copies down to `to` the items that a tile has in sight. Returns how many. */
+size_t parting_keep_in_sight(const Cloud *targets, const Tile *tile, const Cloud *sources,
+                             const uint32_t *items, size_t count, uint32_t *to);

@@ -1,0 +1,70 @@
+/* A mesh's signed distance on a sparse lattice, in its own space.
+ *
+ * Each node holds the distance and its gradient, so a blend of a voxel's corners is exact for a
+ * quadratic surface. A voxel whose gradients disagree spans a sharp edge, a thin wall or a sheet,
+ * and near the mesh it asks the triangles instead. Blocks are made when they are first read, by any
+ * thread, so time and memory follow the part of the mesh that the liquid comes near. What they hold
+ * depends on the mesh alone. */
+#pragma once
+
+#include <stdatomic.h>
+
+#include "solids/mesh_tree.h"
+#include "solids/touches.h"
+
+enum {
+    FIELD_VOXELS = 4, /* of a block, each way */
+    FIELD_SIDE = FIELD_VOXELS + 1,
+    FIELD_NODES = FIELD_SIDE * FIELD_SIDE * FIELD_SIDE
+};
+
+/* Cells. */
+#define FIELD_VOXEL 0.5F
+#define FIELD_BLOCK (FIELD_VOXELS * FIELD_VOXEL)
+
+typedef struct {
+    /* The gradient n, and then d − n · x / 2, with x from the block's corner. A position's distance
+     * is the blend of the last, plus half the blended gradient times its own x. */
+    Quad node[FIELD_NODES];
+    /* A bit for each voxel: its gradients are over 10° from their mean, or over 4°. */
+    uint64_t rough, bent;
+} DistanceNodes;
+
+typedef struct DistanceBlock {
+    uint64_t key;
+    struct DistanceBlock *next;
+    float distance; /* of its middle, or a bound if that is far */
+    Vec3 outward;
+    DistanceNodes *_Atomic nodes;
+} DistanceBlock;
+
+typedef struct {
+    const MeshTree *tree;
+    DistanceBlock *_Atomic *chains;
+    unsigned shift;
+    Box bounds; /* beyond which a position is out of reach */
+} DistanceField;
+
+/* `tree` must outlive it, and stay as it is. */
+void distance_field_open(DistanceField *field, const MeshTree *tree);
+void distance_field_free(DistanceField *field);
+
+/* Negative inside, and within 0.025 cell near the mesh. `reach` is at most FIELD_REACH. From there
+ * on, to either side, the size may be too small and `normal` rough or left as it is. */
+float distance_field_at(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
+/* Of the right sign, and no larger than the distance. It may be 0 within two cells of the mesh. */
+float distance_field_bound(const DistanceField *field, Vec3 position);
+/* As distance_field_at, but within 0.01 cell: the triangles answer wherever the mesh bends. */
+float distance_field_exact(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
+
+/* For the kernels. A block's key is from the numbers of its corner, in blocks. */
+static inline uint64_t distance_field_key(int32_t x, int32_t y, int32_t z)
+{
+    const uint32_t bias = 1 << 20;
+    return (uint64_t)((uint32_t)x + bias) | (uint64_t)((uint32_t)y + bias) << 21 |
+           (uint64_t)((uint32_t)z + bias) << 42;
+}
+
+/* NULL if all of the block is `reach` or more from the mesh. `side` then gets its distance. */
+const DistanceNodes *distance_field_nodes(const DistanceField *field, uint64_t key, float reach,
+                                          float *side);

@@ -1,0 +1,128 @@
+#include "whitewater/obstacle_contact.h"
+
+#include "geometry/axis.h"
+#include "solids/barriers.h"
+
+/* Cells a frame: the fastest that an obstacle is sure to sweep particles along. */
+static const float FASTEST_SWEEP = 4;
+/* Cells: how far the grid carries a particle's liquid, and the thickest obstacle that a birth on
+ * its far side can come of. */
+static const float SMEAR = 2.5F, THICKEST_LEAK = 4;
+
+/* Its distance is that of `end`, which is moved back to the obstacle if the way passes into it. */
+static Touch meet_obstacle(const Solids *solids, uint32_t which, Vec3 start, Vec3 *end)
+{
+    Touch touch = {.which = which};
+    float sweep = solids_moves(solids, which) ? FASTEST_SWEEP : 0;
+    float reach = float_min(vec3_length(vec3_sub(*end, start)) + sweep + FLIGHT_GAP, FIELD_REACH);
+    touch.distance = solids_distance(solids, which, *end, reach, &touch.outward);
+    if (touch.distance >= reach && reach < FIELD_REACH) {
+        return touch;
+    }
+    start = solids_carry(solids, which, start);
+    Vec3 way = vec3_sub(*end, start), outward;
+    float length = vec3_length(way);
+    float room = solids_distance(solids, which, start, float_min(length, FIELD_REACH), &outward);
+    if (room <= 0 || room + touch.distance > length + FLIGHT_GAP || !(length > 0)) {
+        return touch;
+    }
+    way = vec3_scale(way, 1 / length);
+    float along = solids_cast(solids, which, start, way, length, &outward);
+    if (along <= length) {
+        *end = vec3_step(start, way, along);
+        return (Touch){0, outward, which};
+    }
+    return touch;
+}
+
+static Touch find_touch(const WhiteScene *scene, Vec3 start, Vec3 *end)
+{
+    const Solids *solids = scene->solids;
+    Touch nearest = {.distance = 0.5F * FLIGHT_GAP, .which = SOLID_NONE};
+    float margin = FLIGHT_GAP + (scene->has_moving_solids ? FASTEST_SWEEP : 0);
+    SolidWalk walk;
+    solids_walk_start(&walk, solids, box_grown(box_with((Box){start, start}, *end), margin));
+    while (solids_walk_next(&walk)) {
+        Vec3 before = *end;
+        Touch touch = meet_obstacle(solids, walk.which, start, end);
+        bool has_stopped = vec3_length(vec3_sub(before, *end)) > 0;
+        nearest = has_stopped || touch.distance < nearest.distance ? touch : nearest;
+    }
+    size_t count = 0;
+    const uint32_t *walls = solids_walls(solids, &count);
+    for (size_t k = 0; k < count && scene->has_moving_solids; k++) {
+        Touch touch = {.which = walls[k]};
+        touch.distance = solids_distance(solids, walls[k], *end, FLIGHT_GAP, &touch.outward);
+        nearest =
+            solids_moves(solids, walls[k]) && touch.distance < nearest.distance ? touch : nearest;
+    }
+    return nearest;
+}
+
+void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
+                           FlightContacts *contacts)
+{
+    for (size_t i = 0; i < FLIGHT_BATCH; i++) {
+        contacts->distance[i] = FLIGHT_GAP;
+        if (i >= batch->own.count ||
+            (batch->clearance[i] >= FLIGHT_GAP && !scene->has_moving_solids)) {
+            continue;
+        }
+        Vec3 position = columns_get(batch->own.position, i);
+        Vec3 start = {batch->start[0][i], batch->start[1][i], batch->start[2][i]};
+        Touch touch = batch->has_moved ? find_touch(scene, start, &position)
+                                       : solids_touch(scene->solids, position, 0.5F * FLIGHT_GAP);
+        if (touch.which == SOLID_NONE) {
+            continue;
+        }
+        Vec3 velocity =
+            vec3_scale(solids_velocity(scene->solids, touch.which, position), 1 / scene->dt);
+        columns_set(batch->own.position, i, position);
+        for (int axis = 0; axis < 3; axis++) {
+            contacts->outward[axis][i] = vec3_along(touch.outward, axis);
+            contacts->velocity[axis][i] = vec3_along(velocity, axis);
+        }
+        contacts->distance[i] = touch.distance;
+        batch->own.life[i] = touch.distance < -FLIGHT_DEEPEST ? 0 : batch->own.life[i];
+    }
+}
+
+static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight)
+{
+    const Bins *bins = &scene->grid->bins;
+    const int own[3] = {bin_cell(position.x) / BIN_CELLS, bin_cell(position.y) / BIN_CELLS,
+                        bin_cell(position.z) / BIN_CELLS};
+    /* Its own bin comes first, which nearly always settles it. */
+    static const int STEPS[3] = {0, -1, 1};
+    for (int k = 0; k < 27; k++) {
+        uint32_t b = bins_find(bins, own[0] + STEPS[k % 3], own[1] + STEPS[k / 3 % 3],
+                               own[2] + STEPS[k / 9]);
+        if (b >= bins->occupied) {
+            continue;
+        }
+        const Bin *bin = &bins->items[b];
+        Box box = {bin_corner(bin), vec3_step(bin_corner(bin), (Vec3){1, 1, 1}, BIN_CELLS)};
+        uint32_t count = box_squared_distance(box, position) < SMEAR * SMEAR ? bin->count : 0;
+        for (const uint32_t *row = bins->rows + bin->first; count > 0; row++, count--) {
+            Vec3 particle = scene->motion->items[*row].position, d = vec3_sub(particle, position);
+            if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle)) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+void obstacle_contact_drop_dry(const WhiteScene *scene, const WhitePoints *points, size_t first,
+                               unsigned suspects)
+{
+    Sight sights[TILE_POINTS];
+    suspects = barriers_find_thin(sights, scene->solids, points->position, first, suspects, SMEAR,
+                                  THICKEST_LEAK);
+    for (; suspects; suspects &= suspects - 1) {
+        size_t k = (size_t)__builtin_ctz(suspects);
+        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k])) {
+            points->life[first + k] = 0;
+        }
+    }
+}
