@@ -1,5 +1,5 @@
 /* Removes the small closed pieces of a mesh that rest mostly on no points, such as the blob behind
- * a lone point. They would come and go from frame to frame. */
+ * a lone point, or that are too small to be a drop or a pocket. They would come and go from frame to frame. */
 #pragma once
 
 #include "mesher/joined.h"
@@ -8,4 +8,4 @@
 
 /* Numbers the vertices that stay, in their order, and gives the triangles those numbers. Vertices
  * with no triangles go too. The caller frees the result. */
-uint32_t *debris_remove(Joined *mesh, size_t *kept);
+uint32_t *debris_remove(const Contour *contour, Joined *mesh, size_t *kept);

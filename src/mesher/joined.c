@@ -105,3 +105,15 @@ void joined_free(Joined *joined)
     free(joined->triangles);
     *joined = (Joined){0};
 }
+
+Vec3 joined_position(const Joined *joined, const Contour *contour, size_t vertex)
+{
+    if (vertex >= joined->block_vertices) {
+        return joined->added[vertex - joined->block_vertices].position;
+    }
+    size_t block = 0;
+    for (size_t count = contour->block_count; count > 1; count -= count / 2) {
+        block += joined->first_vertices[block + count / 2] <= vertex ? count / 2 : 0;
+    }
+    return contour->blocks[block].vertices[vertex - joined->first_vertices[block]].position;
+}

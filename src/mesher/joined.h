@@ -15,3 +15,6 @@ typedef struct {
 /* With `merges`, flat walls get few triangles. Some vertices may be left with none. */
 Joined joined_make(const Contour *contour, bool merges);
 void joined_free(Joined *joined);
+
+/* It searches the blocks, so it is for a few vertices. */
+Vec3 joined_position(const Joined *joined, const Contour *contour, size_t vertex);

@@ -153,7 +153,7 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
 
     Filling filling = {contour, .joined = joined_make(contour, !options->fine_walls)};
     size_t count = 0;
-    filling.numbers = debris_remove(&filling.joined, &count);
+    filling.numbers = debris_remove(contour, &filling.joined, &count);
     filling.footing = memory_alloc(count, sizeof *filling.footing);
     filling.solids = memory_alloc(count, sizeof *filling.solids);
     Model *model = &filling.model;
