@@ -140,7 +140,7 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     /* Carried attributes vary along the walls too. */
     MeshOptions options = {shot->input.fps, export->cache != NULL, (float)export->request->overlap};
     Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,
-                                                     loaded->solids, &shot->space, &options)
+                                                     loaded->solids, loaded->obstacle_cache, &shot->space, &options)
                                         : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;

@@ -4,6 +4,7 @@
  * holds is kept, which is how a stopped command resumes. */
 #pragma once
 
+#include "mesher/obstacle_cache.h"
 #include "store/published/published.h"
 
 /* What the user asked for. */
@@ -19,6 +20,7 @@ typedef struct {
     int frame;
     PublishedFrame points;
     Solids *solids;
+    ObstacleCache *obstacle_cache;
 } LoadedFrame;
 
 Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set, int frame);

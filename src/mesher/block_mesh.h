@@ -56,6 +56,7 @@ typedef struct {
     Vertex *vertices;
     uint8_t *footing;
     float *values; /* a column of `free_count` for each that is blended: the free vertices' */
+    Vec3 *outward; /* of the solids, at each of the other vertices; it follows the values */
     uint16_t (*triangles)[3];
     FlatWall *walls;
     Vec3 (*membrane)[2]; /* the vertices that lie on nothing, and their areas, facing the air */

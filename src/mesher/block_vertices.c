@@ -15,6 +15,7 @@ void vertex_scratch_free(VertexScratch *scratch)
 {
     blends_free(&scratch->blends);
     free(scratch->slopes);
+    free(scratch->entries);
     free(scratch->free_slots);
 }
 
@@ -31,42 +32,48 @@ static inline float share_between(float outside, float inside)
     return float_clamp(outside / (outside - inside), 0, 1);
 }
 
-/* Where the way from a wet node to one that an obstacle holds comes to it. */
-typedef struct {
-    float share;
-    uint32_t solid;
-    Vec3 step; /* on from there, to an obstacle that holds the node only by its margin */
-} Entry;
-
-static Entry enter_obstacle(const Field *field, Vec3 from, Vec3 to)
+static Entry enter_obstacle(const Field *field, unsigned edge, Vec3 from, Vec3 to)
 {
     const Solids *solids = field->solids;
-    Vec3 way = vec3_sub(to, from), outward = {0};
+    Vec3 way = vec3_sub(to, from);
     Touch held = solids_touch(solids, to, field->voxel);
     if (held.which == SOLID_NONE) {
         held = solids_touch(solids, to, INFINITY);
     }
     float before = solids_distance(solids, held.which, from, 2 * field->voxel, NULL);
     float margin = held.distance > 0 ? THIN_MARGIN * field->voxel : 0;
-    Entry entry = {share_between(before - margin, held.distance - margin), held.which, {0, 0, 0}};
+    Entry entry = {edge, held.which, share_between(before - margin, held.distance - margin),
+                   .outward = held.outward};
     float miss = solids_exact_distance(solids, held.which, vec3_step(from, way, entry.share),
-                                       2 * field->voxel, &outward);
+                                       2 * field->voxel, &entry.outward);
     if (fabsf(miss) <= EDGE_MARGIN * field->voxel) {
         return entry;
     }
     Touch met = margin > 0 ? (Touch){.which = SOLID_NONE} : solids_first_met(solids, from, to);
-    if (met.which != SOLID_NONE && vec3_dot(met.outward, outward) > 0) {
-        return (Entry){met.distance / field->voxel, met.which, {0, 0, 0}};
+    if (met.which != SOLID_NONE && vec3_dot(met.outward, entry.outward) > 0) {
+        return (Entry){edge, met.which, met.distance / field->voxel, .outward = met.outward};
     }
     entry.step =
-        vec3_scale(outward, -LANDING_SHARE * float_clamp(miss, -field->voxel, field->voxel));
+        vec3_scale(entry.outward, -LANDING_SHARE * float_clamp(miss, -field->voxel, field->voxel));
     return entry;
 }
 
-/* Lowers `share`, of the way from a wet node to a dry one, to where that enters a solid. */
-static inline __attribute__((always_inline)) void meet_solids(const Field *field,
-                                                              const FieldBlock *nodes, unsigned dry,
-                                                              Vec3 from, Vec3 to, Entry *entry)
+/* For a block's edges in rising order. Those that were wet when it was last marched are known. */
+static Entry recall_entry(const Field *field, const BlockObstacles *known, unsigned edge, Vec3 from,
+                          Vec3 to, VertexScratch *scratch)
+{
+    size_t *next = &scratch->next_known;
+    while (*next < known->entry_count && known->entries[*next].edge < edge) {
+        ++*next;
+    }
+    bool is_known = *next < known->entry_count && known->entries[*next].edge == edge;
+    Entry entry = is_known ? known->entries[*next] : enter_obstacle(field, edge, from, to);
+    return scratch->entries[scratch->entry_count++] = entry;
+}
+
+/* Lowers `share`, of the way from a wet node to a dry one, to where that enters a wall. */
+static inline __attribute__((always_inline)) void meet_walls(const FieldBlock *nodes, unsigned dry,
+                                                             Vec3 from, Vec3 to, Entry *entry)
 {
     for (const HeldNodes *held = nodes->by_wall; held < nodes->by_wall + nodes->wall_count;
          held++) {
@@ -76,36 +83,37 @@ static inline __attribute__((always_inline)) void meet_solids(const Field *field
         float share =
             share_between(plane_distance(held->plane, from), plane_distance(held->plane, to));
         if (share < entry->share) {
-            *entry = (Entry){share, held->solid, {0, 0, 0}};
+            *entry = (Entry){.solid = held->solid, share, .outward = held->plane.normal};
         }
-    }
-    if (node_bit(&nodes->in_obstacles, dry)) {
-        Entry obstacle = enter_obstacle(field, from, to);
-        *entry = obstacle.share < entry->share ? obstacle : *entry;
     }
 }
 
+/* Without `scratch`, no obstacle may hold the edge's dry end. `outward` is set on a solid. */
 static inline __attribute__((always_inline)) Vertex
-find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge)
+find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge, VertexScratch *scratch, Vec3 *outward)
 {
     unsigned node = edge_node(edge), step = NODE_STEPS[edge_axis(edge)];
     unsigned wet = node + (node_bit(&nodes->wet, node) ? 0 : step), dry = 2 * node + step - wet;
     Vec3 from = place_of(nodes, wet), to = place_of(nodes, dry);
-    Entry entry = {node_bit(&nodes->below, dry)
+    Entry entry = {.solid = ON_FREE_SURFACE,
+                   node_bit(&nodes->below, dry)
                        ? 2
-                       : nodes->level[wet] / (nodes->level[wet] - nodes->level[dry]),
-                   ON_FREE_SURFACE,
-                   {0, 0, 0}};
+                       : nodes->level[wet] / (nodes->level[wet] - nodes->level[dry])};
     if (node_bit(&nodes->held, dry)) {
-        meet_solids(field, nodes, dry, from, to, &entry);
+        meet_walls(nodes, dry, from, to, &entry);
+        if (scratch && node_bit(&nodes->in_obstacles, dry)) {
+            Entry obstacle = recall_entry(field, nodes->obstacles, edge, from, to, scratch);
+            entry = obstacle.share < entry.share ? obstacle : entry;
+        }
+        *outward = entry.outward;
     }
     float share = float_clamp(entry.share, EDGE_MARGIN, 1 - EDGE_MARGIN);
     return (Vertex){vec3_add(vec3_step(from, vec3_sub(to, from), share), entry.step), entry.solid};
 }
 
-Vertex block_vertex_on(const Field *field, const FieldBlock *nodes, unsigned edge)
+Vertex block_vertex_on_wall(const Field *field, const FieldBlock *nodes, unsigned edge)
 {
-    return find_crossing(field, nodes, edge);
+    return find_crossing(field, nodes, edge, NULL, &(Vec3){0});
 }
 
 /* The level's gradient beside an edge, to within a factor. */
@@ -166,10 +174,21 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
     }
     memset(mesh->footing, FOOTING_SOLID, count);
     RESERVE(scratch->free_slots, scratch->slot_capacity, count);
+    RESERVE(scratch->entries, scratch->entry_capacity, count);
+    RESERVE(scratch->slopes, scratch->slope_capacity, count);
+    scratch->entry_count = scratch->next_known = 0;
+    Vec3 *outward = scratch->slopes;
     for (size_t slot = 0; slot < count; slot++) {
-        mesh->vertices[slot] = find_crossing(field, nodes, mesh->edges[slot]);
+        mesh->vertices[slot] = find_crossing(field, nodes, mesh->edges[slot], scratch, &outward[slot - free_count]);
         scratch->free_slots[free_count] = (uint16_t)slot;
         free_count += mesh->vertices[slot].solid == ON_FREE_SURFACE;
+    }
+    mesh->outward = memcpy(mesh->values + free_count * rule->value_count, outward,
+                           (count - free_count) * sizeof *outward);
+    if (nodes->has_obstacle) {
+        free(nodes->obstacles->entries);
+        nodes->obstacles->entries = memory_copy(scratch->entries, scratch->entry_count, sizeof(Entry));
+        nodes->obstacles->entry_count = scratch->entry_count;
     }
     if (free_count == 0) {
         return;
@@ -177,7 +196,6 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
     mesh->free_count = free_count;
     Blends *blends = &scratch->blends;
     blends_resize(blends, free_count, rule->value_count);
-    RESERVE(scratch->slopes, scratch->slope_capacity, free_count);
     for (size_t i = 0; i < free_count; i++) {
         columns_set(blends->column, i, mesh->vertices[scratch->free_slots[i]].position);
         scratch->slopes[i] = slope_at(nodes, mesh->edges[scratch->free_slots[i]]);

@@ -11,10 +11,13 @@ typedef struct {
     Blends blends;
     Vec3 *slopes;
     uint16_t *free_slots;
-    size_t slope_capacity, slot_capacity;
+    Entry *entries;
+    size_t entry_count, next_known;
+    size_t slope_capacity, slot_capacity, entry_capacity;
 } VertexScratch;
 
-Vertex block_vertex_on(const Field *field, const FieldBlock *nodes, unsigned edge);
+/* For an edge that ends in a wall, and in no obstacle. */
+Vertex block_vertex_on_wall(const Field *field, const FieldBlock *nodes, unsigned edge);
 /* `mesh` has its edges, and room for its vertices, their footing and their values. */
 void block_vertices_make(const Field *field, const FieldBlock *nodes, const BlendRule *rule,
                          VertexScratch *scratch, BlockMesh *mesh);

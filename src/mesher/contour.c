@@ -14,6 +14,8 @@ enum {
 
 /* Voxels. */
 static const float FARTHEST = (float)SIDE_VOXELS * OCTREE_HALF_WIDTH;
+/* Voxels: how far beyond a block its nodes and vertices can ask about obstacles. */
+static const float QUERY_MARGIN = 2 * SIDE_VOXELS;
 
 /* A key holds z, y and x, in that order. */
 static uint64_t key_step(int axis)
@@ -92,6 +94,7 @@ typedef struct {
 
 typedef struct {
     Contour *contour;
+    ObstacleCache *cache;
     size_t first, known; /* blocks below `known` have a mesh already */
     Loss loss;
 } Wave;
@@ -101,6 +104,18 @@ static bool lies_outside(Box box, const int32_t origin[3], float voxel)
     Vec3 low = {(float)origin[0], (float)origin[1], (float)origin[2]};
     Vec3 high = vec3_step(low, (Vec3){1, 1, 1}, BLOCK_VOXELS);
     return !boxes_meet(box, (Box){vec3_scale(low, voxel), vec3_scale(high, voxel)});
+}
+
+static BlockObstacles recall_obstacles(const Wave *wave, const FieldBlock *nodes, uint64_t key)
+{
+    const Field *field = &wave->contour->field;
+    BlockObstacles obstacles = {0};
+    if (solids_has_obstacles(field->solids) &&
+        solids_are_still_in(field->solids, field_block_box(nodes, QUERY_MARGIN * field->voxel))) {
+        obstacles = obstacle_cache_take(wave->cache, key);
+        obstacles.is_still = true;
+    }
+    return obstacles;
 }
 
 static void march_run(void *context, size_t begin, size_t end)
@@ -123,7 +138,10 @@ static void march_run(void *context, size_t begin, size_t end)
                 continue;
             }
             block_mesh_free(mesh);
+        } else {
+            wave->contour->obstacles[i] = recall_obstacles(wave, &nodes, wave->contour->index.keys[i]);
         }
+        nodes.obstacles = &wave->contour->obstacles[i];
         *mesh = field_sample(field, &nodes)
                     ? block_mesh_make(field, &nodes, &wave->contour->marching, scratch)
                     : (BlockMesh){0};
@@ -134,15 +152,16 @@ static void march_run(void *context, size_t begin, size_t end)
 }
 
 /* Of the blocks that it has, it marches again only those that the loss changes. */
-static void follow_boundary(Contour *contour, Loss loss)
+static void follow_boundary(Contour *contour, ObstacleCache *cache, Loss loss)
 {
     if (contour->marching.is_closed) {
         sides_visit_wet_solids(contour->field.sides, queue_box, contour);
     }
     for (size_t first = 0; first < contour->index.count; first = contour->block_count) {
         contour->blocks = memory_resize(contour->blocks, contour->index.count, sizeof(BlockMesh));
+        contour->obstacles = memory_resize(contour->obstacles, contour->index.count, sizeof(BlockObstacles));
         parallel_for(contour->index.count - first, GRAIN, march_run,
-                     &(Wave){contour, first, contour->block_count, loss});
+                     &(Wave){contour, cache, first, contour->block_count, loss});
         contour->block_count = contour->index.count;
         for (size_t i = first; i < contour->block_count; i++) {
             for (unsigned open = contour->blocks[i].open_faces; open; open &= open - 1) {
@@ -154,19 +173,19 @@ static void follow_boundary(Contour *contour, Loss loss)
     }
 }
 
-Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const Marching *marching)
+Contour *contour_trace(Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel, const Marching *marching)
 {
     Contour *contour = memory_alloc(1, sizeof *contour);
-    *contour = (Contour){.field = field_make(points, solids, voxel), .marching = *marching};
+    *contour = (Contour){.field = field_make(points, solids, cache, voxel), .marching = *marching};
     block_index_clear(&contour->index);
     contour->marching.blend.sights = contour->field.sights;
     queue_points(contour);
-    follow_boundary(contour, (Loss){0});
+    follow_boundary(contour, cache, (Loss){0});
     for (int round = 0; round < MOST_PRUNINGS; round++) {
         Cloud removed = buried_remove(points, contour->blocks, contour->block_count);
         bool any = removed.count > 0;
         if (any) {
-            follow_boundary(contour,
+            follow_boundary(contour, cache,
                             (Loss){&removed, sides_update(contour->field.sides, &removed)});
         }
         cloud_free(&removed);
@@ -174,6 +193,8 @@ Contour *contour_trace(Ripples *points, const Solids *solids, float voxel, const
             break;
         }
     }
+    obstacle_cache_keep(cache, contour->index.keys, contour->obstacles, contour->block_count);
+    contour->obstacles = NULL;
     return contour;
 }
 

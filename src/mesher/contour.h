@@ -10,12 +10,13 @@ typedef struct {
     Marching marching;
     BlockMesh *blocks;
     size_t block_count;
+    BlockObstacles *obstacles; /* of each block, while they are marched */
     BlockIndex index; /* of the blocks, and then of those that wait */
 } Contour;
 
 /* `points` loses those that are buried (buried.h). It, `solids`, which is posed, and the values of
  * the blend must outlive the result. `voxel` is in cells, and at most the points' spacing. */
-Contour *contour_trace(Ripples *points, const Solids *solids, float voxel,
+Contour *contour_trace(Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel,
                        const Marching *marching);
 void contour_free(Contour *contour);
 

@@ -6,13 +6,13 @@
 #include "mesher/field_kernels.h"
 #include "mesher/held_nodes.h"
 
-Field field_make(const Ripples *points, const Solids *solids, float voxel)
+Field field_make(const Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel)
 {
     PointSights *sights = memory_alloc(1, sizeof *sights);
     *sights = point_sights_find(solids, points->cloud.column, points->cloud.count,
                                 sides_sight_reach(points, voxel));
     Field field = {points, solids,
-                   sights, sides_find(points, sights, solids, voxel),
+                   sights, sides_find(points, sights, solids, cache, voxel),
                    voxel,  memory_alloc(points->cloud.count, sizeof(float))};
     Neighbours scratch = {0};
     neighbours_sweep(&scratch, &points->cloud, &points->cloud, LIFT_REACH * points->spacing,

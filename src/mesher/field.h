@@ -8,13 +8,6 @@
 #include "base/memory.h"
 #include "mesher/sides.h"
 
-enum {
-    BLOCK_VOXELS = 15,
-    BLOCK_SIDE = BLOCK_VOXELS + 1, /* nodes; a row of them fills the widest vector */
-    BLOCK_ROWS = BLOCK_SIDE * BLOCK_SIDE,
-    BLOCK_NODES = BLOCK_ROWS * BLOCK_SIDE
-};
-
 /* Voxels. An obstacle too thin to hold a layer of nodes holds those this near to it, so that no two
  * nodes of one face of a cube are wet on its two sides. */
 #define THIN_MARGIN 0.72F
@@ -27,17 +20,6 @@ typedef struct {
     float voxel; /* cells */
     float *lift; /* of each point's plane, so that the blend passes through the points */
 } Field;
-
-/* A bit for each node of a block. Bit x of row y + 16 z is node x + 16 y + 256 z. */
-typedef union {
-    uint16_t rows[BLOCK_ROWS];
-    uint64_t words[BLOCK_ROWS / 4];
-} NodeBits;
-
-static inline bool node_bit(const NodeBits *bits, unsigned node)
-{
-    return bits->rows[node / BLOCK_SIDE] >> node % BLOCK_SIDE & 1;
-}
 
 typedef struct {
     uint32_t solid;
@@ -55,6 +37,7 @@ typedef struct {
     _Alignas(64) float level[BLOCK_NODES]; /* from the free surface, negative below it */
     NodeBits below, held, wet; /* below the free surface; in any solid; the first alone */
     NodeBits in_obstacles;
+    BlockObstacles *obstacles; /* the caller sets it */
     bool has_obstacle;
     HeldNodes *by_wall; /* of the walls that hold any */
     size_t wall_count, wall_capacity;
@@ -70,7 +53,7 @@ static inline Box field_block_box(const FieldBlock *block, float margin)
 }
 
 /* The arguments must outlive the result. */
-Field field_make(const Ripples *points, const Solids *solids, float voxel);
+Field field_make(const Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel);
 void field_free(Field *field);
 
 /* Sets a block's origin, places and sides. */

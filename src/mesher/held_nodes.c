@@ -86,6 +86,20 @@ static void cut_obstacles(const Field *field, FieldBlock *block)
     }
 }
 
+static void find_in_obstacles(const Field *field, FieldBlock *block)
+{
+    BlockObstacles *known = block->obstacles;
+    if (known->is_known) {
+        block->in_obstacles = known->held ? *known->held : (NodeBits){0};
+        return;
+    }
+    cut_obstacles(field, block);
+    known->is_known = true;
+    if (memcmp(&block->in_obstacles, &(NodeBits){0}, sizeof(NodeBits)) != 0) {
+        known->held = memory_copy(&block->in_obstacles, 1, sizeof(NodeBits));
+    }
+}
+
 /* Returns whether `more` has any. */
 static bool add_nodes(NodeBits *all, const NodeBits *more)
 {
@@ -100,7 +114,7 @@ static bool add_nodes(NodeBits *all, const NodeBits *more)
 void held_nodes_find(const Field *field, FieldBlock *block)
 {
     block->held = (NodeBits){0};
-    cut_obstacles(field, block);
+    find_in_obstacles(field, block);
     block->has_obstacle = add_nodes(&block->held, &block->in_obstacles);
     block->wall_count = 0;
     size_t count = 0;

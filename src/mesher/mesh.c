@@ -110,6 +110,8 @@ static void fill_run(void *context, size_t begin, size_t end)
                 filling.footing[i] = mesh.footing[slot];
                 if (is_free) {
                     copy_values(&model, i, mesh.values + free_before, mesh.free_count);
+                } else {
+                    model.normal[i] = vec3_scale(mesh.outward[slot - free_before], -1);
                 }
             }
             free_before += is_free;
@@ -126,6 +128,9 @@ static void fill_added(const Filling *filling)
             filling->model.position[i] = joined->added[k - joined->block_vertices].position;
             filling->solids[i] = joined->added[k - joined->block_vertices].solid;
             filling->footing[i] = FOOTING_SOLID;
+            Plane wall;
+            solids_plane(filling->contour->field.solids, filling->solids[i], &wall);
+            filling->model.normal[i] = vec3_scale(wall.normal, -1);
         }
     }
 }
@@ -141,14 +146,14 @@ static BlendRule rule_for(const Ripples *ripples, float reach, float *const *val
 }
 
 Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
-                 const Solids *solids, const Space *space, const MeshOptions *options)
+                 const Solids *solids, ObstacleCache *cache, const Space *space, const MeshOptions *options)
 {
     ColumnList others = model_other_columns(columns);
     Values values = sort_values(frame, &others, &ripples->cloud);
     Marching marching = {.is_closed = true,
                          .blend = rule_for(ripples, INFINITY, values.columns, values.count)};
     marching.blend.is_label = values.is_label;
-    Contour *contour = contour_trace(ripples, solids,
+    Contour *contour = contour_trace(ripples, solids, cache,
                                      float_min(VOXEL * ripples->spacing, LARGEST_VOXEL), &marching);
 
     Filling filling = {contour, .joined = joined_make(contour, !options->fine_walls)};
@@ -180,11 +185,11 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
     return *model;
 }
 
-Contour *mesh_find_level(Ripples *ripples, const Solids *solids)
+Contour *mesh_find_level(Ripples *ripples, const Solids *solids, ObstacleCache *cache)
 {
     Marching marching = {
         .keeps_level = true,
         .blend = rule_for(ripples, SUPPORT_GAP * ripples->spacing, ripples->cloud.column + NX, 3)};
     marching.blend.usual_gap = marching.blend.reach;
-    return contour_trace(ripples, solids, ripples->spacing, &marching);
+    return contour_trace(ripples, solids, cache, ripples->spacing, &marching);
 }

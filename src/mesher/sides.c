@@ -39,6 +39,7 @@ typedef struct {
     float clearance;   /* of its middle, from the solids; exact up to its diagonal */
     float in_the_open; /* the same, from those that are no flat walls */
     uint32_t sight;    /* 0, or one more than its number */
+    uint32_t cached;   /* its octant in the cache, or 0 */
     int8_t measured;   /* its side, -1 or 1, or 0 */
     bool faces_points; /* it lies over them, and not beyond their rim */
     bool is_solid, wants_split;
@@ -48,6 +49,7 @@ struct Sides {
     const Ripples *points;
     const Solids *solids;
     const PointSights *point_sights;
+    ObstacleCache *cache;
     Plane *walls;
     size_t wall_count;
     Sight *sights; /* of the leaves */
@@ -97,6 +99,23 @@ static float obstacle_clearance(const Sides *sides, Vec3 position, float radius)
         .distance;
 }
 
+/* NULL unless the obstacles within `reach` of a leaf's middle stand still. */
+static OctantObstacles *cached_octant(const Sides *sides, const Leaf *leaf, Vec3 middle, float reach)
+{
+    return leaf->cached && solids_are_still_in(sides->solids, box_grown((Box){middle, middle}, reach))
+               ? &sides->cache->octants[leaf->cached]
+               : NULL;
+}
+
+static float leaf_clearance(const Sides *sides, const Leaf *leaf, Vec3 middle, float radius)
+{
+    OctantObstacles *cached = cached_octant(sides, leaf, middle, 3 * radius);
+    if (cached && isnan(cached->clearance)) {
+        cached->clearance = obstacle_clearance(sides, middle, radius);
+    }
+    return cached ? cached->clearance : obstacle_clearance(sides, middle, radius);
+}
+
 static float wall_clearance(const Sides *sides, Vec3 position, float clearance)
 {
     for (size_t i = 0; i < sides->wall_count; i++) {
@@ -114,7 +133,7 @@ static void survey(Sides *sides, size_t at)
     float radius = half_diagonal(sides, octant);
     leaf->in_the_open -= radius;
     if (leaf->in_the_open < 2 * radius) {
-        leaf->in_the_open = obstacle_clearance(sides, middle, radius);
+        leaf->in_the_open = leaf_clearance(sides, leaf, middle, radius);
     }
     float clearance = wall_clearance(sides, middle, leaf->in_the_open);
     leaf->clearance = clearance;
@@ -177,32 +196,62 @@ static void note_change(Sides *sides, size_t leaf)
         box_union(sides->changed, box_of(sides, &sides->tree.octants[leaf], sides->cell));
 }
 
-/* For the new leaves of the finest level that are near obstacles. One that is all but on a thin
- * obstacle counts as within it, since it could be on either side. */
+/* A leaf that is all but on a thin obstacle counts as within it, since it could be on either side.
+ */
+static void set_sight(Sides *sides, Leaf *leaf, const Sight *sight)
+{
+    if (!sight) {
+        return;
+    }
+    RESERVE(sides->sights, sides->sight_capacity, sides->sight_count + 1);
+    sides->sights[sides->sight_count++] = *sight;
+    leaf->sight = (uint32_t)sides->sight_count;
+    leaf->clearance = leaf->in_the_open < ON_THIN ? float_min(leaf->clearance, 0) : leaf->clearance;
+}
+
+/* For the new leaves of the finest level that are near obstacles. */
 static void find_sights(Sides *sides)
 {
     const float reach = sides_sight_reach(sides->points, sides->cell / SIDE_VOXELS);
     Cloud middles = {.width = Z + 1};
     for (size_t k = 0; k < sides->to_measure.count && solids_has_obstacles(sides->solids); k++) {
         uint32_t at = sides->to_measure.items[k];
-        const Leaf *leaf = &sides->leaves[at];
-        if (!leaf->sight && leaf->in_the_open > 0 && leaf->in_the_open < reach) {
-            cloud_add(&middles, middle_of(sides, &sides->tree.octants[at]), at);
+        Leaf *leaf = &sides->leaves[at];
+        if (leaf->sight || leaf->in_the_open <= 0 || leaf->in_the_open >= reach) {
+            continue;
+        }
+        Vec3 middle = middle_of(sides, &sides->tree.octants[at]);
+        const OctantObstacles *cached = cached_octant(sides, leaf, middle, BARRIERS_RANGE * reach);
+        if (!cached || cached->sight == SIGHT_UNKNOWN) {
+            cloud_add(&middles, middle, at);
+        } else if (cached->sight != SIGHT_CLEAR) {
+            set_sight(sides, leaf, &sides->cache->sights[cached->sight - SIGHT_FIRST]);
         }
     }
     PointSights found = point_sights_find(sides->solids, middles.column, middles.count, reach);
-    RESERVE(sides->sights, sides->sight_capacity, sides->sight_count + found.count);
     for (size_t k = 0; k < middles.count; k++) {
         Leaf *leaf = &sides->leaves[middles.tag[k]];
-        if (point_sight(&found, k)) {
-            sides->sights[sides->sight_count++] = *point_sight(&found, k);
-            leaf->sight = (uint32_t)sides->sight_count;
-            leaf->clearance =
-                leaf->in_the_open < ON_THIN ? float_min(leaf->clearance, 0) : leaf->clearance;
+        set_sight(sides, leaf, point_sight(&found, k));
+        if (cached_octant(sides, leaf, columns_get(middles.column, k), BARRIERS_RANGE * reach)) {
+            obstacle_cache_set_sight(sides->cache, leaf->cached, point_sight(&found, k));
         }
     }
     point_sights_free(&found);
     cloud_free(&middles);
+}
+
+static void split_leaf(Sides *sides, size_t at)
+{
+    octree_split(&sides->tree, at);
+    RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.capacity);
+    const Leaf *leaf = &sides->leaves[at];
+    bool is_cached = solids_has_obstacles(sides->solids) && (at == 0 || leaf->cached) &&
+                     leaf->in_the_open < 1.5F * half_diagonal(sides, &sides->tree.octants[at]);
+    uint32_t cached = is_cached ? obstacle_cache_children(sides->cache, leaf->cached) : 0;
+    for (uint32_t k = 0; k < 8; k++) {
+        sides->leaves[sides->tree.count - 8 + k] =
+            (Leaf){.in_the_open = leaf->in_the_open, .cached = is_cached ? cached + k : 0};
+    }
 }
 
 /* Splits the leaves that want it, and then their children, level by level. */
@@ -212,13 +261,9 @@ static void grow(Sides *sides)
     for (size_t first = 0; first < sides->leaf_count; sides->leaf_count = sides->tree.count) {
         for (size_t i = first; i < sides->leaf_count; i++) {
             if (sides->leaves[i].wants_split && !sides->tree.octants[i].children) {
-                octree_split(&sides->tree, i);
+                split_leaf(sides, i);
                 if (known > 1) {
                     note_change(sides, i);
-                }
-                RESERVE(sides->leaves, sides->leaf_capacity, sides->tree.capacity);
-                for (size_t child = sides->tree.count - 8; child < sides->tree.count; child++) {
-                    sides->leaves[child] = (Leaf){.in_the_open = sides->leaves[i].in_the_open};
                 }
             }
         }
@@ -407,12 +452,13 @@ float sides_sight_reach(const Ripples *points, float voxel)
 }
 
 Sides *sides_find(const Ripples *points, const PointSights *sights, const Solids *solids,
-                  float voxel)
+                  ObstacleCache *cache, float voxel)
 {
     Sides *sides = memory_alloc(1, sizeof *sides);
     *sides = (Sides){points,
                      solids,
                      sights,
+                     cache,
                      .cell = SIDE_VOXELS * voxel,
                      .reach = REACH * points->spacing,
                      .tree = octree_make(),
@@ -494,21 +540,21 @@ float sides_distance(const Sides *sides, Vec3 position)
     return sides->leaves[leaf].distance;
 }
 
+/* For an octant that a solid's surface may cross. */
 static void visit_obstacles(const Sides *sides, const Octant *octant, SidesVisit *visit,
                             void *context)
 {
-    float radius = half_diagonal(sides, octant);
-    Vec3 middle = middle_of(sides, octant);
-    if (fabsf(wall_clearance(sides, middle, obstacle_clearance(sides, middle, radius))) >= radius) {
-        return;
-    }
     if (octant->level <= 1) {
         visit(context, box_of(sides, octant, 0));
         return;
     }
     for (int k = 0; k < 8; k++) {
         Octant child = octant_child(octant, k);
-        visit_obstacles(sides, &child, visit, context);
+        float radius = half_diagonal(sides, &child);
+        Vec3 middle = middle_of(sides, &child);
+        if (fabsf(wall_clearance(sides, middle, obstacle_clearance(sides, middle, radius))) < radius) {
+            visit_obstacles(sides, &child, visit, context);
+        }
     }
 }
 

@@ -8,6 +8,7 @@
  * octree is fine only along the points and the solids near them. */
 #pragma once
 
+#include "mesher/obstacle_cache.h"
 #include "mesher/octree.h"
 #include "mesher/ripples.h"
 #include "solids/solids.h"
@@ -40,7 +41,7 @@ float sides_sight_reach(const Ripples *points, float voxel);
 
 /* `voxel` is in cells, and at most the points' spacing. */
 Sides *sides_find(const Ripples *points, const PointSights *sights, const Solids *solids,
-                  float voxel);
+                  ObstacleCache *cache, float voxel);
 /* After the points have lost those of `removed`. Returns a box that holds them, and beyond which
  * no node of the field is swayed by a cell that has changed. */
 Box sides_update(Sides *sides, const Cloud *removed);

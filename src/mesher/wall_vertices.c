@@ -45,15 +45,13 @@ static void dress_run(void *context, size_t begin, size_t end)
                              .sights = field->sights});
     for (size_t k = 0; k < blends.count; k++) {
         uint32_t i = finishing->listed[begin + k], solid = walls->solids[i];
-        Vec3 outward = {0, 1, 0}, velocity = {0};
-        solids_exact_distance(field->solids, solid, model->position[i], 1, &outward);
+        Vec3 outward = vec3_scale(model->normal[i], -1), velocity = {0};
         if (solids_moves(field->solids, solid)) {
             velocity = vec3_scale(solids_velocity(field->solids, solid, model->position[i]),
                                   walls->speed_scale);
         }
         float share = 1 - smoothstep(blends.column[BLEND_GAP][k] / spacing, SUPPORT_GAP, FADED_GAP);
         Vec3 slip = vec3_sub(columns_get(blends.column + BLEND_VALUES, k), velocity);
-        model->normal[i] = vec3_scale(outward, -1);
         model->velocity[i] =
             vec3_step(velocity, vec3_step(slip, outward, -vec3_dot(slip, outward)), share);
     }

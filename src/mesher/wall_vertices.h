@@ -6,7 +6,7 @@
 
 typedef struct {
     const Field *field;
-    Model *model; /* in cells, but for its velocities */
+    Model *model; /* in cells, but for its velocities; it has all normals */
     const uint8_t *footing;
     const uint32_t *solids; /* that each vertex lies on */
     float *const *velocity; /* the points' columns */
@@ -15,6 +15,6 @@ typedef struct {
     float overlap;     /* cells */
 } WallVertices;
 
-/* Gives them their normals and velocities, moves those beside a crease up to it, and then moves all
+/* Gives them their velocities, moves those beside a crease up to it, and then moves all
  * into their solids by the overlap. */
 void wall_vertices_finish(const WallVertices *walls);

@@ -71,7 +71,7 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
     Ripples points =
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
     /* Seen through the tank's side, buried points would look like pockets of air. */
-    Contour *liquid = studio->scenery.has_tank ? mesh_find_level(&points, loaded->solids) : NULL;
+    Contour *liquid = studio->scenery.has_tank ? mesh_find_level(&points, loaded->solids, loaded->obstacle_cache) : NULL;
     Vec3 *paint = NULL;
     if (studio->request->colouring != COLOURING_WATER) {
         paint = memory_alloc(loaded->points.count, sizeof *paint);

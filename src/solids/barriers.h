@@ -11,6 +11,9 @@ enum {
     MOST_BARRIERS = 3
 };
 
+/* Reaches: no obstacle further from a position than this has a say in its barriers. */
+#define BARRIERS_RANGE 3.0F
+
 /* For a tile. Where a position has no such plane, its normal is 0 and all lies in front of it. */
 typedef struct {
     int count; /* the most that any position has */

@@ -13,15 +13,27 @@ enum {
 /* Cells: the furthest that a box of the tree reaches, so that a container's has a middle. */
 static const float FURTHEST = 1e9F;
 
+/* The obstacles that stand still, or those that move. */
+enum {
+    STILL,
+    MOVING,
+    GROUPS
+};
+
+typedef struct {
+    const Solid *items;
+    uint32_t *order; /* their numbers, by their places in the tree */
+    BoxTree tree;
+} Group;
+
 struct Solids {
     const Space *space;
     int up;
     Solid *items;
     size_t count, capacity;
-    /* The walls' numbers, and then the obstacles' in the order of their tree. */
-    uint32_t *order;
+    uint32_t *walls;
     size_t wall_count;
-    BoxTree tree;
+    Group groups[GROUPS];
     bool is_posed;
 };
 
@@ -148,62 +160,66 @@ void solids_free(Solids *solids)
         solid_mesh_free(solids->items[i].mesh);
     }
     free(solids->items);
-    free(solids->order);
-    free(solids->tree.nodes);
+    free(solids->walls);
+    for (Group *group = solids->groups; group < solids->groups + GROUPS; group++) {
+        free(group->order);
+        free(group->tree.nodes);
+    }
     free(solids);
 }
 
-static const Solid *obstacle_at(const Solids *solids, size_t place)
+static Box bounds_at(const void *context, size_t place)
 {
-    return &solids->items[solids->order[solids->wall_count + place]];
-}
-
-static Box bounds_at(const void *solids, size_t place)
-{
-    Box bounds = obstacle_at(solids, place)->bounds;
-    return box_common(bounds, box_grown((Box){0}, FURTHEST));
+    const Group *group = context;
+    return box_common(group->items[group->order[place]].bounds, box_grown((Box){0}, FURTHEST));
 }
 
 /* The tree depends on the frame alone, since its order settles ties between obstacles. */
-static void build_tree(Solids *solids)
+static void build_group(Solids *solids, bool moves)
 {
-    solids->order = memory_resize(solids->order, solids->count, sizeof *solids->order);
-    uint32_t *obstacles = memory_alloc(2 * solids->count, sizeof *obstacles);
+    Group *group = &solids->groups[moves ? MOVING : STILL];
+    uint32_t *members = memory_alloc(solids->count, sizeof *members);
     Vec3 *middles = memory_alloc(solids->count, sizeof *middles);
     size_t count = 0;
-    solids->wall_count = 0;
     for (uint32_t i = 0; i < solids->count; i++) {
-        if (solids->items[i].form == FORM_WALL) {
-            solids->order[solids->wall_count++] = i;
-        } else {
+        if (solids->items[i].form != FORM_WALL && solids->items[i].moves == moves) {
             middles[count] = box_middle(solid_shape_bounds(&solids->items[i]));
-            obstacles[count++] = i;
+            members[count++] = i;
         }
     }
     if (count > 0) {
-        uint32_t *sorted = obstacles + count;
-        box_tree_build(&solids->tree, middles, count, OBSTACLES_A_LEAF, sorted);
+        group->items = solids->items;
+        group->order = memory_resize(group->order, count, sizeof *group->order);
+        box_tree_build(&group->tree, middles, count, OBSTACLES_A_LEAF, group->order);
         for (size_t place = 0; place < count; place++) {
-            solids->order[solids->wall_count + place] = obstacles[sorted[place]];
+            group->order[place] = members[group->order[place]];
         }
-        box_tree_set_boxes(&solids->tree, bounds_at, solids);
+        box_tree_set_boxes(&group->tree, bounds_at, group);
     }
     free(middles);
-    free(obstacles);
+    free(members);
+}
+
+static void list_walls(Solids *solids)
+{
+    solids->walls = memory_alloc(solids->count, sizeof *solids->walls);
+    for (uint32_t i = 0; i < solids->count; i++) {
+        if (solids->items[i].form == FORM_WALL) {
+            solids->walls[solids->wall_count++] = i;
+        }
+    }
 }
 
 Status solids_pose(Solids *solids, double frame)
 {
-    bool has_changed = !solids->is_posed;
     for (Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
-        if (solid->moves || !solids->is_posed) {
-            TRY(solid_pose(solid, solids->space, frame));
-            has_changed = true;
-        }
+        TRY(solid->moves || !solids->is_posed ? solid_pose(solid, solids->space, frame) : STATUS_OK);
     }
-    if (has_changed) {
-        build_tree(solids);
+    if (!solids->is_posed) {
+        list_walls(solids);
+        build_group(solids, false);
     }
+    build_group(solids, true);
     solids->is_posed = true;
     return STATUS_OK;
 }
@@ -220,37 +236,45 @@ Vec3 solids_up(const Solids *solids)
 
 bool solids_has_obstacles(const Solids *solids)
 {
-    return solids && solids->tree.count > 0;
+    return solids && solids->groups[STILL].tree.count + solids->groups[MOVING].tree.count > 0;
 }
 
 const uint32_t *solids_walls(const Solids *solids, size_t *count)
 {
     *count = solids ? solids->wall_count : 0;
-    return solids ? solids->order : NULL;
+    return solids ? solids->walls : NULL;
+}
+
+static inline void walk_group(SolidWalk *walk, uint32_t group)
+{
+    walk->group = group;
+    walk->place = walk->end = walk->stack[0] = 0;
+    walk->depth = walk->solids && walk->solids->groups[group].tree.count > 0;
 }
 
 void solids_walk_start(SolidWalk *walk, const Solids *solids, Box box)
 {
     walk->solids = solids;
     walk->box = box;
-    walk->place = walk->end = walk->stack[0] = 0;
-    walk->depth = solids_has_obstacles(solids);
+    walk_group(walk, STILL);
 }
 
-static inline bool walk_next(SolidWalk *walk)
+static inline __attribute__((always_inline)) bool walk_next(SolidWalk *walk)
 {
-    const Solids *solids = walk->solids;
     for (;;) {
         while (walk->place < walk->end) {
-            walk->which = solids->order[solids->wall_count + walk->place++];
-            if (boxes_meet(solids->items[walk->which].bounds, walk->box)) {
+            walk->which = walk->solids->groups[walk->group].order[walk->place++];
+            if (boxes_meet(walk->solids->items[walk->which].bounds, walk->box)) {
                 return true;
             }
+        }
+        if (walk->depth == 0 && walk->group == STILL) {
+            walk_group(walk, MOVING);
         }
         if (walk->depth == 0) {
             return false;
         }
-        const BoxNode *node = &solids->tree.nodes[walk->stack[--walk->depth]];
+        const BoxNode *node = &walk->solids->groups[walk->group].tree.nodes[walk->stack[--walk->depth]];
         if (!boxes_meet(node->box, walk->box)) {
             continue;
         }
@@ -266,6 +290,14 @@ static inline bool walk_next(SolidWalk *walk)
 bool solids_walk_next(SolidWalk *walk)
 {
     return walk_next(walk);
+}
+
+bool solids_are_still_in(const Solids *solids, Box box)
+{
+    SolidWalk walk;
+    solids_walk_start(&walk, solids, box);
+    walk_group(&walk, MOVING);
+    return !walk_next(&walk);
 }
 
 static inline void walk_around(SolidWalk *walk, const Solids *solids, Vec3 position, float reach)
@@ -322,7 +354,7 @@ float solids_nearest(const Solids *solids, Vec3 position, float reach, Vec3 *nor
         reach = touch.distance;
     }
     for (size_t k = 0; k < solids->wall_count; k++) {
-        reach = float_min(wall_distance(&solids->items[solids->order[k]], position, reach, normal),
+        reach = float_min(wall_distance(&solids->items[solids->walls[k]], position, reach, normal),
                           reach);
     }
     return reach;

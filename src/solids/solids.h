@@ -82,11 +82,14 @@ typedef struct {
 
     const Solids *solids;
     Box box;
-    uint32_t place, end, depth, stack[BOX_TREE_DEPTH];
+    uint32_t group, place, end, depth, stack[BOX_TREE_DEPTH];
 } SolidWalk;
 
 void solids_walk_start(SolidWalk *walk, const Solids *solids, Box box);
 bool solids_walk_next(SolidWalk *walk);
+/* Whether no obstacle that can move has bounds that meet a box. Queries that stay within it then
+ * have the same answers, to the last bit, in all frames of which that is so. */
+bool solids_are_still_in(const Solids *solids, Box box);
 
 /* Whether a solid is a wall. If so, `plane` is its face. */
 bool solids_plane(const Solids *solids, size_t which, Plane *plane);
