@@ -514,7 +514,9 @@ void sides_read_cube(const Sides *sides, const int32_t first[3], SideCube *cube,
     unsigned liquid = 0, solid = 0;
     for (int i = 0; i < SIDE_CUBE_CELLS; i++) {
         const Leaf *leaf = &sides->leaves[leaves[i]];
-        cube->trust[i] = TRUSTS[(leaf->clearance <= 0) + leaf->is_solid];
+        /* Behind a film, the only cell that is not in the air may be one in the solid. */
+        bool is_doubtful = (leaf->clearance <= 0) & !(leaf->faces_points & !leaf->sight);
+        cube->trust[i] = TRUSTS[is_doubtful + leaf->is_solid];
         cube->distance[i] = leaf->distance * cube->trust[i];
         liquid += leaf->distance < 0;
         solid += leaf->is_solid;
