@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "whitewater/blobs.h"
 
 enum {
     MARK_BLOW = Z + 1, /* 0 for a parent */
@@ -13,11 +14,14 @@ enum {
 enum {
     CONTACT_SPLASH = NZ + 1,
     CONTACT_COVERED,
+    CONTACT_NEAR_PARENT,
     CONTACT_COLUMNS
 };
 
 /* Cells: how far from a parent its blob's points lie, and a landing from the surface. */
 static const float BLOB_REACH = 1.4F, LANDING_REACH = 1.3F;
+/* Cells from a parent within which a point can be hidden along with its blob. */
+static const float PIECE_REACH = 2.6F;
 /* A blob's points face away from their parent at least this much, and curve by at least the second.
  * A pool under it does neither. */
 static const float BLOB_FACING = 0.1F, BLOB_CURVATURE = 0.012F;
@@ -43,7 +47,7 @@ void contact_free(Contact *contact)
 static void touch_tile(const void *settings, const TileWork *work)
 {
     const float radius = *(const float *)settings, inverse = 1 / (radius * radius);
-    float splash[TILE_POINTS] = {0}, covered[TILE_POINTS] = {0};
+    float splash[TILE_POINTS] = {0}, covered[TILE_POINTS] = {0}, near[TILE_POINTS] = {0};
     for (const uint32_t *j = work->near; j < work->far; j++) {
         Vec3 mark = columns_get(work->other, *j);
         float blow = work->other[MARK_BLOW][*j], is_parent = blow == 0 ? 1.0F : 0.0F;
@@ -56,11 +60,14 @@ static void touch_tile(const void *settings, const TileWork *work)
             splash[k] +=
                 blow * bell * bell * bell * float_clamp(4 * (LANDING_REACH - fabsf(out)), 0, 1);
             covered[k] += square < BLOB_REACH * BLOB_REACH && out > BLOB_FACING ? is_parent : 0;
+            near[k] += square < PIECE_REACH * PIECE_REACH ? is_parent : 0;
         }
     }
     memcpy(work->own[CONTACT_SPLASH] + work->first, splash,
            (work->end - work->first) * sizeof(float));
     memcpy(work->own[CONTACT_COVERED] + work->first, covered,
+           (work->end - work->first) * sizeof(float));
+    memcpy(work->own[CONTACT_NEAR_PARENT] + work->first, near,
            (work->end - work->first) * sizeof(float));
 }
 
@@ -115,8 +122,9 @@ void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoin
     cloud_index(points, cloud_tile_extent(spacing), NULL, 0);
     float radius = BLOW_RADIUS * spacing;
     neighbours_sweep(&contact->scratch, points, &contact->marks,
-                     float_max(hypotf(radius, LANDING_REACH), BLOB_REACH), touch_tile, &radius);
+                     float_max(hypotf(radius, LANDING_REACH), PIECE_REACH), touch_tile, &radius);
     contact->splash = points->column[CONTACT_SPLASH];
     const size_t grain = 16384;
     parallel_for(surface->count, grain, hide_run, &(Hiding){contact, surface});
+    blobs_choose(&contact->scratch, points, points->column[CONTACT_NEAR_PARENT], spacing, contact->hidden);
 }
