@@ -96,12 +96,13 @@ static void assert_same_solid(const Solids *mesh, const Solids *box, float sign,
         Vec3 expected;
         float distance = sign * solids_distance(box, 0, position, INFINITY, &expected);
         assert_near(solids_distance(mesh, 0, position, INFINITY, &found), distance, tolerance);
-        assert_near(solids_nearest(mesh, position, 0.5F, NULL), fminf(distance, 0.5F), tolerance);
+        float from_field = solids_nearest(mesh, position, 0.5F, NULL);
+        assert_near(float_max(from_field, -0.4F), float_clamp(distance, -0.4F, 0.5F), 0.025);
         if (sign * distance > 0.01F) {
             assert_near(vec3_dot(found, expected), sign, 1e-3);
         }
         if (fabsf(distance) > 0.01F) {
-            assert_int_equal(solids_holds(mesh, 0, position), distance < 0);
+            assert_int_equal(solids_distance(mesh, 0, position, 1e-3F, NULL) < 0, distance < 0);
         }
         if (sign > 0 && distance > 0.01F) {
             Vec3 ray = vec3_unit(vec3_sub(random_position(&seed, 2), position), position);
@@ -204,7 +205,7 @@ static void the_tree_matches_brute_force(void **state)
         tree.vertices[i] = vec3_add(near, random_position(&seed, 0.7F));
         tree.triangles[i / 3].corner[i % 3] = i;
     }
-    assert_true(mesh_tree_build(&tree));
+    assert_true(mesh_tree_build(&tree, (SheetRule){.which = SHEETS_NONE}));
     for (int trial = 0; trial < 40; trial++) {
         Vec3 position = random_position(&seed, 6);
         float sampled = INFINITY;

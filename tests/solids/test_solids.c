@@ -200,7 +200,8 @@ static void a_ray_enters_where_the_distance_first_reaches_zero(void **state)
         Vec3 ray = vec3_unit((Vec3){trial % 5 ? 0.2F * random_unit(&seed) : 0, 0, 1}, from);
         float distance = solids_cast(solids, 0, from, ray, 10, &normal);
         for (int step = 0; 0.02F * (float)step < fminf(distance - 1e-3F, 10); step++) {
-            assert_false(solids_holds(solids, 0, vec3_step(from, ray, 0.02F * (float)step)));
+            Vec3 position = vec3_step(from, ray, 0.02F * (float)step);
+            assert_true(solids_distance(solids, 0, position, 1, NULL) >= 0);
         }
         if (distance <= 10) {
             hits++;

@@ -24,7 +24,7 @@ static void measure(Scene *scene)
 {
     cloud_index(&scene->points, 1, NULL, 0);
     neighbours_sweep(&scene->scratch, &scene->points, &scene->near_air.cloud, BAND_REACH,
-                     KERNELS_PICK(band_kernels)->measure, NULL);
+                     KERNELS_PICK(band_kernels)->measure, &(BandPass){0});
 }
 
 static void release(Scene *scene)

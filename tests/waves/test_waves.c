@@ -26,7 +26,7 @@ static void pond_open(Pond *pond, float length, float width, float jitter)
 {
     *pond = (Pond){.input = liquid_settings()};
     sheet_make(&pond->sheet, length, width, SPACING, jitter, 0);
-    pond->tank = liquid_tank(&pond->input, (Box){{0, -5, 0}, {length, 5, width}});
+    pond->tank = liquid_tank(&pond->input, (Box){{0, -50, 0}, {length, 50, width}});
     wave_state_resize(&pond->start, pond->sheet.count);
 }
 
