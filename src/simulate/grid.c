@@ -21,6 +21,7 @@ void grid_init(Grid *grid, const int size[3])
     grid->fill = memory_zeroed(grid->count, sizeof(float));
     grid->clearance = memory_zeroed(grid->count, sizeof(float));
     grid->octants = memory_zeroed(grid->count, sizeof *grid->octants);
+    grid->parted = memory_zeroed(grid->count, 1);
     grid->inflow = memory_zeroed(grid->count, 1);
 }
 
@@ -36,6 +37,7 @@ void grid_free(Grid *grid)
     free(grid->fill);
     free(grid->clearance);
     free(grid->octants);
+    free(grid->parted);
     free(grid->inflow);
     *grid = (Grid){0};
 }

@@ -49,6 +49,7 @@ typedef struct {
     float *fill;           /* the share of the room that is liquid; the surface is at one half */
     float *clearance;      /* from the centre to the nearest solid, up to a few cells */
     uint8_t (*octants)[8]; /* the free share of each eighth of a cell, out of 255 */
+    uint8_t *parted;       /* a bit for each axis: a thin obstacle parts it from the cell below */
     uint8_t *inflow;       /* 1 + the inflow that holds the cell, or 0 */
     Vec3 inflow_velocity[UINT8_MAX + 1];
 } Grid;

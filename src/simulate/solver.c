@@ -29,6 +29,7 @@ struct Solver {
     Grid grid;
     FlipParticles particles;
     Solids *solids;
+    Solids *midway; /* the same, for SolidStep; NULL if none moves */
     float solid_speed;
     Sources *sources;
     Transfer transfer;
@@ -92,6 +93,10 @@ Status solver_open(Solver **solver, const Scene *scene)
     TRY(solids_open(&opened->solids, &scene->domain, &scene->obstacles, &opened->space,
                     up_of(gravity)));
     TRY(solids_pose(opened->solids, opened->frame));
+    if (solids_any_moves(opened->solids)) {
+        TRY(solids_open(&opened->midway, &scene->domain, &scene->obstacles, &opened->space,
+                        up_of(gravity)));
+    }
     TRY(sources_open(&opened->sources, scene, &opened->space));
     TRY(control_open(&opened->control, scene, &opened->space));
     if (scene->solver.method == METHOD_SPH) {
@@ -117,6 +122,7 @@ void solver_free(Solver *solver)
     transfer_free(&solver->transfer);
     sources_free(solver->sources);
     solids_free(solver->solids);
+    solids_free(solver->midway);
     free(solver->particles.items);
     grid_free(&solver->grid);
     free(solver);
@@ -135,15 +141,19 @@ static double longest_substep(const Solver *solver)
     return 2 * cfl / (sqrtf(squared) + sqrt(squared + pull) + 1e-9);
 }
 
-static Status move_solids(Solver *solver, double frame)
+static Status move_solids(Solver *solver, double duration, double end, SolidStep *step)
 {
-    Box before = boundary_moving_bounds(solver->solids);
-    if (before.min.x > before.max.x) {
+    *step = (SolidStep){solver->solids, solver->midway, .duration = (float)duration};
+    if (!solver->midway) {
         return STATUS_OK;
     }
-    TRY(solids_pose(solver->solids, frame));
+    Box before = boundary_moving_bounds(solver->solids);
+    float speed_before = solver->solid_speed;
+    TRY(solids_pose(solver->midway, end - duration / 2));
+    TRY(solids_pose(solver->solids, end));
     Box swept = box_union(before, boundary_moving_bounds(solver->solids));
     solver->solid_speed = boundary_sample(&solver->grid, solver->solids, swept);
+    step->travel = float_max(speed_before, solver->solid_speed) * step->duration;
     return STATUS_OK;
 }
 
@@ -158,8 +168,9 @@ static Status take_substep(Solver *solver, double duration, double end, float ev
     if (evening > 0) {
         boundary_close_gaps(grid);
     }
-    TRY(move_solids(solver, end));
-    transfer_to_particles(grid, solver->solids, &substep, &solver->particles);
+    SolidStep solids;
+    TRY(move_solids(solver, duration, end, &solids));
+    transfer_to_particles(grid, &solids, &substep, &solver->particles);
     solver->substeps++;
     return sources_apply(solver->sources, end, solver->solids, grid, &solver->particles);
 }
@@ -175,8 +186,9 @@ static double begin_sph_step(Solver *solver)
 
 static Status end_sph_step(Solver *solver, double duration, double end)
 {
-    TRY(move_solids(solver, end));
-    sph_end_step(solver->sph, duration, &solver->grid, &solver->particles,
+    SolidStep solids;
+    TRY(move_solids(solver, duration, end, &solids));
+    sph_end_step(solver->sph, duration, &solids, &solver->grid, &solver->particles,
                  sources_temperatures(solver->sources));
     solver->substeps++;
     return sources_apply(solver->sources, end, solver->solids, &solver->grid, &solver->particles);

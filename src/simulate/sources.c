@@ -4,6 +4,7 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "simulate/contact.h"
 
 typedef enum {
     SOURCE_BODY,
@@ -205,13 +206,14 @@ static Status emit(Sources *sources, const Source *source, const Lattice *lattic
     RESERVE(sources->taken, sources->taken_capacity, sites);
     memset(sources->taken, 0, sites);
     take_sites(sources->taken, lattice, source, grid, particles);
+    float thickness = sources->scene->solver.method == METHOD_FLIP ? CONTACT_GRID_THICKNESS : 0;
     for (size_t site = 0; site < sites; site++) {
         if (sources->taken[site]) {
             continue;
         }
         Vec3 position = site_position(lattice, site, sources->scene);
-        if (solids_nearest(solids, position, 0.02F, NULL) < 0.02F ||
-            !fills(source, grid, position)) {
+        if (!fills(source, grid, position) ||
+            contact_nearest(solids, position, 0.02F, thickness).which != SOLID_NONE) {
             continue;
         }
         TRY(sources_add(sources, position, source->velocity, particles));

@@ -1,29 +1,37 @@
 #include "simulate/flip/boundary.h"
 
 enum {
-    NO_AXIS = -1
+    NO_AXIS = -1,
+    MOST_ROUNDS = 8
 };
 
 static const float CLEARANCE_REACH = 2;
 static const float HALF_DIAGONAL = 0.87F;
 static const float GAP_CLOSING = 0.5F;
 static const float SKIN = 0.1F; /* how far particles keep from solids */
+static const Vec3 TO_FACE[3] = {{-0.5F, 0, 0}, {0, -0.5F, 0}, {0, 0, -0.5F}};
 
 typedef struct {
     Grid *grid;
     const Solids *solids;
+    bool any_moves;
 } Sampling;
+
+static Touch nearest_solid(const Sampling *job, Vec3 position, float reach)
+{
+    return contact_nearest(job->solids, position, reach, CONTACT_GRID_THICKNESS);
+}
 
 static void sample_octants(void *context, size_t cell, Vec3 centre)
 {
     const Sampling *job = context;
-    float clearance = solids_nearest(job->solids, centre, CLEARANCE_REACH, NULL);
+    float clearance = nearest_solid(job, centre, CLEARANCE_REACH).distance;
     job->grid->clearance[cell] = clearance;
     for (int octant = 0; octant < 8; octant++) {
         float distance = clearance;
         if (fabsf(clearance) < HALF_DIAGONAL) {
             Vec3 offset = {octant & 1 ? 1 : -1, octant & 2 ? 1 : -1, octant & 4 ? 1 : -1};
-            distance = solids_nearest(job->solids, vec3_step(centre, offset, 0.25F), 0.25F, NULL);
+            distance = nearest_solid(job, vec3_step(centre, offset, 0.25F), 0.25F).distance;
         }
         float share = float_clamp(0.5F + 2 * distance, 0, 1);
         job->grid->octants[cell][octant] = (uint8_t)lrintf(share * UINT8_MAX);
@@ -64,32 +72,38 @@ static float room_about(const Grid *grid, size_t cell, int axis)
     return sum / UINT8_MAX;
 }
 
-static Vec3 nearest_velocity(const Solids *solids, Vec3 position)
+static Vec3 nearest_velocity(const Sampling *job, Vec3 position)
 {
-    float nearest = CLEARANCE_REACH;
-    Vec3 velocity = {0};
-    for (size_t i = 0; i < solids_count(solids); i++) {
-        float distance = solids_distance(solids, i, position, nearest, NULL);
-        if (distance < nearest) {
-            nearest = distance;
-            velocity = solids_moves(solids, i) ? solids_velocity(solids, i, position) : (Vec3){0};
-        }
-    }
-    return velocity;
+    uint32_t which = nearest_solid(job, position, CLEARANCE_REACH).which;
+    return which != SOLID_NONE && solids_moves(job->solids, which)
+               ? solids_velocity(job->solids, which, position)
+               : (Vec3){0};
+}
+
+/* A cell that a thin obstacle cuts may be open to both its sides, and must belong to one alone. */
+static bool is_parted(const Sampling *job, size_t cell, int axis, Vec3 centre)
+{
+    const float *clearance = job->grid->clearance;
+    Vec3 below = vec3_step(centre, TO_FACE[axis], 2);
+    return solids_has_obstacles(job->solids) && fabsf(clearance[cell]) < HALF_DIAGONAL &&
+           fabsf(clearance[cell - job->grid->stride[axis]]) < HALF_DIAGONAL &&
+           contact_parts(job->solids, centre, below);
 }
 
 static void sample_faces(void *context, size_t cell, Vec3 centre)
 {
-    static const Vec3 TO_FACE[3] = {{-0.5F, 0, 0}, {0, -0.5F, 0}, {0, 0, -0.5F}};
     const Sampling *job = context;
     Grid *grid = job->grid;
     float clearance = grid->clearance[cell];
     grid->room[cell] = clearance < CLEARANCE_REACH ? room_about(grid, cell, NO_AXIS) : 1;
+    grid->parted[cell] = 0;
     for (int axis = 0; axis < 3; axis++) {
-        float open = open_share(grid, axis, cell);
+        bool parted = is_parted(job, cell, axis, centre);
+        grid->parted[cell] |= (uint8_t)(parted << axis);
+        float open = parted ? 0 : open_share(grid, axis, cell);
         Vec3 velocity = {0};
-        if (open < 1 && clearance > -CLEARANCE_REACH) {
-            velocity = nearest_velocity(job->solids, vec3_add(centre, TO_FACE[axis]));
+        if (job->any_moves && open < 1 && clearance > -CLEARANCE_REACH) {
+            velocity = nearest_velocity(job, vec3_add(centre, TO_FACE[axis]));
         }
         grid->faces[axis].open[cell] = open;
         grid->faces[axis].solid_velocity[cell] = vec3_along(velocity, axis);
@@ -109,8 +123,8 @@ static float top_solid_speed(const Grid *grid)
 
 float boundary_sample(Grid *grid, const Solids *solids, Box changed)
 {
-    Sampling job = {grid, solids};
-    CellRange range = grid_cells_near(grid, changed, CLEARANCE_REACH);
+    Sampling job = {grid, solids, solids_any_moves(solids)};
+    CellRange range = grid_cells_near(grid, changed, CLEARANCE_REACH + CONTACT_GRID_THICKNESS / 2);
     grid_visit(grid, range, sample_octants, &job);
     grid_visit(grid, range, sample_faces, &job);
     return top_solid_speed(grid);
@@ -151,34 +165,47 @@ void boundary_close_gaps(Grid *grid)
     grid_visit(grid, grid_inner_cells(grid), close_gaps_at, grid);
 }
 
-static bool push_out(const Solids *solids, size_t which, FlipParticle *particle)
+static void push_out(const Solids *solids, Touch touch, FlipParticle *particle)
 {
-    Vec3 normal;
-    float distance = solids_distance(solids, which, particle->position, SKIN, &normal);
-    if (distance >= 0.9F * SKIN) {
-        return false;
-    }
-    particle->position = vec3_step(particle->position, normal, SKIN - distance);
+    particle->position = vec3_step(particle->position, touch.outward, SKIN - touch.distance);
     Vec3 relative =
-        vec3_sub(particle->velocity, solids_velocity(solids, which, particle->position));
-    float inwards = float_max(-vec3_dot(relative, normal), 0);
-    particle->velocity = vec3_step(particle->velocity, normal, inwards);
-    return true;
+        vec3_sub(particle->velocity, solids_velocity(solids, touch.which, particle->position));
+    float inwards = float_max(-vec3_dot(relative, touch.outward), 0);
+    particle->velocity = vec3_step(particle->velocity, touch.outward, inwards);
 }
 
-void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *particle)
+/* In a crevice, leaving one solid enters another. The domain's walls come last, and win. */
+static bool push_out_of_all(const Solids *solids, FlipParticle *particle)
 {
-    particle->position = grid_clamp(grid, particle->position);
-    if (grid->clearance[grid_cell_at(grid, particle->position)] > HALF_DIAGONAL + SKIN) {
-        return;
-    }
-    /* In a crevice, leaving one solid enters another. The domain's walls come last, and win. */
-    bool pushed = true;
-    for (int round = 0; round < 8 && pushed; round++) {
-        pushed = false;
-        for (size_t i = solids_count(solids); i-- > 0;) {
-            pushed |= push_out(solids, i, particle);
+    int rounds = 0;
+    for (uint32_t below = SOLID_NONE; rounds < MOST_ROUNDS;) {
+        Touch touch =
+            contact_next(solids, particle->position, 0.9F * SKIN, CONTACT_GRID_THICKNESS, below);
+        if (touch.which != SOLID_NONE) {
+            push_out(solids, touch, particle);
+        } else if (below != SOLID_NONE) {
+            rounds++;
+        } else {
+            break;
         }
+        below = touch.which;
     }
-    particle->position = grid_clamp(grid, particle->position);
+    return rounds > 0;
+}
+
+static float least_clearance(const Grid *grid, Vec3 position)
+{
+    return grid->clearance[grid_cell_at(grid, position)] - HALF_DIAGONAL;
+}
+
+void boundary_collide(const Grid *grid, const SolidStep *step, Vec3 start, FlipParticle *particle)
+{
+    Vec3 *position = &particle->position;
+    *position = grid_clamp(grid, *position);
+    if (least_clearance(grid, *position) < vec3_length(vec3_sub(*position, start)) + step->travel) {
+        *position = grid_clamp(grid, contact_keep_side(step, start, *position));
+    }
+    if (least_clearance(grid, *position) <= SKIN && push_out_of_all(step->solids, particle)) {
+        *position = grid_clamp(grid, contact_keep_side(step, start, *position));
+    }
 }

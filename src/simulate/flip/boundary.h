@@ -1,9 +1,10 @@
 /* The solids as the grid sees them. Each face is open by a fraction, so that the liquid follows
- * slopes and curves rather than stairs (Batty, Bertails and Bridson 2007). */
+ * slopes and curves rather than stairs (Batty, Bertails and Bridson 2007). A thin obstacle or a
+ * sheet would fall between the samples, so it is made a cell thick. */
 #pragma once
 
+#include "simulate/contact.h"
 #include "simulate/grid.h"
-#include "solids/solids.h"
 
 /* Sets the clearance, room, open shares and solid velocities from the solids' present pose, where
  * anything within `changed` bears on them. Returns the top speed of a solid there. */
@@ -16,5 +17,6 @@ Box boundary_moving_bounds(const Solids *solids);
  * cells' centres does not show. This sets FLOW_SHIFT on the solid's faces so as to close it. */
 void boundary_close_gaps(Grid *grid);
 
-/* Moves a particle out of the solids, and stops its motion into them. */
-void boundary_collide(const Grid *grid, const Solids *solids, FlipParticle *particle);
+/* Moves a particle out of the solids, on the side that it had at `start`, and stops its motion into
+ * them. */
+void boundary_collide(const Grid *grid, const SolidStep *step, Vec3 start, FlipParticle *particle);

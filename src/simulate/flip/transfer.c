@@ -128,7 +128,8 @@ static void scatter_slab(void *context, size_t begin, size_t end)
     }
 }
 
-/* A cell that is mostly solid holds too few particles to judge by, and follows its neighbours. */
+/* A cell that is mostly solid holds too few particles to judge by, and follows the neighbours on
+ * its side. */
 static float fill_of(const Grid *grid, size_t cell)
 {
     float mass = grid->mass[cell];
@@ -137,7 +138,8 @@ static float fill_of(const Grid *grid, size_t cell)
         for (int side = 0; side < 6; side++) {
             size_t step = grid->stride[side / 2];
             size_t other = side % 2 ? cell + step : cell - step;
-            float weight = grid->room[other] * grid->room[other];
+            bool is_parted = grid->parted[side % 2 ? other : cell] >> side / 2 & 1;
+            float weight = is_parted ? 0 : grid->room[other] * grid->room[other];
             mass += weight * grid->mass[other];
             room += weight * grid->room[other];
         }
@@ -257,7 +259,7 @@ static FlipParticle moved(const Grid *grid, const Substep *substep, FlipParticle
 
 typedef struct {
     const Grid *grid;
-    const Solids *solids;
+    const SolidStep *solids;
     const Substep *substep;
     FlipParticle *particles;
 } Gather;
@@ -266,12 +268,13 @@ static void move_particles(void *context, size_t begin, size_t end)
 {
     const Gather *job = context;
     for (size_t i = begin; i < end; i++) {
+        Vec3 start = job->particles[i].position;
         job->particles[i] = moved(job->grid, job->substep, job->particles[i]);
-        boundary_collide(job->grid, job->solids, &job->particles[i]);
+        boundary_collide(job->grid, job->solids, start, &job->particles[i]);
     }
 }
 
-void transfer_to_particles(const Grid *grid, const Solids *solids, const Substep *substep,
+void transfer_to_particles(const Grid *grid, const SolidStep *solids, const Substep *substep,
                            FlipParticles *particles)
 {
     Gather job = {grid, solids, substep, particles->items};

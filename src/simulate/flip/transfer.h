@@ -1,8 +1,8 @@
 /* Between the particles and the grid (Zhu and Bridson 2005). */
 #pragma once
 
+#include "simulate/contact.h"
 #include "simulate/grid.h"
-#include "solids/solids.h"
 
 /* Scratch memory that lasts between substeps. Start it as {0}. */
 typedef struct {
@@ -22,5 +22,5 @@ void transfer_free(Transfer *transfer);
 void transfer_to_grid(Transfer *transfer, FlipParticles *particles, Grid *grid,
                       const Substep *substep);
 /* Gives the particles the grid's change of velocity, and carries them along its flow. */
-void transfer_to_particles(const Grid *grid, const Solids *solids, const Substep *substep,
+void transfer_to_particles(const Grid *grid, const SolidStep *solids, const Substep *substep,
                            FlipParticles *particles);

@@ -186,7 +186,6 @@ double sph_begin_step(Sph *sph, const FlipParticles *particles, const float *tem
                       const Solids *solids)
 {
     Cloud *cloud = &sph->step.cloud;
-    sph->step.solids = solids;
     take_particles(sph, particles, temperatures);
     cloud_index(cloud, TILE_EXTENT, solids, SPH_SUPPORT);
     neighbours_find(&sph->neighbours, cloud, cloud, SPH_SUPPORT, true);
@@ -260,10 +259,11 @@ static void finish_run(void *context, size_t begin, size_t end)
     }
 }
 
-void sph_end_step(Sph *sph, double duration, const Grid *grid, FlipParticles *particles,
-                  float *temperatures)
+void sph_end_step(Sph *sph, double duration, const SolidStep *solids, const Grid *grid,
+                  FlipParticles *particles, float *temperatures)
 {
     Ending job = {sph, grid, particles->items, temperatures};
+    sph->step.solids = *solids;
     sph->step.duration = (float)duration;
     sph->step.slip = (float)exp(-sph->scene->solver.friction * duration / sph->scene->fps);
     particles->count = sph->step.cloud.count;

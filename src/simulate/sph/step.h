@@ -2,6 +2,7 @@
 #pragma once
 
 #include "search/cloud.h"
+#include "simulate/contact.h"
 
 /* The kernels' support is twice the lattice's spacing. */
 #define SPH_SUPPORT 1.0F
@@ -31,10 +32,10 @@ typedef struct {
     Cloud cloud; /* a tag is an id */
     Pairs *pairs;
     Motion *motions;
-    const Solids *solids; /* posed at the step's end */
+    SolidStep solids;
     float duration;
     float slip; /* the share of its sliding that liquid on a solid keeps */
 } SphStep;
 
-/* Shortens a move that would take a particle into a solid. False if it would not. */
+/* Shortens a move that would take a particle into or through a solid. False if it would not. */
 bool sph_collide(const SphStep *step, size_t i, Vec3 *move);
