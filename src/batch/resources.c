@@ -95,7 +95,7 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     FrameEstimate estimate = {0};
     Status status = sequence_read(opened->cache, needs->frame, &(ReadOptions){0}, &particles);
     if (status == STATUS_OK) {
-        status = chunk_estimate(shot, &particles, &estimate);
+        status = chunk_estimate(shot, &particles, needs->frame, &estimate);
     }
     needs->particles = particles.count;
     particles_free(&particles);

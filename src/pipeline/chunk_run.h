@@ -29,8 +29,9 @@ void chunk_run_save(const ChunkRun *run, Bytes *checkpoint);
 StageFrame chunk_run_end(const ChunkRun *run, int stage);
 uint64_t chunk_run_serials(const ChunkRun *run);
 
-/* Predicts a rank's needs from one frame's particles, before any work. */
+/* Predicts a rank's needs from one frame's particles and obstacles, before any work. */
 typedef struct {
     double points, memory_bytes;
 } FrameEstimate;
-Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate);
+Status chunk_estimate(const Shot *shot, const Particles *particles, int frame,
+                      FrameEstimate *estimate);

@@ -1,5 +1,6 @@
 #include "pipeline/chunk_run.h"
 #include "shot/shot_stages.h"
+#include "solids/obstacle.h"
 
 /* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
@@ -9,13 +10,52 @@ static const double BYTES_AT_REST = 40e6, BYTES_A_PARTICLE = 32, BYTES_AN_ID = 8
 static const double BYTES_FOR_WHITEWATER = 175;
 /* And where two frames are sorted into cubes, to match them or to find clumps. */
 static const double BYTES_IN_BINS = 92;
+/* More for a point among obstacles: the faces that mirror it, and the distance fields near it. */
+static const double BYTES_BY_OBSTACLES = 200;
+/* For an obstacle's triangle in its tree, and more while its file is read and mended. The second is
+ * between that of PLY and that of STL, whose triangles share no vertices. */
+static const double BYTES_A_TRIANGLE = 60, BYTES_WHILE_LOADING = 150;
+/* The frames of a deforming mesh that a run holds: those in hand, and the next. */
+static const double DEFORMING_FRAMES = 4;
 
-Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimate *estimate)
+/* The triangles of the largest still mesh, and of the largest that deforms. While the shot's solids
+ * are open at `frame`, this reads no file again. */
+static Status count_largest(const Shot *shot, int frame, double largest[2])
+{
+    Status status = STATUS_OK;
+    for (size_t i = 0; i < shot->obstacles.count && status == STATUS_OK; i++) {
+        Solids *one = NULL;
+        TRY(solids_open(&one, NULL, &(ObstacleList){&shot->obstacles.items[i], 1}, &shot->space,
+                        shot->input.up));
+        status = solids_pose(one, frame);
+        for (int deforms = 0; deforms < 2 && status == STATUS_OK; deforms++) {
+            largest[deforms] = fmax((double)solids_triangles(one, deforms), largest[deforms]);
+        }
+        solids_free(one);
+    }
+    return status;
+}
+
+/* Meshes are read one at a time: the still ones before the work, and the others during it. */
+static Status add_meshes(const Shot *shot, const Solids *solids, int frame, double *bytes)
+{
+    double largest[2] = {0, 0};
+    TRY(count_largest(shot, frame, largest));
+    double held = (double)solids_triangles(solids, false) +
+                  DEFORMING_FRAMES * (double)solids_triangles(solids, true);
+    *bytes = BYTES_A_TRIANGLE * held + fmax(BYTES_AT_REST + BYTES_WHILE_LOADING * largest[0],
+                                            *bytes + BYTES_WHILE_LOADING * largest[1]);
+    return STATUS_OK;
+}
+
+/* `obstacles` is NULL if there are none. */
+static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particles,
+                                     const Solids *obstacles)
 {
     ParticleSettings settings = shot_particle_settings(shot);
     SurfaceParticles near_air;
     surface_particles_init(&near_air);
-    surface_particles_select(&near_air, particles, &settings, NULL, NULL);
+    surface_particles_select(&near_air, particles, &settings, obstacles, NULL);
     double surface_particles = (double)near_air.cloud.count;
     double area = surface_particles_area(&near_air);
     surface_particles_free(&near_air);
@@ -26,9 +66,23 @@ Status chunk_estimate(const Shot *shot, const Particles *particles, FrameEstimat
         stage_is_in(shot_stages(shot), stage_named("whitewater")) ? BYTES_FOR_WHITEWATER : 0;
     a_particle +=
         settings.identity == IDENTITY_POSITION || shot->input.min_clump > 1 ? BYTES_IN_BINS : 0;
-    estimate->points = area / surface_area_a_point(shot->surface.spacing);
-    estimate->memory_bytes = BYTES_AT_REST + a_particle * (double)particles->count +
-                             BYTES_A_SURFACE_PARTICLE * surface_particles +
-                             BYTES_A_POINT * estimate->points;
-    return STATUS_OK;
+    double points = area / surface_area_a_point(shot->surface.spacing);
+    double a_point = BYTES_A_POINT + (obstacles ? BYTES_BY_OBSTACLES : 0);
+    return (FrameEstimate){points, BYTES_AT_REST + a_particle * (double)particles->count +
+                                       BYTES_A_SURFACE_PARTICLE * surface_particles +
+                                       a_point * points};
+}
+
+Status chunk_estimate(const Shot *shot, const Particles *particles, int frame,
+                      FrameEstimate *estimate)
+{
+    Solids *solids = NULL;
+    TRY(shot_open_solids(shot, &solids));
+    Status status = solids_pose(solids, frame);
+    if (status == STATUS_OK) {
+        *estimate = estimate_liquid(shot, particles, solids_has_obstacles(solids) ? solids : NULL);
+        status = add_meshes(shot, solids, frame, &estimate->memory_bytes);
+    }
+    solids_free(solids);
+    return status;
 }

@@ -17,6 +17,7 @@ from typing import Sequence
 
 import caches
 import outputs
+import riverbed
 from timed import (PROGRAM, ROOT, STANDARD, UNBROKEN, in_turns, on_cores, predict, run, spread,
                    water_look)
 
@@ -175,7 +176,7 @@ def cluster(home: Path, _: int) -> None:
 
 BENCHMARKS = {bench.__name__: bench for bench in (
     outputs.openvdb, outputs.meshes, outputs.large_meshes, authors, sizes, threads, chunks, short,
-    look, whitewater, kernels, large, cluster)}
+    look, whitewater, riverbed.obstacles, kernels, large, cluster)}
 
 
 def main(words: Sequence[str]) -> None:
