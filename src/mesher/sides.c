@@ -26,6 +26,8 @@ static const float GRADING = 0.25F, WALL_GRADING = 0.5F;
 static const float MEASURED_ANCHOR = 0.005F;
 /* Values beyond this are all alike, so that a flaw changes only the blocks near it. */
 static const float SURE_VALUE = 0.6F;
+/* Of the reach: the least distance of a leaf whose measurement all around it contradict. */
+static const float OVERRULED = 0.2F;
 /* The share of a link that the clearances of its ends must come to, for all their error. */
 static const float SURE_ROOM = 1.1F;
 /* Cells. */
@@ -36,6 +38,7 @@ static const float INFINITY_ANCHOR = 1e12F;
 
 typedef struct {
     float distance;
+    float from_points; /* the distance that it has measured, if any */
     float clearance;   /* of its middle, from the solids; exact up to its diagonal */
     float in_the_open; /* the same, from those that are no flat walls */
     uint32_t sight;    /* 0, or one more than its number */
@@ -173,7 +176,7 @@ static void measure_run(void *context, size_t begin, size_t end)
         Leaf *leaf = &sides->leaves[listed[i]];
         float gap = blends.column[BLEND_GAP][i], distance = blends.column[BLEND_DISTANCE][i];
         bool is_measured = blends.column[BLEND_POINTS][i] >= FEWEST_POINTS;
-        leaf->distance = distance;
+        leaf->from_points = distance;
         leaf->measured = (int8_t)(is_measured * (distance < 0 ? -1 : 1));
         leaf->faces_points = is_measured & (gap * gap < distance * distance + aside * aside);
     }
@@ -383,6 +386,18 @@ static void anchor_closed_spaces(const Sides *sides, float *anchors, float *valu
     free(sets);
 }
 
+/* A measurement stands only if the fit agrees on its side. Beyond a rim of points it may not. */
+static float settled_distance(const Sides *sides, const Leaf *leaf, float value)
+{
+    float fitted = sides->reach * float_clamp(value * (1 / SURE_VALUE), -1, 1);
+    if (!leaf->measured) {
+        return fitted;
+    }
+    return (float)leaf->measured * value > 0
+               ? leaf->from_points
+               : (float)-leaf->measured * float_max(fabsf(fitted), OVERRULED * sides->reach);
+}
+
 static void fill_unmeasured(Sides *sides, bool notes_changes)
 {
     size_t count = sides->leaf_count;
@@ -409,11 +424,11 @@ static void fill_unmeasured(Sides *sides, bool notes_changes)
     octree_fit_solve(&sides->fit, anchors, values, misfits);
     for (size_t i = 0; i < count; i++) {
         Leaf *leaf = &sides->leaves[i];
-        float fitted = sides->reach * float_clamp(values[i] * (1 / SURE_VALUE), -1, 1);
-        if (notes_changes && !leaf->measured & (fitted != leaf->distance)) {
+        float distance = settled_distance(sides, leaf, values[i]);
+        if (notes_changes && distance != leaf->distance) {
             note_change(sides, i);
         }
-        leaf->distance = leaf->measured ? leaf->distance : fitted;
+        leaf->distance = distance;
     }
     free(misfits);
     free(values);

@@ -16,6 +16,8 @@ static const float CREASE_PULL = 0.9F;
 static const float DEEPEST_IN_SOLID = 0.03F; /* voxels */
 /* A cosine: past the middle of a thin solid, the way out is the way that the vertex went in. */
 static const float FAR_SIDE = 0.5F;
+/* Cells: how far a vertex may be from a face and count as on it. */
+static const float ON_FACE = 0.05F;
 /* Of the overlap: the gap that is kept from a sheet. */
 static const float SHEET_GAP = 0.1F;
 
@@ -145,19 +147,25 @@ static void sharpen_creases(const WallVertices *walls, const Crease *creases, si
     }
 }
 
+/* Asks all obstacles, and not only the vertex's own solid: the inside of a glass's bottom may have
+ * been taken for the domain's floor. */
+static bool is_past_middle(const Solids *solids, Vec3 inside, Vec3 inwards, float depth)
+{
+    Touch touch = solids_touch(solids, inside, depth + ON_FACE);
+    return touch.which != SOLID_NONE && vec3_dot(touch.outward, inwards) >= FAR_SIDE;
+}
+
 /* How far into its solid a vertex can go, up to the overlap. It stops short of the middle of a thin
  * one, and so stays a little in front of a sheet. */
 static float depth_for(const WallVertices *walls, uint32_t vertex)
 {
     const Solids *solids = walls->field->solids;
-    const uint32_t solid = walls->solids[vertex];
+    const Vec3 inwards = walls->model->normal[vertex];
     float depth = walls->overlap;
     for (int halving = 0; halving <= MOST_HALVINGS; halving++, depth /= 2) {
-        Vec3 inside =
-            vec3_step(walls->model->position[vertex], walls->model->normal[vertex], depth);
-        Vec3 outward = {0};
-        if (solids_distance(solids, solid, inside, 1, &outward) < 0 &&
-            vec3_dot(outward, walls->model->normal[vertex]) < FAR_SIDE) {
+        Vec3 inside = vec3_step(walls->model->position[vertex], inwards, depth);
+        if (solids_distance(solids, walls->solids[vertex], inside, 1, NULL) < 0 &&
+            !is_past_middle(solids, inside, inwards, depth)) {
             return depth;
         }
     }

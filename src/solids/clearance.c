@@ -42,6 +42,11 @@ static bool may_cross(Vec3 from, Vec3 to, const Solids *solids)
     return room < length && room + solids_touch(solids, from, length).distance < SURE_ROOM * length;
 }
 
+bool clearance_sees(Vec3 from, Vec3 to, const Solids *solids)
+{
+    return !may_cross(from, to, solids) || solids_first_met(solids, from, to).which == SOLID_NONE;
+}
+
 Vec3 clearance_slide(Vec3 from, Vec3 to, const Solids *solids, float clearance)
 {
     for (int slide = 0; slide < MOST_PUSHES; slide++) {
@@ -63,8 +68,7 @@ float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Sol
     for (int attempt = 0; attempt < MOST_LOWERINGS; attempt++) {
         Vec3 end = vec3_step(position, normal, height);
         if (solids_nearest(solids, end, margin, NULL) >= margin &&
-            !(may_cross(position, end, solids) &&
-              solids_first_met(solids, position, end).which != SOLID_NONE)) {
+            clearance_sees(position, end, solids)) {
             return height;
         }
         height *= LOWERING;

@@ -14,6 +14,9 @@ float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Sol
  * for a position more than `depth` inside a solid, or in a gap too narrow for it. */
 bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, float depth);
 
+/* Whether the straight way between two positions meets no obstacle. */
+bool clearance_sees(Vec3 from, Vec3 to, const Solids *solids);
+
 /* Where a move ends that cannot pass through an obstacle: it slides along any that it meets, at
  * `clearance` from it. `from` is in the open. */
 Vec3 clearance_slide(Vec3 from, Vec3 to, const Solids *solids, float clearance);

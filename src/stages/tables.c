@@ -7,12 +7,12 @@
 
 /* In the order in which they run. tests/stages/test_pinned.py holds each version's bits. */
 const Stage stage_table[MOST_STAGES + 1] = {
-    {"surface", .version = 1, STAGE_MAKES_SURFACE},
-    {"whitewater", .version = 1, STAGE_OWN_POINTS, &whitewater_method},
-    {"waves", .version = 1, STAGE_ON_SURFACE, &wave_method, {"whitewater"}},
+    {"surface", .version = 2, STAGE_MAKES_SURFACE},
+    {"whitewater", .version = 2, STAGE_OWN_POINTS, &whitewater_method},
+    {"waves", .version = 2, STAGE_ON_SURFACE, &wave_method, {"whitewater"}},
 };
 
-const Stage stitch_stage = {"stitch", .version = 1};
+const Stage stitch_stage = {"stitch", .version = 2};
 
 /* A frame is published in this order, so new rows go at the end. */
 const Column column_table[MOST_COLUMNS + 1] = {

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "solids/clearance.h"
 #include "surface/band_kernels.h"
 #include "surface/confine.h"
 #include "surface/settings.h"
@@ -146,6 +147,8 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
     const Cloud *sphere = &job->sampling->sphere;
     Vec3 centre = columns_get(job->near_air->cloud.column, i), offsets[MOST_NEIGHBOURS + 1];
     size_t count = gather_offsets(job->near_air->cloud.column, i, neighbours, offsets);
+    bool is_by_obstacle = solids_has_obstacles(job->solids) &&
+                          solids_touch(job->solids, centre, 1).which != SOLID_NONE;
     for (size_t first = 0; first < sphere->count; first += TILE_POINTS) {
         unsigned open = kernels->outside(sphere->column, first, offsets, count, HIDING_RADIUS);
         for (; open != 0; open &= open - 1) {
@@ -154,7 +157,8 @@ static void sample_sphere(const Job *job, size_t i, const IndexList *neighbours,
                 break;
             }
             Vec3 normal = columns_get(sphere->column, k), position = vec3_add(centre, normal);
-            if (air_is_near(&job->near_air->air, position, 1)) {
+            if (air_is_near(&job->near_air->air, position, 1) &&
+                !(is_by_obstacle && !clearance_sees(centre, position, job->solids))) {
                 point_batch_add(batch, (NewPoint){position, normal, NEWBORN});
             }
         }

@@ -25,6 +25,8 @@ static const double SPLASH_SHARE = 0.5;
  * stencils would leave spikes on its waterline. So they take the mean around them, as new ones do.
  */
 static const float RIM_ROW = 0.7F;
+/* Spacings a frame, against the obstacle: where that starts, and where it is full. */
+static const float PLOUGHING[2] = {0.1F, 0.5F};
 
 struct Waves {
     WaveSettings settings;
@@ -128,6 +130,27 @@ static void carry_run(void *context, size_t begin, size_t end)
     seeding_drive(&job->waves->settings, job->surface, begin, end, column[WAVE_DRIVE]);
 }
 
+static float rim_mixing(const Job *job, size_t i)
+{
+    const Waves *waves = job->waves;
+    const Solids *solids = job->around->solids;
+    const PointSides *sides = &waves->cloud.sides[i];
+    if (!sides->has[0]) {
+        return 0;
+    }
+    const float spacing = waves->pass.spacing;
+    Vec3 position = columns_get(waves->cloud.column, i);
+    Vec3 move = vec3_scale((Vec3){job->surface->vx[i], job->surface->vy[i], job->surface->vz[i]},
+                           (float)(1 / waves->fps));
+    if (!solids_are_still_in(solids, box_grown((Box){position, position}, WAVE_REACH * spacing))) {
+        uint32_t which = solids_touch(solids, position, WAVE_REACH * spacing).which;
+        move = which == SOLID_NONE ? move : vec3_sub(move, solids_velocity(solids, which, position));
+    }
+    float away = plane_distance(sides->planes[0], position) / spacing;
+    return (1 - smoothstep(away, RIM_ROW, WAVE_REACH)) *
+           smoothstep(vec3_length(move) / spacing, PLOUGHING[0], PLOUGHING[1]);
+}
+
 /* Adds the wakes to the sources, and scales those by the masks and by the room in thin liquid. */
 static void shape_sources(void *context, size_t begin, size_t end)
 {
@@ -154,10 +177,7 @@ static void shape_sources(void *context, size_t begin, size_t end)
         column[WAVE_HEAD][i] *= scale;
     }
     for (size_t i = first; i < past && solids_has_obstacles(wakes.solids); i++) {
-        const PointSides *sides = &waves->cloud.sides[i];
-        float away = plane_distance(sides->planes[0], columns_get(column, i)) / waves->pass.spacing;
-        float mixing = sides->has[0] ? 1 - smoothstep(away, RIM_ROW, WAVE_REACH) : 0;
-        column[WAVE_MIXING][i] = float_max(column[WAVE_MIXING][i], mixing);
+        column[WAVE_MIXING][i] = float_max(column[WAVE_MIXING][i], rim_mixing(job, i));
     }
 }
 

@@ -13,7 +13,7 @@ enum {
 
 /* In units of the tempo: the strain and the speed at which births start, and at which they are
  * full. Both are needed, so a block that only falls gives none. */
-static const float STRAIN_LIMITS[2] = {0.45F, 1.3F}, SPEED_LIMITS[2] = {0.7F, 2.5F};
+static const float STRAIN_LIMITS[2] = {0.45F, 1.3F}, SPEED_LIMITS[2] = {BIRTH_LEAST_SPEED, 2.5F};
 static const float BULGE_LIMITS[2] = {0.01F, 0.12F};
 
 typedef struct {

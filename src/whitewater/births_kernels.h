@@ -4,6 +4,9 @@
 #include "simd/kernel_set.h"
 #include "whitewater/liquid_grid.h"
 
+/* In units of the tempo: slower liquid gives no births. */
+#define BIRTH_LEAST_SPEED 0.7F
+
 /* From 0 to 1, for each cell. */
 typedef struct {
     float trapped[BLOCK_CELLS], crest[BLOCK_CELLS];

@@ -4,6 +4,7 @@
 #include "base/parallel.h"
 #include "base/random.h"
 #include "solids/clearance.h"
+#include "whitewater/births_kernels.h"
 #include "whitewater/flight_kernels.h"
 #include "whitewater/lace_kernels.h"
 #include "whitewater/obstacle_contact.h"
@@ -35,7 +36,8 @@ static void drop_dry(const WhiteScene *scene, const FlightBatch *batch,
                 !batch->has_moved || (swims && (batch->kind_before[i] == KIND_SPRAY || is_pushed));
             suspects |= (unsigned)is_suspect << (i - first);
         }
-        obstacle_contact_drop_dry(scene, &batch->own, first, suspects);
+        obstacle_contact_drop_dry(scene, &batch->own, first, suspects,
+ batch->has_moved ? 0 : BIRTH_LEAST_SPEED * scene->tempo);
     }
 }
 

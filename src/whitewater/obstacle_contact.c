@@ -87,7 +87,7 @@ void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
     }
 }
 
-static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight)
+static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight, float least_speed)
 {
     const Bins *bins = &scene->grid->bins;
     const int own[3] = {bin_cell(position.x) / BIN_CELLS, bin_cell(position.y) / BIN_CELLS,
@@ -104,8 +104,10 @@ static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sig
         Box box = {bin_corner(bin), vec3_step(bin_corner(bin), (Vec3){1, 1, 1}, BIN_CELLS)};
         uint32_t count = box_squared_distance(box, position) < SMEAR * SMEAR ? bin->count : 0;
         for (const uint32_t *row = bins->rows + bin->first; count > 0; row++, count--) {
-            Vec3 particle = scene->motion->items[*row].position, d = vec3_sub(particle, position);
-            if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle)) {
+            const Mover *particle = &scene->motion->items[*row];
+            Vec3 d = vec3_sub(particle->position, position);
+            if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle->position) &&
+                !(vec3_length(particle->velocity) < least_speed)) {
                 return true;
             }
         }
@@ -114,14 +116,14 @@ static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sig
 }
 
 void obstacle_contact_drop_dry(const WhiteScene *scene, const WhitePoints *points, size_t first,
-                               unsigned suspects)
+                               unsigned suspects, float least_speed)
 {
     Sight sights[TILE_POINTS];
     suspects = barriers_find_thin(sights, scene->solids, points->position, first, suspects, SMEAR,
                                   THICKEST_LEAK);
     for (; suspects; suspects &= suspects - 1) {
         size_t k = (size_t)__builtin_ctz(suspects);
-        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k])) {
+        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k], least_speed)) {
             points->life[first + k] = 0;
         }
     }

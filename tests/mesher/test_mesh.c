@@ -15,7 +15,6 @@ static const PlaneWave FLAT = {0};
 static const Domain TANK = {true, {0, 0, 0}, {10, 12, 10}};
 
 static bool has_fine_walls;
-static float overlap;
 
 static uint64_t edge_key(uint32_t from, uint32_t to)
 {
@@ -51,21 +50,43 @@ static void assert_watertight(const Model *mesh)
 }
 
 /* Frees the frame. */
+static Model mesh_among(PublishedFrame *frame, const Solids *solids, ObstacleCache *cache)
+{
+    Ripples ripples = ripples_make(frame, &UNIT_SPACE, SET_SPACING, true);
+    Model mesh = mesh_build(frame, &(ColumnList){0}, &ripples, solids, cache, &UNIT_SPACE,
+                            &(MeshOptions){.fps = 24, .fine_walls = has_fine_walls});
+    assert_watertight(&mesh);
+    ripples_free(&ripples);
+    published_frame_free(frame);
+    *frame = (PublishedFrame){0};
+    return mesh;
+}
+
 static Model mesh_of(PublishedFrame *frame, const Domain *domain, Obstacle *obstacle)
 {
     Solids *solids = NULL;
     ObstacleList obstacles = {obstacle, obstacle != NULL};
+    ObstacleCache cache = {0};
     assert_ok(solids_open(&solids, domain, &obstacles, &UNIT_SPACE, 2));
     assert_ok(solids_pose(solids, 1));
-    Ripples ripples = ripples_make(frame, &UNIT_SPACE, SET_SPACING, true);
-    Model mesh = mesh_build(frame, &(ColumnList){0}, &ripples, solids, &UNIT_SPACE,
-                            &(MeshOptions){24, has_fine_walls, overlap});
-    assert_watertight(&mesh);
-    ripples_free(&ripples);
+    Model mesh = mesh_among(frame, solids, &cache);
+    obstacle_cache_free(&cache);
     solids_free(solids);
-    published_frame_free(frame);
-    *frame = (PublishedFrame){0};
     return mesh;
+}
+
+/* Frees both. */
+static void assert_same_bits(Model a, Model b)
+{
+    assert_true(a.count > 1000);
+    assert_int_equal(a.count, b.count);
+    assert_int_equal(a.triangle_count, b.triangle_count);
+    assert_memory_equal(a.position, b.position, a.count * sizeof(Vec3));
+    assert_memory_equal(a.normal, b.normal, a.count * sizeof(Vec3));
+    assert_memory_equal(a.velocity, b.velocity, a.count * sizeof(Vec3));
+    assert_memory_equal(a.triangles, b.triangles, a.triangle_count * sizeof *a.triangles);
+    model_free(&a);
+    model_free(&b);
 }
 
 /* Checks the volume to within a share of it, and the number of pieces if none has a handle. */
@@ -304,17 +325,34 @@ static void even_noise_is_closed_and_the_same_on_any_threads_and_kernels(void **
         assert_ok(kernel_set_choose(kernel_set_name(set)));
         Model three = mesh_of_noise(seed, 3);
         assert_ok(kernel_set_choose(NULL));
-        assert_true(one.count > 1000);
-        assert_int_equal(one.count, three.count);
-        assert_int_equal(one.triangle_count, three.triangle_count);
-        assert_memory_equal(one.position, three.position, one.count * sizeof(Vec3));
-        assert_memory_equal(one.normal, three.normal, one.count * sizeof(Vec3));
-        assert_memory_equal(one.velocity, three.velocity, one.count * sizeof(Vec3));
-        assert_memory_equal(one.triangles, three.triangles,
-                            one.triangle_count * sizeof *one.triangles);
-        model_free(&one);
-        model_free(&three);
+        assert_same_bits(one, three);
     }
+}
+
+/* A ball rolls past a thin post and a rock, while the level rises and falls. */
+static void a_mesh_has_the_same_bits_whichever_frames_came_before(void **state)
+{
+    (void)state;
+    Keyframe keys[] = {{.frame = 0}, {.frame = 6, .translate = {7, 0, 0}}};
+    Obstacle items[] = {
+        {.shape = SHAPE_SPHERE, .from = {1, 4, 5}, .to = {1, 4, 5}, .radius = 1, .keys = {keys, 2}},
+        {.shape = SHAPE_BOX, .from = {5, -1, 2}, .to = {5.1, 9, 3.8}},
+        {.shape = SHAPE_SPHERE, .from = {3, 3, 8}, .to = {3, 3, 8}, .radius = 1.7}};
+    ObstacleList obstacles = {items, COUNT_OF(items)};
+    Solids *solids = NULL;
+    assert_ok(solids_open(&solids, &TANK, &obstacles, &UNIT_SPACE, 2));
+    ObstacleCache kept = {0};
+    for (int frame = 0; frame <= 6; frame++) {
+        assert_ok(solids_pose(solids, frame));
+        float depth = 4 + sinf((float)frame);
+        PublishedFrame first = pool(depth, FLAT), second = pool(depth, FLAT);
+        ObstacleCache fresh = {0};
+        assert_same_bits(mesh_among(&first, solids, &kept), mesh_among(&second, solids, &fresh));
+        obstacle_cache_free(&fresh);
+    }
+    assert_true(kept.index.count > 0 && kept.octant_count > 0);
+    obstacle_cache_free(&kept);
+    solids_free(solids);
 }
 
 /* The area of the triangles that lie on one wall, each of which must face out of it. */
@@ -385,6 +423,7 @@ int main(void)
         cmocka_unit_test(drops_far_apart_cost_only_their_area),
         cmocka_unit_test(no_points_and_lone_points_make_no_liquid),
         cmocka_unit_test(even_noise_is_closed_and_the_same_on_any_threads_and_kernels),
+        cmocka_unit_test(a_mesh_has_the_same_bits_whichever_frames_came_before),
         cmocka_unit_test(flat_walls_cover_the_same_area_with_few_triangles),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
