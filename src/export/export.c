@@ -1,5 +1,6 @@
 #include "export/export.h"
 
+#include <inttypes.h>
 #include "base/log.h"
 #include "base/memory.h"
 #include "export/formats/animation.h"
@@ -32,7 +33,13 @@ typedef struct {
     size_t set;
     Sequence *cache; /* only for attributes */
     Particles none;  /* no particles, with those attributes at their widths */
+    uint64_t points[2]; /* in the frames that this rank has made: MESHED and BURIED */
 } Export;
+
+enum {
+    MESHED,
+    BURIED
+};
 
 static Status pick_format(const ExportRequest *request, const Format **picked)
 {
@@ -184,7 +191,7 @@ static Status check_widths(const Export *export, int frame, const Particles *par
 
 static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file)
 {
-    const Export *export = context;
+    Export *export = context;
     Particles particles = {0};
     Status status = read_attributes(export, loaded->frame, &particles);
     if (status == STATUS_OK) {
@@ -196,6 +203,8 @@ static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, B
         }
         Model model = complete_model(export, loaded, &particles);
         export->format->write(&model, stamp, file);
+        __atomic_fetch_add(&export->points[MESHED], loaded->points.count, __ATOMIC_RELAXED);
+        __atomic_fetch_add(&export->points[BURIED], model.buried_points, __ATOMIC_RELAXED);
         model_free(&model);
     }
     particles_free(&particles);
@@ -259,6 +268,17 @@ static Status write_animation(const Export *export, const FrameMaker *maker)
     return status;
 }
 
+/* Collective. */
+static void report_buried(Export *export)
+{
+    uint64_t *points = export->points;
+    ranks_sum(points, COUNT_OF(export->points));
+    if (points[BURIED] > 0) {
+        log_info("the new meshes leave out %" PRIu64 " buried points, %.2f%% of all", points[BURIED],
+                 100 * (double)points[BURIED] / (double)points[MESHED]);
+    }
+}
+
 Status export_run(const ExportRequest *request)
 {
     Export export = {.request = request};
@@ -283,6 +303,7 @@ Status export_run(const ExportRequest *request)
                      ? write_animation(&export, &maker)
                      : frame_files_write(&request->files, export.store, &maker);
         bytes_free(&options);
+        report_buried(&export);
     }
     particles_free(&export.none);
     sequence_free(export.cache);

@@ -259,6 +259,13 @@ bool air_is_void(const Air *air, Vec3 position)
     return gap && gap->is_void;
 }
 
+bool air_is_lasting(const Air *air, Vec3 position)
+{
+    const Gap *gap = gap_at(air, position);
+    return gap ? gap->is_air && !gap->is_remnant
+               : air_bits(air, occupancy_cell_at(air->grid, position)) & 1;
+}
+
 typedef struct {
     const Air *air;
     const AirRules *rules;
@@ -310,6 +317,7 @@ static void open_sealed_air(Air *air)
 static void open_pockets_by_size(Air *air)
 {
     for (Gap *gap = air->gaps; gap < air->gaps + air->gap_count; gap++) {
+        gap->is_remnant = !gap->is_air && gap->is_probed && gap->volume < LEAST_VOID;
         gap->is_air |= (gap->volume >= LEAST_VOID || gap->is_probed) &&
                        gap->volume <= LARGEST_POCKET * air->liquid_cells;
     }
@@ -334,9 +342,12 @@ static void judge_groups(Air *air, const AirRules *rules)
             float_max(least_open, gaps[g].is_air ? LEAST_HOLLOW_SHARE * gaps[g].volume : 0);
     }
     air->void_cells = 0;
+    air->has_remnants = false;
     for (uint32_t g = 0; g < air->gap_count; g++) {
         const Gap *group = &gaps[air->groups[g]];
         gaps[g].is_air = group->is_air && group->volume >= least_open;
+        gaps[g].is_remnant = group->is_remnant;
+        air->has_remnants |= group->is_remnant;
         gaps[g].is_void = !gaps[g].is_air && group->volume >= LEAST_VOID;
         air->void_cells += gaps[g].is_void ? (float)(gaps[g].high - gaps[g].low) : 0;
     }

@@ -15,6 +15,7 @@ typedef struct {
     float volume;
     uint32_t floors;
     bool is_air, is_void, is_probed;
+    bool is_remnant; /* too small for a pocket, and air only since it still has a surface */
 } Gap;
 
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
     uint32_t *groups; /* disjoint sets of the gaps */
     size_t gap_count, gap_capacity, group_capacity;
     float liquid_cells, void_cells;
+    bool has_remnants;
     uint32_t *cells, *sides; /* of each word in order, and the columns beside each column */
     size_t cell_capacity, side_capacity;
 } Air;
@@ -73,3 +75,5 @@ uint64_t air_bits(const Air *air, Cell cell);
 bool air_is_near(const Air *air, Vec3 position, int reach);
 /* Whether a position is in a void inside the liquid. */
 bool air_is_void(const Air *air, Vec3 position);
+/* Whether it is in air that is no remnant. */
+bool air_is_lasting(const Air *air, Vec3 position);

@@ -184,6 +184,7 @@ Contour *contour_trace(Ripples *points, const Solids *solids, ObstacleCache *cac
     for (int round = 0; round < MOST_PRUNINGS; round++) {
         Cloud removed = buried_remove(points, contour->blocks, contour->block_count);
         bool any = removed.count > 0;
+        contour->buried_points += removed.count;
         if (any) {
             follow_boundary(contour, cache,
                             (Loss){&removed, sides_update(contour->field.sides, &removed)});

@@ -9,7 +9,7 @@ typedef struct {
     Field field;
     Marching marching;
     BlockMesh *blocks;
-    size_t block_count;
+    size_t block_count, buried_points;
     BlockObstacles *obstacles; /* of each block, while they are marched */
     BlockIndex index; /* of the blocks, and then of those that wait */
 } Contour;

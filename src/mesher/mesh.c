@@ -165,6 +165,7 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
     *model = model_make(count);
     model_add_columns(model, &others);
     model->is_mesh = true;
+    model->buried_points = contour->buried_points;
     model->triangles = filling.joined.triangles;
     model->triangle_count = filling.joined.triangle_count;
     filling.joined.triangles = NULL;

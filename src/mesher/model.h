@@ -19,6 +19,7 @@ typedef struct {
     bool is_mesh;
     uint32_t (*triangles)[3]; /* anticlockwise, seen from outside the liquid */
     size_t triangle_count;
+    size_t buried_points; /* of the frame, which the mesh leaves out */
 } Model;
 
 /* Makes room for positions, normals and velocities, with heights of 0. */

@@ -170,8 +170,8 @@ static Status write_frames(Studio *studio)
     const Camera *camera = &studio->camera;
     TRY(ranks_agree(set_up(studio, FRAME_WIDTH)));
     char *options = memory_format(
-        "%d %d %dx%d %a eye %a %a %a towards %a %a %a up %d ground %a %a height %a",
-        request->colouring, request->waves, camera->width, camera->height, camera->focal,
+        "%d %d %d %dx%d %a eye %a %a %a towards %a %a %a up %d ground %a %a height %a",
+        MESHER_VERSION, request->colouring, request->waves, camera->width, camera->height, camera->focal,
         camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
         camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
         studio->scenery.tile, wave_settings(published_shot(studio->store))->max_height);

@@ -21,7 +21,6 @@ static const float NEWBORN_SPARSENESS = 4;
  * pair its points. Inside the slack, resting water keeps its points. */
 static const float SLACKS[] = {[SPREAD_USUAL] = 0.035F, [SPREAD_FRESH] = 0, [SPREAD_UPSET] = 0.12F};
 static const float DENSITY_GAIN = 0.7F;
-static const float RIM_DENSITY = 0.8F;
 /* Where the density is higher than 1 by this, pairs that are too near have thinned it already. */
 static const float THINNED_EXCESS = 0.3F;
 
@@ -168,7 +167,7 @@ static void judge_density(void *context, size_t begin, size_t end)
         for (size_t i = work.first; i < work.end; i++) {
             float excess = work.own[POINT_CROWDING][i] - 1;
             float odds = DENSITY_GAIN * (fabsf(excess) - slack);
-            bool at_rim = work.own[POINT_DENSITY][i] < RIM_DENSITY;
+            bool at_rim = work.own[POINT_DENSITY][i] < SPREAD_RIM_DENSITY;
             if ((odds <= 0 && !at_rim) || work.own[POINT_ALIVE][i] == 0) {
                 continue;
             }

@@ -8,6 +8,8 @@
 /* In spacings: a pair this near loses its younger point, and at a rim a new one needs this room. */
 #define SPREAD_TOO_NEAR 0.7F
 #define SPREAD_ROOM_AT_A_RIM 0.85F
+/* A point whose density is lower lies on a rim. */
+#define SPREAD_RIM_DENSITY 0.8F
 
 typedef enum {
     SPREAD_USUAL,

@@ -8,6 +8,7 @@
 #include "surface/band_kernels.h"
 #include "surface/confine.h"
 #include "surface/flow_kernels.h"
+#include "surface/torn_pockets.h"
 
 enum {
     /* A first frame is smoothed as long as this many others, which brings it close to a surface
@@ -204,6 +205,7 @@ static void finish(Step *step)
     confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
                     step->spacing);
     spread_drop_pairs(&surface->spread, &surface->points, SURFACE_LEAST_GAP);
+    torn_pockets_drop(&surface->spread, &surface->points, &surface->near_air->air);
     cloud_compact(&surface->points, &surface->sort, POINT_PROJECTED_COLUMNS);
     lap(step, PHASE_RESAMPLE);
 }
