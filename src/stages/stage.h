@@ -121,6 +121,7 @@ typedef struct {
     StageKind kind;
     const StageMethod *method;      /* NULL for the surface, which pipeline/ and library/ step */
     const char *reads[MOST_STAGES]; /* earlier stages, for a stage on the surface */
+    int resumes; /* how many versions before this one saved a state that it can go on from */
 } Stage;
 
 /* The value is the size in bytes. */

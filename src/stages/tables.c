@@ -7,9 +7,9 @@
 
 /* In the order in which they run. tests/stages/test_pinned.py holds each version's bits. */
 const Stage stage_table[MOST_STAGES + 1] = {
-    {"surface", .version = 2, STAGE_MAKES_SURFACE},
-    {"whitewater", .version = 2, STAGE_OWN_POINTS, &whitewater_method},
-    {"waves", .version = 2, STAGE_ON_SURFACE, &wave_method, {"whitewater"}},
+    {"surface", .version = 2, STAGE_MAKES_SURFACE, .resumes = 1},
+    {"whitewater", .version = 2, STAGE_OWN_POINTS, &whitewater_method, .resumes = 1},
+    {"waves", .version = 2, STAGE_ON_SURFACE, &wave_method, {"whitewater"}, .resumes = 1},
 };
 
 const Stage stitch_stage = {"stitch", .version = 2};

@@ -84,7 +84,7 @@ static void blends_match_brute_force(void **state)
             columns_set(blends.column, i, random_position(&seed, i < 100 ? 2 : i % 3 ? 16 : 3000));
         }
         blends_find(&blends, &(BlendRule){&cloud, WIDTH, 0.3F, reach, true, values, 2,
-                                          (const bool[]){false, true}});
+                                          (const bool[]){false, true}, NULL});
         for (size_t i = 0; i < PLACES; i++) {
             assert_blend(&blends, i, positions, reach);
             assert_int_equal(blends_any_near(&cloud, columns_get(blends.column, i), 0.25F),

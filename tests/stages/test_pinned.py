@@ -2,15 +2,19 @@
 
 If a change fails here, it has changed the numerics. Raise the version of the first method that
 fails, in src/stages/tables.c, and add rows for the new versions. Never change a row: users' parts
-claim those bits.
+claim those bits. The mesher's version is in src/mesher/mesh.h.
 """
 import hashlib
+import re
+import shutil
+from pathlib import Path
 
 import h5py
 import numpy as np
 import pytest
+import yaml
 
-from support import harness, jobs
+from support import harness, jobs, shapes
 
 METHODS = ("surface", "waves", "stitch")
 # A method's bits depend on the versions of those before it, so each key lists them all.
@@ -32,6 +36,7 @@ PINNED = {
     },
 }
 WHITEWATER = {"id": {1: "d306fff683b273df"}, "none": {1: "d96d5919f3ec2764"}}
+MESHES = {"open": {}, "walls": {}, "obstacles": {}}
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
          "waves.wakes": 1, "waves.ambient": 0.2, "waves.pace": 1.2,
          "waves.masks": [{"sphere": {"centre": [3, 3, 6], "radius": 1}, "strength": 0.3}]}
@@ -98,3 +103,24 @@ def test_each_version_of_the_whitewater_keeps_its_bits(catspaw, tmp_path, identi
     data = b"".join(values.tobytes() for frame in frames for values in frame.values())
     version = jobs.status(catspaw, shot)["versions"]["whitewater"][0]
     assert hashlib.sha256(data).hexdigest()[:16] == WHITEWATER[identity].get(version)
+
+
+@pytest.mark.parametrize("case", MESHES)
+def test_each_version_of_the_mesher_keeps_its_bits(catspaw, tmp_path, case):
+    """Its frame is from a store that is never made again, so no other method has a say."""
+    store = shutil.copy(Path(__file__).parents[1] / "store/version_2_unfinished/published.h5",
+                        tmp_path)
+    shapes.write_obj(tmp_path / "glass.obj", *shapes.glass(0.9, 3, 0.2))
+    shapes.write_obj(tmp_path / "cup.obj", *shapes.glass(0.9, 3, 0))
+    solids = {"open": {}, "walls": {"domain": {"min": [0, 0, 0], "max": [1.2, 4, 4]}},
+              "obstacles": {"obstacles": [
+                  {"mesh": str(tmp_path / "glass.obj")},
+                  {"mesh": {"file": str(tmp_path / "cup.obj"), "translate": [2, 0.3, 1]}}]}}[case]
+    with h5py.File(store, "r+") as file:
+        file.attrs["shot"] = yaml.safe_dump({**yaml.safe_load(file.attrs["shot"]), **solids})
+    catspaw("export", store, tmp_path / "m.ply", "--mesh", "--frames", 12, "--overlap", 0.1)
+    data = (tmp_path / "m.ply").read_bytes().partition(b"end_header\n")[2]
+    assert len(data) > 5000
+    header = (harness.ROOT / "src/mesher/mesh.h").read_text()
+    version = int(re.search(r"MESHER_VERSION = (\d+)", header)[1])
+    assert hashlib.sha256(data).hexdigest()[:16] == MESHES[case].get(version)

@@ -100,6 +100,7 @@ def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, ve
     computed = {task["index"]: task["frames"] for task in jobs.tasks(tmp_path / "t.json", "chunk")}
     assert computed == FRAMES_LEFT[version]
     assert_finished_as_before(unfinished)
+    assert jobs.status(catspaw, unfinished)["chunks"][2]["versions"]["surface"][0] == 1
     catspaw("verify", jobs.store_of(unfinished))
 
 

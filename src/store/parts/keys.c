@@ -52,9 +52,9 @@ uint64_t key_of_checkpoint(const Shot *shot, const Chunk *chunk, StageSet stages
         if (stage_is_in(stages, stage) && stage != STAGE_SURFACE) {
             key = checksum_add_number(key_of_settings(shot, chunk, stage), key);
         }
-        /* One method's state means nothing to another. */
-        if (stage_is_in(stages, stage) && stage_table[stage].version > 1) {
-            key = checksum_add_number(key, (uint64_t)stage_table[stage].version);
+        int state_version = stage_table[stage].version - stage_table[stage].resumes;
+        if (stage_is_in(stages, stage) && state_version > 1) {
+            key = checksum_add_number(key, (uint64_t)state_version);
         }
     }
     return checksum_add(key, checkpoint_salt, sizeof checkpoint_salt);
