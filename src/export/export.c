@@ -1,12 +1,12 @@
 #include "export/export.h"
 
-#include <inttypes.h>
 #include "base/log.h"
 #include "base/memory.h"
 #include "export/formats/animation.h"
 #include "files/pattern.h"
 #include "mesher/mesh.h"
 #include "runtime/ranks.h"
+#include <inttypes.h>
 
 typedef struct {
     const char *ending;
@@ -31,8 +31,8 @@ typedef struct {
     AttributeNames names;
     Published *store;
     size_t set;
-    Sequence *cache; /* only for attributes */
-    Particles none;  /* no particles, with those attributes at their widths */
+    Sequence *cache;    /* only for attributes */
+    Particles none;     /* no particles, with those attributes at their widths */
     uint64_t points[2]; /* in the frames that this rank has made: MESHED and BURIED */
 } Export;
 
@@ -146,9 +146,10 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
     /* Carried attributes vary along the walls too. */
     MeshOptions options = {shot->input.fps, export->cache != NULL, (float)export->request->overlap};
-    Model model = export->request->mesh ? mesh_build(frame, columns_of(export), &ripples,
-                                                     loaded->solids, loaded->obstacle_cache, &shot->space, &options)
-                                        : model_of_points(frame, columns_of(export), &ripples);
+    Model model = export->request->mesh
+                      ? mesh_build(frame, columns_of(export), &ripples, loaded->solids,
+                                   loaded->obstacle_cache, &shot->space, &options)
+                      : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;
 }
@@ -274,8 +275,8 @@ static void report_buried(Export *export)
     uint64_t *points = export->points;
     ranks_sum(points, COUNT_OF(export->points));
     if (points[BURIED] > 0) {
-        log_info("the new meshes leave out %" PRIu64 " buried points, %.2f%% of all", points[BURIED],
-                 100 * (double)points[BURIED] / (double)points[MESHED]);
+        log_info("the new meshes leave out %" PRIu64 " buried points, %.2f%% of all",
+                 points[BURIED], 100 * (double)points[BURIED] / (double)points[MESHED]);
     }
 }
 

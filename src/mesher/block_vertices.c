@@ -90,7 +90,8 @@ static inline __attribute__((always_inline)) void meet_walls(const FieldBlock *n
 
 /* Without `scratch`, no obstacle may hold the edge's dry end. `outward` is set on a solid. */
 static inline __attribute__((always_inline)) Vertex
-find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge, VertexScratch *scratch, Vec3 *outward)
+find_crossing(const Field *field, const FieldBlock *nodes, unsigned edge, VertexScratch *scratch,
+              Vec3 *outward)
 {
     unsigned node = edge_node(edge), step = NODE_STEPS[edge_axis(edge)];
     unsigned wet = node + (node_bit(&nodes->wet, node) ? 0 : step), dry = 2 * node + step - wet;
@@ -179,7 +180,8 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
     scratch->entry_count = scratch->next_known = 0;
     Vec3 *outward = scratch->slopes;
     for (size_t slot = 0; slot < count; slot++) {
-        mesh->vertices[slot] = find_crossing(field, nodes, mesh->edges[slot], scratch, &outward[slot - free_count]);
+        mesh->vertices[slot] =
+            find_crossing(field, nodes, mesh->edges[slot], scratch, &outward[slot - free_count]);
         scratch->free_slots[free_count] = (uint16_t)slot;
         free_count += mesh->vertices[slot].solid == ON_FREE_SURFACE;
     }
@@ -187,7 +189,8 @@ void block_vertices_make(const Field *field, const FieldBlock *nodes, const Blen
                            (count - free_count) * sizeof *outward);
     if (nodes->has_obstacle) {
         free(nodes->obstacles->entries);
-        nodes->obstacles->entries = memory_copy(scratch->entries, scratch->entry_count, sizeof(Entry));
+        nodes->obstacles->entries =
+            memory_copy(scratch->entries, scratch->entry_count, sizeof(Entry));
         nodes->obstacles->entry_count = scratch->entry_count;
     }
     if (free_count == 0) {

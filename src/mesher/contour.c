@@ -139,7 +139,8 @@ static void march_run(void *context, size_t begin, size_t end)
             }
             block_mesh_free(mesh);
         } else {
-            wave->contour->obstacles[i] = recall_obstacles(wave, &nodes, wave->contour->index.keys[i]);
+            wave->contour->obstacles[i] =
+                recall_obstacles(wave, &nodes, wave->contour->index.keys[i]);
         }
         nodes.obstacles = &wave->contour->obstacles[i];
         *mesh = field_sample(field, &nodes)
@@ -159,7 +160,8 @@ static void follow_boundary(Contour *contour, ObstacleCache *cache, Loss loss)
     }
     for (size_t first = 0; first < contour->index.count; first = contour->block_count) {
         contour->blocks = memory_resize(contour->blocks, contour->index.count, sizeof(BlockMesh));
-        contour->obstacles = memory_resize(contour->obstacles, contour->index.count, sizeof(BlockObstacles));
+        contour->obstacles =
+            memory_resize(contour->obstacles, contour->index.count, sizeof(BlockObstacles));
         parallel_for(contour->index.count - first, GRAIN, march_run,
                      &(Wave){contour, cache, first, contour->block_count, loss});
         contour->block_count = contour->index.count;
@@ -173,7 +175,8 @@ static void follow_boundary(Contour *contour, ObstacleCache *cache, Loss loss)
     }
 }
 
-Contour *contour_trace(Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel, const Marching *marching)
+Contour *contour_trace(Ripples *points, const Solids *solids, ObstacleCache *cache, float voxel,
+                       const Marching *marching)
 {
     Contour *contour = memory_alloc(1, sizeof *contour);
     *contour = (Contour){.field = field_make(points, solids, cache, voxel), .marching = *marching};

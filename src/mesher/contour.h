@@ -11,7 +11,7 @@ typedef struct {
     BlockMesh *blocks;
     size_t block_count, buried_points;
     BlockObstacles *obstacles; /* of each block, while they are marched */
-    BlockIndex index; /* of the blocks, and then of those that wait */
+    BlockIndex index;          /* of the blocks, and then of those that wait */
 } Contour;
 
 /* `points` loses those that are buried (buried.h). It, `solids`, which is posed, and the values of

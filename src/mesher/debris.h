@@ -1,5 +1,6 @@
 /* Removes the small closed pieces of a mesh that rest mostly on no points, such as the blob behind
- * a lone point, or that are too small to be a drop or a pocket. They would come and go from frame to frame. */
+ * a lone point, or that are too small to be a drop or a pocket. They would come and go from frame
+ * to frame. */
 #pragma once
 
 #include "mesher/joined.h"

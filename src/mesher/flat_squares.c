@@ -105,7 +105,8 @@ static void find_places(const Field *field, const FieldBlock *nodes, FlatWall *f
     node[flat->axis] = flat->layer;
     node[u_axis] = (unsigned)__builtin_ctz(flat->squares[v]);
     node[v_axis] = v;
-    flat->sample = block_vertex_on_wall(field, nodes, edge_name(node[0], node[1], node[2], flat->axis));
+    flat->sample =
+        block_vertex_on_wall(field, nodes, edge_name(node[0], node[1], node[2], flat->axis));
     memcpy(flat->places[0], nodes->place[u_axis], sizeof flat->places[0]);
     memcpy(flat->places[1], nodes->place[v_axis], sizeof flat->places[1]);
 }

@@ -146,7 +146,8 @@ static BlendRule rule_for(const Ripples *ripples, float reach, float *const *val
 }
 
 Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
-                 const Solids *solids, ObstacleCache *cache, const Space *space, const MeshOptions *options)
+                 const Solids *solids, ObstacleCache *cache, const Space *space,
+                 const MeshOptions *options)
 {
     ColumnList others = model_other_columns(columns);
     Values values = sort_values(frame, &others, &ripples->cloud);

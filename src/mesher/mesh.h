@@ -20,6 +20,7 @@ typedef struct {
 /* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed.
  * A cache serves only one of these two functions, and one spacing. */
 Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples *ripples,
-                 const Solids *solids, ObstacleCache *cache, const Space *space, const MeshOptions *options);
+                 const Solids *solids, ObstacleCache *cache, const Space *space,
+                 const MeshOptions *options);
 /* Only removes those points, and tells what is liquid. The arguments must outlive the result. */
 Contour *mesh_find_level(Ripples *ripples, const Solids *solids, ObstacleCache *cache);

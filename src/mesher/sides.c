@@ -103,9 +103,11 @@ static float obstacle_clearance(const Sides *sides, Vec3 position, float radius)
 }
 
 /* NULL unless the obstacles within `reach` of a leaf's middle stand still. */
-static OctantObstacles *cached_octant(const Sides *sides, const Leaf *leaf, Vec3 middle, float reach)
+static OctantObstacles *cached_octant(const Sides *sides, const Leaf *leaf, Vec3 middle,
+                                      float reach)
 {
-    return leaf->cached && solids_are_still_in(sides->solids, box_grown((Box){middle, middle}, reach))
+    return leaf->cached &&
+                   solids_are_still_in(sides->solids, box_grown((Box){middle, middle}, reach))
                ? &sides->cache->octants[leaf->cached]
                : NULL;
 }
@@ -569,7 +571,8 @@ static void visit_obstacles(const Sides *sides, const Octant *octant, SidesVisit
         Octant child = octant_child(octant, k);
         float radius = half_diagonal(sides, &child);
         Vec3 middle = middle_of(sides, &child);
-        if (fabsf(wall_clearance(sides, middle, obstacle_clearance(sides, middle, radius))) < radius) {
+        if (fabsf(wall_clearance(sides, middle, obstacle_clearance(sides, middle, radius))) <
+            radius) {
             visit_obstacles(sides, &child, visit, context);
         }
     }

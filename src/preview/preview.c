@@ -71,7 +71,9 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
     Ripples points =
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
     /* Seen through the tank's side, buried points would look like pockets of air. */
-    Contour *liquid = studio->scenery.has_tank ? mesh_find_level(&points, loaded->solids, loaded->obstacle_cache) : NULL;
+    Contour *liquid = studio->scenery.has_tank
+                          ? mesh_find_level(&points, loaded->solids, loaded->obstacle_cache)
+                          : NULL;
     Vec3 *paint = NULL;
     if (studio->request->colouring != COLOURING_WATER) {
         paint = memory_alloc(loaded->points.count, sizeof *paint);
@@ -171,10 +173,11 @@ static Status write_frames(Studio *studio)
     TRY(ranks_agree(set_up(studio, FRAME_WIDTH)));
     char *options = memory_format(
         "%d %d %d %dx%d %a eye %a %a %a towards %a %a %a up %d ground %a %a height %a",
-        MESHER_VERSION, request->colouring, request->waves, camera->width, camera->height, camera->focal,
-        camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y,
-        camera->forward.z, published_shot(studio->store)->input.up, studio->scenery.ground,
-        studio->scenery.tile, wave_settings(published_shot(studio->store))->max_height);
+        MESHER_VERSION, request->colouring, request->waves, camera->width, camera->height,
+        camera->focal, camera->eye.x, camera->eye.y, camera->eye.z, camera->forward.x,
+        camera->forward.y, camera->forward.z, published_shot(studio->store)->input.up,
+        studio->scenery.ground, studio->scenery.tile,
+        wave_settings(published_shot(studio->store))->max_height);
     studio->background = splats_draw_background(&studio->scenery, camera);
     FrameMaker maker = {"drawing", SET_SURFACE, options, studio, other_inputs, make_frame};
     Status status = frame_files_write(&request->files, studio->store, &maker);

@@ -50,12 +50,13 @@ void distance_field_open(DistanceField *field, const MeshTree *tree);
 void distance_field_free(DistanceField *field);
 
 /* Negative inside, and within 0.025 cell up to half a cell from the mesh. Beside a sharp edge the
- * error grows from there, to 0.2 cell at a distance of 1.5. `reach` is at most FIELD_REACH. From there
- * on, to either side, the size may be too small and `normal` rough or left as it is. */
+ * error grows from there, to 0.2 cell at a distance of 1.5. `reach` is at most FIELD_REACH. From
+ * there on, to either side, the size may be too small and `normal` rough or left as it is. */
 float distance_field_at(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
 /* Of the right sign, and no larger than the distance. It may be 0 within two cells of the mesh. */
 float distance_field_bound(const DistanceField *field, Vec3 position);
-/* As distance_field_at, but within 0.01 cell near the mesh: the triangles answer wherever the mesh bends. */
+/* As distance_field_at, but within 0.01 cell near the mesh: the triangles answer wherever the mesh
+ * bends. */
 float distance_field_exact(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
 
 /* For the kernels. A block's key is from the numbers of its corner, in blocks. */

@@ -213,7 +213,8 @@ static void list_walls(Solids *solids)
 Status solids_pose(Solids *solids, double frame)
 {
     for (Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
-        TRY(solid->moves || !solids->is_posed ? solid_pose(solid, solids->space, frame) : STATUS_OK);
+        TRY(solid->moves || !solids->is_posed ? solid_pose(solid, solids->space, frame)
+                                              : STATUS_OK);
     }
     if (!solids->is_posed) {
         list_walls(solids);
@@ -274,7 +275,8 @@ static inline __attribute__((always_inline)) bool walk_next(SolidWalk *walk)
         if (walk->depth == 0) {
             return false;
         }
-        const BoxNode *node = &walk->solids->groups[walk->group].tree.nodes[walk->stack[--walk->depth]];
+        const BoxNode *node =
+            &walk->solids->groups[walk->group].tree.nodes[walk->stack[--walk->depth]];
         if (!boxes_meet(node->box, walk->box)) {
             continue;
         }

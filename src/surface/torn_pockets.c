@@ -4,7 +4,8 @@
 #include "surface/settings.h"
 #include "surface/spread_kernels.h"
 
-/* A piece's rim squared, over its area. It is 0 for a sphere, 2π for half of one, and 4π for a disc.
+/* A piece's rim squared, over its area. It is 0 for a sphere, 2π for half of one, and 4π for a
+ * disc.
  */
 static const float TORN_RIM = 4 * (float)M_PI;
 
@@ -32,8 +33,8 @@ static bool is_on_rim(const Cloud *points, size_t i)
 static bool faces_lasting_air(const Search *search, size_t i)
 {
     float *const *column = search->points->column;
-    return air_is_lasting(search->air, vec3_step(columns_get(column, i), columns_get(column + NX, i),
-                                              AIR_PROBE_LIFT));
+    return air_is_lasting(search->air, vec3_step(columns_get(column, i),
+                                                 columns_get(column + NX, i), AIR_PROBE_LIFT));
 }
 
 static void add_to_piece(Search *search, uint32_t i)

@@ -4,6 +4,6 @@
 
 #include "surface/spread.h"
 
-/* Drops each joined piece of the points that faces only remnants (air.h) and has a long rim. It needs the
- * neighbours and the densities of the last spread_repel. */
+/* Drops each joined piece of the points that faces only remnants (air.h) and has a long rim. It
+ * needs the neighbours and the densities of the last spread_repel. */
 void torn_pockets_drop(const Spread *spread, Cloud *points, const Air *air);

@@ -144,7 +144,8 @@ static float rim_mixing(const Job *job, size_t i)
                            (float)(1 / waves->fps));
     if (!solids_are_still_in(solids, box_grown((Box){position, position}, WAVE_REACH * spacing))) {
         uint32_t which = solids_touch(solids, position, WAVE_REACH * spacing).which;
-        move = which == SOLID_NONE ? move : vec3_sub(move, solids_velocity(solids, which, position));
+        move =
+            which == SOLID_NONE ? move : vec3_sub(move, solids_velocity(solids, which, position));
     }
     float away = plane_distance(sides->planes[0], position) / spacing;
     return (1 - smoothstep(away, RIM_ROW, WAVE_REACH)) *

@@ -58,7 +58,8 @@ static Patches find_patches(Neighbours *scratch, const Cloud *points, const floa
     Patches patches = {disjoint_sets_make(points->count + 1), .count = points->count};
     neighbours_open_thread_lists(scratch);
     IndexList *near = neighbours_thread_list(scratch);
-    for (const Tile *tile = points->tree.tiles; tile < points->tree.tiles + points->own_tiles; tile++) {
+    for (const Tile *tile = points->tree.tiles; tile < points->tree.tiles + points->own_tiles;
+         tile++) {
         near->count = 0;
         for (uint32_t i = tile->first; i < tile->first + tile->count; i++) {
             if (is_near[i] > 0 && near->count == 0) {
@@ -90,11 +91,14 @@ static void join_scraps(Patches *patches, const Tally *tallies, float most_point
     size_t kept = 0;
     uint8_t *is_scrap = memory_alloc(patches->border_count, 1);
     for (size_t k = 0; k < patches->border_count; k++) {
-        is_scrap[k] = (float)tallies[disjoint_sets_lowest(patches->sets, patches->borders[k].other)].points <= most_points;
+        is_scrap[k] =
+            (float)tallies[disjoint_sets_lowest(patches->sets, patches->borders[k].other)].points <=
+            most_points;
     }
     for (size_t k = 0; k < patches->border_count; k++) {
         if (is_scrap[k]) {
-            disjoint_sets_join(patches->sets, patches->borders[k].covered, patches->borders[k].other);
+            disjoint_sets_join(patches->sets, patches->borders[k].covered,
+                               patches->borders[k].other);
         } else {
             patches->borders[kept++] = patches->borders[k];
         }
@@ -113,7 +117,8 @@ void blobs_choose(Neighbours *scratch, const Cloud *points, const float *is_near
     count_points(&patches, hidden, tallies);
     for (size_t k = 0; k < patches.border_count; k++) {
         uint32_t i = patches.borders[k].covered;
-        tallies[disjoint_sets_lowest(patches.sets, i)].border += k == 0 || patches.borders[k - 1].covered != i;
+        tallies[disjoint_sets_lowest(patches.sets, i)].border +=
+            k == 0 || patches.borders[k - 1].covered != i;
     }
     uint8_t *is_cut_off = memory_alloc(points->count, 1);
     for (uint32_t i = 0; i < points->count; i++) {

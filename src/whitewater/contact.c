@@ -126,5 +126,6 @@ void contact_find(Contact *contact, const SurfaceFrame *surface, const WhitePoin
     contact->splash = points->column[CONTACT_SPLASH];
     const size_t grain = 16384;
     parallel_for(surface->count, grain, hide_run, &(Hiding){contact, surface});
-    blobs_choose(&contact->scratch, points, points->column[CONTACT_NEAR_PARENT], spacing, contact->hidden);
+    blobs_choose(&contact->scratch, points, points->column[CONTACT_NEAR_PARENT], spacing,
+                 contact->hidden);
 }

@@ -37,7 +37,7 @@ static void drop_dry(const WhiteScene *scene, const FlightBatch *batch,
             suspects |= (unsigned)is_suspect << (i - first);
         }
         obstacle_contact_drop_dry(scene, &batch->own, first, suspects,
- batch->has_moved ? 0 : BIRTH_LEAST_SPEED * scene->tempo);
+                                  batch->has_moved ? 0 : BIRTH_LEAST_SPEED * scene->tempo);
     }
 }
 

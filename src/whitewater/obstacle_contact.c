@@ -87,7 +87,8 @@ void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
     }
 }
 
-static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight, float least_speed)
+static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight,
+                        float least_speed)
 {
     const Bins *bins = &scene->grid->bins;
     const int own[3] = {bin_cell(position.x) / BIN_CELLS, bin_cell(position.y) / BIN_CELLS,
@@ -123,7 +124,8 @@ void obstacle_contact_drop_dry(const WhiteScene *scene, const WhitePoints *point
                                   THICKEST_LEAK);
     for (; suspects; suspects &= suspects - 1) {
         size_t k = (size_t)__builtin_ctz(suspects);
-        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k], least_speed)) {
+        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k],
+                         least_speed)) {
             points->life[first + k] = 0;
         }
     }
