@@ -27,8 +27,8 @@ static bool observe_run(const Shot *shot, const Sequence *cache, int first, Soli
         if (is_read) {
             shot_prepare_particles(shot, &match, frame, particles);
         }
-        is_read = is_read && shot_link_particles(shot, frame, particles, &linked) == STATUS_OK &&
-                  solids_pose(solids, frame) == STATUS_OK;
+        is_read = is_read && solids_pose(solids, frame) == STATUS_OK &&
+                  shot_link_particles(shot, frame, solids, particles, &linked) == STATUS_OK;
         if (is_read) {
             WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
             if (frame + 1 == first + RUN_FRAMES) {

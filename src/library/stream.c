@@ -103,11 +103,11 @@ static void finish_frame(Stream *stream, int frame, bool looks_ahead)
     stream->is_waiting = false;
 }
 
-static Status step(Stream *stream, int frame, const Particles *particles)
+static Status step(Stream *stream, int frame, Particles *particles)
 {
     Particles linked;
-    TRY(shot_link_particles(&stream->shot, frame, particles, &linked));
     TRY(solids_pose(stream->solids[frame & 1], frame));
+    TRY(shot_link_particles(&stream->shot, frame, stream->solids[frame & 1], particles, &linked));
     TRY(chain_pose(&stream->chain, frame));
     stream->fed[frame & 1] = particles;
     stream->result_count = stream->results_read = 0;
@@ -136,7 +136,7 @@ void stream_flush(Stream *stream)
  * starts the stream again, and any empty frames before it are stepped through anew. */
 static Status start_over(Stream *stream, int frame, const Particles *particles)
 {
-    static const Particles none;
+    static Particles none; /* never written, as it has no rows */
     Shot *shot = &stream->shot;
     if (is_open(stream, "input.identity")) {
         shot->input.identity = particles->has_id         ? IDENTITY_ID

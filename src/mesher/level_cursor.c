@@ -3,6 +3,15 @@
 /* Spacings. */
 static const float FAR_LEVEL = 3;
 
+/* The surface does not enter a block that has no level, but may pass just beyond it. So only a coarse
+ * cell whose middle is within the block has its side. */
+static Vec3 well_within(Vec3 voxels, Vec3 origin)
+{
+    const float inset = 0.5F * SIDE_VOXELS + 0.25F;
+    return vec3_min(vec3_max(voxels, vec3_step(origin, (Vec3){1, 1, 1}, inset)),
+                    vec3_step(origin, (Vec3){1, 1, 1}, BLOCK_VOXELS - inset));
+}
+
 static const LevelBlock *find_block(LevelCursor *cursor, const Contour *contour, Vec3 position,
                                     Vec3 voxels)
 {
@@ -14,12 +23,14 @@ static const LevelBlock *find_block(LevelCursor *cursor, const Contour *contour,
     if (block->key != key || key == 0) {
         uint32_t index = block_index_find(&contour->index, key);
         const float *level = index == ID_MAP_ABSENT ? NULL : contour->blocks[index].level;
-        float side = level ? 1 : sides_distance(contour->field.sides, position);
+        const Sides *sides = contour->field.sides;
+        Vec3 corner = {(float)origin[0], (float)origin[1], (float)origin[2]};
+        Vec3 inner = vec3_scale(well_within(voxels, corner), contour->field.voxel);
+        float side = level ? 1 : sides_distance(sides, inner);
         /* A cell deep in a solid has no side, and does not speak for its block. */
-        *block = (LevelBlock){side != 0 ? key : 0,
-                              {(float)origin[0], (float)origin[1], (float)origin[2]},
-                              level,
-                              copysignf(FAR_LEVEL * contour->field.points->spacing, side)};
+        *block = (LevelBlock){side != 0 ? key : 0, corner, level,
+                              copysignf(FAR_LEVEL * contour->field.points->spacing,
+                                        side != 0 ? side : sides_distance(sides, position))};
     }
     cursor->last = block->key ? block : NULL;
     return block;

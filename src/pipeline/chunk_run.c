@@ -185,17 +185,18 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
         TRY(read_frame(run, frame - 1, particles_at(run, frame)));
     }
     TRY(read_frame(run, frame, particles_at(run, frame)));
+    Solids *solids = solids_at(run, frame);
+    TRY(solids_pose(solids, frame));
     Particles linked;
-    if (shot_link_particles(shot, frame, particles_at(run, frame), &linked) != STATUS_OK) {
+    if (shot_link_particles(shot, frame, solids, particles_at(run, frame), &linked) != STATUS_OK) {
         return status_fail("%s: %s", shot->input.particles.paths[0], status_message());
     }
     /* The surface starts alike whether or not a later stage has read the frame before. */
     linked.has_velocity &= !is_matched || frame > run->chunk.start;
-    TRY(solids_pose(solids_at(run, frame), frame));
     timer_lap(&report->times, PHASE_READ, &since);
     SurfaceReport done = {0};
     if (has_surface(run, frame)) {
-        surface_prepare(run->surface, &linked, solids_at(run, frame), &done);
+        surface_prepare(run->surface, &linked, solids, &done);
     }
     phase_times_add(&report->times, &done.times);
     if (frame >= run->chunk.first && frame <= run->chunk.last) {

@@ -73,6 +73,7 @@ static const SettingType SETTING_KEYFRAMES = {sizeof(KeyframeList), "list of key
      .required = true}
 #define ANY_SHAPE \
     {"container", &SETTING_BOOLEAN, offsetof(Obstacle, container), .fallback = "false"}, \
+    {"margin", &SETTING_NUMBER, offsetof(Obstacle, margin), "0", .high = 10, .before = "0"}, \
     {"pivot", &SETTING_VECTOR, offsetof(Obstacle, pivot), .fallback = NULL}, \
     {"translate", &SETTING_VECTOR, offsetof(Obstacle, translate), .fallback = NULL}, \
     {"rotate", &SETTING_VECTOR, offsetof(Obstacle, rotate), .fallback = NULL}, \

@@ -2,6 +2,7 @@
 
 #include "base/invariant.h"
 #include "liquid/clumps.h"
+#include "liquid/margins.h"
 
 StageSet shot_stages(const Shot *shot)
 {
@@ -92,9 +93,10 @@ void shot_prepare_particles(const Shot *shot, FlowMatch *match, int frame, Parti
     }
 }
 
-Status shot_link_particles(const Shot *shot, int frame, const Particles *particles,
+Status shot_link_particles(const Shot *shot, int frame, const Solids *solids, Particles *particles,
                            Particles *linked)
 {
+    margins_close(particles, &shot->space, solids);
     Identity identity = shot->input.identity;
     *linked = *particles;
     linked->has_id = particles->has_id && identity == IDENTITY_ID;

@@ -30,7 +30,8 @@ Surface *shot_create_surface(const Shot *shot, int chunk);
 /* Applies `input.min_clump`, and finds the steps that `input.identity: position` calls for. Give it
  * the frames in order. */
 void shot_prepare_particles(const Shot *shot, FlowMatch *match, int frame, Particles *particles);
-/* Fills `linked`, which owns nothing, with only the columns that `input.identity` lets the surface
- * see. Fails, with a message that starts "frame N", if one that it needs is missing. */
-Status shot_link_particles(const Shot *shot, int frame, const Particles *particles,
+/* Closes the margins of the solids, which are posed. Then fills `linked`, which owns nothing, with
+ * only the columns that `input.identity` lets the surface see. Fails, with a message that starts
+ * "frame N", if one that it needs is missing. */
+Status shot_link_particles(const Shot *shot, int frame, const Solids *solids, Particles *particles,
                            Particles *linked);

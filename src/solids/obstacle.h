@@ -39,6 +39,7 @@ struct Obstacle {
     double scale;             /* of a mesh's coordinates */
     Sheets sheets;            /* which of a mesh's pieces have no inside */
     bool container;           /* the liquid is inside the shape */
+    double margin;            /* cells by which the solver kept the liquid away */
     double pivot[3];
     double translate[3], rotate[3]; /* added to those of the keyframes */
     KeyframeList keys;

@@ -454,6 +454,12 @@ Vec3 solids_carry(const Solids *solids, size_t which, Vec3 position)
     return solid_carry(&solids->items[which], position);
 }
 
+float solids_margin(const Solids *solids, size_t which)
+{
+    const Obstacle *obstacle = solids->items[which].obstacle;
+    return obstacle ? (float)obstacle->margin : 0;
+}
+
 bool solids_moves(const Solids *solids, size_t which)
 {
     return solids->items[which].moves;

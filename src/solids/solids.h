@@ -98,6 +98,8 @@ bool solids_plane(const Solids *solids, size_t which, Plane *plane);
 Vec3 solids_velocity(const Solids *solids, size_t which, Vec3 position);
 /* Where a position of the frame before is now, if it has moved with the solid. */
 Vec3 solids_carry(const Solids *solids, size_t which, Vec3 position);
+/* Cells: how far from a solid the solver kept the liquid. */
+float solids_margin(const Solids *solids, size_t which);
 /* Whether a solid can differ from one frame to another. */
 bool solids_moves(const Solids *solids, size_t which);
 /* `solids` may be NULL. */

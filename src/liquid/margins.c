@@ -1,0 +1,85 @@
+#include "liquid/margins.h"
+
+#include "base/parallel.h"
+
+enum {
+    GRAIN = 4096
+};
+
+/* The layer that is stretched is this many margins deep, and at least this many cells. */
+static const float LAYER_MARGINS = 3, LEAST_LAYER = 2.5F;
+/* Cells: more than the error of a distance field, so that no particle passes through a sheet. */
+static const float LEAST_GAP = 0.05F;
+
+typedef struct {
+    Particles *particles;
+    const Space *space;
+    const Solids *solids;
+    float reach; /* cells: the deepest layer */
+} Closing;
+
+typedef struct {
+    float margin, room; /* the second is from the margin's edge */
+    Vec3 outward;
+} Nearest;
+
+static float layer_of(float margin)
+{
+    return float_max(LAYER_MARGINS * margin, LEAST_LAYER);
+}
+
+static void offer(const Closing *job, size_t solid, Vec3 position, Nearest *nearest)
+{
+    Nearest own = {.margin = solids_margin(job->solids, solid)};
+    float reach = own.margin + float_max(nearest->room, 0);
+    own.room = solids_distance(job->solids, solid, position, reach, &own.outward) - own.margin;
+    *nearest = own.room < nearest->room ? own : *nearest;
+}
+
+static Vec3 move_of(const Closing *job, Vec3 position)
+{
+    Nearest nearest = {.room = job->reach};
+    SolidWalk walk;
+    solids_walk_start(&walk, job->solids, box_grown((Box){position, position}, 2 * job->reach));
+    while (solids_walk_next(&walk)) {
+        if (solids_margin(job->solids, walk.which) > 0) {
+            offer(job, walk.which, position, &nearest);
+        }
+    }
+    size_t count = 0;
+    for (const uint32_t *walls = solids_walls(job->solids, &count); count-- > 0;) {
+        if (solids_margin(job->solids, walls[count]) > 0) {
+            offer(job, walls[count], position, &nearest);
+        }
+    }
+    float share = float_clamp(1 - nearest.room / layer_of(nearest.margin), 0, 1);
+    float most = float_max(nearest.room + nearest.margin - LEAST_GAP, 0);
+    return vec3_scale(nearest.outward, -float_min(share * nearest.margin, most));
+}
+
+static void close_run(void *context, size_t begin, size_t end)
+{
+    const Closing *job = context;
+    float *x = job->particles->x, *y = job->particles->y, *z = job->particles->z;
+    for (size_t i = begin; i < end; i++) {
+        Vec3 position = space_to_cells(job->space, x[i], y[i], z[i]);
+        if (isfinite(vec3_dot(position, position))) {
+            Vec3 move = vec3_scale(move_of(job, position), (float)job->space->cell_size);
+            x[i] += move.x;
+            y[i] += move.y;
+            z[i] += move.z;
+        }
+    }
+}
+
+void margins_close(Particles *particles, const Space *space, const Solids *solids)
+{
+    float widest = 0;
+    for (size_t solid = 0; solid < solids_count(solids); solid++) {
+        widest = float_max(solids_margin(solids, solid), widest);
+    }
+    if (widest > 0) {
+        parallel_for(particles->count, GRAIN, close_run,
+                     &(Closing){particles, space, solids, layer_of(widest)});
+    }
+}
