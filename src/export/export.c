@@ -131,7 +131,7 @@ static Status prepare(Export *export)
     return request->attributes ? find_widths(export) : STATUS_OK;
 }
 
-static Model build_model(const Export *export, const LoadedFrame *loaded)
+static Model build_model(const Export *export, LoadedFrame *loaded)
 {
     const Shot *shot = published_shot(export->store);
     const PublishedFrame *frame = &loaded->points;
@@ -148,7 +148,7 @@ static Model build_model(const Export *export, const LoadedFrame *loaded)
     MeshOptions options = {shot->input.fps, export->cache != NULL, (float)export->request->overlap};
     Model model = export->request->mesh
                       ? mesh_build(frame, columns_of(export), &ripples, loaded->solids,
-                                   loaded->obstacle_cache, &shot->space, &options)
+                                   &loaded->obstacle_cache, &shot->space, &options)
                       : model_of_points(frame, columns_of(export), &ripples);
     ripples_free(&ripples);
     return model;
@@ -162,7 +162,7 @@ static void remove_waves(PublishedFrame *frame)
     }
 }
 
-static Model complete_model(const Export *export, const LoadedFrame *loaded,
+static Model complete_model(const Export *export, LoadedFrame *loaded,
                             const Particles *particles)
 {
     const Shot *shot = published_shot(export->store);

@@ -57,7 +57,6 @@ Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set
     const Shot *shot = published_shot(store);
     if (!loaded->solids) {
         TRY(shot_open_solids(shot, &loaded->solids));
-        loaded->obstacle_cache = memory_zeroed(1, sizeof *loaded->obstacle_cache);
     }
     loaded->frame = frame;
     TRY(solids_pose(loaded->solids, frame));
@@ -68,10 +67,7 @@ void loaded_frame_free(LoadedFrame *loaded)
 {
     published_frame_free(&loaded->points);
     solids_free(loaded->solids);
-    if (loaded->obstacle_cache) {
-        obstacle_cache_free(loaded->obstacle_cache);
-    }
-    free(loaded->obstacle_cache);
+    obstacle_cache_free(&loaded->obstacle_cache);
     *loaded = (LoadedFrame){0};
 }
 

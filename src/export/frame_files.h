@@ -20,7 +20,7 @@ typedef struct {
     int frame;
     PublishedFrame points;
     Solids *solids;
-    ObstacleCache *obstacle_cache;
+    ObstacleCache obstacle_cache;
 } LoadedFrame;
 
 Status loaded_frame_read(LoadedFrame *loaded, const Published *store, size_t set, int frame);

@@ -11,12 +11,15 @@ enum {
     KEY_BITS = 43,
     COLUMN_SHIFT = 11,
     /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
-    MOST_MARCHED_CELLS = 512
+    MOST_MARCHED_CELLS = 512,
+    VOID_PROBES = 3
 };
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
  * liquid. So a cell whose centre is nearer than this to a solid counts as solid. */
 static const float WALL_MARGIN = 0.49F;
+/* For an obstacle it is over half a cell, or air would pass a sheet midway between two centres. */
+static const float OBSTACLE_MARGIN = 0.51F;
 
 /* In cells. A smaller closed group may be a chance gap in a crease of the surface. */
 static const float LEAST_VOID = 12;
@@ -28,7 +31,7 @@ static const float EMPTY_COLUMN_WORTH = 1000;
 static const float LEAST_HOLLOW_SHARE = 0.05F;
 /* A sealed group is the air if it lies on this many times more liquid than the open air does. */
 static const uint32_t SEALED_FLOORS_RATIO = 2;
-static const float LONGEST_MARCH_STEP = 16; /* cells */
+static const float LONGEST_MARCH_STEP = 16, PROBE_STEP = 0.5F; /* cells */
 
 static int lesser(int a, int b)
 {
@@ -129,6 +132,7 @@ static float clearance_at(const Air *air, const Solids *solids, Cell column, int
                                      (float)v + 0.5F);
     float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
     float distance = fabsf(bound) > 1 ? bound : solids_touch(solids, centre, 2).distance;
+    distance -= OBSTACLE_MARGIN - WALL_MARGIN;
     size_t count = 0;
     for (const uint32_t *walls = solids_walls(solids, &count); count-- > 0;) {
         distance = float_min(solids_distance(solids, walls[count], centre, 0, NULL), distance);
@@ -259,6 +263,18 @@ bool air_is_void(const Air *air, Vec3 position)
     return gap && gap->is_void;
 }
 
+bool air_faces_void(const Air *air, Vec3 position, Vec3 outward)
+{
+    for (int probe = 0; probe < VOID_PROBES && air->void_cells > 0; probe++) {
+        const Gap *gap =
+            gap_at(air, vec3_step(position, outward, AIR_PROBE_LIFT + PROBE_STEP * (float)probe));
+        if (gap) {
+            return gap->is_void;
+        }
+    }
+    return false;
+}
+
 bool air_is_lasting(const Air *air, Vec3 position)
 {
     const Gap *gap = gap_at(air, position);
@@ -342,12 +358,10 @@ static void judge_groups(Air *air, const AirRules *rules)
             float_max(least_open, gaps[g].is_air ? LEAST_HOLLOW_SHARE * gaps[g].volume : 0);
     }
     air->void_cells = 0;
-    air->has_remnants = false;
     for (uint32_t g = 0; g < air->gap_count; g++) {
         const Gap *group = &gaps[air->groups[g]];
         gaps[g].is_air = group->is_air && group->volume >= least_open;
         gaps[g].is_remnant = group->is_remnant;
-        air->has_remnants |= group->is_remnant;
         gaps[g].is_void = !gaps[g].is_air && group->volume >= LEAST_VOID;
         air->void_cells += gaps[g].is_void ? (float)(gaps[g].high - gaps[g].low) : 0;
     }

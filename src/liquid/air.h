@@ -36,7 +36,6 @@ typedef struct {
     uint32_t *groups; /* disjoint sets of the gaps */
     size_t gap_count, gap_capacity, group_capacity;
     float liquid_cells, void_cells;
-    bool has_remnants;
     uint32_t *cells, *sides; /* of each word in order, and the columns beside each column */
     size_t cell_capacity, side_capacity;
 } Air;
@@ -75,5 +74,7 @@ uint64_t air_bits(const Air *air, Cell cell);
 bool air_is_near(const Air *air, Vec3 position, int reach);
 /* Whether a position is in a void inside the liquid. */
 bool air_is_void(const Air *air, Vec3 position);
-/* Whether it is in air that is no remnant. */
+/* Whether the first empty cell in front of a point of the surface is in such a void. */
+bool air_faces_void(const Air *air, Vec3 position, Vec3 outward);
+/* Whether a position is in air that is no remnant. */
 bool air_is_lasting(const Air *air, Vec3 position);

@@ -1,6 +1,7 @@
 #include "liquid/margins.h"
 
 #include "base/parallel.h"
+#include "solids/clearance.h"
 
 enum {
     GRAIN = 4096
@@ -10,6 +11,8 @@ enum {
 static const float LAYER_MARGINS = 3, LEAST_LAYER = 2.5F;
 /* Cells: more than the error of a distance field, so that no particle passes through a sheet. */
 static const float LEAST_GAP = 0.05F;
+/* Cosines: faces that agree better than the first are one, and below the second they face each other. */
+static const float SAME_FACE = 0.95F, FACING = -0.5F;
 
 typedef struct {
     Particles *particles;
@@ -36,7 +39,7 @@ static void offer(const Closing *job, size_t solid, Vec3 position, Nearest *near
     *nearest = own.room < nearest->room ? own : *nearest;
 }
 
-static Vec3 move_of(const Closing *job, Vec3 position)
+static Nearest find_nearest(const Closing *job, Vec3 position)
 {
     Nearest nearest = {.room = job->reach};
     SolidWalk walk;
@@ -52,9 +55,36 @@ static Vec3 move_of(const Closing *job, Vec3 position)
             offer(job, walls[count], position, &nearest);
         }
     }
-    float share = float_clamp(1 - nearest.room / layer_of(nearest.margin), 0, 1);
-    float most = float_max(nearest.room + nearest.margin - LEAST_GAP, 0);
-    return vec3_scale(nearest.outward, -float_min(share * nearest.margin, most));
+    return nearest;
+}
+
+static float step_towards(Nearest face)
+{
+    float share = float_clamp(1 - face.room / layer_of(face.margin), 0, 1);
+    return float_min(share * face.margin, float_max(face.room + face.margin - LEAST_GAP, 0));
+}
+
+/* In a crease it also moves along the nearest face towards the other, which is found from further
+ * out. Otherwise a wedge of air would be left there. */
+static Vec3 move_of(const Closing *job, Vec3 position)
+{
+    Nearest first = find_nearest(job, position);
+    float step = step_towards(first), out = layer_of(first.margin) - first.room;
+    Vec3 move = vec3_scale(first.outward, -step);
+    if (!(step > 0)) {
+        return move;
+    }
+    Nearest second = find_nearest(job, vec3_step(position, first.outward, out));
+    float agreement = vec3_dot(first.outward, second.outward);
+    second.room -= out * agreement;
+    float left = step_towards(second) - step * agreement;
+    if (second.margin == 0 || agreement > SAME_FACE || agreement < FACING || left <= 0) {
+        return move;
+    }
+    move = vec3_step(move, vec3_step(second.outward, first.outward, -agreement),
+                     -left / (1 - agreement * agreement));
+    return vec3_sub(clearance_slide(position, vec3_add(position, move), job->solids, LEAST_GAP),
+                    position);
 }
 
 static void close_run(void *context, size_t begin, size_t end)

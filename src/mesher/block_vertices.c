@@ -8,6 +8,8 @@
 static const float EDGE_MARGIN = 0.02F;
 /* The share of the way to an obstacle that a vertex steps. Short of 1, so that none coincide. */
 static const float LANDING_SHARE = 0.95F;
+/* A cosine, between the ways out of a solid from a vertex and from the wet node beside it. */
+static const float OTHER_SIDE = -0.5F;
 /* A cosine, between the points' normal and the level's slope, which is rough. */
 static const float LEAST_AGREEMENT = 0.3F;
 
@@ -40,13 +42,16 @@ static Entry enter_obstacle(const Field *field, unsigned edge, Vec3 from, Vec3 t
     if (held.which == SOLID_NONE) {
         held = solids_touch(solids, to, INFINITY);
     }
-    float before = solids_distance(solids, held.which, from, 2 * field->voxel, NULL);
+    Vec3 wet_side = held.outward;
+    float before = solids_distance(solids, held.which, from, 2 * field->voxel, &wet_side);
     float margin = held.distance > 0 ? THIN_MARGIN * field->voxel : 0;
     Entry entry = {edge, held.which, share_between(before - margin, held.distance - margin),
                    .outward = held.outward};
     float miss = solids_exact_distance(solids, held.which, vec3_step(from, way, entry.share),
                                        2 * field->voxel, &entry.outward);
     if (fabsf(miss) <= EDGE_MARGIN * field->voxel) {
+        /* Just on a sheet, the way out may be to either side. */
+        entry.outward = vec3_dot(entry.outward, wet_side) < OTHER_SIDE ? wet_side : entry.outward;
         return entry;
     }
     Touch met = margin > 0 ? (Touch){.which = SOLID_NONE} : solids_first_met(solids, from, to);

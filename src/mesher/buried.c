@@ -5,7 +5,7 @@
 /* The share of all directions that membrane must fill. A sheet in open liquid has 1/2, and the rim
  * of one that walls help to enclose has 1/4. With much less, each pruning eats further into a
  * narrow pocket from its open ends. */
-static const float BURIED_SHARE = 0.2F;
+static const float BURIED_SHARE = 0.15F;
 
 /* Its normals are the vertices' areas. */
 static Cloud collect_membrane(const BlockMesh *blocks, size_t count, float spacing)

@@ -48,9 +48,11 @@ static bool is_small(const Tally *tally)
 static bool is_debris(const Tally *tally)
 {
     const uint32_t *on = tally->vertices;
+    /* The other half of a drop on a solid is its mirror image. */
+    const float least_drop = on[FOOTING_SOLID] > 0 ? LEAST_DROP / 2 : LEAST_DROP;
     return is_small(tally) &&
            (on[FOOTING_NONE] > on[FOOTING_POINTS] + on[FOOTING_SOLID] / SOLID_DISCOUNT ||
-            (tally->volume < LEAST_DROP && tally->volume > -LEAST_POCKET));
+            (tally->volume < least_drop && tally->volume > -LEAST_POCKET));
 }
 
 /* Only of the small pieces. */

@@ -67,14 +67,14 @@ static inline unsigned find_profile(const float *places, float position, float n
     return reached;
 }
 
-/* Which nodes of a part of a row are in a sight. The row may lie past the block's last. */
-static inline Mask in_sight(const Sight *sight, const Field *field, const FieldBlock *block,
+/* How far the nodes of a part of a row are within a sight. The row may lie past the block's last. */
+static inline Lanes row_front(const Sight *sight, const Field *field, const FieldBlock *block,
                             size_t part, unsigned y, unsigned z)
 {
     Lanes3 nodes = {lanes_load(block->place[0] + part * LANES),
                     lanes_all((float)(block->origin[1] + (int32_t)y) * field->voxel),
                     lanes_all(block->place[2][z])};
-    return lanes_above(sight_front(sight, nodes), 0);
+    return sight_front(sight, nodes);
 }
 
 /* Rows past the last of a layer are those of the next, and get nothing. `sight` may be NULL. */
@@ -103,7 +103,7 @@ add_point(const Field *field, const FieldBlock *block, const Profile along[3],
                 for (unsigned k = 0; k < STRIDE; k++) {
                     Lanes weight = weights[k] * z_weight;
                     if (sight) {
-                        weight = lanes_keep(in_sight(sight, field, block, part, y + k, z), weight);
+                        weight = lanes_keep(lanes_above(row_front(sight, field, block, part, y + k, z), 0), weight);
                     }
                     rows[k][part].level += weight * (rises[k] + z_rise);
                     rows[k][part].weight += weight;
@@ -217,9 +217,10 @@ static void add_cell(const Field *field, const FieldBlock *block, int cell, size
             SeenSides *row = &seen[y + BLOCK_SIDE * z];
             Lanes share = x_share * (y_share * z_share);
             if (sight) {
-                Mask is_seen = in_sight(sight, field, block, part, (unsigned)y, (unsigned)z);
-                row->hidden += lanes_pick(is_seen, lanes_zero(), share);
-                share = lanes_pick(is_seen, share, share * HIDDEN_TRUST);
+                Lanes front = row_front(sight, field, block, part, (unsigned)y, (unsigned)z);
+                /* A node that is just on a sheet is seen from both sides, and counts as hidden. */
+                row->hidden += lanes_keep(lanes_below(front, 2 * SIGHT_SLACK), share);
+                share = lanes_pick(lanes_above(front, 0), share, share * HIDDEN_TRUST);
             }
             row->side += share * block->sides.distance[cell];
             row->trust += share * block->sides.trust[cell];

@@ -7,9 +7,6 @@ enum {
     GRAIN = 128 * TILE_POINTS
 };
 
-/* Cells. */
-static const float SLACK = 0.03F;
-
 typedef struct {
     const Solids *solids;
     float *const *xyz;
@@ -30,7 +27,7 @@ static void find_run(void *context, size_t begin, size_t end)
         for (; found; found &= found - 1) {
             Sight *sight = &sights[__builtin_ctz(found)];
             for (int k = 0; k < sight->count; k++) {
-                sight->planes[k].offset -= SLACK;
+                sight->planes[k].offset -= SIGHT_SLACK;
             }
             RESERVE(run->items, run->capacity, run->count + 1);
             run->items[run->count++] = *sight;

@@ -3,6 +3,9 @@
 
 #include "solids/barriers.h"
 
+/* Cells by which each plane is moved back, so that a vertex on it is in sight. */
+#define SIGHT_SLACK 0.03F
+
 /* Start it as {0}. */
 typedef struct {
     uint32_t *numbers; /* for each place: 0, or one more than its sight's; NULL if none has any */

@@ -46,6 +46,7 @@ typedef struct {
     int8_t measured;   /* its side, -1 or 1, or 0 */
     bool faces_points; /* it lies over them, and not beyond their rim */
     bool is_solid, wants_split;
+    bool is_border; /* it, or an octant that held it, lay between liquid and air */
 } Leaf;
 
 struct Sides {
@@ -149,7 +150,8 @@ static void survey(Sides *sides, size_t at)
             reach = float_max(reach, side_length(sides, octant) /
                                          (leaf->in_the_open < radius ? GRADING : WALL_GRADING));
         }
-        leaf->wants_split = blends_any_near(&sides->points->cloud, middle, reach);
+        leaf->wants_split = (leaf->is_border && leaf->in_the_open < radius) ||
+                            blends_any_near(&sides->points->cloud, middle, reach);
     }
 }
 
@@ -255,7 +257,7 @@ static void split_leaf(Sides *sides, size_t at)
     uint32_t cached = is_cached ? obstacle_cache_children(sides->cache, leaf->cached) : 0;
     for (uint32_t k = 0; k < 8; k++) {
         sides->leaves[sides->tree.count - 8 + k] =
-            (Leaf){.in_the_open = leaf->in_the_open, .cached = is_cached ? cached + k : 0};
+            (Leaf){.in_the_open = leaf->in_the_open, .is_border = leaf->is_border, .cached = is_cached ? cached + k : 0};
     }
 }
 
@@ -437,7 +439,8 @@ static void fill_unmeasured(Sides *sides, bool notes_changes)
     free(anchors);
 }
 
-/* A large leaf beside one of the other kind spans a hole in the points or a thin solid. */
+/* A large leaf beside one of the other kind spans a hole in the points or a thin solid. Along an
+ * obstacle it is split all the way at once. */
 static bool split_borders(Sides *sides)
 {
     bool any = false;
@@ -448,6 +451,7 @@ static bool split_borders(Sides *sides)
         if ((a->distance < 0) != (b->distance < 0) && (a->clearance > 0 || b->clearance > 0)) {
             a->wants_split = sides->tree.octants[link.a].level > 0;
             b->wants_split = sides->tree.octants[link.b].level > 0;
+            a->is_border = b->is_border = true;
             any = any || a->wants_split || b->wants_split;
         }
     }

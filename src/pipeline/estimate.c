@@ -16,7 +16,7 @@ static const double BYTES_BY_OBSTACLES = 200;
  * between that of PLY and that of STL, whose triangles share no vertices. */
 static const double BYTES_A_TRIANGLE = 60, BYTES_WHILE_LOADING = 150;
 /* The frames of a deforming mesh that a run holds: those in hand, and the next. */
-static const double DEFORMING_FRAMES = 4;
+static const double DEFORMING_FRAMES = 5;
 
 /* The triangles of the largest still mesh, and of the largest that deforms. While the shot's solids
  * are open at `frame`, this reads no file again. */

@@ -64,7 +64,7 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     return CHUNKS[(size_t)published_chunk_of(studio->store, loaded->frame) % COUNT_OF(CHUNKS)];
 }
 
-static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
+static Picture draw_view(const Studio *studio, LoadedFrame *loaded,
                          const PublishedFrame *white, bool waves)
 {
     const Shot *shot = published_shot(studio->store);
@@ -72,7 +72,7 @@ static Picture draw_view(const Studio *studio, const LoadedFrame *loaded,
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
     /* Seen through the tank's side, buried points would look like pockets of air. */
     Contour *liquid = studio->scenery.has_tank
-                          ? mesh_find_level(&points, loaded->solids, loaded->obstacle_cache)
+                          ? mesh_find_level(&points, loaded->solids, &loaded->obstacle_cache)
                           : NULL;
     Vec3 *paint = NULL;
     if (studio->request->colouring != COLOURING_WATER) {
@@ -101,7 +101,7 @@ static int views_of(const PreviewRequest *request)
     return request->waves == WAVES_BOTH ? 2 : 1;
 }
 
-static Picture draw_views(const Studio *studio, const LoadedFrame *loaded,
+static Picture draw_views(const Studio *studio, LoadedFrame *loaded,
                           const PublishedFrame *white)
 {
     Picture left = draw_view(studio, loaded, white, studio->request->waves == WAVES_ON);
@@ -117,7 +117,7 @@ static Picture draw_views(const Studio *studio, const LoadedFrame *loaded,
     return pair;
 }
 
-static Status draw_frame(const Studio *studio, const LoadedFrame *loaded, Picture *picture)
+static Status draw_frame(const Studio *studio, LoadedFrame *loaded, Picture *picture)
 {
     PublishedFrame white = {0};
     Status status = studio->white_set

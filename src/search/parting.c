@@ -112,3 +112,13 @@ size_t parting_keep_in_sight(const Cloud *targets, const Tile *tile, const Cloud
     }
     return kept;
 }
+
+bool parting_sees(const Cloud *cloud, size_t point, Vec3 position)
+{
+    bool is_seen = true;
+    for (int k = 0; k < 2 && cloud->is_parted; k++) {
+        const PointSides *sides = &cloud->sides[point];
+        is_seen &= !sides->is_thin[k] || plane_distance(sides->planes[k], position) > 0;
+    }
+    return is_seen;
+}

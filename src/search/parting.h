@@ -11,3 +11,6 @@ void parting_cut_tiles(Cloud *cloud, const Solids *solids);
 /* Copies down to `to` the items that a tile has in sight. Returns how many. */
 size_t parting_keep_in_sight(const Cloud *targets, const Tile *tile, const Cloud *sources,
                              const uint32_t *items, size_t count, uint32_t *to);
+
+/* Whether a position is on the same side of the thin obstacles as one of a cloud's own points. */
+bool parting_sees(const Cloud *cloud, size_t point, Vec3 position);

@@ -224,6 +224,6 @@ Vec3 solid_carry(const Solid *solid, Vec3 position)
         return position;
     }
     Vec3 own = position_to_own(&solid->before, position);
-    Vec3 deforming = solid->mesh ? solid_mesh_velocity(solid->mesh, own) : (Vec3){0};
+    Vec3 deforming = solid->mesh ? solid_mesh_last_step(solid->mesh, own) : (Vec3){0};
     return position_to_cells(&solid->placement, vec3_add(own, deforming));
 }

@@ -22,20 +22,16 @@ void solid_mesh_free(SolidMesh *mesh)
     if (!mesh) {
         return;
     }
+    mesh_shape_release(mesh->last);
     mesh_shape_release(mesh->now);
     mesh_shape_release(mesh->next);
     free_between(mesh);
     free(mesh);
 }
 
-static bool keeps_faces(const SolidMesh *mesh)
+static Vec3 step_of(const MeshShape *from, const MeshShape *to, size_t vertex)
 {
-    return mesh->next && mesh->next->faces_hash == mesh->now->faces_hash;
-}
-
-static Vec3 step_of(const SolidMesh *mesh, size_t vertex)
-{
-    return vec3_sub(mesh->next->tree.vertices[vertex], mesh->now->tree.vertices[vertex]);
+    return vec3_sub(to->tree.vertices[vertex], from->tree.vertices[vertex]);
 }
 
 static void move_vertices(SolidMesh *mesh, float share)
@@ -43,22 +39,25 @@ static void move_vertices(SolidMesh *mesh, float share)
     MeshTree *tree = &mesh->between.tree;
     *tree = mesh_tree_copy(&mesh->now->tree);
     for (size_t i = 0; i < tree->vertex_count; i++) {
-        tree->vertices[i] = vec3_step(tree->vertices[i], step_of(mesh, i), share);
+        tree->vertices[i] = vec3_step(tree->vertices[i], step_of(mesh->now, mesh->next, i), share);
     }
     mesh_tree_set_boxes(tree);
     distance_field_open(&mesh->between.field, tree);
 }
 
-/* On a whole frame the next file gives only velocities, and may lie past the shot's end. */
+/* The last file gives only steps, as the next does on a whole frame. They may lie beyond the shot. */
 static Status take_files(SolidMesh *mesh, int frame, bool needs_next)
 {
     if (mesh->now && mesh->next && mesh->frame == frame) {
         return STATUS_OK;
     }
-    const MeshShape *now = NULL;
+    const MeshShape *last = NULL, *now = NULL;
+    (void)mesh_shape_take(mesh->obstacle, &mesh->recipe, frame - 1, &last);
     Status status = mesh_shape_take(mesh->obstacle, &mesh->recipe, frame, &now);
+    mesh_shape_release(mesh->last);
     mesh_shape_release(mesh->now);
     mesh_shape_release(mesh->next);
+    mesh->last = last;
     mesh->now = now;
     mesh->next = NULL;
     mesh->frame = frame;
@@ -76,32 +75,43 @@ Status solid_mesh_pose(SolidMesh *mesh, double frame)
     free_between(mesh);
     TRY(take_files(mesh, (int)floor(frame), share > 0));
     mesh->posed = share > 0.5F ? mesh->next : mesh->now;
-    if (share > 0 && keeps_faces(mesh)) {
+    if (share > 0 && mesh->next->faces_hash == mesh->now->faces_hash) {
         move_vertices(mesh, share);
         mesh->posed = &mesh->between;
     }
     return STATUS_OK;
 }
 
-Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position)
+/* `shape` is `from`, or lies between the two. */
+static Vec3 step_near(const MeshShape *shape, const MeshShape *from, const MeshShape *to,
+                      Vec3 position)
 {
-    Vec3 velocity = {0};
-    MeshPoint point;
-    if (!mesh->next) {
-        return velocity;
-    }
-    if (!keeps_faces(mesh)) {
+    if (from->faces_hash != to->faces_hash) {
         /* With no vertices to follow, only the advance along the normal can be told. */
         Vec3 normal = {0};
-        float later = mesh_tree_distance(&mesh->next->tree, position, INFINITY, &normal);
-        float earlier = mesh_tree_distance(&mesh->now->tree, position, INFINITY, &normal);
+        float later = mesh_tree_distance(&to->tree, position, INFINITY, &normal);
+        float earlier = mesh_tree_distance(&from->tree, position, INFINITY, &normal);
         return vec3_scale(normal, earlier - later);
     }
-    if (mesh_tree_nearest(&mesh->posed->tree, position, INFINITY, &point)) {
+    Vec3 step = {0};
+    MeshPoint point;
+    if (mesh_tree_nearest(&shape->tree, position, INFINITY, &point)) {
         for (int k = 0; k < 3; k++) {
-            velocity = vec3_step(velocity, step_of(mesh, point.triangle.corner[k]),
-                                 vec3_along(point.weights, k));
+            step = vec3_step(step, step_of(from, to, point.triangle.corner[k]),
+                             vec3_along(point.weights, k));
         }
     }
-    return velocity;
+    return step;
+}
+
+Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position)
+{
+    return mesh->next ? step_near(mesh->posed, mesh->now, mesh->next, position) : (Vec3){0};
+}
+
+Vec3 solid_mesh_last_step(const SolidMesh *mesh, Vec3 position)
+{
+    return mesh->last && mesh->posed == mesh->now
+               ? step_near(mesh->last, mesh->last, mesh->now, position)
+               : solid_mesh_velocity(mesh, position);
 }

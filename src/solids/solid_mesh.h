@@ -9,10 +9,10 @@ typedef struct {
     const Obstacle *obstacle;
     ShapeRecipe recipe;
     bool deforms;
-    const MeshShape *posed; /* one of the three below */
+    const MeshShape *posed; /* `now`, `next` or `between` */
 
     int frame; /* of `now` */
-    const MeshShape *now, *next;
+    const MeshShape *last, *now, *next; /* the first and the third may be NULL */
     MeshShape between;
 } SolidMesh;
 
@@ -23,3 +23,5 @@ void solid_mesh_free(SolidMesh *mesh);
 
 /* Of its nearest point as it deforms, in cells a frame. */
 Vec3 solid_mesh_velocity(const SolidMesh *mesh, Vec3 position);
+/* How far the point that was nearest a frame ago has come since then. */
+Vec3 solid_mesh_last_step(const SolidMesh *mesh, Vec3 position);

@@ -6,7 +6,8 @@
 #include "surface/band_kernels.h"
 
 enum {
-    TILE_GRAIN = 128
+    TILE_GRAIN = 128,
+    POINT_GRAIN = 8192
 };
 
 /* Points past these levels were buried, or left behind. */
@@ -34,7 +35,7 @@ static void band_tile(const void *settings, const TileWork *work)
         float facing = vec3_dot(gradient, columns_get(column + NX, i));
         float slope = column[POINT_SLOPE][i];
         bool is_buried = column[POINT_LEVEL_AHEAD][i] < BAND_OPEN_LEVEL ||
-                         air_is_void(job->air, vec3_step(position, gradient, AIR_PROBE_LIFT));
+                         air_faces_void(job->air, position, gradient);
         if (level < job->lowest || level > job->highest || facing < 0 || is_buried ||
             isnan(position.x) ||
             !(is_by_air || air_is_near(job->air, position, SURFACE_MASK_CELLS - 1))) {
@@ -67,6 +68,33 @@ void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours
                    LOWEST_NEWBORN_LEVEL,
                    HIGHEST_NEWBORN_LEVEL};
     neighbours_sweep(scratch, points, &near_air->cloud, BAND_REACH, band_tile, &job);
+}
+
+typedef struct {
+    Cloud *points;
+    float clearance;
+} Siding;
+
+static void side_run(void *context, size_t begin, size_t end)
+{
+    const Siding *job = context;
+    for (size_t i = begin; i < end; i++) {
+        const PointSides *sides = &job->points->sides[i];
+        for (int face = 0; face < 2 && sides->has[face]; face++) {
+            Vec3 position = columns_get(job->points->column, i);
+            float front = plane_distance(sides->planes[face], position);
+            if (sides->is_thin[face] && front <= 0) {
+                columns_set(job->points->column, i,
+                            vec3_step(position, sides->planes[face].normal, job->clearance - front));
+            }
+        }
+    }
+}
+
+void confine_to_own_side(Cloud *points, float clearance)
+{
+    parallel_for(points->is_parted ? points->count : 0, POINT_GRAIN, side_run,
+                 &(Siding){points, clearance});
 }
 
 typedef struct {

@@ -14,5 +14,8 @@ void confine_to_band(Cloud *points, const SurfaceParticles *near_air, Neighbours
 /* The same with less patience, so that insertion cannot grow a rim out of the band. */
 void confine_newborn(Cloud *points, const SurfaceParticles *near_air, Neighbours *scratch);
 
+/* Puts back the points that have passed through a thin obstacle since they got their ghosts. */
+void confine_to_own_side(Cloud *points, float clearance);
+
 /* Moves each point clear of the solids, or drops it if it is over `depth` cells inside one. */
 void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth);

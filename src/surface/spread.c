@@ -2,6 +2,7 @@
 
 #include "base/parallel.h"
 #include "search/ghosts.h"
+#include "search/parting.h"
 #include "surface/confine.h"
 #include "surface/spread_kernels.h"
 
@@ -57,6 +58,7 @@ void spread_repel(Spread *spread, Cloud *points, int rounds, bool measure)
                        &pass);
         cloud_swap(points, X, POINT_NEXT_POSITION, 3);
         cloud_swap(points, POINT_DENSITY, POINT_NEXT_DENSITY, 1);
+        confine_to_own_side(points, CONFINE_CLEARANCE * spread->spacing);
         ghosts_mirror_positions(points);
         ghosts_copy_value(points, POINT_DENSITY);
     }
@@ -152,7 +154,8 @@ static void probe_gap(const Spread *spread, const TileWork *work, size_t i, floa
     for (size_t k = 1; k < GAP_PROBES; k++) {
         best = squares[k] > squares[best] ? k : best;
     }
-    if (sqrtf(squares[best]) > room * spread->spacing) {
+    if (sqrtf(squares[best]) > room * spread->spacing &&
+        parting_sees(spread->neighbours.targets, i, columns_get(probes, best))) {
         point_batch_add(batch, (NewPoint){columns_get(probes, best), normal, i});
     }
 }

@@ -202,6 +202,7 @@ static void finish(Step *step)
     Surface *surface = step->surface;
     patches_project(&surface->patches, &surface->points);
     lap(step, PHASE_REGULARISE);
+    confine_to_own_side(&surface->points, CONFINE_CLEARANCE * step->spacing);
     confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
                     step->spacing);
     spread_drop_pairs(&surface->spread, &surface->points, SURFACE_LEAST_GAP);

@@ -85,9 +85,6 @@ static bool is_torn(const Search *search)
 
 void torn_pockets_drop(const Spread *spread, Cloud *points, const Air *air)
 {
-    if (!air->has_remnants) {
-        return;
-    }
     Search search = {spread, points, air, memory_zeroed(points->count, sizeof *search.marks),
                      .tiles = memory_alloc(points->count, sizeof *search.tiles)};
     for (uint32_t t = 0; t < points->own_tiles; t++) {

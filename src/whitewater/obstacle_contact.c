@@ -2,12 +2,12 @@
 
 #include "geometry/axis.h"
 #include "solids/barriers.h"
+#include "solids/clearance.h"
 
 /* Cells a frame: the fastest that an obstacle is sure to sweep particles along. */
 static const float FASTEST_SWEEP = 4;
-/* Cells: how far the grid carries a particle's liquid, and the thickest obstacle that a birth on
- * its far side can come of. */
-static const float SMEAR = 2.5F, THICKEST_LEAK = 4;
+/* Cells: how far the grid carries a particle's liquid. */
+static const float SMEAR = 2.5F;
 
 /* Its distance is that of `end`, which is moved back to the obstacle if the way passes into it. */
 static Touch meet_obstacle(const Solids *solids, uint32_t which, Vec3 start, Vec3 *end)
@@ -87,6 +87,7 @@ void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
     }
 }
 
+/* The sight's planes rule out most particles quickly, but beside an edge not all. */
 static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sight,
                         float least_speed)
 {
@@ -108,7 +109,8 @@ static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sig
             const Mover *particle = &scene->motion->items[*row];
             Vec3 d = vec3_sub(particle->position, position);
             if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle->position) &&
-                !(vec3_length(particle->velocity) < least_speed)) {
+                !(vec3_length(particle->velocity) < least_speed) &&
+                clearance_sees(position, particle->position, scene->solids)) {
                 return true;
             }
         }
@@ -119,13 +121,16 @@ static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sig
 void obstacle_contact_drop_dry(const WhiteScene *scene, const WhitePoints *points, size_t first,
                                unsigned suspects, float least_speed)
 {
-    Sight sights[TILE_POINTS];
-    suspects = barriers_find_thin(sights, scene->solids, points->position, first, suspects, SMEAR,
-                                  THICKEST_LEAK);
-    for (; suspects; suspects &= suspects - 1) {
-        size_t k = (size_t)__builtin_ctz(suspects);
-        if (!sees_liquid(scene, columns_get(points->position, first + k), &sights[k],
-                         least_speed)) {
+    Barriers barriers;
+    barriers_find(&barriers, scene->solids, points->position, first, suspects, SMEAR,
+                  MOST_BARRIERS);
+    for (unsigned left = barriers.count ? barriers.has[0] : 0; left; left &= left - 1) {
+        size_t k = (size_t)__builtin_ctz(left);
+        Sight sight = {0};
+        for (; sight.count < barriers.count; sight.count++) {
+            sight.planes[sight.count] = barriers_plane(&barriers, sight.count, k);
+        }
+        if (!sees_liquid(scene, columns_get(points->position, first + k), &sight, least_speed)) {
             points->life[first + k] = 0;
         }
     }

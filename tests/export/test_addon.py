@@ -46,10 +46,10 @@ def test_scrubbing_shows_each_frames_water_in_the_domains_place(session):
     assert seen["frames"]["12"]["white"] == len(white) > 0
 
 
-def test_no_water_is_inside_an_effector_and_some_touches_each(session):
+def test_the_water_overlaps_each_effector_by_a_tenth_of_a_cell(session):
     _, results, seen = session
     for frame in ("3", "9", "12"):
-        assert np.abs(seen["frames"][frame]["depths"]).max() < 0.15 * CELL
+        assert seen["frames"][frame]["depths"] == pytest.approx([0.1 * CELL] * 2, abs=0.08 * CELL)
     ball, paddle = (each["mesh"] for each in yaml.safe_load(
         (results / "shot.yaml").read_text())["obstacles"])
     assert ball == {"file": "effectors/0_####.ply"}

@@ -6,6 +6,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "mesher/cube_cases.h"
+#include "mesher/level_cursor.h"
 #include "mesher/mesh.h"
 #include "simd/kernel_set.h"
 #include "solids/obstacle.h"
@@ -165,6 +166,35 @@ static void the_waterline_is_sharp_at_any_level(void **state)
         assert_near(highest, depth, 0.12 * SET_SPACING);
         assert_body(mesh, 100 * depth, 0.01, 1);
     }
+}
+
+/* The surface slopes down to a wall, at heights around a face of the blocks. */
+static void the_level_is_liquid_on_all_of_a_wetted_wall(void **state)
+{
+    (void)state;
+    Solids *solids = NULL;
+    assert_ok(solids_open(&solids, &TANK, NULL, &UNIT_SPACE, 2));
+    assert_ok(solids_pose(solids, 1));
+    for (int step = 0; step < 8; step++) {
+        const float height = 2 * BLOCK_VOXELS * SET_SPACING + 0.03F * (float)step, slope = 0.3F;
+        PublishedFrame frame = pool(height, FLAT);
+        for (size_t i = 0; i < frame.count; i++) {
+            frame.position[i].y += slope * (10 - frame.position[i].z);
+            frame.normal[i] = vec3_unit((Vec3){0, 1, slope}, (Vec3){0});
+        }
+        Ripples ripples = ripples_make(&frame, &UNIT_SPACE, SET_SPACING, true);
+        ObstacleCache cache = {0};
+        Contour *liquid = mesh_find_level(&ripples, solids, &cache);
+        for (int k = 0; k < 400; k++) {
+            Vec3 place = {0.25F + 0.5F * (float)(k % 20), height - 0.1F - 0.3F * (float)(k / 20), 10};
+            assert_true(level_cursor_read(&(LevelCursor){0}, liquid, place) < 0);
+        }
+        contour_free(liquid);
+        obstacle_cache_free(&cache);
+        ripples_free(&ripples);
+        published_frame_free(&frame);
+    }
+    solids_free(solids);
 }
 
 static void deep_liquid_keeps_its_bottom(void **state)
@@ -411,6 +441,7 @@ int main(void)
         cmocka_unit_test(every_cube_case_uses_each_crossed_edge),
         cmocka_unit_test(a_pool_keeps_its_waves_and_its_velocity),
         cmocka_unit_test(the_waterline_is_sharp_at_any_level),
+        cmocka_unit_test(the_level_is_liquid_on_all_of_a_wetted_wall),
         cmocka_unit_test(deep_liquid_keeps_its_bottom),
         cmocka_unit_test(liquid_can_hang_from_the_ceiling),
         cmocka_unit_test(holes_in_the_points_are_bridged),

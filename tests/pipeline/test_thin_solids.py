@@ -130,6 +130,38 @@ def test_a_moving_glass_holds_its_liquid(catspaw, tmp_path, motion, wall):
                  lambda position, frame: beyond_glass(position, frame, motion), len(DRINK))
 
 
+@pytest.mark.parametrize("wall", [0, 1])
+def test_a_tall_glass_holds_its_liquid_far_below_the_surface(catspaw, tmp_path, wall):
+    depth = 60
+    shapes.write_obj(tmp_path / "glass.obj", *shapes.glass(RADIUS, depth + 5, wall))
+    drink = np.concatenate([DRINK + [0, y, 0] for y in range(0, depth, DEPTH)])
+    store = run(catspaw, tmp_path, lambda _: drink,
+                {"obstacles": [{"mesh": "glass.obj"}], "domain": "none"}, frames=2)
+    vertices, triangles = closed_mesh(catspaw, store, 2)
+    assert beyond_glass(vertices).max() < ON_FACE
+    assert len(vertices) - len(triangles) // 2 == 2
+    assert check_mesh.enclosed_volume(vertices, triangles) == pytest.approx(
+        np.pi * RADIUS ** 2 * depth, rel=0.02)
+
+
+@pytest.mark.parametrize("wall", [0, 2])
+def test_liquid_wets_a_glass_across_the_margin_that_its_solver_kept(catspaw, tmp_path, wall):
+    shapes.write_obj(tmp_path / "glass.obj", *shapes.glass(RADIUS + 1, RIM, wall))
+    wetted = []
+    for margin in (0, 1):
+        glass = {"file": "../glass.obj", "translate": [0, -1, 0], "margin": margin}
+        (tmp_path / str(margin)).mkdir()
+        store = run(catspaw, tmp_path / str(margin), stirred_drink,
+                    {"obstacles": [{"mesh": glass}], "domain": "none", "input.underside": False})
+        vertices, triangles = closed_mesh(catspaw, store, FRAMES)
+        beyond = beyond_glass(vertices * [RADIUS / (RADIUS + 1), 1, RADIUS / (RADIUS + 1)]
+                              + [0, 1, 0])
+        assert beyond.max() < ON_FACE
+        wetted.append(np.mean(beyond[vertices[:, 1] < 1.5] > -0.05))
+    assert wetted[0] < 0.5 and wetted[1] > 0.99
+    assert len(vertices) - len(triangles) // 2 == 2
+
+
 @pytest.mark.parametrize("shape", ["cylinder", "mesh"])
 def test_a_container_alone_bounds_the_liquid(catspaw, tmp_path, shape):
     shapes.write_obj(tmp_path / "cup.obj", *shapes.glass(RADIUS, RIM, 0))

@@ -117,7 +117,8 @@ def test_each_version_of_the_mesher_keeps_its_bits(catspaw, tmp_path, case):
                   {"mesh": str(tmp_path / "glass.obj")},
                   {"mesh": {"file": str(tmp_path / "cup.obj"), "translate": [2, 0.3, 1]}}]}}[case]
     with h5py.File(store, "r+") as file:
-        file.attrs["shot"] = yaml.safe_dump({**yaml.safe_load(file.attrs["shot"]), **solids})
+        file.attrs["shot"] = np.bytes_(
+            yaml.safe_dump({**yaml.safe_load(file.attrs["shot"]), **solids}))
     catspaw("export", store, tmp_path / "m.ply", "--mesh", "--frames", 12, "--overlap", 0.1)
     data = (tmp_path / "m.ply").read_bytes().partition(b"end_header\n")[2]
     assert len(data) > 5000

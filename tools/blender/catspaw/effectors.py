@@ -15,6 +15,10 @@ from numpy.typing import NDArray
 from . import settings
 
 Array = NDArray[Any]
+# Cells. The solver blocks whole cells, which keeps the liquid about this much further from a thick
+# effector. With no thickness, the particles come up to it.
+STAIRS = 0.3
+WIDEST_MARGIN = 10
 
 
 def find(scene: Any, domain: Any) -> list[Any]:
@@ -23,6 +27,11 @@ def find(scene: Any, domain: Any) -> list[Any]:
              if (fluid := settings.fluid_of(each, "EFFECTOR")) and fluid.show_viewport
              and fluid.effector_settings.effector_type == "COLLISION"]
     return sorted(found, key=lambda each: each.name)
+
+
+def margin_of(effector: Any) -> float:
+    thickness = settings.fluid_of(effector, "EFFECTOR").effector_settings.surface_distance
+    return min(thickness + min(thickness, STAIRS), WIDEST_MARGIN)
 
 
 def shape_of(evaluated: Any) -> tuple[Array, Array]:
@@ -59,8 +68,8 @@ def turn_between(first: Array, later: Array) -> Optional[Array]:
 class Recording:
     """One effector, over frames that come in order. Its files are `stem`.ply or `stem`_####.ply."""
 
-    def __init__(self, name: str, folder: Path, stem: str) -> None:
-        self.name, self.folder, self.stem = name, folder, stem
+    def __init__(self, name: str, folder: Path, stem: str, margin: Optional[float]) -> None:
+        self.name, self.folder, self.stem, self.margin = name, folder, stem, margin
         self.shape: tuple[Array, Array] = (np.zeros(0), np.zeros(0))
         self.matrices: dict[int, Array] = {}
         self.is_rigid = True
@@ -93,6 +102,7 @@ class Recording:
             return []
         lines = [f"  # {json.dumps(self.name)}", "  - mesh:",
                  f"      file: {self.stem}{'' if self.is_rigid else '_####'}.ply"]
+        lines += [] if self.margin is None else [f"      margin: {self.margin:.3g}"]
         first = next(iter(self.matrices.values()))
         if self.is_rigid:
             write_mesh(self.folder / f"{self.stem}.ply", self.shape, first)

@@ -26,10 +26,11 @@ def baked_frames(own: Any) -> range:
     return range(min(frames), max(frames) + 1)
 
 
-def record_effectors(job: Job, scene: Any, domain: Any, frames: range,
-                     folder: Path) -> Generator[float, None, list[str]]:
+def record_effectors(job: Job, scene: Any, domain: Any, frames: range, folder: Path,
+                     has_margins: bool) -> Generator[float, None, list[str]]:
     found = effectors.find(scene, domain)
-    recordings = [effectors.Recording(each.name, folder, f"effectors/{index}")
+    recordings = [effectors.Recording(each.name, folder, f"effectors/{index}",
+                                      effectors.margin_of(each) if has_margins else None)
                   for index, each in enumerate(found)]
     (folder / "effectors").mkdir(parents=True, exist_ok=True)
     shown = scene.frame_current
@@ -54,12 +55,15 @@ def gravity_of(scene: Any, liquid: Any) -> float:
             ).length * liquid.effector_weights.gravity
 
 
-def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False) -> Iterator[float]:
+def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
+          is_fresh: bool = False) -> Iterator[float]:
     """`catspaw init` suits the look to the cache, and the effectors go after what it prints."""
     folder, frames = settings.choose_folder(own), baked_frames(own)
     listed = folder / "effectors" / "list.yaml"
     if not (keeps_effectors and listed.exists()):
-        lines = yield from record_effectors(job, scene, own.domain, frames, folder)
+        # A shot that was begun with no margins goes on without them, and keeps its finished work.
+        has_margins = is_fresh or not listed.exists() or "\n      margin:" in listed.read_text("utf-8")
+        lines = yield from record_effectors(job, scene, own.domain, frames, folder, has_margins)
         listed.write_text("\n".join(["obstacles:", *lines, ""]) if lines else "", "utf-8")
     gravity = gravity_of(scene, settings.liquid_of(own.domain))
     assignments = [f"output.store={folder / STORE}",
@@ -98,7 +102,8 @@ def check_bake(own: Any) -> None:
 def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterator[float]:
     if "--fresh" not in flags:
         check_bake(own)
-    yield from write(job, scene, own, keeps_effectors=command == "rewave")
+    yield from write(job, scene, own, keeps_effectors=command == "rewave",
+                     is_fresh="--fresh" in flags)
     shot = str(settings.choose_folder(own) / SHOT)
     doing = {"run": "Computing the surface", "rewave": "Making new waves"}
     try:
