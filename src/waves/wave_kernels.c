@@ -8,6 +8,8 @@ static const float GOAL_SHARE = 0.35F;
 /* In spacings squared: nearer neighbours count as this far, and the slope's sums get a little to
  * spare for neighbours that lie in a line. */
 static const float LEAST_SQUARE = 0.25F, SLOPE_FLOOR = 1e-3F;
+/* The slope of a wave, from which its points lie too far apart to be meshed. */
+static const float STEEPEST = 1;
 /* Fading waves would otherwise reach the subnormal numbers, which are slow. */
 static const float FAINTEST = 1e-12F;
 
@@ -204,4 +206,25 @@ static void step(const void *settings, const TileWork *work)
     }
 }
 
-const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step, add_term};
+/* Of a pair whose heights differ too much, each gives half of the excess. */
+static void slump(const void *settings, const TileWork *work)
+{
+    const float spacing = ((const WavePass *)settings)->spacing, reach = WAVE_REACH * spacing;
+    float *const *c = work->other;
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+        Lanes height = lanes_load(work->own[WAVE_HEIGHT] + i), low = height, high = height;
+        for (const uint32_t *j = work->near; j < work->far; j++) {
+            Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
+            Lanes d2 = lanes3_dot(d, d);
+            Mask counts = mask_and(lanes_below(d2, reach * reach),
+                                   lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0));
+            Lanes room = lanes_pick(counts, STEEPEST * lanes_sqrt(d2), lanes_all(INFINITY));
+            low = lanes_max(c[WAVE_HEIGHT][*j] - room, low);
+            high = lanes_min(c[WAVE_HEIGHT][*j] + room, high);
+        }
+        lanes_store(work->own[WAVE_MIXED] + i, 0.5F * (low + high), work->end - i);
+    }
+}
+
+const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step, add_term, slump};

@@ -54,6 +54,7 @@ typedef struct {
     /* With dispersion, this comes first for each term from the last but one down to 1. It turns
      * WAVE_NEXT_FIELD from the sum before WAVE_FIELD into the one after it (Clenshaw 1955). */
     TileKernel *add_term;
+    TileKernel *slump; /* sets WAVE_MIXED to a height that is less steep */
 } WaveKernels;
 
 KERNELS_DECLARE(WaveKernels, wave_kernels);

@@ -16,6 +16,7 @@
 #include "waves/wave_kernels.h"
 
 enum {
+    SLUMPS = 2,
     GRAIN = 4096
 };
 
@@ -239,6 +240,16 @@ static void take_substep(Waves *waves, float next_seed)
     }
 }
 
+/* A flow that converges can steepen the waves that it carries without end. */
+static void limit_slopes(Waves *waves)
+{
+    for (int round = 0; round < SLUMPS; round++) {
+        ghosts_copy_value(&waves->cloud, WAVE_HEIGHT);
+        neighbours_run(&waves->neighbours, KERNELS_PICK(wave_kernels)->slump, &waves->pass);
+        cloud_swap(&waves->cloud, WAVE_HEIGHT, WAVE_MIXED, 1);
+    }
+}
+
 static size_t count_clamped(const float *height, size_t count, float most)
 {
     unsigned clamped = 0;
@@ -280,6 +291,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
     for (int substep = 1; substep <= waves->schedule.substeps; substep++) {
         take_substep(waves, seed_at(waves, frame, substep));
     }
+    limit_slopes(waves);
     parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, limit_heights, &job);
     WaveState result = {.count = cloud->count,
                         .height = cloud->column[WAVE_HEIGHT],
