@@ -17,6 +17,8 @@ enum {
  * on a pool. The points cannot tell liquid of a smaller radius from such a gap, so no drop, thread
  * or half of a sheet is made thinner. */
 static const float LEAST_RADIUS = 0.65F;
+/* Cells. However fine the points are, the band's flaws would leave a thinner thread ragged. */
+static const float THINNEST_RADIUS = 0.15F;
 /* Spacings, chosen: the points of a film stay about a spacing from the solid under it. */
 static const float LEAST_FILM = 0.95F;
 /* Cells. Liquid that is this much deeper than the least film is none. */
@@ -132,7 +134,7 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
                    const SurfaceParticles *near_air, const Solids *solids, float spacing)
 {
     const FitKernels *kernels = KERNELS_PICK(fit_kernels);
-    FitPass pass = {patches->radius, spacing, LEAST_RADIUS * spacing, solids};
+    FitPass pass = {patches->radius, spacing, float_max(LEAST_RADIUS * spacing, THINNEST_RADIUS), solids};
     choose_insets(patches, near_air, &pass);
     Cloud *cloud = &fit->cloud;
     cloud_resize(cloud, 0);

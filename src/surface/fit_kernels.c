@@ -41,6 +41,9 @@ static const float THICKEST_SEEN = 1.3F;
 
 /* In a hollow the points move apart by at most this share, so that no hole opens among them. */
 static const float MOST_STRETCH = 0.6F;
+/* Cells. A nearer patch tells the bend by its normal. By its place, a small step up or down to it
+ * would read as a sharp bend, and leave a wart where the points are fine enough to show it. */
+static const float TRUSTED_DISTANCE = 0.7F;
 /* Cells squared, cells to the power of -3, and spacings squared: each keeps a ratio steady. */
 static const float DISTANCE_FLOOR = 0.02F, BEND_FLOOR = 0.05F, SLOPE_FLOOR = 0.01F;
 
@@ -161,13 +164,16 @@ static void carry(const void *settings, const TileWork *work)
             Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
             Lanes d2 = lanes3_dot(d, d);
             Lanes weight = lanes_cone(d2, pass->patch_radius) * c[PATCH_WEIGHT][*j];
-            Lanes bend = 2.0F * lanes3_dot(d, normal) / (d2 + DISTANCE_FLOOR);
+            Lanes3 other = lanes3_all(c + NX, *j);
+            Lanes bend = mix(lanes3_dot(d, lanes3_sub(normal, other)), 2.0F * lanes3_dot(d, normal),
+                             lanes_smoothstep(d2, 0, TRUSTED_DISTANCE * TRUSTED_DISTANCE)) /
+                         (d2 + DISTANCE_FLOOR);
             Lanes cube = weight * lanes_positive(bend) * bend * bend;
             bulge = lanes_max(
                 bulge, lanes_keep(lanes_below(d2, FIT_PATCH_REACH * FIT_PATCH_REACH), -bend));
             cubes += cube;
             fourths += cube * bend;
-            weight = lanes_keep(lanes_above(lanes3_dot(normal, lanes3_all(c + NX, *j)), 0), weight);
+            weight = lanes_keep(lanes_above(lanes3_dot(normal, other), 0), weight);
             total += weight;
             inset += weight * c[PATCH_INSET][*j];
             thickness += weight * c[PATCH_MEAN_THICKNESS][*j];

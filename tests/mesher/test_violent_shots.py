@@ -4,7 +4,9 @@ import subprocess
 import sys
 
 import numpy as np
+import pytest
 import yaml
+from scipy.spatial import cKDTree
 
 from support import harness, jobs, stores
 
@@ -19,16 +21,37 @@ def assert_meshes_pass(catspaw, store, *options):
     return said
 
 
-def test_two_waves_that_clash(catspaw, tmp_path):
+@pytest.fixture(scope="module")
+def clash(catspaw, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("clash")
     scene = yaml.safe_load((harness.ROOT / "configs/scenes/clash.yaml").read_text())
-    scene.update(resolution=28, frames=40, output={"particles": "p_####.ply"})
-    (tmp_path / "scene.yaml").write_text(yaml.safe_dump(scene))
-    catspaw("simulate", tmp_path / "scene.yaml")
-    shot = tmp_path / "shot.yaml"
-    shot.write_text(catspaw("init", tmp_path / "p_####.ply", "--set",
-                            f"output.store={jobs.store_of(shot)}").stdout)
-    catspaw("run", shot)
-    said = assert_meshes_pass(catspaw, jobs.store_of(shot), "--frames", "16-40", "--step", 4)
+    scene.update(resolution=32, frames=40, output={"particles": "p_####.ply"})
+    (folder / "scene.yaml").write_text(yaml.safe_dump(scene))
+    catspaw("simulate", folder / "scene.yaml")
+    return folder / "p_####.ply"
+
+
+def run_water(catspaw, cache, folder, *settings):
+    shot = folder / "shot.yaml"
+    shot.write_text(catspaw("init", cache, "--set", f"output.store={jobs.store_of(shot)}").stdout)
+    catspaw("run", shot, *(f"--set={setting}" for setting in settings))
+    return jobs.store_of(shot)
+
+
+def test_half_the_spacing_adds_no_warts(catspaw, clash, tmp_path):
+    store = run_water(catspaw, clash, tmp_path, "surface.spacing=0.125", "input.frames=10-18",
+                      "whitewater.enabled=false")
+    points = stores.read_frame(store, 18)
+    normal = points["normal"]
+    smooth = points["position"] - points["height"][:, None] * normal
+    near = cKDTree(smooth).query(smooth, 7)[1]
+    assert len(normal) > 20000
+    assert np.mean(np.sum(normal[near] * normal[:, None], axis=2).min(axis=1) < 0.95) < 0.001
+
+
+def test_two_waves_that_clash(catspaw, clash, tmp_path):
+    store = run_water(catspaw, clash, tmp_path)
+    said = assert_meshes_pass(catspaw, store, "--frames", "16-40", "--step", 2)
     count, percent = re.search(r"leave out (\d+) buried points, ([\d.]+)% of all", said).groups()
     assert int(count) > 0 and float(percent) < 1
 
