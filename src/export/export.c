@@ -162,8 +162,7 @@ static void remove_waves(PublishedFrame *frame)
     }
 }
 
-static Model complete_model(const Export *export, LoadedFrame *loaded,
-                            const Particles *particles)
+static Model complete_model(const Export *export, LoadedFrame *loaded, const Particles *particles)
 {
     const Shot *shot = published_shot(export->store);
     Model model = build_model(export, loaded);

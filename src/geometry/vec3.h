@@ -175,6 +175,18 @@ static inline float plane_least_distance(Plane plane, Box box)
            plane.offset;
 }
 
+static inline Quad quad_of(Vec3 vector)
+{
+    return (Quad){vector.x, vector.y, vector.z, 0};
+}
+
+/* Of the first three. */
+static inline float quad_dot(Quad a, Quad b)
+{
+    Quad product = a * b;
+    return product[0] + product[1] + product[2];
+}
+
 static inline Vec3 quad_vector(Quad quad)
 {
     return (Vec3){quad[0], quad[1], quad[2]};

@@ -3,6 +3,7 @@
 #include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/random.h"
 
 enum {
     GRAIN = 2048,
@@ -12,7 +13,9 @@ enum {
     COLUMN_SHIFT = 11,
     /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
     MOST_MARCHED_CELLS = 512,
-    VOID_PROBES = 3
+    VOID_PROBES = 3,
+    KNOWN_A_WORD = 32,
+    MOST_KNOWN = 1 << 19
 };
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
@@ -125,14 +128,31 @@ static void push_gap(Air *air, int low, int high)
     air->gap_count++;
 }
 
+static float obstacle_room(const Air *air, const Solids *solids, Cell cell, Vec3 centre)
+{
+    const uint64_t key = (uint64_t)(cell.u + 1) << 34 | (uint64_t)cell.w << 17 | (uint64_t)cell.v;
+    KnownRoom *known =
+        &air->known[(random_hash(key >> 17) + (uint64_t)cell.v) & (air->known_slots - 1)];
+    bool is_still =
+        solids_are_still_in(solids, box_grown((Box){centre, centre}, LONGEST_MARCH_STEP));
+    if (is_still && known->cell == key) {
+        return known->distance;
+    }
+    float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
+    float distance = fabsf(bound) > 1 ? bound : solids_touch(solids, centre, 2).distance;
+    if (is_still) {
+        *known = (KnownRoom){key, distance};
+    }
+    return distance;
+}
+
 /* How far a cell's centre is from counting as solid, or as open if negative, or less than that. */
 static float clearance_at(const Air *air, const Solids *solids, Cell column, int v)
 {
     Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
                                      (float)v + 0.5F);
-    float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
-    float distance = fabsf(bound) > 1 ? bound : solids_touch(solids, centre, 2).distance;
-    distance -= OBSTACLE_MARGIN - WALL_MARGIN;
+    float distance = obstacle_room(air, solids, (Cell){column.u, column.w, v}, centre) -
+                     (OBSTACLE_MARGIN - WALL_MARGIN);
     size_t count = 0;
     for (const uint32_t *walls = solids_walls(solids, &count); count-- > 0;) {
         distance = float_min(solids_distance(solids, walls[count], centre, 0, NULL), distance);
@@ -367,6 +387,20 @@ static void judge_groups(Air *air, const AirRules *rules)
     }
 }
 
+static void reserve_known(Air *air)
+{
+    size_t slots = air->known_slots ? air->known_slots : KNOWN_A_WORD;
+    while (slots < KNOWN_A_WORD * air->words.count && slots < MOST_KNOWN) {
+        slots *= 2;
+    }
+    if (slots > air->known_slots) {
+        free(air->known);
+        air->known = NULL;
+        air->known = memory_zeroed(slots, sizeof *air->known);
+        air->known_slots = slots;
+    }
+}
+
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
 {
     air->grid = grid;
@@ -378,6 +412,9 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
         air->shapes_high = greater(a, b) + 1;
     }
     sort_words(air);
+    if (rules->solids) {
+        reserve_known(air);
+    }
     RESERVE(air->cells, air->cell_capacity, air->words.count);
     parallel_for(air->words.count, 2 * (size_t)GRAIN, gather_cells, air);
     RESERVE(air->column_keys, air->column_capacity, air->words.count);
@@ -400,6 +437,7 @@ void air_free(Air *air)
 {
     radix_sort_free(&air->words);
     id_map_free(&air->columns);
+    free(air->known);
     free(air->slots);
     free(air->cells);
     free(air->sides);

@@ -18,10 +18,19 @@ typedef struct {
     bool is_remnant; /* too small for a pocket, and air only since it still has a surface */
 } Gap;
 
+/* The distance from a cell's centre to obstacles that stand still. */
+typedef struct {
+    uint64_t cell; /* 0 in a free slot */
+    float distance;
+} KnownRoom;
+
 typedef struct {
     const Occupancy *grid;
     Cell low, high;              /* cells outside these count as wall */
     int shapes_low, shapes_high; /* the heights between which there are obstacles */
+
+    KnownRoom *known; /* from earlier frames, so an Air serves one list of obstacles */
+    size_t known_slots;
 
     RadixSort words; /* the occupied words' keys, in order */
     uint32_t *slots; /* by the words' order before sorting */

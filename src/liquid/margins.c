@@ -11,7 +11,8 @@ enum {
 static const float LAYER_MARGINS = 3, LEAST_LAYER = 2.5F;
 /* Cells: more than the error of a distance field, so that no particle passes through a sheet. */
 static const float LEAST_GAP = 0.05F;
-/* Cosines: faces that agree better than the first are one, and below the second they face each other. */
+/* Cosines: faces that agree better than the first are one, and below the second they face each
+ * other. */
 static const float SAME_FACE = 0.95F, FACING = -0.5F;
 
 typedef struct {

@@ -67,9 +67,10 @@ static inline unsigned find_profile(const float *places, float position, float n
     return reached;
 }
 
-/* How far the nodes of a part of a row are within a sight. The row may lie past the block's last. */
+/* How far the nodes of a part of a row are within a sight. The row may lie past the block's last.
+ */
 static inline Lanes row_front(const Sight *sight, const Field *field, const FieldBlock *block,
-                            size_t part, unsigned y, unsigned z)
+                              size_t part, unsigned y, unsigned z)
 {
     Lanes3 nodes = {lanes_load(block->place[0] + part * LANES),
                     lanes_all((float)(block->origin[1] + (int32_t)y) * field->voxel),
@@ -103,7 +104,8 @@ add_point(const Field *field, const FieldBlock *block, const Profile along[3],
                 for (unsigned k = 0; k < STRIDE; k++) {
                     Lanes weight = weights[k] * z_weight;
                     if (sight) {
-                        weight = lanes_keep(lanes_above(row_front(sight, field, block, part, y + k, z), 0), weight);
+                        weight = lanes_keep(
+                            lanes_above(row_front(sight, field, block, part, y + k, z), 0), weight);
                     }
                     rows[k][part].level += weight * (rises[k] + z_rise);
                     rows[k][part].weight += weight;

@@ -3,8 +3,8 @@
 /* Spacings. */
 static const float FAR_LEVEL = 3;
 
-/* The surface does not enter a block that has no level, but may pass just beyond it. So only a coarse
- * cell whose middle is within the block has its side. */
+/* The surface does not enter a block that has no level, but may pass just beyond it. So only a
+ * coarse cell whose middle is within the block has its side. */
 static Vec3 well_within(Vec3 voxels, Vec3 origin)
 {
     const float inset = 0.5F * SIDE_VOXELS + 0.25F;

@@ -256,8 +256,9 @@ static void split_leaf(Sides *sides, size_t at)
                      leaf->in_the_open < 1.5F * half_diagonal(sides, &sides->tree.octants[at]);
     uint32_t cached = is_cached ? obstacle_cache_children(sides->cache, leaf->cached) : 0;
     for (uint32_t k = 0; k < 8; k++) {
-        sides->leaves[sides->tree.count - 8 + k] =
-            (Leaf){.in_the_open = leaf->in_the_open, .is_border = leaf->is_border, .cached = is_cached ? cached + k : 0};
+        sides->leaves[sides->tree.count - 8 + k] = (Leaf){.in_the_open = leaf->in_the_open,
+                                                          .is_border = leaf->is_border,
+                                                          .cached = is_cached ? cached + k : 0};
     }
 }
 
@@ -293,6 +294,10 @@ static bool in_sight(const Sides *sides, size_t a, size_t b)
     }
     float along = sides->leaves[a].in_the_open, short_of = sides->leaves[b].in_the_open;
     if (along + short_of > 2 * half_diagonal(sides, &sides->tree.octants[b])) {
+        return true;
+    }
+    /* Only a thin obstacle fits between two of the finest leaves, and it gives them sights. */
+    if (sides->tree.octants[b].level == 0 && !sides->leaves[a].sight && !sides->leaves[b].sight) {
         return true;
     }
     Vec3 from = middle_of(sides, &sides->tree.octants[a]);

@@ -172,13 +172,38 @@ static float depth_for(const WallVertices *walls, uint32_t vertex)
     return -SHEET_GAP * walls->overlap;
 }
 
+/* Of some vertices, those that can plainly go all the way into an obstacle. */
+static unsigned find_roomy(const WallVertices *walls, const uint32_t *listed, size_t count)
+{
+    const Model *model = walls->model;
+    Places insides = {0};
+    for (size_t k = 0; k < count; k++) {
+        rows_set(insides.xyz, k,
+                 vec3_step(model->position[listed[k]], model->normal[listed[k]], walls->overlap));
+    }
+    Touches touches;
+    solids_touch_tile(walls->field->solids, &insides, first_bits(count), ON_FACE, &touches);
+    unsigned roomy = 0;
+    for (size_t k = 0; k < count; k++) {
+        float facing = vec3_dot(rows_get(touches.outward, k), model->normal[listed[k]]);
+        roomy |= (unsigned)(touches.distance[k] < 0 && facing < FAR_SIDE) << k;
+    }
+    return roomy;
+}
+
 static void sink_run(void *context, size_t begin, size_t end)
 {
     const Finishing *finishing = context;
-    Model *model = finishing->walls.model;
-    for (const uint32_t *i = finishing->listed + begin; i < finishing->listed + end; i++) {
-        model->position[*i] =
-            vec3_step(model->position[*i], model->normal[*i], depth_for(&finishing->walls, *i));
+    const WallVertices *walls = &finishing->walls;
+    Model *model = walls->model;
+    for (size_t first = begin; first < end; first += TILE_POINTS) {
+        size_t count = end - first < TILE_POINTS ? end - first : TILE_POINTS;
+        unsigned roomy = find_roomy(walls, finishing->listed + first, count);
+        for (size_t k = 0; k < count; k++) {
+            uint32_t i = finishing->listed[first + k];
+            model->position[i] = vec3_step(model->position[i], model->normal[i],
+                                           roomy >> k & 1 ? walls->overlap : depth_for(walls, i));
+        }
     }
 }
 

@@ -64,8 +64,8 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     return CHUNKS[(size_t)published_chunk_of(studio->store, loaded->frame) % COUNT_OF(CHUNKS)];
 }
 
-static Picture draw_view(const Studio *studio, LoadedFrame *loaded,
-                         const PublishedFrame *white, bool waves)
+static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const PublishedFrame *white,
+                         bool waves)
 {
     const Shot *shot = published_shot(studio->store);
     Ripples points =
@@ -101,8 +101,7 @@ static int views_of(const PreviewRequest *request)
     return request->waves == WAVES_BOTH ? 2 : 1;
 }
 
-static Picture draw_views(const Studio *studio, LoadedFrame *loaded,
-                          const PublishedFrame *white)
+static Picture draw_views(const Studio *studio, LoadedFrame *loaded, const PublishedFrame *white)
 {
     Picture left = draw_view(studio, loaded, white, studio->request->waves == WAVES_ON);
     if (views_of(studio->request) == 1) {

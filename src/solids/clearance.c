@@ -18,6 +18,32 @@ bool clearance_is_short(Box box, const Solids *solids, float clearance)
     return solids_nearest(solids, box_middle(box), reach, NULL) < reach;
 }
 
+unsigned clearance_find_tight(const Places *ends, const float lengths[TILE_POINTS], unsigned wanted,
+                              const Solids *solids, float clearance)
+{
+    float reach = clearance;
+    for (size_t k = 0; k < TILE_POINTS; k++) {
+        reach = float_max(lengths[k], reach);
+    }
+    Touches touches;
+    solids_touch_tile(solids, ends, wanted, reach, &touches);
+    size_t count = 0;
+    for (const uint32_t *walls = solids_walls(solids, &count); count-- > 0;) {
+        Plane wall;
+        solids_plane(solids, walls[count], &wall);
+#pragma omp simd
+        for (size_t k = 0; k < TILE_POINTS; k++) {
+            touches.distance[k] =
+                float_min(plane_distance(wall, rows_get(ends->xyz, k)), touches.distance[k]);
+        }
+    }
+    unsigned tight = 0;
+    for (size_t k = 0; k < TILE_POINTS; k++) {
+        tight |= (unsigned)(touches.distance[k] < float_max(lengths[k], clearance)) << k;
+    }
+    return tight & wanted;
+}
+
 bool clearance_restore(Vec3 *position, const Solids *solids, float clearance, float depth)
 {
     for (int push = 0; push < MOST_PUSHES; push++) {
@@ -63,11 +89,9 @@ Vec3 clearance_slide(Vec3 from, Vec3 to, const Solids *solids, float clearance)
 
 float clearance_limit_height(Vec3 position, Vec3 normal, float height, const Solids *solids)
 {
-    /* Cells: more than the rounding of a world position. */
-    const float margin = 1e-3F;
     for (int attempt = 0; attempt < MOST_LOWERINGS; attempt++) {
         Vec3 end = vec3_step(position, normal, height);
-        if (solids_nearest(solids, end, margin, NULL) >= margin &&
+        if (solids_nearest(solids, end, CLEARANCE_OF_WAVES, NULL) >= CLEARANCE_OF_WAVES &&
             clearance_sees(position, end, solids)) {
             return height;
         }

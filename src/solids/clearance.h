@@ -3,8 +3,16 @@
 
 #include "solids/solids.h"
 
+/* Cells: more than the rounding of a world position. */
+#define CLEARANCE_OF_WAVES 1e-3F
+
 /* Whether some position in the box may be nearer than `clearance` to a solid. */
 bool clearance_is_short(Box box, const Solids *solids, float clearance);
+
+/* Of a tile of moves, by their ends and lengths: a bit for each of the `wanted` that may end nearer
+ * than `clearance` to a solid, or pass through one. The others need none of the functions below. */
+unsigned clearance_find_tight(const Places *ends, const float lengths[TILE_POINTS], unsigned wanted,
+                              const Solids *solids, float clearance);
 
 /* `height`, or a lesser one at which `position + height normal` is still out of the solids, and has
  * passed through none. */

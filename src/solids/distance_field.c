@@ -13,39 +13,55 @@ static const float ROUGH_MEAN = 0.9848F, BENT_MEAN = 0.9976F;
 static const float EXACT_REACH = 0.7F;
 
 enum {
-    LEAST_CHAIN_BITS = 6,
-    MOST_CHAIN_BITS = 17
+    LEAST_TABLE_BITS = 6,
+    MOST_TABLE_BITS = 16,
+    KEY_BITS = 21,
+    KEY_BIAS = 1 << (KEY_BITS - 1)
 };
+
+/* The key of a block in the table that a thread is filling in. */
+static const uint64_t CLAIMED = UINT64_MAX;
+
+typedef int32_t WholeQuad __attribute__((vector_size(16)));
 
 void distance_field_open(DistanceField *field, const MeshTree *tree)
 {
     Box bounds = box_grown(tree->boxes.nodes[0].box, FIELD_REACH);
-    Vec3 size = vec3_scale(vec3_sub(bounds.max, bounds.min), 1 / FIELD_BLOCK);
-    float bits = float_clamp(log2f(size.x * size.y * size.z), LEAST_CHAIN_BITS, MOST_CHAIN_BITS);
-    *field = (DistanceField){tree, memory_zeroed((size_t)1 << (int)bits, sizeof *field->chains),
-                             64 - (unsigned)bits, bounds};
+    Vec3 size = vec3_step((Vec3){2, 2, 2}, vec3_sub(bounds.max, bounds.min), 1 / FIELD_BLOCK);
+    float bits = ceilf(log2f(size.x * size.y * size.z));
+    uint32_t count = 1U << (int)float_clamp(bits, LEAST_TABLE_BITS, MOST_TABLE_BITS);
+    /* Odd strides spread a mesh that is larger than the table over all of it. */
+    uint32_t row = (uint32_t)size.x | 1, layer = row * (uint32_t)size.y | 1;
+    *field = (DistanceField){
+        tree, memory_zeroed(count, sizeof *field->table), count - 1, {row, layer}, bounds};
 }
 
 void distance_field_free(DistanceField *field)
 {
-    for (size_t k = 0; field->chains && k < (size_t)1 << (64 - field->shift); k++) {
-        for (DistanceBlock *block = field->chains[k], *next = NULL; block; block = next) {
+    for (size_t k = 0; field->table && k <= field->mask; k++) {
+        free(field->table[k].nodes);
+        for (DistanceBlock *block = field->table[k].next, *next = NULL; block; block = next) {
             next = block->next;
             free(block->nodes);
             free(block);
         }
     }
-    free((void *)field->chains);
+    free(field->table);
     *field = (DistanceField){0};
+}
+
+static inline uint64_t key_of(int32_t x, int32_t y, int32_t z)
+{
+    return (uint64_t)(uint32_t)(x + KEY_BIAS) | (uint64_t)(uint32_t)(y + KEY_BIAS) << KEY_BITS |
+           (uint64_t)(uint32_t)(z + KEY_BIAS) << 2 * KEY_BITS;
 }
 
 static Vec3 corner_of(uint64_t key)
 {
-    uint64_t zero = distance_field_key(0, 0, 0) & 0x1fffff;
-    return vec3_scale((Vec3){(float)(int64_t)((key & 0x1fffff) - zero),
-                             (float)(int64_t)((key >> 21 & 0x1fffff) - zero),
-                             (float)(int64_t)((key >> 42) - zero)},
-                      FIELD_BLOCK);
+    const uint64_t bits = (1 << KEY_BITS) - 1;
+    Vec3 biased = {(float)(key & bits), (float)(key >> KEY_BITS & bits),
+                   (float)(key >> 2 * KEY_BITS)};
+    return vec3_scale(vec3_step(biased, (Vec3){1, 1, 1}, -KEY_BIAS), FIELD_BLOCK);
 }
 
 static Vec3 middle_of(uint64_t key)
@@ -53,27 +69,41 @@ static Vec3 middle_of(uint64_t key)
     return vec3_step(corner_of(key), (Vec3){1, 1, 1}, FIELD_BLOCK / 2);
 }
 
-/* Two threads may add the same block. Both copies are alike, and the later hides the earlier. */
-static __attribute__((noinline)) DistanceBlock *add_block(const DistanceField *field, uint64_t key,
-                                                          DistanceBlock *_Atomic *chain)
+/* Two threads may add the same block. Both copies are alike, and one hides the other. */
+static __attribute__((noinline)) DistanceBlock *find_in_chain(const DistanceField *field,
+                                                              uint64_t key, DistanceBlock *first)
 {
-    DistanceBlock *block = memory_alloc(1, sizeof *block);
-    *block = (DistanceBlock){key, *chain, .outward = {0, 1, 0}};
-    block->distance =
-        mesh_tree_distance(field->tree, middle_of(key), MIDDLE_REACH, &block->outward);
-    while (!atomic_compare_exchange_weak(chain, &block->next, block)) {
+    for (DistanceBlock *block = first->next; block; block = block->next) {
+        if (block->key == key) {
+            return block;
+        }
+    }
+    Vec3 outward = {0, 1, 0};
+    float distance = mesh_tree_distance(field->tree, middle_of(key), MIDDLE_REACH, &outward);
+    uint64_t none = 0;
+    DistanceBlock *block = atomic_compare_exchange_strong(&first->key, &none, CLAIMED)
+                               ? first
+                               : memory_zeroed(1, sizeof *block);
+    block->distance = distance;
+    block->outward = outward;
+    block->key = key;
+    for (DistanceBlock *next = first->next; block != first;) {
+        block->next = next;
+        if (atomic_compare_exchange_weak(&first->next, &next, block)) {
+            break;
+        }
     }
     return block;
 }
 
-static inline DistanceBlock *find_block(const DistanceField *field, uint64_t key)
+static inline DistanceBlock *find_block(const DistanceField *field, int32_t x, int32_t y, int32_t z)
 {
-    DistanceBlock *_Atomic *chain = &field->chains[key * 0x9e3779b97f4a7c15U >> field->shift];
-    DistanceBlock *block = atomic_load_explicit(chain, memory_order_acquire);
-    while (block && block->key != key) {
-        block = block->next;
-    }
-    return block ? block : add_block(field, key, chain);
+    uint32_t slot = (uint32_t)x + (uint32_t)y * field->strides[0] + (uint32_t)z * field->strides[1];
+    DistanceBlock *first = &field->table[slot & field->mask];
+    uint64_t key = key_of(x, y, z);
+    return atomic_load_explicit(&first->key, memory_order_acquire) == key
+               ? first
+               : find_in_chain(field, key, first);
 }
 
 static inline Vec3 node_offset(int node)
@@ -164,57 +194,58 @@ static inline const DistanceNodes *nodes_of(const DistanceField *field, Distance
     return nodes ? nodes : add_nodes(field, block);
 }
 
-const DistanceNodes *distance_field_nodes(const DistanceField *field, uint64_t key, float reach,
-                                          float *side)
+const DistanceNodes *distance_field_nodes(const DistanceField *field, int32_t x, int32_t y,
+                                          int32_t z, float reach, float *side)
 {
-    DistanceBlock *block = find_block(field, key);
+    DistanceBlock *block = find_block(field, x, y, z);
     *side = block->distance;
     return fabsf(block->distance) - BLOCK_RADIUS < reach ? nodes_of(field, block) : NULL;
 }
 
 /* Where a position lies in the lattice. */
 typedef struct {
+    Quad offset; /* from the block's corner */
+    Quad within; /* its voxel, from 0 to 1 */
     DistanceBlock *block;
-    Vec3 offset; /* from the block's corner */
-    Vec3 within; /* its voxel, from 0 to 1 */
     int node, voxel;
 } Place;
 
-static inline Place find_place(const DistanceField *field, Vec3 position)
+static inline __attribute__((always_inline)) Place find_place(const DistanceField *field,
+                                                              Quad position)
 {
-    Vec3 at = vec3_scale(position, 1 / FIELD_VOXEL);
-    int32_t x = float_floor(at.x), y = float_floor(at.y), z = float_floor(at.z);
-    const int32_t last = FIELD_VOXELS - 1;
-    Vec3 within = vec3_sub(at, (Vec3){(float)x, (float)y, (float)z});
-    Vec3 low = {(float)(x & last), (float)(y & last), (float)(z & last)};
-    return (Place){find_block(field, distance_field_key(x >> 2, y >> 2, z >> 2)),
-                   vec3_scale(vec3_add(low, within), FIELD_VOXEL), within,
-                   (x & last) + FIELD_SIDE * ((y & last) + FIELD_SIDE * (z & last)),
-                   (x & last) + FIELD_VOXELS * ((y & last) + FIELD_VOXELS * (z & last))};
+    Quad at = position * (1 / FIELD_VOXEL);
+    WholeQuad whole = __builtin_convertvector(at, WholeQuad);
+    whole += at < __builtin_convertvector(whole, Quad);
+    Quad within = at - __builtin_convertvector(whole, Quad);
+    WholeQuad low = whole & (FIELD_VOXELS - 1), block = whole >> 2;
+    return (Place){(__builtin_convertvector(low, Quad) + within) * FIELD_VOXEL, within,
+                   find_block(field, block[0], block[1], block[2]),
+                   low[0] + FIELD_SIDE * (low[1] + FIELD_SIDE * low[2]),
+                   low[0] + FIELD_VOXELS * (low[1] + FIELD_VOXELS * low[2])};
 }
 
-static inline float bound_at(const Place *place)
+static inline float bound_at(Place place)
 {
-    const float half = FIELD_BLOCK / 2;
-    float away = vec3_length(vec3_sub(place->offset, (Vec3){half, half, half}));
-    return copysignf(float_max(fabsf(place->block->distance) - away, 0), place->block->distance);
+    Quad away = place.offset - FIELD_BLOCK / 2;
+    float room = fabsf(place.block->distance) - sqrtf(quad_dot(away, away));
+    return copysignf(float_max(room, 0), place.block->distance);
 }
 
-static inline float blend(const DistanceNodes *nodes, const Place *place, Vec3 *normal)
+static inline __attribute__((always_inline)) float blend(const DistanceNodes *nodes, Place place,
+                                                         Vec3 *normal)
 {
     Quad along[4];
 #pragma GCC unroll 4
     for (int k = 0; k < 4; k++) {
-        const Quad *low = nodes->node + place->node + corner_step(2 * k);
-        along[k] = low[0] + (low[1] - low[0]) * place->within.x;
+        const Quad *low = nodes->node + place.node + corner_step(2 * k);
+        along[k] = low[0] + (low[1] - low[0]) * place.within[0];
     }
-    Quad front = along[0] + (along[1] - along[0]) * place->within.y;
-    Quad back = along[2] + (along[3] - along[2]) * place->within.y;
-    Quad value = front + (back - front) * place->within.z;
-    Vec3 gradient = quad_vector(value);
+    Quad front = along[0] + (along[1] - along[0]) * place.within[1];
+    Quad back = along[2] + (along[3] - along[2]) * place.within[1];
+    Quad value = front + (back - front) * place.within[2];
     /* One step of Newton's method makes a unit vector of one that is nearly so. */
-    *normal = vec3_scale(gradient, 1.5F - 0.5F * vec3_dot(gradient, gradient));
-    return value[3] + 0.5F * vec3_dot(gradient, place->offset);
+    *normal = quad_vector(value * (1.5F - 0.5F * quad_dot(value, value)));
+    return value[3] + 0.5F * quad_dot(value, place.offset);
 }
 
 /* What the corners of a voxel tell of a position in it, without a blend. */
@@ -227,8 +258,8 @@ typedef struct {
 static inline Corners read_corners(const DistanceNodes *nodes, const Place *place)
 {
     Corners corners;
-    const Vec3 within = vec3_scale(place->within, FIELD_VOXEL),
-               low = vec3_sub(place->offset, within);
+    const Vec3 within = quad_vector(place->within * FIELD_VOXEL),
+               low = vec3_sub(quad_vector(place->offset), within);
     float least = INFINITY, most = 0, side = 0;
     int nearest = 0;
 #pragma GCC unroll 8
@@ -254,11 +285,12 @@ static inline Corners read_corners(const DistanceNodes *nodes, const Place *plac
     return corners;
 }
 
-static __attribute__((noinline)) float read_rough(const DistanceField *field,
-                                                  const DistanceNodes *nodes, const Place *place,
-                                                  Vec3 position, float reach, Vec3 *normal)
+static __attribute__((noinline)) float read_rough(const DistanceField *field, Quad at, float reach,
+                                                  Vec3 *normal)
 {
-    const Corners corners = read_corners(nodes, place);
+    const Place place = find_place(field, at);
+    const Vec3 position = quad_vector(at);
+    const Corners corners = read_corners(nodes_of(field, place.block), &place);
     const float at_most = vec3_length(corners.away), side = copysignf(1, corners.at_least);
     if (corners.at_least != 0 && (fabsf(corners.at_least) >= reach || at_most > EXACT_REACH)) {
         float on_plane = side * vec3_dot(corners.away, corners.gradient);
@@ -280,40 +312,40 @@ static __attribute__((noinline)) float read_rough(const DistanceField *field,
     return is_inside ? -distance : distance;
 }
 
-static inline float read_field(const DistanceField *field, Vec3 position, float reach,
-                               bool is_exact, Vec3 *normal)
+static inline __attribute__((always_inline)) float
+read_field(const DistanceField *field, Quad position, float reach, bool is_exact, Vec3 *normal)
 {
-    if (!box_holds(field->bounds, position)) {
+    if (!box_holds(field->bounds, quad_vector(position))) {
         return FIELD_REACH;
     }
     Place place = find_place(field, position);
-    float bound = bound_at(&place);
+    const DistanceNodes *nodes = atomic_load_explicit(&place.block->nodes, memory_order_acquire);
+    float bound = bound_at(place);
     if (bound >= reach || bound <= -float_max(reach, VOXEL_DIAGONAL)) {
         *normal = place.block->outward;
         return bound;
     }
-    const DistanceNodes *nodes = nodes_of(field, place.block);
+    nodes = nodes ? nodes : add_nodes(field, place.block);
     if ((is_exact ? nodes->bent : nodes->rough) >> place.voxel & 1) {
-        return read_rough(field, nodes, &place, position, reach, normal);
+        return read_rough(field, position, reach, normal);
     }
-    return blend(nodes, &place, normal);
+    return blend(nodes, place, normal);
 }
 
-float distance_field_at(const DistanceField *field, Vec3 position, float reach, Vec3 *normal)
+float distance_field_at(const DistanceField *field, Quad position, float reach, Vec3 *normal)
 {
     return read_field(field, position, reach, false, normal);
 }
 
-float distance_field_exact(const DistanceField *field, Vec3 position, float reach, Vec3 *normal)
+float distance_field_exact(const DistanceField *field, Quad position, float reach, Vec3 *normal)
 {
     return read_field(field, position, reach, true, normal);
 }
 
-float distance_field_bound(const DistanceField *field, Vec3 position)
+float distance_field_bound(const DistanceField *field, Quad position)
 {
-    if (!box_holds(field->bounds, position)) {
-        return sqrtf(box_squared_distance(field->tree->boxes.nodes[0].box, position));
+    if (!box_holds(field->bounds, quad_vector(position))) {
+        return sqrtf(box_squared_distance(field->tree->boxes.nodes[0].box, quad_vector(position)));
     }
-    Place place = find_place(field, position);
-    return bound_at(&place);
+    return bound_at(find_place(field, position));
 }

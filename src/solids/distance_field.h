@@ -4,7 +4,7 @@
  * quadratic surface. A voxel whose gradients disagree spans a sharp edge, a thin wall or a sheet,
  * and near the mesh it asks the triangles instead. Blocks are made when they are first read, by any
  * thread, so time and memory follow the part of the mesh that the liquid comes near. What they hold
- * depends on the mesh alone. */
+ * depends on the mesh alone. Positions are quads, which stay in one register. */
 #pragma once
 
 #include <stdatomic.h>
@@ -30,19 +30,20 @@ typedef struct {
     uint64_t rough, bent;
 } DistanceNodes;
 
+/* The first of a chain lies in the field's table, and has a key of 0 until it is taken. */
 typedef struct DistanceBlock {
-    uint64_t key;
-    struct DistanceBlock *next;
+    _Atomic uint64_t key;
+    DistanceNodes *_Atomic nodes;
     float distance; /* of its middle, or a bound if that is far */
     Vec3 outward;
-    DistanceNodes *_Atomic nodes;
+    struct DistanceBlock *_Atomic next;
 } DistanceBlock;
 
 typedef struct {
     const MeshTree *tree;
-    DistanceBlock *_Atomic *chains;
-    unsigned shift;
-    Box bounds; /* beyond which a position is out of reach */
+    DistanceBlock *table;
+    uint32_t mask, strides[2]; /* by which blocks that lie together are together in the table */
+    Box bounds;                /* beyond which a position is out of reach */
 } DistanceField;
 
 /* `tree` must outlive it, and stay as it is. */
@@ -52,21 +53,14 @@ void distance_field_free(DistanceField *field);
 /* Negative inside, and within 0.025 cell up to half a cell from the mesh. Beside a sharp edge the
  * error grows from there, to 0.2 cell at a distance of 1.5. `reach` is at most FIELD_REACH. From
  * there on, to either side, the size may be too small and `normal` rough or left as it is. */
-float distance_field_at(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
+float distance_field_at(const DistanceField *field, Quad position, float reach, Vec3 *normal);
 /* Of the right sign, and no larger than the distance. It may be 0 within two cells of the mesh. */
-float distance_field_bound(const DistanceField *field, Vec3 position);
+float distance_field_bound(const DistanceField *field, Quad position);
 /* As distance_field_at, but within 0.01 cell near the mesh: the triangles answer wherever the mesh
  * bends. */
-float distance_field_exact(const DistanceField *field, Vec3 position, float reach, Vec3 *normal);
+float distance_field_exact(const DistanceField *field, Quad position, float reach, Vec3 *normal);
 
-/* For the kernels. A block's key is from the numbers of its corner, in blocks. */
-static inline uint64_t distance_field_key(int32_t x, int32_t y, int32_t z)
-{
-    const uint32_t bias = 1 << 20;
-    return (uint64_t)((uint32_t)x + bias) | (uint64_t)((uint32_t)y + bias) << 21 |
-           (uint64_t)((uint32_t)z + bias) << 42;
-}
-
-/* NULL if all of the block is `reach` or more from the mesh. `side` then gets its distance. */
-const DistanceNodes *distance_field_nodes(const DistanceField *field, uint64_t key, float reach,
-                                          float *side);
+/* For the kernels: the block with these numbers, or NULL if all of it is `reach` or more from the
+ * mesh. `side` gets its distance. */
+const DistanceNodes *distance_field_nodes(const DistanceField *field, int32_t x, int32_t y,
+                                          int32_t z, float reach, float *side);

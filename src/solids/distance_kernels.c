@@ -178,14 +178,17 @@ static unsigned find_cells(const PosedField *posed, unsigned wanted, float reach
         cells->is_read[i] = 0;
     }
     const DistanceNodes *nodes = NULL;
-    uint64_t last = UINT64_MAX;
     float side = 0;
     unsigned left = 0;
-    for (; wanted; wanted &= wanted - 1) {
+    for (int last = -1; wanted; wanted &= wanted - 1) {
         int i = __builtin_ctz(wanted);
-        uint64_t key = distance_field_key(whole[0][i] >> 2, whole[1][i] >> 2, whole[2][i] >> 2);
-        nodes = key == last ? nodes : distance_field_nodes(posed->field, key, reach, &side);
-        last = key;
+        if (last < 0 || ((whole[0][i] ^ whole[0][last]) | (whole[1][i] ^ whole[1][last]) |
+                         (whole[2][i] ^ whole[2][last])) >>
+                            2) {
+            nodes = distance_field_nodes(posed->field, whole[0][i] >> 2, whole[1][i] >> 2,
+                                         whole[2][i] >> 2, reach, &side);
+            last = i;
+        }
         int x = whole[0][i] & 3, y = whole[1][i] & 3, z = whole[2][i] & 3;
         if (!nodes || nodes->rough >> (x + FIELD_VOXELS * (y + FIELD_VOXELS * z)) & 1) {
             left |= (unsigned)(nodes || side * posed->sign < 0) << i;

@@ -231,13 +231,27 @@ static int winding_along(const MeshTree *tree, const Ray *ray)
     return winding;
 }
 
+/* Of the six rays along the axes, the one that leaves the mesh's box first. */
+static int shortest_ray(const MeshTree *tree, Vec3 position)
+{
+    const Box box = tree->boxes.nodes[0].box;
+    const Vec3 lengths[2] = {vec3_sub(box.max, position), vec3_sub(position, box.min)};
+    int best = 0;
+    for (int k = 1; k < 6; k++) {
+        best =
+            vec3_along(lengths[k / 3], k % 3) < vec3_along(lengths[best / 3], best % 3) ? k : best;
+    }
+    return best;
+}
+
 bool mesh_tree_holds(const MeshTree *tree, Vec3 position)
 {
     int inside = 0;
     int outside = 0;
     const bool votes = tree->inside.has_holes;
+    const int first = shortest_ray(tree, position);
     while (tree->inside.exists && inside < (votes ? 4 : 1) && outside < (votes ? 3 : 1)) {
-        int cast = inside + outside;
+        int cast = (first + inside + outside) % 6;
         Ray ray = {position, {cast % 3, (cast + 1) % 3, (cast + 2) % 3}, cast < 3 ? 1 : -1};
         bool wound = winding_along(tree, &ray) != 0;
         inside += wound;

@@ -35,6 +35,11 @@ static void place_solid(Solid *solid, const Space *space, double frame)
     Pose pose = obstacle_pose(obstacle, frame);
     Pose rate = obstacle_pose_rate(obstacle, frame);
     solid->placement = placement_of(&pose, arm, base, space->cell_size);
+    const Vec3 *axes = solid->placement.axes;
+    for (int k = 0; k < 3; k++) {
+        solid->to_own[k] =
+            (Quad){vec3_along(axes[0], k), vec3_along(axes[1], k), vec3_along(axes[2], k), 0};
+    }
     Pose before = obstacle_pose(obstacle, frame - 1);
     solid->before = placement_of(&before, arm, base, space->cell_size);
     solid->rate = placement_of(&rate, arm, (double[3]){0}, space->cell_size);
@@ -128,6 +133,12 @@ static float primitive_distance(const Solid *solid, Vec3 own, Vec3 *normal)
     }
 }
 
+static inline Quad own_position(const Solid *solid, Vec3 position)
+{
+    Quad d = quad_of(position) - quad_of(solid->placement.origin);
+    return solid->to_own[0] * d[0] + solid->to_own[1] * d[1] + solid->to_own[2] * d[2];
+}
+
 /* From the shape's own distance and normal. */
 static inline float turn_outward(const Solid *solid, float distance, Vec3 own_normal, float reach,
                                  Vec3 *normal)
@@ -147,23 +158,26 @@ float solid_distance(const Solid *solid, Vec3 position, float reach, Vec3 *norma
     if (at_least > 0 && at_least >= reach) {
         return at_least;
     }
-    Vec3 own = position_to_own(&solid->placement, position), own_normal = AXES[1];
+    Quad own = own_position(solid, position);
+    Vec3 own_normal = AXES[1];
     float distance = 0;
     if (!solid->mesh) {
-        distance = primitive_distance(solid, own, &own_normal);
+        distance = primitive_distance(solid, quad_vector(own), &own_normal);
     } else if (reach <= FIELD_REACH) {
         distance = distance_field_at(&solid->mesh->posed->field, own, fabsf(reach), &own_normal);
     } else {
-        distance = mesh_tree_distance(&solid->mesh->posed->tree, own, reach, &own_normal);
+        distance =
+            mesh_tree_distance(&solid->mesh->posed->tree, quad_vector(own), reach, &own_normal);
     }
     return turn_outward(solid, distance, own_normal, reach, normal);
 }
 
 float solid_distance_bound(const Solid *solid, Vec3 position)
 {
-    Vec3 own = position_to_own(&solid->placement, position), unused;
+    Quad own = own_position(solid, position);
+    Vec3 unused;
     float bound = solid->mesh ? distance_field_bound(&solid->mesh->posed->field, own)
-                              : primitive_distance(solid, own, &unused);
+                              : primitive_distance(solid, quad_vector(own), &unused);
     return solid->inverted ? -bound : bound;
 }
 
@@ -172,8 +186,9 @@ float solid_exact_distance(const Solid *solid, Vec3 position, float reach, Vec3 
     if (!solid->mesh) {
         return solid_distance(solid, position, reach, normal);
     }
-    Vec3 own = position_to_own(&solid->placement, position), own_normal = AXES[1];
-    float distance = distance_field_exact(&solid->mesh->posed->field, own, reach, &own_normal);
+    Vec3 own_normal = AXES[1];
+    float distance = distance_field_exact(&solid->mesh->posed->field, own_position(solid, position),
+                                          reach, &own_normal);
     return turn_outward(solid, distance, own_normal, reach, normal);
 }
 

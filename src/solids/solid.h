@@ -23,6 +23,7 @@ typedef struct {
     SolidMesh *mesh;
     bool inverted, moves;
     Placement placement, rate;
+    Quad to_own[3];   /* the placement's axes, by their components */
     Placement before; /* a frame earlier */
     Box bounds;
     Plane plane; /* of a wall as it is posed */

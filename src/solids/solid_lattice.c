@@ -27,22 +27,44 @@ static const SolidSample *at_corner(SolidLattice *lattice, size_t solid, const i
     return sample;
 }
 
-bool solid_lattice_sample(SolidLattice *lattice, size_t solid, Vec3 position, SolidSample *sample)
+static bool read_cell(SolidLattice *lattice, size_t solid)
 {
-    Vec3 low = {floorf(position.x), floorf(position.y), floorf(position.z)};
-    Vec3 past = vec3_sub(position, low);
-    *sample = (SolidSample){0};
+    const Vec3 low = lattice->low;
     for (int k = 0; k < 8; k++) {
         int corner[3] = {(int)low.x + (k & 1), (int)low.y + (k >> 1 & 1), (int)low.z + (k >> 2)};
         const SolidSample *there = at_corner(lattice, solid, corner);
         if (!(there->distance < lattice->reach + CELL_DIAGONAL)) {
             return false;
         }
+        lattice->corners[k][0] =
+            (Quad){there->outward.x, there->outward.y, there->outward.z, there->distance};
+        lattice->corners[k][1] = quad_of(there->velocity);
+    }
+    return true;
+}
+
+bool solid_lattice_sample(SolidLattice *lattice, size_t solid, Vec3 position, SolidSample *sample)
+{
+    Vec3 low = {(float)float_floor(position.x), (float)float_floor(position.y),
+                (float)float_floor(position.z)};
+    Vec3 apart = vec3_sub(low, lattice->low);
+    if (lattice->solid != solid + 1 || vec3_dot(apart, apart) > 0) {
+        lattice->low = low;
+        lattice->solid = solid + 1;
+        lattice->is_near = read_cell(lattice, solid);
+    }
+    if (!lattice->is_near) {
+        return false;
+    }
+    Vec3 past = vec3_sub(position, low);
+    Quad field = {0}, velocity = {0};
+#pragma GCC unroll 8
+    for (int k = 0; k < 8; k++) {
         float weight = (k & 1 ? past.x : 1 - past.x) * (k & 2 ? past.y : 1 - past.y) *
                        (k & 4 ? past.z : 1 - past.z);
-        sample->distance += weight * there->distance;
-        sample->outward = vec3_step(sample->outward, there->outward, weight);
-        sample->velocity = vec3_step(sample->velocity, there->velocity, weight);
+        field += lattice->corners[k][0] * weight;
+        velocity += lattice->corners[k][1] * weight;
     }
+    *sample = (SolidSample){field[3], quad_vector(field), quad_vector(velocity)};
     return sample->distance < lattice->reach;
 }

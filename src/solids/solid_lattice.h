@@ -23,6 +23,11 @@ typedef struct {
         size_t solid; /* counted from 1; 0 in a free slot */
         SolidSample sample;
     } slots[LATTICE_SLOTS];
+    /* The cell that was sampled last. */
+    Vec3 low;
+    size_t solid; /* counted from 1 */
+    bool is_near;
+    Quad corners[8][2]; /* the direction and the distance; the velocity */
 } SolidLattice;
 
 /* False if the solid is `reach` or more away. The result does not depend on earlier calls. */

@@ -45,7 +45,8 @@ static void move_vertices(SolidMesh *mesh, float share)
     distance_field_open(&mesh->between.field, tree);
 }
 
-/* The last file gives only steps, as the next does on a whole frame. They may lie beyond the shot. */
+/* The last file gives only steps, as the next does on a whole frame. They may lie beyond the shot.
+ */
 static Status take_files(SolidMesh *mesh, int frame, bool needs_next)
 {
     if (mesh->now && mesh->next && mesh->frame == frame) {

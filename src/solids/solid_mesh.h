@@ -11,7 +11,7 @@ typedef struct {
     bool deforms;
     const MeshShape *posed; /* `now`, `next` or `between` */
 
-    int frame; /* of `now` */
+    int frame;                          /* of `now` */
     const MeshShape *last, *now, *next; /* the first and the third may be NULL */
     MeshShape between;
 } SolidMesh;

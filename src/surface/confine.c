@@ -84,8 +84,9 @@ static void side_run(void *context, size_t begin, size_t end)
             Vec3 position = columns_get(job->points->column, i);
             float front = plane_distance(sides->planes[face], position);
             if (sides->is_thin[face] && front <= 0) {
-                columns_set(job->points->column, i,
-                            vec3_step(position, sides->planes[face].normal, job->clearance - front));
+                columns_set(
+                    job->points->column, i,
+                    vec3_step(position, sides->planes[face].normal, job->clearance - front));
             }
         }
     }

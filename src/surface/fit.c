@@ -70,6 +70,26 @@ static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
                                                                      : columns_get(column, i);
 }
 
+static void keep_tile_clear(const Placing *job, const Tile *tile)
+{
+    float *const *column = job->cloud->column;
+    const Places ends = places_of(column + FIT_POSITION, tile->first, first_bits(tile->count));
+    float lengths[TILE_POINTS] = {0};
+    for (size_t k = 0; k < tile->count; k++) {
+        lengths[k] =
+            vec3_length(vec3_sub(rows_get(ends.xyz, k), columns_get(column, tile->first + k)));
+    }
+    for (unsigned left = clearance_find_tight(&ends, lengths, first_bits(tile->count), job->solids,
+                                              job->thickest_film);
+         left; left &= left - 1) {
+        size_t i = tile->first + (size_t)__builtin_ctz(left);
+        Vec3 fitted = keep_clear(job, i, columns_get(column + FIT_POSITION, i));
+        columns_set(column + FIT_POSITION, i, fitted);
+        column[FIT_INSET][i] =
+            vec3_dot(vec3_sub(columns_get(column, i), fitted), columns_get(column + NX, i));
+    }
+}
+
 /* An inset takes a point away from an obstacle that leans over it. This moves those near one along
  * the surface, so that their rim still comes up to it. */
 static void follow_overhangs(const Placing *job, const Tile *tile)
@@ -109,12 +129,7 @@ static void place_tiles(void *context, size_t begin, size_t end)
         if (!job->solids || !clearance_is_short(box, job->solids, job->thickest_film)) {
             continue;
         }
-        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            Vec3 fitted = keep_clear(job, i, columns_get(column + FIT_POSITION, i));
-            columns_set(column + FIT_POSITION, i, fitted);
-            column[FIT_INSET][i] =
-                vec3_dot(vec3_sub(columns_get(column, i), fitted), columns_get(column + NX, i));
-        }
+        keep_tile_clear(job, tile);
     }
 }
 
@@ -134,7 +149,8 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
                    const SurfaceParticles *near_air, const Solids *solids, float spacing)
 {
     const FitKernels *kernels = KERNELS_PICK(fit_kernels);
-    FitPass pass = {patches->radius, spacing, float_max(LEAST_RADIUS * spacing, THINNEST_RADIUS), solids};
+    FitPass pass = {patches->radius, spacing, float_max(LEAST_RADIUS * spacing, THINNEST_RADIUS),
+                    solids};
     choose_insets(patches, near_air, &pass);
     Cloud *cloud = &fit->cloud;
     cloud_resize(cloud, 0);

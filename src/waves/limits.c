@@ -1,5 +1,6 @@
 #include "waves/limits.h"
 
+#include "search/cloud.h"
 #include "solids/clearance.h"
 
 /* Spacings of a sheet that troughs on both sides must leave. */
@@ -48,8 +49,19 @@ void limits_apply(const Limits *limits, const Tile *tile, const float *mask, flo
         return;
     }
     /* Where the surface leans over a solid, a crest or a trough could reach into it. */
-    for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-        Vec3 normal = {surface->nx[i], surface->ny[i], surface->nz[i]};
+    Places ends = {0};
+    float lengths[TILE_POINTS] = {0};
+    for (size_t k = 0, i = tile->first; k < tile->count; k++, i++) {
+        rows_set(ends.xyz, k,
+                 vec3_step(surface_frame_fitted(surface, i), columns_get(surface->column + NX, i),
+                           height[i]));
+        lengths[k] = fabsf(height[i]);
+    }
+    for (unsigned left = clearance_find_tight(&ends, lengths, first_bits(tile->count),
+                                              limits->solids, CLEARANCE_OF_WAVES);
+         left; left &= left - 1) {
+        size_t i = tile->first + (size_t)__builtin_ctz(left);
+        Vec3 normal = columns_get(surface->column + NX, i);
         float limited = clearance_limit_height(surface_frame_fitted(surface, i), normal, height[i],
                                                limits->solids);
         /* Left as it was, the rate would grow while the point is held, and throw it up later. */

@@ -39,6 +39,32 @@ static void gather_foam(Cloud *foam, const WhitePoints *white)
     radix_sort_free(&sort);
 }
 
+/* Moves one tile's foam to where it has settled, as far as the solids let it. */
+static void put_back(const FoamBed *bed, const Cloud *foam, const Tile *tile,
+                     const WhitePoints *white)
+{
+    const Places ends = places_of(foam->column, tile->first, first_bits(tile->count));
+    const uint64_t *rows = foam->tag + tile->first;
+    float lengths[TILE_POINTS] = {0};
+    for (size_t k = 0; k < tile->count; k++) {
+        lengths[k] =
+            vec3_length(vec3_sub(rows_get(ends.xyz, k), columns_get(white->position, rows[k])));
+    }
+    unsigned tight =
+        clearance_find_tight(&ends, lengths, first_bits(tile->count), bed->solids, SOLID_GAP);
+    for (size_t k = 0; k < tile->count; k++) {
+        Vec3 position = rows_get(ends.xyz, k);
+        bool is_tight = tight >> k & 1;
+        if (is_tight) {
+            position = clearance_slide(columns_get(white->position, rows[k]), position, bed->solids,
+                                       SOLID_GAP);
+        }
+        if (!is_tight || clearance_restore(&position, bed->solids, SOLID_GAP, REACH)) {
+            columns_set(white->position, rows[k], position);
+        }
+    }
+}
+
 void foam_lay(const FoamBed *bed, const WhitePoints *white)
 {
     Cloud foam = {.width = Z + 1}, points = {.width = NZ + 1};
@@ -55,20 +81,7 @@ void foam_lay(const FoamBed *bed, const WhitePoints *white)
                          KERNELS_PICK(foam_kernels)->settle, &settings);
     }
     for (size_t t = 0; t < foam.own_tiles; t++) {
-        const Tile *tile = &foam.tree.tiles[t];
-        bool is_by_solid =
-            bed->solids &&
-            clearance_is_short(tile->box, bed->solids, REACH + 2 * CLOSE_REACH * bed->spacing);
-        for (size_t i = tile->first; i < tile->first + tile->count; i++) {
-            Vec3 position = columns_get(foam.column, i);
-            if (is_by_solid) {
-                position = clearance_slide(columns_get(white->position, foam.tag[i]), position,
-                                           bed->solids, SOLID_GAP);
-            }
-            if (!is_by_solid || clearance_restore(&position, bed->solids, SOLID_GAP, REACH)) {
-                columns_set(white->position, foam.tag[i], position);
-            }
-        }
+        put_back(bed, &foam, &foam.tree.tiles[t], white);
     }
     neighbours_free(&scratch);
     cloud_free(&foam);
