@@ -3,6 +3,7 @@
     blender -b --python addon_session.py -- ADDON.zip PROGRAM FOLDER
 """
 import json
+import re
 import sys
 from pathlib import Path
 
@@ -40,6 +41,7 @@ def build_scene(resolution=24):
     pool.hide_render = tap.hide_render = True
     pool.display_type = tap.display_type = "WIRE"
     paddle, _ = add_fluid("EFFECTOR", 'pagaie "d\'été"\n: [', size=1)
+    paddle.modifiers[0].effector_settings.surface_distance = 0.5
     paddle.scale = (0.3, 0.6, 0.9)
     key(paddle, "location", (-0.5, -0.3, -0.4), (0.2, -0.3, -0.4))
     key(paddle, "rotation_euler", (0, 0, 0), (0.2, 0, 1))
@@ -139,6 +141,12 @@ def main(addon, program, folder):
     own.whitewater = False
     bpy.ops.catspaw.run()
     seen["white_after_off"] = sum(len(child.data.vertices) for child in water.children)
+    listed = folder / "catspaw" / bpy.path.clean_name(domain.name) / "effectors" / "list.yaml"
+    text = listed.read_text("utf-8")
+    listed.write_text(re.sub(r" *margin: .*\n", "", text), "utf-8")
+    job.Job(lambda made: shot.write(made, scene, own)).finish()
+    seen["gains_margins"] = "margin" in (listed.parents[1] / "shot.yaml").read_text("utf-8")
+    listed.write_text(text, "utf-8")
     own.spacing = 0.3
     seen["new_spacing"] = failure(bpy.ops.catspaw.run)
     own.more = "waves.strenght=1"

@@ -52,8 +52,12 @@ def test_the_water_overlaps_each_effector_by_a_tenth_of_a_cell(session):
         assert seen["frames"][frame]["depths"] == pytest.approx([0.1 * CELL] * 2, abs=0.08 * CELL)
     ball, paddle = (each["mesh"] for each in yaml.safe_load(
         (results / "shot.yaml").read_text())["obstacles"])
-    assert ball == {"file": "effectors/0_####.ply"}
+    assert ball == {"file": "effectors/0_####.ply", "margin": 0} and paddle["margin"] == 0.8
     assert paddle["keyframes"][-1]["rotate"] == pytest.approx(np.degrees([0.2, 0, 1]), abs=1e-3)
+
+
+def test_a_shot_that_was_begun_without_margins_goes_on_without_them(session):
+    assert not session[2]["gains_margins"]
 
 
 def test_the_buttons_cancel_rewave_and_report(session):

@@ -147,19 +147,18 @@ def test_a_tall_glass_holds_its_liquid_far_below_the_surface(catspaw, tmp_path, 
 @pytest.mark.parametrize("wall", [0, 2])
 def test_liquid_wets_a_glass_across_the_margin_that_its_solver_kept(catspaw, tmp_path, wall):
     shapes.write_obj(tmp_path / "glass.obj", *shapes.glass(RADIUS + 1, RIM, wall))
-    wetted = []
+    deep_points = []
     for margin in (0, 1):
         glass = {"file": "../glass.obj", "translate": [0, -1, 0], "margin": margin}
         (tmp_path / str(margin)).mkdir()
         store = run(catspaw, tmp_path / str(margin), stirred_drink,
                     {"obstacles": [{"mesh": glass}], "domain": "none", "input.underside": False})
-        vertices, triangles = closed_mesh(catspaw, store, FRAMES)
-        beyond = beyond_glass(vertices * [RADIUS / (RADIUS + 1), 1, RADIUS / (RADIUS + 1)]
-                              + [0, 1, 0])
-        assert beyond.max() < ON_FACE
-        wetted.append(np.mean(beyond[vertices[:, 1] < 1.5] > -0.05))
-    assert wetted[0] < 0.5 and wetted[1] > 0.99
-    assert len(vertices) - len(triangles) // 2 == 2
+        deep_points.append(np.sum(positions(store, "frames")[FRAMES][:, 1] < 2))
+    assert deep_points[0] > 300 and deep_points[1] == 0
+    vertices, triangles = closed_mesh(catspaw, store, FRAMES)
+    assert shapes.lathe_radius(vertices).max() < RADIUS + 1 + ON_FACE
+    assert check_mesh.enclosed_volume(vertices, triangles) == pytest.approx(
+        np.pi * (RADIUS + 1) ** 2 * (DEPTH + 1), rel=0.03)
 
 
 @pytest.mark.parametrize("shape", ["cylinder", "mesh"])

@@ -198,10 +198,11 @@ static double ring_radius(int ring)
 static Rings let_drop_fall(Pool *pool, const WaveSettings *settings, int frames, Vec3 drift)
 {
     const SurfaceFrame *points = &pool->points;
+    const double gentle = 0.25; /* a higher drop would slump */
     Vec3 centre = {12, 0, 12};
     for (size_t i = 0; i < points->count; i++) {
         double q = (pow(points->x[i] - 12, 2) + pow(points->z[i] - 12, 2)) / drop_area;
-        pool->start.height[i] = points->ny[i] > 0 ? (float)((1 - q) * exp(-q)) : 0;
+        pool->start.height[i] = points->ny[i] > 0 ? (float)(gentle * (1 - q) * exp(-q)) : 0;
     }
     pool_start(pool, settings);
     while (pool->frame < frames) {

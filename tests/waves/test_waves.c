@@ -5,6 +5,8 @@
 #include "waves/waves.h"
 
 #define SPACING 0.25F
+/* A height at which no wave here slumps, so that they follow linear theory. */
+#define GENTLE 0.25F
 
 /* Waves that are neither seeded, damped nor clamped. */
 static const WaveSettings free_waves = {
@@ -94,8 +96,8 @@ static void a_plane_wave_moves_at_its_speed(void **state)
     Pond pond;
     pond_open(&pond, 24, 3, 0.1F);
     for (size_t i = 0; i < pond.sheet.count; i++) {
-        pond.start.height[i] = cosf(k * pond.sheet.x[i]);
-        pond.start.rate[i] = 6 * k * sinf(k * pond.sheet.x[i]);
+        pond.start.height[i] = GENTLE * cosf(k * pond.sheet.x[i]);
+        pond.start.rate[i] = GENTLE * 6 * k * sinf(k * pond.sheet.x[i]);
     }
     const float *height = pond_run(&pond, &free_waves, 24, 24);
     double along = 0, across = 0;
@@ -116,13 +118,13 @@ static void a_pulse_comes_back_from_a_wall_the_same_way_up(void **state)
     pond_open(&pond, 12, 3, 0.1F);
     for (size_t i = 0; i < pond.sheet.count; i++) {
         float x = pond.sheet.x[i] - 9;
-        pond.start.height[i] = expf(-x * x);
-        pond.start.rate[i] = 6 * 2 * x * expf(-x * x);
+        pond.start.height[i] = GENTLE * expf(-x * x);
+        pond.start.rate[i] = GENTLE * 6 * 2 * x * expf(-x * x);
     }
     const float *height = pond_run(&pond, &long_waves, 24, 32);
     for (size_t i = 0; i < pond.sheet.count; i++) {
         float x = pond.sheet.x[i] - 7;
-        assert_near(height[i], expf(-x * x), 0.12);
+        assert_near(height[i] / GENTLE, expf(-x * x), 0.12);
     }
     pond_close(&pond);
 }
@@ -278,7 +280,7 @@ static void new_points_take_their_neighbours_waves(void **state)
     Pond pond;
     pond_open(&pond, 6, 6, 0.1F);
     for (size_t i = 0; i < pond.sheet.count; i++) {
-        pond.start.height[i] = cosf(pond.sheet.x[i] * (float)M_PI / 3);
+        pond.start.height[i] = GENTLE * cosf(pond.sheet.x[i] * (float)M_PI / 3);
     }
     pond_run(&pond, &free_waves, 1e4, 0);
     for (size_t i = 0; i < pond.sheet.count; i += 9) {
@@ -286,8 +288,33 @@ static void new_points_take_their_neighbours_waves(void **state)
     }
     const float *height = pond_run(&pond, &free_waves, 1e4, 1);
     for (size_t i = 0; i < pond.sheet.count; i++) {
-        assert_near(height[i], pond.start.height[i], i % 9 == 0 ? 0.13 : 0.001);
+        assert_near(height[i], pond.start.height[i], GENTLE * (i % 9 == 0 ? 0.13 : 0.001));
     }
+    pond_close(&pond);
+}
+
+static void a_step_slumps_and_keeps_its_mean(void **state)
+{
+    (void)state;
+    Pond pond;
+    pond_open(&pond, 6, 3, 0.1F);
+    for (size_t i = 0; i < pond.sheet.count; i++) {
+        pond.start.height[i] = pond.sheet.x[i] < 3 ? -0.4F : 0.4F;
+    }
+    const float *height = pond_run(&pond, &free_waves, 1e4, 1);
+    double change = 0;
+    for (size_t i = 0; i < pond.sheet.count; i++) {
+        change += (height[i] - pond.start.height[i]) / (double)pond.sheet.count;
+        if (fabsf(pond.sheet.x[i] - 3) > 1) {
+            assert_near(height[i], pond.start.height[i], 1e-4);
+        }
+        for (size_t j = 0; j < i; j++) {
+            float apart =
+                hypotf(pond.sheet.x[i] - pond.sheet.x[j], pond.sheet.z[i] - pond.sheet.z[j]);
+            assert_below(fabsf(height[i] - height[j]), 1.5F * apart);
+        }
+    }
+    assert_near(change, 0, 0.002);
     pond_close(&pond);
 }
 
@@ -313,6 +340,7 @@ int main(void)
         cmocka_unit_test(a_curved_spot_sends_out_waves_only_if_it_is_stirred),
         cmocka_unit_test(a_lone_drop_does_not_pulse),
         cmocka_unit_test(new_points_take_their_neighbours_waves),
+        cmocka_unit_test(a_step_slumps_and_keeps_its_mean),
         cmocka_unit_test(octaves_shorter_than_four_spacings_are_dropped),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
