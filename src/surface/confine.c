@@ -43,7 +43,9 @@ static void band_tile(const void *settings, const TileWork *work)
             continue;
         }
         if (banded != level) {
-            columns_set(column, i, vec3_step(position, gradient, (banded - level) * BAND_WIDTH));
+            Vec3 moved = vec3_step(position, gradient, (banded - level) * BAND_WIDTH);
+            columns_set(column, i,
+                        clearance_slide(position, moved, job->pass.solids, CONFINE_THIN_GAP));
             column[POINT_LEVEL][i] = level + (banded - level) * float_min(slope, 1);
         }
         column[POINT_SLOPE][i] = float_clamp(slope * facing, BAND_LEAST_SLOPE, 1);
@@ -83,7 +85,7 @@ static void side_run(void *context, size_t begin, size_t end)
         for (int face = 0; face < 2 && sides->has[face]; face++) {
             Vec3 position = columns_get(job->points->column, i);
             float front = plane_distance(sides->planes[face], position);
-            if (sides->is_thin[face] && front <= 0) {
+            if (sides->is_thin[face] && front < 0.5F * job->clearance) {
                 columns_set(
                     job->points->column, i,
                     vec3_step(position, sides->planes[face].normal, job->clearance - front));

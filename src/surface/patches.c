@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "search/ghosts.h"
+#include "surface/confine.h"
 #include "surface/flow_kernels.h"
 
 enum {
@@ -129,6 +130,8 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
         neighbours_run(&patches->neighbours, kernels->smooth, &pass);
         cloud_swap(cloud, X, PATCH_NEXT, 3);
         cloud_swap(cloud, PATCH_LEVEL, PATCH_NEXT_LEVEL, 1);
+        /* A surface that faces a thin obstacle across a narrow gap would be drawn through it. */
+        confine_to_own_side(cloud, CONFINE_THIN_GAP);
         ghosts_mirror_positions(cloud);
         ghosts_copy_value(cloud, PATCH_LEVEL);
     }

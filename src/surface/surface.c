@@ -8,6 +8,7 @@
 #include "surface/band_kernels.h"
 #include "surface/confine.h"
 #include "surface/flow_kernels.h"
+#include "surface/spread_kernels.h"
 #include "surface/torn_pockets.h"
 
 enum {
@@ -76,10 +77,9 @@ static void lap(Step *step, Phase phase)
     timer_lap(&step->report->times, phase, &step->since);
 }
 
-/* With `parting`, no tile lies across one of its obstacles. */
-static void index_points(Step *step, const Solids *parting)
+static void index_points(Step *step)
 {
-    cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), parting, 0);
+    cloud_index(&step->surface->points, cloud_tile_extent(step->spacing), NULL, 0);
     lap(step, PHASE_NEIGHBOURS);
 }
 
@@ -100,7 +100,7 @@ static void follow_flow(Step *step, TileKernel *kernel, size_t move)
     Surface *surface = step->surface;
     const Cloud *particles = &surface->near_air->cloud;
     if (surface->points.count > 0) {
-        index_points(step, NULL);
+        index_points(step);
         neighbours_sweep(&surface->scratch, &surface->points, particles, FLOW_REACH, kernel,
                          &(FlowPass){move, particles->count, surface->near_air->solids});
     }
@@ -142,7 +142,7 @@ void surface_carry(Surface *surface, SurfaceReport *report)
 static void constrain(Step *step)
 {
     Surface *surface = step->surface;
-    index_points(step, NULL);
+    index_points(step);
     confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
                     step->spacing);
     confine_to_band(&surface->points, surface->near_air, &surface->scratch);
@@ -160,14 +160,23 @@ static void smooth(Step *step, int frames_worth)
     lap(step, PHASE_REGULARISE);
 }
 
+static void project_points(Step *step)
+{
+    patches_project(&step->surface->patches, &step->surface->points);
+    confine_to_own_side(&step->surface->points, CONFINE_CLEARANCE * step->spacing);
+    lap(step, PHASE_REGULARISE);
+}
+
 /* Points move along their tangent planes, so those on a curve are first put back on it. */
 static void repel(Step *step, int rounds, bool project, bool measure)
 {
     Surface *surface = step->surface;
     if (project) {
-        index_points(step, step->solids);
-        patches_project(&surface->patches, &surface->points);
-        lap(step, PHASE_REGULARISE);
+        /* Only beside thin obstacles do the points need to know their faces. */
+        float reach = surface->patches.cloud.is_parted ? SPREAD_REACH * step->spacing : 0;
+        cloud_index(&surface->points, cloud_tile_extent(step->spacing), step->solids, reach);
+        lap(step, PHASE_NEIGHBOURS);
+        project_points(step);
     }
     spread_prepare(&surface->spread, &surface->points, step->solids);
     lap(step, PHASE_NEIGHBOURS);
@@ -200,9 +209,7 @@ static void even_out(Step *step, int frames_worth)
 static void finish(Step *step)
 {
     Surface *surface = step->surface;
-    patches_project(&surface->patches, &surface->points);
-    lap(step, PHASE_REGULARISE);
-    confine_to_own_side(&surface->points, CONFINE_CLEARANCE * step->spacing);
+    project_points(step);
     confine_to_open(&surface->points, step->solids, CONFINE_CLEARANCE * step->spacing,
                     step->spacing);
     spread_drop_pairs(&surface->spread, &surface->points, SURFACE_LEAST_GAP);
@@ -237,7 +244,7 @@ static void fit_and_sample(Step *step)
                       step->solids, step->spacing);
     }
     if (surface->input.attribute_count > 0) {
-        index_points(step, NULL);
+        index_points(step);
         neighbours_sweep(&surface->scratch, &surface->points, &surface->near_air->cloud, BAND_REACH,
                          KERNELS_PICK(band_kernels)->sample, &(BandPass){.solids = step->solids});
     }

@@ -194,6 +194,25 @@ def test_a_sheet_of_terrain_holds_a_pool(catspaw, tmp_path):
                  len(rest))
 
 
+def test_liquid_that_skims_a_sheet_leaves_nothing_under_it(catspaw, tmp_path):
+    """Its underside rises and falls, from touching the sheet to a cell and a half above it."""
+    x, z = np.meshgrid([-20, 40], [-20, 30], indexing="ij")
+    shapes.write_obj(tmp_path / "chute.obj", *shapes.grid(np.stack([x, 0.2 * x, z], axis=-1)))
+    rest = harness.block((14, 2, 10), jitter=0.25)
+
+    def place(frame):
+        x, y, z = rest.T + [[0.6 * frame], [0], [0]]
+        gap = 0.8 + 0.75 * np.sin(0.7 * x + 0.5 * frame) * np.cos(0.6 * z)
+        return np.column_stack([x, np.abs(y) + 0.2 * x + gap, z])
+
+    store = run(catspaw, tmp_path, place, {"obstacles": [{"mesh": "chute.obj"}], "domain": "none"})
+    for frame, position in positions(store, "frames").items():
+        assert np.all(position[:, 1] > 0.2 * position[:, 0]), frame
+    for frame in MESHED:
+        vertices, _ = closed_mesh(catspaw, store, frame)
+        assert np.all(vertices[:, 1] > 0.2 * vertices[:, 0] - ON_FACE), frame
+
+
 def run_weir(catspaw, folder, wall, levels, stir, settings):
     """A wall from x = 0 to `wall` parts two pools of 6 by 5 cells. Only the left one moves."""
     left = harness.block((6, levels[0], 5), jitter=0.1) - [6, 0, 0]
