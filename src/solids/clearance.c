@@ -18,11 +18,13 @@ bool clearance_is_short(Box box, const Solids *solids, float clearance)
     return solids_nearest(solids, box_middle(box), reach, NULL) < reach;
 }
 
-unsigned clearance_find_tight(const Places *ends, const float lengths[TILE_POINTS], unsigned wanted,
-                              const Solids *solids, float clearance)
+unsigned clearance_find_tight(const Moves *moves, const Solids *solids, float clearance)
 {
-    float reach = clearance;
+    const Places *ends = &moves->to;
+    const unsigned wanted = first_bits(moves->count);
+    float lengths[TILE_POINTS], reach = clearance;
     for (size_t k = 0; k < TILE_POINTS; k++) {
+        lengths[k] = vec3_length(vec3_sub(rows_get(ends->xyz, k), rows_get(moves->from.xyz, k)));
         reach = float_max(lengths[k], reach);
     }
     Touches touches;

@@ -9,10 +9,15 @@
 /* Whether some position in the box may be nearer than `clearance` to a solid. */
 bool clearance_is_short(Box box, const Solids *solids, float clearance);
 
-/* Of a tile of moves, by their ends and lengths: a bit for each of the `wanted` that may end nearer
- * than `clearance` to a solid, or pass through one. The others need none of the functions below. */
-unsigned clearance_find_tight(const Places *ends, const float lengths[TILE_POINTS], unsigned wanted,
-                              const Solids *solids, float clearance);
+/* Those of one tile. The rows past `count` are 0. */
+typedef struct {
+    Places from, to;
+    size_t count;
+} Moves;
+
+/* A bit for each move that may end nearer than `clearance` to a solid, or pass through one. The
+ * others need none of the functions below. */
+unsigned clearance_find_tight(const Moves *moves, const Solids *solids, float clearance);
 
 /* `height`, or a lesser one at which `position + height normal` is still out of the solids, and has
  * passed through none. */

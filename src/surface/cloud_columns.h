@@ -39,7 +39,8 @@ enum {
     POINT_CURVATURE = POINT_MOVE + 3,
     POINT_STIR, /* cells a frame */
     POINT_PROJECTED_COLUMNS,
-    POINT_ATTRIBUTES = POINT_PROJECTED_COLUMNS /* three columns, once the frame is finished */
+    POINT_UNPROJECTED = POINT_PROJECTED_COLUMNS, /* three columns: where they were before */
+    POINT_ATTRIBUTES = POINT_PROJECTED_COLUMNS   /* three columns, once the frame is finished */
 };
 
 /* While they are spread. Thinning, from POINT_GAP on, leaves the projected columns alone. */

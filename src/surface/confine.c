@@ -134,3 +134,31 @@ void confine_to_open(Cloud *points, const Solids *solids, float clearance, float
                      &(Opening){points, solids, clearance, depth});
     }
 }
+
+typedef struct {
+    Cloud *points;
+    size_t from;
+    const Solids *solids;
+} Sliding;
+
+static void slide_tiles(void *context, size_t begin, size_t end)
+{
+    const Sliding *job = context;
+    float *const *column = job->points->column;
+    for (const Tile *tile = job->points->tree.tiles + begin; begin < end; begin++, tile++) {
+        const Moves moves = {places_of(column + job->from, tile->first, first_bits(tile->count)),
+                             places_of(column, tile->first, first_bits(tile->count)), tile->count};
+        for (unsigned left = clearance_find_tight(&moves, job->solids, CONFINE_THIN_GAP); left;
+             left &= left - 1) {
+            size_t k = (size_t)__builtin_ctz(left);
+            columns_set(column, tile->first + k,
+                        clearance_slide(rows_get(moves.from.xyz, k), rows_get(moves.to.xyz, k),
+                                        job->solids, CONFINE_THIN_GAP));
+        }
+    }
+}
+
+void confine_moves(Cloud *points, size_t from, const Solids *solids)
+{
+    parallel_for(points->own_tiles, TILE_GRAIN, slide_tiles, &(Sliding){points, from, solids});
+}

@@ -22,3 +22,6 @@ void confine_to_own_side(Cloud *points, float clearance);
 
 /* Moves each point clear of the solids, or drops it if it is over `depth` cells inside one. */
 void confine_to_open(Cloud *points, const Solids *solids, float clearance, float depth);
+
+/* Stops each point short of any obstacle on its way from the position in three columns. */
+void confine_moves(Cloud *points, size_t from, const Solids *solids);

@@ -73,15 +73,11 @@ static Vec3 keep_clear(const Placing *job, size_t i, Vec3 fitted)
 static void keep_tile_clear(const Placing *job, const Tile *tile)
 {
     float *const *column = job->cloud->column;
-    const Places ends = places_of(column + FIT_POSITION, tile->first, first_bits(tile->count));
-    float lengths[TILE_POINTS] = {0};
-    for (size_t k = 0; k < tile->count; k++) {
-        lengths[k] =
-            vec3_length(vec3_sub(rows_get(ends.xyz, k), columns_get(column, tile->first + k)));
-    }
-    for (unsigned left = clearance_find_tight(&ends, lengths, first_bits(tile->count), job->solids,
-                                              job->thickest_film);
-         left; left &= left - 1) {
+    const Moves moves = {places_of(column, tile->first, first_bits(tile->count)),
+                         places_of(column + FIT_POSITION, tile->first, first_bits(tile->count)),
+                         tile->count};
+    for (unsigned left = clearance_find_tight(&moves, job->solids, job->thickest_film); left;
+         left &= left - 1) {
         size_t i = tile->first + (size_t)__builtin_ctz(left);
         Vec3 fitted = keep_clear(job, i, columns_get(column + FIT_POSITION, i));
         columns_set(column + FIT_POSITION, i, fitted);

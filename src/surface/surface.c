@@ -8,7 +8,6 @@
 #include "surface/band_kernels.h"
 #include "surface/confine.h"
 #include "surface/flow_kernels.h"
-#include "surface/spread_kernels.h"
 #include "surface/torn_pockets.h"
 
 enum {
@@ -162,8 +161,15 @@ static void smooth(Step *step, int frames_worth)
 
 static void project_points(Step *step)
 {
-    patches_project(&step->surface->patches, &step->surface->points);
-    confine_to_own_side(&step->surface->points, CONFINE_CLEARANCE * step->spacing);
+    Patches *patches = &step->surface->patches;
+    Cloud *points = &step->surface->points;
+    if (patches->cloud.is_parted) {
+        columns_copy(points->column + POINT_UNPROJECTED, points->column, 3, points->count);
+    }
+    patches_project(patches, points);
+    if (patches->cloud.is_parted) {
+        confine_moves(points, POINT_UNPROJECTED, step->solids);
+    }
     lap(step, PHASE_REGULARISE);
 }
 
@@ -172,9 +178,7 @@ static void repel(Step *step, int rounds, bool project, bool measure)
 {
     Surface *surface = step->surface;
     if (project) {
-        /* Only beside thin obstacles do the points need to know their faces. */
-        float reach = surface->patches.cloud.is_parted ? SPREAD_REACH * step->spacing : 0;
-        cloud_index(&surface->points, cloud_tile_extent(step->spacing), step->solids, reach);
+        cloud_index(&surface->points, cloud_tile_extent(step->spacing), step->solids, 0);
         lap(step, PHASE_NEIGHBOURS);
         project_points(step);
     }

@@ -49,17 +49,15 @@ void limits_apply(const Limits *limits, const Tile *tile, const float *mask, flo
         return;
     }
     /* Where the surface leans over a solid, a crest or a trough could reach into it. */
-    Places ends = {0};
-    float lengths[TILE_POINTS] = {0};
+    Moves moves = {.count = tile->count};
     for (size_t k = 0, i = tile->first; k < tile->count; k++, i++) {
-        rows_set(ends.xyz, k,
-                 vec3_step(surface_frame_fitted(surface, i), columns_get(surface->column + NX, i),
-                           height[i]));
-        lengths[k] = fabsf(height[i]);
+        Vec3 fitted = surface_frame_fitted(surface, i);
+        rows_set(moves.from.xyz, k, fitted);
+        rows_set(moves.to.xyz, k,
+                 vec3_step(fitted, columns_get(surface->column + NX, i), height[i]));
     }
-    for (unsigned left = clearance_find_tight(&ends, lengths, first_bits(tile->count),
-                                              limits->solids, CLEARANCE_OF_WAVES);
-         left; left &= left - 1) {
+    for (unsigned left = clearance_find_tight(&moves, limits->solids, CLEARANCE_OF_WAVES); left;
+         left &= left - 1) {
         size_t i = tile->first + (size_t)__builtin_ctz(left);
         Vec3 normal = columns_get(surface->column + NX, i);
         float limited = clearance_limit_height(surface_frame_fitted(surface, i), normal, height[i],

@@ -43,21 +43,19 @@ static void gather_foam(Cloud *foam, const WhitePoints *white)
 static void put_back(const FoamBed *bed, const Cloud *foam, const Tile *tile,
                      const WhitePoints *white)
 {
-    const Places ends = places_of(foam->column, tile->first, first_bits(tile->count));
+    Moves moves = {.to = places_of(foam->column, tile->first, first_bits(tile->count)),
+                   tile->count};
     const uint64_t *rows = foam->tag + tile->first;
-    float lengths[TILE_POINTS] = {0};
     for (size_t k = 0; k < tile->count; k++) {
-        lengths[k] =
-            vec3_length(vec3_sub(rows_get(ends.xyz, k), columns_get(white->position, rows[k])));
+        rows_set(moves.from.xyz, k, columns_get(white->position, rows[k]));
     }
-    unsigned tight =
-        clearance_find_tight(&ends, lengths, first_bits(tile->count), bed->solids, SOLID_GAP);
+    unsigned tight = clearance_find_tight(&moves, bed->solids, SOLID_GAP);
     for (size_t k = 0; k < tile->count; k++) {
-        Vec3 position = rows_get(ends.xyz, k);
+        Vec3 position = rows_get(moves.to.xyz, k);
         bool is_tight = tight >> k & 1;
         if (is_tight) {
-            position = clearance_slide(columns_get(white->position, rows[k]), position, bed->solids,
-                                       SOLID_GAP);
+            position =
+                clearance_slide(rows_get(moves.from.xyz, k), position, bed->solids, SOLID_GAP);
         }
         if (!is_tight || clearance_restore(&position, bed->solids, SOLID_GAP, REACH)) {
             columns_set(white->position, rows[k], position);
