@@ -9,6 +9,9 @@ static const float BLOCK_RADIUS = 0.8661F * FIELD_BLOCK, VOXEL_DIAGONAL = 1.7321
 static const float MIDDLE_REACH = 8;
 /* The length of the mean of unit gradients that lie 10° and 4° to either side of it. */
 static const float ROUGH_MEAN = 0.9848F, BENT_MEAN = 0.9976F;
+/* A cosine between the ways from one flat piece of a mesh, and the length of the mean gradient in a
+ * voxel that one face of a solid crosses, however it is creased. */
+static const float SAME_PIECE = 0.9F, ONE_FACE_MEAN = 0.85F;
 /* Cells: in a rough voxel, the triangles answer up to this distance, and its corners beyond. */
 static const float EXACT_REACH = 0.7F;
 
@@ -124,20 +127,54 @@ static bool share_a_side(float a, float b, float apart)
     return fabsf(a) + fabsf(b) > apart + MESH_TOUCHING;
 }
 
-/* `distances` are signed up to this node. */
-static bool is_node_inside(const DistanceField *field, const DistanceBlock *block, int node,
-                           const float *distances)
+/* A block's nodes while their sides are found. */
+typedef struct {
+    float distance[FIELD_NODES]; /* unsigned */
+    Vec3 away[FIELD_NODES];      /* unit, from the mesh */
+    int8_t side[FIELD_NODES];    /* −1 inside, 1 outside, or 0 if it is not known */
+} Sides;
+
+/* Neighbours are also on one side if they lie over the same flat piece of the mesh. */
+static bool are_on_one_side(const Sides *sides, int a, int b)
 {
-    if (share_a_side(block->distance, distances[node], BLOCK_RADIUS)) {
-        return block->distance < 0;
-    }
-    for (int step = 1; step < FIELD_NODES; step *= FIELD_SIDE) {
-        if (node / step % FIELD_SIDE > 0 &&
-            share_a_side(distances[node - step], distances[node], FIELD_VOXEL)) {
-            return signbit(distances[node - step]);
+    float rise = vec3_dot(sides->away[a], vec3_sub(node_offset(b), node_offset(a)));
+    return share_a_side(sides->distance[a], sides->distance[b], FIELD_VOXEL) ||
+           (vec3_dot(sides->away[a], sides->away[b]) > SAME_PIECE &&
+            fabsf(sides->distance[a] + rise - sides->distance[b]) < 0.2F * FIELD_VOXEL);
+}
+
+static void spread_side(Sides *sides, int start, bool is_inside)
+{
+    int stack[FIELD_NODES], depth = 0;
+    sides->side[stack[depth++] = start] = is_inside ? -1 : 1;
+    while (depth > 0) {
+        const int node = stack[--depth];
+        for (int step = 1; step < FIELD_NODES; step *= FIELD_SIDE) {
+            for (int sense = -1; sense <= 1; sense += 2) {
+                int along = node / step % FIELD_SIDE + sense, other = node + sense * step;
+                if (along >= 0 && along < FIELD_SIDE && sides->side[other] == 0 &&
+                    are_on_one_side(sides, node, other)) {
+                    sides->side[stack[depth++] = other] = sides->side[node];
+                }
+            }
         }
     }
-    return mesh_tree_holds(field->tree, vec3_add(corner_of(block->key), node_offset(node)));
+}
+
+/* A ray through a large mesh is dear, so one is cast for each group of nodes. */
+static void find_sides(const DistanceField *field, const DistanceBlock *block, Sides *sides)
+{
+    const int middle = FIELD_NODES / 2;
+    if (sides->side[middle] == 0) {
+        spread_side(sides, middle, block->distance < 0);
+    }
+    for (int k = 0; k < FIELD_NODES; k++) {
+        if (sides->side[k] == 0) {
+            spread_side(
+                sides, k,
+                mesh_tree_holds(field->tree, vec3_add(corner_of(block->key), node_offset(k))));
+        }
+    }
 }
 
 static void judge_voxels(DistanceNodes *nodes)
@@ -164,21 +201,24 @@ static __attribute__((noinline)) const DistanceNodes *add_nodes(const DistanceFi
     NearestPoints found;
     KERNELS_PICK(distance_kernels)
         ->find_nearest(field->tree, corner, fabsf(block->distance) + 1.01F * BLOCK_RADIUS, &found);
-    DistanceNodes *nodes = memory_alloc(1, sizeof *nodes), *none = NULL;
-    float distances[FIELD_NODES];
+    Sides sides;
     for (int k = 0; k < FIELD_NODES; k++) {
-        Vec3 away = {found.away[0][k], found.away[1][k], found.away[2][k]}, normal = {0, 1, 0};
-        distances[k] = vec3_length(away);
-        bool is_touching = distances[k] <= 10 * MESH_TOUCHING;
-        if (is_touching) {
-            distances[k] =
-                mesh_tree_distance(field->tree, vec3_add(corner, node_offset(k)), 1, &normal);
-        } else {
-            distances[k] *= is_node_inside(field, block, k, distances) ? -1.0F : 1.0F;
-            normal = vec3_scale(away, 1 / distances[k]);
-        }
+        Vec3 away = {found.away[0][k], found.away[1][k], found.away[2][k]};
+        sides.distance[k] = vec3_length(away);
+        sides.away[k] = vec3_unit(away, (Vec3){0, 1, 0});
+        /* One that touches the mesh is asked about later, and passes no side on. */
+        sides.side[k] = (int8_t)(sides.distance[k] <= 10 * MESH_TOUCHING);
+    }
+    find_sides(field, block, &sides);
+    DistanceNodes *nodes = memory_alloc(1, sizeof *nodes), *none = NULL;
+    for (int k = 0; k < FIELD_NODES; k++) {
+        Vec3 normal = vec3_scale(sides.away[k], sides.side[k]);
+        float distance =
+            sides.distance[k] > 10 * MESH_TOUCHING
+                ? sides.distance[k] * (float)sides.side[k]
+                : mesh_tree_distance(field->tree, vec3_add(corner, node_offset(k)), 1, &normal);
         nodes->node[k] = (Quad){normal.x, normal.y, normal.z,
-                                distances[k] - 0.5F * vec3_dot(normal, node_offset(k))};
+                                distance - 0.5F * vec3_dot(normal, node_offset(k))};
     }
     judge_voxels(nodes);
     if (atomic_compare_exchange_strong(&block->nodes, &none, nodes)) {
@@ -253,6 +293,7 @@ typedef struct {
     float own[8], apart[8]; /* their distances from the mesh, and from the position */
     float at_least;         /* signed; 0 if none vouches for its side */
     Vec3 away, gradient;    /* from the nearest of their nearest points, and that corner's */
+    Vec3 mean;              /* of the gradients, or 0 unless some corners are inside */
 } Corners;
 
 static inline Corners read_corners(const DistanceNodes *nodes, const Place *place)
@@ -262,6 +303,8 @@ static inline Corners read_corners(const DistanceNodes *nodes, const Place *plac
                low = vec3_sub(quad_vector(place->offset), within);
     float least = INFINITY, most = 0, side = 0;
     int nearest = 0;
+    bool has_inside = false;
+    Quad sum = {0};
 #pragma GCC unroll 8
     for (int k = 0; k < 8; k++) {
         Quad node = nodes->node[place->node + corner_step(k)];
@@ -276,8 +319,11 @@ static inline Corners read_corners(const DistanceNodes *nodes, const Place *plac
         squared += own * (own + 2 * vec3_dot(way, gradient));
         nearest = squared < least ? k : nearest;
         least = float_min(squared, least);
+        has_inside |= own < -10 * MESH_TOUCHING;
+        sum += node;
     }
     Vec3 step = {(float)(nearest & 1), (float)(nearest >> 1 & 1), (float)(nearest >> 2)};
+    corners.mean = quad_vector(sum * (has_inside ? 0.125F : 0));
     corners.at_least = copysignf(most, side);
     corners.gradient = quad_vector(nodes->node[place->node + corner_step(nearest)]);
     corners.away =
@@ -306,6 +352,12 @@ static __attribute__((noinline)) float read_rough(const DistanceField *field, Qu
     int k = 0;
     while (k < 8 && !share_a_side(corners.own[k], distance, corners.apart[k])) {
         k++;
+    }
+    Vec3 way = mesh_tree_way(field->tree, position, &nearest);
+    float agreement = vec3_dot(way, corners.mean);
+    if (k == 8 && fabsf(agreement) > ONE_FACE_MEAN) {
+        *normal = vec3_scale(way, copysignf(1, agreement));
+        return copysignf(distance, agreement);
     }
     bool is_inside = k < 8 ? corners.own[k] < 0 : mesh_tree_holds(field->tree, position);
     *normal = mesh_tree_outward(field->tree, position, &nearest, is_inside);

@@ -260,22 +260,33 @@ bool mesh_tree_holds(const MeshTree *tree, Vec3 position)
     return inside > outside;
 }
 
-Vec3 mesh_tree_outward(const MeshTree *tree, Vec3 position, const MeshPoint *nearest,
-                       bool is_inside)
+Vec3 mesh_tree_way(const MeshTree *tree, Vec3 position, const MeshPoint *nearest)
 {
     Vec3 offset = vec3_sub(position, nearest->position);
     float length = vec3_length(offset);
     if (length > MESH_TOUCHING) {
-        return vec3_scale(offset, (is_inside ? -1.0F : 1.0F) / length);
+        return vec3_scale(offset, 1 / length);
     }
     Vec3 a = corner_of(tree, nearest->triangle, 0);
     Vec3 b = vec3_sub(corner_of(tree, nearest->triangle, 1), a);
     Vec3 c = vec3_sub(corner_of(tree, nearest->triangle, 2), a);
     Vec3 normal = vec3_unit(vec3_cross(b, c), (Vec3){0, 1, 0});
-    normal = vec3_scale(normal, copysignf(1, vec3_dot(normal, offset)));
-    Vec3 middle = vec3_step(a, vec3_add(b, c), 1.0F / 3);
-    bool faces_in = mesh_tree_holds(tree, vec3_step(middle, normal, 100 * MESH_TOUCHING));
-    return vec3_scale(normal, faces_in ? -1 : 1);
+    return vec3_scale(normal, copysignf(1, vec3_dot(normal, offset)));
+}
+
+Vec3 mesh_tree_outward(const MeshTree *tree, Vec3 position, const MeshPoint *nearest,
+                       bool is_inside)
+{
+    Vec3 way = mesh_tree_way(tree, position, nearest);
+    if (vec3_length(vec3_sub(position, nearest->position)) <= MESH_TOUCHING) {
+        Vec3 sum = {0};
+        for (int k = 0; k < 3; k++) {
+            sum = vec3_add(sum, corner_of(tree, nearest->triangle, k));
+        }
+        is_inside =
+            mesh_tree_holds(tree, vec3_step(vec3_scale(sum, 1.0F / 3), way, 100 * MESH_TOUCHING));
+    }
+    return vec3_scale(way, is_inside ? -1 : 1);
 }
 
 float mesh_tree_distance(const MeshTree *tree, Vec3 position, float reach, Vec3 *normal)

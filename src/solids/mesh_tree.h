@@ -32,6 +32,8 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoi
 /* Whether the mesh, without its sheets, winds around a position in either sense. If it has holes,
  * most of six rays along the axes must say so. */
 bool mesh_tree_holds(const MeshTree *tree, Vec3 position);
+/* The unit direction from a nearest point to its position, or if they touch, the face's normal. */
+Vec3 mesh_tree_way(const MeshTree *tree, Vec3 position, const MeshPoint *nearest);
 /* The unit direction out of the mesh at a position whose nearest point and side are known. */
 Vec3 mesh_tree_outward(const MeshTree *tree, Vec3 position, const MeshPoint *nearest,
                        bool is_inside);
