@@ -139,7 +139,8 @@ static float obstacle_room(const Air *air, const Solids *solids, Cell cell, Vec3
         return known->distance;
     }
     float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
-    float distance = fabsf(bound) > 1 ? bound : solids_touch(solids, centre, 2).distance;
+    float distance =
+        fabsf(bound) > 1 ? bound : solids_touch(solids, centre, OBSTACLE_MARGIN + 0.01F).distance;
     if (is_still) {
         *known = (KnownRoom){key, distance};
     }

@@ -30,8 +30,8 @@ static const float SURE_VALUE = 0.6F;
 static const float OVERRULED = 0.2F;
 /* The share of a link that the clearances of its ends must come to, for all their error. */
 static const float SURE_ROOM = 1.1F;
-/* Cells. */
-static const float ON_THIN = 0.06F;
+/* Cells. The second is half a diagonal. */
+static const float ON_THIN = 0.06F, LARGE_LEAF = 1;
 /* Coarse cells: a smaller space that obstacles close off is a crevice. */
 static const float LEAST_CLOSED_SPACE = 27;
 static const float INFINITY_ANCHOR = 1e12F;
@@ -98,9 +98,10 @@ static float obstacle_clearance(const Sides *sides, Vec3 position, float radius)
     if (fabsf(bound) > radius + sides->cell) {
         return bound;
     }
-    return solids_touch(sides->solids, position,
-                        radius > FIELD_REACH ? radius : float_min(2 * radius, FIELD_REACH))
-        .distance;
+    /* Beyond a field's reach the triangles answer, which for so few leaves is cheaper than the
+     * field's blocks would be. */
+    float reach = radius > LARGE_LEAF ? float_max(radius, 1.01F * FIELD_REACH) : 2 * radius;
+    return solids_touch(sides->solids, position, reach).distance;
 }
 
 /* NULL unless the obstacles within `reach` of a leaf's middle stand still. */

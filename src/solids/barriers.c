@@ -94,7 +94,7 @@ void barriers_find(Barriers *barriers, const Solids *solids, float *const *xyz, 
 unsigned barriers_probe(const Solids *solids, const Places *feet,
                         const float outward[3][TILE_POINTS], unsigned wanted, float thickness)
 {
-    const float depth = 0.5F * thickness;
+    const float depth = 0.5F * thickness, clear = 0.3F * depth;
     Places probes;
     for (int axis = 0; axis < 3; axis++) {
 #pragma omp simd
@@ -103,11 +103,11 @@ unsigned barriers_probe(const Solids *solids, const Places *feet,
         }
     }
     Touches behind;
-    solids_touch_tile(solids, &probes, wanted, thickness, &behind);
+    solids_touch_tile(solids, &probes, wanted, clear, &behind);
     unsigned thin = 0;
     for (size_t k = 0; k < TILE_POINTS; k++) {
         float facing = vec3_dot(rows_get(behind.outward, k), rows_get(outward, k));
-        thin |= (unsigned)((facing < FAR_FACE) | (behind.distance[k] > 0.3F * depth)) << k;
+        thin |= (unsigned)((facing < FAR_FACE) | (behind.distance[k] >= clear)) << k;
     }
     return thin & wanted;
 }

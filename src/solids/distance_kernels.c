@@ -23,8 +23,9 @@ static inline void rows_store(float *first, size_t stride, size_t i, Lanes3 valu
     lanes3_store((float *[]){first, first + stride, first + 2 * stride}, i, value, LANES);
 }
 
-/* Of some groups, those with a node that is nearer to the box than to the mesh so far. */
-static unsigned groups_near(const Search *search, Box box, unsigned groups)
+/* Of some groups, those with a node that is nearer to the box and the disc than to the mesh so far.
+ */
+static unsigned groups_near(const Search *search, Box box, Disc disc, unsigned groups)
 {
     unsigned near = 0;
     for (; groups; groups &= groups - 1) {
@@ -34,7 +35,14 @@ static unsigned groups_near(const Search *search, Box box, unsigned groups)
             Lanes3 gap = {lanes_positive(lanes_max(box.min.x - at.x, at.x - box.max.x)),
                           lanes_positive(lanes_max(box.min.y - at.y, at.y - box.max.y)),
                           lanes_positive(lanes_max(box.min.z - at.z, at.z - box.max.z))};
-            Mask is_near = lanes_less(lanes3_dot(gap, gap), lanes_load(search->squared + i));
+            Lanes3 d = lanes3_sub(at, lanes3_of(disc.middle));
+            Lanes along = lanes3_dot(d, lanes3_of(disc.axis));
+            d = lanes3_step(d, lanes3_of(disc.axis), -along);
+            Lanes above = lanes_positive(lanes_abs(along) - disc.half_height);
+            Lanes aside = lanes_positive(lanes_sqrt(lanes3_dot(d, d)) - disc.radius);
+            Mask is_near =
+                lanes_less(lanes_max(lanes3_dot(gap, gap), above * above + aside * aside),
+                           lanes_load(search->squared + i));
             near |= (unsigned)(mask_bits(is_near) != 0) << group;
         }
     }
@@ -104,7 +112,9 @@ static void find_nearest(const MeshTree *tree, Vec3 corner, float reach, Nearest
     for (size_t depth = 1; depth > 0;) {
         const BoxNode *node = &nodes[stack[--depth].node];
         Box box = {vec3_sub(node->box.min, corner), vec3_sub(node->box.max, corner)};
-        unsigned groups = groups_near(&search, box, stack[depth].groups);
+        Disc disc = tree->discs ? tree->discs[stack[depth].node] : (Disc){.radius = INFINITY};
+        disc.middle = vec3_sub(disc.middle, corner);
+        unsigned groups = groups_near(&search, box, disc, stack[depth].groups);
         for (uint32_t t = node->first; groups && t < node->first + node->count; t++) {
             Vec3 corners[3];
             for (int k = 0; k < 3; k++) {

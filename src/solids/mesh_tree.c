@@ -3,7 +3,8 @@
 #include "base/memory.h"
 
 enum {
-    LEAF_TRIANGLES = 4
+    LEAF_TRIANGLES = 4,
+    FINE_MESH = 30000 /* triangles */
 };
 
 static Vec3 corner_of(const MeshTree *tree, Triangle triangle, int corner)
@@ -47,6 +48,7 @@ bool mesh_tree_build(MeshTree *tree, SheetRule sheets)
     free(tree->inside.is_sheet);
     tree->triangles = triangles;
     tree->inside.is_sheet = is_sheet;
+    tree->discs = count >= FINE_MESH ? memory_alloc(tree->boxes.count, sizeof(Disc)) : NULL;
     mesh_tree_set_boxes(tree);
     return true;
 }
@@ -54,6 +56,9 @@ bool mesh_tree_build(MeshTree *tree, SheetRule sheets)
 void mesh_tree_set_boxes(MeshTree *tree)
 {
     box_tree_set_boxes(&tree->boxes, box_of_triangle, tree);
+    if (tree->discs) {
+        discs_fit(tree->discs, &tree->boxes, tree->vertices, tree->triangles);
+    }
 }
 
 MeshTree mesh_tree_copy(const MeshTree *tree)
@@ -62,6 +67,7 @@ MeshTree mesh_tree_copy(const MeshTree *tree)
     copy.vertices = memory_copy(tree->vertices, tree->vertex_count, sizeof(Vec3));
     copy.triangles = memory_copy(tree->triangles, tree->triangle_count, sizeof(Triangle));
     copy.boxes.nodes = memory_copy(tree->boxes.nodes, tree->boxes.count, sizeof(BoxNode));
+    copy.discs = tree->discs ? memory_copy(tree->discs, tree->boxes.count, sizeof(Disc)) : NULL;
     if (tree->inside.is_sheet) {
         copy.inside.is_sheet =
             memory_copy(tree->inside.is_sheet, tree->triangle_count, sizeof(bool));
@@ -74,6 +80,7 @@ void mesh_tree_free(MeshTree *tree)
     free(tree->vertices);
     free(tree->triangles);
     free(tree->boxes.nodes);
+    free(tree->discs);
     free(tree->inside.is_sheet);
     *tree = (MeshTree){0};
 }
@@ -128,6 +135,13 @@ static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 positio
     }
 }
 
+static inline float squared_bound(const MeshTree *tree, uint32_t node, Vec3 position)
+{
+    float squared = box_squared_distance(tree->boxes.nodes[node].box, position);
+    return tree->discs ? float_max(disc_squared_distance(&tree->discs[node], position), squared)
+                       : squared;
+}
+
 bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoint *nearest)
 {
     typedef struct {
@@ -148,10 +162,8 @@ bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoi
             offer_triangle(tree, tree->triangles[t], position, &best);
         }
         if (node->count == 0) {
-            Pending a = {node->first,
-                         box_squared_distance(tree->boxes.nodes[node->first].box, position)};
-            Pending b = {node->first + 1,
-                         box_squared_distance(tree->boxes.nodes[node->first + 1].box, position)};
+            Pending a = {node->first, squared_bound(tree, node->first, position)};
+            Pending b = {node->first + 1, squared_bound(tree, node->first + 1, position)};
             stack[depth++] = a.squared < b.squared ? b : a;
             stack[depth++] = a.squared < b.squared ? a : b;
         }

@@ -1,8 +1,7 @@
 /* Exact questions to a mesh: its nearest point, and what is inside it. */
 #pragma once
 
-#include "solids/box_tree.h"
-#include "solids/mesh_mend.h"
+#include "solids/discs.h"
 #include "solids/touches.h"
 
 /* The caller fills the vertices and triangles with arrays that the tree then owns. */
@@ -11,6 +10,7 @@ typedef struct {
     Triangle *triangles;
     size_t vertex_count, triangle_count;
     BoxTree boxes;
+    Disc *discs;       /* one for each node, or NULL if the mesh is too coarse to gain by them */
     MeshInside inside; /* in the order of the triangles */
 } MeshTree;
 
@@ -22,7 +22,7 @@ typedef struct {
 
 /* Mends the mesh and reorders its triangles. False if none is left. */
 bool mesh_tree_build(MeshTree *tree, SheetRule sheets);
-/* Sets the boxes anew, for vertices that have moved. */
+/* Sets the boxes and discs anew, for vertices that have moved. */
 void mesh_tree_set_boxes(MeshTree *tree);
 MeshTree mesh_tree_copy(const MeshTree *tree);
 void mesh_tree_free(MeshTree *tree);
