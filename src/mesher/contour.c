@@ -8,7 +8,7 @@
 enum {
     KEY_BITS = 21,
     KEY_BIAS = 1 << (KEY_BITS - 2),
-    MOST_PRUNINGS = 3,
+    MOST_PRUNINGS = 2,
     GRAIN = 32
 };
 

@@ -1,17 +1,13 @@
 #include "solids/distance_field.h"
 
 #include "base/memory.h"
-#include "solids/distance_kernels.h"
 
-/* Cells: half a block's diagonal, and a voxel's whole one. */
-static const float BLOCK_RADIUS = 0.8661F * FIELD_BLOCK, VOXEL_DIAGONAL = 1.7321F * FIELD_VOXEL;
+/* Cells. */
+static const float VOXEL_DIAGONAL = 1.7321F * FIELD_VOXEL;
 /* Cells: how far a block's middle looks for the mesh. */
 static const float MIDDLE_REACH = 8;
-/* The length of the mean of unit gradients that lie 10° and 4° to either side of it. */
-static const float ROUGH_MEAN = 0.9848F, BENT_MEAN = 0.9976F;
-/* A cosine between the ways from one flat piece of a mesh, and the length of the mean gradient in a
- * voxel that one face of a solid crosses, however it is creased. */
-static const float SAME_PIECE = 0.9F, ONE_FACE_MEAN = 0.85F;
+/* The length of the mean gradient in a voxel that one face of a solid crosses, however creased. */
+static const float ONE_FACE_MEAN = 0.85F;
 /* Cells: in a rough voxel, the triangles answer up to this distance, and its corners beyond. */
 static const float EXACT_REACH = 0.7F;
 
@@ -109,118 +105,11 @@ static inline DistanceBlock *find_block(const DistanceField *field, int32_t x, i
                : find_in_chain(field, key, first);
 }
 
-static inline Vec3 node_offset(int node)
-{
-    int x = node % FIELD_SIDE, y = node / FIELD_SIDE % FIELD_SIDE,
-        z = node / (FIELD_SIDE * FIELD_SIDE);
-    return vec3_scale((Vec3){(float)x, (float)y, (float)z}, FIELD_VOXEL);
-}
-
-static inline int corner_step(int k)
-{
-    return (k & 1) + FIELD_SIDE * ((k >> 1 & 1) + FIELD_SIDE * (k >> 2));
-}
-
-/* Two places are on one side if the balls that reach from each to the mesh overlap. */
-static bool share_a_side(float a, float b, float apart)
-{
-    return fabsf(a) + fabsf(b) > apart + MESH_TOUCHING;
-}
-
-/* A block's nodes while their sides are found. */
-typedef struct {
-    float distance[FIELD_NODES]; /* unsigned */
-    Vec3 away[FIELD_NODES];      /* unit, from the mesh */
-    int8_t side[FIELD_NODES];    /* −1 inside, 1 outside, or 0 if it is not known */
-} Sides;
-
-/* Neighbours are also on one side if they lie over the same flat piece of the mesh. */
-static bool are_on_one_side(const Sides *sides, int a, int b)
-{
-    float rise = vec3_dot(sides->away[a], vec3_sub(node_offset(b), node_offset(a)));
-    return share_a_side(sides->distance[a], sides->distance[b], FIELD_VOXEL) ||
-           (vec3_dot(sides->away[a], sides->away[b]) > SAME_PIECE &&
-            fabsf(sides->distance[a] + rise - sides->distance[b]) < 0.2F * FIELD_VOXEL);
-}
-
-static void spread_side(Sides *sides, int start, bool is_inside)
-{
-    int stack[FIELD_NODES], depth = 0;
-    sides->side[stack[depth++] = start] = is_inside ? -1 : 1;
-    while (depth > 0) {
-        const int node = stack[--depth];
-        for (int step = 1; step < FIELD_NODES; step *= FIELD_SIDE) {
-            for (int sense = -1; sense <= 1; sense += 2) {
-                int along = node / step % FIELD_SIDE + sense, other = node + sense * step;
-                if (along >= 0 && along < FIELD_SIDE && sides->side[other] == 0 &&
-                    are_on_one_side(sides, node, other)) {
-                    sides->side[stack[depth++] = other] = sides->side[node];
-                }
-            }
-        }
-    }
-}
-
-/* A ray through a large mesh is dear, so one is cast for each group of nodes. */
-static void find_sides(const DistanceField *field, const DistanceBlock *block, Sides *sides)
-{
-    const int middle = FIELD_NODES / 2;
-    if (sides->side[middle] == 0) {
-        spread_side(sides, middle, block->distance < 0);
-    }
-    for (int k = 0; k < FIELD_NODES; k++) {
-        if (sides->side[k] == 0) {
-            spread_side(
-                sides, k,
-                mesh_tree_holds(field->tree, vec3_add(corner_of(block->key), node_offset(k))));
-        }
-    }
-}
-
-static void judge_voxels(DistanceNodes *nodes)
-{
-    nodes->rough = nodes->bent = 0;
-    for (int voxel = 0; voxel < FIELD_VOXELS * FIELD_VOXELS * FIELD_VOXELS; voxel++) {
-        const Quad *first = nodes->node + voxel % FIELD_VOXELS +
-                            FIELD_SIDE * (voxel / FIELD_VOXELS % FIELD_VOXELS +
-                                          FIELD_SIDE * (voxel / (FIELD_VOXELS * FIELD_VOXELS)));
-        Quad sum = {0};
-        for (int k = 0; k < 8; k++) {
-            sum += first[corner_step(k)];
-        }
-        float mean = vec3_length(quad_vector(sum)) / 8;
-        nodes->rough |= (uint64_t)(mean < ROUGH_MEAN) << voxel;
-        nodes->bent |= (uint64_t)(mean < BENT_MEAN) << voxel;
-    }
-}
-
 static __attribute__((noinline)) const DistanceNodes *add_nodes(const DistanceField *field,
                                                                 DistanceBlock *block)
 {
-    Vec3 corner = corner_of(block->key);
-    NearestPoints found;
-    KERNELS_PICK(distance_kernels)
-        ->find_nearest(field->tree, corner, fabsf(block->distance) + 1.01F * BLOCK_RADIUS, &found);
-    Sides sides;
-    for (int k = 0; k < FIELD_NODES; k++) {
-        Vec3 away = {found.away[0][k], found.away[1][k], found.away[2][k]};
-        sides.distance[k] = vec3_length(away);
-        sides.away[k] = vec3_unit(away, (Vec3){0, 1, 0});
-        /* One that touches the mesh is asked about later, and passes no side on. */
-        sides.side[k] = (int8_t)(sides.distance[k] <= 10 * MESH_TOUCHING);
-    }
-    find_sides(field, block, &sides);
-    DistanceNodes *nodes = memory_alloc(1, sizeof *nodes), *none = NULL;
-    for (int k = 0; k < FIELD_NODES; k++) {
-        Vec3 normal = vec3_scale(sides.away[k], sides.side[k]);
-        float distance =
-            sides.distance[k] > 10 * MESH_TOUCHING
-                ? sides.distance[k] * (float)sides.side[k]
-                : mesh_tree_distance(field->tree, vec3_add(corner, node_offset(k)), 1, &normal);
-        nodes->node[k] = (Quad){normal.x, normal.y, normal.z,
-                                distance - 0.5F * vec3_dot(normal, node_offset(k))};
-    }
-    judge_voxels(nodes);
+    DistanceNodes *nodes = distance_nodes_make(field->tree, corner_of(block->key), block->distance);
+    DistanceNodes *none = NULL;
     if (atomic_compare_exchange_strong(&block->nodes, &none, nodes)) {
         return nodes;
     }
@@ -239,7 +128,7 @@ const DistanceNodes *distance_field_nodes(const DistanceField *field, int32_t x,
 {
     DistanceBlock *block = find_block(field, x, y, z);
     *side = block->distance;
-    return fabsf(block->distance) - BLOCK_RADIUS < reach ? nodes_of(field, block) : NULL;
+    return fabsf(block->distance) - FIELD_BLOCK_RADIUS < reach ? nodes_of(field, block) : NULL;
 }
 
 /* Where a position lies in the lattice. */

@@ -9,26 +9,7 @@
 
 #include <stdatomic.h>
 
-#include "solids/mesh_tree.h"
-#include "solids/touches.h"
-
-enum {
-    FIELD_VOXELS = 4, /* of a block, each way */
-    FIELD_SIDE = FIELD_VOXELS + 1,
-    FIELD_NODES = FIELD_SIDE * FIELD_SIDE * FIELD_SIDE
-};
-
-/* Cells. */
-#define FIELD_VOXEL 0.5F
-#define FIELD_BLOCK (FIELD_VOXELS * FIELD_VOXEL)
-
-typedef struct {
-    /* The gradient n, and then d − n · x / 2, with x from the block's corner. A position's distance
-     * is the blend of the last, plus half the blended gradient times its own x. */
-    Quad node[FIELD_NODES];
-    /* A bit for each voxel: its gradients are over 10° from their mean, or over 4°. */
-    uint64_t rough, bent;
-} DistanceNodes;
+#include "solids/distance_nodes.h"
 
 /* The first of a chain lies in the field's table, and has a key of 0 until it is taken. */
 typedef struct DistanceBlock {

@@ -267,10 +267,37 @@ static void a_tile_leaves_out_what_is_unwanted_or_no_number(void **state)
     subject_free(&subject);
 }
 
+/* Only so fine a mesh is searched by its discs. */
+static void a_fine_mesh_matches_brute_force(void **state)
+{
+    (void)state;
+    static const Ring WALL[] = {{0, -2.3}, {3.3, -2.3}, {3.3, 3}, {3, 3}, {3, -2}, {0, -2}};
+    Subject subject = {.has_inside = true};
+    TriangleMesh *mesh = subject.held.frames;
+    mesh_add_lathe(mesh, WALL, COUNT_OF(WALL), 4000);
+    subject.obstacle = held_mesh_obstacle(&subject.held);
+    subject.vertices = memory_alloc(mesh->vertex_count, sizeof(Vec3));
+    for (size_t i = 0; i < mesh->vertex_count; i++) {
+        const double *at = mesh->positions + 3 * i;
+        subject.vertices[i] = (Vec3){at[0], at[1], at[2]};
+    }
+    Solids *solids = solids_posed(&subject.obstacle, 1, 0);
+    assert_true(solids_triangles(solids, false) > 30000);
+    for (uint64_t seed = 1, k = 0; k < 60; k++) {
+        Vec3 position = random_place(&seed, 4);
+        float expected = brute_force(&subject, position);
+        assert_near(solids_distance(solids, 0, position, INFINITY, NULL), expected, 1e-4);
+        assert_distance(solids_distance(solids, 0, position, REACH, NULL), expected, FIELD_ERROR);
+    }
+    solids_free(solids);
+    subject_free(&subject);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_field_matches_brute_force),
+        cmocka_unit_test(a_fine_mesh_matches_brute_force),
         cmocka_unit_test(a_containers_field_matches_brute_force),
         cmocka_unit_test(a_deforming_field_matches_brute_force_on_and_between_frames),
         cmocka_unit_test(every_kernel_set_and_order_gives_the_same_bits),
