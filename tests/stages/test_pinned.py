@@ -23,20 +23,31 @@ PINNED = {
         (1,): "9d92a9a493e5ae69",
         (1, 1): "e12e8f2e693aab98",
         (1, 1, 1): "3a0c68ad310759ef",
+        (2,): "ef143380f310aafb",
+        (2, 2): "986734c5143e9948",
+        (2, 2, 2): "f8c6817ba79144a5",
     },
     "none": {
         (1,): "f4dbfa660b87d2a8",
         (1, 1): "7b7bb3ebe0d48e68",
         (1, 1, 1): "b517b3bfc7c4a405",
+        (2,): "6078d8209a8bc542",
+        (2, 2): "e45a79bbc5af321c",
+        (2, 2, 2): "e6797b0bf784aa08",
     },
     "water": {
         (1,): "6611f6612744dad8",
         (1, 1): "363e888bfc872827",
         (1, 1, 1): "49b13536cdc2ca75",
+        (2,): "00f25b9f2729a8ed",
+        (2, 2): "476c2f44676e0c50",
+        (2, 2, 2): "1679a8639e2818e8",
     },
 }
-WHITEWATER = {"id": {1: "d306fff683b273df"}, "none": {1: "d96d5919f3ec2764"}}
-MESHES = {"open": {}, "walls": {}, "obstacles": {}}
+WHITEWATER = {"id": {1: "d306fff683b273df", 2: "05e9948e707b2043"},
+              "none": {1: "d96d5919f3ec2764", 2: "7194be15bb7f4e9b"}}
+MESHES = {"open": {3: "1e79c47cfedfae15"}, "walls": {3: "ddcda4f28b3616d1"},
+          "obstacles": {3: "250d2c775f815408"}}
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
          "waves.wakes": 1, "waves.ambient": 0.2, "waves.pace": 1.2,
          "waves.masks": [{"sphere": {"centre": [3, 3, 6], "radius": 1}, "strength": 0.3}]}
