@@ -12,8 +12,9 @@ static unsigned cut_square(const Field *field, const int32_t first[3], unsigned 
     Places nodes;
 #pragma omp simd
     for (int32_t k = 0; k < TILE_POINTS; k++) {
-        nodes.xyz[0][k] = (float)(first[0] + k % SIDE_VOXELS) * field->voxel;
-        nodes.xyz[1][k] = (float)(first[1] + k / SIDE_VOXELS) * field->voxel;
+        int32_t x = first[0] + k % SIDE_VOXELS, y = first[1] + k / SIDE_VOXELS;
+        nodes.xyz[0][k] = (float)x * field->voxel;
+        nodes.xyz[1][k] = (float)y * field->voxel;
         nodes.xyz[2][k] = (float)first[2] * field->voxel;
     }
     Touches touches;

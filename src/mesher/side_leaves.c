@@ -133,7 +133,7 @@ static void set_sight(Sides *sides, Leaf *leaf, const Sight *sight)
 /* For the new leaves of the finest level that are near obstacles. */
 static void find_sights(Sides *sides)
 {
-    const float reach = sides_sight_reach(sides->points, sides->cell / SIDE_VOXELS);
+    const float reach = sides->sight_reach;
     Cloud middles = {.width = Z + 1};
     for (size_t k = 0; k < sides->to_measure.count && solids_has_obstacles(sides->solids); k++) {
         uint32_t at = sides->to_measure.items[k];

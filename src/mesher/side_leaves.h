@@ -31,7 +31,7 @@ struct Sides {
     size_t wall_count;
     Sight *sights; /* of the leaves */
     size_t sight_count, sight_capacity;
-    float cell, reach; /* cells */
+    float cell, reach, sight_reach; /* cells */
     Octree tree;
     Leaf *leaves; /* one for each octant */
     size_t leaf_count, leaf_capacity;

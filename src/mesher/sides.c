@@ -53,6 +53,7 @@ Sides *sides_find(const Ripples *points, const PointSights *sights, const Solids
                      cache,
                      .cell = SIDE_VOXELS * voxel,
                      .reach = REACH * points->spacing,
+                     .sight_reach = sides_sight_reach(points, voxel),
                      .tree = octree_make(),
                      .leaf_count = 1};
     const uint32_t *walls = solids_walls(solids, &sides->wall_count);

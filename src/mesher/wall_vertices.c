@@ -161,8 +161,8 @@ static float depth_for(const WallVertices *walls, uint32_t vertex)
 {
     const Solids *solids = walls->field->solids;
     const Vec3 inwards = walls->model->normal[vertex];
-    float depth = walls->overlap;
-    for (int halving = 0; halving <= MOST_HALVINGS; halving++, depth /= 2) {
+    for (int halving = 0; halving <= MOST_HALVINGS; halving++) {
+        float depth = walls->overlap / (float)(1 << halving);
         Vec3 inside = vec3_step(walls->model->position[vertex], inwards, depth);
         if (solids_distance(solids, walls->solids[vertex], inside, 1, NULL) < 0 &&
             !is_past_middle(solids, inside, inwards, depth)) {

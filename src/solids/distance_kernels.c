@@ -259,7 +259,7 @@ static unsigned sample(const PosedField *posed, const Places *places, unsigned w
         rows_store(touches->outward[0], TILE_POINTS, i,
                    lanes3_pick(is_nearer, turned(posed->placement, gradient),
                                rows_load(touches->outward[0], TILE_POINTS, i)));
-        touches->found |= mask_bits(is_nearer) << i;
+        touches->found |= mask_bits(is_nearer) * (1U << i);
     }
     return left;
 }

@@ -76,7 +76,7 @@ Status solid_mesh_pose(SolidMesh *mesh, double frame)
     free_between(mesh);
     TRY(take_files(mesh, (int)floor(frame), share > 0));
     mesh->posed = share > 0.5F ? mesh->next : mesh->now;
-    if (share > 0 && mesh->next->faces_hash == mesh->now->faces_hash) {
+    if (share > 0 && mesh->next && mesh->next->faces_hash == mesh->now->faces_hash) {
         move_vertices(mesh, share);
         mesh->posed = &mesh->between;
     }

@@ -186,8 +186,8 @@ static void the_level_is_liquid_on_all_of_a_wetted_wall(void **state)
         ObstacleCache cache = {0};
         Contour *liquid = mesh_find_level(&ripples, solids, &cache);
         for (int k = 0; k < 400; k++) {
-            Vec3 place = {0.25F + 0.5F * (float)(k % 20), height - 0.1F - 0.3F * (float)(k / 20),
-                          10};
+            int column = k % 20, row = k / 20;
+            Vec3 place = {0.25F + 0.5F * (float)column, height - 0.1F - 0.3F * (float)row, 10};
             assert_true(level_cursor_read(&(LevelCursor){0}, liquid, place) < 0);
         }
         contour_free(liquid);

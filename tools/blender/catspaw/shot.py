@@ -62,7 +62,8 @@ def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
     listed = folder / "effectors" / "list.yaml"
     if not (keeps_effectors and listed.exists()):
         # A shot that was begun with no margins goes on without them, and keeps its finished work.
-        has_margins = is_fresh or not listed.exists() or "\n      margin:" in listed.read_text("utf-8")
+        has_margins = (is_fresh or not listed.exists()
+                       or "\n      margin:" in listed.read_text("utf-8"))
         lines = yield from record_effectors(job, scene, own.domain, frames, folder, has_margins)
         listed.write_text("\n".join(["obstacles:", *lines, ""]) if lines else "", "utf-8")
     gravity = gravity_of(scene, settings.liquid_of(own.domain))
