@@ -14,7 +14,7 @@ static const double BYTES_IN_BINS = 92;
 static const double BYTES_BY_OBSTACLES = 200;
 /* For an obstacle's triangle in its tree, and more while its file is read and mended. The second is
  * between that of PLY and that of STL, whose triangles share no vertices. */
-static const double BYTES_A_TRIANGLE = 80, BYTES_WHILE_LOADING = 150;
+static const double BYTES_A_TRIANGLE = 80, BYTES_WHILE_LOADING = 130;
 /* The frames of a deforming mesh that a run holds: those in hand, and the next. */
 static const double DEFORMING_FRAMES = 5;
 
