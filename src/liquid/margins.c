@@ -7,8 +7,9 @@ enum {
     GRAIN = 4096
 };
 
-/* The layer that is stretched is this many margins deep, and at least this many cells. */
-static const float LAYER_MARGINS = 3, LEAST_LAYER = 2.5F;
+/* The layer that is stretched is this many margins deep, and at least this many cells. Otherwise it
+ * ends within a distance field's reach, beyond which each particle would search the triangles. */
+static const float LAYER_MARGINS = 3, LEAST_LAYER = 2.5F, FURTHEST = 0.98F * FIELD_REACH;
 /* Cells: more than the error of a distance field, so that no particle passes through a sheet. */
 static const float LEAST_GAP = 0.05F;
 /* Cosines: faces that agree better than the first are one, and below the second they face each
@@ -19,7 +20,7 @@ typedef struct {
     Particles *particles;
     const Space *space;
     const Solids *solids;
-    float reach; /* cells: the deepest layer */
+    float reach; /* cells, from an obstacle to the end of the widest margin's layer */
 } Closing;
 
 typedef struct {
@@ -29,22 +30,23 @@ typedef struct {
 
 static float layer_of(float margin)
 {
-    return float_max(LAYER_MARGINS * margin, LEAST_LAYER);
+    return float_max(float_min(LAYER_MARGINS * margin, FURTHEST - margin), LEAST_LAYER);
 }
 
 static void offer(const Closing *job, size_t solid, Vec3 position, Nearest *nearest)
 {
     Nearest own = {.margin = solids_margin(job->solids, solid)};
-    float reach = own.margin + float_max(nearest->room, 0);
-    own.room = solids_distance(job->solids, solid, position, reach, &own.outward) - own.margin;
-    *nearest = own.room < nearest->room ? own : *nearest;
+    float reach = own.margin + layer_of(own.margin);
+    float distance = solids_distance(job->solids, solid, position, reach, &own.outward);
+    own.room = distance - own.margin;
+    *nearest = distance < reach && own.room < nearest->room ? own : *nearest;
 }
 
 static Nearest find_nearest(const Closing *job, Vec3 position)
 {
     Nearest nearest = {.room = job->reach};
     SolidWalk walk;
-    solids_walk_start(&walk, job->solids, box_grown((Box){position, position}, 2 * job->reach));
+    solids_walk_start(&walk, job->solids, box_grown((Box){position, position}, job->reach));
     while (solids_walk_next(&walk)) {
         if (solids_margin(job->solids, walk.which) > 0) {
             offer(job, walk.which, position, &nearest);
@@ -111,6 +113,6 @@ void margins_close(Particles *particles, const Space *space, const Solids *solid
     }
     if (widest > 0) {
         parallel_for(particles->count, GRAIN, close_run,
-                     &(Closing){particles, space, solids, layer_of(widest)});
+                     &(Closing){particles, space, solids, widest + layer_of(widest)});
     }
 }
