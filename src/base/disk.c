@@ -1,5 +1,6 @@
 #include "base/disk.h"
 
+#include <dirent.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <linux/magic.h>
@@ -33,6 +34,32 @@ Status disk_make_folders(const char *folder)
         *end = '/';
     }
     free(path);
+    return status;
+}
+
+Status disk_remove_folder(const char *folder, uint64_t *bytes)
+{
+    struct stat about;
+    if (lstat(folder, &about) != 0) {
+        return STATUS_OK;
+    }
+    *bytes += S_ISREG(about.st_mode) ? (uint64_t)about.st_size : 0;
+    DIR *listing = S_ISDIR(about.st_mode) ? opendir(folder) : NULL;
+    Status status = STATUS_OK;
+    for (struct dirent *entry = listing ? readdir(listing) : NULL; entry && status == STATUS_OK;
+         entry = readdir(listing)) {
+        if (strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0) {
+            char *path = memory_format("%s/%s", folder, entry->d_name);
+            status = disk_remove_folder(path, bytes);
+            free(path);
+        }
+    }
+    if (listing) {
+        closedir(listing);
+    }
+    if (status == STATUS_OK && remove(folder) != 0 && errno != ENOENT) {
+        return status_fail("cannot remove %s: %s", folder, strerror(errno));
+    }
     return status;
 }
 
@@ -184,6 +211,27 @@ bool disk_read_whole(const char *path, Bytes *contents)
     } while (size > 0);
     close(fd);
     return size == 0;
+}
+
+bool disk_holds(const char *path, const void *data, size_t size)
+{
+    Bytes held = {0};
+    bool is_same =
+        disk_read_whole(path, &held) && held.size == size && memcmp(held.data, data, size) == 0;
+    bytes_free(&held);
+    return is_same;
+}
+
+void disk_refresh_folder_of(const char *path)
+{
+    /* Opening a folder fetches its times anew, and a new time drops the names that were cached. */
+    char *folder = disk_folder_of(path);
+    DIR *listing = opendir(folder);
+    if (listing) {
+        (void)readdir(listing);
+        closedir(listing);
+    }
+    free(folder);
 }
 
 bool disk_is_nfs(const char *path)

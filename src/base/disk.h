@@ -9,11 +9,17 @@
 
 /* Makes a folder and its parents. One that is already there is no error. */
 Status disk_make_folders(const char *folder);
+/* Removes a folder with all that it holds, and adds up the sizes. It follows no links. One that is
+ * not there is no error. */
+Status disk_remove_folder(const char *folder, uint64_t *bytes);
 /* The folder that holds a path, to be released with free(). */
 char *disk_folder_of(const char *path);
 const char *disk_name_of(const char *path);
 /* Makes the renames in a path's folder last, where the file system needs and allows that. */
 void disk_sync_folder_of(const char *path);
+/* Makes this machine forget what it knew of a path's folder, as NFS remembers that a name was not
+ * found. */
+void disk_refresh_folder_of(const char *path);
 bool disk_is_nfs(const char *path);
 /* The room left where a path is or would be, or infinity if the system does not say. */
 double disk_free_bytes(const char *path);
@@ -29,3 +35,5 @@ void disk_forget_behind(int fd, uint64_t offset, uint64_t size);
 
 /* Adds a small file's contents. False if it cannot be read. */
 bool disk_read_whole(const char *path, Bytes *contents);
+/* Whether a small file holds just these bytes. */
+bool disk_holds(const char *path, const void *data, size_t size);

@@ -136,11 +136,7 @@ Status draft_write_whole(const char *path, const void *data, size_t size, bool d
 
 Status draft_update(const char *path, const void *data, size_t size, bool durable)
 {
-    Bytes old = {0};
-    bool same =
-        disk_read_whole(path, &old) && old.size == size && memcmp(old.data, data, size) == 0;
-    bytes_free(&old);
-    return same ? STATUS_OK : draft_write_whole(path, data, size, durable);
+    return disk_holds(path, data, size) ? STATUS_OK : draft_write_whole(path, data, size, durable);
 }
 
 static bool parse_name(const char *name, unsigned long long *writer_machine, long *process)

@@ -28,6 +28,6 @@ const char *phase_name(Phase phase)
     static const char *const names[PHASE_COUNT] = {
         "read",       "particles", "advect",     "band",
         "regularise", "resample",  "neighbours", [PHASE_MATCH] = "match",
-        "write",      "publish",   "wait"};
+        "write",      "publish",   "export",     "wait"};
     return names[phase];
 }

@@ -13,6 +13,7 @@ typedef enum {
     PHASE_MATCH = PHASE_STAGES + 8, /* matching and blending points at a seam */
     PHASE_WRITE,
     PHASE_PUBLISH,
+    PHASE_EXPORT,
     PHASE_WAIT,
     PHASE_COUNT
 } Phase;

@@ -5,7 +5,7 @@
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 #include "shot/shot_stages.h"
-#include "store/published/published.h"
+#include "store/parts/spare_parts.h"
 
 const char *chunk_state_name(ChunkState state)
 {
@@ -40,11 +40,8 @@ static bool recall_failure(const char *store, int chunk)
     return failed;
 }
 
-ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth)
+static ChunkStatus check_chunk(const OpenShot *opened, int chunk, CheckDepth depth)
 {
-    if (opened->cleaned) {
-        return (ChunkStatus){.state = CHUNK_DONE};
-    }
     const char *store = opened->shot.output.store;
     const Chunk *frames = &opened->chunks[chunk];
     ChunkParts parts = {0};
@@ -72,6 +69,22 @@ ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth)
     return found;
 }
 
+ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth)
+{
+    if (opened->cleaned) {
+        return (ChunkStatus){.state = CHUNK_DONE};
+    }
+    char *spare = spare_parts_find(opened->shot.output.store, &opened->chunks[chunk]);
+    if (!spare) {
+        return check_chunk(opened, chunk, depth);
+    }
+    OpenShot aside = *opened;
+    aside.shot.output.store = spare;
+    ChunkStatus found = check_chunk(&aside, chunk, depth);
+    free(spare);
+    return found;
+}
+
 Status chunk_status_gather(const OpenShot *opened, const bool *chosen, CheckDepth depth,
                            ChunkStatus *statuses)
 {
@@ -88,9 +101,6 @@ Status chunk_status_gather(const OpenShot *opened, const bool *chosen, CheckDept
 
 bool chunk_status_is_published(const OpenShot *opened, const ChunkStatus *statuses)
 {
-    if (opened->cleaned) {
-        return true;
-    }
     int count = opened->chunk_count;
     ChunkDigests *digests = memory_alloc((size_t)count, sizeof *digests);
     bool done = true;
@@ -99,8 +109,11 @@ bool chunk_status_is_published(const OpenShot *opened, const ChunkStatus *status
         done = done && statuses[i].state == CHUNK_DONE;
     }
     Published *store = NULL;
-    bool published = done && published_open(&store, opened->shot.output.store) == STATUS_OK &&
-                     published_key(store) == key_of_store(&opened->shot, digests, count);
+    bool published =
+        done && published_open(&store, opened->shot.output.store) == STATUS_OK &&
+        open_shot_has_form_of(opened, store) &&
+        (opened->cleaned || published_key(store) == key_of_store(&opened->shot, digests, count)) &&
+        published_check_files(store) == STATUS_OK;
     published_free(store);
     free(digests);
     return published;

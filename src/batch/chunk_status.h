@@ -31,7 +31,8 @@ ChunkStatus chunk_status(const OpenShot *opened, int chunk, CheckDepth depth);
 Status chunk_status_gather(const OpenShot *opened, const bool *chosen, CheckDepth depth,
                            ChunkStatus *statuses);
 
-/* Whether every chunk is done, and the published store was made from just these. */
+/* Whether every chunk is done, and the published store was made from just these, in the shot's
+ * layout. */
 bool chunk_status_is_published(const OpenShot *opened, const ChunkStatus *statuses);
 /* Checks every `sharers`th frame of the published store from `share` on, unless a stop comes. A
  * cleaned shot passes, since nothing could mend it. */

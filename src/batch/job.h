@@ -1,4 +1,4 @@
-/* One job on a shot: see what is left, do the part of it that was asked for, and publish. */
+/* One job on a shot: see what is left, do the part of it that was asked for, publish and export. */
 #pragma once
 
 #include "batch/open_shot.h"
@@ -13,6 +13,7 @@ typedef struct {
     JobKind kind;
     ShotRequest shot;
     const char *chunks, *redo; /* lists of chunks, or NULL */
+    bool follows;              /* waits for frames that the solver has yet to write */
     double time_limit;         /* seconds from the process's start; 0 for none */
     const char *timings_path;  /* or NULL */
 } JobRequest;

@@ -1,6 +1,5 @@
 #include <string.h>
 #include <sys/stat.h>
-#include <unistd.h>
 
 #include "base/disk.h"
 #include "base/log.h"
@@ -10,7 +9,9 @@
 #include "estimate/doubts.h"
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
-#include "store/published/published.h"
+#include "store/parts/spare_parts.h"
+#include "store/parts/stored_plan.h"
+#include "store/published/xdmf.h"
 
 static double chosen_share(const Job *job)
 {
@@ -31,12 +32,14 @@ static Status check_store_path(const Job *job)
     if (exists ? !S_ISREG(about.st_mode) : !*disk_name_of(path)) {
         return status_usage("output.store must name a file, and %s is not one", path);
     }
+    if (!exists && !stored_plan_exists(path) && !xdmf_can_hold(disk_name_of(path))) {
+        return status_usage("output.store has a control character in its name, which its XDMF "
+                            "file could not hold; choose another name");
+    }
     if (!exists) {
         return STATUS_OK;
     }
-    char *plan = parts_plan_path(path);
-    bool is_ours = about.st_size == 0 || access(plan, F_OK) == 0;
-    free(plan);
+    bool is_ours = about.st_size == 0 || stored_plan_exists(path);
     Published *store = NULL;
     if (!is_ours && published_open(&store, path) != STATUS_OK) {
         return status_usage("output.store would replace a file that is not a sound store, so "
@@ -110,6 +113,31 @@ static bool renews_own_points(const OpenShot *opened)
     return false;
 }
 
+static void warn_of_partial_cache(const Job *job)
+{
+    FrameRange whole = job->request->shot.whole;
+    const Bytes *assumed = &job->opened.assumed;
+    if (whole.given && whole.last < job->opened.shot.input.frames.last && assumed->size > 0 &&
+        strstr(assumed->data, "domain:")) {
+        log_warning("only frames %d-%d were there to assume that from; if the liquid has yet to "
+                    "reach a wall, set `domain` in the shot file",
+                    whole.first, whole.last);
+    }
+}
+
+static void warn_of_fewer_frames(const Job *job)
+{
+    const OpenShot *opened = &job->opened;
+    FrameRange had = opened->earlier_frames, has = opened->shot.input.frames;
+    if (had.given && (had.first < has.first || had.last > has.last)) {
+        log_warning("%s was for frames %d-%d, and will hold only %d-%d. %s",
+                    opened->shot.output.store, had.first, had.last, has.first, has.last,
+                    opened->resumed
+                        ? "The finished parts are kept for a later run of them all, until `clean`"
+                        : "It has no parts, so the other frames would have to be computed again");
+    }
+}
+
 Status job_check_request(Job *job)
 {
     static const Scope renewed[] = {
@@ -119,10 +147,13 @@ Status job_check_request(Job *job)
     TRY(open_shot_check_changes(opened, &request->shot, renewed[request->kind]));
     TRY(check_store_path(job));
     TRY(check_timings_path(request->timings_path));
+    TRY(shot_exports_check(&opened->shot));
     if (opened->cleaned) {
         return STATUS_OK;
     }
     log_assumptions(&opened->assumed);
+    warn_of_partial_cache(job);
+    warn_of_fewer_frames(job);
     if (request->redo || renews_own_points(opened)) {
         TRY(outcome_raise(&opened->cache_outcome));
     }
@@ -137,17 +168,17 @@ Status job_prepare_store(Job *job)
 {
     const OpenShot *opened = &job->opened;
     const char *store = opened->shot.output.store;
+    TRY(job->request->chunks ? STATUS_OK : shot_exports_prepare(&opened->shot));
     if (opened->cleaned || (job->request->kind != JOB_RUN && !opened->resumed)) {
         return STATUS_OK;
     }
     /* --fresh and --redo take effect even if a stop has come, so that a plain run carries on. */
     uint64_t freed = 0;
     TRY(job->request->shot.fresh ? parts_remove_all(store, false, &freed) : STATUS_OK);
+    for (int i = 0; i < opened->chunk_count; i++) {
+        TRY(job->chosen[i] ? spare_parts_exchange(store, &opened->chunks[i]) : STATUS_OK);
+    }
     TRY(remove_redone(job));
     parts_sweep(store);
-    Bytes yaml = {0};
-    shot_dump(&opened->shot, &yaml);
-    Status status = parts_write_plan(store, &yaml);
-    bytes_free(&yaml);
-    return status;
+    return stored_plan_write(&opened->shot);
 }

@@ -1,3 +1,5 @@
+#include <inttypes.h>
+
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/job_steps.h"
@@ -22,7 +24,7 @@ static int list_unfinished(const Job *job, Bytes *list)
     bool *left = memory_zeroed((size_t)count, sizeof(bool));
     int left_count = 0;
     for (int i = 0; i < count; i++) {
-        left[i] = job->chosen[i] && job->queue.chunks[i].state != QUEUED_DONE;
+        left[i] = job->chosen[i] && job->queue.items[i].state != QUEUED_DONE;
         left_count += left[i];
     }
     plan_print_list(left, count, 0, list);
@@ -34,12 +36,19 @@ static bool was_cut_short(const Job *job)
 {
     bool cut = false;
     for (int i = 0; i < job->opened.chunk_count; i++) {
-        cut = cut || job->queue.chunks[i].state == QUEUED_WAITING;
+        const QueuedTask *chunk = &job->queue.items[i];
+        cut = cut || (chunk->state == QUEUED_WAITING && job->task_log.stop.status != STATUS_OK);
     }
     for (size_t i = 0; i < job->task_log.count; i++) {
         cut = cut || job->task_log.records[i].status == STATUS_STOPPED;
     }
     return cut;
+}
+
+static bool has_more_to_do(const Job *job)
+{
+    return !job->request->chunks && (job->opened.shot.output.layout == LAYOUT_SINGLE ||
+                                     !task_queue_is_finished(&job->queue));
 }
 
 Status job_judge_tasks(Job *job)
@@ -51,7 +60,7 @@ Status job_judge_tasks(Job *job)
     /* A stop outranks a failure if it left work undone: the job should be submitted again. */
     if (task_log->failure.status != STATUS_OK && !was_cut_short(job)) {
         status = outcome_raise(&task_log->failure);
-    } else if (task_log->stop.status != STATUS_OK && (left > 0 || !job->request->chunks)) {
+    } else if (task_log->stop.status != STATUS_OK && (left > 0 || has_more_to_do(job))) {
         status = outcome_raise(&task_log->stop);
     } else if (left > 0) {
         status = status_fail("cannot %s with chunks missing", command_names[job->request->kind]);
@@ -63,6 +72,49 @@ Status job_judge_tasks(Job *job)
     }
     bytes_free(&list);
     return status;
+}
+
+Status job_judge_exports(Job *job)
+{
+    const TaskLog *task_log = &job->task_log;
+    if (task_log->stop.status != STATUS_OK && !task_queue_is_finished(&job->second_queue)) {
+        return outcome_raise(&task_log->stop);
+    }
+    if (outcome_raise(&task_log->export_failure) != STATUS_OK) {
+        return status_fail("%s is complete, but an export failed: %s",
+                           job->opened.shot.output.store, status_message());
+    }
+    return STATUS_OK;
+}
+
+static bool has_published(const Job *job)
+{
+    bool has_written = job->publishing_began;
+    for (size_t i = 0; i < job->task_log.count; i++) {
+        TaskKind kind = job->task_log.records[i].task.kind;
+        has_written = has_written || kind == TASK_PUBLISH || kind == TASK_INDEX;
+    }
+    return has_written;
+}
+
+static void log_exports(const Job *job)
+{
+    const ExportList *exports = &job->opened.shot.exports;
+    for (int export = 0; export < (int)exports->count; export ++) {
+        uint64_t frames = 0, tasks = 0;
+        for (size_t i = 0; i < job->task_log.count; i++) {
+            const TaskRecord *record = &job->task_log.records[i];
+            bool is_its = task_is_export(record->task) && record->task.index == export;
+            frames += is_its ? record->report.frames : 0;
+            tasks += is_its;
+        }
+        if (frames > 0) {
+            log_info("exported %s: %" PRIu64 " new frame%s", exports->items[export].file, frames,
+                     frames > 1 ? "s" : "");
+        } else if (tasks > 0) {
+            log_info("exported %s", exports->items[export].file);
+        }
+    }
 }
 
 /* Adds to the message the commands that do what is left. */
@@ -79,6 +131,7 @@ static void advise(const Job *job, Status status)
     JobKind kind = status == STATUS_STOPPED ? request->kind : JOB_RUN;
     bytes_printf(&text, "To do just what is left:\n    ");
     shot_request_print(&request->shot, command_names[kind], &text);
+    bytes_printf(&text, "%s", request->follows ? " --follow" : "");
     if (chunks_left && !request->chunks && status == STATUS_FAILED) {
         bytes_printf(&text, "\nor those chunks alone, with no stitch:\n    ");
         shot_request_print(&request->shot, command_names[kind], &text);
@@ -105,7 +158,8 @@ static void log_summary(const Job *job, const Timings *timings)
     if (timings->total.frames == open_shot_frame_count(opened) && timings->total.points == 0) {
         doubts_warn_of_empty(&opened->shot, opened->cache);
     }
-    if (job->publishing_began) {
+    log_exports(job);
+    if (has_published(job)) {
         log_info("published %s: frames %d-%d, after %s on %d rank%s of %d thread%s",
                  opened->shot.output.store, opened->shot.input.frames.first,
                  opened->shot.input.frames.last, format_seconds(timings->wall_seconds).text,

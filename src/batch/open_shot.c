@@ -3,16 +3,17 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "estimate/resolve.h"
 #include "plan/plan.h"
 #include "runtime/ranks.h"
 #include "shot/settings.h"
+#include "shot/shot_paths.h"
 #include "shot/shot_stages.h"
 #include "store/parts/chunk_parts.h"
-#include "store/published/published.h"
+#include "store/parts/spare_parts.h"
+#include "store/parts/stored_plan.h"
 
 static Status load_shot(OpenShot *opened, const ShotRequest *request)
 {
@@ -86,38 +87,51 @@ static bool any_work_holds(OpenShot *opened, const Shot *earlier)
                            key_of_checkpoint(earlier, &chunks[i], shot_stages(earlier)));
     }
     free(chunks);
-    return holds;
+    return holds || spare_parts_exist(opened->shot.output.store);
 }
 
-static Status follow_plan(OpenShot *opened, const ShotRequest *request, const char *path)
+static Status follow_plan(OpenShot *opened, const ShotRequest *request)
 {
-    Bytes text = {0};
     Shot earlier = {0};
+    if (stored_plan_load(&earlier, opened->shot.output.store) != STATUS_OK) {
+        log_warning("%s, so the settings are taken afresh", status_message());
+        return STATUS_OK;
+    }
+    shot_take_mesh_paths(&earlier, &opened->shot);
     Status status = STATUS_OK;
-    if (!disk_read_whole(path, &text) || shot_parse(&earlier, text.data, path) != STATUS_OK ||
-        shot_open_count(&earlier) > 0 || plan_check_size(&earlier) != STATUS_OK) {
-        log_warning("%s cannot be read, so the settings are taken afresh", path);
-    } else if (any_work_holds(opened, &earlier)) {
+    if (any_work_holds(opened, &earlier)) {
         opened->resumed = true;
+        opened->earlier_frames = earlier.input.frames;
         status = follow(opened, request, &earlier);
     }
     shot_free(&earlier);
-    bytes_free(&text);
     return status;
 }
 
+static bool has_frames_of(const Shot *shot, const Published *store)
+{
+    FrameRange held = published_frames(store);
+    return !published_is_unfinished(store) && shot->input.frames.first == held.first &&
+           shot->input.frames.last == held.last;
+}
+
+bool open_shot_has_form_of(const OpenShot *opened, Published *store)
+{
+    const Shot *shot = &opened->shot, *stored = published_shot(store);
+    return has_frames_of(shot, store) && shot->output.layout == stored->output.layout &&
+           shot->output.compression == stored->output.compression;
+}
+
+/* Its layout and compression may differ, since it can be converted. */
 static bool is_this_shot(const OpenShot *opened, const Published *store)
 {
     const Shot *shot = &opened->shot;
-    const Shot *earlier = published_shot(store);
     for (Scope scope = 0; scope < SCOPE_NONE; scope++) {
         if (opened->changes[scope].size > 0) {
             return false;
         }
     }
-    return shot->input.frames.first == earlier->input.frames.first &&
-           shot->input.frames.last == earlier->input.frames.last &&
-           shot->output.compression == earlier->output.compression &&
+    return has_frames_of(shot, store) &&
            (!opened->cache ||
             input_hashes_check(published_inputs(store), shot->input.frames.first,
                                open_shot_frame_count(opened), shot, opened->cache) == STATUS_OK);
@@ -130,9 +144,11 @@ static Status follow_published(OpenShot *opened, const ShotRequest *request)
         published_open(&store, opened->shot.output.store) != STATUS_OK) {
         return STATUS_OK;
     }
-    read_cache_as(opened, published_shot(store));
-    opened->cleaned =
-        follow(opened, request, published_shot(store)) == STATUS_OK && is_this_shot(opened, store);
+    Shot *earlier = published_shot(store);
+    shot_take_mesh_paths(earlier, &opened->shot);
+    read_cache_as(opened, earlier);
+    opened->earlier_frames = earlier->input.frames;
+    opened->cleaned = follow(opened, request, earlier) == STATUS_OK && is_this_shot(opened, store);
     published_free(store);
     if (opened->cleaned) {
         return STATUS_OK;
@@ -141,12 +157,21 @@ static Status follow_published(OpenShot *opened, const ShotRequest *request)
     return load_shot(opened, request);
 }
 
-static Status follow_store(OpenShot *opened, const ShotRequest *request)
+Status open_shot_list_cache(const Shot *shot, Sequence **cache)
 {
-    char *plan = parts_plan_path(opened->shot.output.store);
-    Status status = access(plan, F_OK) == 0 ? follow_plan(opened, request, plan)
-                                            : follow_published(opened, request);
-    free(plan);
+    Sequence *listed = NULL;
+    TRY(sequence_open(&listed, &shot->input.particles));
+    double last = 0;
+    CacheRules rules = shot->input.rules, suited = sequence_suggest_rules(listed, &last);
+    if (shot_is_open(shot, shot_setting("input.frame_step"))) {
+        rules.frame_step = suited.frame_step;
+    }
+    if (shot_is_open(shot, shot_setting("input.first_number"))) {
+        rules.first_number = suited.first_number;
+    }
+    Status status = sequence_set_rules(listed, &rules);
+    sequence_free(status == STATUS_OK ? *cache : listed);
+    *cache = status == STATUS_OK ? listed : *cache;
     return status;
 }
 
@@ -158,12 +183,18 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request)
     if (request->without_cache && shot_stages_of_kind(shot, STAGE_OWN_POINTS) == 0) {
         status_set_message("%s.parts holds no surface; `catspaw run` computes it",
                            shot->output.store);
+    } else if (request->whole.given) {
+        found = open_shot_list_cache(shot, &opened->cache);
     } else {
         found = sequence_open(&opened->cache, &shot->input.particles);
     }
+    if (opened->cache && request->whole.given) {
+        sequence_end_at(opened->cache, request->whole.last);
+    }
     outcome_keep(&opened->cache_outcome, found);
     if (!request->fresh) {
-        TRY(follow_store(opened, request));
+        TRY(stored_plan_exists(shot->output.store) ? follow_plan(opened, request)
+                                                   : follow_published(opened, request));
     }
     if (!opened->resumed && !opened->cleaned) {
         TRY(outcome_raise(&opened->cache_outcome));
@@ -300,7 +331,7 @@ void shot_request_print(const ShotRequest *request, const char *command, Bytes *
     }
 }
 
-char *open_shot_stop_file(const OpenShot *opened)
+char *open_shot_stop_file(const Shot *shot)
 {
-    return memory_format("%s.stop", opened->shot.output.store);
+    return memory_format("%s.stop", shot->output.store);
 }

@@ -4,6 +4,7 @@
 
 #include "cache/sequence.h"
 #include "plan/chunk.h"
+#include "store/published/published.h"
 
 /* What the command line says of the shot. */
 typedef struct {
@@ -13,6 +14,7 @@ typedef struct {
     bool fresh;         /* disregard what the store holds */
     bool stored_frames; /* if the file gives no frames, take the store's and not the cache's */
     bool without_cache; /* do not even look at it, unless a later stage reads it */
+    FrameRange whole;   /* if given: the cache is not to be trusted beyond its last frame */
 } ShotRequest;
 
 /* Start it as {0}. */
@@ -26,7 +28,8 @@ typedef struct {
     /* On rank 0 alone. */
     Outcome cache_outcome; /* why there is no cache */
     bool resumed;          /* the store holds work, and the shot has kept that work's assumptions */
-    Bytes assumed;         /* a line for each setting taken from the cache */
+    FrameRange earlier_frames; /* of that work, or of a store that has no parts */
+    Bytes assumed;             /* a line for each setting taken from the cache */
     Bytes changes[SCOPE_NONE]; /* a line for each setting that differs from that work's */
 } OpenShot;
 
@@ -35,13 +38,19 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request);
 Status open_shot_load_together(OpenShot *opened, const ShotRequest *request);
 void open_shot_free(OpenShot *opened);
 
+/* Lists a shot's cache as it is now, in place of `*cache`, which may be NULL and stays after a
+ * failure. The shot's own rules may still be open. */
+Status open_shot_list_cache(const Shot *shot, Sequence **cache);
+/* Whether a store is whole, with the shot's frames, layout and compression. */
+bool open_shot_has_form_of(const OpenShot *opened, Published *store);
+
 /* Fails, naming the keys and the way out, if settings of a scope before `renewed` have changed. */
 Status open_shot_check_changes(const OpenShot *opened, const ShotRequest *request, Scope renewed);
 
 /* Adds "catspaw COMMAND SHOT --set ...", quoted for a shell. */
 void shot_request_print(const ShotRequest *request, const char *command, Bytes *text);
 /* To be released with free(). */
-char *open_shot_stop_file(const OpenShot *opened);
+char *open_shot_stop_file(const Shot *shot);
 
 static inline size_t open_shot_frame_count(const OpenShot *opened)
 {

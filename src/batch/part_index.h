@@ -1,4 +1,4 @@
-/* What every rank must know of all the parts before any can publish. */
+/* What every rank must know of all the parts before they can publish a single file. */
 #pragma once
 
 #include "batch/open_shot.h"

@@ -11,7 +11,7 @@
 #include "batch/publish_range.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
-#include "store/published/published.h"
+#include "store/published/chunk_files.h"
 #include "store/published/xdmf.h"
 
 enum {
@@ -86,18 +86,19 @@ static Status claim_space(StoreDraft *store)
 /* Collective. */
 static Status fill_store(StoreDraft *store, PublishRange *range, TaskRecord *record)
 {
+    StoreFill *fill = &range->fill;
     bool writes = store->path.size > 0;
-    TRY(ranks_agree(writes ? store_writer_create(&range->writer, &store->contents, store->path.data,
+    TRY(ranks_agree(writes ? store_writer_create(&fill->writer, &store->contents, store->path.data,
                                                  store->shared)
                            : STATUS_OK));
     TRY(ranks_agree(claim_space(store)));
-    TRY(ranks_agree(writes ? store_writer_lay_out(range->writer) : STATUS_OK));
+    TRY(ranks_agree(writes ? store_writer_lay_out(fill->writer) : STATUS_OK));
     bool compressed = store->contents.shot->output.compression > 0;
-    range->senders = compressed && writes ? ranks_count() - 1 : 0;
-    publish_range_choose(range, store->shared || compressed ? ranks_count() : 1);
+    fill->senders = compressed && writes ? ranks_count() - 1 : 0;
+    range->sharers = store->shared || compressed ? ranks_count() : 1;
     TRY(publish_range_write(range, record));
-    ranks_sum(range->checksums, store->contents.sets.count * store->contents.frame_count);
-    return ranks_agree(ranks_self() == 0 ? store_writer_put_tables(range->writer, range->checksums)
+    ranks_sum(fill->checksums, store->contents.sets.count * store->contents.frame_count);
+    return ranks_agree(ranks_self() == 0 ? store_writer_put_tables(fill->writer, fill->checksums)
                                          : STATUS_OK);
 }
 
@@ -109,57 +110,69 @@ static Status commit_store(StoreDraft *store)
     return xdmf_update(store->contents.shot, &store->contents.sets, store->contents.counts);
 }
 
-/* Collective. */
-static Status publish_indexed(const OpenShot *opened, const PartIndex *part_index,
-                              TaskRecord *record)
+static StoreContents describe_store(const PublishRange *range)
 {
-    size_t frames = open_shot_frame_count(opened);
-    StoreDraft store = {
-        .contents = {.shot = &opened->shot,
-                     .chunks = opened->chunks,
-                     .chunk_count = opened->chunk_count,
-                     .frame_count = frames,
-                     .counts = part_index->counts,
-                     .inputs = part_index->inputs,
-                     .key = key_of_store(&opened->shot, part_index->digests, opened->chunk_count)}};
-    size_t sets = part_index->sets.count;
-    store.contents.sets = part_index->sets;
-    for (size_t set = 0; set < sets; set++) {
-        size_t point_bytes = columns_point_bytes(&part_index->sets.items[set]);
-        for (size_t row = 0; row < frames; row++) {
-            store.data_bytes += part_index->counts[set * frames + row] * point_bytes;
-        }
-    }
+    const OpenShot *opened = range->opened;
+    const PartIndex *parts = range->part_index;
+    const Published *earlier = range->earlier;
+    StoreContents contents = {
+        .name = opened->shot.output.store,
+        .shot = &opened->shot,
+        .chunks = opened->chunks,
+        .chunk_count = opened->chunk_count,
+        .frame_count = open_shot_frame_count(opened),
+        .sets = earlier ? *published_sets(earlier) : parts->sets,
+        .counts = earlier ? published_counts(earlier) : parts->counts,
+        .inputs = earlier ? published_inputs(earlier) : parts->inputs,
+        .key = earlier ? published_key(earlier)
+                       : key_of_store(&opened->shot, parts->digests, opened->chunk_count)};
     for (int i = 0; i < opened->chunk_count; i++) {
-        method_versions_merge(&store.contents.versions, &part_index->versions[i]);
+        method_versions_merge(&contents.versions,
+                              earlier ? published_versions(earlier) : &parts->versions[i]);
     }
-    PublishRange range = {.opened = opened,
-                          .part_index = part_index,
-                          .checksums = memory_zeroed(sets * frames, sizeof(uint64_t))};
+    return contents;
+}
+
+/* Collective. */
+static Status write_store(PublishRange *range, TaskRecord *record)
+{
+    StoreDraft store = {.contents = describe_store(range)};
+    for (size_t row = 0; row < store.contents.frame_count; row++) {
+        store.data_bytes += store_row_bytes(&store.contents, row);
+    }
+    StoreFill *fill = &range->fill;
+    fill->contents = &store.contents;
+    fill->checksums =
+        memory_zeroed(store.contents.sets.count * store.contents.frame_count, sizeof(uint64_t));
     Status status = begin_store(&store);
     if (status == STATUS_OK) {
-        status = fill_store(&store, &range, record);
-        status = ranks_agree(range.writer ? store_writer_close(range.writer, status) : status);
+        status = fill_store(&store, range, record);
+        status = ranks_agree(fill->writer ? store_writer_close(fill->writer, status) : status);
     }
     if (status == STATUS_OK) {
         status = ranks_agree(ranks_self() == 0 ? commit_store(&store) : STATUS_OK);
     }
     draft_discard(&store.draft);
     bytes_free(&store.path);
-    free(range.checksums);
+    free(fill->checksums);
+    *fill = (StoreFill){0};
     return status;
 }
 
 Status publish(const OpenShot *opened, TaskRecord *record)
 {
-    *record = (TaskRecord){.task = {.kind = TASK_PUBLISH, .index = ranks_self()},
-                           .rank = ranks_self(),
-                           .start = ranks_elapsed()};
+    int number = ranks_number(ranks_self());
+    *record = (TaskRecord){
+        .task = {.kind = TASK_PUBLISH, .index = number}, .rank = number, .start = ranks_elapsed()};
     PartIndex part_index = {0};
-    record->status = part_index_gather(&part_index, opened);
+    PublishRange range = {opened, .part_index = &part_index};
+    record->status = opened->cleaned
+                         ? ranks_agree(published_open(&range.earlier, opened->shot.output.store))
+                         : part_index_gather(&part_index, opened);
     if (record->status == STATUS_OK) {
-        record->status = publish_indexed(opened, &part_index, record);
+        record->status = write_store(&range, record);
     }
+    published_free(range.earlier);
     part_index_free(&part_index);
     record->end = ranks_elapsed();
     double *seconds = record->report.times.seconds;
@@ -167,11 +180,19 @@ Status publish(const OpenShot *opened, TaskRecord *record)
     return record->status;
 }
 
-Status publish_refresh_xdmf(const OpenShot *opened)
+Status publish_tidy(const OpenShot *opened)
 {
+    const char *path = opened->shot.output.store;
     Published *store = NULL;
-    TRY(published_open(&store, opened->shot.output.store));
-    Status status = xdmf_update(&opened->shot, published_sets(store), published_counts(store));
+    disk_refresh_folder_of(path);
+    TRY(published_open(&store, path));
+    Status status = STATUS_OK;
+    /* Otherwise another job has published since, and tidies up itself. */
+    if (open_shot_has_form_of(opened, store)) {
+        const uint64_t *keys = published_file_keys(store);
+        chunk_files_sweep(path, keys, keys ? published_chunk_count(store) : 0);
+        status = xdmf_update(&opened->shot, published_sets(store), published_counts(store));
+    }
     published_free(store);
     return status;
 }

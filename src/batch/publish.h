@@ -1,9 +1,11 @@
-/* Turns a shot's finished parts into the published store and its XDMF file. */
+/* Makes a store of the layout `single`, from a shot's finished parts or from its store as it was.
+ */
 #pragma once
 
 #include "batch/task.h"
 
 /* Collective. Any earlier store stays whole until the new one is. */
 Status publish(const OpenShot *opened, TaskRecord *record);
-/* Writes the XDMF file of the store that is there, if it is missing or out of date. */
-Status publish_refresh_xdmf(const OpenShot *opened);
+/* For a whole store of either layout: removes the chunks' files that it does not link, and writes
+ * its XDMF files if they are missing or out of date. */
+Status publish_tidy(const OpenShot *opened);

@@ -45,7 +45,7 @@ bool task_tick(void *run, int frame)
         task->longest_tick = fmax(task->longest_tick, now - task->last_tick);
     }
     task->last_tick = now;
-    task->record->warmup_frames += frame < task->chunk->first;
+    task->record->warmup_frames += task->chunk && frame < task->chunk->first;
     bool told = task->heartbeat->beat(task->heartbeat->context, task->record);
     /* A pause comes after the frames that are under way. */
     task->stopping = task->stopping || told || stop_requested_within(2 * task->longest_tick);

@@ -6,7 +6,8 @@
 
 typedef struct {
     const OpenShot *opened;
-    const Chunk *chunk;
+    Delivery *delivery;
+    const Chunk *chunk; /* NULL for an export */
     const Heartbeat *heartbeat;
     TaskRecord *record;
     PartWriter *writers[MOST_STAGES]; /* where the sink puts each; a seam's are one and the same */
@@ -31,3 +32,8 @@ Status task_own_points(RunningTask *run, StageSet stages);
 Status task_rerun(RunningTask *run, StageSet stages);
 Status task_match(RunningTask *run);
 Status task_seam(RunningTask *run);
+/* These read finished frames. Each keeps what is there and sound. */
+Status task_publish(RunningTask *run);
+Status task_index(RunningTask *run);
+Status task_export(RunningTask *run);
+Status task_join(RunningTask *run);

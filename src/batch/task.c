@@ -1,12 +1,14 @@
 #include "batch/task.h"
 
+#include "base/disk.h"
 #include "batch/running_task.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
 
 const char *task_kind_name(TaskKind kind)
 {
-    static const char *const names[] = {"chunk", "waves", "match", "seam", "publish"};
+    static const char *const names[] = {"chunk",   "waves", "match",  "seam",
+                                        "publish", "index", "export", "join"};
     return names[kind];
 }
 
@@ -18,35 +20,80 @@ static Status task_stages(RunningTask *run, StageSet stages)
     return stages != own_points ? task_rerun(run, stages & ~own_points) : STATUS_OK;
 }
 
-void task_run(const OpenShot *opened, Task task, const Heartbeat *heartbeat, TaskRecord *record)
+void task_describe(Task task, const Shot *shot, Bytes *text)
 {
-    const Chunk *chunk = &opened->chunks[task.index];
-    const char *store = opened->shot.output.store;
-    *record = (TaskRecord){.task = task,
-                           .rank = ranks_self(),
-                           .first = chunk->first,
-                           .last = chunk->last,
-                           .start = ranks_elapsed()};
-    SerialClock mark = serial_clock();
-    RunningTask run = {.opened = opened, .chunk = chunk, .heartbeat = heartbeat, .record = record};
-    if (task_is_at_seam(task)) {
-        record->status = task.kind == TASK_MATCH ? task_match(&run) : task_seam(&run);
+    static const char *const words[] = {"chunk", "waves of chunk", "match", "seam",
+                                        "file of chunk"};
+    if (task_is_export(task)) {
+        bytes_printf(text, "%s %s", task_kind_name(task.kind),
+                     disk_name_of(shot->exports.items[task.index].file));
+    } else if (task.kind == TASK_INDEX) {
+        bytes_printf(text, "index");
     } else {
-        parts_remove(store, PART_FAILURE, task.index);
-        record->status =
-            task.kind == TASK_CHUNK ? task_chunk(&run) : task_stages(&run, task.stages);
+        bytes_printf(text, "%s %d", words[task.kind], task.index);
     }
-    if (record->status == STATUS_OK && task.kind == TASK_CHUNK) {
+    bytes_printf(text, " (frames %d-%d)", task.first, task.last);
+}
+
+/* Records how it went, for `status` and for the next job. */
+static Status compute_chunk(RunningTask *run, Task task)
+{
+    const char *store = run->opened->shot.output.store;
+    parts_remove(store, PART_FAILURE, task.index);
+    Status status = delivery_await_input(run->delivery, run->chunk);
+    if (status == STATUS_OK) {
+        status = task.kind == TASK_CHUNK ? task_chunk(run) : task_stages(run, task.stages);
+    }
+    if (status == STATUS_OK && task.kind == TASK_CHUNK) {
         parts_remove(store, PART_DOUBT, task.index);
+    } else if (status != STATUS_OK && status != STATUS_STOPPED) {
+        parts_record_failure(store, task.index, status_message());
     }
-    if (record->status == STATUS_STOPPED && stop_check() == STATUS_OK) {
-        status_set_message("stopped by rank 0");
-    } else if (record->status != STATUS_OK && record->status != STATUS_STOPPED) {
+    return status;
+}
+
+static Status run_kind(RunningTask *run, Task task)
+{
+    switch (task.kind) {
+    case TASK_MATCH:
+        return task_match(run);
+    case TASK_SEAM:
+        return task_seam(run);
+    case TASK_PUBLISH:
+        return task_publish(run);
+    case TASK_INDEX:
+        return task_index(run);
+    case TASK_EXPORT:
+        return task_export(run);
+    case TASK_JOIN:
+        return task_join(run);
+    default:
+        return compute_chunk(run, task);
+    }
+}
+
+void task_run(Delivery *delivery, Task task, const Heartbeat *heartbeat, TaskRecord *record)
+{
+    const OpenShot *opened = delivery->opened;
+    *record =
+        (TaskRecord){.task = task, .rank = ranks_number(ranks_self()), .start = ranks_elapsed()};
+    SerialClock mark = serial_clock();
+    RunningTask run = {.opened = opened,
+                       .delivery = delivery,
+                       .chunk = task_is_export(task) ? NULL : &opened->chunks[task.index],
+                       .heartbeat = heartbeat,
+                       .record = record};
+    record->status = run_kind(&run, task);
+    delivery_rest(delivery);
+    if (record->status == STATUS_STOPPED) {
+        stop_cause();
+    } else if (record->status != STATUS_OK) {
         record->status = STATUS_FAILED;
-        if (!task_is_at_seam(task)) {
-            parts_record_failure(store, task.index, status_message());
-        }
     }
     record->serial = serial_work_since(mark);
     record->end = ranks_elapsed();
+    if (task.kind >= TASK_PUBLISH) {
+        record->report.times.seconds[task_is_export(task) ? PHASE_EXPORT : PHASE_PUBLISH] =
+            record->end - record->start;
+    }
 }

@@ -1,115 +1,158 @@
 #include "batch/task_queue.h"
 
 #include "base/memory.h"
-#include "plan/seam_plan.h"
-
-/* Roughly, a frame of the later stages against a whole one. */
-#define STAGES_EFFORT 0.25
-
-void task_queue_init(TaskQueue *queue, int chunk_count)
-{
-    *queue = (TaskQueue){.chunks = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
-                         .matches = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
-                         .seams = memory_zeroed((size_t)chunk_count, sizeof(QueuedTask)),
-                         .count = chunk_count};
-}
 
 void task_queue_free(TaskQueue *queue)
 {
-    free(queue->chunks);
-    free(queue->matches);
-    free(queue->seams);
+    free(queue->items);
+    free(queue->links);
+    for (int urgency = 0; urgency < URGENCY_COUNT; urgency++) {
+        free(queue->ready[urgency].entries);
+    }
+    free(queue->costliest.entries);
     *queue = (TaskQueue){0};
 }
 
-QueuedTask *task_queue_entry(const TaskQueue *queue, Task task)
+int task_queue_add(TaskQueue *queue, QueuedTask item)
 {
-    return &(task.kind == TASK_SEAM    ? queue->seams
-             : task.kind == TASK_MATCH ? queue->matches
-                                       : queue->chunks)[task.index];
+    RESERVE(queue->items, queue->capacity, queue->count + 1);
+    item.waits = 1; /* for the start */
+    item.first_link = -1;
+    queue->items[queue->count] = item;
+    return (int)queue->count++;
 }
 
-/* Before a chunk is computed, the size of its input is the best guide to its cost. */
-static double input_bytes(const Sequence *cache, const Chunk *chunk)
+void task_queue_link(TaskQueue *queue, int before, int after)
 {
-    double bytes = 0;
-    for (int frame = chunk->start; frame <= chunk->last; frame++) {
-        bytes += (double)sequence_frame_bytes(cache, frame);
+    if (before >= 0 && queue->items[before].state != QUEUED_DONE) {
+        RESERVE(queue->links, queue->link_capacity, queue->link_count + 1);
+        queue->links[queue->link_count] = (QueueLink){after, queue->items[before].first_link};
+        queue->items[before].first_link = (int)queue->link_count++;
+        queue->items[after].waits++;
     }
-    return bytes;
 }
 
-void task_queue_add(TaskQueue *queue, const OpenShot *opened, Task task)
+void task_queue_hold(TaskQueue *queue, int item)
 {
-    const Chunk *chunk = &opened->chunks[task.index];
-    QueuedTask *item = task_queue_entry(queue, task);
-    *item = (QueuedTask){.task = task, .state = QUEUED_WAITING};
-    if (task.kind == TASK_SEAM) {
-        SeamInputs inputs = seam_inputs(&opened->shot, opened->chunks, task.index);
-        item->from_chunk = inputs.from_chunk;
-        item->chained = inputs.chained && task.index > 1;
-        item->frames = seam_cost_frames(&opened->shot, opened->chunks, task.index);
-    } else if (task.kind == TASK_MATCH) {
-        item->chained = seam_match_plan(&opened->shot, opened->chunks, task.index).follows;
-        item->frames = seam_blended_frames(&opened->shot, chunk);
+    queue->items[item].waits++;
+}
+
+static void make_ready(TaskQueue *queue, int number)
+{
+    const QueuedTask *item = &queue->items[number];
+    heap_push(&queue->ready[item->urgency], item->order, number);
+    if (item->urgency == URGENCY_CHUNK) {
+        heap_push(&queue->costliest, -item->cost, number);
+        queue->ready_cost += item->cost;
+    }
+}
+
+/* Gates that open are kept in `opened`, since a chain of them can be too long to recurse along. */
+static void count_down(TaskQueue *queue, int number, Heap *opened)
+{
+    QueuedTask *item = &queue->items[number];
+    if (--item->waits > 0 || item->state != QUEUED_WAITING) {
+        return;
+    }
+    if (item->urgency == URGENCY_GATE) {
+        heap_push(opened, 0, number);
     } else {
-        item->frames = chunk->last - (task.kind == TASK_CHUNK ? chunk->start : chunk->first) + 1;
+        make_ready(queue, number);
     }
-    item->effort = item->frames * (task.kind == TASK_CHUNK ? 1 : STAGES_EFFORT);
-    item->cost = item->effort + (task.kind == TASK_CHUNK ? input_bytes(opened->cache, chunk) : 0);
+}
+
+static void finish_all(TaskQueue *queue, Heap *finished)
+{
+    while (finished->count > 0) {
+        QueuedTask *item = &queue->items[heap_pop(finished).item];
+        item->state = QUEUED_DONE;
+        for (int link = item->first_link; link >= 0; link = queue->links[link].next) {
+            count_down(queue, queue->links[link].item, finished);
+        }
+    }
+    free(finished->entries);
+}
+
+void task_queue_finish(TaskQueue *queue, QueuedTask *item)
+{
+    Heap finished = {0};
+    heap_push(&finished, 0, (int)(item - queue->items));
+    finish_all(queue, &finished);
+}
+
+void task_queue_release(TaskQueue *queue, int item)
+{
+    Heap opened = {0};
+    count_down(queue, item, &opened);
+    finish_all(queue, &opened);
+}
+
+void task_queue_start(TaskQueue *queue)
+{
+    for (size_t i = 0; i < queue->count; i++) {
+        task_queue_release(queue, (int)i);
+    }
+}
+
+void task_queue_put_back(TaskQueue *queue, QueuedTask *item)
+{
+    item->state = QUEUED_WAITING;
+    make_ready(queue, (int)(item - queue->items));
+}
+
+/* A chunk is in two heaps, so one may still hold it once it is taken. */
+static QueuedTask *first_of(const TaskQueue *queue, Heap *heap)
+{
+    while (heap->count > 0 && queue->items[heap->entries[0].item].state != QUEUED_WAITING) {
+        heap_pop(heap);
+    }
+    return heap->count > 0 ? &queue->items[heap->entries[0].item] : NULL;
+}
+
+static QueuedTask *choose(TaskQueue *queue)
+{
+    QueuedTask *next = first_of(queue, &queue->ready[URGENCY_FIRST]);
+    QueuedTask *costliest = first_of(queue, &queue->costliest);
+    if (!next && costliest &&
+        (!queue->delivers_early ||
+         (queue->ranks > 1 && costliest->cost * queue->ranks >= queue->ready_cost))) {
+        return costliest;
+    }
+    for (int urgency = 0; urgency < URGENCY_COUNT && !next; urgency++) {
+        next = first_of(queue, &queue->ready[urgency]);
+    }
+    return next;
+}
+
+QueuedTask *task_queue_take(TaskQueue *queue)
+{
+    QueuedTask *next = choose(queue);
+    while (next && next->replaced_by > 0 && queue->items[next->replaced_by].waits == 1) {
+        task_queue_finish(queue, next);
+        next = choose(queue);
+    }
+    if (next) {
+        next->state = QUEUED_TAKEN;
+        queue->ready_cost -= next->urgency == URGENCY_CHUNK ? next->cost : 0;
+    }
+    return next;
 }
 
 double task_queue_effort(const TaskQueue *queue)
 {
     double effort = 0;
-    for (int i = 0; i < queue->count; i++) {
-        effort += queue->chunks[i].effort + queue->matches[i].effort + queue->seams[i].effort;
+    for (size_t i = 0; i < queue->count; i++) {
+        effort += queue->items[i].state == QUEUED_WAITING ? queue->items[i].effort : 0;
     }
     return effort;
 }
 
-static QueuedTask *costlier(QueuedTask *best, QueuedTask *item)
+bool task_queue_is_finished(const TaskQueue *queue)
 {
-    return !best || item->cost > best->cost ? item : best;
-}
-
-static bool is_pending(const QueuedTask *item)
-{
-    return item->state == QUEUED_WAITING || item->state == QUEUED_TAKEN;
-}
-
-static bool is_ready(const QueuedTask *items, int i)
-{
-    return items[i].state == QUEUED_WAITING &&
-           (!items[i].chained || items[i - 1].state == QUEUED_DONE);
-}
-
-QueuedTask *task_queue_take(TaskQueue *queue)
-{
-    QueuedTask *chunk = NULL, *awaited = NULL, *match = NULL, *seam = NULL;
-    int last_undone = -1, last_unmatched = -1;
-    for (int i = 0; i < queue->count; i++) {
-        if (queue->chunks[i].state == QUEUED_WAITING) {
-            chunk = costlier(chunk, &queue->chunks[i]);
-        }
-        last_undone = queue->chunks[i].state != QUEUED_DONE ? i : last_undone;
-        last_unmatched = is_pending(&queue->matches[i]) ? i : last_unmatched;
-        if (!match && is_ready(queue->matches, i) && last_undone < i - 1) {
-            match = &queue->matches[i];
-        }
-        QueuedTask *item = &queue->seams[i];
-        if (is_ready(queue->seams, i) && last_undone < item->from_chunk &&
-            last_unmatched <= item->from_chunk) {
-            seam = costlier(seam, item);
-            if (!awaited && i + 1 < queue->count && queue->seams[i + 1].chained) {
-                awaited = item;
-            }
+    for (size_t i = 0; i < queue->count; i++) {
+        if (queue->items[i].state == QUEUED_WAITING || queue->items[i].state == QUEUED_TAKEN) {
+            return false;
         }
     }
-    /* Chunks are the long tasks, so they go first and the rest fill the gaps at the end. */
-    QueuedTask *next = chunk ? chunk : awaited ? awaited : match ? match : seam;
-    if (next) {
-        next->state = QUEUED_TAKEN;
-    }
-    return next;
+    return true;
 }

@@ -4,7 +4,6 @@
 #include <math.h>
 #include <omp.h>
 #include <time.h>
-#include <unistd.h>
 
 #include "base/draft.h"
 #include "base/log.h"
@@ -17,12 +16,12 @@ static RankReport own_report(const TaskRecord *publishing)
 {
     struct timespec cpu = {0};
     clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &cpu);
-    RankReport report = {.threads = omp_get_max_threads(),
+    RankReport report = {.number = ranks_number(ranks_self()),
+                         .threads = omp_get_max_threads(),
                          .cores = resources_cores(),
                          .cpu_seconds = (double)cpu.tv_sec + 1e-9 * (double)cpu.tv_nsec,
                          .peak_memory_bytes = memory_peak_bytes(),
                          .published = publishing != NULL};
-    gethostname(report.host, sizeof report.host - 1);
     if (publishing) {
         report.publishing = *publishing;
     }
@@ -51,9 +50,14 @@ static void count_task(Timings *timings, const TaskRecord *record)
 void timings_gather(Timings *timings, const TaskRecord *publishing)
 {
     RankReport own = own_report(publishing);
-    size_t count = ranks_self() == 0 ? (size_t)ranks_count() : 0;
+    size_t count = ranks_self() == 0 ? (size_t)ranks_launched() : 0;
+    RankReport *gathered = memory_zeroed(count, sizeof own);
+    ranks_gather(&own, sizeof own, gathered);
     timings->ranks = memory_zeroed(count, sizeof own);
-    ranks_gather(&own, sizeof own, timings->ranks);
+    for (int rank = 0; count > 0 && rank < ranks_count(); rank++) {
+        timings->ranks[gathered[rank].number] = gathered[rank];
+    }
+    free(gathered);
     timings->wall_seconds = ranks_elapsed();
     for (size_t i = 0; i < timings->task_log->count; i++) {
         count_task(timings, &timings->task_log->records[i]);
@@ -111,12 +115,12 @@ void timings_log_table(const Timings *timings)
     for (int phase = 0; phase < PHASE_COUNT; phase++) {
         sum += total->times.seconds[phase];
     }
-    bool several = ranks_count() > 1;
+    bool several = ranks_launched() > 1;
     log_info("%-12s %10s %6s%s", "stage", "seconds", "share", several ? "  slowest rank" : "");
     for (int phase = 0; phase < PHASE_COUNT; phase++) {
         double seconds = total->times.seconds[phase];
         double slowest = 0;
-        for (int rank = 0; rank < ranks_count(); rank++) {
+        for (int rank = 0; rank < ranks_launched(); rank++) {
             slowest = fmax(slowest, timings->ranks[rank].times.seconds[phase]);
         }
         if (seconds > 0 && several) {
@@ -164,9 +168,12 @@ static void append_task(Bytes *json, const TaskRecord *record)
                  ", \"warmup_frames\": %d, \"points\": %" PRIu64 ", \"warmup_seconds\": %.6f, "
                  "\"first_frame_seconds\": %.6f,\n    ",
                  json->data[json->size - 1] == '[' ? "" : ",", task_kind_name(record->task.kind),
-                 record->task.index, record->first, record->last, record->start, record->end,
-                 status_name(record->status), report->frames, record->warmup_frames, report->points,
-                 report->warmup_seconds, report->first_frame_seconds);
+                 record->task.index, record->task.first, record->task.last, record->start,
+                 record->end, status_name(record->status), report->frames, record->warmup_frames,
+                 report->points, report->warmup_seconds, report->first_frame_seconds);
+    if (record->task.kind >= TASK_PUBLISH) {
+        bytes_printf(json, "\"bytes\": %" PRIu64 ", ", record->bytes);
+    }
     append_serial(json, &record->serial);
     append_stages(json, &report->times);
     bytes_printf(json, "}");
@@ -176,7 +183,7 @@ static void append_rank(Bytes *json, const Timings *timings, int rank)
 {
     const RankReport *report = &timings->ranks[rank];
     bytes_printf(json, "%s\n  {\"rank\": %d, \"host\": ", rank == 0 ? "" : ",", rank);
-    bytes_append_json(json, report->host);
+    bytes_append_json(json, ranks_host(rank));
     bytes_printf(json,
                  ", \"threads\": %d, \"cores\": %d, \"cpu_seconds\": %.6f, "
                  "\"peak_memory_bytes\": %zu,\n   ",
@@ -197,7 +204,7 @@ static void append_rank(Bytes *json, const Timings *timings, int rank)
 Status timings_write(const Timings *timings, const char *path)
 {
     double cpu_seconds = 0;
-    for (int rank = 0; rank < ranks_count(); rank++) {
+    for (int rank = 0; rank < ranks_launched(); rank++) {
         cpu_seconds += timings->ranks[rank].cpu_seconds;
     }
     Bytes json = {0};
@@ -207,7 +214,7 @@ Status timings_write(const Timings *timings, const char *path)
         "\"status\": \"%s\",\n \"rank_count\": %d, \"threads\": %d, \"shot_frames\": %zu, "
         "\"chunk_count\": %d, \"frames\": %" PRIu64 ", \"points\": %" PRIu64 ",\n "
         "\"wall_seconds\": %.6f, \"startup_seconds\": %.6f, \"cpu_seconds\": %.6f,\n ",
-        timings->command, status_name(timings->status), ranks_count(), timings->ranks[0].threads,
+        timings->command, status_name(timings->status), ranks_launched(), timings->ranks[0].threads,
         open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
         timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
@@ -215,7 +222,7 @@ Status timings_write(const Timings *timings, const char *path)
     append_serial(&json, &timings->serial);
     append_stages(&json, &timings->total.times);
     bytes_printf(&json, ",\n \"ranks\": [");
-    for (int rank = 0; rank < ranks_count(); rank++) {
+    for (int rank = 0; rank < ranks_launched(); rank++) {
         append_rank(&json, timings, rank);
     }
     bytes_printf(&json, "]}\n");

@@ -4,8 +4,7 @@
 #include "batch/scheduler.h"
 
 typedef struct {
-    char host[64];
-    int threads, cores;
+    int number, threads, cores;
     double cpu_seconds;
     size_t peak_memory_bytes;
     bool published;
@@ -20,7 +19,7 @@ typedef struct {
     const char *command;
     Status status;
     double startup_critical_seconds, startup_seconds, wall_seconds;
-    RankReport *ranks;
+    RankReport *ranks; /* as launched; zeros for one that was left out */
     SerialWork serial;
     PipelineReport total; /* frames and points count each frame of the shot once */
 } Timings;

@@ -131,6 +131,11 @@ static size_t place_of(const int *frames, size_t count, int frame)
     return low;
 }
 
+void sequence_end_at(Sequence *sequence, int frame)
+{
+    sequence->count = place_of(sequence->frames, sequence->count, frame) + 1;
+}
+
 static size_t row_of(const Sequence *sequence, int frame)
 {
     return place_of(sequence->listed_frames, sequence->listing.count, frame);

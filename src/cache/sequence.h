@@ -19,6 +19,9 @@ CacheRules sequence_suggest_rules(const Sequence *sequence, double *last_number)
  * rules that it had. */
 Status sequence_set_rules(Sequence *sequence, const CacheRules *rules);
 
+/* Forgets the frames after this one, which must be there. */
+void sequence_end_at(Sequence *sequence, int frame);
+
 /* The frames that are there and whole, in rising order. There is at least one. */
 const int *sequence_frames(const Sequence *sequence, size_t *count);
 bool sequence_has_frame(const Sequence *sequence, int frame);
@@ -37,6 +40,14 @@ Status sequence_inspect(const Sequence *sequence, int frame, const ReadOptions *
                         Particles *particles, FileFacts *facts);
 /* Asks the system to start fetching a frame, and returns at once. */
 void sequence_prefetch(const Sequence *sequence, int frame);
+
+/* What shows of a solver's work on a frame's files. */
+typedef struct {
+    double age;     /* seconds since any was last written, by their own times */
+    bool is_closed; /* this machine's kernel says that nothing has them open for writing */
+} FrameActivity;
+
+FrameActivity sequence_frame_activity(const Sequence *sequence, int frame);
 
 /* The bytes that a frame takes on disk, or 0 if it is missing. */
 uint64_t sequence_frame_bytes(const Sequence *sequence, int frame);

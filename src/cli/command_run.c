@@ -5,7 +5,8 @@ static Status run(const Arguments *arguments)
     JobRequest request = {.kind = JOB_RUN,
                           .shot = request_shot(arguments),
                           .chunks = arguments_value(arguments, "chunks"),
-                          .redo = arguments_value(arguments, "redo")};
+                          .redo = arguments_value(arguments, "redo"),
+                          .follows = arguments_has(arguments, "follow")};
     request.shot.fresh = arguments_has(arguments, "fresh");
     if (request.shot.fresh && request.chunks) {
         return status_usage("--fresh would remove the chunks of other tasks; to compute just these "
@@ -19,21 +20,24 @@ const Command command_run = {
     .order = 30,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Computes whatever is left of a shot, and publishes it.",
+    .summary = "Computes whatever is left of a shot, publishes it, and makes its exports.",
     .details =
-        "Computes the missing, failed and stale chunks, then the seams, then writes the store. "
+        "Computes the missing, failed and stale chunks, then the seams, and writes the store and "
+        "the shot's `exports`. "
         "Running it again is how a shot resumes. It runs alone, or on any number of ranks, "
         "with the same result:\n\n"
         "    mpirun -np 4 catspaw run shot.yaml\n\n"
         "The signals USR1, TERM and INT, the time limit, and a file named STORE.stop each end "
         "the run with a checkpoint and the exit code 75.",
-    .options = (const Option[]){{"chunks", "LIST",
-                                 "only these chunks, such as 3,7-9 (from 0), with no stitch"},
-                                {"redo", "LIST", "compute these chunks again"},
-                                {"fresh", NULL, "start the store over"},
-                                OPTION_TIME_LIMIT,
-                                OPTION_TIMINGS,
-                                {0}},
+    .options =
+        (const Option[]){
+            {"chunks", "LIST", "only these chunks, such as 3,7-9 (from 0), with no stitch"},
+            {"redo", "LIST", "compute these chunks again"},
+            {"fresh", NULL, "start the store over"},
+            {"follow", NULL, "wait for frames that the solver has yet to write"},
+            OPTION_TIME_LIMIT,
+            OPTION_TIMINGS,
+            {0}},
     .takes_shot = true,
     .uses_ranks = true,
     .run = run,

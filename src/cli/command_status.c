@@ -201,7 +201,7 @@ static Status run(const Arguments *arguments)
     OpenShot opened = {0};
     Status status = open_shot_load(&opened, &request);
     if (status == STATUS_OK) {
-        ShotStatus state = {.opened = &opened, .stop_file = open_shot_stop_file(&opened)};
+        ShotStatus state = {.opened = &opened, .stop_file = open_shot_stop_file(&opened.shot)};
         Bytes text = {0};
         describe(&state, arguments, &request, &text);
         fputs(text.data, stdout);

@@ -16,7 +16,7 @@ const Command command_stitch = {
     .details =
         "This is the last step after a job array of `run --chunks`, and the way to apply new "
         "stitch settings. It fails, naming them, if chunks are missing. Seams that still hold "
-        "are kept, and the store is always written anew.",
+        "are kept. A single file is always written anew. It also makes the shot's `exports`.",
     .options = (const Option[]){OPTION_TIME_LIMIT, OPTION_TIMINGS, {0}},
     .takes_shot = true,
     .uses_ranks = true,

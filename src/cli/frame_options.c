@@ -1,41 +1,19 @@
 #include "cli/frame_options.h"
 
-#include <ctype.h>
 #include <limits.h>
-#include <stdlib.h>
 
-static bool take_frame(const char **text, int *frame)
+Status frame_options_read(const Arguments *arguments, OutputRequest *request)
 {
-    if (!isdigit((unsigned char)(*text)[**text == '-'])) {
-        return false;
+    ExportSettings *settings = &request->settings;
+    request->store = arguments_operand(arguments, 0);
+    request->force = arguments_has(arguments, "force");
+    settings->file = (char *)arguments_operand(arguments, 1);
+    settings->frames = (char *)arguments_value(arguments, "frames");
+    FrameRange span;
+    if (settings->frames && !frame_list_span(settings->frames, &span)) {
+        return status_usage("--frames %s: give frames and rising ranges, as in 40, 1-120 or "
+                            "3,5,9-12",
+                            settings->frames);
     }
-    char *end = NULL;
-    long number = strtol(*text, &end, 10);
-    *text = end;
-    *frame = (int)number;
-    return labs(number) < INT_MAX;
-}
-
-static bool parse_range(const char *text, FrameRange *range)
-{
-    range->given = take_frame(&text, &range->first);
-    range->last = range->first;
-    if (range->given && *text == '-') {
-        text++;
-        range->given = take_frame(&text, &range->last);
-    }
-    return range->given && *text == '\0' && range->first <= range->last;
-}
-
-Status frame_options_read(const Arguments *arguments, FrameRequest *request)
-{
-    *request = (FrameRequest){.store = arguments_operand(arguments, 0),
-                              .pattern = arguments_operand(arguments, 1),
-                              .force = arguments_has(arguments, "force")};
-    const char *frames = arguments_value(arguments, "frames");
-    if (frames && !parse_range(frames, &request->frames)) {
-        return status_usage("--frames %s: give one frame or a rising range, as in 40 or 1-120",
-                            frames);
-    }
-    return arguments_integer(arguments, "step", 1, INT_MAX, &request->step);
+    return arguments_integer(arguments, "step", 1, INT_MAX, &settings->step);
 }

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "cli/command.h"
-#include "export/frame_files.h"
+#include "export/output_command.h"
 
-/* Reads STORE and OUT, --frames, --step and --force. */
-Status frame_options_read(const Arguments *arguments, FrameRequest *request);
+/* Leaves the rest of the request as it is. The request then owns nothing. */
+Status frame_options_read(const Arguments *arguments, OutputRequest *request);

@@ -178,7 +178,7 @@ void help_manual(Bytes *roff)
         write_roff_command(catalogue_at(i), roff);
     }
     bytes_printf(roff, ".SH SHOT FILE\nA shot file is YAML. Its paths are relative to it.\n");
-    for (const Setting *row = shot_settings(); row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key && !row->is_internal; row++) {
         Bytes meaning = {0};
         reference_describe(row, &meaning);
         write_roff_entry(roff, row->key, meaning.data);
@@ -207,7 +207,7 @@ void help_completion(Bytes *bash)
     }
     bytes_printf(bash, "'\n    elif [[ ${COMP_WORDS[COMP_CWORD - 1]} == --set ]]; then\n"
                        "        compopt -o nospace 2>/dev/null\n        words='");
-    for (const Setting *row = shot_settings(); row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key && !row->is_internal; row++) {
         bytes_printf(bash, " %s=", row->key);
     }
     bytes_printf(bash, "'\n    elif [[ $word == -* ]]; then\n        case ${COMP_WORDS[1]} in\n");

@@ -17,7 +17,7 @@ static void out_of_memory(size_t bytes)
     fprintf(stderr,
             "catspaw: rank %d is out of memory: it held %.2f GB and asked for %.2f GB more. Use "
             "fewer ranks a node, or a wider surface.spacing.\n",
-            ranks_self(), (double)memory_peak_bytes() / 1e9, (double)bytes / 1e9);
+            ranks_number(ranks_self()), (double)memory_peak_bytes() / 1e9, (double)bytes / 1e9);
     ranks_abort();
 }
 
@@ -95,6 +95,6 @@ int main(int argc, char **argv)
     if (status != STATUS_OK) {
         log_info("catspaw: %s", status_message());
     }
-    ranks_finish();
+    ranks_finish(status);
     return (int)status;
 }

@@ -5,8 +5,6 @@
 #include "export/formats/animation.h"
 #include "files/pattern.h"
 #include "mesher/mesh.h"
-#include "runtime/ranks.h"
-#include <inttypes.h>
 
 typedef struct {
     const char *ending;
@@ -26,55 +24,90 @@ static const Format FORMATS[] = {
 };
 
 typedef struct {
-    const ExportRequest *request;
     const Format *format;
     AttributeNames names;
-    Published *store;
-    size_t set;
-    Sequence *cache;    /* only for attributes */
-    Particles none;     /* no particles, with those attributes at their widths */
-    uint64_t points[2]; /* in the frames that this rank has made: MESHED and BURIED */
+    const Sequence *cache; /* only for attributes */
+    Sequence *own_cache;
+    Particles none; /* no particles, with those attributes at their widths */
+    Model empty;
+    Animation animation;
+    bool has_warned;
 } Export;
 
-enum {
-    MESHED,
-    BURIED
-};
-
-static Status pick_format(const ExportRequest *request, const Format **picked)
+/* NULL if there is none. */
+static const Format *format_of(const ExportSettings *settings)
 {
-    const char *pattern = request->files.pattern;
     for (const Format *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++) {
-        if (frame_files_has_ending(pattern, format->ending) &&
-            (request->mesh ? format->mesh : format->points)) {
-            *picked = format;
-            if (request->attributes && !format->attributes) {
-                return status_usage("%s: OBJ cannot hold attributes; use .ply or .vtp", pattern);
-            }
-            if (format->animation && pattern_width(pattern) > 0) {
-                return status_usage(
-                    "%s: one %s file stands for all the frames, so its name takes no #", pattern,
-                    format->ending);
-            }
-            return STATUS_OK;
+        if (export_has_ending(settings->file, format->ending) &&
+            (settings->mesh ? format->mesh : format->points)) {
+            return format;
         }
     }
-    return status_usage("%s: the ending must be .ply, .bgeo or .vtp for points, or .ply, .obj or "
-                        ".vtp with --mesh, or .abc or .usda for either",
-                        pattern);
+    return NULL;
 }
 
-static Status open_cache(Export *export)
+bool export_is_animation(const ExportSettings *settings)
 {
-    const Shot *shot = published_shot(export->store);
-    const char *moved = export->request->particles;
-    Status status = moved ? sequence_open_path(&export->cache, moved)
-                          : sequence_open(&export->cache, &shot->input.particles);
-    if (status != STATUS_OK || sequence_set_rules(export->cache, &shot->input.rules) != STATUS_OK) {
+    return format_of(settings) && format_of(settings)->animation;
+}
+
+static Status check_settings(const ExportSettings *settings)
+{
+    const char *file = settings->file;
+    const Format *format = format_of(settings);
+    if (!format) {
+        return status_usage("%s: the ending must be .ply, .bgeo or .vtp for points, or .ply, .obj "
+                            "or .vtp with --mesh, or .abc or .usda for either",
+                            file);
+    }
+    if (settings->attributes && !format->attributes) {
+        return status_usage("%s: OBJ cannot hold attributes; use .ply or .vtp", file);
+    }
+    if (format->animation && pattern_width(file) > 0) {
+        return status_usage("%s: one %s file stands for all the frames, so its name takes no #",
+                            file, format->ending);
+    }
+    TRY(format->animation && format->animation->check_name ? format->animation->check_name(file)
+                                                           : STATUS_OK);
+    AttributeNames names = {0};
+    Status status = attribute_names_parse(&names, settings->attributes);
+    attribute_names_free(&names);
+    return status;
+}
+
+Status export_check_shot(const ExportSettings *settings, const PointSets *sets, size_t frames)
+{
+    int owner = export_owner(settings);
+    if (owner != STAGE_SURFACE && point_sets_find(sets, owner) == SET_SURFACE) {
+        return status_usage("%s: the shot was made without %s", settings->file,
+                            stage_table[owner].name);
+    }
+    if (frames > 1 && pattern_width(settings->file) == 0 && !export_is_animation(settings)) {
+        return status_usage("%s: %zu frames need a # in the name, for the frame number; or pick "
+                            "one with --frames",
+                            settings->file, frames);
+    }
+    return STATUS_OK;
+}
+
+static Status open_cache(const Output *output, const Sequence *cache)
+{
+    Export *export = output->context;
+    const Shot *shot = output->source->shot;
+    const char *moved = output->settings->particles;
+    if (cache && !moved) {
+        export->cache = cache;
+        return STATUS_OK;
+    }
+    Status status = moved ? sequence_open_path(&export->own_cache, moved)
+                          : sequence_open(&export->own_cache, &shot->input.particles);
+    if (status != STATUS_OK ||
+        sequence_set_rules(export->own_cache, &shot->input.rules) != STATUS_OK) {
         return status_fail("%s; --attributes needs the particle cache, and --particles says where "
                            "it is now",
                            status_message());
     }
+    export->cache = export->own_cache;
     return STATUS_OK;
 }
 
@@ -85,71 +118,48 @@ static Status read_attributes(const Export *export, int frame, Particles *partic
     return export->cache ? sequence_read(export->cache, frame, &wanted, particles) : STATUS_OK;
 }
 
-/* An empty frame does not say how wide its attributes are, and one file's frames must all agree. */
-static Status find_widths(Export *export)
+/* An empty frame does not say how wide its attributes are, and one file's frames must all agree.
+ * The whole shot is asked, so that every part of an export gets the same answer. */
+static Status find_widths(const Output *output)
 {
+    Export *export = output->context;
     particles_name_attributes(&export->none, (const char *const *)export->names.in_cache,
                               export->names.count);
-    FrameList frames;
-    TRY(frame_files_list(&export->request->files, export->store, &frames));
-    const uint64_t *counts = published_counts(export->store);
-    int first = published_shot(export->store)->input.frames.first;
-    for (size_t i = 0; i < frames.count && export->format->animation && export->none.count == 0;
-         i++) {
-        int frame = frames.first + (int)i * frames.step;
-        TRY(counts[frame - first] > 0 ? read_attributes(export, frame, &export->none) : STATUS_OK);
+    FrameRange frames = output->source->shot->input.frames;
+    for (int frame = frames.first;
+         frame <= frames.last && export->format->animation && export->none.count == 0; frame++) {
+        TRY(sequence_has_frame(export->cache, frame) ? read_attributes(export, frame, &export->none)
+                                                     : STATUS_OK);
     }
     export->none.count = 0;
     return STATUS_OK;
 }
 
-static Status find_set(Export *export)
+static const ColumnList *columns_of(const Output *output)
 {
-    const ExportRequest *request = export->request;
-    export->set = point_sets_find(published_sets(export->store), request->owner);
-    if (export->set != SET_SURFACE || request->owner == STAGE_SURFACE) {
-        return STATUS_OK;
-    }
-    return status_usage("%s was made without %s", request->files.store,
-                        stage_table[request->owner].name);
+    return &output->source->sets.items[output->set];
 }
 
-static const ColumnList *columns_of(const Export *export)
+static Model build_model(const Output *output, LoadedFrame *loaded)
 {
-    return &published_sets(export->store)->items[export->set];
-}
-
-static Status prepare(Export *export)
-{
-    const ExportRequest *request = export->request;
-    TRY(pick_format(request, &export->format));
-    TRY(attribute_names_parse(&export->names, request->attributes));
-    TRY(frame_files_check_folder(request->files.pattern));
-    TRY(published_open(&export->store, request->files.store));
-    TRY(find_set(export));
-    TRY(request->attributes ? open_cache(export) : STATUS_OK);
-    return request->attributes ? find_widths(export) : STATUS_OK;
-}
-
-static Model build_model(const Export *export, LoadedFrame *loaded)
-{
-    const Shot *shot = published_shot(export->store);
+    const Export *export = output->context;
+    const ExportSettings *settings = output->settings;
+    const Shot *shot = output->source->shot;
     const PublishedFrame *frame = &loaded->points;
-    if (export->set != SET_SURFACE) {
-        Model points = model_of_points(frame, columns_of(export), NULL);
+    if (output->set != SET_SURFACE) {
+        Model points = model_of_points(frame, columns_of(output), NULL);
         if (export->format->write == bgeo_write &&
-            export->request->owner == stage_named("whitewater")) {
+            export_owner(settings) == stage_named("whitewater")) {
             model_name_for_houdini(&points);
         }
         return points;
     }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
     /* Carried attributes vary along the walls too. */
-    MeshOptions options = {shot->input.fps, export->cache != NULL, (float)export->request->overlap};
-    Model model = export->request->mesh
-                      ? mesh_build(frame, columns_of(export), &ripples, loaded->solids,
-                                   &loaded->obstacle_cache, &shot->space, &options)
-                      : model_of_points(frame, columns_of(export), &ripples);
+    MeshOptions options = {shot->input.fps, export->cache != NULL, (float)settings->overlap};
+    Model model = settings->mesh ? mesh_build(frame, columns_of(output), &ripples, loaded->solids,
+                                              &loaded->obstacle_cache, &shot->space, &options)
+                                 : model_of_points(frame, columns_of(output), &ripples);
     ripples_free(&ripples);
     return model;
 }
@@ -162,10 +172,11 @@ static void remove_waves(PublishedFrame *frame)
     }
 }
 
-static Model complete_model(const Export *export, LoadedFrame *loaded, const Particles *particles)
+static Model complete_model(const Output *output, LoadedFrame *loaded, const Particles *particles)
 {
-    const Shot *shot = published_shot(export->store);
-    Model model = build_model(export, loaded);
+    const Export *export = output->context;
+    const Shot *shot = output->source->shot;
+    Model model = build_model(output, loaded);
     model.frame = loaded->frame;
     model.up = shot->input.up;
     model.spacing = (float)(shot->surface.spacing * shot->space.cell_size);
@@ -189,125 +200,166 @@ static Status check_widths(const Export *export, int frame, const Particles *par
     return STATUS_OK;
 }
 
-static Status make_file(void *context, LoadedFrame *loaded, const char *stamp, Bytes *file)
+static Status make_file(Output *output, LoadedFrame *loaded, const char *stamp, Bytes *file)
 {
-    Export *export = context;
+    const Export *export = output->context;
     Particles particles = {0};
     Status status = read_attributes(export, loaded->frame, &particles);
     if (status == STATUS_OK) {
         status = check_widths(export, loaded->frame, &particles);
     }
     if (status == STATUS_OK) {
-        if (export->request->smooth) {
+        if (output->settings->waves == WAVES_OFF) {
             remove_waves(&loaded->points);
         }
-        Model model = complete_model(export, loaded, &particles);
+        Model model = complete_model(output, loaded, &particles);
         export->format->write(&model, stamp, file);
-        __atomic_fetch_add(&export->points[MESHED], loaded->points.count, __ATOMIC_RELAXED);
-        __atomic_fetch_add(&export->points[BURIED], model.buried_points, __ATOMIC_RELAXED);
+        output->points += loaded->points.count;
+        output->buried += model.buried_points;
         model_free(&model);
     }
     particles_free(&particles);
     return status;
 }
 
-static uint64_t stamp_particles(void *context, int frame)
+static Status stamp_particles(const Output *output, int frame, uint64_t *hash)
 {
-    const Export *export = context;
-    return export->cache ? sequence_frame_stamp(export->cache, frame) : 0;
-}
-
-static Status write_steps(const Export *export, const FrameMaker *maker, const Animation *animation)
-{
-    const AnimationFormat *format = export->format->animation;
-    FrameRequest frames = export->request->files;
-    frames.pattern = animation->pattern;
-    bool leads = ranks_self() == 0;
-    uint64_t is_current = leads && format->holds_frames && !frames.force &&
-                          frame_files_holds_stamp(animation->path, animation->stamp);
-    ranks_sum(&is_current, 1);
-    if (is_current) {
-        log_info("%s is up to date", animation->path);
-        return STATUS_OK;
-    }
-    TRY(ranks_agree(leads ? format->begin(animation) : STATUS_OK));
-    TRY(frame_files_write(&frames, export->store, maker));
-    TRY(ranks_agree(leads ? format->finish(animation) : STATUS_OK));
-    log_info("wrote %s", animation->path);
+    const Export *export = output->context;
+    *hash = export->cache ? sequence_frame_stamp(export->cache, frame) : 0;
     return STATUS_OK;
 }
 
-static Status write_animation(const Export *export, const FrameMaker *maker)
+static void warn_of_lost_frames(const Output *output)
 {
-    const ExportRequest *request = export->request;
-    FrameList frames;
-    TRY(frame_files_list(&request->files, export->store, &frames));
-    Stamp stamp =
-        ranks_self() == 0 ? frame_files_stamp(export->store, maker, frames) : (Stamp){{0}};
+    Export *export = output->context;
+    FrameRange shot = output->source->shot->input.frames;
+    FrameList held = {0};
+    bool is_known = export->format->animation->list_frames(&export->animation, &held);
+    bool loses = !is_known && output->frames.count <= (size_t)(shot.last - shot.first);
+    for (size_t i = 0; i < held.count && !loses; i++) {
+        loses = frame_list_within(output->frames, held.items[i], held.items[i]).count == 0;
+    }
+    frame_list_free(&held);
+    if (loses && !export->has_warned) {
+        export->has_warned = true;
+        log_warning("%s had other frames, and will have only these %zu. To make some frames of a "
+                    "longer file, add --part, and join them with an export of them all",
+                    output->settings->file, output->frames.count);
+    }
+}
+
+static Status begin_animation(Output *output, bool is_part)
+{
+    Export *export = output->context;
+    if (!is_part) {
+        warn_of_lost_frames(output);
+    }
+    return export->format->animation->begin(&export->animation);
+}
+
+static Status write_animation(Output *output, const uint64_t *hashes, uint64_t hash)
+{
+    Export *export = output->context;
+    warn_of_lost_frames(output);
+    return export->format->animation->write(&export->animation, hashes, hash,
+                                            &output->lacks_frames);
+}
+
+static bool archive_holds(const Output *output, int frame, uint64_t hash)
+{
+    return alembic_archive_holds(&((const Export *)output->context)->animation, frame, hash);
+}
+
+static void tidy_archive(const Output *output)
+{
+    const Export *export = output->context;
+    FrameRange shot = output->source->shot->input.frames;
+    alembic_archive_tidy(&export->animation,
+                         output->frames.count > (size_t)(shot.last - shot.first));
+}
+
+static FileState check_stage(const Output *output)
+{
+    return usd_stage_is_current(&((const Export *)output->context)->animation) ? FILE_CURRENT
+                                                                               : FILE_STALE;
+}
+
+static const WholeFile ARCHIVE = {begin_animation, archive_holds, NULL, write_animation,
+                                  tidy_archive};
+static const WholeFile STAGE = {begin_animation, NULL, check_stage, write_animation, NULL};
+
+static Status open_animation(Output *output)
+{
+    Export *export = output->context;
+    const Shot *shot = output->source->shot;
     LoadedFrame nothing = {0};
     const ObstacleList no_obstacles = {0};
-    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &published_shot(export->store)->space,
-                    0));
-    Model empty = complete_model(export, &nothing, &export->none);
+    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &shot->space, 0));
+    export->empty = complete_model(output, &nothing, &export->none);
     loaded_frame_free(&nothing);
-    char *pattern = export->format->animation->pattern_for(request->files.pattern);
-    Animation animation = {.path = request->files.pattern,
-                           .pattern = pattern,
-                           .stamp = stamp.text,
-                           .name = export->set == SET_SURFACE ? "water"
-                                                              : stage_table[request->owner].name,
-                           .first = frames.first,
-                           .step = frames.step,
-                           .count = frames.count,
-                           .fps = published_shot(export->store)->input.fps,
-                           .empty = &empty,
-                           .carried = &export->names};
-    Status status = write_steps(export, maker, &animation);
-    free(pattern);
-    model_free(&empty);
-    return status;
+    output->whole = export->format->animation == &alembic_archive ? &ARCHIVE : &STAGE;
+    output->pattern = export->format->animation->pattern_for(output->settings->file);
+    export->animation = (Animation){
+        .path = output->settings->file,
+        .pattern = output->pattern,
+        .name = output->set == SET_SURFACE ? "water" : stage_table[columns_of(output)->stage].name,
+        .frames = output->frames,
+        .fps = shot->input.fps,
+        .empty = &export->empty,
+        .carried = &export->names};
+    return STATUS_OK;
 }
 
-/* Collective. */
-static void report_buried(Export *export)
+static void describe_options(Output *output)
 {
-    uint64_t *points = export->points;
-    ranks_sum(points, COUNT_OF(export->points));
-    if (points[BURIED] > 0) {
-        log_info("the new meshes leave out %" PRIu64 " buried points, %.2f%% of all",
-                 points[BURIED], 100 * (double)points[BURIED] / (double)points[MESHED]);
+    const Export *export = output->context;
+    const ExportSettings *settings = output->settings;
+    Bytes *options = &output->options;
+    bytes_printf(options, "%s %d %d %d %s overlap %a", export->format->ending,
+                 output->source->shot->input.up, settings->mesh ? MESHER_VERSION : 0,
+                 settings->waves, settings->attributes ? settings->attributes : "",
+                 settings->overlap);
+    for (size_t c = 0; c < columns_of(output)->count; c++) {
+        bytes_printf(options, " %s", columns_of(output)->items[c]->name);
+    }
+    for (size_t a = 0; a < export->names.count && export->format->animation; a++) {
+        bytes_printf(options, " %d", export->none.attributes[a].width);
     }
 }
 
-Status export_run(const ExportRequest *request)
+static void close_export(void *context)
 {
-    Export export = {.request = request};
-    Status status = ranks_agree(prepare(&export));
-    if (status == STATUS_OK) {
-        Bytes options = {0};
-        bytes_printf(&options, "%s %d %d %d %s", export.format->ending,
-                     published_shot(export.store)->input.up, request->mesh ? MESHER_VERSION : 0,
-                     request->smooth, request->attributes ? request->attributes : "");
-        if (request->overlap > 0) {
-            bytes_printf(&options, " overlap %a", request->overlap);
-        }
-        for (size_t c = 0; c < columns_of(&export)->count; c++) {
-            bytes_printf(&options, " %s", columns_of(&export)->items[c]->name);
-        }
-        for (size_t a = 0; a < export.names.count && export.format->animation; a++) {
-            bytes_printf(&options, " %d", export.none.attributes[a].width);
-        }
-        FrameMaker maker = {"exporting", export.set,      options.data,
-                            &export,     stamp_particles, make_file};
-        status = export.format->animation
-                     ? write_animation(&export, &maker)
-                     : frame_files_write(&request->files, export.store, &maker);
-        bytes_free(&options);
-        report_buried(&export);
-    }
-    particles_free(&export.none);
-    sequence_free(export.cache);
-    published_free(export.store);
-    attribute_names_free(&export.names);
-    return status;
+    Export *export = context;
+    model_free(&export->empty);
+    particles_free(&export->none);
+    sequence_free(export->own_cache);
+    attribute_names_free(&export->names);
+    free(export);
 }
+
+static Status open_export(Output *output, const Sequence *cache)
+{
+    const ExportSettings *settings = output->settings;
+    TRY(check_settings(settings));
+    TRY(export_check_shot(settings, &output->source->sets, output->frames.count));
+    Export *export = output->context = memory_zeroed(1, sizeof *export);
+    export->format = format_of(settings);
+    output->set = point_sets_find(&output->source->sets, export_owner(settings));
+    output->needs_solids = settings->mesh;
+    output->other_inputs = stamp_particles;
+    output->make = make_file;
+    output->close = close_export;
+    TRY(attribute_names_parse(&export->names, settings->attributes));
+    if (settings->attributes) {
+        TRY(open_cache(output, cache));
+        TRY(find_widths(output));
+    }
+    describe_options(output);
+    if (export->format->animation) {
+        return open_animation(output);
+    }
+    output->pattern = memory_copy_text(settings->file);
+    return STATUS_OK;
+}
+
+const OutputKind export_kind = {check_settings, open_export};

@@ -1,17 +1,11 @@
-/* The `export` command: a store's frames as points or meshes for a renderer. */
+/* A shot's frames as points or meshes for a renderer. The file's ending picks the format. */
 #pragma once
 
-#include "export/frame_files.h"
+#include "export/output_command.h"
 
-typedef struct {
-    FrameRequest files; /* the pattern's ending picks the format */
-    int owner;          /* the stage whose points are written */
-    bool mesh;
-    double overlap;         /* cells by which a mesh's wetted faces move into the solids */
-    bool smooth;            /* leave the waves out */
-    const char *attributes; /* names of particle attributes, with commas between them, or NULL */
-    const char *particles;  /* where to read them; NULL for the cache that made the store */
-} ExportRequest;
+extern const OutputKind export_kind;
 
-/* Collective. */
-Status export_run(const ExportRequest *request);
+/* Whether the settings ask for one file that stands for all the frames. */
+bool export_is_animation(const ExportSettings *settings);
+/* Refuses what the shot cannot give, for so many frames. */
+Status export_check_shot(const ExportSettings *settings, const PointSets *sets, size_t frames);

@@ -8,7 +8,6 @@
 #include "waves/settings.h"
 
 enum {
-    MOST_FRAMES = 1000000,
     MOST_CHUNKS = 100000,
     FASTEST_PACED_WAVES = 50 /* cells a frame */
 };
@@ -17,9 +16,9 @@ Status plan_check_size(const Shot *shot)
 {
     FrameRange frames = shot->input.frames;
     long count = (long)frames.last - frames.first + 1;
-    if (count > MOST_FRAMES) {
+    if (count > PLAN_MOST_FRAMES) {
         return status_usage("%s: input.frames %d-%d is more than the limit of %d frames",
-                            shot->path, frames.first, frames.last, MOST_FRAMES);
+                            shot->path, frames.first, frames.last, PLAN_MOST_FRAMES);
     }
     if (shot->chunks.frames > 0 && count > (long)MOST_CHUNKS * shot->chunks.frames) {
         return status_usage("%s: that is more than the limit of %d chunks; raise chunks.frames",
@@ -53,6 +52,11 @@ Chunk *plan_chunks(const Shot *shot, int *count)
                             .last = (int)(from + length - 1 < last ? from + length - 1 : last)};
     }
     return chunks;
+}
+
+int plan_chunk_of(const Shot *shot, int frame)
+{
+    return shot->chunks.frames > 0 ? (frame - shot->input.frames.first) / shot->chunks.frames : 0;
 }
 
 /* Gives -1 if there is no number. */

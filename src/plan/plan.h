@@ -3,10 +3,16 @@
 
 #include "plan/chunk.h"
 
+enum {
+    PLAN_MOST_FRAMES = 1000000
+};
+
 /* Refuses a shot with more frames or chunks than a store may have. */
 Status plan_check_size(const Shot *shot);
 /* The chunks of a shot whose frames are known. Release them with free(). */
 Chunk *plan_chunks(const Shot *shot, int *count);
+/* The index of the chunk that holds one of the shot's frames. */
+int plan_chunk_of(const Shot *shot, int frame);
 
 /* Reads a list such as "3,7-9", and sets those of the `count` flags. */
 Status plan_parse_list(const char *text, bool *chosen, int count);

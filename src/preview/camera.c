@@ -56,17 +56,19 @@ Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box
     Camera camera = {.width = width, .height = height, .forward = orbit_forward(options, up)};
     camera.focal = 0.5F * (float)height / tanf(radians(options->fov) / 2);
     Vec3 target = vec3_scale(vec3_add(subject.min, subject.max), 0.5F);
-    if (options->has_target) {
-        target = space_to_cells(space, options->target[0], options->target[1], options->target[2]);
+    if (options->target.given) {
+        target = space_to_cells(space, options->target.at[0], options->target.at[1],
+                                options->target.at[2]);
     }
     camera.eye = target;
-    if (options->has_eye) {
-        camera.eye = space_to_cells(space, options->eye[0], options->eye[1], options->eye[2]);
+    if (options->eye.given) {
+        camera.eye =
+            space_to_cells(space, options->eye.at[0], options->eye.at[1], options->eye.at[2]);
         camera.forward = vec3_unit(vec3_sub(target, camera.eye), camera.forward);
     }
     camera.right = vec3_unit(vec3_cross(camera.forward, up), first_right(up));
     camera.above = vec3_cross(camera.right, camera.forward);
-    if (!options->has_eye) {
+    if (!options->eye.given) {
         camera.eye = vec3_step(target, camera.forward, -distance_to_frame(&camera, subject));
     }
     camera.focal *= (float)options->zoom;

@@ -4,15 +4,7 @@
 #include <stdbool.h>
 
 #include "geometry/space.h"
-
-/* Where the user wants the camera. Positions are in world units and angles in degrees. */
-typedef struct {
-    double azimuth, elevation; /* about the up axis, and above the horizon */
-    double fov;                /* from the picture's top to its bottom */
-    double zoom;
-    bool has_eye, has_target; /* an eye takes the place of azimuth and elevation */
-    double eye[3], target[3];
-} CameraOptions;
+#include "shot/export_settings.h"
 
 typedef struct {
     Vec3 eye, forward, right, above;

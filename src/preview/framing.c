@@ -19,15 +19,16 @@ static int compare_floats(const void *a, const void *b)
 }
 
 /* Samples the smooth surface, so that different waves on it get the same camera. */
-static Status sample_shot(const Published *store, float *const *xyz, size_t *count)
+static Status sample_shot(const ShotFrames *source, float *const *xyz, size_t *count)
 {
-    const Shot *shot = published_shot(store);
-    int64_t span = (int64_t)shot->input.frames.last - shot->input.frames.first;
+    const Shot *shot = source->shot;
+    FrameList frames = frame_list_make(NULL, 1, shot->input.frames);
+    shot_frames_keep_finished(source, &frames);
     PublishedFrame points = {0};
     Status status = STATUS_OK;
-    for (int k = 0; k < MEASURED_FRAMES && status == STATUS_OK; k++) {
-        int frame = shot->input.frames.first + (int)(span * k / (MEASURED_FRAMES - 1));
-        status = published_read(store, SET_SURFACE, frame, &points);
+    for (size_t k = 0; k < MEASURED_FRAMES && frames.count > 0 && status == STATUS_OK; k++) {
+        int frame = frames.items[(frames.count - 1) * k / (MEASURED_FRAMES - 1)];
+        status = shot_frames_read(source, SET_SURFACE, frame, &points);
         size_t stride = points.count / MEASURED_POINTS + 1;
         for (size_t i = 0; status == STATUS_OK && i < points.count; i += stride) {
             Vec3 base = vec3_step(points.position[i], points.normal[i], -points.height[i]);
@@ -35,16 +36,17 @@ static Status sample_shot(const Published *store, float *const *xyz, size_t *cou
         }
     }
     published_frame_free(&points);
+    frame_list_free(&frames);
     return status;
 }
 
-static Status liquid_bounds(const Published *store, Box *bounds)
+static Status liquid_bounds(const ShotFrames *source, Box *bounds)
 {
     float *xyz[3] = {0};
     size_t capacity = 0;
     size_t count = 0;
     columns_reserve(xyz, 3, &capacity, (size_t)MEASURED_FRAMES * MEASURED_POINTS);
-    Status status = sample_shot(store, xyz, &count);
+    Status status = sample_shot(source, xyz, &count);
     *bounds = (Box){0};
     if (count > 0) {
         for (int axis = 0; axis < 3; axis++) {
@@ -94,10 +96,10 @@ static float bottom_of(Box box, Vec3 up)
     return float_min(vec3_dot(box.min, up), vec3_dot(box.max, up));
 }
 
-Status framing_measure(const Published *store, Scenery *scenery, Box *subject)
+Status framing_measure(const ShotFrames *source, Scenery *scenery, Box *subject)
 {
-    const Shot *shot = published_shot(store);
-    TRY(liquid_bounds(store, subject));
+    const Shot *shot = source->shot;
+    TRY(liquid_bounds(source, subject));
     Vec3 up = camera_up_axis(shot->input.up);
     Vec3 size = vec3_sub(subject->max, subject->min);
     float longest = float_max(size.x, float_max(size.y, size.z));

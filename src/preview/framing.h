@@ -3,7 +3,7 @@
 #pragma once
 
 #include "preview/scenery.h"
-#include "store/published/published.h"
+#include "store/published/shot_frames.h"
 
 /* Sets all of the scenery but its lights and solids, and gives the box that should be in view. */
-Status framing_measure(const Published *store, Scenery *scenery, Box *subject);
+Status framing_measure(const ShotFrames *source, Scenery *scenery, Box *subject);

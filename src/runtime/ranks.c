@@ -2,7 +2,6 @@
 
 #include <hdf5.h>
 #include <limits.h>
-#include <mpi.h>
 #include <omp.h>
 #include <sched.h>
 #include <stdio.h>
@@ -13,10 +12,16 @@
 
 #include "base/memory.h"
 #include "base/timer.h"
+#include "runtime/communicator.h"
+#include "runtime/post.h"
 #include "runtime/stop.h"
+#include "runtime/watch.h"
 
-static int self, total = 1;
+static int self, total = 1, launched = 1;
+static int *numbers; /* as launched, of the ranks that are left */
+static char *hosts;
 static bool has_mpi;
+static MPI_Comm communicator;
 static double started;
 
 static long number_in(const char *variable)
@@ -103,7 +108,9 @@ static void share_cores(void)
     Placement own = own_placement(), *all = memory_alloc((size_t)total, sizeof own);
     MPI_Allgather(&own, sizeof own, MPI_BYTE, all, sizeof own, MPI_BYTE, MPI_COMM_WORLD);
     int sharers[CPU_SETSIZE] = {0};
+    hosts = memory_zeroed((size_t)total, WATCH_HOST_BYTES);
     for (int rank = 0; rank < total; rank++) {
+        memcpy(hosts + (size_t)rank * WATCH_HOST_BYTES, all[rank].host, WATCH_HOST_BYTES - 1);
         bool is_neighbour = strcmp(all[rank].host, own.host) == 0;
         for (size_t core = 0; core < CPU_SETSIZE && is_neighbour; core++) {
             sharers[core] += CPU_ISSET(core, &all[rank].cores) != 0;
@@ -132,41 +139,108 @@ Status ranks_start(int *argc, char ***argv)
     }
     H5open();
     choose_open_mpi_defaults();
+    TRY(watch_start());
     int provided = 0;
-    if (MPI_Init_thread(argc, argv, MPI_THREAD_SERIALIZED, &provided) != MPI_SUCCESS) {
+    if (MPI_Init_thread(argc, argv, MPI_THREAD_MULTIPLE, &provided) != MPI_SUCCESS) {
         return status_fail("cannot start MPI");
     }
     has_mpi = true;
     MPI_Comm_rank(MPI_COMM_WORLD, &self);
     MPI_Comm_size(MPI_COMM_WORLD, &total);
+    communicator = MPI_COMM_WORLD;
+    launched = total;
     TRY(check_launcher(variable));
     share_cores();
     double elapsed = ranks_elapsed();
     MPI_Bcast(&elapsed, 1, MPI_DOUBLE, 0, MPI_COMM_WORLD);
     started = timer_now() - elapsed;
-    if (provided < MPI_THREAD_SERIALIZED) {
-        return status_fail("this MPI library lacks MPI_THREAD_SERIALIZED; use one built with it");
+    if (provided < MPI_THREAD_MULTIPLE) {
+        return status_fail("this MPI library lacks MPI_THREAD_MULTIPLE; use one built with it");
     }
+    watch_ranks(self, total, hosts);
     return STATUS_OK;
 }
 
-void ranks_finish(void)
+_Noreturn static void await_end(void)
 {
-    if (has_mpi) {
-        fflush(NULL);
-        ranks_agree(STATUS_OK);
-        MPI_Finalize();
-        has_mpi = false;
+    for (;;) {
+        pause();
     }
+}
+
+void ranks_finish(Status status)
+{
+    if (!has_mpi) {
+        return;
+    }
+    fflush(NULL);
+    ranks_agree(STATUS_OK);
+    /* MPI_Finalize would wait for those that were left out. */
+    if (total < launched && self == 0) {
+        watch_abort(status);
+    } else if (total < launched) {
+        await_end();
+    }
+    watch_finish(status);
+    MPI_Finalize();
+    has_mpi = false;
 }
 
 _Noreturn void ranks_abort(void)
 {
-    fflush(NULL);
     if (has_mpi) {
-        MPI_Abort(MPI_COMM_WORLD, STATUS_FAILED);
+        watch_abort(STATUS_FAILED);
     }
+    fflush(NULL);
     _Exit(STATUS_FAILED);
+}
+
+void ranks_leave_out(const int *lost, size_t count)
+{
+    int *kept = memory_alloc((size_t)total, sizeof *kept), kept_count = 0;
+    for (int rank = 0, next = 0; rank < total; rank++) {
+        bool is_lost = (size_t)next < count && lost[next] == rank;
+        if (is_lost && rank == self) {
+            await_end();
+        } else if (!is_lost) {
+            kept[kept_count++] = ranks_number(rank);
+        }
+        next += is_lost;
+    }
+    MPI_Group all, left;
+    MPI_Comm_group(MPI_COMM_WORLD, &all);
+    MPI_Group_incl(all, kept_count, kept, &left);
+    MPI_Comm_create_group(MPI_COMM_WORLD, left, CHANNEL_SCAN + 1, &communicator);
+    MPI_Group_free(&left);
+    MPI_Group_free(&all);
+    MPI_Comm_rank(communicator, &self);
+    total = kept_count;
+    free(numbers);
+    numbers = kept;
+}
+
+MPI_Comm ranks_communicator(void)
+{
+    return communicator;
+}
+
+int ranks_number(int rank)
+{
+    return numbers ? numbers[rank] : rank;
+}
+
+int ranks_launched(void)
+{
+    return launched;
+}
+
+const char *ranks_host(int number)
+{
+    static char own[WATCH_HOST_BYTES];
+    if (!hosts) {
+        gethostname(own, sizeof own - 1);
+    }
+    return hosts ? hosts + (size_t)number * WATCH_HOST_BYTES : own;
 }
 
 int ranks_self(void)
@@ -222,7 +296,7 @@ static int as_count(size_t size)
 static void broadcast_from(int root, void *data, size_t size)
 {
     MPI_Request request;
-    MPI_Ibcast(data, as_count(size), MPI_BYTE, root, MPI_COMM_WORLD, &request);
+    MPI_Ibcast(data, as_count(size), MPI_BYTE, root, communicator, &request);
     await(&request);
 }
 
@@ -238,7 +312,7 @@ Status ranks_agree(Status status)
     }
     int worst[2] = {severity(status), self};
     MPI_Request request;
-    MPI_Iallreduce(MPI_IN_PLACE, worst, 1, MPI_2INT, MPI_MAXLOC, MPI_COMM_WORLD, &request);
+    MPI_Iallreduce(MPI_IN_PLACE, worst, 1, MPI_2INT, MPI_MAXLOC, communicator, &request);
     await(&request);
     if (worst[0] == 0) {
         return STATUS_OK;
@@ -264,7 +338,7 @@ void ranks_sum(uint64_t *values, size_t count)
 {
     if (total > 1) {
         MPI_Request request;
-        MPI_Iallreduce(MPI_IN_PLACE, values, as_count(count), MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD,
+        MPI_Iallreduce(MPI_IN_PLACE, values, as_count(count), MPI_UINT64_T, MPI_SUM, communicator,
                        &request);
         await(&request);
     }
@@ -278,15 +352,20 @@ void ranks_gather(const void *own, size_t size, void *all)
     }
     MPI_Request request;
     int count = as_count(size);
-    MPI_Igather(own, count, MPI_BYTE, all, count, MPI_BYTE, 0, MPI_COMM_WORLD, &request);
+    MPI_Igather(own, count, MPI_BYTE, all, count, MPI_BYTE, 0, communicator, &request);
     await(&request);
 }
 
 void ranks_send(int to, Channel channel, const void *data, size_t size)
 {
     MPI_Request request;
-    MPI_Isend(data, as_count(size), MPI_BYTE, to, (int)channel, MPI_COMM_WORLD, &request);
+    MPI_Isend(data, as_count(size), MPI_BYTE, to, (int)channel, communicator, &request);
     await(&request);
+}
+
+void ranks_post(int to, Channel channel, const void *data, size_t size)
+{
+    post_send(communicator, to, (int)channel, data, size);
 }
 
 int ranks_poll(int from, Channel channel, Bytes *message)
@@ -295,7 +374,7 @@ int ranks_poll(int from, Channel channel, Bytes *message)
     MPI_Status envelope;
     /* A probe looks at what has arrived before it fetches more, so one alone can miss a message. */
     for (int probe = 0; probe < 2 && !found; probe++) {
-        MPI_Iprobe(from == RANKS_ANY ? MPI_ANY_SOURCE : from, (int)channel, MPI_COMM_WORLD, &found,
+        MPI_Iprobe(from == RANKS_ANY ? MPI_ANY_SOURCE : from, (int)channel, communicator, &found,
                    &envelope);
     }
     if (!found) {
@@ -306,7 +385,7 @@ int ranks_poll(int from, Channel channel, Bytes *message)
     message->size = 0;
     MPI_Request request;
     MPI_Irecv(bytes_extend(message, (size_t)size), size, MPI_BYTE, envelope.MPI_SOURCE,
-              (int)channel, MPI_COMM_WORLD, &request);
+              (int)channel, communicator, &request);
     await(&request);
     return envelope.MPI_SOURCE;
 }
@@ -326,7 +405,7 @@ static bool shift_up(const Bytes *out, int distance, Bytes *in)
 {
     MPI_Request request;
     int to = self < total - distance ? self + distance : MPI_PROC_NULL;
-    MPI_Isend(out->data, as_count(out->size), MPI_BYTE, to, CHANNEL_SCAN, MPI_COMM_WORLD, &request);
+    MPI_Isend(out->data, as_count(out->size), MPI_BYTE, to, CHANNEL_SCAN, communicator, &request);
     bool receives = self >= distance;
     if (receives) {
         ranks_receive(self - distance, CHANNEL_SCAN, in);

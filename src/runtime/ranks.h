@@ -1,7 +1,8 @@
 /* The ranks of this job. Without a launcher there is one, and MPI is never started.
  *
  * A rank that waits here sleeps, where MPI's own calls would spin. Any thread may call these, but
- * only one at a time. */
+ * only one at a time may make a collective call or take from a channel. A rank that waits for a
+ * frozen one is ended by runtime/watch.h. */
 #pragma once
 
 #include <stdbool.h>
@@ -14,12 +15,21 @@
  * launched more than one of us. */
 Status ranks_start(int *argc, char ***argv);
 /* Collective. Print everything first: a launcher ends the job once one rank exits with an error. */
-void ranks_finish(void);
+void ranks_finish(Status status);
 /* Ends every rank at once, with exit code 1. */
 _Noreturn void ranks_abort(void);
 
 int ranks_self(void);
 int ranks_count(void);
+
+/* For every rank that still answers, with the same rising list. The rest are numbered anew, and go
+ * on as the whole job. One that finds itself in the list waits here for the job to end. */
+void ranks_leave_out(const int *lost, size_t count);
+/* How many were launched, the number that a rank had then, and the machine of such a number. */
+int ranks_launched(void);
+int ranks_number(int rank);
+const char *ranks_host(int number);
+
 /* Seconds since ranks_start was called, on rank 0's clock. */
 double ranks_elapsed(void);
 
@@ -51,6 +61,8 @@ typedef enum {
 } Channel;
 
 void ranks_send(int to, Channel channel, const void *data, size_t size);
+/* The same for a small message, without waiting for it to leave. */
+void ranks_post(int to, Channel channel, const void *data, size_t size);
 /* Takes a message if there is one, and returns its sender or else -1. */
 int ranks_poll(int from, Channel channel, Bytes *message);
 /* Waits for a message, and returns its sender. */

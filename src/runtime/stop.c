@@ -127,6 +127,12 @@ Status stop_check(void)
     return status_stopped("stopped by the signal %s", name);
 }
 
+Status stop_cause(void)
+{
+    TRY(stop_check());
+    return status_stopped("stopped by rank 0");
+}
+
 /* Reads digits with an optional fraction. Gives NaN if there are none. */
 static double take_number(const char **at)
 {

@@ -24,6 +24,8 @@ bool stop_requested(void);
 bool stop_requested_within(double seconds);
 /* STATUS_STOPPED with the cause as its message if a stop is requested, or else STATUS_OK. */
 Status stop_check(void);
+/* STATUS_STOPPED, for work that was told to stop: by such a request, or else by rank 0. */
+Status stop_cause(void);
 
 /* Reads seconds, M:SS, H:MM:SS or D-HH:MM:SS, or a number followed by s, m or h. */
 Status stop_parse_duration(const char *text, double *seconds);

@@ -278,13 +278,20 @@ static void dump_key(const Setting *table, const Setting *row, Bytes *yaml)
 void table_dump(const Setting *table, const void *target, const bool *open, Bytes *yaml)
 {
     for (const Setting *row = table; row->key; row++) {
+        size_t start = yaml->size;
         dump_key(table, row, yaml);
+        size_t value = yaml->size;
         if (open[row - table]) {
             bytes_printf(yaml, "auto");
         } else {
             setting_dump(row, target, yaml);
         }
-        bytes_printf(yaml, "\n");
+        if (row->is_internal && strcmp(yaml->data + value, row->before) == 0) {
+            yaml->size = start;
+            bytes_extend(yaml, 0);
+        } else {
+            bytes_printf(yaml, "\n");
+        }
     }
 }
 

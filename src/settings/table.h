@@ -51,6 +51,9 @@ struct Setting {
      * the results from before. A stored document that lacks the key has this value. */
     const char *before;
     const char *unit, *help;
+    /* Only the program writes it: it is not documented, and is not dumped while it is `before`.
+     * Such rows come last. */
+    bool is_internal;
 };
 
 extern const SettingType SETTING_NUMBER;   /* double */

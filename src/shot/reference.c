@@ -108,7 +108,7 @@ static void write_row(const Setting *row, Bytes *page)
 void reference_settings(Bytes *page)
 {
     bytes_printf(page, "%s", introduction);
-    for (const Setting *row = shot_settings(); row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key && !row->is_internal; row++) {
         size_t length = strcspn(row->key, ".");
         if (row == shot_settings() || strncmp(row[-1].key, row->key, length + 1) != 0) {
             bytes_printf(page,

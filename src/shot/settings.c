@@ -1,5 +1,6 @@
 #include "shot/settings.h"
 
+#include <inttypes.h>
 #include <pthread.h>
 #include <string.h>
 
@@ -99,6 +100,43 @@ static void dump_attributes(const Setting *setting, const void *value, Bytes *ya
 static const SettingType SETTING_ATTRIBUTES = {sizeof(CarriedAttributes), "up to 3 names",
                                                parse_attributes, dump_attributes, NULL};
 
+/* As a map from a stage to its two fingerprints, in hexadecimal. */
+static Status parse_moved(const SettingInput *input, void *value)
+{
+    MovedFingerprint *moved = value;
+    for (size_t i = 0; input->node->kind == NODE_MAP && i < input->node->count; i++) {
+        const YamlNode *entry = &input->node->items[i];
+        int stage = stage_named(entry->key);
+        char *end = entry->text;
+        if (stage < 0 || entry->kind != NODE_SCALAR) {
+            return setting_expected(input, "what catspaw wrote there");
+        }
+        moved[stage].now = strtoull(end, &end, 16);
+        moved[stage].then = strtoull(end, &end, 16);
+    }
+    return STATUS_OK;
+}
+
+static void dump_moved(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const MovedFingerprint *moved = value;
+    const char *separator = "";
+    bytes_printf(yaml, "{");
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (moved[stage].now != moved[stage].then) {
+            bytes_printf(yaml, "%s%s: \"%" PRIx64 " %" PRIx64 "\"", separator,
+                         stage_table[stage].name, moved[stage].now, moved[stage].then);
+            separator = ", ";
+        }
+    }
+    bytes_printf(yaml, "}");
+}
+
+static const SettingType SETTING_MOVED = {sizeof(MovedFingerprint[MOST_STAGES]), "hashes",
+                                          parse_moved, dump_moved, NULL};
+
+static const char *const layouts[] = {[LAYOUT_SINGLE] = "single", [LAYOUT_CHUNKS] = "chunks", NULL};
 static const char *const identities[] = {[IDENTITY_AUTO] = "auto",         [IDENTITY_ID] = "id",
                                          [IDENTITY_ROW] = "row",           [IDENTITY_NONE] = "none",
                                          [IDENTITY_POSITION] = "position", NULL};
@@ -125,6 +163,11 @@ static const Setting first_rows[] = {
      .help = "Where the files are counted, the number of the one that is frame 0."},
     {"input.frames", &SETTING_FRAMES, AT(input.frames), .automatic = true, .scope = SCOPE_NONE,
      .help = "The frames to work on."},
+    {"input.follow_seconds", &SETTING_NUMBER, AT(input.follow_seconds), "0", 0, 1e9,
+     .scope = SCOPE_NONE, .before = "0", .unit = "seconds",
+     .help = "How long `run --follow` waits while the solver writes nothing. With 0, it is ten "
+             "times chunks.patience_seconds, or five times the solver's slowest frame if that is "
+             "longer."},
     {"input.group", &SETTING_GROUP, AT(input.rules.group), .is_text = true, .scope = SCOPE_SURFACE,
      .before = "null",
      .help = "The group that holds the liquid, in HDF5 files that have several with positions."},
@@ -210,6 +253,10 @@ static const Setting last_rows[] = {
     {"chunks.checkpoint_seconds", &SETTING_NUMBER, AT(chunks.checkpoint_seconds), "300", 0, 1e9,
      .scope = SCOPE_NONE, .unit = "seconds",
      .help = "The time between checkpoints of a chunk in progress."},
+    {"chunks.patience_seconds", &SETTING_NUMBER, AT(chunks.patience_seconds), "90", 0, 1e9,
+     .scope = SCOPE_NONE, .unit = "seconds",
+     .help = "How long a rank may be silent before its task goes to another; 0 for ever. A rank "
+             "that is busy with a slow frame is not silent."},
 
     {"stitch.enabled", &SETTING_BOOLEAN, AT(stitch.enabled), "true", .scope = SCOPE_STITCH,
      .help = "Carries points and waves over each seam. Without it, seams show."},
@@ -223,6 +270,10 @@ static const Setting last_rows[] = {
 
     {"output.store", &SETTING_PATH, AT(output.store), .required = true, .scope = SCOPE_NONE,
      .help = "The published HDF5 file. Its parts and its XDMF file go beside it."},
+    {"output.layout", &SETTING_CHOICE, AT(output.layout), "single", .choices = layouts,
+     .scope = SCOPE_NONE, .before = "single",
+     .help = "With single, the store is one file, written at the end. With chunks, it is a small "
+             "index of a file a chunk, and each of those is written as soon as it can be."},
     {"output.compression", &SETTING_INTEGER, AT(output.compression), "0", 0, 9, .scope = SCOPE_NONE,
      .help = "The deflate level of the store; 0 for none."},
     {"output.serial_publish", &SETTING_BOOLEAN, AT(output.serial_publish), "false",
@@ -238,6 +289,12 @@ static const Setting last_rows[] = {
      .scope = SCOPE_NONE, .unit = "GB a rank",
      .help =
          "A shot estimated to need more is refused; with 0, the limit is what the machine has."},
+
+    {"exports", &SETTING_EXPORTS, AT(exports), .scope = SCOPE_NONE, .before = "[]",
+     .help = "Meshes, points and pictures to make in the run. Each has a file, and the options of "
+             "export or preview by the same names: see docs/render.md."},
+
+    {"moved", &SETTING_MOVED, AT(moved), .scope = SCOPE_NONE, .before = "{}", .is_internal = true},
     {0},
 };
 

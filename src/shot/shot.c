@@ -94,6 +94,7 @@ void shot_adopt(Shot *shot, const Shot *earlier)
             shot_close(shot, row);
         }
     }
+    memcpy(shot->moved, earlier->moved, sizeof shot->moved);
     if (carried_includes(&earlier->input.attributes, &shot->input.attributes)) {
         shot->input.attributes = earlier->input.attributes;
     }
@@ -127,7 +128,8 @@ uint64_t shot_fingerprint(const Shot *shot, Scope scope)
             bytes_free(&value);
         }
     }
-    return hash;
+    bool has_moved = scope < MOST_STAGES && shot->moved[scope].now == hash;
+    return has_moved ? shot->moved[scope].then : hash;
 }
 
 static const char *ellipsis(const Bytes *value)

@@ -3,13 +3,10 @@
 
 #include "base/bytes.h"
 #include "shot/cache_settings.h"
+#include "shot/export_settings.h"
+#include "shot/frame_list.h"
 #include "stages/tables.h"
 #include "surface/settings.h"
-
-typedef struct {
-    bool given;
-    int first, last;
-} FrameRange;
 
 /* Which closed voids in the liquid are air. */
 typedef enum {
@@ -18,12 +15,23 @@ typedef enum {
     POCKETS_TRAPPED, /* those that had a surface when they closed */
 } PocketRule;
 
+typedef enum {
+    LAYOUT_SINGLE, /* the store is one file */
+    LAYOUT_CHUNKS, /* it is an index of a file a chunk */
+} StoreLayout;
+
+/* Settings whose fingerprint is `now` had `then` before their meshes moved (shot/shot_paths.h). */
+typedef struct {
+    uint64_t now, then;
+} MovedFingerprint;
+
 typedef struct {
     char *path; /* the shot file, as the user named it */
     struct {
         CacheNames particles;
         CacheRules rules; /* input.frame_step, first_number, group, keep and parked */
         FrameRange frames;
+        double follow_seconds; /* 0: as the patience and the solver's pace suggest */
         double fps;
         Identity identity;
         double velocity_scale;
@@ -44,6 +52,7 @@ typedef struct {
         int frames; /* 0: one chunk */
         int warmup;
         double checkpoint_seconds;
+        double patience_seconds; /* 0: no rank is ever given up */
     } chunks;
     struct {
         bool enabled;
@@ -52,11 +61,14 @@ typedef struct {
     } stitch;
     struct {
         char *store;
+        StoreLayout layout;
         int compression;             /* deflate level; 0 for none */
         bool serial_publish;         /* one rank writes the store, without MPI-IO */
         int stripe_count, stripe_mb; /* 0: the file system's own */
         double max_memory_gb;        /* a rank; 0: what the machine has */
     } output;
+    ExportList exports;
+    MovedFingerprint moved[MOST_STAGES];
     bool open[TABLE_MOST_ROWS]; /* the settings that are still to be worked out from the cache */
 } Shot;
 
@@ -69,8 +81,8 @@ Status shot_load_settings(Shot *shot, const char *path, const char *const *overr
 Status shot_parse(Shot *shot, const char *text, const char *name);
 void shot_free(Shot *shot);
 
-/* Fills in what is open, bar the frames, from an earlier resolved shot. Also takes its attributes,
- * if they include all of this one's. */
+/* Fills in what is open, bar the frames, from an earlier resolved shot. Also takes what it knows
+ * of moved meshes, and its attributes if they include all of this one's. */
 void shot_adopt(Shot *shot, const Shot *earlier);
 
 /* Writes every setting, as a shot file that loads to the same bits. */
@@ -85,7 +97,7 @@ enum {
 };
 
 /* A hash of the settings of one scope. One that has its `before` value is left out, so that adding
- * a setting changes no hash of an earlier shot. */
+ * a setting changes no hash of an earlier shot. Nor does moving its meshes. */
 uint64_t shot_fingerprint(const Shot *shot, Scope scope);
 /* Adds "key: old -> new" to `lines` for each setting of the scope that differs, and counts them. */
 size_t shot_differences(const Shot *earlier, const Shot *later, Scope scope, Bytes *lines);

@@ -3,6 +3,7 @@
 #include "base/invariant.h"
 #include "liquid/clumps.h"
 #include "liquid/margins.h"
+#include "solids/obstacle.h"
 
 StageSet shot_stages(const Shot *shot)
 {
@@ -25,6 +26,15 @@ const void *shot_stage_settings(const Shot *shot, const char *name)
 {
     INVARIANT(stage_named(name) > STAGE_SURFACE);
     return &shot->stages[stage_named(name)];
+}
+
+Obstacle *shot_stage_shape(const Shot *shot, int stage, size_t k)
+{
+    if (stage == STAGE_SURFACE) {
+        return k < shot->obstacles.count ? &shot->obstacles.items[k] : NULL;
+    }
+    const StageMethod *method = stage_table[stage].method;
+    return method->shape ? method->shape(&shot->stages[stage], k) : NULL;
 }
 
 StageContext shot_stage_context(const Shot *shot)

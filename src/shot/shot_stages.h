@@ -12,6 +12,9 @@ StageSet shot_stages(const Shot *shot);
 StageSet shot_stages_of_kind(const Shot *shot, StageKind kind);
 /* The settings of the stage with this name, which must be in the table. */
 const void *shot_stage_settings(const Shot *shot, const char *name);
+/* The kth of the shapes in a stage's settings, or NULL after the last. The surface's are the
+ * obstacles. */
+Obstacle *shot_stage_shape(const Shot *shot, int stage, size_t k);
 /* Of a stage after the surface: the frames after which it no longer matters how it began. */
 double shot_stage_memory(const Shot *shot, int stage);
 

@@ -54,7 +54,7 @@ void reference_starter(const Shot *shot, const char *assumed, Bytes *yaml)
     bytes_printf(yaml, "# A catspaw shot. Check it with `catspaw plan FILE`, and compute it with "
                        "`catspaw run FILE`.\n# Paths are "
                        "relative to this file.\n");
-    for (const Setting *row = shot_settings(); row->key; row++) {
+    for (const Setting *row = shot_settings(); row->key && !row->is_internal; row++) {
         char *reason = reason_for(assumed, row->key);
         write_setting(shot, row, reason, yaml);
         free(reason);

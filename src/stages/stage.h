@@ -75,10 +75,10 @@ typedef struct {
     double (*memory_frames)(const void *settings, const StageContext *context);
     const char *memory_key; /* the setting that decides that, for messages */
     /* These two may be NULL. The first adds the attributes that it needs on the surface, and is
-     * false if one does not fit. The second hashes the files that it reads over some frames, or
-     * gives 0. */
+     * false if one does not fit. The second gives the kth of the shapes in its settings, whose
+     * meshes it reads, or NULL after the last. */
     bool (*add_attributes)(const void *settings, CarriedAttributes *attributes);
-    uint64_t (*files_digest)(const void *settings, int first, int last);
+    Obstacle *(*shape)(const void *settings, size_t k);
 
     void *(*create)(const void *settings, const StageContext *context);
     void (*free)(void *state);

@@ -1,8 +1,6 @@
 #include "stages/wave_stage.h"
 
 #include "base/memory.h"
-#include "base/random.h"
-#include "files/mesh_frames.h"
 #include "stages/mask_list.h"
 #include "stages/whitewater_stage.h"
 #include "waves/schedule.h"
@@ -87,15 +85,10 @@ static bool add_attributes(const void *settings, CarriedAttributes *attributes)
     return has_room;
 }
 
-static uint64_t files_digest(const void *settings, int first, int last)
+static Obstacle *shape(const void *settings, size_t k)
 {
     const MaskList *masks = &((const WaveSettings *)settings)->masks;
-    uint64_t digest = 0;
-    for (size_t k = 0; k < masks->count; k++) {
-        uint64_t more = obstacles_digest(&(ObstacleList){&masks->items[k].shape, 1}, first, last);
-        digest = more != 0 ? random_hash(digest + 1) ^ more : digest;
-    }
-    return digest;
+    return k < masks->count ? &masks->items[k].shape : NULL;
 }
 
 static void *create(const void *settings, const StageContext *context)
@@ -161,7 +154,7 @@ const StageMethod wave_method = {.settings = settings_table,
                                  .memory_frames = memory_frames,
                                  .memory_key = "waves.half_life",
                                  .add_attributes = add_attributes,
-                                 .files_digest = files_digest,
+                                 .shape = shape,
                                  .create = create,
                                  .free = release,
                                  .pose = pose,

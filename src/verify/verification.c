@@ -14,7 +14,7 @@ static bool is_near_seam(const bool *opens_chunk, int count, int row)
     return false;
 }
 
-static void read_frames(Verification *verification, const Published *store, const bool *opens_chunk,
+static void read_frames(Verification *verification, Published *store, const bool *opens_chunk,
                         SeamMetrics *metrics)
 {
     const Shot *shot = published_shot(store);
@@ -42,7 +42,7 @@ static void read_frames(Verification *verification, const Published *store, cons
     }
 }
 
-void verification_run(Verification *verification, const Published *store, bool with_seams)
+void verification_run(Verification *verification, Published *store, bool with_seams)
 {
     const Shot *shot = published_shot(store);
     int chunk_count = 0;

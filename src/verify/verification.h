@@ -13,7 +13,7 @@ typedef struct {
     int seam_count, visible_count;
 } Verification;
 
-void verification_run(Verification *verification, const Published *store, bool with_seams);
+void verification_run(Verification *verification, Published *store, bool with_seams);
 void verification_free(Verification *verification);
 /* Fails, naming the frames, if any is damaged. */
 Status verification_judge(const Verification *verification, const char *path);

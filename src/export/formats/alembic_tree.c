@@ -1,5 +1,6 @@
 #include "export/formats/alembic_tree.h"
 
+#include <float.h>
 #include <string.h>
 #include <xxhash.h>
 
@@ -54,10 +55,10 @@ static void add_property(const Tree *tree, Compound *compound, uint64_t place, s
 {
     bool has_samples = bits != IS_COMPOUND;
     bytes_append_count(&compound->places, place);
-    bits |= has_samples ? IS_TIMED | (tree->animation->count == 1 ? IS_CONSTANT : 0) : 0;
+    bits |= has_samples ? IS_TIMED | (tree->animation->frames.count == 1 ? IS_CONSTANT : 0) : 0;
     put_integer(&compound->headers, bits | HAS_WIDE_SIZES | (size_t)OWN_METADATA << METADATA_SHIFT);
     if (has_samples) {
-        put_integer(&compound->headers, tree->animation->count);
+        put_integer(&compound->headers, tree->animation->frames.count);
         put_integer(&compound->headers, 1); /* the archive's second time sampling */
     }
     put_text(&compound->headers, name);
@@ -80,7 +81,7 @@ static uint64_t finish_compound(const Tree *tree, Compound *compound)
 /* After each sample of an array come its dimensions, which are empty if it has only one. */
 static uint64_t add_samples(const Tree *tree, size_t column, bool is_array)
 {
-    size_t count = tree->animation->count, each = is_array ? 2 : 1;
+    size_t count = tree->animation->frames.count, each = is_array ? 2 : 1;
     uint64_t *places = memory_alloc(each * count, sizeof *places);
     for (size_t i = 0; i < each * count; i++) {
         places[i] = i % each == 0 ? tree->samples[i / each * tree->stride + column] : OGAWA_DATA;
@@ -208,12 +209,19 @@ static uint64_t add_objects(const Tree *tree, const ModelChannels *channels)
     return top;
 }
 
-static void put_sampling(Bytes *bytes, size_t count, double step, double start)
+/* Evenly spaced frames have a step and a first time. Others have a time each, and a step that
+ * stands for none. */
+static void put_sampling(Bytes *bytes, size_t count, FrameList frames, double fps)
 {
+    const double no_step = DBL_MAX / 32;
+    int step = frame_list_step(frames);
+    size_t times = step > 0 ? 1 : frames.count;
     put_integer(bytes, count);
-    bytes_append(bytes, &step, sizeof step);
-    put_integer(bytes, 1);
-    bytes_append(bytes, &start, sizeof start);
+    bytes_append(bytes, &(double){step > 0 ? step / fps : no_step}, sizeof(double));
+    put_integer(bytes, times);
+    for (size_t i = 0; i < times; i++) {
+        bytes_append(bytes, &(double){frames.items[i] / fps}, sizeof(double));
+    }
 }
 
 uint64_t alembic_tree_add(Ogawa *file, const Animation *animation, const uint64_t *samples,
@@ -223,9 +231,8 @@ uint64_t alembic_tree_add(Ogawa *file, const Animation *animation, const uint64_
     Bytes metadata = {0}, samplings = {0};
     bytes_printf(&metadata, "_ai_Application=catspaw " CATSPAW_VERSION ";_ai_DCC_FPS=%.15g",
                  animation->fps);
-    put_sampling(&samplings, 0, 1, 0);
-    put_sampling(&samplings, animation->count, animation->step / animation->fps,
-                 animation->first / animation->fps);
+    put_sampling(&samplings, 0, (FrameList){&(int){0}, 1}, 1);
+    put_sampling(&samplings, animation->frames.count, animation->frames, animation->fps);
     uint64_t places[6] = {[5] = OGAWA_DATA};
     places[0] = ogawa_add_data(file, &(int32_t){0}, sizeof(int32_t));
     places[1] = ogawa_add_data(file, &(int32_t){LIBRARY_VERSION}, sizeof(int32_t));

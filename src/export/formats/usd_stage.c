@@ -74,14 +74,14 @@ static void put_clips(const Animation *animation, const char *manifest, Bytes *t
                        "            asset manifestAssetPath = ");
     put_asset(text, manifest);
     bytes_printf(text, "\n            double2[] active = [\n");
-    for (size_t i = 0; i < animation->count; i++) {
-        bytes_printf(text, "                (%d, %zu),\n", animation_frame(animation, i), i);
+    for (size_t i = 0; i < animation->frames.count; i++) {
+        bytes_printf(text, "                (%d, %zu),\n", animation->frames.items[i], i);
     }
     bytes_printf(text, "            ]\n            asset[] assetPaths = [\n");
-    for (size_t i = 0; i < animation->count; i++) {
+    for (size_t i = 0; i < animation->frames.count; i++) {
         char path[PATH_MAX];
-        pattern_path(animation->pattern, (PatternMatch){.frame = animation_frame(animation, i)},
-                     path, sizeof path);
+        pattern_path(animation->pattern, (PatternMatch){.frame = animation->frames.items[i]}, path,
+                     sizeof path);
         bytes_printf(text, "                ");
         put_asset(text, path);
         bytes_printf(text, ",\n");
@@ -100,8 +100,8 @@ static void put_stage(const Animation *animation, const char *manifest, Bytes *t
         "#usda 1.0\n(\n    doc = \"catspaw " CATSPAW_VERSION "\"\n    defaultPrim = \"%s\"\n"
         "    upAxis = \"%s\"\n    metersPerUnit = 1\n    startTimeCode = %d\n    endTimeCode = %d\n"
         "    timeCodesPerSecond = %.15g\n    framesPerSecond = %.15g\n)\n\ndef %s \"%s\" (\n",
-        animation->name, model->up == 3 ? "Z" : "Y", animation->first,
-        animation_frame(animation, animation->count - 1), animation->fps, animation->fps,
+        animation->name, model->up == 3 ? "Z" : "Y", animation->frames.items[0],
+        animation->frames.items[animation->frames.count - 1], animation->fps, animation->fps,
         model->is_mesh ? "Mesh" : "Points", animation->name);
     put_clips(animation, manifest, text);
     bytes_printf(text, ")\n{\n");
@@ -119,47 +119,100 @@ static void put_stage(const Animation *animation, const char *manifest, Bytes *t
     bytes_printf(text, "}\n");
 }
 
-/* An earlier stage of another kind would meet clips that are not its own, so it goes first. */
-static Status begin(const Animation *animation)
+static Status check_name(const char *path)
 {
-    const char *name = disk_name_of(animation->path);
+    const char *name = disk_name_of(path);
     bool is_plain = yaml_is_utf8(name) && !strstr(name, "@@@");
     for (const char *at = name; *at; at++) {
         is_plain = is_plain && (unsigned char)*at >= ' ';
     }
-    if (!is_plain) {
-        return status_usage("%s: USD needs a name in UTF-8, with no control character or @@@",
-                            animation->path);
+    return is_plain ? STATUS_OK
+                    : status_usage(
+                          "%s: USD needs a name in UTF-8, with no control character or @@@", path);
+}
+
+/* False unless the file is a stage that catspaw wrote. */
+static bool read_stage(const Animation *animation, Bytes *text)
+{
+    return disk_read_whole(animation->path, text) && text->size > 0 &&
+           strstr(text->data, "doc = \"catspaw ");
+}
+
+static bool list_frames(const Animation *animation, FrameList *frames)
+{
+    Bytes text = {0};
+    const char *at = read_stage(animation, &text) ? strstr(text.data, "active = [") : NULL;
+    const char *end = at ? strchr(at, ']') : NULL;
+    size_t capacity = 0;
+    for (; end && (at = memchr(at, '(', (size_t)(end - at))); at++) {
+        RESERVE(frames->items, capacity, frames->count + 1);
+        frames->items[frames->count++] = (int)strtol(at + 1, NULL, 10);
     }
-    char *manifest = beside(animation->path, "manifest.usda");
-    Bytes earlier = {0}, text = {0};
-    put_stage(animation, manifest, &text);
-    if (disk_read_whole(animation->path, &earlier) && earlier.size > 0 &&
-        strstr(earlier.data, "doc = \"catspaw ") && strcmp(earlier.data, text.data) != 0) {
+    bytes_free(&text);
+    return true;
+}
+
+/* The manifest, and then the stage. */
+typedef struct {
+    char *paths[2];
+    Bytes texts[2];
+} Layers;
+
+static Layers make_layers(const Animation *animation)
+{
+    Layers layers = {{beside(animation->path, "manifest.usda"), memory_copy_text(animation->path)},
+                     {{0}, {0}}};
+    bytes_printf(&layers.texts[0], "#usda 1.0\n\nover \"" USD_CLIP_PRIM "\"\n{\n");
+    put_attributes(animation, false, &layers.texts[0]);
+    bytes_printf(&layers.texts[0], "}\n");
+    put_stage(animation, layers.paths[0], &layers.texts[1]);
+    return layers;
+}
+
+static void free_layers(Layers *layers)
+{
+    for (size_t k = 0; k < COUNT_OF(layers->paths); k++) {
+        free(layers->paths[k]);
+        bytes_free(&layers->texts[k]);
+    }
+}
+
+bool usd_stage_is_current(const Animation *animation)
+{
+    Layers layers = make_layers(animation);
+    bool is_current = disk_holds(layers.paths[0], layers.texts[0].data, layers.texts[0].size) &&
+                      disk_holds(layers.paths[1], layers.texts[1].data, layers.texts[1].size);
+    free_layers(&layers);
+    return is_current;
+}
+
+/* An earlier stage of another kind would meet clips that are not its own, so it goes first. Its
+ * manifest tells its kind. */
+static Status begin(const Animation *animation)
+{
+    Layers layers = make_layers(animation);
+    Bytes earlier = {0};
+    if (read_stage(animation, &earlier) &&
+        !disk_holds(layers.paths[0], layers.texts[0].data, layers.texts[0].size)) {
         unlink(animation->path);
     }
     bytes_free(&earlier);
-    bytes_free(&text);
-    free(manifest);
+    free_layers(&layers);
     return STATUS_OK;
 }
 
-static Status finish(const Animation *animation)
+static Status write_stage(const Animation *animation, const uint64_t *hashes, uint64_t hash,
+                          bool *lacks_frames)
 {
-    char *manifest = beside(animation->path, "manifest.usda");
-    Bytes text = {0};
-    bytes_printf(&text, "#usda 1.0\n\nover \"" USD_CLIP_PRIM "\"\n{\n");
-    put_attributes(animation, false, &text);
-    bytes_printf(&text, "}\n");
-    Status status = draft_update(manifest, text.data, text.size, true);
-    if (status == STATUS_OK) {
-        text.size = 0;
-        put_stage(animation, manifest, &text);
-        status = draft_update(animation->path, text.data, text.size, true);
+    (void)hashes, (void)hash;
+    *lacks_frames = false;
+    Layers layers = make_layers(animation);
+    Status status = STATUS_OK;
+    for (size_t k = 0; k < COUNT_OF(layers.paths) && status == STATUS_OK; k++) {
+        status = draft_update(layers.paths[k], layers.texts[k].data, layers.texts[k].size, true);
     }
-    bytes_free(&text);
-    free(manifest);
+    free_layers(&layers);
     return status;
 }
 
-const AnimationFormat usd_stage = {pattern_for, begin, finish, .holds_frames = false};
+const AnimationFormat usd_stage = {check_name, pattern_for, list_frames, begin, write_stage};

@@ -1,7 +1,7 @@
 #include "store/parts/input_hashes.h"
 
 #include "files/mesh_frames.h"
-#include "store/upgrade.h"
+#include "store/parts/touched_frames.h"
 
 void input_hash_stamp(InputHash *hash, const Shot *shot, const Sequence *cache, int frame)
 {
@@ -29,7 +29,7 @@ Status input_hashes_check(const InputHash *hashes, int first, size_t count, cons
             continue;
         }
         if (now.stamp != hashes[i].stamp &&
-            !upgrade_frame_has_digest(cache, frame, hashes[i].digest)) {
+            !touched_frames_match(shot->output.store, cache, frame, now.stamp, hashes[i].digest)) {
             return status_fail("frame %d of the cache has changed", frame);
         }
         if (now.meshes != hashes[i].meshes) {

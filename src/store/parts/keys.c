@@ -1,5 +1,7 @@
 #include "store/parts/keys.h"
 
+#include "base/random.h"
+#include "files/mesh_frames.h"
 #include "plan/seam_plan.h"
 #include "shot/shot_stages.h"
 #include "store/checksum.h"
@@ -21,13 +23,16 @@ StageSet key_inputs(const Shot *shot, int stage)
     return stage == STAGE_SURFACE ? 0 : stage_bit(STAGE_SURFACE) | read;
 }
 
-/* A stage's settings, with the files that they name. */
+/* A stage's settings, with the files that they name. The obstacles' are among the inputs' hashes.
+ */
 static uint64_t key_of_settings(const Shot *shot, const Chunk *chunk, int stage)
 {
-    const StageMethod *method = stage_table[stage].method;
-    uint64_t files = method && method->files_digest
-                         ? method->files_digest(&shot->stages[stage], chunk->first, chunk->last)
-                         : 0;
+    uint64_t files = 0;
+    Obstacle *shape = NULL;
+    for (size_t k = 0; stage != STAGE_SURFACE && (shape = shot_stage_shape(shot, stage, k)); k++) {
+        uint64_t more = obstacles_digest(&(ObstacleList){shape, 1}, chunk->first, chunk->last);
+        files = more != 0 ? random_hash(files + 1) ^ more : files;
+    }
     return shot_fingerprint(shot, stage) ^ files;
 }
 

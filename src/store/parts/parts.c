@@ -31,6 +31,16 @@ char *parts_plan_path(const char *store)
     return memory_format("%s.parts/" PLAN_NAME, store);
 }
 
+char *parts_notes_folder(const char *store)
+{
+    return memory_format("%s.parts/notes", store);
+}
+
+char *parts_spare_folder(const char *store)
+{
+    return memory_format("%s.parts/spare", store);
+}
+
 /* What comes before a part's number, and after it. A row that no stage has gets no stem. */
 typedef struct {
     const char *stem;
@@ -83,23 +93,18 @@ bool parts_exists(const char *store, PartKind kind, int index)
 
 void parts_refresh(const char *store)
 {
-    /* Opening a folder fetches its times anew, and a new time drops the names that were cached. */
-    char *folder = parts_folder(store);
-    DIR *listing = opendir(folder);
-    if (listing) {
-        (void)readdir(listing);
-        closedir(listing);
-    }
-    free(folder);
+    char *plan = parts_plan_path(store);
+    disk_refresh_folder_of(plan);
+    free(plan);
 }
 
-void parts_await(const char *store, PartKind kind, int index)
+void parts_await_file(const char *path)
 {
-    /* NFS may cache a folder for a minute. Elsewhere, a part that stays missing was removed. */
+    /* NFS may cache a folder for a minute. Elsewhere, a file that stays missing was removed. */
     const double nfs_seconds = 70, other_seconds = 5;
     double since = timer_now();
-    while (ranks_count() > 1 && !parts_exists(store, kind, index) && !stop_requested()) {
-        char *folder = parts_folder(store);
+    while (ranks_count() > 1 && access(path, F_OK) != 0 && !stop_requested()) {
+        char *folder = disk_folder_of(path);
         double patience = disk_is_nfs(folder) ? nfs_seconds : other_seconds;
         free(folder);
         double waited = timer_now() - since;
@@ -107,8 +112,15 @@ void parts_await(const char *store, PartKind kind, int index)
             break;
         }
         usleep((useconds_t)(1e6 * fmin(waited, 0.5)));
-        parts_refresh(store);
+        disk_refresh_folder_of(path);
     }
+}
+
+void parts_await(const char *store, PartKind kind, int index)
+{
+    char *path = parts_path(store, kind, index);
+    parts_await_file(path);
+    free(path);
 }
 
 Status parts_open(Part **part, const char *store, PartKind kind, int index)
@@ -153,19 +165,6 @@ Status parts_remove(const char *store, PartKind kind, int index)
     char *path = parts_path(store, kind, index);
     Status status = remove_file(path);
     free(path);
-    return status;
-}
-
-Status parts_write_plan(const char *store, const Bytes *yaml)
-{
-    char *folder = parts_folder(store);
-    char *path = parts_plan_path(store);
-    Status status = disk_make_folders(folder);
-    if (status == STATUS_OK) {
-        status = draft_update(path, yaml->data, yaml->size, true);
-    }
-    free(path);
-    free(folder);
     return status;
 }
 
@@ -277,6 +276,11 @@ Status parts_remove_all(const char *store, bool drafts_too, uint64_t *bytes)
     }
     if (listing) {
         closedir(listing);
+    }
+    char *inner[] = {parts_spare_folder(store), parts_notes_folder(store)};
+    for (size_t k = 0; k < COUNT_OF(inner); k++) {
+        status = status == STATUS_OK ? disk_remove_folder(inner[k], bytes) : status;
+        free(inner[k]);
     }
     if (status == STATUS_OK) {
         parts_sweep(store);

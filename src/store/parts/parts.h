@@ -19,12 +19,18 @@ enum {
 char *parts_folder(const char *store);
 char *parts_plan_path(const char *store);
 char *parts_path(const char *store, PartKind kind, int index);
+/* The folder for what catspaw notes beside the parts. Nothing there is work, and `clean` empties
+ * it.
+ */
+char *parts_notes_folder(const char *store);
+/* The folder of store/parts/spare_parts.h. */
+char *parts_spare_folder(const char *store);
 
 bool parts_exists(const char *store, PartKind kind, int index);
-/* Makes this machine forget what it knew of the folder, as NFS remembers that a name was not found.
- */
+/* As disk_refresh_folder_of, for the parts. */
 void parts_refresh(const char *store);
-/* For a part that another rank has made: waits a bounded time for it to show here. */
+/* For a file or a part that another rank has made: waits a bounded time for it to show here. */
+void parts_await_file(const char *path);
 void parts_await(const char *store, PartKind kind, int index);
 Status parts_open(Part **part, const char *store, PartKind kind, int index);
 /* Also fails if the part was made from something else than `key` says. */
@@ -33,8 +39,6 @@ PartWriter *parts_create(const char *store, PartKind kind, int index);
 /* One that is not there is no error. */
 Status parts_remove(const char *store, PartKind kind, int index);
 
-/* Writes the resolved shot file, unless it is there already. */
-Status parts_write_plan(const char *store, const Bytes *yaml);
 /* Leaves the message of this thread's last failure alone. */
 void parts_record_failure(const char *store, int index, const char *cause);
 

@@ -3,23 +3,37 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "base/parallel.h"
 
 #define SERIAL_MASK (((uint64_t)1 << POINT_SERIAL_BITS) - 1)
 
+typedef struct {
+    const Renames *earlier;
+    Renames *later;
+    IdMap rows;
+} Join;
+
+static void join_run(void *context, size_t begin, size_t end)
+{
+    const Join *job = context;
+    for (size_t i = begin; i < end; i++) {
+        uint32_t row = id_map_find(&job->rows, job->later->earlier[i]);
+        if (row != ID_MAP_ABSENT) {
+            job->later->earlier[i] = job->earlier->earlier[row];
+        }
+    }
+}
+
 void renames_join(const Renames *earlier, Renames *later)
 {
+    const size_t grain = 1 << 13;
     if (earlier->count == 0) {
         return;
     }
-    IdMap rows = {0};
-    id_map_build(&rows, earlier->later, earlier->count);
-    for (size_t i = 0; i < later->count; i++) {
-        uint32_t row = id_map_find(&rows, later->earlier[i]);
-        if (row != ID_MAP_ABSENT) {
-            later->earlier[i] = earlier->earlier[row];
-        }
-    }
-    id_map_free(&rows);
+    Join job = {earlier, later, {0}};
+    id_map_build(&job.rows, earlier->later, earlier->count);
+    parallel_for(later->count, grain, join_run, &job);
+    id_map_free(&job.rows);
 }
 
 void renames_free(Renames *renames)

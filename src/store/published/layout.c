@@ -4,6 +4,13 @@
 
 #include "store/checksum.h"
 
+LayoutName layout_group(int owner, int frame)
+{
+    LayoutName name;
+    snprintf(name.text, sizeof name.text, "/%s/%06d", point_set_name(owner), frame);
+    return name;
+}
+
 LayoutName layout_dataset(int owner, int frame, const Column *column)
 {
     LayoutName name;

@@ -8,14 +8,22 @@
 #include "store/parts/input_hashes.h"
 
 enum {
-    STORE_FORMAT_VERSION = 1
+    STORE_FORMAT_VERSION = 1,
+    SET_SURFACE = 0 /* the first of any PointSets */
 };
+
+/* Gives frames as a store holds them. Safe on several threads at once. */
+typedef struct {
+    void *context;
+    Status (*read)(void *context, size_t set, int frame, PublishedFrame *points);
+} FrameReader;
 
 typedef struct {
     char text[STAGE_NAME_BYTES + COLUMN_NAME_BYTES + 16];
 } LayoutName;
 
-/* The path of a column of a stage's points. */
+/* The path of a frame of a stage's points, and of one of its columns. */
+LayoutName layout_group(int owner, int frame);
 LayoutName layout_dataset(int owner, int frame, const Column *column);
 /* What the root calls those points' "counts", "checksums" or "columns". */
 LayoutName layout_root_name(int owner, const char *what);

@@ -1,14 +1,16 @@
 #include "store/published/published.h"
 
 #include <errno.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "base/disk.h"
 #include "base/memory.h"
 #include "files/source.h"
+#include "shot/shot_paths.h"
 #include "store/h5.h"
-#include "store/published/layout.h"
 
 /* Deflate shrinks nothing by more than this, which bounds what a file can ask us to allocate. */
 #define BEST_COMPRESSION 1032
@@ -17,13 +19,20 @@
 #define FIRST_COLUMNS "position normal velocity height curvature id"
 #define FIRST_VERSIONS "surface 1, waves 1, stitch 1"
 
+enum {
+    OPEN_CHUNK_FILES = 4
+};
+
 struct Published {
     char *path;
     hid_t file;
     uint64_t file_size, key;
     Shot shot;
+    bool is_unfinished;
+    FrameRange frames;
     size_t frame_count, chunk_count;
     int32_t *chunks;
+    uint64_t *file_keys;
     PointSets sets;
     MethodVersions versions;
     uint64_t *counts, *checksums; /* by set, then frame */
@@ -58,6 +67,7 @@ static Status open_file(Published *store)
     }
     hid_t list = h5_file_access();
     H5Pset_libver_bounds(list, H5F_LIBVER_EARLIEST, H5F_LIBVER_LATEST);
+    H5Pset_elink_file_cache_size(list, OPEN_CHUNK_FILES);
     store->file = H5Fopen(store->path, H5F_ACC_RDONLY, list);
     H5Pclose(list);
     if (store->file < 0) {
@@ -83,7 +93,23 @@ static Status read_shot(Published *store)
     }
     Status status = shot_parse(&store->shot, text, store->path);
     free(text);
-    return status == STATUS_OK ? STATUS_OK : STATUS_FAILED;
+    if (status != STATUS_OK) {
+        return STATUS_FAILED;
+    }
+    shot_move_with_store(&store->shot, store->path);
+    store->frames = store->shot.input.frames;
+    store->is_unfinished = H5Aexists(store->file, "unfinished") > 0;
+    return STATUS_OK;
+}
+
+static Status read_range(Published *store)
+{
+    int32_t range[2];
+    if (!h5_read(store->file, "chunks", H5T_NATIVE_INT32, 2, range)) {
+        return damaged(store, "it lacks its tables of frames");
+    }
+    store->frames = (FrameRange){true, range[0], range[1]};
+    return STATUS_OK;
 }
 
 /* Those that readers use without asking. */
@@ -153,14 +179,19 @@ static bool read_shot_tables(Published *store)
 {
     store->chunks = memory_alloc(2 * store->chunk_count, sizeof(int32_t));
     store->inputs = memory_alloc(store->frame_count, sizeof(InputHash));
-    return h5_read(store->file, "chunks", H5T_NATIVE_INT32, 2 * store->chunk_count,
+    if (store->shot.output.layout == LAYOUT_CHUNKS) {
+        store->file_keys = memory_alloc(store->chunk_count, sizeof(uint64_t));
+    }
+    return (!store->file_keys || h5_read(store->file, "chunk_keys", H5T_NATIVE_UINT64,
+                                         store->chunk_count, store->file_keys)) &&
+           h5_read(store->file, "chunks", H5T_NATIVE_INT32, 2 * store->chunk_count,
                    store->chunks) &&
            h5_read(store->file, "inputs", H5T_NATIVE_UINT64, 3 * store->frame_count, store->inputs);
 }
 
 static Status read_tables(Published *store)
 {
-    FrameRange frames = store->shot.input.frames;
+    FrameRange frames = store->frames;
     store->frame_count = (size_t)((int64_t)frames.last - frames.first + 1);
     store->chunk_count = (size_t)h5_count(store->file, "chunks") / 2;
     uint64_t expected = 0;
@@ -177,13 +208,13 @@ static Status read_tables(Published *store)
     return STATUS_OK;
 }
 
-Status published_open(Published **store, const char *path)
+static Status open_with(Published **store, const char *path, Status (*read_frames)(Published *))
 {
     Published *opened = memory_zeroed(1, sizeof *opened);
     opened->path = memory_copy_text(path);
     opened->file = H5I_INVALID_HID;
     h5_enter();
-    bool sound = open_file(opened) == STATUS_OK && read_shot(opened) == STATUS_OK &&
+    bool sound = open_file(opened) == STATUS_OK && read_frames(opened) == STATUS_OK &&
                  read_sets(opened) == STATUS_OK && read_tables(opened) == STATUS_OK;
     h5_leave();
     if (!sound) {
@@ -192,6 +223,16 @@ Status published_open(Published **store, const char *path)
     }
     *store = opened;
     return sound ? STATUS_OK : STATUS_FAILED;
+}
+
+Status published_open(Published **store, const char *path)
+{
+    return open_with(store, path, read_shot);
+}
+
+Status published_open_chunk(Published **store, const char *path)
+{
+    return open_with(store, path, read_range);
 }
 
 void published_free(Published *store)
@@ -206,6 +247,7 @@ void published_free(Published *store)
     }
     shot_free(&store->shot);
     free(store->chunks);
+    free(store->file_keys);
     free(store->counts);
     free(store->checksums);
     free(store->inputs);
@@ -213,24 +255,41 @@ void published_free(Published *store)
     free(store);
 }
 
-const Shot *published_shot(const Published *store)
+Shot *published_shot(Published *store)
 {
     return &store->shot;
 }
 
-int published_chunk_of(const Published *store, int frame)
+FrameRange published_frames(const Published *store)
 {
-    size_t chunk = 0;
-    while (chunk + 1 < store->chunk_count && frame > store->chunks[2 * chunk + 1]) {
-        chunk++;
-    }
-    return (int)chunk;
+    return store->frames;
+}
+
+bool published_is_unfinished(const Published *store)
+{
+    return store->is_unfinished;
+}
+
+const uint64_t *published_file_keys(const Published *store)
+{
+    return store->file_keys;
 }
 
 /* The frame's row in the tables, which is past their end if there is none. */
 static size_t row_of(const Published *store, int frame)
 {
-    return (size_t)((int64_t)frame - store->shot.input.frames.first);
+    return (size_t)((int64_t)frame - store->frames.first);
+}
+
+int published_chunk_count(const Published *store)
+{
+    return (int)store->chunk_count;
+}
+
+uint64_t published_count(const Published *store, size_t set, int frame)
+{
+    size_t row = row_of(store, frame);
+    return row < store->frame_count ? store->counts[set * store->frame_count + row] : 0;
 }
 
 uint64_t published_checksum(const Published *store, size_t set, int frame)
@@ -279,16 +338,53 @@ static bool read_columns(const Published *store, const ColumnList *columns, int 
     return read;
 }
 
+/* The link is asked, since the index may have been renamed without its folder. */
+static Status find_chunk_file(const Published *store, int frame, uint64_t *size)
+{
+    char link[PATH_MAX];
+    const char *file = NULL;
+    h5_enter();
+    bool is_linked = H5Lget_val(store->file, layout_group(STAGE_SURFACE, frame).text, link,
+                                sizeof link, H5P_DEFAULT) >= 0 &&
+                     H5Lunpack_elink_val(link, sizeof link, NULL, &file, NULL) >= 0;
+    h5_leave();
+    char *real = is_linked ? realpath(store->path, NULL) : NULL;
+    if (!real) {
+        return damaged(store, "it lacks a link to a frame");
+    }
+    char *path = memory_format("%.*s%s", (int)(disk_name_of(real) - real), real, file);
+    struct stat about;
+    Status status = stat(path, &about) == 0
+                        ? STATUS_OK
+                        : status_fail("%s is an index, and its frame %d is in %s: %s", store->path,
+                                      frame, path, strerror(errno));
+    *size = status == STATUS_OK ? (uint64_t)about.st_size : 0;
+    free(path);
+    free(real);
+    return status;
+}
+
+Status published_check_files(const Published *store)
+{
+    uint64_t size = 0;
+    for (size_t chunk = 0; store->file_keys && chunk < store->chunk_count; chunk++) {
+        TRY(find_chunk_file(store, store->chunks[2 * chunk], &size));
+    }
+    return STATUS_OK;
+}
+
 Status published_read(const Published *store, size_t set, int frame, PublishedFrame *points)
 {
     size_t row = row_of(store, frame);
     if (row >= store->frame_count) {
         return status_fail("%s has no frame %d; it holds frames %d to %d", store->path, frame,
-                           store->shot.input.frames.first, store->shot.input.frames.last);
+                           store->frames.first, store->frames.last);
     }
     const ColumnList *columns = &store->sets.items[set];
     uint64_t count = store->counts[set * store->frame_count + row];
-    if (count > store->file_size * BEST_COMPRESSION / columns_point_bytes(columns)) {
+    uint64_t file_size = store->file_size;
+    TRY(store->file_keys ? find_chunk_file(store, frame, &file_size) : STATUS_OK);
+    if (count > file_size * BEST_COMPRESSION / columns_point_bytes(columns)) {
         return damaged(store, "a frame is larger than the file");
     }
     published_frame_resize(points, columns, count);
@@ -299,6 +395,16 @@ Status published_read(const Published *store, size_t set, int frame, PublishedFr
         return status_fail("%s is damaged (frame %d fails its checksum)", store->path, frame);
     }
     return STATUS_OK;
+}
+
+static Status read_frame(void *store, size_t set, int frame, PublishedFrame *points)
+{
+    return published_read(store, set, frame, points);
+}
+
+FrameReader published_reader(Published *store)
+{
+    return (FrameReader){store, read_frame};
 }
 
 Status published_check(const Published *store, int frame, PublishedFrame *points)

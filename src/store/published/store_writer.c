@@ -9,11 +9,13 @@
 #include "base/disk.h"
 #include "base/invariant.h"
 #include "base/memory.h"
+#include "runtime/communicator.h"
 #include "store/h5.h"
+#include "store/published/chunk_files.h"
 #include "store/published/compression.h"
 
 enum {
-    MOST_TABLES = 2 + 2 * MOST_STAGES,
+    MOST_TABLES = 3 + 2 * MOST_STAGES,
     USUAL_NAME_LENGTH = 8,
     LARGEST_MPI_WRITE = 1 << 30
 };
@@ -61,7 +63,7 @@ static void use_mpi_io(hid_t access, const Shot *shot)
             MPI_Info_set(info, hints[i / 2].keys[i % 2], value);
         }
     }
-    H5Pset_fapl_mpio(access, MPI_COMM_WORLD, info);
+    H5Pset_fapl_mpio(access, ranks_communicator(), info);
     MPI_Info_free(&info);
 }
 
@@ -71,7 +73,7 @@ Status store_writer_create(StoreWriter **writer, const StoreContents *contents, 
     StoreWriter *made = memory_alloc(1, sizeof *made);
     *made =
         (StoreWriter){.contents = contents,
-                      .name = contents->shot->output.store,
+                      .name = contents->name,
                       .ranges = memory_alloc(2 * (size_t)contents->chunk_count, sizeof(int32_t))};
     for (size_t set = 0; set < contents->sets.count; set++) {
         made->first_column[set + 1] = made->first_column[set] + contents->sets.items[set].count;
@@ -137,6 +139,10 @@ static int list_tables(const StoreWriter *writer, const uint64_t *checksums,
     tables[count++] =
         (RootTable){{"chunks"}, H5T_STD_I32LE, (size_t)contents->chunk_count, 2, writer->ranges};
     tables[count++] = (RootTable){{"inputs"}, H5T_STD_U64LE, rows, 3, contents->inputs};
+    if (contents->kind == STORE_INDEX) {
+        tables[count++] = (RootTable){
+            {"chunk_keys"}, H5T_STD_U64LE, (size_t)contents->chunk_count, 1, contents->file_keys};
+    }
     for (size_t set = 0; set < contents->sets.count; set++) {
         int owner = contents->sets.items[set].stage;
         tables[count++] = (RootTable){layout_root_name(owner, "counts"), H5T_STD_U64LE, rows, 1,
@@ -170,13 +176,17 @@ static bool set_attributes(const StoreWriter *writer)
         layout_tables_checksum(writer->ranges, (size_t)contents->chunk_count, contents->counts,
                                contents->sets.count, contents->inputs, contents->frame_count);
     Bytes yaml = {0}, methods = {0};
-    shot_dump(shot, &yaml);
+    if (contents->kind != STORE_CHUNK) {
+        shot_dump(shot, &yaml);
+    }
     method_versions_print(&contents->versions, &methods);
     bool set = h5_set_number(file, "format_version", H5T_STD_I32LE, &version) &&
                h5_set_number(file, "cell_size", H5T_IEEE_F64LE, &shot->space.cell_size) &&
                h5_set_number(file, "spacing", H5T_IEEE_F64LE, &spacing) &&
                h5_set_number(file, "fps", H5T_IEEE_F64LE, &shot->input.fps) &&
-               h5_set_text(file, "shot", yaml.data) &&
+               (!yaml.data || h5_set_text(file, "shot", yaml.data)) &&
+               (!contents->is_unfinished ||
+                h5_set_number(file, "unfinished", H5T_STD_I32LE, &(int32_t){1})) &&
                h5_set_text(file, "program_version", CATSPAW_VERSION) &&
                h5_set_text(file, "method_versions", methods.data) &&
                h5_set_number(file, "parts_key", H5T_STD_U64LE, &contents->key) &&
@@ -207,7 +217,7 @@ static bool create_set(StoreWriter *writer, const ColumnList *columns)
 static hid_t create_group(const StoreWriter *writer, size_t set, size_t row)
 {
     char name[16];
-    snprintf(name, sizeof name, "%06d", writer->contents->shot->input.frames.first + (int)row);
+    snprintf(name, sizeof name, "%06d", writer->contents->chunks[0].first + (int)row);
     return H5Gcreate2(writer->groups[set], name, H5P_DEFAULT, writer->group_creation, H5P_DEFAULT);
 }
 
@@ -237,6 +247,24 @@ static bool reserve_rows(StoreWriter *writer, size_t rows)
     return true;
 }
 
+/* The links are relative, so they hold wherever the index goes with its folder. */
+static bool link_chunk(const StoreWriter *writer, const Chunk *chunk)
+{
+    const StoreContents *contents = writer->contents;
+    char *file = chunk_files_path(disk_name_of(contents->shot->output.store), chunk->index,
+                                  contents->file_keys[chunk->index]);
+    bool linked = true;
+    for (size_t set = 0; set < contents->sets.count; set++) {
+        for (int frame = chunk->first; frame <= chunk->last && linked; frame++) {
+            LayoutName group = layout_group(contents->sets.items[set].stage, frame);
+            linked = H5Lcreate_external(file, group.text, writer->groups[set],
+                                        disk_name_of(group.text), H5P_DEFAULT, H5P_DEFAULT) >= 0;
+        }
+    }
+    free(file);
+    return linked;
+}
+
 Status store_writer_lay_out(StoreWriter *writer)
 {
     h5_enter();
@@ -247,6 +275,9 @@ Status store_writer_lay_out(StoreWriter *writer)
     /* A file of one's own gets its datasets frame by frame, while the disk is busy. */
     done = done && set_attributes(writer) && reserve_tables(writer) &&
            reserve_rows(writer, writer->shared ? writer->contents->frame_count : 0);
+    for (int i = 0; i < writer->contents->chunk_count && writer->contents->file_keys && done; i++) {
+        done = link_chunk(writer, &writer->contents->chunks[i]);
+    }
     Status status = done ? STATUS_OK : h5_write_failure(writer->name);
     h5_leave();
     return status;

@@ -7,8 +7,16 @@
 #include "store/method_versions.h"
 #include "store/published/layout.h"
 
-/* It must outlive the writer. `row` counts the shot's frames from 0. */
+typedef enum {
+    STORE_WHOLE,
+    STORE_CHUNK, /* one chunk's frames and tables, without the shot file */
+    STORE_INDEX, /* the shot file and the tables, with a link for each frame */
+} StoreKind;
+
+/* It must outlive the writer. `row` counts the frames from 0, at the first chunk's first. */
 typedef struct {
+    StoreKind kind;
+    const char *name; /* for messages */
     const Shot *shot;
     const Chunk *chunks;
     int chunk_count;
@@ -18,6 +26,8 @@ typedef struct {
     const InputHash *inputs;
     MethodVersions versions;
     uint64_t key;
+    const uint64_t *file_keys; /* of an index: each chunk's (store/published/chunk_files.h) */
+    bool is_unfinished;        /* of an index: its shot is only the start of the real one */
 } StoreContents;
 
 typedef struct StoreWriter StoreWriter;

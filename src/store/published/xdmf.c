@@ -21,13 +21,27 @@ char *xdmf_path(const char *store, int owner)
                : memory_format("%.*s.%s.xmf", length, store, stage_table[owner].name);
 }
 
+bool xdmf_can_hold(const char *name)
+{
+    for (; *name; name++) {
+        if ((unsigned char)*name < ' ') {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* What XML cannot hold becomes a question mark. */
 static void append_escaped(Bytes *xml, const char *text)
 {
+    bool is_utf8 = yaml_is_utf8(text);
     for (; *text; text++) {
-        const char *entity = *text == '&'   ? "&amp;"
-                             : *text == '<' ? "&lt;"
-                             : *text == '>' ? "&gt;"
-                                            : NULL;
+        unsigned char byte = (unsigned char)*text;
+        const char *entity = byte == '&'                              ? "&amp;"
+                             : byte == '<'                            ? "&lt;"
+                             : byte == '>'                            ? "&gt;"
+                             : byte < ' ' || (byte > 127 && !is_utf8) ? "?"
+                                                                      : NULL;
         bytes_append(xml, entity ? entity : text, entity ? strlen(entity) : 1);
     }
 }
@@ -106,8 +120,10 @@ static Status update_set(const Shot *shot, const char *file, const ColumnList *c
 Status xdmf_update(const Shot *shot, const PointSets *sets, const uint64_t *counts)
 {
     const char *name = disk_name_of(shot->output.store);
-    if (strchr(name, ':')) {
-        log_warning("XDMF cannot name a file with a colon, so ParaView will not open %s", name);
+    if (strchr(name, ':') || !xdmf_can_hold(name) || !yaml_is_utf8(name)) {
+        log_warning("XDMF cannot name a file with a colon, a control character or bytes that are "
+                    "not UTF-8, so ParaView will not open %s",
+                    name);
     }
     Bytes file = {0};
     append_escaped(&file, name);

@@ -1,0 +1,144 @@
+#include "batch/shot_exports.h"
+
+#include "base/disk.h"
+#include "base/log.h"
+#include "base/memory.h"
+#include "export/export.h"
+#include "files/pattern.h"
+#include "preview/preview.h"
+#include "shot/shot_stages.h"
+
+static const OutputKind *kind_of(const ExportSettings *settings)
+{
+    return export_is_picture(settings) ? &preview_kind : &export_kind;
+}
+
+FrameList shot_export_frames(const ExportSettings *settings, const Shot *shot)
+{
+    return frame_list_make(settings->frames, settings->step, shot->input.frames);
+}
+
+bool shot_export_has_frame_files(const ExportSettings *settings)
+{
+    return !export_is_picture(settings) || pattern_width(settings->file) > 0;
+}
+
+bool shot_export_has_whole_file(const ExportSettings *settings)
+{
+    return export_is_animation(settings) || !shot_export_has_frame_files(settings);
+}
+
+static Status check_export(const ExportSettings *settings, const Shot *shot)
+{
+    FrameList frames = shot_export_frames(settings, shot);
+    size_t count = frames.count;
+    frame_list_free(&frames);
+    TRY(kind_of(settings)->check(settings));
+    if (count == 0) {
+        log_warning("exports: %s has none of the frames %d-%d, so it is left out", settings->file,
+                    shot->input.frames.first, shot->input.frames.last);
+    }
+    PointSets sets = point_sets_of(shot_stages(shot));
+    return export_is_picture(settings) ? STATUS_OK : export_check_shot(settings, &sets, count);
+}
+
+Status shot_exports_check(const Shot *shot)
+{
+    for (size_t i = 0; i < shot->exports.count; i++) {
+        if (check_export(&shot->exports.items[i], shot) != STATUS_OK) {
+            return status_usage("exports: %s", status_message());
+        }
+    }
+    return STATUS_OK;
+}
+
+Status shot_exports_prepare(const Shot *shot)
+{
+    Status status = STATUS_OK;
+    for (size_t i = 0; i < shot->exports.count && status == STATUS_OK; i++) {
+        const char *file = shot->exports.items[i].file;
+        char *folder = disk_folder_of(file);
+        status = disk_make_folders(folder);
+        free(folder);
+        output_sweep(file);
+    }
+    return status;
+}
+
+static Status open_frames(ShotExport *export, const ExportSettings *settings,
+                          const ShotFrames *source, const Sequence *cache)
+{
+    output_init(&export->output, settings, source, export->frames);
+    return kind_of(settings)->open(&export->output, cache);
+}
+
+Status shot_export_open(ShotExport *export, const ExportSettings *settings,
+                        const ShotFrames *source, const Sequence *cache)
+{
+    export->frames = shot_export_frames(settings, source->shot);
+    Status status = open_frames(export, settings, source, cache);
+    if (status != STATUS_OK) {
+        shot_export_close(export);
+    }
+    return status;
+}
+
+void shot_export_close(ShotExport *export)
+{
+    output_close(&export->output);
+    frame_list_free(&export->frames);
+}
+
+ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *source,
+                              const Sequence *cache, bool every_byte)
+{
+    ShotExport export = {.frames = shot_export_frames(settings, source->shot)};
+    size_t frames = export.frames.count;
+    bool is_whole = shot_export_has_whole_file(settings) && frames > 0;
+    bool keeps_frames = !is_whole || export_has_ending(settings->file, ".usda");
+    ExportState state = {.total = is_whole + (keeps_frames ? frames : 0)};
+    shot_frames_keep_finished(source, &export.frames);
+    /* These are made once the store is. */
+    bool waits = !source->store && (export_is_picture(settings) || !keeps_frames);
+    if (export.frames.count > 0 && !waits &&
+        (open_frames(&export, settings, source, cache) != STATUS_OK ||
+         output_check(&export.output, every_byte, state.files) != STATUS_OK)) {
+        state = (ExportState){state.total, .cause = memory_copy_text(status_message())};
+    }
+    state.files[FILE_MISSING] = state.total - state.files[FILE_CURRENT] - state.files[FILE_STALE] -
+                                state.files[FILE_DAMAGED];
+    shot_export_close(&export);
+    return state;
+}
+
+void export_state_print(const ExportState *state, Bytes *text)
+{
+    bytes_printf(text, "%zu of %zu file%s done", state->files[FILE_CURRENT], state->total,
+                 state->total == 1 ? "" : "s");
+    if (state->files[FILE_STALE] > 0) {
+        bytes_printf(text, ", %zu stale", state->files[FILE_STALE]);
+    }
+    if (state->files[FILE_DAMAGED] > 0) {
+        bytes_printf(text, ", %zu damaged", state->files[FILE_DAMAGED]);
+    }
+    if (state->cause) {
+        bytes_printf(text, ": %s", state->cause);
+    }
+}
+
+void export_state_print_json(const ExportState *state, const ExportSettings *settings, Bytes *json)
+{
+    bytes_printf(json, "{\"file\": ");
+    bytes_append_json(json, settings->file);
+    bytes_printf(json,
+                 ", \"complete\": %s, \"files\": %zu, \"done\": %zu, \"missing\": %zu, "
+                 "\"stale\": %zu, \"damaged\": %zu",
+                 export_state_is_complete(state) ? "true" : "false", state->total,
+                 state->files[FILE_CURRENT], state->files[FILE_MISSING], state->files[FILE_STALE],
+                 state->files[FILE_DAMAGED]);
+    if (state->cause) {
+        bytes_printf(json, ", \"cause\": ");
+        bytes_append_json(json, state->cause);
+    }
+    bytes_printf(json, "}");
+}

@@ -1,0 +1,44 @@
+/* The items of a shot's `exports`: what each is made of, and how far it has come. */
+#pragma once
+
+#include "export/output.h"
+
+/* Those of the shot's frames that it has. There may be none. Release the list. */
+FrameList shot_export_frames(const ExportSettings *settings, const Shot *shot);
+/* Whether it has a file for each frame, on the way at least; and one for them all. */
+bool shot_export_has_frame_files(const ExportSettings *settings);
+bool shot_export_has_whole_file(const ExportSettings *settings);
+
+/* Refuses exports that the shot cannot give, and warns of those that have no frames. */
+Status shot_exports_check(const Shot *shot);
+/* Makes their folders, and sweeps what ended jobs left there. */
+Status shot_exports_prepare(const Shot *shot);
+
+/* Start it as {0}. It must stay in place while it is open. */
+typedef struct {
+    FrameList frames;
+    Output output;
+} ShotExport;
+
+/* For one that has frames. `cache` may be NULL. After a failure it is closed. */
+Status shot_export_open(ShotExport *export, const ExportSettings *settings,
+                        const ShotFrames *source, const Sequence *cache);
+void shot_export_close(ShotExport *export);
+
+typedef struct {
+    size_t total, files[FILE_STATES];
+    char *cause; /* why they could not be judged, or NULL; to be freed */
+} ExportState;
+
+/* Judges the files, against those frames of `source` that are finished. */
+ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *source,
+                              const Sequence *cache, bool every_byte);
+/* Such as "12 of 48 files done, 1 damaged". */
+void export_state_print(const ExportState *state, Bytes *text);
+/* An object with the file's name and the counts. */
+void export_state_print_json(const ExportState *state, const ExportSettings *settings, Bytes *json);
+
+static inline bool export_state_is_complete(const ExportState *state)
+{
+    return state->files[FILE_CURRENT] == state->total;
+}
