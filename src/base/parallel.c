@@ -1,5 +1,6 @@
 #include "base/parallel.h"
 
+#include <fenv.h>
 #include <omp.h>
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -80,9 +81,15 @@ static void take_runs(Loop *loop)
 {
     if (!loop->is_trying) {
         drain_shares(loop);
-    } else if (!memory_try(drain_shares, loop)) {
+        return;
+    }
+    /* The thread is a host program's, which may trap what the kernels do in their unused lanes. */
+    fenv_t own;
+    feholdexcept(&own);
+    if (!memory_try(drain_shares, loop)) {
         loop->ran_out = true;
     }
+    fesetenv(&own);
 }
 
 static void share_with_team(Loop *loop, size_t helpers)

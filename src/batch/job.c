@@ -237,6 +237,7 @@ static void job_free(Job *job)
 Status job_run(const JobRequest *request)
 {
     JobRequest left = *request;
+    left.shot.is_job = true;
     Status status = STATUS_OK;
     for (bool repeats = true; repeats;) {
         Job job = {.request = &left};

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "base/crash_guard.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "estimate/resolve.h"
@@ -14,6 +15,13 @@
 #include "store/parts/chunk_parts.h"
 #include "store/parts/spare_parts.h"
 #include "store/parts/stored_plan.h"
+
+static void note_crashes(const Shot *shot, const ShotRequest *request)
+{
+    char *folder = parts_notes_folder(shot->output.store);
+    crash_guard_keep_notes(folder, request->is_job ? STATUS_STOPPED : STATUS_FAILED);
+    free(folder);
+}
 
 static Status load_shot(OpenShot *opened, const ShotRequest *request)
 {
@@ -179,6 +187,7 @@ Status open_shot_load(OpenShot *opened, const ShotRequest *request)
 {
     TRY(load_shot(opened, request));
     Shot *shot = &opened->shot;
+    note_crashes(shot, request);
     Status found = STATUS_FAILED;
     if (request->without_cache && shot_stages_of_kind(shot, STAGE_OWN_POINTS) == 0) {
         status_set_message("%s.parts holds no surface; `catspaw run` computes it",
@@ -218,6 +227,7 @@ static Status receive_shot(OpenShot *opened, const ShotRequest *request, const B
     opened->cleaned = head.cleaned;
     opened->cache = head.has_cache ? sequence_unpack(&reader) : NULL;
     TRY(shot_parse(&opened->shot, reader.data, request->path));
+    note_crashes(&opened->shot, request);
     opened->chunks = plan_chunks(&opened->shot, &opened->chunk_count);
     return STATUS_OK;
 }

@@ -11,6 +11,7 @@ typedef struct {
     const char *program, *path;
     const char *const *overrides;
     size_t override_count;
+    bool is_job;        /* if it ends early, it is worth submitting again */
     bool fresh;         /* disregard what the store holds */
     bool stored_frames; /* if the file gives no frames, take the store's and not the cache's */
     bool without_cache; /* do not even look at it, unless a later stage reads it */

@@ -28,6 +28,11 @@ bool shot_export_has_whole_file(const ExportSettings *settings)
     return export_is_animation(settings) || !shot_export_has_frame_files(settings);
 }
 
+bool shot_export_keeps_frame_files(const ExportSettings *settings)
+{
+    return shot_export_has_frame_files(settings) && !export_has_ending(settings->file, ".abc");
+}
+
 static Status check_export(const ExportSettings *settings, const Shot *shot)
 {
     FrameList frames = shot_export_frames(settings, shot);
@@ -95,7 +100,7 @@ ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *
     ShotExport export = {.frames = shot_export_frames(settings, source->shot)};
     size_t frames = export.frames.count;
     bool is_whole = shot_export_has_whole_file(settings) && frames > 0;
-    bool keeps_frames = !is_whole || export_has_ending(settings->file, ".usda");
+    bool keeps_frames = shot_export_keeps_frame_files(settings);
     ExportState state = {.total = is_whole + (keeps_frames ? frames : 0)};
     shot_frames_keep_finished(source, &export.frames);
     /* These are made once the store is. */
@@ -111,7 +116,7 @@ ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *
     return state;
 }
 
-void export_state_print(const ExportState *state, Bytes *text)
+static void print_state(const ExportState *state, Bytes *text)
 {
     bytes_printf(text, "%zu of %zu file%s done", state->files[FILE_CURRENT], state->total,
                  state->total == 1 ? "" : "s");
@@ -126,7 +131,7 @@ void export_state_print(const ExportState *state, Bytes *text)
     }
 }
 
-void export_state_print_json(const ExportState *state, const ExportSettings *settings, Bytes *json)
+static void print_state_json(const ExportState *state, const ExportSettings *settings, Bytes *json)
 {
     bytes_printf(json, "{\"file\": ");
     bytes_append_json(json, settings->file);
@@ -141,4 +146,31 @@ void export_state_print_json(const ExportState *state, const ExportSettings *set
         bytes_append_json(json, state->cause);
     }
     bytes_printf(json, "}");
+}
+
+void export_states_print(const ExportState *states, const ExportList *exports, Bytes *text)
+{
+    for (size_t i = 0; i < exports->count; i++) {
+        bytes_printf(text, "export %s: ", exports->items[i].file);
+        print_state(&states[i], text);
+        bytes_printf(text, "\n");
+    }
+}
+
+void export_states_print_json(const ExportState *states, const ExportList *exports, Bytes *json)
+{
+    bytes_printf(json, "[");
+    for (size_t i = 0; i < exports->count; i++) {
+        bytes_printf(json, "%s\n ", i > 0 ? "," : "");
+        print_state_json(&states[i], &exports->items[i], json);
+    }
+    bytes_printf(json, "]");
+}
+
+void export_states_free(ExportState *states, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        free(states[i].cause);
+    }
+    free(states);
 }

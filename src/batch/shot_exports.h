@@ -8,6 +8,8 @@ FrameList shot_export_frames(const ExportSettings *settings, const Shot *shot);
 /* Whether it has a file for each frame, on the way at least; and one for them all. */
 bool shot_export_has_frame_files(const ExportSettings *settings);
 bool shot_export_has_whole_file(const ExportSettings *settings);
+/* Whether the frames' files stay, once it is complete. */
+bool shot_export_keeps_frame_files(const ExportSettings *settings);
 
 /* Refuses exports that the shot cannot give, and warns of those that have no frames. */
 Status shot_exports_check(const Shot *shot);
@@ -27,16 +29,17 @@ void shot_export_close(ShotExport *export);
 
 typedef struct {
     size_t total, files[FILE_STATES];
-    char *cause; /* why they could not be judged, or NULL; to be freed */
+    char *cause; /* why they could not be judged, or NULL */
 } ExportState;
 
 /* Judges the files, against those frames of `source` that are finished. */
 ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *source,
                               const Sequence *cache, bool every_byte);
-/* Such as "12 of 48 files done, 1 damaged". */
-void export_state_print(const ExportState *state, Bytes *text);
-/* An object with the file's name and the counts. */
-void export_state_print_json(const ExportState *state, const ExportSettings *settings, Bytes *json);
+/* These take a state for each of the list. A line reads as "FILE: 12 of 48 files done, 1 damaged",
+ * and the JSON is a list of objects. */
+void export_states_print(const ExportState *states, const ExportList *exports, Bytes *text);
+void export_states_print_json(const ExportState *states, const ExportList *exports, Bytes *json);
+void export_states_free(ExportState *states, size_t count);
 
 static inline bool export_state_is_complete(const ExportState *state)
 {

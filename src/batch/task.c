@@ -1,9 +1,13 @@
 #include "batch/task.h"
 
+#include <sys/stat.h>
+
 #include "base/disk.h"
+#include "base/memory.h"
 #include "batch/running_task.h"
 #include "runtime/ranks.h"
 #include "runtime/stop.h"
+#include "shot/shot_stages.h"
 
 const char *task_kind_name(TaskKind kind)
 {
@@ -72,6 +76,22 @@ static Status run_kind(RunningTask *run, Task task)
     }
 }
 
+static uint64_t part_bytes(const Shot *shot, Task task)
+{
+    StageSet stages = task.kind == TASK_CHUNK ? shot_stages(shot) : task.stages;
+    uint64_t bytes = 0;
+    for (PartKind kind = 0; kind <= PART_SEAM; kind++) {
+        bool is_made = kind == PART_SEAM    ? task.kind == TASK_SEAM
+                       : kind == PART_MATCH ? task.kind == TASK_MATCH
+                                            : stage_is_in(stages, kind);
+        char *path = is_made ? parts_path(shot->output.store, kind, task.index) : NULL;
+        struct stat about;
+        bytes += path && stat(path, &about) == 0 ? (uint64_t)about.st_size : 0;
+        free(path);
+    }
+    return bytes;
+}
+
 void task_run(Delivery *delivery, Task task, const Heartbeat *heartbeat, TaskRecord *record)
 {
     const OpenShot *opened = delivery->opened;
@@ -95,5 +115,7 @@ void task_run(Delivery *delivery, Task task, const Heartbeat *heartbeat, TaskRec
     if (task.kind >= TASK_PUBLISH) {
         record->report.times.seconds[task_is_export(task) ? PHASE_EXPORT : PHASE_PUBLISH] =
             record->end - record->start;
+    } else if (record->status == STATUS_OK && !record->needless) {
+        record->bytes = part_bytes(&opened->shot, task);
     }
 }

@@ -32,7 +32,7 @@ typedef struct {
     double start, end; /* ranks_elapsed */
     int ticks;         /* frames worked on, whether kept or not */
     int warmup_frames;
-    uint64_t bytes; /* that it published or exported */
+    uint64_t bytes; /* of its files, before any compression of the store */
     PipelineReport report;
     SerialWork serial; /* none is measured in publishing */
 } TaskRecord;

@@ -5,6 +5,7 @@
 #include <omp.h>
 #include <time.h>
 
+#include "base/disk.h"
 #include "base/draft.h"
 #include "base/log.h"
 #include "base/memory.h"
@@ -159,7 +160,7 @@ static void append_serial(Bytes *json, const SerialWork *serial)
                  serial->seconds, serial->critical_seconds, serial->loops);
 }
 
-static void append_task(Bytes *json, const TaskRecord *record)
+static void append_task(Bytes *json, const Shot *shot, const TaskRecord *record)
 {
     const PipelineReport *report = &record->report;
     bytes_printf(json,
@@ -171,9 +172,12 @@ static void append_task(Bytes *json, const TaskRecord *record)
                  record->task.index, record->task.first, record->task.last, record->start,
                  record->end, status_name(record->status), report->frames, record->warmup_frames,
                  report->points, report->warmup_seconds, report->first_frame_seconds);
-    if (record->task.kind >= TASK_PUBLISH) {
-        bytes_printf(json, "\"bytes\": %" PRIu64 ", ", record->bytes);
+    if (task_is_export(record->task)) {
+        bytes_printf(json, "\"file\": ");
+        bytes_append_json(json, disk_name_of(shot->exports.items[record->task.index].file));
+        bytes_printf(json, ", ");
     }
+    bytes_printf(json, "\"bytes\": %" PRIu64 ", ", record->bytes);
     append_serial(json, &record->serial);
     append_stages(json, &report->times);
     bytes_printf(json, "}");
@@ -192,11 +196,11 @@ static void append_rank(Bytes *json, const Timings *timings, int rank)
     bytes_printf(json, ",\n   \"tasks\": [");
     for (size_t i = 0; i < timings->task_log->count; i++) {
         if (timings->task_log->records[i].rank == rank) {
-            append_task(json, &timings->task_log->records[i]);
+            append_task(json, &timings->opened->shot, &timings->task_log->records[i]);
         }
     }
     if (report->published) {
-        append_task(json, &report->publishing);
+        append_task(json, &timings->opened->shot, &report->publishing);
     }
     bytes_printf(json, "]}");
 }
@@ -217,6 +221,7 @@ Status timings_write(const Timings *timings, const char *path)
         timings->command, status_name(timings->status), ranks_launched(), timings->ranks[0].threads,
         open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
         timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
+    bytes_printf(&json, "\"layout\": \"%s\", ", shot_layout_name(timings->opened->shot.output.layout));
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
     bytes_printf(&json, "\"startup_critical_seconds\": %.6f, ", timings->startup_critical_seconds);
     append_serial(&json, &timings->serial);

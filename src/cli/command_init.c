@@ -1,6 +1,9 @@
 #include <stdio.h>
 #include <string.h>
+#include <sys/stat.h>
 
+#include "base/disk.h"
+#include "base/draft.h"
 #include "base/memory.h"
 #include "cache/pattern_suggest.h"
 #include "cli/command.h"
@@ -9,6 +12,7 @@
 #include "estimate/resolve.h"
 #include "shot/reference.h"
 #include "shot/settings.h"
+#include "shot/shot_paths.h"
 
 #define USUAL_STORE "out/shot.h5"
 
@@ -82,6 +86,41 @@ static void suit_rows(Sequence *cache, Shot *shot, Bytes *assumed)
     }
 }
 
+/* Writes the file, or prints it if `path` is NULL. */
+static Status give_starter(Shot *shot, const char *assumed, const char *path)
+{
+    Status status = STATUS_OK;
+    if (path) {
+        char *folder = disk_folder_of(path);
+        status = disk_make_folders(folder);
+        char *absolute = realpath(folder, NULL);
+        shot_make_paths_relative(shot, absolute ? absolute : "/");
+        free(absolute);
+        free(folder);
+    }
+    Bytes yaml = {0};
+    reference_starter(shot, assumed, &yaml);
+    if (!path) {
+        fputs(yaml.data, stdout);
+    } else if (status == STATUS_OK) {
+        status = draft_write_whole(path, yaml.data, yaml.size, true);
+    }
+    bytes_free(&yaml);
+    return status;
+}
+
+/* A slip in the name must not cost the user a frame of the cache, or a device. */
+static Status check_output(const char *path)
+{
+    struct stat about;
+    if (path && stat(path, &about) == 0 &&
+        (!S_ISREG(about.st_mode) || (about.st_size > 0 && !export_has_ending(path, ".yaml") &&
+                                     !export_has_ending(path, ".yml")))) {
+        return status_usage("--output: %s is there already, and is not a .yaml file", path);
+    }
+    return path && !*disk_name_of(path) ? status_usage("--output must name a file") : STATUS_OK;
+}
+
 static Status print_starter(const Arguments *arguments, const CacheSettings *caches, Shot *shot)
 {
     Sequence *cache = NULL;
@@ -97,10 +136,7 @@ static Status print_starter(const Arguments *arguments, const CacheSettings *cac
         status = suit_look(arguments, caches, shot, &assumed);
     }
     if (status == STATUS_OK) {
-        Bytes yaml = {0};
-        reference_starter(shot, assumed.data, &yaml);
-        fputs(yaml.data, stdout);
-        bytes_free(&yaml);
+        status = give_starter(shot, assumed.data, arguments_value(arguments, "output"));
     }
     bytes_free(&assumed);
     sequence_free(cache);
@@ -144,6 +180,7 @@ static Status name_caches(const Arguments *arguments, Bytes *yaml)
 
 static Status run(const Arguments *arguments)
 {
+    TRY(check_output(arguments_value(arguments, "output")));
     Bytes caches = {0};
     Shot shot = {0};
     bytes_printf(&caches, "input.particles=");
@@ -177,9 +214,10 @@ const Command command_init = {
                "are so many liquids. The shot file says what was "
                "estimated and why, has a look of water that suits the cache's scale and frame "
                "rate, and lists every other setting with its default.\n\n"
-               "    catspaw init 'cache/pp_####.uni' > shot.yaml",
+               "    catspaw init 'cache/pp_####.uni' --output shot.yaml",
     .options =
         (const Option[]){
-            {"set", "KEY=VALUE", "give a setting, which is then not estimated; may repeat"}, {0}},
+            {"set", "KEY=VALUE", "give a setting, which is then not estimated; may repeat"},
+            {"output", "FILE", "write it there, with relative paths where it can"}, {0}},
     .run = run,
 };

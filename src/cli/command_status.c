@@ -3,6 +3,7 @@
 #include <unistd.h>
 
 #include "base/memory.h"
+#include "batch/shot_exports.h"
 #include "batch/shot_versions.h"
 #include "cli/requests.h"
 #include "plan/plan.h"
@@ -14,7 +15,8 @@ typedef struct {
     MethodVersions *chunk_versions, versions;
     Bytes unfinished;
     char *stop_file;
-    bool complete;
+    ExportState *exports;
+    bool is_published, complete;
 } ShotStatus;
 
 static void check_chunks(ShotStatus *state, CheckDepth depth)
@@ -34,9 +36,27 @@ static void check_chunks(ShotStatus *state, CheckDepth depth)
     }
     plan_print_list(left, opened->chunk_count, 0, &state->unfinished);
     free(left);
-    state->complete =
+    state->is_published =
         chunk_status_is_published(opened, state->statuses) &&
         (depth != CHECK_EVERY_BYTE || chunk_status_check_store(opened, 0, 1) == STATUS_OK);
+}
+
+static void check_exports(ShotStatus *state, CheckDepth depth)
+{
+    const OpenShot *opened = state->opened;
+    const Shot *shot = &opened->shot;
+    ShotFrames source = {0};
+    if (!state->is_published || shot_frames_open_store(&source, shot) != STATUS_OK) {
+        shot_frames_open_parts(&source, shot, false);
+    }
+    state->exports = memory_zeroed(shot->exports.count, sizeof *state->exports);
+    state->complete = state->is_published;
+    for (size_t i = 0; i < shot->exports.count; i++) {
+        state->exports[i] = shot_export_state(&shot->exports.items[i], &source, opened->cache,
+                                              depth == CHECK_EVERY_BYTE);
+        state->complete = state->complete && export_state_is_complete(&state->exports[i]);
+    }
+    shot_frames_close(&source);
 }
 
 static void find_versions(ShotStatus *state)
@@ -78,7 +98,8 @@ static void append_versions(Bytes *json, const MethodVersions *versions)
 static void write_json(const ShotStatus *state, Bytes *json)
 {
     const OpenShot *opened = state->opened;
-    bytes_printf(json, "{\"complete\": %s, \"store\": ", truth(state->complete));
+    bytes_printf(json, "{\"complete\": %s, \"published\": %s, \"store\": ", truth(state->complete),
+                 truth(state->is_published));
     bytes_append_json(json, opened->shot.output.store);
     bytes_printf(json, ", \"stop_file\": ");
     bytes_append_json(json, state->stop_file);
@@ -101,7 +122,9 @@ static void write_json(const ShotStatus *state, Bytes *json)
         }
         bytes_printf(json, "%s}", has_checkpoint(state, i) ? ", \"checkpoint\": true" : "");
     }
-    bytes_printf(json, "]}\n");
+    bytes_printf(json, "], \"exports\": ");
+    export_states_print_json(state->exports, &opened->shot.exports, json);
+    bytes_printf(json, "}\n");
 }
 
 static void write_versions(const ShotStatus *state, const ShotRequest *request, Bytes *text)
@@ -138,6 +161,7 @@ static void write_table(const ShotStatus *state, const ShotRequest *request, Byt
                      has_checkpoint(state, i) ? ", with a checkpoint" : "", cause ? ": " : "",
                      cause ? cause : "");
     }
+    export_states_print(state->exports, &opened->shot.exports, text);
     if (state->complete) {
         bytes_printf(text, "%s is complete%s.\n", opened->shot.output.store,
                      opened->cleaned ? ", and its parts have been removed" : "");
@@ -146,7 +170,7 @@ static void write_table(const ShotStatus *state, const ShotRequest *request, Byt
     } else {
         bool chunks_left = state->unfinished.size > 0;
         bytes_printf(text, "Not done: %s%s. To go on:\n    ",
-                     chunks_left ? "chunks " : "stitching and publishing", state->unfinished.data);
+                     chunks_left ? "chunks " : state->is_published ? "exports" : "stitching and publishing", state->unfinished.data);
         shot_request_print(request, "run", text);
         bytes_printf(text, "\n");
     }
@@ -170,16 +194,19 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
         bytes_printf(text, "%s\n", state->stop_file);
         return;
     }
-    check_chunks(state,
-                 arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE);
+    CheckDepth depth = arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE;
+    check_chunks(state, depth);
     if (arguments_has(arguments, "unfinished")) {
         bytes_printf(text, "%s\n", state->unfinished.data);
-    } else if (arguments_has(arguments, "json")) {
-        find_versions(state);
-        write_json(state, text);
     } else {
         find_versions(state);
-        write_table(state, request, text);
+        check_exports(state, depth);
+        if (arguments_has(arguments, "json")) {
+            write_json(state, text);
+        } else {
+            write_table(state, request, text);
+        }
+        export_states_free(state->exports, state->opened->shot.exports.count);
     }
     for (int i = 0; i < state->opened->chunk_count; i++) {
         free(state->causes[i]);
@@ -217,7 +244,7 @@ const Command command_status = {
     .order = 31,
     .operands = "SHOT.yaml",
     .operand_count = 1,
-    .summary = "Shows each chunk's state.",
+    .summary = "Shows the state of each chunk and each export.",
     .details = "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
                "other input or settings. It also says if the chunks were made by different "
                "versions of the method. It writes nothing, may be run beside a job, and exits with "
@@ -227,7 +254,7 @@ const Command command_status = {
                          {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
                          {"count", NULL, "print only the number of chunks"},
                          {"stop-file", NULL, "print only the path of the stop file"},
-                         {"quick", NULL, "skip the checksums of the surfaces and the store"},
+                         {"quick", NULL, "skip the checksums of the surfaces, the store and the exports"},
                          {0}},
     .takes_shot = true,
     .run = run,

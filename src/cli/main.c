@@ -2,6 +2,7 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "base/crash_guard.h"
 #include "base/log.h"
 #include "base/memory.h"
 #include "cli/arguments.h"
@@ -80,6 +81,7 @@ static Status dispatch(int argc, char **argv)
 
 int main(int argc, char **argv)
 {
+    crash_guard_install();
     memory_keep_pages();
     mesh_shapes_keep();
     memory_on_exhaustion(out_of_memory);

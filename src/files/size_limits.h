@@ -12,7 +12,7 @@ enum {
     CACHE_MAX_PIECES = 4096,         /* in one VTK XML file, NumPy archive or list of pieces */
     CACHE_MAX_FILES = 10000000,      /* in one cache */
     CACHE_MAX_HDF5_LINKS = 65536,    /* in an HDF5 file of one frame */
-    CACHE_MAX_DEPTH = 64,            /* of nested JSON values or XML elements */
+    CACHE_MAX_DEPTH = 64,            /* of nested JSON values, XML elements or HDF5 groups */
     CACHE_MAX_EXPANSION = 4096,      /* unpacked bytes for each packed byte */
     CACHE_MAX_FRAME = 999999999,
 };

@@ -1,5 +1,6 @@
 #include "library/catspaw.h"
 
+#include <fenv.h>
 #include <string.h>
 
 #include "base/memory.h"
@@ -25,7 +26,17 @@ typedef struct {
     Status status;
 } Call;
 
-/* The host's locale may write decimals with a comma, and shot files and meshes do not. */
+/* A thread starts with its maker's traps, and the host may use these threads too. */
+static void start_threads(void)
+{
+    if (fegetexcept() > 0) {
+#pragma omp parallel
+        fegetexcept();
+    }
+}
+
+/* The host's locale may write decimals with a comma, and shot files and meshes do not. Its
+ * floating-point traps and flags are put back as they were. */
 static CatspawStatus make_call(void (*work)(void *call), Call *call)
 {
     if (!call->catspaw) {
@@ -34,7 +45,11 @@ static CatspawStatus make_call(void (*work)(void *call), Call *call)
     }
     if (!call->catspaw->is_broken) {
         locale_t own = uselocale(text_plain_locale());
+        fenv_t hosts;
+        start_threads();
+        feholdexcept(&hosts);
         call->catspaw->is_broken = !memory_try(work, call);
+        fesetenv(&hosts);
         uselocale(own);
     }
     if (call->catspaw->is_broken) {

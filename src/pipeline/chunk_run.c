@@ -1,6 +1,7 @@
 #include "pipeline/chunk_run.h"
 
 #include "base/invariant.h"
+#include "base/log.h"
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "pipeline/read_ahead.h"
@@ -35,6 +36,7 @@ struct ChunkRun {
     bool keeps_particles; /* for a later stage; otherwise one frame's are enough */
     Particles particles[FRAMES_IN_HAND];
     FlowMatch match;
+    bool had_pile; /* the frame read last had many particles on one spot */
     bool is_prepared;    /* frame `next` has been read, */
     Outcome preparation; /* though perhaps in vain */
     Solids *solids[FRAMES_IN_HAND];
@@ -173,6 +175,34 @@ static Status read_frame(ChunkRun *run, int frame, Particles *particles)
     return STATUS_OK;
 }
 
+/* Of a few thousand rows, the share that lie just where the next does. */
+static double coincident_share(const Particles *particles)
+{
+    const size_t most_probes = 2048, least_found = 8;
+    size_t stride = 1 + particles->count / most_probes, found = 0;
+    for (size_t i = 1; i < particles->count; i += stride) {
+        found += particles->x[i] == particles->x[i - 1] && particles->y[i] == particles->y[i - 1] &&
+                 particles->z[i] == particles->z[i - 1];
+    }
+    return found < least_found ? 0 : (double)(found * stride) / (double)particles->count;
+}
+
+/* Of several such frames in a row, only the first is named. */
+static void warn_of_pile(ChunkRun *run, int frame)
+{
+    const double least_share = 0.02;
+    double share = coincident_share(particles_at(run, frame));
+    if (share >= least_share && !run->had_pile && frame >= run->chunk.first &&
+        frame <= run->chunk.last) {
+        char *path = sequence_frame_path(run->reader.cache, frame);
+        log_warning_once("%s: about %.0f%% of the particles of frame %d lie on top of others; the "
+                         "file may be damaged, or else set input.parked",
+                         path, fmin(100 * share, 100), frame);
+        free(path);
+    }
+    run->had_pile = share >= least_share;
+}
+
 static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
 {
     const Shot *shot = run->shot;
@@ -185,6 +215,7 @@ static Status prepare(ChunkRun *run, int frame, PipelineReport *report)
         TRY(read_frame(run, frame - 1, particles_at(run, frame)));
     }
     TRY(read_frame(run, frame, particles_at(run, frame)));
+    warn_of_pile(run, frame);
     Solids *solids = solids_at(run, frame);
     TRY(solids_pose(solids, frame));
     Particles linked;

@@ -26,8 +26,30 @@ void threaded_work_add(ThreadedWork *total, double seconds, SerialWork serial)
     serial_work_add(&total->serial, serial);
 }
 
+double timed_seams_bytes(const TimedSeams *seams)
+{
+    double bytes = 0, frames = 0;
+    for (size_t i = 0; i < seams->count; i++) {
+        bytes += seams->items[i].bytes;
+        frames += seams->items[i].count;
+    }
+    return frames > 0 ? bytes / frames : 0;
+}
+
+void measurements_expect_exports(Measurements *measured, size_t count)
+{
+    if (!measured->exports) {
+        measured->exports = memory_zeroed(count, sizeof *measured->exports);
+        measured->export_count = count;
+    }
+}
+
 void measurements_free(Measurements *measured)
 {
+    for (size_t i = 0; i < measured->export_count; i++) {
+        free(measured->exports[i].runs.items);
+    }
+    free(measured->exports);
     free(measured->chunks);
     free(measured->matches.items);
     free(measured->seams.items);
@@ -132,8 +154,7 @@ static void infer_openings(Costs *costs, const Measurements *measured)
     costs->warmup_frame = warmup_usual > 0 ? warmup_timed / warmup_usual : 1;
 }
 
-/* Gives the cost of a frame, as a multiple of an ordinary one. */
-static double infer_seams(const Costs *costs, const TimedSeams *seams, double otherwise)
+double costs_multiple(const Costs *costs, const TimedSeams *seams, double otherwise)
 {
     double timed = 0;
     double usual = 0;
@@ -171,10 +192,10 @@ Status costs_infer(Costs *costs, const Measurements *measured, FrameRange frames
         seconds[frame] += costs->before[frame];
     }
     infer_openings(costs, measured);
-    costs->seam_frame = infer_seams(costs, &measured->seams, USUAL_SEAM_FRAME);
+    costs->seam_frame = costs_multiple(costs, &measured->seams, USUAL_SEAM_FRAME);
     /* Seams that were timed with no matches did their own matching. */
     costs->match_frame =
-        infer_seams(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
+        costs_multiple(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
     return STATUS_OK;
 }
 

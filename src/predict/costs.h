@@ -16,6 +16,7 @@ typedef struct {
 typedef struct {
     int first, count;
     double seconds;
+    double bytes; /* that it wrote, or 0 if that is unknown */
 } TimedSeam;
 
 typedef enum {
@@ -38,6 +39,12 @@ typedef struct {
 
 void threaded_work_add(ThreadedWork *total, double seconds, SerialWork serial);
 
+/* One of the shot's exports. */
+typedef struct {
+    TimedSeams runs;     /* of its frames; `count` is how many of them were made */
+    double join_seconds; /* for each of its frames */
+} TimedExport;
+
 /* Start it as {0}. */
 typedef struct {
     CostSource source;
@@ -50,10 +57,16 @@ typedef struct {
     double points;          /* a frame */
     double publish_seconds; /* a frame, or 0 if that was not timed */
     int ranks;              /* that started and published in those times */
+    bool publishes_chunks;  /* if so, `publish_seconds` is of one rank */
+    double part_bytes, store_bytes; /* a frame, of the chunks and as published; 0 if unknown */
+    TimedExport *exports;           /* for each of the shot's, or NULL */
+    size_t export_count;
 } Measurements;
 
 void measurements_add_chunk(Measurements *measured, TimedChunk chunk);
 void timed_seams_add(TimedSeams *seams, TimedSeam seam);
+/* Makes room for them, unless there is. */
+void measurements_expect_exports(Measurements *measured, size_t count);
 void measurements_free(Measurements *measured);
 
 typedef struct {
@@ -72,6 +85,11 @@ void costs_free(Costs *costs);
 /* The seconds of `count` ordinary frames, as far as they lie in the shot. */
 double costs_of_frames(const Costs *costs, int first, int count);
 double costs_of_chunk(const Costs *costs, const Chunk *chunk);
+/* The cost of a frame of such runs, as a multiple of an ordinary one; `otherwise` if none is in the
+ * shot. */
+double costs_multiple(const Costs *costs, const TimedSeams *seams, double otherwise);
+/* The mean bytes of one of their frames. */
+double timed_seams_bytes(const TimedSeams *seams);
 /* A match and a seam of a plan, with no seconds. */
 TimedSeam costs_match_frames(const Shot *shot, const Chunk *chunk);
 TimedSeam costs_seam_frames(const Shot *shot, const Chunk *chunks, int seam);

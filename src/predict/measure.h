@@ -11,6 +11,8 @@ Status measure_from_timings(Measurements *measured, const Shot *shot, const char
 bool measure_from_parts(Measurements *measured, const OpenShot *opened);
 /* By computing short stretches of frames, spread over the shot, on this process's threads. */
 Status measure_by_sampling(Measurements *measured, const OpenShot *opened);
+/* Adds the shot's exports that are not timed yet, by making a few of their frames in memory. */
+Status measure_exports(Measurements *measured, const OpenShot *opened);
 
 /* This process's time so far, which is much what a run takes to start. */
 ThreadedWork measure_startup(void);
@@ -20,3 +22,7 @@ ThreadedWork measure_startup(void);
 #define ASSUMED_WRITING 60e-9
 #define ASSUMED_MATCHING 180e-9
 #define ASSUMED_PUBLISHING 50e-9
+#define ASSUMED_READING 30e-9
+/* And these seconds a byte: to write an exported file, and to join such files. */
+#define ASSUMED_FILE_WRITING 0.7e-9
+#define ASSUMED_JOINING 1.2e-9

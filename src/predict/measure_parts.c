@@ -1,19 +1,19 @@
 #include "predict/measure.h"
 
-#include "base/disk.h"
 #include "base/memory.h"
 #include "plan/plan.h"
+#include "shot/shot_paths.h"
 #include "store/parts/keys.h"
 #include "store/parts/part_frames.h"
+#include "store/parts/stored_plan.h"
 
 /* The shot that the parts were made for, if its frames cost what this shot's do. */
 static bool load_earlier(const Shot *shot, Shot *earlier)
 {
-    char *path = parts_plan_path(shot->output.store);
-    Bytes text = {0};
-    bool loaded = disk_read_whole(path, &text) && shot_parse(earlier, text.data, path) == STATUS_OK;
-    bytes_free(&text);
-    free(path);
+    bool loaded = stored_plan_load(earlier, shot->output.store) == STATUS_OK;
+    if (loaded) {
+ shot_take_mesh_paths(earlier, shot);
+}
     Shot recut = *shot;
     recut.chunks = earlier->chunks;
     bool is_alike = loaded && earlier->input.frames.given;

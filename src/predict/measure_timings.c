@@ -4,6 +4,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "base/disk.h"
 #include "base/memory.h"
 #include "base/text.h"
 #include "plan/plan.h"
@@ -20,7 +21,8 @@ typedef struct {
     int frame_count;
     Chunk *chunks; /* NULL unless that run computed chunk 0, which tells how it was cut */
     int chunk_count;
-    double frames, points; /* that its chunks gave */
+    double frames, points, bytes; /* that its chunks gave */
+    double published_frames, published_bytes, publish_seconds;
 } Reading;
 
 typedef Status ReadTask(Reading *reading, const YamlNode *task, double seconds);
@@ -64,6 +66,15 @@ static Status take_serial(const YamlNode *task, double seconds, ThreadedWork *to
     return STATUS_OK;
 }
 
+/* Timings of earlier releases have none. */
+static Status add_bytes(const YamlNode *task, double *total)
+{
+    double bytes = 0;
+    TRY(yaml_find(task, "bytes") ? take_number(task, "bytes", 0, 1e18, &bytes) : STATUS_OK);
+    *total += bytes;
+    return STATUS_OK;
+}
+
 static Status take_list(const YamlNode *map, const char *key, const YamlNode **list)
 {
     *list = yaml_find(map, key);
@@ -93,6 +104,7 @@ static Status read_chunk(Reading *reading, const YamlNode *task, double seconds)
     TRY(take_seconds(task, "warmup_seconds", &timed.warmup_seconds));
     TRY(take_seconds(task, "first_frame_seconds", &timed.first_frame_seconds));
     TRY(take_serial(task, seconds, &reading->measured->chunk_work));
+    TRY(add_bytes(task, &reading->bytes));
     timed.start = timed.first - warmup;
     reading->frames += frames;
     reading->points += points;
@@ -116,6 +128,7 @@ static Status read_match(Reading *reading, const YamlNode *task, double seconds)
     TRY(take_integer(task, "index", 1, reading->chunk_count - 1, &seam));
     TimedSeam timed = costs_match_frames(&reading->shot, &reading->chunks[seam]);
     timed.seconds = seconds;
+    TRY(add_bytes(task, &timed.bytes));
     timed_seams_add(&reading->measured->matches, timed);
     return take_serial(task, seconds, &reading->measured->match_work);
 }
@@ -128,16 +141,55 @@ static Status read_seam(Reading *reading, const YamlNode *task, double seconds)
     TRY(take_integer(task, "warmup_frames", 0, MOST_FRAMES, &before));
     TimedSeam planned = costs_seam_frames(&reading->shot, reading->chunks, seam);
     int first = reading->chunks[seam].first - before;
-    timed_seams_add(&reading->measured->seams,
-                    (TimedSeam){first, planned.first + planned.count - first, seconds});
+    TimedSeam timed = {first, planned.first + planned.count - first, seconds, 0};
+    TRY(add_bytes(task, &timed.bytes));
+    timed_seams_add(&reading->measured->seams, timed);
     return take_serial(task, seconds, &reading->measured->seam_work);
 }
 
 static Status read_publishing(Reading *reading, const YamlNode *task, double seconds)
 {
-    (void)task;
-    double *each = &reading->measured->publish_seconds;
-    *each = fmax(*each, seconds / reading->frame_count);
+    Measurements *measured = reading->measured;
+    double frames = 0;
+    TRY(yaml_find(task, "bytes") ? take_number(task, "frames", 0, MOST_FRAMES, &frames) : STATUS_OK);
+    TRY(add_bytes(task, &reading->published_bytes));
+    reading->published_frames += frames;
+    reading->publish_seconds += seconds;
+    if (reading->published_frames > 0) {
+        measured->store_bytes = reading->published_bytes / reading->published_frames;
+    }
+    measured->publish_seconds =
+        measured->publishes_chunks
+            ? reading->publish_seconds / fmax(reading->published_frames, 1)
+            : fmax(measured->publish_seconds, seconds / reading->frame_count);
+    return STATUS_OK;
+}
+
+/* That run's exports may have been others, so they are told by their names. */
+static Status read_export(Reading *reading, const YamlNode *task, double seconds)
+{
+    const ExportList *exports = &reading->shot.exports;
+    TimedSeam timed = {.seconds = seconds};
+    int last = 0;
+    TRY(take_integer(task, "first", -MOST_FRAME, MOST_FRAME, &timed.first));
+    TRY(take_integer(task, "last", timed.first, MOST_FRAME, &last));
+    TRY(take_integer(task, "frames", 0, MOST_FRAMES, &timed.count));
+    TRY(add_bytes(task, &timed.bytes));
+    for (size_t i = 0; i < exports->count; i++) {
+        const ExportSettings *settings = &exports->items[i];
+        TimedExport *export = &reading->measured->exports[i];
+        if (!says(task, "file", disk_name_of(settings->file))) {
+            continue;
+        }
+        if (says(task, "kind", "join")) {
+            FrameList frames = frame_list_make(settings->frames, settings->step,
+                                               (FrameRange){true, timed.first, last});
+            export->join_seconds = seconds / fmax((double)frames.count, 1);
+            frame_list_free(&frames);
+        } else {
+            timed_seams_add(&export->runs, timed);
+        }
+    }
     return STATUS_OK;
 }
 
@@ -182,7 +234,12 @@ static Status read_run(Reading *reading, const YamlNode *root)
         TRY(read_tasks(reading, ranks, "match", read_match));
         TRY(read_tasks(reading, ranks, "seam", read_seam));
     }
+    measured->publishes_chunks = says(root, "layout", "chunks");
     TRY(read_tasks(reading, ranks, "publish", read_publishing));
+    measurements_expect_exports(measured, reading->shot.exports.count);
+    TRY(read_tasks(reading, ranks, "export", read_export));
+    TRY(read_tasks(reading, ranks, "join", read_export));
+    measured->part_bytes = reading->frames > 0 ? reading->bytes / reading->frames : 0;
     measured->points = reading->frames > 0 ? reading->points / reading->frames : 0;
     return STATUS_OK;
 }

@@ -9,11 +9,15 @@ enum {
     PREDICT_MAX_THREADS = 1024
 };
 
+/* Plans within this factor of the fastest are as good, since the model is no finer. */
+#define PREDICT_AS_GOOD 1.03
+
 typedef struct {
     const Shot *shot;
     const Measurements *measured;
     Costs costs;
     double *bytes_before; /* sums of the input's sizes, by which the scheduler orders chunks */
+    double *export_frames; /* the cost of a frame of each export, as a multiple of an ordinary one */
     double bandwidth;     /* bytes a second that all ranks can write together, or 0 if unknown */
 } Predictor;
 
@@ -26,17 +30,20 @@ void predictor_free(Predictor *predictor);
 typedef struct {
     int ranks, threads;
     int chunk_frames, stitch_run; /* as chunks.frames and stitch.run */
+    StoreLayout store;
 } Layout;
 
 /* With the shot's own settings. */
 Layout predict_layout(const Predictor *predictor, int ranks, int threads);
 
-/* Wall seconds. The four phases add up to `wall`. */
+/* Wall seconds. The five phases add up to `wall`. */
 typedef struct {
     Layout layout;
     int chunk_count;
-    double startup, chunks, seams, publish; /* seams: what is left of them after the last chunk */
+    /* Each is what is left of that work once the phases before it have ended. */
+    double startup, chunks, seams, publish, exports;
     double wall;
+    double writing; /* what the bytes alone take of the file system */
 } Prediction;
 
 Prediction predict(const Predictor *predictor, Layout layout);

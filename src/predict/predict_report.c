@@ -45,13 +45,33 @@ static void append_fields(const Report *report, const Prediction *prediction, By
                  layout->stitch_run, prediction->wall, speedup, speedup / report->own.ranks,
                  against_unbroken(report, prediction), prediction->startup, prediction->chunks,
                  prediction->seams, prediction->publish);
+    bytes_printf(json, ", \"export_seconds\": %.6f,\n \"writing_seconds\": %.6f, \"layout\": \"%s\"",
+                 prediction->exports, prediction->writing, shot_layout_name(layout->store));
+}
+
+/* The best plan in each layout of the store. */
+typedef struct {
+    Prediction own, other;
+    bool chunks_pay;
+} Layouts;
+
+static Layouts compare_layouts(const Report *report)
+{
+    Layout other = report->own;
+    bool is_single = other.store == LAYOUT_SINGLE;
+    other.store = is_single ? LAYOUT_CHUNKS : LAYOUT_SINGLE;
+    Layouts best = {predict_best(report->predictor, report->own, report->most_threads),
+                    .other = predict_best(report->predictor, other, report->most_threads)};
+    double single = (is_single ? best.own : best.other).wall;
+    best.chunks_pay = PREDICT_AS_GOOD * (is_single ? best.other : best.own).wall < single;
+    return best;
 }
 
 static void append_json(const Report *report, Bytes *json)
 {
     const Predictor *predictor = report->predictor;
     Prediction own = predict(predictor, report->own);
-    Prediction best = predict_best(predictor, report->own, report->most_threads);
+    Layouts best = compare_layouts(report);
     bytes_printf(json,
                  "{\"source\": \"%s\", \"timed_frames\": %d, \"timed_threads\": %d, "
                  "\"unbroken_seconds\": %.6f,\n ",
@@ -59,7 +79,10 @@ static void append_json(const Report *report, Bytes *json)
                  predictor->measured->threads, report->unbroken);
     append_fields(report, &own, json);
     bytes_printf(json, ",\n \"suggestion\": {");
-    append_fields(report, &best, json);
+    append_fields(report, &best.own, json);
+    bytes_printf(json, "},\n \"chunks_pay\": %s, \"other_layout\": {",
+                 best.chunks_pay ? "true" : "false");
+    append_fields(report, &best.other, json);
     bytes_printf(json, "}}\n");
 }
 
@@ -89,22 +112,49 @@ static void append_suggestion(const Report *report, const Prediction *best, Byte
         100 * against_unbroken(report, best));
 }
 
+static void append_layouts(const Report *report, const Layouts *best, Bytes *text)
+{
+    bool is_single = report->own.store == LAYOUT_SINGLE;
+    const Prediction *single = is_single ? &best->own : &best->other;
+    const Prediction *chunks = is_single ? &best->other : &best->own;
+    bytes_printf(text, "# output.layout: chunks %s: %s at best, against %s for a single file.\n",
+                 best->chunks_pay ? "pays here" : "gains little time here",
+                 format_seconds(chunks->wall).text, format_seconds(single->wall).text);
+    if (is_single && best->chunks_pay) {
+        bytes_printf(text, "# For that, --set output.layout=chunks --set chunks.frames=%d",
+                     chunks->layout.chunk_frames);
+        if (chunks->layout.stitch_run != report->own.stitch_run) {
+            bytes_printf(text, " --set stitch.run=%d", chunks->layout.stitch_run);
+        }
+        bytes_printf(text, ", on %d rank%s.\n", chunks->layout.ranks, plural(chunks->layout.ranks));
+    }
+}
+
 static void append_advice(const Report *report, Bytes *text)
 {
     int ranks = report->own.ranks;
     Prediction own = predict(report->predictor, report->own);
-    Prediction best = predict_best(report->predictor, report->own, report->most_threads);
+    Layouts layouts = compare_layouts(report);
+    Prediction best = layouts.own;
     bytes_printf(text,
                  "#\n# On %d rank%s: start-up %s, chunks %s, seams after them %s, "
-                 "publishing %s.\n",
+                 "publishing %s",
                  ranks, plural(ranks), format_seconds(own.startup).text,
                  format_seconds(own.chunks).text, format_seconds(own.seams).text,
                  format_seconds(own.publish).text);
+    if (report->predictor->shot->exports.count > 0) {
+        bytes_printf(text, ", exports after that %s", format_seconds(own.exports).text);
+    }
+    bytes_printf(text, ".\n");
+    if (report->predictor->bandwidth > 0) {
+        bytes_printf(text, "# Writing the bytes alone takes %s.\n", format_seconds(own.writing).text);
+    }
     if (best.wall == own.wall) {
         bytes_printf(text, "# No other chunk length is clearly faster.\n");
     } else {
         append_suggestion(report, &best, text);
     }
+    append_layouts(report, &layouts, text);
     if (best.chunk_count < best.layout.ranks) {
         bytes_printf(text,
                      "# Ranks beyond %d would only help to publish: give each more threads "
@@ -170,6 +220,9 @@ Status predict_report(const OpenShot *opened, const PredictRequest *request, Byt
     Measurements measured = {0};
     Predictor predictor = {0};
     Status status = measure(&measured, opened, request);
+    if (status == STATUS_OK) {
+        status = measure_exports(&measured, opened);
+    }
     if (status == STATUS_OK) {
         status = predictor_init(&predictor, &opened->shot, opened->cache, &measured);
         if (status != STATUS_OK && request->timings_path) {

@@ -1,30 +1,22 @@
-/* Plays the scheduler's rules over tasks of known length, to find how long a run takes. */
+/* Plays a queue of tasks of known length on any number of ranks, to find how long it takes. */
 #pragma once
 
-#include <stdbool.h>
-
-/* A chunk, with the seam that opens it. Chunk 0 has none. */
-typedef struct {
-    double seconds;
-    double weight; /* the scheduler's guess at its cost: the heaviest goes first */
-    double match_seconds;
-    bool match_follows; /* it waits for the match before, as well as for its two chunks */
-    double seam_seconds, seam_weight;
-    int seam_from;     /* the seam waits for the matches from after this chunk to its own */
-    bool seam_chained; /* and for the seam before it */
-} WorkloadChunk;
+#include "batch/task_queue.h"
 
 typedef struct {
-    const WorkloadChunk *chunks;
-    int chunk_count;
-    bool stitched;
-} Workload;
+    double seconds;      /* of a rank, if the file system keeps up */
+    double disk_seconds; /* that its bytes take of the whole file system */
+} TaskCost;
 
-/* Seconds since the first chunk began. */
+typedef TaskCost TaskCoster(const void *context, Task task);
+
+/* Seconds since the first task began. */
 typedef struct {
-    double chunks_end, seams_end;
+    double ends[TASK_KINDS]; /* of the last of each kind, or 0 */
+    double end;
+    double disk_seconds; /* of all the tasks together */
 } SimulatedSchedule;
 
-/* Ranks take tasks in the order of task_queue_take, but this costs only chunks x log(chunks),
- * however many ranks there are. */
-SimulatedSchedule schedule_simulate(const Workload *workload, int ranks);
+/* Uses the queue up. The file system takes the tasks' bytes in the order in which they began, and a
+ * task ends no sooner than its bytes are taken. */
+SimulatedSchedule schedule_simulate(TaskQueue *queue, TaskCoster *cost_of, const void *context);

@@ -8,7 +8,8 @@
 
 enum {
     GRAIN = 4096,
-    MOST_INSERTION_SORTED = 16
+    MOST_INSERTION_SORTED = 16,
+    MOST_IN_A_PILE = 2048 /* where a liquid has one or two */
 };
 
 /* In cells: the grids and blocks that particles and faces are sorted by, and a tile's size. */
@@ -89,6 +90,30 @@ static void break_ties(void *context, size_t begin, size_t end)
         sort_tie(job, job->near_air->sort.order + begin, past - begin);
         begin = past;
     }
+}
+
+/* Weighing a pile takes the square of its size, and a damaged frame can put half its particles on
+ * one spot. Those that are left out would add nothing to the shape. */
+static void thin_piles(Job *job)
+{
+    const Cloud *cloud = &job->near_air->cloud;
+    const uint64_t *keys = job->near_air->sort.keys;
+    uint32_t *order = job->near_air->sort.order;
+    size_t kept = 0;
+    while (kept + MOST_IN_A_PILE / 2 < job->count && keys[kept] != keys[kept + MOST_IN_A_PILE / 2]) {
+        kept += MOST_IN_A_PILE / 2;
+    }
+    if (kept + MOST_IN_A_PILE / 2 >= job->count) {
+        return;
+    }
+    for (size_t i = kept; i < job->count; i++) {
+        bool is_spare = i >= MOST_IN_A_PILE && keys[i] == keys[i - MOST_IN_A_PILE] &&
+                        vec3_length(vec3_sub(columns_get(cloud->column, order[i]),
+                                             columns_get(cloud->column, order[kept - 1]))) < 1;
+        order[kept] = order[i];
+        kept += !is_spare;
+    }
+    job->count = kept;
 }
 
 /* Of a vector, the first component counts. A value that is not a number counts as 0. */
@@ -175,6 +200,7 @@ void surface_particles_build(SurfaceParticles *near_air, const Particles *frame,
     if (settings->identity != IDENTITY_ROW) {
         parallel_for(job.count, GRAIN, break_ties, &job);
     }
+    thin_piles(&job);
     cloud_reorder(cloud, near_air->sort.order, job.count, Z + 1);
 
     near_air->solids = solids;

@@ -1,5 +1,7 @@
 #include "verify/verification.h"
 
+#include <math.h>
+
 #include "base/memory.h"
 #include "plan/plan.h"
 #include "runtime/progress.h"
@@ -42,6 +44,21 @@ static void read_frames(Verification *verification, Published *store, const bool
     }
 }
 
+/* Liquid comes and goes over several frames, or stays once it has come, so a count that leaves the
+ * range of its neighbours' by this share and comes straight back is of a faulty frame. */
+static const double JUMP_SHARE = 0.15, JUMP_LEAST_POINTS = 200;
+
+static void find_jumps(Verification *verification, const uint64_t *counts)
+{
+    for (int row = 1; row + 1 < verification->frame_count; row++) {
+        double low = fmin((double)counts[row - 1], (double)counts[row + 1]);
+        double high = fmax((double)counts[row - 1], (double)counts[row + 1]);
+        double beyond = fmax(low - (double)counts[row], (double)counts[row] - high);
+        verification->jumps[row] = beyond > fmax(JUMP_SHARE * high, JUMP_LEAST_POINTS);
+        verification->jump_count += verification->jumps[row];
+    }
+}
+
 void verification_run(Verification *verification, Published *store, bool with_seams)
 {
     const Shot *shot = published_shot(store);
@@ -51,7 +68,8 @@ void verification_run(Verification *verification, Published *store, bool with_se
     *verification = (Verification){.first = shot->input.frames.first,
                                    .frame_count = count,
                                    .damaged = memory_zeroed((size_t)count, sizeof(bool)),
-                                   .seams = memory_zeroed((size_t)chunk_count, sizeof(SeamVerdict)),
+                                   .jumps = memory_zeroed((size_t)count, sizeof(bool)),
+ .seams = memory_zeroed((size_t)chunk_count, sizeof(SeamVerdict)),
                                    .seam_count = with_seams ? chunk_count - 1 : 0};
     bool *opens_chunk = memory_zeroed((size_t)count, sizeof(bool));
     SeamMetrics *metrics = memory_alloc((size_t)count, sizeof *metrics);
@@ -60,6 +78,7 @@ void verification_run(Verification *verification, Published *store, bool with_se
         opens_chunk[verification->seams[i].frame - verification->first] = true;
     }
     read_frames(verification, store, opens_chunk, metrics);
+    find_jumps(verification, published_counts(store));
     for (int i = 0; i < verification->seam_count; i++) {
         SeamVerdict *seam = &verification->seams[i];
         seam_judge(metrics, opens_chunk, count, seam->frame - verification->first, seam);
@@ -73,6 +92,7 @@ void verification_run(Verification *verification, Published *store, bool with_se
 void verification_free(Verification *verification)
 {
     free(verification->damaged);
+    free(verification->jumps);
     free(verification->seams);
     *verification = (Verification){0};
 }

@@ -9,6 +9,8 @@ typedef struct {
     uint64_t points;
     bool *damaged; /* for each frame */
     int damaged_count;
+    bool *jumps; /* for each frame: its points are far more or fewer than both its neighbours' */
+    int jump_count;
     SeamVerdict *seams;
     int seam_count, visible_count;
 } Verification;

@@ -14,7 +14,7 @@ static size_t frame_count(const Shot *shot)
     return (size_t)(shot->input.frames.last - shot->input.frames.first) + 1;
 }
 
-static void take_store(ShotFrames *frames, const Shot *shot)
+void shot_frames_take_store(ShotFrames *frames, const Shot *shot)
 {
     frames->shot = shot;
     frames->sets = *published_sets(frames->store);
@@ -24,7 +24,7 @@ static void take_store(ShotFrames *frames, const Shot *shot)
 Status shot_frames_open_store(ShotFrames *frames, const Shot *shot)
 {
     TRY(published_open(&frames->store, shot->output.store));
-    take_store(frames, shot);
+    shot_frames_take_store(frames, shot);
     return STATUS_OK;
 }
 
@@ -62,7 +62,7 @@ Status shot_frames_open(ShotFrames *frames, const char *store, FrameRange wanted
         return STATUS_OK;
     }
     TRY(outcome_raise(&opening));
-    take_store(frames, published_shot(frames->store));
+    shot_frames_take_store(frames, published_shot(frames->store));
     return STATUS_OK;
 }
 

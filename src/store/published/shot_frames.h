@@ -22,7 +22,9 @@ Status shot_frames_open(ShotFrames *frames, const char *store, FrameRange wanted
 /* These two are for a job, whose shot must outlive them. The store must hold that very shot. */
 Status shot_frames_open_store(ShotFrames *frames, const Shot *shot);
 void shot_frames_open_parts(ShotFrames *frames, const Shot *shot, bool is_for_job);
-/* For frames that are held elsewhere. */
+/* These two are for frames that are held elsewhere. The first takes the `store` that is set, which
+ * shot_frames_close would free. */
+void shot_frames_take_store(ShotFrames *frames, const Shot *shot);
 void shot_frames_open_reader(ShotFrames *frames, const Shot *shot, FrameReader reader);
 void shot_frames_close(ShotFrames *frames);
 

@@ -3,6 +3,7 @@
 #include <string.h>
 #include <zlib.h>
 
+#include "base/crash_guard.h"
 #include "base/hdf5_lock.h"
 #include "base/memory.h"
 #include "cache/names.h"
@@ -14,6 +15,7 @@ void hdf5_close(const Hdf5File *file)
         H5Fclose(file->id);
     }
     H5Eset_auto2(H5E_DEFAULT, file->printer, file->printer_data);
+    crash_guard_leave();
     hdf5_unlock();
 }
 
@@ -56,6 +58,10 @@ Status hdf5_open(const char *path, Hdf5File *file)
         return status_fail("not an HDF5 file");
     }
     hdf5_lock();
+    if (crash_guard_enter("HDF5", path) != STATUS_OK) {
+        hdf5_unlock();
+        return STATUS_FAILED;
+    }
     H5Eget_auto2(H5E_DEFAULT, &file->printer, &file->printer_data);
     H5Eset_auto2(H5E_DEFAULT, NULL, NULL);
     hid_t access = H5Pcreate(H5P_FILE_ACCESS);

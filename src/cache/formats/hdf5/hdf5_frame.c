@@ -9,6 +9,7 @@
 typedef struct {
     Bytes names; /* each followed by a zero byte */
     size_t last, links;
+    bool is_too_deep;
 } Groups;
 
 static herr_t note_link(hid_t root, const char *name, const H5L_info_t *link, void *context)
@@ -24,7 +25,13 @@ static herr_t note_link(hid_t root, const char *name, const H5L_info_t *link, vo
         }
         free(group);
     }
-    return ++groups->links > CACHE_MAX_HDF5_LINKS;
+    int depth = 0;
+    for (const char *at = name; *at; at++) {
+        depth += *at == '/';
+    }
+    /* HDF5 recurses into each group. */
+    groups->is_too_deep = depth > CACHE_MAX_DEPTH;
+    return groups->is_too_deep || ++groups->links > CACHE_MAX_HDF5_LINKS;
 }
 
 static bool has_positions(hid_t file, const char *group, Table *table)
@@ -87,6 +94,8 @@ Status hdf5_frame_parse(hid_t file, Table *table)
     Status status = STATUS_FAILED;
     if (ended < 0) {
         status_set_message("the HDF5 file is damaged");
+    } else if (groups.is_too_deep) {
+        status_set_message("its groups are nested deeper than the limit of %d", CACHE_MAX_DEPTH);
     } else if (ended > 0) {
         status_set_message("it has more than the limit of %d groups and datasets",
                            CACHE_MAX_HDF5_LINKS);
