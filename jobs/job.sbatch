@@ -1,6 +1,6 @@
 #!/bin/bash
-# The job that `submit` queues: one run of catspaw, requeued if its ranks are stopped or
-# killed. SLURM runs a copy of this file, and may pass it no environment, so all that it needs to
+# The job that `submit` queues: one run of catspaw, requeued if its ranks are stopped, killed
+# or frozen. SLURM runs a copy of this file, and may pass it no environment, so all that it needs to
 # find comes as arguments:
 #
 #   job.sbatch JOBS_FOLDER SITE_FILE PROGRAM STOP_FILE ATTEMPTS mpi|chunk|stitch SHOT.yaml [OPTION...]
@@ -9,7 +9,7 @@
 #SBATCH --open-mode=append
 
 warned="" cancelled="" step_pid=""
-trap 'warned=yes; [[ -z $step_pid ]] || kill -USR1 "$step_pid" 2>/dev/null' USR1
+trap 'warned=${warned:-$SECONDS}; [[ -z $step_pid ]] || kill -USR1 "$step_pid" 2>/dev/null' USR1
 trap 'cancelled=yes' TERM
 
 if (($# < 7)); then
@@ -55,7 +55,16 @@ launch() {
     "${LAUNCHER[@]}" "$program" "${command[@]}" &
     step_pid=$!
     while kill -0 "$step_pid" 2>/dev/null; do
-        wait "$step_pid"
+        if [[ -z $warned ]]; then
+            wait "$step_pid"
+        elif ((SECONDS - warned < WARNING_SECONDS - WARNING_SECONDS / 8)); then
+            sleep 0.2
+        else
+            # A frozen rank with no other to see it would hold the job until SLURM timed it out.
+            say "the ranks have not ended $((SECONDS - warned)) s after the warning"
+            kill "$step_pid"
+            return
+        fi
     done
     wait "$step_pid"
     code=$?
@@ -81,6 +90,19 @@ is_cancelled() {
     [[ -n $cancelled || $(squeue -h -o %T -j "$(own_id)" 2>/dev/null) =~ CANCELLED|COMPLETING ]]
 }
 
+# A job that has lost a rank must end by MPI_Abort, which SLURM may report as a kill.
+is_complete() {
+    local words=() state
+    [[ $kind != chunk && -z $cancelled ]] && ((code > 128)) || return
+    while (($#)); do
+        [[ $1 != --set ]] || words+=("$1" "$2")
+        [[ $1 != --set=* ]] || words+=("$1")
+        shift
+    done
+    state=$("$program" status "$shot" "${words[@]}" --quick --json 2>/dev/null)
+    [[ $state == '{"complete": true'* ]]
+}
+
 # Prints why another attempt may do better, or nothing. A failed chunk and a bad shot file (2) would
 # only happen again.
 reason_to_requeue() {
@@ -103,7 +125,8 @@ say "attempt $attempt of $attempts, $SLURM_NTASKS x ${SLURM_CPUS_PER_TASK:-1} co
     "on $SLURM_JOB_NODELIST"
 launch
 
-if ((code == 0)); then
+if ((code == 0)) || is_complete "$@"; then
+    code=0
     say "done"
 elif lacked_memory; then
     say "out of memory: exit code $code. Ask for more, as with --mem-per-cpu, and submit again."

@@ -29,7 +29,8 @@ static bool say(int fd, const char *text)
 
 static bool leave_note(void)
 {
-    for (char *slash = *note ? strchr(note + 1, '/') : NULL; slash; slash = strchr(slash + 1, '/')) {
+    for (char *slash = *note ? strchr(note + 1, '/') : NULL; slash;
+         slash = strchr(slash + 1, '/')) {
         *slash = '\0';
         mkdir(note, 0777);
         *slash = '/';
@@ -62,7 +63,8 @@ void crash_guard_install(void)
         sigaltstack(&(stack_t){.ss_sp = stack, .ss_size = sizeof stack}, NULL);
     }
     for (size_t i = 0; i < COUNT_OF(SIGNALS); i++) {
-        sigaction(SIGNALS[i], &(struct sigaction){.sa_handler = handle_crash, .sa_flags = SA_ONSTACK},
+        sigaction(SIGNALS[i],
+                  &(struct sigaction){.sa_handler = handle_crash, .sa_flags = SA_ONSTACK},
                   &earlier[i]);
     }
 }

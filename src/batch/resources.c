@@ -8,7 +8,9 @@
 #include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "batch/shot_exports.h"
 #include "estimate/whitewater.h"
+#include "export/export.h"
 #include "pipeline/chunk_run.h"
 #include "runtime/progress.h"
 #include "runtime/ranks.h"
@@ -85,6 +87,67 @@ double resources_own_memory(const Shot *shot)
     return memory_limit(shot) * (shot->output.max_memory_gb > 0 ? 1 : fmin(share, 1));
 }
 
+/* For each point of the surface, as measured on tanks from shallow to deep. A mesh's walls put it a
+ * quarter to either side. */
+typedef struct {
+    double file, memory;
+} ExportBytes;
+
+static ExportBytes export_point_bytes(const ExportSettings *settings)
+{
+    const double reading = 100, an_attribute = 12;
+    const char *file = settings->file;
+    bool is_xml = export_has_ending(file, ".vtp"), is_text = export_has_ending(file, ".obj");
+    ExportBytes bytes = settings->mesh ? (ExportBytes){145, 800} : (ExportBytes){52, 330};
+    for (const char *name = settings->attributes; name; name = strchr(name + 1, ',')) {
+        bytes.file += an_attribute;
+    }
+    bytes.file *= is_text ? 2.9 : is_xml ? 1.5 : export_is_animation(settings) ? 1.08 : 1;
+    bytes.memory = reading + bytes.memory * (is_text ? 1.55 : is_xml ? 1.13 : 1);
+    return export_is_picture(settings) ? (ExportBytes){2, reading + 470}
+           : export_owner(settings) == STAGE_SURFACE
+               ? bytes
+               : (ExportBytes){0.85 * bytes.file, 2 * reading};
+}
+
+size_t resources_export_lanes(const Shot *shot, const ExportSettings *settings, double points)
+{
+    const double usable_share = 0.7;
+    double fit = usable_share * resources_own_memory(shot) /
+                 (1 + points * export_point_bytes(settings).memory);
+    return (size_t)fmax(fmin(fit, fmin(OUTPUT_MOST_LANES, omp_get_max_threads())), 1);
+}
+
+double resources_export_bytes(const Shot *shot, const ExportSettings *settings, const Needs *needs)
+{
+    FrameList frames = shot_export_frames(settings, shot);
+    double count = shot_export_has_frame_files(settings) ? (double)frames.count : 1;
+    frame_list_free(&frames);
+    return count * export_point_bytes(settings).file *
+           (export_owner(settings) == STAGE_SURFACE ? needs->points : needs->white_mean);
+}
+
+/* An archive is there twice while it is joined. A rank's exports use the memory of its chunks
+ * again.
+ */
+static void count_exports(const Shot *shot, Needs *needs)
+{
+    const double bytes_at_rest = 40e6;
+    double joined = 0;
+    needs->export_bytes = 0;
+    for (size_t i = 0; i < shot->exports.count; i++) {
+        const ExportSettings *settings = &shot->exports.items[i];
+        double bytes = resources_export_bytes(shot, settings, needs);
+        double lanes = (double)resources_export_lanes(shot, settings, needs->points);
+        needs->export_bytes += bytes;
+        joined = shot_export_keeps_frame_files(settings) ? joined : fmax(joined, bytes);
+        needs->memory_bytes =
+            fmax(needs->memory_bytes,
+                 bytes_at_rest + lanes * needs->points * export_point_bytes(settings).memory);
+    }
+    needs->export_bytes += joined;
+}
+
 Status resources_estimate(const OpenShot *opened, Needs *needs)
 {
     const Shot *shot = &opened->shot;
@@ -119,6 +182,7 @@ Status resources_estimate(const OpenShot *opened, Needs *needs)
     }
     ColumnList published = columns_published(STAGE_SURFACE, on_points);
     needs->store_bytes = estimate.points * frames * (double)columns_point_bytes(&published);
+    count_exports(shot, needs);
     return status;
 }
 
@@ -137,6 +201,7 @@ Status resources_add_whitewater(const OpenShot *opened, Needs *needs)
     needs->part_bytes += PACKED_SHARE * all * (double)columns_point_bytes(&stored);
     needs->store_bytes += all * (double)columns_point_bytes(&published);
     needs->memory_bytes += needs->white_most * bytes_a_particle;
+    count_exports(&opened->shot, needs);
     return STATUS_OK;
 }
 
@@ -167,7 +232,8 @@ Status resources_judge(const OpenShot *opened, const Needs *needs, double share,
                             format_bytes(needs->memory_bytes).text,
                             format_bytes(needs->memory_limit).text, shot->space.cell_size);
     }
-    double disk = share * needs->part_bytes + (publishes ? needs->store_bytes : 0);
+    double disk = share * needs->part_bytes + (publishes ? needs->store_bytes : 0) +
+                  (publishes && share > 0 ? needs->export_bytes : 0);
     if (disk <= needs->disk_limit) {
         return STATUS_OK;
     }

@@ -10,6 +10,7 @@ typedef struct {
     double points;                   /* a frame */
     double memory_bytes;             /* a rank */
     double part_bytes, store_bytes;  /* the whole shot, uncompressed */
+    double export_bytes;             /* all its exports, at their largest */
     double memory_limit, disk_limit; /* what there is */
     double white_mean, white_most;   /* whitewater particles a frame */
 } Needs;
@@ -25,6 +26,10 @@ Status resources_check(const OpenShot *opened, double share, bool publishes);
 
 /* The bytes that a rank can count on: its threads' share of the machine's, or the shot's limit. */
 double resources_own_memory(const Shot *shot);
+/* How many frames of an export a rank is to hold at once, if each has so many points. */
+size_t resources_export_lanes(const Shot *shot, const ExportSettings *settings, double points);
+/* The bytes on disk of one export, once it is complete. */
+double resources_export_bytes(const Shot *shot, const ExportSettings *settings, const Needs *needs);
 /* The cores that this process's threads may run on. */
 int resources_cores(void);
 /* Collective. Warns once if any rank has more threads than cores. */

@@ -1,11 +1,32 @@
 /* The two tasks of one of a shot's exports: a run of its frames, and the file for them all. */
+#include "batch/resources.h"
 #include "batch/running_task.h"
+#include "plan/plan.h"
+
+static double most_points(const ShotFrames *source, FrameList frames)
+{
+    uint64_t most = 0;
+    for (size_t i = 0; i < frames.count; i++) {
+        FinishedChunk found = {0};
+        if (source->store) {
+            found.most_points = published_count(source->store, SET_SURFACE, frames.items[i]);
+        } else {
+            finished_parts_find(source->parts, plan_chunk_of(source->shot, frames.items[i]),
+                                &found);
+        }
+        most = found.most_points > most ? found.most_points : most;
+    }
+    return (double)most;
+}
 
 static Status write_frames(RunningTask *run, Output *output)
 {
     TaskRecord *record = run->record;
     FrameList frames = frame_list_within(output->frames, record->task.first, record->task.last);
-    FrameWriting writing = {.tick = task_tick, .context = run};
+    FrameWriting writing = {.lanes = resources_export_lanes(&run->opened->shot, output->settings,
+                                                            most_points(output->source, frames)),
+                            .tick = task_tick,
+                            .context = run};
     uint64_t points_before = output->points;
     Status status = output_write_frames(output, frames, &writing);
     record->needless = status == STATUS_OK && writing.written == 0;

@@ -221,7 +221,8 @@ Status timings_write(const Timings *timings, const char *path)
         timings->command, status_name(timings->status), ranks_launched(), timings->ranks[0].threads,
         open_shot_frame_count(timings->opened), timings->opened->chunk_count, timings->total.frames,
         timings->total.points, timings->wall_seconds, timings->startup_seconds, cpu_seconds);
-    bytes_printf(&json, "\"layout\": \"%s\", ", shot_layout_name(timings->opened->shot.output.layout));
+    bytes_printf(&json, "\"layout\": \"%s\", ",
+                 shot_layout_name(timings->opened->shot.output.layout));
     bytes_printf(&json, "\"kernel_set\": \"%s\", ", kernel_set_name(kernel_set()));
     bytes_printf(&json, "\"startup_critical_seconds\": %.6f, ", timings->startup_critical_seconds);
     append_serial(&json, &timings->serial);

@@ -218,6 +218,7 @@ const Command command_init = {
     .options =
         (const Option[]){
             {"set", "KEY=VALUE", "give a setting, which is then not estimated; may repeat"},
-            {"output", "FILE", "write it there, with relative paths where it can"}, {0}},
+            {"output", "FILE", "write it there, with relative paths where it can"},
+            {0}},
     .run = run,
 };

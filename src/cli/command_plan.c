@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "batch/resources.h"
+#include "batch/shot_exports.h"
 #include "cli/requests.h"
 #include "estimate/doubts.h"
 #include "plan/plan.h"
@@ -71,6 +72,7 @@ static void append_missing(const OpenShot *opened, Bytes *text)
 static Status append_needs(const OpenShot *opened, Bytes *text)
 {
     Needs needs;
+    TRY(shot_exports_check(&opened->shot));
     TRY(outcome_raise(&opened->cache_outcome));
     TRY(doubts_warn(&opened->shot, opened->cache));
     TRY(resources_estimate(opened, &needs));
@@ -85,6 +87,18 @@ static Status append_needs(const OpenShot *opened, Bytes *text)
                  format_bytes(needs.store_bytes).text,
                  opened->shot.output.compression > 0 ? " before compression" : "",
                  format_bytes(needs.disk_limit).text);
+    const ExportList *exports = &opened->shot.exports;
+    if (exports->count > 0) {
+        bytes_printf(text, "#   exports %s more at their largest, and in the end:\n",
+                     format_bytes(needs.export_bytes).text);
+    }
+    for (const ExportSettings *item = exports->items; item < exports->items + exports->count;
+         item++) {
+        bytes_printf(text, "#     %8s  ",
+                     format_bytes(resources_export_bytes(&opened->shot, item, &needs)).text);
+        yaml_write_text(text, item->file);
+        bytes_printf(text, "\n");
+    }
     if (stage_is_in(shot_stages(&opened->shot), stage_named("whitewater"))) {
         bytes_printf(text,
                      "# That includes what a few frames across the shot predict:\n#   whitewater  "
@@ -154,13 +168,14 @@ const Command command_plan = {
     .operands = "SHOT.yaml",
     .operand_count = 1,
     .summary = "Shows what a run would do, and what it would need.",
-    .details = "Prints the resolved settings, the chunks, any missing frames, and predictions of "
-               "memory, disk space and whitewater. It writes nothing. What it prints is itself a "
-               "shot file.\n\n"
-               "With --ranks it also predicts the wall time and the efficiency, and suggests a "
-               "chunk length; with --threads, also how to split those cores into ranks and "
-               "threads. The cost of a frame comes from --timings, or else from the store's "
-               "parts, or else from computing a sample of frames on OMP_NUM_THREADS threads.",
+    .details =
+        "Prints the resolved settings, the chunks, any missing frames, and predictions of "
+        "memory, disk space, exports and whitewater. It writes nothing. What it prints is itself a "
+        "shot file.\n\n"
+        "With --ranks it also predicts the wall time and the efficiency, and suggests a "
+        "chunk length and a layout; with --threads, also how to split those cores into ranks and "
+        "threads. The cost of a frame comes from --timings, or else from the store's "
+        "parts, or else from computing a sample of frames on OMP_NUM_THREADS threads.",
     .options =
         (const Option[]){
             {"ranks", "N", "predict the time on up to this many ranks"},

@@ -170,7 +170,10 @@ static void write_table(const ShotStatus *state, const ShotRequest *request, Byt
     } else {
         bool chunks_left = state->unfinished.size > 0;
         bytes_printf(text, "Not done: %s%s. To go on:\n    ",
-                     chunks_left ? "chunks " : state->is_published ? "exports" : "stitching and publishing", state->unfinished.data);
+                     chunks_left           ? "chunks "
+                     : state->is_published ? "exports"
+                                           : "stitching and publishing",
+                     state->unfinished.data);
         shot_request_print(request, "run", text);
         bytes_printf(text, "\n");
     }
@@ -194,7 +197,8 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
         bytes_printf(text, "%s\n", state->stop_file);
         return;
     }
-    CheckDepth depth = arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE;
+    CheckDepth depth =
+        arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE;
     check_chunks(state, depth);
     if (arguments_has(arguments, "unfinished")) {
         bytes_printf(text, "%s\n", state->unfinished.data);
@@ -250,12 +254,13 @@ const Command command_status = {
                "versions of the method. It writes nothing, may be run beside a job, and exits with "
                "0 whatever the states are.",
     .options =
-        (const Option[]){{"json", NULL, "print JSON"},
-                         {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
-                         {"count", NULL, "print only the number of chunks"},
-                         {"stop-file", NULL, "print only the path of the stop file"},
-                         {"quick", NULL, "skip the checksums of the surfaces, the store and the exports"},
-                         {0}},
+        (const Option[]){
+            {"json", NULL, "print JSON"},
+            {"unfinished", NULL, "print only the chunks that are not done, as 3,7-9"},
+            {"count", NULL, "print only the number of chunks"},
+            {"stop-file", NULL, "print only the path of the stop file"},
+            {"quick", NULL, "skip the checksums of the surfaces, the store and the exports"},
+            {0}},
     .takes_shot = true,
     .run = run,
 };

@@ -250,8 +250,9 @@ const Command command_verify = {
         "with 1 if any is damaged or an export is not whole. It warns of a frame whose number of "
         "points jumps. Each seam's figures are set against the worst of the four frames on each "
         "side, and one that stands out is marked with a !.",
-    .options = (const Option[]){{"json", NULL, "print JSON"},
-                                {"strict", NULL, "also exit with 1 if a seam or a frame stands out"},
-                                {0}},
+    .options =
+        (const Option[]){{"json", NULL, "print JSON"},
+                         {"strict", NULL, "also exit with 1 if a seam or a frame stands out"},
+                         {0}},
     .run = run,
 };

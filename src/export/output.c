@@ -111,7 +111,8 @@ static void note_outcome(Sharing *sharing, Status status)
 static Status share(Sharing *sharing, ParallelBody *lane)
 {
     size_t lanes = (size_t)omp_get_max_threads();
-    lanes = lanes < OUTPUT_MOST_LANES ? lanes : OUTPUT_MOST_LANES;
+    size_t most = sharing->writing ? sharing->writing->lanes : OUTPUT_MOST_LANES;
+    lanes = lanes < most ? lanes : most;
     parallel_for(lanes < sharing->frames.count ? lanes : sharing->frames.count, 1, lane, sharing);
     return outcome_raise(&sharing->outcome);
 }

@@ -72,7 +72,8 @@ Status output_load(const Output *output, int frame, LoadedFrame *loaded);
 void loaded_frame_free(LoadedFrame *loaded);
 
 typedef struct {
-    bool force; /* keep no file */
+    bool force;   /* keep no file */
+    size_t lanes; /* the most frames to hold at once */
     /* Called after each frame, on one thread at a time. True asks for a stop. */
     bool (*tick)(void *context, int frame);
     void *context;

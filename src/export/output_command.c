@@ -147,7 +147,7 @@ static Status write_frames(Run *run, bool force)
     for (size_t i = (size_t)ranks_self(); i < output->frames.count; i += (size_t)ranks_count()) {
         own.items[own.count++] = output->frames.items[i];
     }
-    FrameWriting writing = {force, show_progress, run, 0, 0, 0};
+    FrameWriting writing = {force, OUTPUT_MOST_LANES, show_progress, run, 0, 0, 0};
     run->done = 0;
     progress_start(&run->progress, output->doing, (double)output->frames.count);
     Outcome outcome;

@@ -36,7 +36,7 @@ struct ChunkRun {
     bool keeps_particles; /* for a later stage; otherwise one frame's are enough */
     Particles particles[FRAMES_IN_HAND];
     FlowMatch match;
-    bool had_pile; /* the frame read last had many particles on one spot */
+    bool had_pile;       /* the frame read last had many particles on one spot */
     bool is_prepared;    /* frame `next` has been read, */
     Outcome preparation; /* though perhaps in vain */
     Solids *solids[FRAMES_IN_HAND];

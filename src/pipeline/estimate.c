@@ -5,7 +5,9 @@
 /* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
 static const double BYTES_AT_REST = 40e6, BYTES_A_PARTICLE = 32, BYTES_AN_ID = 8,
-                    BYTES_A_VELOCITY = 14, BYTES_A_SURFACE_PARTICLE = 350, BYTES_A_POINT = 1100;
+                    BYTES_A_VELOCITY = 14, BYTES_A_SURFACE_PARTICLE = 350, BYTES_A_POINT = 1150;
+/* More for a point that is fitted to the volume. */
+static const double BYTES_FOR_THE_FIT = 120;
 /* More for a particle with whitewater, which follows them all from frame to frame. */
 static const double BYTES_FOR_WHITEWATER = 175;
 /* And where two frames are sorted into cubes, to match them or to find clumps. */
@@ -48,6 +50,21 @@ static Status add_meshes(const Shot *shot, const Solids *solids, int frame, doub
     return STATUS_OK;
 }
 
+/* No surface is smaller than this, given its faces' extents along the axes, and a flat one is no
+ * larger. A face's centre has a whole coordinate on the axis that it faces along. */
+static double least_area(const Cloud *faces)
+{
+    double squares = 0;
+    for (int axis = X; axis <= Z; axis++) {
+        double facing = 0;
+        for (size_t i = 0; i < faces->count; i++) {
+            facing += faces->column[axis][i] == floorf(faces->column[axis][i]);
+        }
+        squares += facing * facing;
+    }
+    return sqrt(squares);
+}
+
 /* `obstacles` is NULL if there are none. */
 static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particles,
                                      const Solids *obstacles)
@@ -57,7 +74,7 @@ static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particle
     surface_particles_init(&near_air);
     surface_particles_select(&near_air, particles, &settings, obstacles, NULL);
     double surface_particles = (double)near_air.cloud.count;
-    double area = surface_particles_area(&near_air);
+    double area = fmax(surface_particles_area(&near_air), least_area(&near_air.faces));
     surface_particles_free(&near_air);
 
     double a_particle = BYTES_A_PARTICLE + (settings.identity == IDENTITY_ID ? BYTES_AN_ID : 0) +
@@ -67,7 +84,8 @@ static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particle
     a_particle +=
         settings.identity == IDENTITY_POSITION || shot->input.min_clump > 1 ? BYTES_IN_BINS : 0;
     double points = area / surface_area_a_point(shot->surface.spacing);
-    double a_point = BYTES_A_POINT + (obstacles ? BYTES_BY_OBSTACLES : 0);
+    double a_point = BYTES_A_POINT + (obstacles ? BYTES_BY_OBSTACLES : 0) +
+                     (shot->surface.fit == FIT_VOLUME ? BYTES_FOR_THE_FIT : 0);
     return (FrameEstimate){points, BYTES_AT_REST + a_particle * (double)particles->count +
                                        BYTES_A_SURFACE_PARTICLE * surface_particles +
                                        a_point * points};

@@ -194,8 +194,8 @@ Status costs_infer(Costs *costs, const Measurements *measured, FrameRange frames
     infer_openings(costs, measured);
     costs->seam_frame = costs_multiple(costs, &measured->seams, USUAL_SEAM_FRAME);
     /* Seams that were timed with no matches did their own matching. */
-    costs->match_frame =
-        costs_multiple(costs, &measured->matches, measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
+    costs->match_frame = costs_multiple(costs, &measured->matches,
+                                        measured->seams.count > 0 ? 0 : USUAL_MATCH_FRAME);
     return STATUS_OK;
 }
 

@@ -54,10 +54,10 @@ typedef struct {
     TimedSeams matches, seams;
     ThreadedWork chunk_work, match_work, seam_work;
     ThreadedWork startup;
-    double points;          /* a frame */
-    double publish_seconds; /* a frame, or 0 if that was not timed */
-    int ranks;              /* that started and published in those times */
-    bool publishes_chunks;  /* if so, `publish_seconds` is of one rank */
+    double points;                  /* a frame */
+    double publish_seconds;         /* a frame, or 0 if that was not timed */
+    int ranks;                      /* that started and published in those times */
+    bool publishes_chunks;          /* if so, `publish_seconds` is of one rank */
     double part_bytes, store_bytes; /* a frame, of the chunks and as published; 0 if unknown */
     TimedExport *exports;           /* for each of the shot's, or NULL */
     size_t export_count;

@@ -12,8 +12,8 @@ static bool load_earlier(const Shot *shot, Shot *earlier)
 {
     bool loaded = stored_plan_load(earlier, shot->output.store) == STATUS_OK;
     if (loaded) {
- shot_take_mesh_paths(earlier, shot);
-}
+        shot_take_mesh_paths(earlier, shot);
+    }
     Shot recut = *shot;
     recut.chunks = earlier->chunks;
     bool is_alike = loaded && earlier->input.frames.given;

@@ -105,8 +105,9 @@ static void add_stretch(Measurements *measured, const Chunk *chunk, const Leg *o
                       ? steady->report.times.seconds[PHASE_STAGES + stage]
                       : 0;
     }
-    timed_seams_add(&measured->matches, (TimedSeam){chunk->first + 1, frames,
-                                                    ASSUMED_MATCHING * points / measured->threads, 0});
+    timed_seams_add(
+        &measured->matches,
+        (TimedSeam){chunk->first + 1, frames, ASSUMED_MATCHING * points / measured->threads, 0});
     timed_seams_add(&measured->seams,
                     (TimedSeam){chunk->first + 1, frames, SEAM_OVER_STAGES * stages, 0});
 }

@@ -151,7 +151,8 @@ static Status read_publishing(Reading *reading, const YamlNode *task, double sec
 {
     Measurements *measured = reading->measured;
     double frames = 0;
-    TRY(yaml_find(task, "bytes") ? take_number(task, "frames", 0, MOST_FRAMES, &frames) : STATUS_OK);
+    TRY(yaml_find(task, "bytes") ? take_number(task, "frames", 0, MOST_FRAMES, &frames)
+                                 : STATUS_OK);
     TRY(add_bytes(task, &reading->published_bytes));
     reading->published_frames += frames;
     reading->publish_seconds += seconds;

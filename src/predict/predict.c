@@ -18,7 +18,7 @@ static const double PUBLISH_THREADS = 8;
 static const double LOOP_SECONDS_A_THREAD = 0.3e-6; /* to start and end a parallel loop */
 static const double USUAL_CRITICAL_SHARE = 0.04;    /* of one thread's time */
 
-static const double TRACE_SECONDS = 8e-9;           /* a point, to follow the ids over one seam */
+static const double TRACE_SECONDS = 8e-9; /* a point, to follow the ids over one seam */
 static const double INDEX_SECONDS_A_CHUNK = 0.5e-3, INDEX_SECONDS_A_FRAME = 15e-6;
 
 enum {
@@ -141,7 +141,8 @@ static TaskCost seam_cost(const Cut *cut, Task task)
     bool is_match = task.kind == TASK_MATCH;
     TimedSeam frames = is_match ? costs_match_frames(&cut->shot, &cut->chunks[task.index])
                                 : costs_seam_frames(&cut->shot, cut->chunks, task.index);
-    double bytes = frames.count * timed_seams_bytes(is_match ? &measured->matches : &measured->seams);
+    double bytes =
+        frames.count * timed_seams_bytes(is_match ? &measured->matches : &measured->seams);
     return (TaskCost){(is_match ? costs->match_frame : costs->seam_frame) *
                           costs_of_frames(costs, frames.first, frames.count) *
                           thread_factor(measured,
@@ -257,7 +258,8 @@ Prediction predict(const Predictor *predictor, Layout layout)
     const double *ends = rounds[0].ends;
     double stitched = fmax(ends[TASK_CHUNK], ends[TASK_SEAM]);
     double indexed = fmax(stitched, ends[TASK_INDEX]);
-    TaskCost file = layout.store == LAYOUT_SINGLE ? single_file_cost(predictor, layout) : (TaskCost){0};
+    TaskCost file =
+        layout.store == LAYOUT_SINGLE ? single_file_cost(predictor, layout) : (TaskCost){0};
     const Measurements *measured = predictor->measured;
     bool adds_launch = layout.ranks > 1 && measured->ranks == 1;
     Prediction prediction = {

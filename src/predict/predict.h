@@ -17,8 +17,9 @@ typedef struct {
     const Measurements *measured;
     Costs costs;
     double *bytes_before; /* sums of the input's sizes, by which the scheduler orders chunks */
-    double *export_frames; /* the cost of a frame of each export, as a multiple of an ordinary one */
-    double bandwidth;     /* bytes a second that all ranks can write together, or 0 if unknown */
+    double
+        *export_frames; /* the cost of a frame of each export, as a multiple of an ordinary one */
+    double bandwidth;   /* bytes a second that all ranks can write together, or 0 if unknown */
 } Predictor;
 
 /* `cache` may be NULL. The shot and the measurements must outlive the predictor. */

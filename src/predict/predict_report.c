@@ -45,7 +45,8 @@ static void append_fields(const Report *report, const Prediction *prediction, By
                  layout->stitch_run, prediction->wall, speedup, speedup / report->own.ranks,
                  against_unbroken(report, prediction), prediction->startup, prediction->chunks,
                  prediction->seams, prediction->publish);
-    bytes_printf(json, ", \"export_seconds\": %.6f,\n \"writing_seconds\": %.6f, \"layout\": \"%s\"",
+    bytes_printf(json,
+                 ", \"export_seconds\": %.6f,\n \"writing_seconds\": %.6f, \"layout\": \"%s\"",
                  prediction->exports, prediction->writing, shot_layout_name(layout->store));
 }
 
@@ -147,7 +148,8 @@ static void append_advice(const Report *report, Bytes *text)
     }
     bytes_printf(text, ".\n");
     if (report->predictor->bandwidth > 0) {
-        bytes_printf(text, "# Writing the bytes alone takes %s.\n", format_seconds(own.writing).text);
+        bytes_printf(text, "# Writing the bytes alone takes %s.\n",
+                     format_seconds(own.writing).text);
     }
     if (best.wall == own.wall) {
         bytes_printf(text, "# No other chunk length is clearly faster.\n");

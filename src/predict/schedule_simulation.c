@@ -15,7 +15,8 @@ SimulatedSchedule schedule_simulate(TaskQueue *queue, TaskCoster *cost_of, const
             TaskCost cost = cost_of(context, item->task);
             disk_is_free = fmax(disk_is_free, schedule.end) + cost.disk_seconds;
             schedule.disk_seconds += cost.disk_seconds;
-            double end = fmax(schedule.end + cost.seconds, cost.disk_seconds > 0 ? disk_is_free : 0);
+            double end =
+                fmax(schedule.end + cost.seconds, cost.disk_seconds > 0 ? disk_is_free : 0);
             heap_push(&running, end, (int)(item - queue->items));
         }
         if (running.count == 0) {

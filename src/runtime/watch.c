@@ -13,6 +13,7 @@
 #include "base/disk.h"
 #include "base/memory.h"
 #include "base/timer.h"
+#include "runtime/launcher.h"
 #include "runtime/post.h"
 
 /* In seconds. A call is answered within two ticks. */
@@ -68,6 +69,12 @@ static void end_on_alarm(int number)
 _Noreturn void watch_abort(Status status)
 {
     fflush(NULL);
+    for (int rank = 1; rank < watch.count; rank++) {
+        if (strcmp(watch.hosts + (size_t)rank * WATCH_HOST_BYTES, watch.hosts) != 0) {
+            launcher_end_within((int)ABORT_PATIENCE);
+            break;
+        }
+    }
     watch.ending = status;
     signal(SIGALRM, end_on_alarm);
     alarm((unsigned)ABORT_PATIENCE);

@@ -100,7 +100,8 @@ static void thin_piles(Job *job)
     const uint64_t *keys = job->near_air->sort.keys;
     uint32_t *order = job->near_air->sort.order;
     size_t kept = 0;
-    while (kept + MOST_IN_A_PILE / 2 < job->count && keys[kept] != keys[kept + MOST_IN_A_PILE / 2]) {
+    while (kept + MOST_IN_A_PILE / 2 < job->count &&
+           keys[kept] != keys[kept + MOST_IN_A_PILE / 2]) {
         kept += MOST_IN_A_PILE / 2;
     }
     if (kept + MOST_IN_A_PILE / 2 >= job->count) {

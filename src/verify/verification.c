@@ -69,7 +69,7 @@ void verification_run(Verification *verification, Published *store, bool with_se
                                    .frame_count = count,
                                    .damaged = memory_zeroed((size_t)count, sizeof(bool)),
                                    .jumps = memory_zeroed((size_t)count, sizeof(bool)),
- .seams = memory_zeroed((size_t)chunk_count, sizeof(SeamVerdict)),
+                                   .seams = memory_zeroed((size_t)chunk_count, sizeof(SeamVerdict)),
                                    .seam_count = with_seams ? chunk_count - 1 : 0};
     bool *opens_chunk = memory_zeroed((size_t)count, sizeof(bool));
     SeamMetrics *metrics = memory_alloc((size_t)count, sizeof *metrics);

@@ -1,5 +1,7 @@
 """One small shot, computed once, that the batch system's tests start from and compare with."""
 import shutil
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -17,6 +19,17 @@ def finished(catspaw, small_cache, tmp_path_factory):
                               SETTINGS)
     catspaw("run", path)
     return path
+
+
+@pytest.fixture(scope="session")
+def mock(tmp_path_factory):
+    """Gives the environment that turns the named mocks on."""
+    library = tmp_path_factory.mktemp("mock") / "mock.so"
+    subprocess.run(["mpicc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library,
+                    Path(__file__).with_name("mock_cluster.c"), "-ldl"], check=True)
+    return lambda **mocks: {
+        "LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
+        **{f"MOCK_{name.upper()}": str(value) for name, value in mocks.items()}}
 
 
 @pytest.fixture

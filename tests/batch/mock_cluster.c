@@ -5,15 +5,20 @@
  *   MOCK_NO_LOCKS  flock fails with this errno
  *   MOCK_CORES     the node has this many cores, whatever the affinity mask
  *   MOCK_SLOW      opening a .ply file takes this many milliseconds
- *   MOCK_LOG       a file that gets a line for each folder listed, and each MPI-IO open */
+ *   MOCK_FREEZE    the rank MOCK_RANK stops when it opens a file with this in its name
+ *   MOCK_CRASH     HDF5 crashes on a file with this in its name
+ *   MOCK_LOG       a file that gets a line for each folder listed, each .ply file opened, and each
+ *                  MPI-IO open */
 #include <dirent.h>
 #include <dlfcn.h>
 #include <errno.h>
 #include <fcntl.h>
 #include <mpi.h>
 #include <pthread.h>
+#include <signal.h>
 #include <stdarg.h>
 #include <stdbool.h>
+#include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -71,13 +76,43 @@ int access(const char *name, int type)
     return look_up(name, REAL(access)(name, type));
 }
 
+static bool is_named_by(const char *variable, const char *file)
+{
+    const char *part = getenv(variable);
+    return part && strstr(file, part);
+}
+
+/* Only once, so that a test can thaw it. */
+static void freeze_if_asked(const char *file)
+{
+    static bool has_frozen;
+    if (!has_frozen && is_named_by("MOCK_FREEZE", file) &&
+        setting("MOCK_RANK") == setting("OMPI_COMM_WORLD_RANK")) {
+        char pid[16];
+        snprintf(pid, sizeof pid, "%d", getpid());
+        note("freezes", pid);
+        has_frozen = true;
+        raise(SIGSTOP);
+    }
+}
+
+int64_t H5Fopen(const char *name, unsigned flags, int64_t list)
+{
+    if (is_named_by("MOCK_CRASH", name)) {
+        raise(SIGSEGV);
+    }
+    return REAL(H5Fopen)(name, flags, list);
+}
+
 int open(const char *file, int oflag, ...)
 {
     va_list rest;
     va_start(rest, oflag);
     int mode = oflag & O_CREAT ? va_arg(rest, int) : 0;
     va_end(rest);
+    freeze_if_asked(file);
     if (strstr(file, ".ply")) {
+        note("reads", file);
         usleep(1000 * (useconds_t)setting("MOCK_SLOW"));
     }
     return look_up(file, REAL(open)(file, oflag, mode));

@@ -4,23 +4,11 @@ import os
 import signal
 import subprocess
 import time
-from pathlib import Path
 
 import h5py
 import pytest
 
 from support import harness, jobs
-
-
-@pytest.fixture(scope="session")
-def mock(tmp_path_factory):
-    """Gives the environment that turns the named mocks on."""
-    library = tmp_path_factory.mktemp("mock") / "mock.so"
-    subprocess.run(["mpicc", "-D_GNU_SOURCE", "-shared", "-fPIC", "-o", library,
-                    Path(__file__).with_name("mock_cluster.c"), "-ldl"], check=True)
-    return lambda **mocks: {
-        "LD_PRELOAD": str(library), "ASAN_OPTIONS": "verify_asan_link_order=0:detect_leaks=0",
-        **{f"MOCK_{name.upper()}": str(value) for name, value in mocks.items()}}
 
 
 def test_a_launcher_that_does_not_match_mpi_is_refused(catspaw, shot):

@@ -1,5 +1,8 @@
 #include "support/unit.h"
 
+#include <fenv.h>
+#include <omp.h>
+
 #include "support/ball.h"
 
 #define CELL "input.cell_size=1"
@@ -111,6 +114,36 @@ static void a_frame_of_nothing_finite_does_not_fix_the_origin(void **state)
     catspaw_destroy(catspaw);
 }
 
+static int traps_of_a_team(int (*change)(int))
+{
+    int common = FE_ALL_EXCEPT;
+#pragma omp parallel num_threads(3) reduction(& : common)
+    {
+        if (change) {
+            change(FE_INVALID | FE_DIVBYZERO | FE_OVERFLOW);
+        }
+        common &= fegetexcept();
+    }
+    return common;
+}
+
+static void a_hosts_traps_are_masked_on_every_thread_and_put_back(void **state)
+{
+    omp_set_num_threads(3);
+    int traps = traps_of_a_team(feenableexcept);
+    if (!(traps & FE_INVALID)) {
+        skip(); /* many ARM processors cannot trap */
+    }
+    Catspaw *catspaw = create("surface.spacing=0.1");
+    for (int frame = 1; frame <= 4; frame++) {
+        assert_int_equal(ball_feed(catspaw, frame), CATSPAW_OK);
+    }
+    assert_true(catspaw_read(catspaw)->count > 0);
+    catspaw_destroy(catspaw);
+    assert_int_equal(traps_of_a_team(NULL), traps);
+    traps_of_a_team(fedisableexcept);
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
@@ -120,6 +153,7 @@ int main(void)
         cmocka_unit_test(a_refused_frame_changes_nothing),
         cmocka_unit_test(columns_go_by_name_and_strays_are_counted),
         cmocka_unit_test(a_frame_of_nothing_finite_does_not_fix_the_origin),
+        cmocka_unit_test(a_hosts_traps_are_masked_on_every_thread_and_put_back),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

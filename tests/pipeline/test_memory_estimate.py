@@ -44,3 +44,16 @@ def test_liquid_that_lies_on_an_obstacle_has_no_points_there(catspaw, tmp_path):
     predicted = int(re.search(r"points +(\d+) a frame", catspaw("plan", shot).stdout)[1])
     catspaw("run", shot)
     assert predicted == pytest.approx(len(stores.read_frame(jobs.store_of(shot), 6)["id"]), rel=0.2)
+
+
+@pytest.mark.skipif(harness.PROGRAM.parent.name == "asan", reason="sanitizers take more memory")
+@pytest.mark.parametrize("exports", [[], [{"file": "m_#.ply", "mesh": True}]])
+def test_the_memory_of_a_wide_thin_sheet_is_predicted(catspaw, tmp_path, exports):
+    for frame in range(1, 5):
+        harness.write_ply(tmp_path / f"p_{frame}.ply", harness.block((100, 1, 100)))
+    shot = harness.write_shot(tmp_path / "shot.yaml", "p_#.ply", {
+        "input.up": "y", "domain": {"min": [0, 0, 0], "max": [100, 9, 100]}, "exports": exports})
+    megabytes = float(re.search(r"memory +([\d.]+) MB", catspaw("plan", shot, threads=2).stdout)[1])
+    catspaw("run", shot, "--timings", tmp_path / "timings.json", threads=2)
+    peak = json.loads((tmp_path / "timings.json").read_text())["ranks"][0]["peak_memory_bytes"]
+    assert peak == pytest.approx(1e6 * megabytes, rel=0.2)

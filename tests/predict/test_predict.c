@@ -14,7 +14,7 @@ static Measurements even_frames(void)
 {
     Measurements measured = {.threads = 1, .ranks = 1, .startup = {2, {.critical_seconds = 2}}};
     measurements_add_chunk(&measured, (TimedChunk){90, 101, 200, 110, 10, 5});
-    timed_seams_add(&measured.seams, (TimedSeam){101, 16, 4});
+    timed_seams_add(&measured.seams, (TimedSeam){101, 16, 4, 0});
     return measured;
 }
 
@@ -47,7 +47,8 @@ static void timed_shot_free(TimedShot *timed)
 
 static Prediction on_ranks(const Predictor *predictor, int ranks, int chunk_frames)
 {
-    return predict(predictor, (Layout){ranks, 1, chunk_frames, predictor->shot->stitch.run});
+    return predict(predictor,
+                   (Layout){ranks, 1, chunk_frames, predictor->shot->stitch.run, LAYOUT_SINGLE});
 }
 
 static Prediction best_on(const Predictor *predictor, int ranks)
@@ -172,11 +173,12 @@ static void threads_share_all_but_the_critical_path(void **state)
     TimedShot timed;
     const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
     assert_near(predict_unbroken(predictor), 2 + 404, exact);
-    assert_near(predict(predictor, (Layout){1, 9, 0, 0}).wall, 1 + 1 / 9.0 + 404 * 0.2, exact);
+    assert_near(predict(predictor, (Layout){1, 9, 0, 0, LAYOUT_SINGLE}).wall,
+                1 + 1 / 9.0 + 404 * 0.2, exact);
     timed.measured.threads = 2; /* the same times, but on two threads */
     assert_near(predict_unbroken(predictor), 3 + 404 * 1.9, exact);
     timed.measured.chunk_work.serial.loops = 1e6;
-    assert_below(404 * 0.2, predict(predictor, (Layout){1, 18, 0, 0}).chunks - 1);
+    assert_below(404 * 0.2, predict(predictor, (Layout){1, 18, 0, 0, LAYOUT_SINGLE}).chunks - 1);
     timed_shot_free(&timed);
 }
 
@@ -210,8 +212,42 @@ static void the_suggestion_splits_the_cores_and_shortens_the_runs(void **state)
     assert_below(2 * split.wall, kept.wall);
     assert_true(predict_best(predictor, many, 4).layout.threads <= 4);
     /* One rank does least work with long runs. */
-    assert_below(predict(predictor, (Layout){1, 1, 40, 240}).seams,
-                 0.6 * predict(predictor, (Layout){1, 1, 40, 1}).seams);
+    assert_below(predict(predictor, (Layout){1, 1, 40, 240, LAYOUT_SINGLE}).seams,
+                 0.6 * predict(predictor, (Layout){1, 1, 40, 1, LAYOUT_SINGLE}).seams);
+    timed_shot_free(&timed);
+}
+
+static void chunks_are_published_while_others_are_computed(void **state)
+{
+    (void)state;
+    Measurements measured = even_frames();
+    measured.points = 1e6;
+    measured.publish_seconds = 0.1;
+    TimedShot timed;
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    timed.predictor.bandwidth = 52e7;
+    Layout layout = {4, 1, 20, 1, LAYOUT_SINGLE};
+    Prediction single = predict(predictor, layout);
+    layout.store = LAYOUT_CHUNKS;
+    Prediction chunks = predict(predictor, layout);
+    assert_near(single.publish, 40, exact);
+    assert_near(chunks.writing, 2 * 40, exact);
+    assert_below(chunks.wall, single.wall - 15);
+    timed_shot_free(&timed);
+}
+
+static void an_export_adds_its_frames_and_its_join(void **state)
+{
+    (void)state;
+    Measurements measured = even_frames();
+    measurements_expect_exports(&measured, 1);
+    timed_seams_add(&measured.exports->runs, (TimedSeam){101, 10, 20, 0});
+    measured.exports->join_seconds = 0.5;
+    TimedShot timed;
+    char *settings = memory_format("%s\nexports: [{file: a.abc, step: 4}]", short_waves);
+    const Predictor *predictor = timed_shot_open(&timed, settings, measured);
+    assert_near(on_ranks(predictor, 1, 0).wall, 2 + 404 + 100 * (2 + 0.5), exact);
+    free(settings);
     timed_shot_free(&timed);
 }
 
@@ -227,6 +263,8 @@ int main(void)
         cmocka_unit_test(threads_share_all_but_the_critical_path),
         cmocka_unit_test(publishing_is_held_to_the_bandwidth_and_to_what_a_rank_can_do),
         cmocka_unit_test(the_suggestion_splits_the_cores_and_shortens_the_runs),
+        cmocka_unit_test(chunks_are_published_while_others_are_computed),
+        cmocka_unit_test(an_export_adds_its_frames_and_its_join),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);
 }

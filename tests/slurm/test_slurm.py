@@ -8,6 +8,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from pathlib import Path
 
 import pytest
@@ -20,6 +21,8 @@ pytestmark = pytest.mark.skipif(not os.environ.get("CATSPAW_TEST_SLURM"),
 
 SETTINGS = {"input.frames": "1-48", "chunks.frames": 8, "chunks.warmup": 2, "stitch.blend": 4}
 WARNING_MINUTES = 10
+DELIVERY = ["--set", "output.layout=chunks", "--set", "exports=[{file: out/m_#.ply, mesh: true}]"]
+IMPATIENCE = ["--set", "chunks.patience_seconds=5"]
 
 
 @pytest.fixture(scope="module")
@@ -160,12 +163,29 @@ def test_an_array_with_a_failed_task_is_resubmitted_for_just_what_is_left(cluste
 
 
 def test_a_killed_task_is_requeued_alone_and_the_stitch_waits_for_it(cluster, shot):
-    array, stitch = shot.submit("array", held=[1])
+    array, stitch = shot.submit("array", *DELIVERY, held=[1])
     os.kill(shot.frozen_rank(array, 1), signal.SIGKILL)
     assert cluster.finish(array) == ["COMPLETED"] * 6
     assert sorted(cluster.job(array, "RestartCnt")) == ["0"] * 5 + ["1"]
     assert cluster.finish(stitch) == ["COMPLETED"]
     shot.assert_same_bits()
+    assert len(list(shot.folder.glob("out/m_*.ply"))) == 48
+
+
+@pytest.mark.parametrize("rank, restarts", [(1, "0"), (0, "1")])
+def test_a_job_with_a_frozen_rank_ends_and_is_requeued_if_work_is_left(cluster, shot, rank,
+                                                                       restarts):
+    job, = shot.submit("mpi", "--nodes=2", "--ranks=3", *DELIVERY, *IMPATIENCE, held=[1],
+                       HOLD_RANK=str(rank))
+    shot.frozen_rank(job, 1)
+    since = time.monotonic()
+    wait_until(lambda: ": done" in shot.log(job) or "requeueing" in shot.log(job), "the job to end")
+    print(f"the attempt ended {time.monotonic() - since:.1f} s after rank {rank} froze")
+    assert cluster.finish(job) == ["COMPLETED"]
+    assert cluster.job(job, "RestartCnt") == [restarts]
+    assert f"rank {rank} on " in shot.log(job)
+    shot.assert_same_bits()
+    assert len(list(shot.folder.glob("out/m_*.ply"))) == 48
 
 
 def test_a_job_gives_up_after_its_attempts_and_never_starts_over_twice(cluster, shot, catspaw):

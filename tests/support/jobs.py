@@ -43,6 +43,29 @@ def rewritten(shot, before):
     return sorted(name for name, version in versions(shot).items() if before.get(name) != version)
 
 
+def file_versions(folder):
+    """The same for every file under a folder."""
+    return {str(path.relative_to(folder)): (path.stat().st_ino, path.stat().st_mtime_ns)
+            for path in Path(folder).rglob("*") if path.is_file()}
+
+
+def changed_files(folder, before):
+    return sorted(name for name, version in file_versions(folder).items()
+                  if before.get(name) != version)
+
+
+def chunk_files(shot):
+    return sorted(shot.with_suffix(".h5.chunks").glob("*.h5"))
+
+
+def wait_for(condition, process):
+    """Gives the condition's first true value. The job must not end before that."""
+    while not (value := condition()):
+        assert process.poll() is None or condition(), process.communicate()[1]
+        time.sleep(0.01)
+    return value
+
+
 def status(catspaw, shot, *words):
     return json.loads(catspaw("status", shot, "--json", *words).stdout)
 

@@ -12,7 +12,7 @@
 typedef struct {
     bool is_finished, has_lasting_ids;
     MethodVersions versions;
-    uint64_t ids_key, key;
+    uint64_t most_points, ids_key, key;
     ChunkFrames *frames; /* while it is open */
     int readers;
 } Entry;
@@ -110,6 +110,12 @@ static Status look_at(FinishedParts *finished, int index, ChunkParts *parts)
     TRY(make_keys(finished, index, parts));
     Entry *entry = &finished->entries[index];
     method_versions_add_parts(&entry->versions, parts);
+    for (int frame = finished->chunks[index].first; frame <= finished->chunks[index].last;
+         frame++) {
+        uint64_t count = 0;
+        TRY(chunk_parts_count(parts, STAGE_SURFACE, frame, &count));
+        entry->most_points = count > entry->most_points ? count : entry->most_points;
+    }
     entry->is_finished = true;
     entry->has_lasting_ids = index == 0 || entry[-1].has_lasting_ids;
     return STATUS_OK;
@@ -139,7 +145,7 @@ Status finished_parts_find(FinishedParts *finished, int chunk, FinishedChunk *fo
     Status status = see_through(finished, chunk);
     const Entry *entry = &finished->entries[chunk];
     *found = (FinishedChunk){entry->has_lasting_ids, finished->digests[chunk], entry->versions,
-                             entry->key};
+                             entry->most_points, entry->key};
     pthread_mutex_unlock(&finished->lock);
     return status;
 }

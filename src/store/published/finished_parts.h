@@ -23,7 +23,8 @@ typedef struct {
     bool has_lasting_ids; /* if not, those that it gives will change */
     ChunkDigests digests;
     MethodVersions versions;
-    uint64_t key; /* a hash of all that its frames are made from */
+    uint64_t most_points; /* of its surface in a frame */
+    uint64_t key;         /* a hash of all that its frames are made from */
 } FinishedChunk;
 
 /* Fails, with the cause, unless the chunk is finished. */

@@ -341,7 +341,7 @@ static bool read_columns(const Published *store, const ColumnList *columns, int 
 /* The link is asked, since the index may have been renamed without its folder. */
 static Status find_chunk_file(const Published *store, int frame, uint64_t *size)
 {
-    char link[PATH_MAX];
+    char link[PATH_MAX] = ""; /* HDF5 wants the last byte to be zero */
     const char *file = NULL;
     h5_enter();
     bool is_linked = H5Lget_val(store->file, layout_group(STAGE_SURFACE, frame).text, link,

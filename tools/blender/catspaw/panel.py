@@ -8,7 +8,7 @@ import bpy
 from . import effectors, operators, playback, settings
 
 CHARACTER_WIDTH = 6.4
-MOST_LINES = 12
+MOST_LINES, LAST_LINES = 12, 4
 
 
 def draw_message(layout: Any, context: Any, text: str, icon: str) -> None:
@@ -16,7 +16,10 @@ def draw_message(layout: Any, context: Any, text: str, icon: str) -> None:
     lines = [line for paragraph in text.splitlines()
              for line in textwrap.wrap(paragraph, max(int(width), 20))]
     column = layout.box().column(align=True)
-    for index, line in enumerate(lines[:MOST_LINES]):
+    if len(lines) > MOST_LINES:
+        # A message ends with the way out, so it is the middle that gives way.
+        lines[MOST_LINES - LAST_LINES - 1:-LAST_LINES] = ["..."]
+    for index, line in enumerate(lines):
         column.label(text=line, icon="BLANK1" if index else icon, translate=False)
 
 

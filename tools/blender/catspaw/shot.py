@@ -55,9 +55,23 @@ def gravity_of(scene: Any, liquid: Any) -> float:
             ).length * liquid.effector_weights.gravity
 
 
+def has_whitewater(text: str) -> bool:
+    return bool(re.search(r"^whitewater:\n(?:  .*\n)*?  enabled: true", text, re.M))
+
+
+def with_exports(text: str) -> str:
+    """Puts the files that Blender plays before any exports that the user has asked for."""
+    items = [f'{{file: "{playback.MESHES}", mesh: true, overlap: {OVERLAP}}}']
+    if has_whitewater(text):
+        items.append(f'{{file: "{playback.POINTS}", whitewater: true}}')
+    return re.sub(r"^(?:# )?exports: \[(.*)\]$",
+                  lambda line: f"exports: [{', '.join(filter(None, [*items, line[1]]))}]",
+                  text, count=1, flags=re.M)
+
+
 def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
           is_fresh: bool = False) -> Iterator[float]:
-    """`catspaw init` suits the look to the cache, and the effectors go after what it prints."""
+    """`catspaw init` suits the look to the cache, and the effectors go after what it writes."""
     folder, frames = settings.choose_folder(own), baked_frames(own)
     listed = folder / "effectors" / "list.yaml"
     if not (keeps_effectors and listed.exists()):
@@ -70,26 +84,20 @@ def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
     assignments = [f"output.store={folder / STORE}",
                    *([f"whitewater.gravity={gravity:.6g}"] if gravity > 0 else []),
                    *settings.assignments(own)]
-    text = yield from job.call("Looking at the cache", [
-        settings.program(), "init", str(cache_of(own)), *(f"--set={each}" for each in assignments)])
-    draft = folder / f"{SHOT}.tmp"
-    draft.write_text(f"{text}\n{listed.read_text('utf-8')}", "utf-8")
+    draft = folder / f"draft_{SHOT}"
+    yield from job.call("Looking at the cache", [
+        settings.program(), "init", str(cache_of(own)), f"--output={draft}",
+        *(f"--set={each}" for each in assignments)])
+    draft.write_text(f"{with_exports(draft.read_text('utf-8'))}\n{listed.read_text('utf-8')}",
+                     "utf-8")
     draft.replace(folder / SHOT)
 
 
-def show(job: Job, scene: Any, own: Any) -> Iterator[float]:
-    folder = settings.choose_folder(own)
-    text = (folder / SHOT).read_text("utf-8")
-    has_whitewater = bool(re.search(r"^whitewater:\n(?:  .*\n)*?  enabled: true", text, re.M))
-    exports = [("Meshing", playback.MESHES, ["--mesh", f"--overlap={OVERLAP}"]),
-               ("Writing whitewater", playback.POINTS, ["--whitewater"])]
-    (folder / "mesh").mkdir(exist_ok=True)
-    for doing, pattern, flags in exports[:1 + has_whitewater]:
-        yield from job.call(doing, [settings.program(), "export", str(folder / STORE),
-                                    str(folder / pattern), *flags])
+def show(scene: Any, own: Any) -> None:
+    text = (settings.choose_folder(own) / SHOT).read_text("utf-8")
     first, last = re.findall(r"^  (?:# )?frames: (-?\d+)-(-?\d+)", text, re.M)[0]
     fps = float(re.findall(r"^  fps: (\S+)", text, re.M)[0])
-    playback.attach(scene, own, range(int(first), int(last) + 1), fps, has_whitewater)
+    playback.attach(scene, own, range(int(first), int(last) + 1), fps, has_whitewater(text))
 
 
 def check_bake(own: Any) -> None:
@@ -106,7 +114,7 @@ def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterat
     yield from write(job, scene, own, keeps_effectors=command == "rewave",
                      is_fresh="--fresh" in flags)
     shot = str(settings.choose_folder(own) / SHOT)
-    doing = {"run": "Computing the surface", "rewave": "Making new waves"}
+    doing = {"run": "Computing the water", "rewave": "Making new waves"}
     try:
         yield from job.call(doing[command], [settings.program(), command, shot, *flags])
     except ProgramError as error:
@@ -115,4 +123,4 @@ def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterat
             raise
         for each in ("rewave", "run"):
             yield from job.call(doing[each], [settings.program(), each, shot])
-    yield from show(job, scene, own)
+    show(scene, own)

@@ -1,0 +1,72 @@
+#include "runtime/launcher.h"
+
+#include <fcntl.h>
+#include <poll.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/syscall.h>
+#include <unistd.h>
+
+#include "base/disk.h"
+#include "base/memory.h"
+
+enum {
+    MOST_OPEN_FILES = 65536
+};
+
+static bool is_mpirun(pid_t process)
+{
+    static const char *const names[] = {"mpirun", "mpiexec", "orterun", "prterun"};
+    char path[64];
+    snprintf(path, sizeof path, "/proc/%d/comm", process);
+    Bytes name = {0};
+    bool is = false;
+    for (size_t i = disk_read_whole(path, &name) ? 0 : COUNT_OF(names); i < COUNT_OF(names); i++) {
+        is = is || strncmp(name.data, names[i], strlen(names[i])) == 0;
+    }
+    bytes_free(&name);
+    return is;
+}
+
+/* In a child of a process with threads, so it makes only system calls. mpirun would wait for its
+ * pipes to close, and would kill it with the rank's group. `launcher` is a handle, which no later
+ * process can inherit as it can a number. */
+_Noreturn static void await_launcher(int launcher, const char *its_errors, int seconds)
+{
+    static const char message[] =
+        "catspaw: mpirun is waiting for a machine that does not answer, and is now killed. "
+        "`catspaw status` shows whether any work is left.\n";
+    setsid();
+    for (int fd = 0; fd < MOST_OPEN_FILES; fd++) {
+        if (fd != launcher) {
+            close(fd);
+        }
+    }
+    if (poll(&(struct pollfd){.fd = launcher, .events = POLLIN}, 1, 1000 * seconds) == 0) {
+        int errors = open(its_errors, O_WRONLY | O_APPEND | O_NONBLOCK | O_CLOEXEC);
+        bool has_told = errors >= 0 && write(errors, message, sizeof message - 1) > 0;
+        syscall(SYS_pidfd_send_signal, launcher, SIGKILL, NULL, 0);
+        _exit(!has_told);
+    }
+    _exit(0);
+}
+
+void launcher_end_within(int seconds)
+{
+    pid_t parent = getppid();
+    int launcher = getenv("OMPI_COMM_WORLD_SIZE") ? (int)syscall(SYS_pidfd_open, parent, 0) : -1;
+    char its_errors[64];
+    snprintf(its_errors, sizeof its_errors, "/proc/%d/fd/2", parent);
+    int left[2];
+    if (launcher < 0 || !is_mpirun(parent) || getppid() != parent || pipe(left) != 0) {
+        return;
+    }
+    if (fork() == 0) {
+        await_launcher(launcher, its_errors, seconds);
+    }
+    /* The pipe ends once the child has left this rank's group. */
+    close(left[1]);
+    poll(&(struct pollfd){.fd = left[0], .events = POLLIN}, 1, 1000);
+}
