@@ -3,6 +3,7 @@ import json
 import os
 import re
 
+import h5py
 import pytest
 import yaml
 
@@ -60,7 +61,8 @@ def test_efficiency_is_also_given_against_one_unbroken_chunk_on_one_core(catspaw
 def test_a_low_bandwidth_sets_the_time_of_publishing(catspaw, timed):
     shot, path = timed
     prediction = predict(catspaw, shot, 4, "--bandwidth=0.001", "--timings", path)
-    points = json.loads(path.read_text())["points"]
+    with h5py.File(shot.with_suffix(".h5")) as store:
+        points = store["counts"][()].sum()
     assert prediction["publish_seconds"] == pytest.approx(52 * points / 1e6, rel=1e-3)
 
 

@@ -89,3 +89,14 @@ def test_a_timeline_shows_a_failed_chunk(tool, catspaw, small_shot, tmp_path):
     assert has_colour(tmp_path / "t.png", (0xd5, 0x5e, 0x00))
     refusal = tool("timeline", small_shot, tmp_path / "u.png", expect=1)
     assert "shot.yaml: not JSON" in refusal.stderr
+
+
+def test_a_sweep_times_the_shots_exports_and_leaves_its_own_files_alone(tool, small_cache,
+                                                                        tmp_path):
+    shot = harness.write_shot(tmp_path / "shot.yaml", small_cache, {
+        "input.frames": "1-8", "chunks.frames": 4, "output.layout": "chunks",
+        "exports": [{"file": 'mine/"é" #.ply'}, {"file": "mine/all.abc"}]})
+    tool("sweep", "strong", shot, tmp_path / "study", "--ranks=1,2")
+    rows = [row for row in read_rows(tmp_path / "study") if row["source"] == "measured"]
+    assert len(rows) == 2 and all(float(row["export_seconds"]) > 0 for row in rows)
+    assert not (tmp_path / "mine").exists()

@@ -6,6 +6,7 @@ The runs that a ratio compares take turns, and each figure is the median of the 
 from __future__ import annotations
 
 import argparse
+import itertools
 import json
 import re
 import shutil
@@ -165,13 +166,20 @@ def cluster(home: Path, _: int) -> None:
         timed = run(shot, *settings)
         shutil.rmtree(shot.parent / "out")
         print(f"{name}, {timed.timings['points'] / timed.timings['frames']:,.0f} points:")
-        for bandwidth in (10, 50, 200):
-            plan = predict(shot, timed, "--set", "input.frames=1-4800", "--ranks", 32,
-                           "--threads", 32, "--set", "chunks.frames=150", "--bandwidth", bandwidth)
-            phases = ", ".join(f"{phase} {plan[phase + '_seconds']:.1f} s"
-                               for phase in ("startup", "chunk", "seam", "publish"))
-            print(f"  at {bandwidth} GB a second: {plan['efficiency_against_unbroken']:.0%} "
-                  f"({phases}; unbroken {plan['unbroken_seconds']:.0f} s)")
+        for bandwidth, layout in itertools.product((10, 50, 200), ("single", "chunks")):
+            own = predict(shot, timed, "--set", "input.frames=1-4800", "--ranks", 32,
+                          "--threads", 32, "--set", "chunks.frames=150", "--bandwidth", bandwidth,
+                          "--set", f"output.layout={layout}")
+            cores = 32 * 32
+            print(f"  {layout} at {bandwidth} GB a second, where the bytes alone allow "
+                  f"{own['unbroken_seconds'] / cores / own['writing_seconds']:.0%} "
+                  f"(unbroken {own['unbroken_seconds']:.0f} s):")
+            for plan in (own, own["suggestion"]):
+                phases = ", ".join(f"{phase} {plan[phase + '_seconds']:.1f} s"
+                                   for phase in ("startup", "chunk", "seam", "publish"))
+                print(f"    {plan['ranks']} x {plan['threads']} in chunks of "
+                      f"{plan['chunk_frames']}: {plan['efficiency_against_unbroken']:.0%} "
+                      f"({phases})")
 
 
 BENCHMARKS = {bench.__name__: bench for bench in (

@@ -1,4 +1,5 @@
-# `make chaos FAULTS=1000 SEED=2` runs a small shot through kills, stops, full disks, damage and rivals.
+# `make chaos FAULTS=1000 SEED=2` runs a small shot through kills, stops, frozen ranks, full disks,
+# damage and rivals.
 FAULTS ?= 60
 SEED ?= 1
 

@@ -18,8 +18,9 @@ except ImportError as error:
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 SERIES = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"]
 ACTIVITIES = {"start-up": "#999999", "warm-up": "#56b4e9", "chunk": "#0072b2", "waves": "#cc79a7",
-              "match": "#f0e442", "seam": "#e69f00", "publish": "#009e73", "failed": "#d55e00",
-              "idle": "#eeeeee"}
+              "match": "#f0e442", "seam": "#e69f00", "publish": "#009e73", "export": "#000000",
+              "failed": "#d55e00", "idle": "#eeeeee"}
+DRAWN_AS = {"index": "publish", "join": "export"}
 MOST_LABELLED_RANKS = 32
 HOLLOW = {"markersize": 8, "fillstyle": "none", "linewidth": 1}
 SOURCES: dict[str, tuple[str, dict[str, Any]]] = {
@@ -101,12 +102,12 @@ def spans(timings: Json, rank: Json) -> Iterator[tuple[str, float, float, str]]:
     """What a rank did, from when to when, with a label."""
     yield "start-up", 0, timings["startup_seconds"], ""
     for task in rank["tasks"]:
-        kind, start, end = task["kind"], task["start"], task["end"]
+        kind, start, end = DRAWN_AS.get(task["kind"], task["kind"]), task["start"], task["end"]
         if kind == "chunk" and task["warmup_seconds"] > 0:
             warm = min(end, start + task["warmup_seconds"])
             yield "warm-up", start, warm, ""
             start = warm
-        label = "" if kind == "publish" else str(task["index"])
+        label = "" if kind in ("publish", "export") else str(task["index"])
         yield "failed" if task["status"] == "failed" else kind, start, end, label
 
 

@@ -33,6 +33,7 @@ class Row:
     idle_seconds: float | None = None
     unbroken_seconds: float = 0.0  # one chunk on one core: always a prediction
     efficiency_against_unbroken: float = 0.0
+    export_seconds: float | None = None
 
 
 def middle(repeats: list[Json]) -> int:
@@ -59,8 +60,9 @@ def measured_row(repeats: list[Json], threads: int, oversubscribed: bool) -> Row
         cpu_seconds=timings["cpu_seconds"],
         warmup_seconds=sum(task["warmup_seconds"] for task in tasks if task["kind"] == "chunk"),
         seam_seconds=seconds_in("match", "seam"),
-        publish_seconds=seconds_in("publish"),
-        idle_seconds=ranks * wall - seconds_in("chunk", "waves", "match", "seam", "publish"))
+        publish_seconds=seconds_in("publish", "index"),
+        idle_seconds=ranks * wall - seconds_in(*(task["kind"] for task in tasks)),
+        export_seconds=seconds_in("export", "join"))
 
 
 def predicted_rows(like: Row, predictions: list[Json]) -> list[Row]:

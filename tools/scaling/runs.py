@@ -3,12 +3,15 @@ from __future__ import annotations
 
 import json
 import os
+import re
 import shlex
 import shutil
 import subprocess
 import sys
 import time
 from dataclasses import dataclass, replace
+from functools import cached_property
+from itertools import count
 from pathlib import Path
 from typing import Any, Callable, Dict, Sequence
 
@@ -73,7 +76,7 @@ def call(command: Sequence[str], environment: dict[str, str]) -> str:
 
 @dataclass(frozen=True)
 class Study:
-    """A shot, and the way to run it. The shot's own store is never touched."""
+    """A shot, and the way to run it. The shot's own store and exports are never touched."""
 
     program: str
     shot: Path
@@ -101,13 +104,14 @@ class Study:
 
     def measure(self, ranks: int, threads: int, timings: Path) -> float:
         """Returns the seconds from launch to exit, which through SLURM include the queue."""
+        operands = self._operands()
         self._clear()
         timings.unlink(missing_ok=True)
         options = ["--timings", str(timings.resolve())]
         started = time.perf_counter()
         if self.submit_options is None:
             launcher = [*shlex.split(self.launcher), "-np", str(ranks)] if ranks > 1 else []
-            call([*launcher, self.program, "run", *self._operands(), *options],
+            call([*launcher, self.program, "run", *operands, *options],
                  {"OMP_NUM_THREADS": str(threads)})
         else:
             self._submit(ranks, threads, timings.resolve().parent, options)
@@ -122,8 +126,24 @@ class Study:
               f"--logs={logs}", "--attempts=1", "--no-requeue", "--wait",
               *(self.submit_options or ()), "--", *options], {"CATSPAW": self.program})
 
+    @cached_property
+    def _own_exports(self) -> str:
+        """The shot's exports as a setting, each moved into a folder of its own beside our store."""
+        self._clear()
+        plan = call([self.program, "plan", *self._shot_with([])], {})
+        numbers = count()
+
+        def moved(file: re.Match[str]) -> str:
+            folder = json.dumps(f"{self.store.parent}/{next(numbers)}/", ensure_ascii=False)
+            return f'file: {folder[:-1]}{file[1].rpartition("/")[2]}"'
+        listed, = re.findall(r"^exports: (.*)", plan, re.M)
+        return "exports=" + re.sub(r'\bfile: "((?:[^"\\]|\\.)*)"', moved, listed)
+
     def _operands(self) -> list[str]:
-        settings = [*self.settings, f"output.store={self.store}"]
+        return self._shot_with([self._own_exports])
+
+    def _shot_with(self, more: list[str]) -> list[str]:
+        settings = [*self.settings, f"output.store={self.store}", *more]
         return [str(self.shot.absolute()), *(word for text in settings for word in ("--set", text))]
 
     def _ask(self, command: str, threads: int, *options: str) -> Json:

@@ -42,8 +42,7 @@ def describe_overheads(one: Json, two: Json, two_wall: float) -> str:
                    if task["kind"] == kind)
 
     points = max(1, one["points"])
-    publishing = max(task["end"] - task["start"] for rank in two["ranks"]
-                     for task in rank["tasks"] if task["kind"] == "publish")
+    publishing = max(rank["stages"]["publish"] for rank in two["ranks"])
     launch = two_wall - two["wall_seconds"] + two["startup_seconds"] - one["startup_seconds"]
     return (f"writing {1e9 * stage('chunk', 'write') / points:.0f} ns a point, publishing "
             f"{1e9 * stage('publish', 'publish') / points:.0f} ns on one rank and "
