@@ -25,4 +25,4 @@ ThreadedWork measure_startup(void);
 #define ASSUMED_READING 30e-9
 /* And these seconds a byte: to write an exported file, and to join such files. */
 #define ASSUMED_FILE_WRITING 0.7e-9
-#define ASSUMED_JOINING 1.2e-9
+#define ASSUMED_JOINING 2.4e-9

@@ -209,7 +209,10 @@ static Status add_frames(Archive *archive, const Animation *animation, Entry *en
             return status_fail("%s: another export has taken frame %d away; see --part",
                                animation->path, animation->frames.items[i]);
         }
+        Entry read = entries[i];
         Status status = copy_samples(archive, fd, &entries[i], samples + i * stride, stride);
+        /* They are not read again, and reusing their memory is quicker than finding more. */
+        posix_fadvise(fd, (off_t)read.offset, (off_t)read.size, POSIX_FADV_DONTNEED);
         close(fd);
         TRY(status);
     }
