@@ -173,7 +173,8 @@ static Status do_work(Job *job)
 }
 
 /* What the shot file leaves open is estimated from the frames of the first chunk, once they are
- * whole. A shot that has begun keeps what was estimated then. */
+ * whole, or from all if the solver has come to the end. A shot that has begun keeps what was
+ * estimated then. */
 static Status await_first_chunk(const Shot *shot, ShotRequest *request)
 {
     if (!shot->input.frames.given) {
@@ -189,12 +190,18 @@ static Status await_first_chunk(const Shot *shot, ShotRequest *request)
     Chunk *chunks = plan_chunks(shot, &count);
     FrameRange first = {true, chunks->first, chunk_last_input(shot, chunks)};
     free(chunks);
+    Sequence *cache = NULL;
+    if (open_shot_list_cache(shot, &cache) == STATUS_OK &&
+        sequence_has_frame(cache, shot->input.frames.last)) {
+        first.last = shot->input.frames.last;
+    }
+    sequence_free(cache);
     Follower *follower = NULL;
     TRY(follower_start(&follower, shot, first.first, first.last));
     log_info("following the solver, from frames %d-%d", first.first, first.last);
     Status status = follower_await(follower);
     follower_free(follower);
-    request->whole = first;
+    request->whole = first.last < shot->input.frames.last ? first : (FrameRange){0};
     return status;
 }
 

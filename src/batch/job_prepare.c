@@ -116,12 +116,14 @@ static bool renews_own_points(const OpenShot *opened)
 static void warn_of_partial_cache(const Job *job)
 {
     FrameRange whole = job->request->shot.whole;
+    CacheHints hints;
     const Bytes *assumed = &job->opened.assumed;
-    if (whole.given && whole.last < job->opened.shot.input.frames.last && assumed->size > 0 &&
-        strstr(assumed->data, "domain:")) {
-        log_warning("only frames %d-%d were there to assume that from; if the liquid has yet to "
-                    "reach a wall, set `domain` in the shot file",
-                    whole.first, whole.last);
+    if (whole.given && assumed->size > 0 && strstr(assumed->data, "domain:") &&
+        sequence_hints(job->opened.cache, &hints) == STATUS_OK && !hints.domain.given) {
+        log_warning(
+            "the walls were assumed from frames %d-%d alone; if the liquid has yet to reach "
+            "one, set `domain` in the shot file",
+            whole.first, whole.last);
     }
 }
 

@@ -38,8 +38,14 @@ static Status write_frames(RunningTask *run, Output *output)
 
 Status task_export(RunningTask *run)
 {
+    const OpenShot *opened = run->opened;
+    Task task = run->record->task;
+    if (opened->shot.exports.items[task.index].attributes) {
+        TRY(delivery_await_input(run->delivery,
+                                 &opened->chunks[plan_chunk_of(&opened->shot, task.last)]));
+    }
     Output *output = NULL;
-    TRY(delivery_output(run->delivery, run->record->task.index, &output));
+    TRY(delivery_output(run->delivery, task.index, &output));
     return write_frames(run, output);
 }
 

@@ -249,10 +249,11 @@ const Command command_status = {
     .operands = "SHOT.yaml",
     .operand_count = 1,
     .summary = "Shows the state of each chunk and each export.",
-    .details = "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
-               "other input or settings. It also says if the chunks were made by different "
-               "versions of the method. It writes nothing, may be run beside a job, and exits with "
-               "0 whatever the states are.",
+    .details =
+        "A chunk is done, pending, failed (with the cause) or stale: damaged, or made from "
+        "other input or settings. It also says if the chunks were made by different "
+        "versions of the method. It changes no work, may be run beside a job, and exits with "
+        "0 whatever the states are.",
     .options =
         (const Option[]){
             {"json", NULL, "print JSON"},

@@ -145,20 +145,24 @@ static void write_table(const Verification *verification, Bytes *text)
                  verification->visible_count, verification->seam_count);
 }
 
-/* A store that was copied away from its job has none of its exports beside it. */
-static Status judge_exports(const Findings *found)
+/* The store's own list may be out of date, or the store copied away from its exports, so without
+ * the plan only damage is sure. */
+static Status judge_exports(const Findings *found, bool is_strict)
 {
     for (size_t i = 0; i < found->exports->count; i++) {
         const ExportState *state = &found->states[i];
         const char *file = found->exports->items[i].file;
-        if (found->exports != &found->plan.exports && state->files[FILE_MISSING] == state->total &&
-            state->total > 0) {
-            log_warning("the export %s is not beside this store", file);
-        } else if (!export_state_is_complete(state)) {
+        if (export_state_is_complete(state)) {
+            continue;
+        }
+        if (is_strict || found->exports == &found->plan.exports || state->files[FILE_DAMAGED] > 0) {
             return status_fail("%s is sound, but its export %s is not whole; `catspaw run` makes "
                                "what it lacks",
                                found->path, file);
         }
+        log_warning("the store was published with the export %s, which is not whole; `catspaw "
+                    "status` judges the exports of the shot file",
+                    file);
     }
     return STATUS_OK;
 }
@@ -193,7 +197,7 @@ static Status judge(const Findings *found, bool is_strict)
                            found->path, found->damaged_parts,
                            found->damaged_parts > 1 ? "are" : "is");
     }
-    TRY(judge_exports(found));
+    TRY(judge_exports(found, is_strict));
     if (warn_of_doubts(found) && is_strict) {
         return status_fail("%s is sound, but with --strict that warning is an error", found->path);
     }

@@ -159,9 +159,10 @@ static void append_advice(const Report *report, Bytes *text)
     append_layouts(report, &layouts, text);
     if (best.chunk_count < best.layout.ranks) {
         bytes_printf(text,
-                     "# Ranks beyond %d would only help to publish: give each more threads "
+                     "# Ranks beyond %d would only help to publish%s: give each more threads "
                      "instead.\n",
-                     best.chunk_count);
+                     best.chunk_count,
+                     report->predictor->shot->exports.count > 0 ? " and export" : "");
     }
     if (report->predictor->bandwidth == 0 && 4 * best.publish > best.wall) {
         bytes_printf(text, "# Publishing is taken to be to one disk. For a parallel file system, "

@@ -9,24 +9,27 @@
 #include <sys/syscall.h>
 #include <unistd.h>
 
-#include "base/disk.h"
 #include "base/memory.h"
 
 enum {
     MOST_OPEN_FILES = 65536
 };
 
+/* It allocates nothing, since a lack of memory may be why the rank aborts. */
 static bool is_mpirun(pid_t process)
 {
     static const char *const names[] = {"mpirun", "mpiexec", "orterun", "prterun"};
     char path[64];
     snprintf(path, sizeof path, "/proc/%d/comm", process);
-    Bytes name = {0};
-    bool is = false;
-    for (size_t i = disk_read_whole(path, &name) ? 0 : COUNT_OF(names); i < COUNT_OF(names); i++) {
-        is = is || strncmp(name.data, names[i], strlen(names[i])) == 0;
+    int fd = open(path, O_RDONLY | O_CLOEXEC);
+    char name[32] = "";
+    bool is_read = fd >= 0 && read(fd, name, sizeof name - 1) > 0, is = false;
+    for (size_t i = 0; i < COUNT_OF(names) && is_read; i++) {
+        is = is || strncmp(name, names[i], strlen(names[i])) == 0;
     }
-    bytes_free(&name);
+    if (fd >= 0) {
+        close(fd);
+    }
     return is;
 }
 

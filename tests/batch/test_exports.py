@@ -170,3 +170,10 @@ def test_the_finished_frames_of_a_running_shot_export(catspaw, new_shot, by_comm
         assert jobs.release(job, pids)[0] == 0
     found = contents(tmp_path / "out")
     assert len(found) >= 6 and found.items() <= by_commands.items()
+
+
+def test_a_store_that_is_copied_away_from_its_exports_still_verifies(catspaw, done, new_shot,
+                                                                     tmp_path_factory):
+    catspaw("run", new_shot(exports=[MESHES]), "--fresh")
+    copy = shutil.copy(jobs.store_of(done), tmp_path_factory.mktemp("away"))
+    assert "warning: the store was published with the export" in catspaw("verify", copy).stderr

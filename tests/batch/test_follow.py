@@ -26,7 +26,7 @@ def solver(cache, small_cache):
 @pytest.mark.parametrize("ranks", [1, 2])
 def test_it_keeps_up_and_takes_no_half_written_frame(catspaw, new_shot, solver, assert_unbroken,
                                                      ranks):
-    shot = new_shot(exports=[{"file": "out/p_#.ply"}], **SETTINGS)
+    shot = new_shot(exports=[{"file": "out/p_#.ply", "attributes": "vx"}], **SETTINGS)
     with catspaw.start("run", shot, "--follow", ranks=ranks) as job:
         try:
             solver([*range(1, 12), *range(13, 16)])
