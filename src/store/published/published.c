@@ -1,16 +1,15 @@
 #include "store/published/published.h"
 
 #include <errno.h>
-#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "base/disk.h"
 #include "base/memory.h"
 #include "files/source.h"
 #include "shot/shot_paths.h"
 #include "store/h5.h"
+#include "store/published/chunk_files.h"
 
 /* Deflate shrinks nothing by more than this, which bounds what a file can ask us to allocate. */
 #define BEST_COMPRESSION 1032
@@ -338,37 +337,11 @@ static bool read_columns(const Published *store, const ColumnList *columns, int 
     return read;
 }
 
-/* The link is asked, since the index may have been renamed without its folder. */
-static Status find_chunk_file(const Published *store, int frame, uint64_t *size)
-{
-    char link[PATH_MAX] = ""; /* HDF5 wants the last byte to be zero */
-    const char *file = NULL;
-    h5_enter();
-    bool is_linked = H5Lget_val(store->file, layout_group(STAGE_SURFACE, frame).text, link,
-                                sizeof link, H5P_DEFAULT) >= 0 &&
-                     H5Lunpack_elink_val(link, sizeof link, NULL, &file, NULL) >= 0;
-    h5_leave();
-    char *real = is_linked ? realpath(store->path, NULL) : NULL;
-    if (!real) {
-        return damaged(store, "it lacks a link to a frame");
-    }
-    char *path = memory_format("%.*s%s", (int)(disk_name_of(real) - real), real, file);
-    struct stat about;
-    Status status = stat(path, &about) == 0
-                        ? STATUS_OK
-                        : status_fail("%s is an index, and its frame %d is in %s: %s", store->path,
-                                      frame, path, strerror(errno));
-    *size = status == STATUS_OK ? (uint64_t)about.st_size : 0;
-    free(path);
-    free(real);
-    return status;
-}
-
 Status published_check_files(const Published *store)
 {
     uint64_t size = 0;
     for (size_t chunk = 0; store->file_keys && chunk < store->chunk_count; chunk++) {
-        TRY(find_chunk_file(store, store->chunks[2 * chunk], &size));
+        TRY(chunk_files_find(store->file, store->path, store->chunks[2 * chunk], &size));
     }
     return STATUS_OK;
 }
@@ -383,7 +356,8 @@ Status published_read(const Published *store, size_t set, int frame, PublishedFr
     const ColumnList *columns = &store->sets.items[set];
     uint64_t count = store->counts[set * store->frame_count + row];
     uint64_t file_size = store->file_size;
-    TRY(store->file_keys ? find_chunk_file(store, frame, &file_size) : STATUS_OK);
+    TRY(store->file_keys ? chunk_files_find(store->file, store->path, frame, &file_size)
+                         : STATUS_OK);
     if (count > file_size * BEST_COMPRESSION / columns_point_bytes(columns)) {
         return damaged(store, "a frame is larger than the file");
     }
