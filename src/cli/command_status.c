@@ -193,10 +193,6 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
         bytes_printf(text, "%d\n", state->opened->chunk_count);
         return;
     }
-    if (arguments_has(arguments, "stop-file")) {
-        bytes_printf(text, "%s\n", state->stop_file);
-        return;
-    }
     CheckDepth depth =
         arguments_has(arguments, "quick") ? CHECK_TRUSTING_SURFACE : CHECK_EVERY_BYTE;
     check_chunks(state, depth);
@@ -221,6 +217,18 @@ static void describe(ShotStatus *state, const Arguments *arguments, const ShotRe
     bytes_free(&state->unfinished);
 }
 
+/* It needs no cache, so it serves for a job that will follow a solver. */
+static Status print_stop_file(const ShotRequest *request)
+{
+    Shot shot = {0};
+    TRY(shot_load(&shot, request->path, request->overrides, request->override_count));
+    char *path = open_shot_stop_file(&shot);
+    puts(path);
+    free(path);
+    shot_free(&shot);
+    return STATUS_OK;
+}
+
 static Status run(const Arguments *arguments)
 {
     if (arguments_has(arguments, "json") + arguments_has(arguments, "unfinished") +
@@ -229,6 +237,9 @@ static Status run(const Arguments *arguments)
         return status_usage("give only one of --json, --unfinished, --count and --stop-file");
     }
     ShotRequest request = request_shot(arguments);
+    if (arguments_has(arguments, "stop-file")) {
+        return print_stop_file(&request);
+    }
     OpenShot opened = {0};
     Status status = open_shot_load(&opened, &request);
     if (status == STATUS_OK) {

@@ -119,7 +119,7 @@ def test_a_whole_store_stays_until_its_successor_is_whole(catspaw, done, cache, 
 @pytest.mark.parametrize("number", [signal.SIGKILL, signal.SIGUSR1])
 def test_a_job_that_ends_while_it_publishes_is_resumed(catspaw, new_shot, assert_unbroken, number):
     shot = new_shot(output__layout="chunks")
-    with jobs.caught(catspaw, ["run", shot], lambda: len(jobs.chunk_files(shot)) > 1) as (job, pids):
+    with jobs.caught(catspaw, ["run", shot], lambda: jobs.chunk_files(shot)[1:]) as (job, pids):
         jobs.send(pids, number)
         jobs.release(job, pids)
     before = jobs.file_versions(shot.with_suffix(".h5.chunks"))

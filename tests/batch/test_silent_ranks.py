@@ -30,15 +30,14 @@ def test_a_frozen_workers_task_goes_to_another(catspaw, new_shot, mock, assert_u
     assert_unbroken(shot)
 
 
-@pytest.mark.parametrize("rank, file", [(0, ".surface.h5."), (1, "/shot.h5."), (0, "/shot.h5.")])
+@pytest.mark.parametrize("rank, is_publishing", [(0, False), (1, True), (0, True)])
 def test_a_job_that_cannot_go_on_ends_and_is_resumed(catspaw, new_shot, mock, assert_unbroken,
-                                                     rank, file):
-    """The second name is of the single file's draft, so it is given only once the parts are made."""
+                                                     rank, is_publishing):
     shot = new_shot(chunks__patience_seconds=PATIENCE)
-    if file == "/shot.h5.":
+    if is_publishing:
         catspaw("run", shot)
         jobs.store_of(shot).unlink()
-        file = ".tmp"
+    file = ".tmp" if is_publishing else ".surface.h5."
     said = catspaw("run", shot, ranks=2, env=mock(freeze=file, rank=rank), expect=75,
                    timeout=60).stderr
     assert naming(rank) in said and "cannot go on" in said

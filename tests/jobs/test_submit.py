@@ -81,3 +81,10 @@ def test_a_broken_site_file_is_named(submit, tmp_path):
 def test_a_stop_file_is_noticed(submit, small_shot):
     Path(f"{small_shot.with_suffix('.h5')}.stop").touch()
     assert "shot.h5.stop" in submit("mpi", expect=2)
+
+
+def test_a_job_that_follows_a_solver_is_queued_before_there_is_a_cache(submit, tmp_path):
+    words = ["--set", f"input.particles={tmp_path}/later_#.ply", "--set", "input.frames=1-9"]
+    assert "later_" in submit("mpi", *words, expect=1)
+    command, = submit("mpi", *words, "--", "--follow")
+    assert command[-1] == "--follow"

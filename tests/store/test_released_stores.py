@@ -43,6 +43,16 @@ def test_the_parts_still_hold_and_publish_the_same_store(catspaw, shot):
     harness.assert_same_bits(jobs.store_of(shot), FIXTURE / "shot.h5")
 
 
+@pytest.mark.parametrize("has_parts", [True, False])
+def test_the_store_converts_to_chunks_and_back(catspaw, shot, has_parts):
+    if not has_parts:
+        shutil.rmtree(jobs.parts_of(shot))
+    for layout, files in (("chunks", 2), ("single", 0)):
+        catspaw("run", shot, "--set", f"output.layout={layout}")
+        assert len(jobs.chunk_files(shot)) == files
+        harness.assert_same_bits(jobs.store_of(shot), FIXTURE / "shot.h5")
+
+
 def test_the_parts_take_new_waves(catspaw, shot):
     catspaw("rewave", shot, "--set", "waves.strength=0")
     catspaw("verify", jobs.store_of(shot))

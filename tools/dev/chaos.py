@@ -104,7 +104,7 @@ class Chaos:
         self.interrupt(self.random.choice([signal.SIGTERM, signal.SIGUSR1, None]), {0, STOPPED})
 
     def freeze(self) -> None:
-        """Stops one rank once the job is at work, and may wake it later. The job must end itself."""
+        """Stops a rank of a job that is at work, and may wake it. The job must end by itself."""
         ranks, old_drafts = self.random.choice([2, 3]), set(jobs.drafts(self.shot))
         with self.start(ranks) as process:
             while process.poll() is None and set(jobs.drafts(self.shot)) <= old_drafts:
