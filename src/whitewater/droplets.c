@@ -40,6 +40,7 @@ size_t droplets_each(const WhitewaterSettings *settings)
     return pairs > 0 ? 1 + 2 * (size_t)fmin(ceil(pairs), MOST_PAIRS) : 0;
 }
 
+/* It stops once there are too many, since a damaged frame can put any number on one spot. */
 static int count_neighbours(const Job *job, Vec3 position)
 {
     const Bins *bins = &job->scene->grid->bins;
@@ -52,7 +53,8 @@ static int count_neighbours(const Job *job, Vec3 position)
     for (int k = 0; k < span[0] * span[1] * span[2] && count <= MOST_WHILE_THIN; k++) {
         uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1],
                                low[2] + k / span[0] / span[1]);
-        for (uint32_t j = 0; b < bins->occupied && j < bins->items[b].count; j++) {
+        for (uint32_t j = 0;
+             b < bins->occupied && j < bins->items[b].count && count <= MOST_WHILE_THIN; j++) {
             Vec3 d = vec3_sub(job->motion->items[bins->rows[bins->items[b].first + j]].position,
                               position);
             count += vec3_dot(d, d) < REACH * REACH;
