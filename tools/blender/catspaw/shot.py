@@ -114,7 +114,7 @@ def compute(job: Job, scene: Any, own: Any, command: str, *flags: str) -> Iterat
     yield from write(job, scene, own, keeps_effectors=command == "rewave",
                      is_fresh="--fresh" in flags)
     shot = str(settings.choose_folder(own) / SHOT)
-    doing = {"run": "Computing the water", "rewave": "Making new waves"}
+    doing = {"run": "Computing the surface", "rewave": "Making new waves"}
     try:
         yield from job.call(doing[command], [settings.program(), command, shot, *flags])
     except ProgramError as error:
