@@ -228,3 +228,13 @@ double text_round_to_digits(double value, int digits)
     snprintf(text, sizeof text, "%.*e", digits - 1, value);
     return strtod(text, NULL);
 }
+
+bool text_has_control(const char *text)
+{
+    for (; *text; text++) {
+        if ((unsigned char)*text < ' ') {
+            return true;
+        }
+    }
+    return false;
+}

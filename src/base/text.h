@@ -23,3 +23,6 @@ locale_t text_plain_locale(void);
 bool text_to_number(const char *text, size_t length, double *value);
 /* The number that `value` reads back as, once written with so many significant digits. */
 double text_round_to_digits(double value, int digits);
+
+/* Whether it has a character below a space, such as a tab or a newline. */
+bool text_has_control(const char *text);

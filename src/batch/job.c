@@ -62,14 +62,6 @@ static Status choose_chunks(Job *job)
     return STATUS_OK;
 }
 
-/* Collective. Every rank learns whether rank 0 says so. */
-static bool rank_0_says(bool says)
-{
-    uint64_t count = ranks_self() == 0 && says;
-    ranks_sum(&count, 1);
-    return count > 0;
-}
-
 static bool has_made_parts(const Job *job)
 {
     bool has_made = false;
@@ -86,9 +78,9 @@ static bool needs_single_file(const Job *job)
     if (job->request->chunks || opened->shot.output.layout != LAYOUT_SINGLE) {
         return false;
     }
-    if (rank_0_says(ranks_self() == 0 &&
-                    ((job->request->kind == JOB_STITCH && !opened->cleaned) ||
-                     has_made_parts(job) || !chunk_status_is_published(opened, job->statuses)))) {
+    if (ranks_any(ranks_self() == 0 &&
+                  ((job->request->kind == JOB_STITCH && !opened->cleaned) || has_made_parts(job) ||
+                   !chunk_status_is_published(opened, job->statuses)))) {
         return true;
     }
     if (ranks_agree(chunk_status_check_store(opened, ranks_self(), ranks_count())) != STATUS_OK) {
@@ -155,8 +147,8 @@ static Status do_work(Job *job)
     job->startup_critical_seconds = serial_work_in_all(job->startup_seconds).critical_seconds;
     run_round(job, &job->queue, (Delivery){opened, opened->cleaned, .follows = request->follows});
     if (request->follows) {
-        job->must_repeat = rank_0_says(job->follower && job->task_log.stop.status == STATUS_OK &&
-                                       follower_sees_change(job->follower));
+        job->must_repeat = ranks_any(job->follower && job->task_log.stop.status == STATUS_OK &&
+                                     follower_sees_change(job->follower));
         open_shot_list_cache(&opened->shot, &opened->cache);
     }
     if (job->must_repeat) {

@@ -4,6 +4,7 @@
 #include "base/disk.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "batch/job_steps.h"
 #include "batch/resources.h"
 #include "estimate/doubts.h"
@@ -11,7 +12,6 @@
 #include "shot/shot_stages.h"
 #include "store/parts/spare_parts.h"
 #include "store/parts/stored_plan.h"
-#include "store/published/xdmf.h"
 
 static double chosen_share(const Job *job)
 {
@@ -32,7 +32,7 @@ static Status check_store_path(const Job *job)
     if (exists ? !S_ISREG(about.st_mode) : !*disk_name_of(path)) {
         return status_usage("output.store must name a file, and %s is not one", path);
     }
-    if (!exists && !stored_plan_exists(path) && !xdmf_can_hold(disk_name_of(path))) {
+    if (!exists && !stored_plan_exists(path) && text_has_control(disk_name_of(path))) {
         return status_usage("output.store has a control character in its name, which its XDMF "
                             "file could not hold; choose another name");
     }

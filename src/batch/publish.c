@@ -107,7 +107,7 @@ static Status commit_store(StoreDraft *store)
     TRY(draft_commit(&store->draft, true));
     /* A part whose rename is lost is made again, but after `clean` the store is all there is. */
     disk_sync_folder_of(store->contents.shot->output.store);
-    return xdmf_update(store->contents.shot, &store->contents.sets, store->contents.counts);
+    return STATUS_OK;
 }
 
 static StoreContents describe_store(const PublishRange *range)

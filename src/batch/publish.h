@@ -4,7 +4,7 @@
 
 #include "batch/task.h"
 
-/* Collective. Any earlier store stays whole until the new one is. */
+/* Collective. Any earlier store stays whole until the new one is. publish_tidy must follow. */
 Status publish(const OpenShot *opened, TaskRecord *record);
 /* For a whole store of either layout: removes the chunks' files that it does not link, and writes
  * its XDMF files if they are missing or out of date. */

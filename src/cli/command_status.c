@@ -45,12 +45,15 @@ static void check_exports(ShotStatus *state, CheckDepth depth)
 {
     const OpenShot *opened = state->opened;
     const Shot *shot = &opened->shot;
+    state->complete = state->is_published;
+    if (shot->exports.count == 0) {
+        return;
+    }
     ShotFrames source = {0};
     if (!state->is_published || shot_frames_open_store(&source, shot) != STATUS_OK) {
         shot_frames_open_parts(&source, shot, false);
     }
     state->exports = memory_zeroed(shot->exports.count, sizeof *state->exports);
-    state->complete = state->is_published;
     for (size_t i = 0; i < shot->exports.count; i++) {
         state->exports[i] = shot_export_state(&shot->exports.items[i], &source, opened->cache,
                                               depth == CHECK_EVERY_BYTE);

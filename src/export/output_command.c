@@ -168,8 +168,7 @@ static Status write_files(Run *run)
     Output *output = &run->output;
     bool leads = ranks_self() == 0, is_whole = false, is_written = false;
     TRY(ranks_agree(leads && !request->force ? output_is_whole(output, &is_whole) : STATUS_OK));
-    uint64_t is_current = is_whole;
-    ranks_sum(&is_current, 1);
+    bool is_current = ranks_any(is_whole);
     bool joins = output->whole && !request->is_part;
     Status status = STATUS_FAILED;
     for (int attempt = 0; attempt < JOIN_ATTEMPTS && status == STATUS_FAILED; attempt++) {
@@ -181,9 +180,7 @@ static Status write_files(Run *run)
         status = ranks_agree(leads && joins && !is_current
                                  ? output_write_whole(output, request->force, &is_written)
                                  : STATUS_OK);
-        uint64_t is_worth_more = output->lacks_frames;
-        ranks_sum(&is_worth_more, 1);
-        TRY(is_worth_more ? STATUS_OK : status);
+        TRY(ranks_any(output->lacks_frames) ? STATUS_OK : status);
     }
     if (status == STATUS_OK && (joins || is_current)) {
         log_info(is_written ? "wrote %s" : "%s is up to date", request->settings.file);

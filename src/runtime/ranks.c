@@ -291,6 +291,13 @@ void ranks_sum(uint64_t *values, size_t count)
     }
 }
 
+bool ranks_any(bool says)
+{
+    uint64_t count = says;
+    ranks_sum(&count, 1);
+    return count > 0;
+}
+
 void ranks_gather(const void *own, size_t size, void *all)
 {
     if (total == 1) {

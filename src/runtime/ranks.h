@@ -35,6 +35,8 @@ double ranks_elapsed(void);
 
 /* Collective. Every rank gets the worst status, with the message of the first rank that had it. */
 Status ranks_agree(Status status);
+/* Collective. Whether any rank says so. */
+bool ranks_any(bool says);
 /* Collective. Every rank gets rank 0's bytes. */
 void ranks_broadcast(Bytes *bytes);
 /* Collective. Every rank gets each value's sum over the ranks. */

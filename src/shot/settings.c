@@ -137,6 +137,12 @@ static const SettingType SETTING_MOVED = {sizeof(MovedFingerprint[MOST_STAGES]),
                                           parse_moved, dump_moved, NULL};
 
 static const char *const layouts[] = {[LAYOUT_SINGLE] = "single", [LAYOUT_CHUNKS] = "chunks", NULL};
+
+const char *shot_layout_name(StoreLayout layout)
+{
+    return layouts[layout];
+}
+
 static const char *const identities[] = {[IDENTITY_AUTO] = "auto",         [IDENTITY_ID] = "id",
                                          [IDENTITY_ROW] = "row",           [IDENTITY_NONE] = "none",
                                          [IDENTITY_POSITION] = "position", NULL};
@@ -292,7 +298,7 @@ static const Setting last_rows[] = {
 
     {"exports", &SETTING_EXPORTS, AT(exports), .scope = SCOPE_NONE, .before = "[]",
      .help = "Meshes, points and pictures to make in the run. Each has a file, and the options of "
-             "export or preview by the same names: see docs/render.md."},
+             "export or preview by the same names: see docs/delivery.md."},
 
     {"moved", &SETTING_MOVED, AT(moved), .scope = SCOPE_NONE, .before = "{}", .is_internal = true},
     {0},

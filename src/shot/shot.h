@@ -20,10 +20,7 @@ typedef enum {
     LAYOUT_CHUNKS, /* it is an index of a file a chunk */
 } StoreLayout;
 
-static inline const char *shot_layout_name(StoreLayout layout)
-{
-    return layout == LAYOUT_CHUNKS ? "chunks" : "single";
-}
+const char *shot_layout_name(StoreLayout layout);
 
 /* Settings whose fingerprint is `now` had `then` before their meshes moved (shot/shot_paths.h). */
 typedef struct {

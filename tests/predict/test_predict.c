@@ -18,6 +18,15 @@ static Measurements even_frames(void)
     return measured;
 }
 
+/* The same, with a million points that take 0.1 s to publish. */
+static Measurements large_frames(void)
+{
+    Measurements measured = even_frames();
+    measured.points = 1e6;
+    measured.publish_seconds = 0.1;
+    return measured;
+}
+
 /* A shot of 400 frames, and a predictor that looks at it. */
 typedef struct {
     Shot shot;
@@ -185,11 +194,8 @@ static void threads_share_all_but_the_critical_path(void **state)
 static void publishing_is_held_to_the_bandwidth_and_to_what_a_rank_can_do(void **state)
 {
     (void)state;
-    Measurements measured = even_frames();
-    measured.points = 1e6;
-    measured.publish_seconds = 0.1;
     TimedShot timed;
-    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, large_frames());
     timed.predictor.bandwidth = 52e8;
     assert_near(on_ranks(predictor, 2, 100).publish, 20, exact);
     assert_near(on_ranks(predictor, 100, 100).publish, 4, exact);
@@ -220,11 +226,8 @@ static void the_suggestion_splits_the_cores_and_shortens_the_runs(void **state)
 static void chunks_are_published_while_others_are_computed(void **state)
 {
     (void)state;
-    Measurements measured = even_frames();
-    measured.points = 1e6;
-    measured.publish_seconds = 0.1;
     TimedShot timed;
-    const Predictor *predictor = timed_shot_open(&timed, short_waves, measured);
+    const Predictor *predictor = timed_shot_open(&timed, short_waves, large_frames());
     timed.predictor.bandwidth = 52e7;
     Layout layout = {4, 1, 20, 1, LAYOUT_SINGLE};
     Prediction single = predict(predictor, layout);

@@ -7,6 +7,7 @@
 #include "base/disk.h"
 #include "base/draft.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "export/formats/animation.h"
 #include "export/formats/usd_clip.h"
 #include "files/pattern.h"
@@ -122,10 +123,7 @@ static void put_stage(const Animation *animation, const char *manifest, Bytes *t
 static Status check_name(const char *path)
 {
     const char *name = disk_name_of(path);
-    bool is_plain = yaml_is_utf8(name) && !strstr(name, "@@@");
-    for (const char *at = name; *at; at++) {
-        is_plain = is_plain && (unsigned char)*at >= ' ';
-    }
+    bool is_plain = yaml_is_utf8(name) && !strstr(name, "@@@") && !text_has_control(name);
     return is_plain ? STATUS_OK
                     : status_usage(
                           "%s: USD needs a name in UTF-8, with no control character or @@@", path);

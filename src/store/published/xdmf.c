@@ -9,6 +9,7 @@
 #include "base/draft.h"
 #include "base/log.h"
 #include "base/memory.h"
+#include "base/text.h"
 #include "store/published/layout.h"
 
 char *xdmf_path(const char *store, int owner)
@@ -19,16 +20,6 @@ char *xdmf_path(const char *store, int owner)
     return owner == STAGE_SURFACE
                ? memory_format("%.*s.xmf", length, store)
                : memory_format("%.*s.%s.xmf", length, store, stage_table[owner].name);
-}
-
-bool xdmf_can_hold(const char *name)
-{
-    for (; *name; name++) {
-        if ((unsigned char)*name < ' ') {
-            return false;
-        }
-    }
-    return true;
 }
 
 /* What XML cannot hold becomes a question mark. */
@@ -120,7 +111,7 @@ static Status update_set(const Shot *shot, const char *file, const ColumnList *c
 Status xdmf_update(const Shot *shot, const PointSets *sets, const uint64_t *counts)
 {
     const char *name = disk_name_of(shot->output.store);
-    if (strchr(name, ':') || !xdmf_can_hold(name) || !yaml_is_utf8(name)) {
+    if (strchr(name, ':') || text_has_control(name) || !yaml_is_utf8(name)) {
         log_warning("XDMF cannot name a file with a colon, a control character or bytes that are "
                     "not UTF-8, so ParaView will not open %s",
                     name);

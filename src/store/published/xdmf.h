@@ -6,7 +6,5 @@
 /* The store's path with .xmf for its ending, or .NAME.xmf for a stage's own points. Release it with
  * free(). */
 char *xdmf_path(const char *store, int owner);
-/* Whether a store's name is free of control characters. */
-bool xdmf_can_hold(const char *name);
 /* Writes them, unless they are up to date. `counts` has the points by set, then frame. */
 Status xdmf_update(const Shot *shot, const PointSets *sets, const uint64_t *counts);
