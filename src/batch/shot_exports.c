@@ -13,9 +13,20 @@ static const OutputKind *kind_of(const ExportSettings *settings)
     return export_is_picture(settings) ? &preview_kind : &export_kind;
 }
 
+static Status list_frames(ShotExport *export, const ExportSettings *settings, const Shot *shot)
+{
+    TRY(timeline_open(&export->timeline, settings, shot->input.frames));
+    export->frames = frame_list_make(settings->frames, settings->step, export->timeline.frames);
+    return STATUS_OK;
+}
+
+/* A job has refused bad times by now, in shot_exports_check. */
 FrameList shot_export_frames(const ExportSettings *settings, const Shot *shot)
 {
-    return frame_list_make(settings->frames, settings->step, shot->input.frames);
+    ShotExport export = {0};
+    list_frames(&export, settings, shot);
+    timeline_free(&export.timeline);
+    return export.frames;
 }
 
 bool shot_export_has_frame_files(const ExportSettings *settings)
@@ -33,15 +44,23 @@ bool shot_export_keeps_frame_files(const ExportSettings *settings)
     return shot_export_has_frame_files(settings) && !export_has_ending(settings->file, ".abc");
 }
 
+bool shot_export_needs_store(const ExportSettings *settings)
+{
+    return export_is_picture(settings) || !export_needs_one_frame(settings);
+}
+
 static Status check_export(const ExportSettings *settings, const Shot *shot)
 {
-    FrameList frames = shot_export_frames(settings, shot);
-    size_t count = frames.count;
-    frame_list_free(&frames);
+    ShotExport export = {0};
+    Status status = list_frames(&export, settings, shot);
+    size_t count = export.frames.count;
+    FrameRange held = export.timeline.frames;
+    shot_export_close(&export);
+    TRY(status);
     TRY(kind_of(settings)->check(settings));
     if (count == 0) {
         log_warning("exports: %s has none of the frames %d-%d, so it is left out", settings->file,
-                    shot->input.frames.first, shot->input.frames.last);
+                    held.first, held.last);
     }
     PointSets sets = point_sets_of(shot_stages(shot));
     return export_is_picture(settings) ? STATUS_OK : export_check_shot(settings, &sets, count);
@@ -73,15 +92,15 @@ Status shot_exports_prepare(const Shot *shot)
 static Status open_frames(ShotExport *export, const ExportSettings *settings,
                           const ShotFrames *source, const Sequence *cache)
 {
-    output_init(&export->output, settings, source, export->frames);
+    output_init(&export->output, settings, source, &export->timeline, export->frames);
     return kind_of(settings)->open(&export->output, cache);
 }
 
 Status shot_export_open(ShotExport *export, const ExportSettings *settings,
                         const ShotFrames *source, const Sequence *cache)
 {
-    export->frames = shot_export_frames(settings, source->shot);
-    Status status = open_frames(export, settings, source, cache);
+    Status status = list_frames(export, settings, source->shot);
+    status = status == STATUS_OK ? open_frames(export, settings, source, cache) : status;
     if (status != STATUS_OK) {
         shot_export_close(export);
     }
@@ -92,19 +111,24 @@ void shot_export_close(ShotExport *export)
 {
     output_close(&export->output);
     frame_list_free(&export->frames);
+    timeline_free(&export->timeline);
 }
 
 ExportState shot_export_state(const ExportSettings *settings, const ShotFrames *source,
                               const Sequence *cache, bool every_byte)
 {
-    ShotExport export = {.frames = shot_export_frames(settings, source->shot)};
+    ShotExport export = {0};
+    if (list_frames(&export, settings, source->shot) != STATUS_OK) {
+        shot_export_close(&export);
+        return (ExportState){1, {[FILE_MISSING] = 1}, memory_copy_text(status_message())};
+    }
     size_t frames = export.frames.count;
     bool is_whole = shot_export_has_whole_file(settings) && frames > 0;
     bool keeps_frames = shot_export_keeps_frame_files(settings);
     ExportState state = {.total = is_whole + (keeps_frames ? frames : 0)};
-    shot_frames_keep_finished(source, &export.frames);
+    output_keep_finished(settings, source, &export.timeline, &export.frames);
     /* These are made once the store is. */
-    bool waits = !source->store && (export_is_picture(settings) || !keeps_frames);
+    bool waits = !source->store && (shot_export_needs_store(settings) || !keeps_frames);
     if (export.frames.count > 0 && !waits &&
         (open_frames(&export, settings, source, cache) != STATUS_OK ||
          output_check(&export.output, every_byte, state.files) != STATUS_OK)) {

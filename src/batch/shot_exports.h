@@ -3,13 +3,16 @@
 
 #include "export/output.h"
 
-/* Those of the shot's frames that it has. There may be none. Release the list. */
+/* Its frames, as its files number them. There may be none. Release the list. */
 FrameList shot_export_frames(const ExportSettings *settings, const Shot *shot);
 /* Whether it has a file for each frame, on the way at least; and one for them all. */
 bool shot_export_has_frame_files(const ExportSettings *settings);
 bool shot_export_has_whole_file(const ExportSettings *settings);
 /* Whether the frames' files stay, once it is complete. */
 bool shot_export_keeps_frame_files(const ExportSettings *settings);
+/* Whether it waits for the whole shot. A picture's camera is set from that, and other frames than
+ * its own go into one that is retimed, has a sea or shows wet marks. */
+bool shot_export_needs_store(const ExportSettings *settings);
 
 /* Refuses exports that the shot cannot give, and warns of those that have no frames. */
 Status shot_exports_check(const Shot *shot);
@@ -18,6 +21,7 @@ Status shot_exports_prepare(const Shot *shot);
 
 /* Start it as {0}. It must stay in place while it is open. */
 typedef struct {
+    Timeline timeline;
     FrameList frames;
     Output output;
 } ShotExport;

@@ -3,16 +3,17 @@
 #include "batch/running_task.h"
 #include "plan/plan.h"
 
-static double most_points(const ShotFrames *source, FrameList frames)
+static double most_points(const Output *output, FrameList frames)
 {
+    const ShotFrames *source = output->source;
     uint64_t most = 0;
     for (size_t i = 0; i < frames.count; i++) {
         FinishedChunk found = {0};
+        int frame = (int)floor(timeline_time(output->timeline, frames.items[i]));
         if (source->store) {
-            found.most_points = published_count(source->store, SET_SURFACE, frames.items[i]);
+            found.most_points = published_count(source->store, SET_SURFACE, frame);
         } else {
-            finished_parts_find(source->parts, plan_chunk_of(source->shot, frames.items[i]),
-                                &found);
+            finished_parts_find(source->parts, plan_chunk_of(source->shot, frame), &found);
         }
         most = found.most_points > most ? found.most_points : most;
     }
@@ -24,7 +25,7 @@ static Status write_frames(RunningTask *run, Output *output)
     TaskRecord *record = run->record;
     FrameList frames = frame_list_within(output->frames, record->task.first, record->task.last);
     FrameWriting writing = {.lanes = resources_export_lanes(&run->opened->shot, output->settings,
-                                                            most_points(output->source, frames)),
+                                                            most_points(output, frames)),
                             .tick = task_tick,
                             .context = run};
     uint64_t points_before = output->points;
@@ -40,9 +41,11 @@ Status task_export(RunningTask *run)
 {
     const OpenShot *opened = run->opened;
     Task task = run->record->task;
-    if (opened->shot.exports.items[task.index].attributes) {
+    const ExportSettings *settings = &opened->shot.exports.items[task.index];
+    if (settings->attributes) {
+        int last = export_is_retimed(settings) ? opened->shot.input.frames.last : task.last;
         TRY(delivery_await_input(run->delivery,
-                                 &opened->chunks[plan_chunk_of(&opened->shot, task.last)]));
+                                 &opened->chunks[plan_chunk_of(&opened->shot, last)]));
     }
     Output *output = NULL;
     TRY(delivery_output(run->delivery, task.index, &output));

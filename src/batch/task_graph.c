@@ -134,8 +134,8 @@ static void add_publishing(Graph *graph, const int *settled)
     }
 }
 
-/* No task has frames of two chunks. `settled` is NULL if they all are. Each is linked to `join`,
- * unless that is -1. */
+/* No task has frames of two chunks, unless they are retimed. `settled` is NULL if they all are.
+ * Each is linked to `join`, unless that is -1. */
 static void add_export_frames(Graph *graph, int export, FrameList frames, const int *settled,
                               int join)
 {
@@ -143,9 +143,13 @@ static void add_export_frames(Graph *graph, int export, FrameList frames, const 
     const ExportSettings *settings = &work->shot->exports.items[export];
     size_t most = frames.count / ((size_t)work->ranks * EXPORT_TASKS_A_RANK);
     most = most > OUTPUT_MOST_LANES ? most : OUTPUT_MOST_LANES;
-    double effort = settings->mesh || export_is_picture(settings) ? MESH_EFFORT : STAGES_EFFORT;
-    for (int i = 0; i < work->chunk_count; i++) {
-        FrameList own = frame_list_within(frames, work->chunks[i].first, work->chunks[i].last);
+    double effort = settings->mesh || settings->wet || export_is_picture(settings) ? MESH_EFFORT
+                                                                                   : STAGES_EFFORT;
+    bool is_retimed = export_is_retimed(settings);
+    for (int i = 0; i < (is_retimed ? 1 : work->chunk_count); i++) {
+        FrameList own =
+            is_retimed ? frames
+                       : frame_list_within(frames, work->chunks[i].first, work->chunks[i].last);
         size_t tasks = (own.count + most - 1) / most;
         for (size_t turn = 0; turn < tasks; turn++) {
             size_t begin = own.count * turn / tasks, end = own.count * (turn + 1) / tasks;
@@ -160,10 +164,9 @@ static void add_export_frames(Graph *graph, int export, FrameList frames, const 
     }
 }
 
-/* A picture's camera is set from the whole shot. */
 static bool is_early(const JobWork *work, const ExportSettings *settings)
 {
-    return work->exports_early && !export_is_picture(settings);
+    return work->exports_early && !shot_export_needs_store(settings);
 }
 
 TaskQueue task_graph_first_round(const JobWork *work)

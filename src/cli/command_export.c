@@ -1,3 +1,4 @@
+#include <limits.h>
 #include <string.h>
 
 #include "cli/frame_options.h"
@@ -6,13 +7,15 @@
 static Status run(const Arguments *arguments)
 {
     const char *waves = arguments_value(arguments, "waves");
-    OutputRequest request = {
-        .settings = {.mesh = arguments_has(arguments, "mesh"),
-                     .waves = waves && strcmp(waves, "off") == 0 ? WAVES_OFF : WAVES_ON,
-                     .attributes = (char *)arguments_value(arguments, "attributes"),
-                     .particles = (char *)arguments_value(arguments, "particles")},
-        .is_part = arguments_has(arguments, "part")};
+    OutputRequest request = {.settings = export_settings_plain(false),
+                             .is_part = arguments_has(arguments, "part")};
     ExportSettings *settings = &request.settings;
+    settings->mesh = arguments_has(arguments, "mesh");
+    settings->top = arguments_has(arguments, "top");
+    settings->wet = arguments_has(arguments, "wet");
+    settings->waves = waves && strcmp(waves, "off") == 0 ? WAVES_OFF : WAVES_ON;
+    settings->attributes = (char *)arguments_value(arguments, "attributes");
+    settings->particles = (char *)arguments_value(arguments, "particles");
     if (waves && settings->waves == WAVES_ON && strcmp(waves, "on") != 0) {
         return status_usage("--waves %s: choose one of on, off", waves);
     }
@@ -20,10 +23,18 @@ static Status run(const Arguments *arguments)
         settings->own_points[stage] = stage_table[stage].kind == STAGE_OWN_POINTS &&
                                       arguments_has(arguments, stage_table[stage].name);
     }
+    TRY(frame_options_read(arguments, &request));
+    if (export_is_picture(settings)) {
+        return status_usage("%s: the ending must be .ply, .bgeo, .vtp, .obj, .abc, .usda or .vdb, "
+                            "or .png with --wet; `catspaw preview` draws pictures",
+                            settings->file);
+    }
+    TRY(arguments_number(arguments, "margin", 0, WIDEST_VIEW_MARGIN, &settings->margin));
+    TRY(arguments_number(arguments, "detail", 0, COARSEST_DETAIL, &settings->detail));
+    TRY(arguments_integer(arguments, "obstacle", 1, INT_MAX, &settings->obstacle));
     settings->overlap = arguments_has(arguments, "overlap"); /* even 0 needs a mesh */
     TRY(export_settings_check(settings, "--"));
     TRY(arguments_number(arguments, "overlap", 0, 1, &settings->overlap));
-    TRY(frame_options_read(arguments, &request));
     return output_command_run(&request, &export_kind);
 }
 
@@ -35,6 +46,17 @@ static const Option OPTIONS[] = {
     {"waves", "WHICH", "on (default), or off for the smooth surface"},
     {"attributes", "A,B", "carry these attributes of the particles onto the surface"},
     {"particles", "PATTERN", "read the attributes here, if the cache has moved"},
+    OPTIONS_OF_TIME,
+    {"top", NULL, "write the mesh's free surface alone"},
+    OPTIONS_OF_SEA,
+    {"camera", "FILE", "leave out what this camera cannot see, and coarsen what is far"},
+    {"margin", "SHARE", "keep this much of the camera's picture beyond each side (default: 0.1)"},
+    {"detail", "PIXELS",
+     "coarsen only what the camera sees this small; 0 for nothing (default: 2)"},
+    {"wet", NULL, "write the obstacles, with how wet they are"},
+    OPTION_DRY,
+    {"obstacle", "N", "only the Nth obstacle, counted from 1"},
+    {"size", "WxH", "pixels of the camera's picture, or of a wet map"},
     {"part", NULL,
      "make these frames of an .abc or .usda, and leave the joining to a later export"},
     {"force", NULL, "write files again even if they are up to date"},

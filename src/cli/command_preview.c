@@ -29,14 +29,6 @@ static Status read_place(const Arguments *arguments, const char *option, Place *
                : status_usage("--%s %s: give %s", option, value, status_message());
 }
 
-static Status read_size(const Arguments *arguments, int size[2])
-{
-    const char *value = arguments_value(arguments, "size");
-    return !value || export_parse_size(value, size) == STATUS_OK
-               ? STATUS_OK
-               : status_usage("--size %s: give %s", value, status_message());
-}
-
 static Status read_camera(const Arguments *arguments, CameraOptions *camera)
 {
     if (arguments_has(arguments, "eye") &&
@@ -53,21 +45,26 @@ static Status read_camera(const Arguments *arguments, CameraOptions *camera)
 
 static Status run(const Arguments *arguments)
 {
-    OutputRequest request = {.settings = export_settings_of_picture()};
+    OutputRequest request = {.settings = export_settings_plain(true)};
     ExportSettings *settings = &request.settings;
     int colouring = 0;
     int waves = 0;
     int white = 0;
     TRY(frame_options_read(arguments, &request));
     TRY(read_camera(arguments, &settings->camera));
-    TRY(read_size(arguments, settings->size));
     TRY(arguments_integer(arguments, "columns", 1, 1000, &settings->columns));
-    TRY(read_choice(arguments, "colour", "water, height, curvature, chunk", &colouring));
+    TRY(read_choice(arguments, "colour", "water, height, curvature, chunk, texture, wet",
+                    &colouring));
     TRY(read_choice(arguments, "waves", "on, off, both", &waves));
     TRY(read_choice(arguments, "whitewater", "on, off", &white));
     settings->shows_white = white == 0;
-    settings->colouring = (Colouring)colouring;
+    if (arguments_has(arguments, "wet") && colouring != COLOURING_WATER &&
+        colouring != COLOURING_WET) {
+        return status_usage("--wet is --colour wet, so leave out one of them");
+    }
+    settings->colouring = arguments_has(arguments, "wet") ? COLOURING_WET : (Colouring)colouring;
     settings->waves = (WavesShown)waves;
+    TRY(export_is_picture(settings) ? export_settings_check(settings, "--") : STATUS_OK);
     return output_command_run(&request, &preview_kind);
 }
 
@@ -76,7 +73,7 @@ static const Option OPTIONS[] = {
     {"step", "N", "every Nth frame (default: all, or up to 12 on a contact sheet)"},
     {"waves", "WHICH", "on (default), off, or both side by side"},
     {"whitewater", "WHICH", "on (default), or off to leave out spray, foam and bubbles"},
-    {"colour", "BY", "water (default), height, curvature or chunk"},
+    {"colour", "BY", "water (default), height, curvature, chunk, texture or wet"},
     {"size", "WxH", "pixels of each view (default: 960x720, or 480x360 on a contact sheet)"},
     {"columns", "N", "frames in a row of a contact sheet"},
     {"azimuth", "DEGREES", "turn the camera about the up axis (default: 25)"},
@@ -85,6 +82,11 @@ static const Option OPTIONS[] = {
     {"target", "X,Y,Z", "look at this place (default: the middle of the liquid)"},
     {"fov", "DEGREES", "the angle from the picture's top to its bottom (default: 30)"},
     {"zoom", "FACTOR", "magnify the picture (default: 1)"},
+    {"camera", "FILE", "look through this camera instead"},
+    OPTIONS_OF_TIME,
+    OPTIONS_OF_SEA,
+    {"wet", NULL, "show wet marks on the obstacles, as --colour wet does"},
+    OPTION_DRY,
     {"force", NULL, "draw files again even if they are up to date"},
     {0},
 };

@@ -2,8 +2,8 @@
 
 #include "base/log.h"
 #include "base/memory.h"
-#include "export/foam_cover.h"
 #include "export/formats/animation.h"
+#include "export/frame_model.h"
 #include "export/volumes.h"
 #include "files/pattern.h"
 #include "mesher/mesh.h"
@@ -28,27 +28,32 @@ static const Format FORMATS[] = {
 
 typedef struct {
     const Format *format;
-    ColumnList columns;
-    size_t white_set; /* 0 unless the foam is to be found from the whitewater's particles */
-    AttributeNames names;
-    const Sequence *cache; /* only for attributes */
-    Sequence *own_cache;
-    Particles none; /* no particles, with those attributes at their widths */
+    FrameModels models;
     Model empty;
     Animation animation;
     bool has_warned;
 } Export;
 
+static const Format WET_MAP = {".png", NULL, false, true, true, NULL};
+
 /* NULL if there is none. */
 static const Format *format_of(const ExportSettings *settings)
 {
+    if (settings->wet && export_has_ending(settings->file, WET_MAP.ending)) {
+        return &WET_MAP;
+    }
     for (const Format *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++) {
         if (export_has_ending(settings->file, format->ending) &&
-            (settings->mesh ? format->mesh : format->points)) {
+            (settings->mesh || settings->wet ? format->mesh : format->points)) {
             return format;
         }
     }
     return NULL;
+}
+
+static bool is_volume(const Format *format)
+{
+    return !format->write && format != &WET_MAP;
 }
 
 bool export_is_animation(const ExportSettings *settings)
@@ -60,14 +65,24 @@ static Status check_settings(const ExportSettings *settings)
 {
     const char *file = settings->file;
     const Format *format = format_of(settings);
+    if (settings->wet && !(format && format->attributes)) {
+        return status_usage("%s: with --wet, the ending must be .ply, .vtp, .abc or .usda for a "
+                            "mesh, or .png for a map",
+                            file);
+    }
     if (!format) {
         return status_usage(
             "%s: the ending must be .ply, .bgeo or .vtp for points, or .ply, .obj "
             "or .vtp with --mesh, or .abc or .usda for either, or .vdb with --mesh or --mist",
             file);
     }
-    if (!format->write && !settings->mesh && export_owner(settings) != stage_named("mist")) {
+    if (is_volume(format) && !settings->mesh && export_owner(settings) != stage_named("mist")) {
         return status_usage("%s: OpenVDB files hold volumes, so they need --mesh or --mist", file);
+    }
+    if (is_volume(format) && settings->mesh && (settings->top || settings->ocean > 0)) {
+        return status_usage("%s: a level set needs a closed mesh, which --top and --ocean do not "
+                            "give; use .ply, .abc or .usda",
+                            file);
     }
     if (settings->attributes && !format->attributes) {
         return status_usage("%s: %s cannot hold attributes; use .ply or .vtp", file,
@@ -100,165 +115,34 @@ Status export_check_shot(const ExportSettings *settings, const PointSets *sets, 
     return STATUS_OK;
 }
 
-static Status open_cache(const Output *output, const Sequence *cache)
-{
-    Export *export = output->context;
-    const Shot *shot = output->source->shot;
-    const char *moved = output->settings->particles;
-    if (cache && !moved) {
-        export->cache = cache;
-        return STATUS_OK;
-    }
-    Status status = moved ? sequence_open_path(&export->own_cache, moved)
-                          : sequence_open(&export->own_cache, &shot->input.particles);
-    if (status != STATUS_OK ||
-        sequence_set_rules(export->own_cache, &shot->input.rules) != STATUS_OK) {
-        return status_fail("%s; --attributes needs the particle cache, and --particles says where "
-                           "it is now",
-                           status_message());
-    }
-    export->cache = export->own_cache;
-    return STATUS_OK;
-}
-
-static Status read_attributes(const Export *export, int frame, Particles *particles)
-{
-    ReadOptions wanted = {.attributes = (const char *const *)export->names.in_cache,
-                          .attribute_count = export->names.count};
-    return export->cache ? sequence_read(export->cache, frame, &wanted, particles) : STATUS_OK;
-}
-
-/* An empty frame does not say how wide its attributes are, and one file's frames must all agree.
- * The whole shot is asked, so that every part of an export gets the same answer. */
-static Status find_widths(const Output *output)
-{
-    Export *export = output->context;
-    particles_name_attributes(&export->none, (const char *const *)export->names.in_cache,
-                              export->names.count);
-    FrameRange frames = output->source->shot->input.frames;
-    for (int frame = frames.first;
-         frame <= frames.last && export->format->animation && export->none.count == 0; frame++) {
-        TRY(sequence_has_frame(export->cache, frame) ? read_attributes(export, frame, &export->none)
-                                                     : STATUS_OK);
-    }
-    export->none.count = 0;
-    return STATUS_OK;
-}
-
-static const ColumnList *columns_of(const Output *output)
-{
-    return &((const Export *)output->context)->columns;
-}
-
-static Model build_model(const Output *output, LoadedFrame *loaded, const PublishedFrame *white)
-{
-    const Export *export = output->context;
-    const ExportSettings *settings = output->settings;
-    const Shot *shot = output->source->shot;
-    const PublishedFrame *frame = &loaded->points;
-    if (output->set != SET_SURFACE) {
-        Model points = model_of_points(frame, columns_of(output), NULL);
-        if (export->format->write == bgeo_write &&
-            export_owner(settings) == stage_named("whitewater")) {
-            model_name_for_houdini(&points);
-        }
-        return points;
-    }
-    Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
-    if (export->white_set) {
-        foam_cover_fill(&loaded->points, &ripples, white, &shot->space);
-    }
-    /* Carried attributes vary along the walls too. */
-    MeshOptions options = {shot->input.fps, export->cache != NULL, (float)settings->overlap};
-    Model model = settings->mesh ? mesh_build(frame, columns_of(output), &ripples, loaded->solids,
-                                              &loaded->obstacle_cache, &shot->space, &options)
-                                 : model_of_points(frame, columns_of(output), &ripples);
-    ripples_free(&ripples);
-    return model;
-}
-
-static void remove_waves(PublishedFrame *frame)
-{
-    for (size_t i = 0; i < frame->count; i++) {
-        frame->position[i] = vec3_step(frame->position[i], frame->normal[i], -frame->height[i]);
-        frame->height[i] = 0;
-    }
-}
-
-static Model complete_model(const Output *output, LoadedFrame *loaded, const Particles *particles,
-                            const PublishedFrame *white)
-{
-    const Export *export = output->context;
-    const Shot *shot = output->source->shot;
-    Model model = build_model(output, loaded, white);
-    model.frame = loaded->frame;
-    model.up = shot->input.up;
-    model.spacing = (float)(shot->surface.spacing * shot->space.cell_size);
-    if (export->cache) {
-        model_carry_attributes(&model, particles->count > 0 ? particles : &export->none,
-                               export->names.in_file, &shot->space);
-    }
-    return model;
-}
-
-static Status check_widths(const Export *export, int frame, const Particles *particles)
-{
-    for (size_t a = 0; a < export->names.count && export->format->animation && particles->count > 0;
-         a++) {
-        if (particles->attributes[a].width != export->none.attributes[a].width) {
-            return status_fail("frame %d: \"%s\" has %d components, and %d in another frame", frame,
-                               export->names.in_cache[a], particles->attributes[a].width,
-                               export->none.attributes[a].width);
-        }
-    }
-    return STATUS_OK;
-}
-
 static Status make_file(Output *output, LoadedFrame *loaded, const char *stamp, Bytes *file)
 {
     const Export *export = output->context;
-    Particles particles = {0};
-    Status status = read_attributes(export, loaded->frame, &particles);
-    if (status == STATUS_OK) {
-        status = check_widths(export, loaded->frame, &particles);
+    if (export->format == &WET_MAP) {
+        return wet_marks_map(export->models.wet, loaded, stamp, file);
     }
-    PublishedFrame white = {0};
-    if (status == STATUS_OK && export->white_set) {
-        status = shot_frames_read(output->source, export->white_set, loaded->frame, &white);
+    Model model = {0};
+    Status status = frame_models_make(&export->models, loaded, &model);
+    if (status == STATUS_OK && is_volume(export->format)) {
+        volumes_write(&model, loaded->solids, &output->source->shot->space, stamp, file);
+    } else if (status == STATUS_OK) {
+        export->format->write(&model, stamp, file);
     }
-    if (status == STATUS_OK) {
-        if (output->settings->waves == WAVES_OFF) {
-            remove_waves(&loaded->points);
-        }
-        Model model = complete_model(output, loaded, &particles, &white);
-        if (export->format->write) {
-            export->format->write(&model, stamp, file);
-        } else {
-            volumes_write(&model, loaded->solids, &output->source->shot->space, stamp, file);
-        }
-        output->points += loaded->points.count;
-        output->buried += model.buried_points;
-        model_free(&model);
-    }
-    published_frame_free(&white);
-    particles_free(&particles);
+    output->points += loaded->points.count;
+    output->buried += model.buried_points;
+    model_free(&model);
     return status;
 }
 
 static Status hash_other_inputs(const Output *output, int frame, uint64_t *hash)
 {
-    const Export *export = output->context;
-    *hash = 0;
-    TRY(export->white_set ? shot_frames_checksum(output->source, export->white_set, frame, hash)
-                          : STATUS_OK);
-    *hash += export->cache ? sequence_frame_stamp(export->cache, frame) : 0;
-    return STATUS_OK;
+    return frame_models_hash(&((const Export *)output->context)->models, frame, hash);
 }
 
 static void warn_of_lost_frames(const Output *output)
 {
     Export *export = output->context;
-    FrameRange shot = output->source->shot->input.frames;
+    FrameRange shot = output->timeline->frames;
     FrameList held = {0};
     bool is_known = export->format->animation->list_frames(&export->animation, &held);
     bool loses = !is_known && output->frames.count <= (size_t)(shot.last - shot.first);
@@ -299,7 +183,7 @@ static bool archive_holds(const Output *output, int frame, uint64_t hash)
 static void tidy_archive(const Output *output)
 {
     const Export *export = output->context;
-    FrameRange shot = output->source->shot->input.frames;
+    FrameRange shot = output->timeline->frames;
     alembic_archive_tidy(&export->animation,
                          output->frames.count > (size_t)(shot.last - shot.first));
 }
@@ -318,21 +202,19 @@ static Status open_animation(Output *output)
 {
     Export *export = output->context;
     const Shot *shot = output->source->shot;
-    LoadedFrame nothing = {0};
-    const ObstacleList no_obstacles = {0};
-    TRY(solids_open(&nothing.solids, NULL, &no_obstacles, &shot->space, 0));
-    export->empty = complete_model(output, &nothing, &export->none, &(PublishedFrame){0});
-    loaded_frame_free(&nothing);
+    TRY(frame_models_empty(&export->models, &export->empty));
     output->whole = export->format->animation == &alembic_archive ? &ARCHIVE : &STAGE;
     output->pattern = export->format->animation->pattern_for(output->settings->file);
-    export->animation = (Animation){
-        .path = output->settings->file,
-        .pattern = output->pattern,
-        .name = output->set == SET_SURFACE ? "water" : stage_table[columns_of(output)->stage].name,
-        .frames = output->frames,
-        .fps = shot->input.fps,
-        .empty = &export->empty,
-        .carried = &export->names};
+    export->animation = (Animation){.path = output->settings->file,
+                                    .pattern = output->pattern,
+                                    .name = output->settings->wet ? "wet"
+                                            : output->set == SET_SURFACE
+                                                ? "water"
+                                                : stage_table[export->models.columns.stage].name,
+                                    .frames = output->frames,
+                                    .fps = shot->input.fps,
+                                    .empty = &export->empty,
+                                    .carried = &export->models.names};
     export->format->animation->describe(&export->empty, &output->options);
     return STATUS_OK;
 }
@@ -346,24 +228,17 @@ static void describe_options(Output *output)
                  output->source->shot->input.up, settings->mesh ? MESHER_VERSION : 0,
                  settings->waves, settings->attributes ? settings->attributes : "",
                  settings->overlap);
-    if (!export->format->write) {
+    if (is_volume(export->format)) {
         bytes_printf(options, " volumes %d", VOLUMES_VERSION);
     }
-    for (size_t c = 0; c < columns_of(output)->count; c++) {
-        bytes_printf(options, " %s", columns_of(output)->items[c]->name);
-    }
-    for (size_t a = 0; a < export->names.count && export->format->animation; a++) {
-        bytes_printf(options, " %d", export->none.attributes[a].width);
-    }
+    frame_models_describe(&export->models, options);
 }
 
 static void close_export(void *context)
 {
     Export *export = context;
     model_free(&export->empty);
-    particles_free(&export->none);
-    sequence_free(export->own_cache);
-    attribute_names_free(&export->names);
+    frame_models_close(&export->models);
     free(export);
 }
 
@@ -375,21 +250,15 @@ static Status open_export(Output *output, const Sequence *cache)
     Export *export = output->context = memory_zeroed(1, sizeof *export);
     export->format = format_of(settings);
     output->set = point_sets_find(&output->source->sets, export_owner(settings));
-    export->columns = output->source->sets.items[output->set];
-    size_t white_set = point_sets_find(&output->source->sets, stage_named("whitewater"));
-    if (white_set && settings->mesh && export->format->attributes &&
-        foam_cover_add_column(&export->columns)) {
-        export->white_set = white_set;
-    }
-    output->needs_solids = settings->mesh || !export->format->write;
+    output->needs_solids =
+        settings->mesh || settings->wet || export_has_sea(settings) || is_volume(export->format);
     output->other_inputs = hash_other_inputs;
     output->make = make_file;
     output->close = close_export;
-    TRY(attribute_names_parse(&export->names, settings->attributes));
-    if (settings->attributes) {
-        TRY(open_cache(output, cache));
-        TRY(find_widths(output));
-    }
+    TRY(frame_models_open(&export->models, output, cache,
+                          (ModelNeeds){export->format->attributes,
+                                       export->format->animation != NULL,
+                                       export->format->write == bgeo_write}));
     describe_options(output);
     if (export->format->animation) {
         return open_animation(output);

@@ -14,13 +14,16 @@
 #include "base/write_behind.h"
 #include "files/pattern.h"
 #include "runtime/stop.h"
-#include "shot/shot_stages.h"
 #include "store/checksum.h"
 
 void output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
-                 FrameList frames)
+                 const Timeline *timeline, FrameList frames)
 {
-    *output = (Output){settings, source, frames, shot_fingerprint(source->shot, SCOPE_SURFACE),
+    *output = (Output){settings,
+                       source,
+                       timeline,
+                       frames,
+                       shot_fingerprint(source->shot, SCOPE_SURFACE),
                        .doing = "exporting"};
 }
 
@@ -32,36 +35,6 @@ void output_close(Output *output)
     bytes_free(&output->options);
     free(output->pattern);
     *output = (Output){0};
-}
-
-Status output_load(const Output *output, int frame, LoadedFrame *loaded)
-{
-    if (output->needs_solids && !loaded->solids) {
-        TRY(shot_open_solids(output->source->shot, &loaded->solids));
-    }
-    loaded->frame = frame;
-    TRY(loaded->solids ? solids_pose(loaded->solids, frame) : STATUS_OK);
-    return shot_frames_read(output->source, output->set, frame, &loaded->points);
-}
-
-void loaded_frame_free(LoadedFrame *loaded)
-{
-    published_frame_free(&loaded->points);
-    solids_free(loaded->solids);
-    obstacle_cache_free(&loaded->obstacle_cache);
-    *loaded = (LoadedFrame){0};
-}
-
-static Status hash_frame(const Output *output, int frame, uint64_t *hash)
-{
-    const Shot *shot = output->source->shot;
-    uint64_t inputs[] = {0, 0, (uint64_t)frame, output->fingerprint,
-                         output->needs_solids ? shot_obstacles_digest(shot, frame) : 0};
-    TRY(shot_frames_checksum(output->source, output->set, frame, &inputs[0]));
-    TRY(output->other_inputs(output, frame, &inputs[1]));
-    *hash = checksum_add(checksum_add(0, inputs, sizeof inputs), output->options.data,
-                         output->options.size);
-    return STATUS_OK;
 }
 
 static void path_of(const Output *output, int frame, char path[PATH_MAX])
@@ -127,14 +100,14 @@ static Status make_file(const Sharing *sharing, int frame, const char *path, Loa
     TRY(stop_check());
     if (!sharing->writing->force &&
         (access(path, F_OK) == 0 || (holds && access(output->settings->file, F_OK) == 0))) {
-        TRY(hash_frame(output, frame, &hash));
+        TRY(output_hash_frame(output, frame, &hash));
         if (stamp_check(path, true, hash) == FILE_CURRENT ||
             (holds && holds(output, frame, hash))) {
             return STATUS_OK;
         }
     }
     TRY(output_load(output, frame, loaded));
-    TRY(hash_frame(output, frame, &hash));
+    TRY(output_hash_frame(output, frame, &hash));
     TRY(output->make(output, loaded, stamp_make(hash).text, file));
     stamp_seal(file);
     return STATUS_OK;
@@ -211,8 +184,8 @@ static void hash_lane(void *context, size_t begin, size_t end)
     for (size_t i = 0; take_frame(sharing, &i);) {
         Status status = stop_check();
         note_outcome(sharing, status == STATUS_OK
-                                  ? hash_frame(sharing->output, sharing->frames.items[i],
-                                               &sharing->hashes[i])
+                                  ? output_hash_frame(sharing->output, sharing->frames.items[i],
+                                                      &sharing->hashes[i])
                                   : status);
     }
 }
@@ -288,7 +261,7 @@ static void check_lane(void *context, size_t begin, size_t end)
         uint64_t found = 0, hash = 0;
         FileState state = stamp_read(path, sharing->every_byte, &found);
         if (state == FILE_CURRENT && (sharing->every_byte || output->source->store)) {
-            note_outcome(sharing, hash_frame(output, sharing->frames.items[i], &hash));
+            note_outcome(sharing, output_hash_frame(output, sharing->frames.items[i], &hash));
             state = found == hash ? FILE_CURRENT : FILE_STALE;
         }
         pthread_mutex_lock(&sharing->lock);

@@ -5,11 +5,13 @@
 
 #include "export/stamp.h"
 #include "mesher/obstacle_cache.h"
+#include "shot/timeline.h"
 #include "store/published/shot_frames.h"
 
 /* One frame with its solids in place. Loading another reuses the memory. Start it as {0}. */
 typedef struct {
-    int frame;
+    int frame;   /* of the output */
+    double time; /* the shot's frame that it shows */
     PublishedFrame points;
     Solids *solids; /* NULL unless the output needs them */
     ObstacleCache obstacle_cache;
@@ -39,9 +41,10 @@ typedef struct {
 } WholeFile;
 
 struct Output {
-    /* output_init sets these. The first three must outlive it. */
+    /* output_init sets these. The first four must outlive it. */
     const ExportSettings *settings;
     const ShotFrames *source;
+    const Timeline *timeline;
     FrameList frames; /* at least one */
     uint64_t fingerprint;
 
@@ -64,12 +67,21 @@ struct Output {
 };
 
 void output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
-                 FrameList frames);
+                 const Timeline *timeline, FrameList frames);
 /* Takes one that is zeroed, or that failed to open. */
 void output_close(Output *output);
 
+/* Leaves out of the list the frames that need any of the shot's that are not finished. */
+void output_keep_finished(const ExportSettings *settings, const ShotFrames *source,
+                          const Timeline *timeline, FrameList *list);
+/* Reads a set's points at a time, and hashes those that one of the output's frames reads. */
+Status output_read(const Output *output, size_t set, double time, PublishedFrame *points);
+Status output_checksum(const Output *output, size_t set, int frame, uint64_t *checksum);
+
 Status output_load(const Output *output, int frame, LoadedFrame *loaded);
 void loaded_frame_free(LoadedFrame *loaded);
+/* A hash of all that a frame's file is made from. */
+Status output_hash_frame(const Output *output, int frame, uint64_t *hash);
 
 typedef struct {
     bool force;   /* keep no file */

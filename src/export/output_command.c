@@ -22,6 +22,7 @@ enum {
 typedef struct {
     const OutputRequest *request;
     ShotFrames source;
+    Timeline timeline;
     FrameList frames;
     Output output;
     Progress progress;
@@ -57,11 +58,13 @@ static Status open_source(Run *run)
     if (listed) {
         frame_list_span(listed, &wanted);
     }
-    TRY(shot_frames_open(&run->source, request->store, wanted));
-    FrameRange held = run->source.shot->input.frames;
+    bool is_retimed = export_is_retimed(&request->settings);
+    TRY(shot_frames_open(&run->source, request->store, is_retimed ? (FrameRange){0} : wanted));
+    TRY(timeline_open(&run->timeline, &request->settings, run->source.shot->input.frames));
+    FrameRange held = run->timeline.frames;
     if (listed && (wanted.first < held.first || wanted.last > held.last)) {
-        return status_usage("--frames %.200s: %s holds frames %d-%d", listed, request->store,
-                            held.first, held.last);
+        return status_usage("--frames %.200s: %s holds frames %d-%d%s", listed, request->store,
+                            held.first, held.last, is_retimed ? " at that speed" : "");
     }
     run->frames = frame_list_make(listed, request->settings.step, held);
     return STATUS_OK;
@@ -84,7 +87,7 @@ static Status keep_finished(Run *run)
 {
     const OutputRequest *request = run->request;
     size_t asked = run->frames.count;
-    shot_frames_keep_finished(&run->source, &run->frames);
+    output_keep_finished(&request->settings, &run->source, &run->timeline, &run->frames);
     Bytes list = {0};
     bytes_append(&list, run->frames.items, run->frames.count * sizeof(int));
     ranks_broadcast(&list);
@@ -118,11 +121,18 @@ static void warn_of_doubts(const Run *run)
         log_warning("%s is the start of a shot that was not finished, and ends at frame %d",
                     run->request->store, source->shot->input.frames.last);
     }
-    if (run->output.needs_solids) {
-        shot_frames_check_meshes(source, run->frames);
+    FrameList shown = {memory_alloc(run->frames.count, sizeof(int)), run->frames.count};
+    int latest = source->shot->input.frames.first;
+    for (size_t i = 0; i < shown.count; i++) {
+        shown.items[i] = (int)ceil(timeline_time(&run->timeline, run->frames.items[i]));
+        latest = shown.items[i] > latest ? shown.items[i] : latest;
     }
+    if (run->output.needs_solids) {
+        shot_frames_check_meshes(source, shown);
+    }
+    frame_list_free(&shown);
     FinishedChunk last;
-    int chunk = plan_chunk_of(source->shot, run->frames.items[run->frames.count - 1]);
+    int chunk = plan_chunk_of(source->shot, latest);
     if (source->parts && !run->output.needs_solids && run->output.set == SET_SURFACE &&
         finished_parts_find(source->parts, chunk, &last) == STATUS_OK && !last.has_lasting_ids) {
         log_warning("the ids of points that come after unfinished frames will change once those "
@@ -139,14 +149,26 @@ static bool show_progress(void *context, int frame)
     return false;
 }
 
-/* Collective. Ranks take every nth frame, so that each gets its share of the costly stretches. */
+/* Ranks take every nth frame, so that each gets its share of the costly stretches. But wet marks
+ * share their work with the frames before them, so for those a rank takes a run. */
+static FrameList own_frames(const Output *output)
+{
+    size_t count = output->frames.count, ranks = (size_t)ranks_count();
+    bool takes_run = export_shows_wet(output->settings);
+    FrameList own = {memory_alloc(count, sizeof(int)), 0};
+    for (size_t i = 0; i < count; i++) {
+        if ((takes_run ? i * ranks / count : i % ranks) == (size_t)ranks_self()) {
+            own.items[own.count++] = output->frames.items[i];
+        }
+    }
+    return own;
+}
+
+/* Collective. */
 static Status write_frames(Run *run, bool force)
 {
     Output *output = &run->output;
-    FrameList own = {memory_alloc(output->frames.count, sizeof(int)), 0};
-    for (size_t i = (size_t)ranks_self(); i < output->frames.count; i += (size_t)ranks_count()) {
-        own.items[own.count++] = output->frames.items[i];
-    }
+    FrameList own = own_frames(output);
     FrameWriting writing = {force, OUTPUT_MOST_LANES, show_progress, run, 0, 0, 0};
     run->done = 0;
     progress_start(&run->progress, output->doing, (double)output->frames.count);
@@ -211,7 +233,7 @@ static Status run_steps(Run *run, const OutputKind *kind)
 {
     TRY(ranks_agree(prepare(run, kind)));
     TRY(keep_finished(run));
-    output_init(&run->output, &run->request->settings, &run->source, run->frames);
+    output_init(&run->output, &run->request->settings, &run->source, &run->timeline, run->frames);
     TRY(ranks_agree(kind->open(&run->output, NULL)));
     if (ranks_self() == 0) {
         warn_of_doubts(run);
@@ -232,6 +254,7 @@ Status output_command_run(const OutputRequest *request, const OutputKind *kind)
     Status status = run_steps(&run, kind);
     output_close(&run.output);
     frame_list_free(&run.frames);
+    timeline_free(&run.timeline);
     shot_frames_close(&run.source);
     return status;
 }

@@ -119,7 +119,9 @@ static Status time_export(Measurements *measured, const OpenShot *opened, Sample
     shot_frames_open_reader(&source, &opened->shot, (FrameReader){sample, read_sample});
     Status status = shot_export_open(&open, settings, &source, opened->cache);
     if (status == STATUS_OK) {
-        status = time_frame(&open.output, sample->frame, &timed);
+        status =
+            time_frame(&open.output, timeline_frame_near(&open.timeline, sample->frame), &timed);
+        timed.first = sample->frame;
     }
     if (status == STATUS_OK) {
         timed.seconds /= measured->threads;

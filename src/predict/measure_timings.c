@@ -187,6 +187,12 @@ static Status read_export(Reading *reading, const YamlNode *task, double seconds
                                                (FrameRange){true, timed.first, last});
             export->join_seconds = seconds / fmax((double)frames.count, 1);
             frame_list_free(&frames);
+        } else if (export_is_retimed(settings) && timed.count > 0) {
+            FrameRange shot = reading->shot.input.frames;
+            int count = shot.last - shot.first + 1;
+            double times = (double)count / timed.count;
+            timed_seams_add(&export->runs,
+                            (TimedSeam){shot.first, count, times * seconds, times * timed.bytes});
         } else {
             timed_seams_add(&export->runs, timed);
         }

@@ -166,9 +166,13 @@ static TaskCost export_cost(const Cut *cut, Task task)
         bool copies = !shot_export_keeps_frame_files(&cut->shot.exports.items[task.index]);
         return (TaskCost){frames * timed->join_seconds, copies ? disk : 0};
     }
-    int span = task.last - task.first + 1;
+    /* A retimed frame is taken to cost what the shot's do on average. */
+    FrameRange shown = export_is_retimed(&cut->shot.exports.items[task.index])
+                           ? cut->shot.input.frames
+                           : (FrameRange){true, task.first, task.last};
+    int span = shown.last - shown.first + 1;
     return (TaskCost){predictor->export_frames[task.index] * frames / span *
-                          costs_of_frames(&predictor->costs, task.first, span) *
+                          costs_of_frames(&predictor->costs, shown.first, span) *
                           thread_factor(measured, measured->chunk_work, cut->layout.threads),
                       disk};
 }

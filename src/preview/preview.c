@@ -25,12 +25,27 @@ static const float FULL_CURVATURE = 0.15F;
 typedef struct {
     const ExportSettings *settings;
     const ShotFrames *source;
+    const Output *output;
+    Sea *sea;
+    WetMarks *wet;
     Scenery scenery;
     Camera camera;
     Picture background;
     size_t white_set, mist_set; /* 0 if it is not drawn */
     FrameList tiles;            /* the frames of a contact sheet */
 } Studio;
+
+/* What one frame's views show, beside its points. */
+typedef struct {
+    PublishedFrame white[2]; /* the whitewater, and then the mist */
+    SeaView *sea;
+    WetView *wet;
+} Extras;
+
+static bool shows_water(const ExportSettings *settings)
+{
+    return settings->colouring == COLOURING_WATER || settings->colouring == COLOURING_WET;
+}
 
 /* Blue through white to red, from -1 to 1. */
 static Vec3 diverging(float value)
@@ -61,13 +76,13 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
         float share = points->curvature[point] / FULL_CURVATURE;
         return diverging(copysignf(sqrtf(fabsf(share)), share));
     }
-    return CHUNKS[(size_t)plan_chunk_of(shot, loaded->frame) % COUNT_OF(CHUNKS)];
+    return CHUNKS[(size_t)plan_chunk_of(shot, (int)lround(loaded->time)) % COUNT_OF(CHUNKS)];
 }
 
-/* `white` has the whitewater, and then the mist. */
-static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const PublishedFrame *white,
+static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const Extras *extras,
                          bool waves)
 {
+    const PublishedFrame *white = extras->white;
     const Shot *shot = studio->source->shot;
     Ripples points =
         ripples_make(&loaded->points, &shot->space, (float)shot->surface.spacing, waves);
@@ -79,8 +94,7 @@ static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const Publis
     /* Foam lies on the waves, so it goes with them. */
     bool shows_white = waves && studio->settings->shows_white;
     const Column *foam = columns_find(&studio->source->sets.items[SET_SURFACE], "foam");
-    Painting painting =
-        studio->settings->colouring == COLOURING_WATER ? PAINTING_FOAM : PAINTING_COLOUR;
+    Painting painting = shows_water(studio->settings) ? PAINTING_FOAM : PAINTING_COLOUR;
     if (painting == PAINTING_COLOUR || (foam && shows_white)) {
         const float *cover = foam ? published_values(&loaded->points, foam) : NULL;
         paint = memory_alloc(loaded->points.count, sizeof *paint);
@@ -95,9 +109,9 @@ static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const Publis
         white[0].count + white[1].count > 0
             ? specks_make(&white[0], &white[1], !shows_white, &shot->space, &studio->camera)
             : NULL;
-    Picture picture =
-        splats_draw(&(Subject){&points, paint, painting, liquid, specks, &studio->background},
-                    &scenery, &studio->camera);
+    Picture picture = splats_draw(&(Subject){&points, paint, painting, liquid, specks,
+                                             &studio->background, extras->sea, extras->wet},
+                                  &scenery, &studio->camera);
     specks_free(specks);
     contour_free(liquid);
     free(paint);
@@ -110,13 +124,13 @@ static int views_of(const ExportSettings *settings)
     return settings->waves == WAVES_BOTH ? 2 : 1;
 }
 
-static Picture draw_views(const Studio *studio, LoadedFrame *loaded, const PublishedFrame *white)
+static Picture draw_views(const Studio *studio, LoadedFrame *loaded, const Extras *extras)
 {
-    Picture left = draw_view(studio, loaded, white, studio->settings->waves == WAVES_ON);
+    Picture left = draw_view(studio, loaded, extras, studio->settings->waves == WAVES_ON);
     if (views_of(studio->settings) == 1) {
         return left;
     }
-    Picture right = draw_view(studio, loaded, white, true);
+    Picture right = draw_view(studio, loaded, extras, true);
     Picture pair = picture_make(2 * left.width, left.height);
     picture_paste(&pair, &left, 0, 0);
     picture_paste(&pair, &right, left.width, 0);
@@ -125,20 +139,29 @@ static Picture draw_views(const Studio *studio, LoadedFrame *loaded, const Publi
     return pair;
 }
 
+static Status load_extras(const Studio *studio, LoadedFrame *loaded, Extras *extras)
+{
+    const size_t sets[] = {studio->white_set, studio->mist_set};
+    for (size_t k = 0; k < COUNT_OF(sets); k++) {
+        TRY(sets[k] ? output_read(studio->output, sets[k], loaded->time, &extras->white[k])
+                    : STATUS_OK);
+    }
+    TRY(studio->wet ? wet_view_make(&extras->wet, studio->wet, loaded) : STATUS_OK);
+    return studio->sea ? sea_view_make(&extras->sea, studio->sea, loaded, extras->white)
+                       : STATUS_OK;
+}
+
 static Status draw_frame(const Studio *studio, LoadedFrame *loaded, Picture *picture)
 {
-    PublishedFrame white[2] = {0};
-    Status status = studio->white_set
-                        ? shot_frames_read(studio->source, studio->white_set, loaded->frame, white)
-                        : STATUS_OK;
-    if (status == STATUS_OK && studio->mist_set) {
-        status = shot_frames_read(studio->source, studio->mist_set, loaded->frame, &white[1]);
-    }
+    Extras extras = {0};
+    Status status = load_extras(studio, loaded, &extras);
     if (status == STATUS_OK) {
-        *picture = draw_views(studio, loaded, white);
+        *picture = draw_views(studio, loaded, &extras);
     }
-    published_frame_free(&white[0]);
-    published_frame_free(&white[1]);
+    published_frame_free(&extras.white[0]);
+    published_frame_free(&extras.white[1]);
+    sea_view_free(extras.sea);
+    wet_view_free(extras.wet);
     return status;
 }
 
@@ -155,13 +178,12 @@ static Status other_inputs(const Output *output, int frame, uint64_t *hash)
 {
     const Studio *studio = output->context;
     *hash = 0;
-    TRY(studio->white_set ? shot_frames_checksum(studio->source, studio->white_set, frame, hash)
-                          : STATUS_OK);
+    TRY(studio->white_set ? output_checksum(output, studio->white_set, frame, hash) : STATUS_OK);
     uint64_t mist = 0;
-    TRY(studio->mist_set ? shot_frames_checksum(studio->source, studio->mist_set, frame, &mist)
-                         : STATUS_OK);
+    TRY(studio->mist_set ? output_checksum(output, studio->mist_set, frame, &mist) : STATUS_OK);
     *hash += mist;
-    *hash ^= (uint64_t)plan_chunk_of(studio->source->shot, frame);
+    *hash ^= (uint64_t)plan_chunk_of(studio->source->shot,
+                                     (int)lround(timeline_time(output->timeline, frame)));
     return STATUS_OK;
 }
 
@@ -170,12 +192,18 @@ static Status set_up(Studio *studio, int default_width)
     const ExportSettings *settings = studio->settings;
     int width = settings->size[0] ? settings->size[0] : default_width;
     int height = settings->size[1] ? settings->size[1] : default_width * 3 / 4;
-    bool is_water = settings->colouring == COLOURING_WATER;
+    bool is_water = shows_water(settings);
     studio->white_set =
         is_water ? point_sets_find(&studio->source->sets, stage_named("whitewater")) : 0;
     studio->mist_set = is_water ? point_sets_find(&studio->source->sets, stage_named("mist")) : 0;
     Box subject;
     TRY(framing_measure(studio->source, &studio->scenery, &subject));
+    if (export_has_sea(settings)) {
+        TRY(sea_open(&studio->sea, settings, studio->source));
+        sea_view_frame(studio->sea, &studio->scenery, &subject);
+    }
+    TRY(export_shows_wet(settings) ? wet_marks_open(&studio->wet, settings, studio->source)
+                                   : STATUS_OK);
     studio->camera = camera_aim(&settings->camera, &studio->source->shot->space, studio->scenery.up,
                                 subject, OVERSAMPLING * width, OVERSAMPLING * height);
     scenery_light(&studio->scenery, &studio->camera);
@@ -195,6 +223,12 @@ static void describe_options(const Studio *studio, Bytes *options)
         camera->eye.y, camera->eye.z, camera->forward.x, camera->forward.y, camera->forward.z,
         shot->input.up, studio->scenery.ground, studio->scenery.tile,
         wave_settings(shot)->max_height);
+    if (studio->sea) {
+        sea_describe(studio->sea, options);
+    }
+    if (studio->wet) {
+        wet_marks_describe(studio->wet, options);
+    }
 }
 
 typedef struct {
@@ -292,6 +326,8 @@ static void close_studio(void *context)
     Studio *studio = context;
     picture_free(&studio->background);
     frame_list_free(&studio->tiles);
+    sea_free(studio->sea);
+    wet_marks_free(studio->wet);
     free(studio);
 }
 
@@ -306,7 +342,7 @@ static Status open_preview(Output *output, const Sequence *cache)
 {
     (void)cache;
     Studio *studio = output->context = memory_alloc(1, sizeof *studio);
-    *studio = (Studio){output->settings, .source = output->source};
+    *studio = (Studio){output->settings, output->source, .output = output};
     output->doing = "drawing";
     output->needs_solids = true;
     output->other_inputs = other_inputs;

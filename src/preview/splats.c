@@ -97,16 +97,22 @@ static void draw_pane(Drawing *drawing, const Pane *pane)
     Waterline waterline;
     bool is_wet = subject->liquid && scenery_shows_tank(drawing->scenery, camera, samples) &&
                   waterline_survey(&waterline, subject->liquid, drawing->scenery, camera, pane);
-    if (subject->background && count == 0 && !has_specks && !is_wet &&
+    if (subject->background && !subject->sea && count == 0 && !has_specks && !is_wet &&
         !scenery_shows_obstacle(drawing->scenery, camera, samples)) {
         return;
     }
     const ShadeKernels *shading = KERNELS_PICK(shade_kernels);
     shading->trace(drawing->scenery, camera, pane);
+    if (subject->wet) {
+        wet_view_darken(subject->wet, camera, pane);
+    }
     KERNELS_PICK(splat_kernels)->draw(drawing->splats, listed, count, subject->paint != NULL, pane);
     memset(pane->column[SAMPLE_IS_WET], 0, PANE_SAMPLES * sizeof(float));
     if (is_wet) {
         waterline_mark(&waterline, pane);
+    }
+    if (subject->sea) {
+        sea_view_draw(subject->sea, camera, pane);
     }
     shading->shade(drawing->scenery, camera, subject->paint ? &subject->painting : NULL, pane);
     if (has_specks) {

@@ -4,7 +4,9 @@
 
 #include "mesher/contour.h"
 #include "preview/picture.h"
+#include "preview/sea_view.h"
 #include "preview/specks.h"
+#include "preview/wet_view.h"
 
 typedef struct {
     const Ripples *points;
@@ -13,6 +15,8 @@ typedef struct {
     const Contour *liquid;     /* which keeps its level; only in a tank */
     const Specks *specks;      /* may be NULL */
     const Picture *background; /* shown where there is nothing else to draw */
+    const SeaView *sea;        /* these two may be NULL */
+    const WetView *wet;
 } Subject;
 
 /* The picture's size follows from the camera. */

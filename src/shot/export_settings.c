@@ -4,7 +4,6 @@
 #include <math.h>
 #include <pthread.h>
 #include <string.h>
-#include <strings.h>
 
 #include "base/memory.h"
 #include "base/text.h"
@@ -17,46 +16,6 @@ enum {
     LEAST_SIDE = 16,
     MOST_SIDE = 8192
 };
-
-bool export_has_ending(const char *path, const char *ending)
-{
-    const char *dot = strrchr(path, '.');
-    return dot && strcasecmp(dot, ending) == 0;
-}
-
-bool export_is_picture(const ExportSettings *settings)
-{
-    return settings->file && export_has_ending(settings->file, ".png");
-}
-
-int export_owner(const ExportSettings *settings)
-{
-    int stage = stage_count() - 1;
-    while (stage > STAGE_SURFACE && !settings->own_points[stage]) {
-        stage--;
-    }
-    return stage;
-}
-
-Status export_settings_check(const ExportSettings *settings, const char *dashes)
-{
-    if (settings->particles && !settings->attributes) {
-        return status_usage("%sparticles is only read for %sattributes", dashes, dashes);
-    }
-    if (settings->overlap > 0 && !settings->mesh) {
-        return status_usage("%soverlap moves a mesh's wetted faces, so it needs %smesh", dashes,
-                            dashes);
-    }
-    bool is_taken = settings->mesh || settings->waves != WAVES_ON;
-    for (int stage = 0; stage < stage_count(); stage++) {
-        if (settings->own_points[stage] && is_taken) {
-            return status_usage("%s%s writes those points alone, with no mesh and no waves", dashes,
-                                stage_table[stage].name);
-        }
-        is_taken = is_taken || settings->own_points[stage];
-    }
-    return STATUS_OK;
-}
 
 static bool parse_numbers(const char *text, const char *separator, double *numbers, int count)
 {
@@ -93,6 +52,19 @@ Status export_parse_place(const char *text, Place *place)
 {
     place->given = parse_numbers(text, ",", place->at, 3);
     return place->given ? STATUS_OK : status_usage("three numbers, as in 2,1.5,-4");
+}
+
+Status export_parse_wind(const char *text, Wind *wind)
+{
+    for (wind->count = 3; wind->count > 0; wind->count--) {
+        if (parse_numbers(text, ",", wind->numbers, wind->count)) {
+            break;
+        }
+    }
+    return (wind->count > 1 || (wind->count == 1 && wind->numbers[0] >= 0)) ||
+                   strcmp(text, "none") == 0
+               ? STATUS_OK
+               : status_usage("a speed, as in 6, or a velocity, as in 5,0,-3");
 }
 
 /* A value as the command line would have it: a list's items get commas between them. */
@@ -165,6 +137,51 @@ static void dump_place(const Setting *setting, const void *value, Bytes *yaml)
     }
 }
 
+static Status parse_wind(const SettingInput *input, void *value)
+{
+    char *text = text_of(input->node);
+    Status status = export_parse_wind(text, value);
+    free(text);
+    return status == STATUS_OK
+               ? STATUS_OK
+               : setting_expected(input, "a speed, as in 6, or a velocity, as in [5, 0, -3]");
+}
+
+static void dump_wind(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting;
+    const Wind *wind = value;
+    for (int k = 0; k < wind->count; k++) {
+        bytes_printf(yaml, k == 0 ? "[" : ", ");
+        yaml_write_number(yaml, wind->numbers[k]);
+    }
+    bytes_printf(yaml, wind->count > 0 ? "]" : "null");
+}
+
+static Status parse_optional(const SettingInput *input, void *value)
+{
+    OptionalNumber *number = value;
+    number->given = true;
+    return SETTING_NUMBER.parse(input, &number->value);
+}
+
+static void dump_optional(const Setting *setting, const void *value, Bytes *yaml)
+{
+    const OptionalNumber *number = value;
+    if (number->given) {
+        SETTING_NUMBER.dump(setting, &number->value, yaml);
+    } else {
+        bytes_printf(yaml, "null");
+    }
+}
+
+/* A second spelling of a key is read, and never written. */
+static void dump_nothing(const Setting *setting, const void *value, Bytes *yaml)
+{
+    (void)setting, (void)value;
+    bytes_printf(yaml, "null");
+}
+
 /* YAML's own `true` and `false` mean on and off. */
 static Status parse_waves(const SettingInput *input, void *value)
 {
@@ -185,19 +202,35 @@ static const SettingType FRAMES = {sizeof(char *), "frames", parse_frames, dump_
 static const SettingType NAMES = {sizeof(char *), "names", parse_names, dump_text, release_text};
 static const SettingType SIZE = {sizeof(int[2]), "WxH", parse_size, dump_size, NULL};
 static const SettingType PLACE = {sizeof(Place), "[x, y, z]", parse_place, dump_place, NULL};
+static const SettingType WIND = {sizeof(Wind), "[x, y, z]", parse_wind, dump_wind, NULL};
+static const SettingType LEVEL = {sizeof(OptionalNumber), "number", parse_optional, dump_optional,
+                                  NULL};
+static const SettingType LEVEL_AGAIN = {sizeof(OptionalNumber), "number", parse_optional,
+                                        dump_nothing, NULL};
 static const SettingType WAVES = {sizeof(int), "one of", parse_waves, dump_waves, NULL};
 
 static const char *const MODEL_WAVES[] = {"on", "off", NULL};
 static const char *const PICTURE_WAVES[] = {"on", "off", "both", NULL};
-static const char *const COLOURS[] = {"water", "height", "curvature", "chunk", NULL};
+static const char *const COLOURS[] = {"water",   "height", "curvature", "chunk",
+                                      "texture", "wet",    NULL};
 
 /* A row at its `before` value is left out of a dump. */
 #define AT(field) offsetof(ExportSettings, field)
+#define QUOTED(number) #number
+#define BY_DEFAULT(number) .fallback = QUOTED(number), .before = QUOTED(number)
 /* clang-format off */
 #define ANY_FILE \
     {"file", &SETTING_PATH, AT(file), .required = true}, \
     {"frames", &FRAMES, AT(frames), .before = "null"}, \
-    {"step", &SETTING_INTEGER, AT(step), .low = 1, .high = INT_MAX, .before = "0"}
+    {"step", &SETTING_INTEGER, AT(step), .low = 1, .high = INT_MAX, .before = "0"}, \
+    {"speed", &SETTING_NUMBER, AT(speed), .low = SLOWEST_EXPORT, .high = 1 / SLOWEST_EXPORT, .before = "0"}, \
+    {"times", &SETTING_PATH, AT(times), .before = "null"}, \
+    {"ocean", &SETTING_NUMBER, AT(ocean), .high = FARTHEST_SEA, .above_low = true, .before = "0"}, \
+    {"sea-level", &LEVEL, AT(sea_level), .before = "null"}, \
+    {"sea_level", &LEVEL_AGAIN, AT(sea_level), .before = "null"}, \
+    {"wind", &WIND, AT(wind), .before = "null"}, \
+    {"camera", &SETTING_PATH, AT(camera_file), .before = "null"}, \
+    {"dry", &SETTING_NUMBER, AT(dry), .high = LONGEST_DRY, .above_low = true, BY_DEFAULT(DEFAULT_DRY)}
 /* clang-format on */
 
 static const Setting PICTURE_ROWS[] = {
@@ -217,7 +250,7 @@ static const Setting PICTURE_ROWS[] = {
 };
 
 enum {
-    FIXED_MODEL_ROWS = 8
+    FIXED_MODEL_ROWS = 22
 };
 
 /* Each stage with its own points adds a row. */
@@ -228,6 +261,12 @@ static Setting model_rows[FIXED_MODEL_ROWS + MOST_STAGES + 1] = {
     {"overlap", &SETTING_NUMBER, AT(overlap), .high = 1, .before = "0"},
     {"attributes", &NAMES, AT(attributes), .before = "null"},
     {"particles", &SETTING_PATH, AT(particles), .before = "null"},
+    {"top", &SETTING_BOOLEAN, AT(top), .before = "false"},
+    {"size", &SIZE, AT(size), .before = "0x0"},
+    {"margin", &SETTING_NUMBER, AT(margin), .high = WIDEST_VIEW_MARGIN, BY_DEFAULT(DEFAULT_MARGIN)},
+    {"detail", &SETTING_NUMBER, AT(detail), .high = COARSEST_DETAIL, BY_DEFAULT(DEFAULT_DETAIL)},
+    {"wet", &SETTING_BOOLEAN, AT(wet), .before = "false"},
+    {"obstacle", &SETTING_INTEGER, AT(obstacle), .low = 1, .high = INT_MAX, .before = "0"},
 };
 
 static void add_stage_rows(void)
@@ -248,10 +287,10 @@ static const Setting *rows_of(bool is_picture)
     return is_picture ? PICTURE_ROWS : model_rows;
 }
 
-ExportSettings export_settings_of_picture(void)
+ExportSettings export_settings_plain(bool is_picture)
 {
     ExportSettings settings = {0};
-    table_parse(PICTURE_ROWS, &(YamlNode){0}, "", "/", &settings,
+    table_parse(rows_of(is_picture), &(YamlNode){0}, "", "/", &settings,
                 &(TableOptions){.is_partial = true});
     return settings;
 }
@@ -260,8 +299,13 @@ static Status parse_item(const SettingInput *input, void *item)
 {
     const YamlNode *map = input->node;
     const YamlNode *file = map->kind == NODE_MAP ? yaml_find(map, "file") : NULL;
-    bool is_picture = file && file->kind == NODE_SCALAR && export_has_ending(file->text, ".png");
+    bool is_picture = file && file->kind == NODE_SCALAR && export_has_ending(file->text, ".png") &&
+                      !yaml_find(map, "wet");
     TRY(table_parse(rows_of(is_picture), map, input->name, input->folder, item, NULL));
+    if (!is_picture && export_is_picture(item)) {
+        return yaml_fail(map, "%s: a .png is a map with `wet: true`, and a preview without `wet`",
+                         input->name);
+    }
     if (yaml_find(map, "eye") && (yaml_find(map, "azimuth") || yaml_find(map, "elevation"))) {
         return yaml_fail(map, "%s: eye places the camera, so leave out azimuth and elevation",
                          input->name);

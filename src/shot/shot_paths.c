@@ -38,6 +38,8 @@ static void list_caches(Shot *shot, Paths *paths)
     }
     for (size_t i = 0; i < shot->exports.count; i++) {
         add_path(paths, &shot->exports.items[i].particles);
+        add_path(paths, &shot->exports.items[i].times);
+        add_path(paths, &shot->exports.items[i].camera_file);
     }
 }
 

@@ -1,0 +1,20 @@
+/* A shot's obstacles, with how wet they are. */
+#pragma once
+
+#include "export/output.h"
+#include "mesher/model.h"
+
+typedef struct WetMarks WetMarks;
+
+/* The arguments must outlive the result, which needs freeing after a failure too. */
+Status wet_marks_open(WetMarks **marks, const ExportSettings *settings, const ShotFrames *source);
+/* `marks` may be NULL. */
+void wet_marks_free(WetMarks *marks);
+/* Adds all that changes the files, as text. */
+void wet_marks_describe(const WetMarks *marks, Bytes *options);
+/* A mesh with no vertices, and the attributes that every frame's has. */
+Model wet_marks_empty(const WetMarks *marks);
+
+/* These two are safe on several threads at once. `loaded` has no points. */
+Status wet_marks_model(WetMarks *marks, const LoadedFrame *loaded, Model *model);
+Status wet_marks_map(WetMarks *marks, const LoadedFrame *loaded, const char *stamp, Bytes *png);
