@@ -250,8 +250,9 @@ static Status open_export(Output *output, const Sequence *cache)
     Export *export = output->context = memory_zeroed(1, sizeof *export);
     export->format = format_of(settings);
     output->set = point_sets_find(&output->source->sets, export_owner(settings));
-    output->needs_solids =
-        settings->mesh || settings->wet || export_has_sea(settings) || is_volume(export->format);
+    output->needs_solids = settings->mesh || settings->wet || export_has_sea(settings) ||
+                           is_volume(export->format) ||
+                           (export_is_retimed(settings) && output->set != SET_SURFACE);
     output->other_inputs = hash_other_inputs;
     output->make = make_file;
     output->close = close_export;

@@ -135,6 +135,9 @@ static Model model_of_surface(const FrameModels *models, LoadedFrame *loaded,
     Model model = settings->mesh ? mesh_build(frame, &models->columns, &ripples, loaded->solids,
                                               &loaded->obstacle_cache, &shot->space, &options)
                                  : model_of_points(frame, &models->columns, &ripples);
+    if (loaded->fade && !settings->mesh) {
+        model.fade = memory_copy(loaded->fade, model.count, sizeof(float));
+    }
     ripples_free(&ripples);
     return model;
 }
@@ -160,18 +163,32 @@ static Status check_widths(const FrameModels *models, int frame, const Particles
     return STATUS_OK;
 }
 
+/* Between frames, the model is taken back to the one frame's particles and on to the other's. */
 static Status carry_attributes(const FrameModels *models, double time, Model *model)
 {
     const Shot *shot = models->output->source->shot;
-    int frame = (int)floor(time);
-    Particles particles = {0};
-    Status status = read_attributes(models, frame, &particles);
-    status = status == STATUS_OK ? check_widths(models, frame, &particles) : status;
-    if (status == STATUS_OK) {
-        model_carry_attributes(model, particles.count > 0 ? &particles : &models->none,
-                               models->names.in_file, &shot->space);
+    Status status = STATUS_OK;
+    float total = 0;
+    bool is_named = false;
+    for (int frame = (int)floor(time); frame <= (int)ceil(time) && status == STATUS_OK; frame++) {
+        Particles particles = {0};
+        status = read_attributes(models, frame, &particles);
+        status = status == STATUS_OK ? check_widths(models, frame, &particles) : status;
+        if (status == STATUS_OK && particles.count > 0) {
+            if (!is_named) {
+                model_add_carried(model, &particles, models->names.in_file);
+            }
+            is_named = true;
+            float weight = (float)(1 - fabs(frame - time));
+            total += weight;
+            model_carry_attributes(model, &particles, &shot->space,
+                                   (float)((frame - time) / shot->input.fps), weight / total);
+        }
+        particles_free(&particles);
     }
-    particles_free(&particles);
+    if (!is_named) {
+        model_add_carried(model, &models->none, models->names.in_file);
+    }
     return status;
 }
 
@@ -179,7 +196,7 @@ static Status make_liquid(const FrameModels *models, LoadedFrame *loaded, Model 
 {
     PublishedFrame white = {0};
     Status status = models->white_set
-                        ? output_read(models->output, models->white_set, loaded->time, &white)
+                        ? output_read(models->output, models->white_set, loaded, &white)
                         : STATUS_OK;
     if (status == STATUS_OK) {
         *model = model_of_liquid(models, loaded, &white);
@@ -226,7 +243,7 @@ Status frame_models_empty(const FrameModels *models, Model *model)
     loaded_frame_free(&nothing);
     label(models, 0, model);
     if (models->cache) {
-        model_carry_attributes(model, &models->none, models->names.in_file, &shot->space);
+        model_add_carried(model, &models->none, models->names.in_file);
     }
     return STATUS_OK;
 }

@@ -13,6 +13,7 @@ typedef struct {
     int frame;   /* of the output */
     double time; /* the shot's frame that it shows */
     PublishedFrame points;
+    float *fade;    /* of each point of the surface between two frames; otherwise NULL */
     Solids *solids; /* NULL unless the output needs them */
     ObstacleCache obstacle_cache;
 } LoadedFrame;
@@ -74,8 +75,10 @@ void output_close(Output *output);
 /* Leaves out of the list the frames that need any of the shot's that are not finished. */
 void output_keep_finished(const ExportSettings *settings, const ShotFrames *source,
                           const Timeline *timeline, FrameList *list);
-/* Reads a set's points at a time, and hashes those that one of the output's frames reads. */
-Status output_read(const Output *output, size_t set, double time, PublishedFrame *points);
+/* Reads a stage's own points at the time of a frame that is loaded. */
+Status output_read(const Output *output, size_t set, const LoadedFrame *loaded,
+                   PublishedFrame *points);
+/* Hashes those of a set's points that go into one of the output's frames. */
 Status output_checksum(const Output *output, size_t set, int frame, uint64_t *checksum);
 
 Status output_load(const Output *output, int frame, LoadedFrame *loaded);

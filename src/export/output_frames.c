@@ -1,6 +1,7 @@
 /* What one frame of an output reads of the shot, and the hash of that. */
 #include "base/memory.h"
 #include "export/output.h"
+#include "retime/between.h"
 #include "shot/shot_stages.h"
 #include "store/checksum.h"
 
@@ -38,9 +39,43 @@ void output_keep_finished(const ExportSettings *settings, const ShotFrames *sour
     frame_list_free(&finished);
 }
 
-Status output_read(const Output *output, size_t set, double time, PublishedFrame *points)
+/* `fade` is for the surface. */
+static Status read_between(const Output *output, size_t set, const LoadedFrame *loaded,
+                           PublishedFrame *points, float **fade)
 {
-    return shot_frames_read(output->source, set, (int)lround(time), points);
+    const Shot *shot = output->source->shot;
+    PublishedFrame frames[FRAMES_AROUND] = {0};
+    FrameRange read = timeline_frames_around(output->timeline, loaded->time);
+    int from = (int)floor(loaded->time);
+    Status status = STATUS_OK;
+    for (int frame = read.first; frame <= read.last && status == STATUS_OK; frame++) {
+        status = shot_frames_read(output->source, set, frame, &frames[FRAME_FROM + frame - from]);
+    }
+    Between between = {&output->source->sets.items[set], &shot->space, shot->surface.spacing,
+                       shot->input.fps, loaded->time - from};
+    if (status == STATUS_OK && set == SET_SURFACE) {
+        between_surface(&between, shot_stage_settings(shot, "waves"), frames, points, fade);
+    } else if (status == STATUS_OK) {
+        between_particles(&between, loaded->solids, frames, points);
+    }
+    for (int f = 0; f < FRAMES_AROUND; f++) {
+        published_frame_free(&frames[f]);
+    }
+    return status;
+}
+
+static Status read_set(const Output *output, size_t set, const LoadedFrame *loaded,
+                       PublishedFrame *points, float **fade)
+{
+    return loaded->time == floor(loaded->time)
+               ? shot_frames_read(output->source, set, (int)loaded->time, points)
+               : read_between(output, set, loaded, points, fade);
+}
+
+Status output_read(const Output *output, size_t set, const LoadedFrame *loaded,
+                   PublishedFrame *points)
+{
+    return read_set(output, set, loaded, points, NULL);
 }
 
 Status output_load(const Output *output, int frame, LoadedFrame *loaded)
@@ -48,16 +83,20 @@ Status output_load(const Output *output, int frame, LoadedFrame *loaded)
     if (output->needs_solids && !loaded->solids) {
         TRY(shot_open_solids(output->source->shot, &loaded->solids));
     }
+    free(loaded->fade);
+    loaded->fade = NULL;
     loaded->frame = frame;
     loaded->time = timeline_time(output->timeline, frame);
     TRY(loaded->solids ? solids_pose(loaded->solids, loaded->time) : STATUS_OK);
-    return output->settings->wet ? STATUS_OK
-                                 : output_read(output, output->set, loaded->time, &loaded->points);
+    return output->settings->wet
+               ? STATUS_OK
+               : read_set(output, output->set, loaded, &loaded->points, &loaded->fade);
 }
 
 void loaded_frame_free(LoadedFrame *loaded)
 {
     published_frame_free(&loaded->points);
+    free(loaded->fade);
     solids_free(loaded->solids);
     obstacle_cache_free(&loaded->obstacle_cache);
     *loaded = (LoadedFrame){0};

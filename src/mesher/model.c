@@ -142,6 +142,7 @@ void model_free(Model *model)
     free(model->velocity);
     free(model->height);
     free(model->id);
+    free(model->fade);
     free(model->triangles);
     *model = (Model){0};
 }
@@ -160,7 +161,8 @@ Box model_bounds(const Model *model, const float *widths)
 typedef struct {
     Model *model;
     const Space *space;
-    size_t attribute_count;
+    const Particles *particles;
+    float seconds, share;
     BlendRule rule;
 } Carrying;
 
@@ -171,24 +173,31 @@ static void carry_run(void *context, size_t begin, size_t end)
     Blends blends = {0};
     blends_resize(&blends, end - begin, carrying->rule.value_count);
     for (size_t i = begin; i < end; i++) {
-        Vec3 world = model->position[i];
+        Vec3 world = carrying->seconds != 0 && model->velocity
+                         ? vec3_step(model->position[i], model->velocity[i], carrying->seconds)
+                         : model->position[i];
         columns_set(blends.column, i - begin,
                     space_to_cells(carrying->space, world.x, world.y, world.z));
     }
     blends_find(&blends, &carrying->rule);
     float *const *column = blends.column + BLEND_VALUES;
-    for (size_t a = 0; a < carrying->attribute_count; a++) {
+    for (size_t a = 0; a < carrying->particles->attribute_count; a++) {
         size_t width = (size_t)model->attributes[a].width;
-        for (size_t k = 0; k < width; k++, column++) {
+        size_t given = (size_t)carrying->particles->attributes[a].width;
+        for (size_t k = 0; k < width && k < given; k++) {
             for (size_t i = begin; i < end; i++) {
-                model->attributes[a].values[i * width + k] = (*column)[i - begin];
+                float *value = &model->attributes[a].values[i * width + k];
+                float blend = column[k][i - begin];
+                *value = carrying->share < 1 ? *value + carrying->share * (blend - *value) : blend;
             }
         }
+        column += given;
     }
     blends_free(&blends);
 }
 
-static void blend_attributes(Model *model, const Particles *particles, const Space *space)
+void model_carry_attributes(Model *model, const Particles *particles, const Space *space,
+                            float seconds, float share)
 {
     Cloud cloud = {.width = 3};
     cloud_resize(&cloud, particles->count);
@@ -210,7 +219,9 @@ static void blend_attributes(Model *model, const Particles *particles, const Spa
     Carrying carrying = {
         model,
         space,
-        particles->attribute_count,
+        particles,
+        seconds,
+        share,
         {&cloud, ATTRIBUTE_WIDTH, USUAL_GAP, INFINITY, .values = values, .value_count = width}};
     parallel_for(cloud.count > 0 ? model->count : 0, GRAIN, carry_run, &carrying);
     columns_free(values, width);
@@ -231,8 +242,7 @@ static void make_name_unique(ParticleAttribute *attributes, size_t last)
     }
 }
 
-void model_carry_attributes(Model *model, const Particles *particles, char *const *names,
-                            const Space *space)
+void model_add_carried(Model *model, const Particles *particles, char *const *names)
 {
     size_t carried = particles->attribute_count, columns = model->attribute_count;
     model->attribute_count += carried;
@@ -245,5 +255,4 @@ void model_carry_attributes(Model *model, const Particles *particles, char *cons
     for (size_t a = carried; a < model->attribute_count; a++) {
         make_name_unique(model->attributes, a);
     }
-    blend_attributes(model, particles, space);
 }

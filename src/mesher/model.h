@@ -13,6 +13,7 @@ typedef struct {
     Vec3 *position, *normal, *velocity;
     float *height; /* a stage's own points have neither this nor normals, and may lack velocities */
     uint64_t *id;  /* NULL in a mesh */
+    float *fade;   /* scales the widths of the surface's points; may be NULL */
     ParticleAttribute *attributes;
     size_t attribute_count;
 
@@ -41,8 +42,12 @@ void model_free(Model *model);
 /* With room for the points, if `widths` is not NULL. */
 Box model_bounds(const Model *model, const float *widths);
 
-/* Gives the model each attribute of the particles, blended from those nearest to each of its
- * positions. They come before its other attributes, and `names` are what the file will call them.
- * A column of the same name gets "surface_" before it. */
-void model_carry_attributes(Model *model, const Particles *particles, char *const *names,
-                            const Space *space);
+/* Gives the model zeros for each attribute of the particles. They come before its other attributes,
+ * and `names` are what the file will call them. A column of the same name gets "surface_" before
+ * it.
+ */
+void model_add_carried(Model *model, const Particles *particles, char *const *names);
+/* Moves those `share` of the way to a blend of the particles nearest to where each of the model's
+ * positions is, so many seconds later. */
+void model_carry_attributes(Model *model, const Particles *particles, const Space *space,
+                            float seconds, float share);

@@ -143,8 +143,7 @@ static Status load_extras(const Studio *studio, LoadedFrame *loaded, Extras *ext
 {
     const size_t sets[] = {studio->white_set, studio->mist_set};
     for (size_t k = 0; k < COUNT_OF(sets); k++) {
-        TRY(sets[k] ? output_read(studio->output, sets[k], loaded->time, &extras->white[k])
-                    : STATUS_OK);
+        TRY(sets[k] ? output_read(studio->output, sets[k], loaded, &extras->white[k]) : STATUS_OK);
     }
     TRY(studio->wet ? wet_view_make(&extras->wet, studio->wet, loaded) : STATUS_OK);
     return studio->sea ? sea_view_make(&extras->sea, studio->sea, loaded, extras->white)

@@ -179,6 +179,14 @@ static void add_term(const void *settings, const TileWork *work)
     }
 }
 
+static void end_sum(const void *settings, const TileWork *work)
+{
+    for (size_t i = work->first; i < work->end; i += LANES) {
+        Lanes sum = next_sum(settings, work, i, lanes3_load(work->own + WAVE_HEIGHT, i), 1);
+        lanes_store(work->own[WAVE_NEXT_FIELD] + i, sum, work->end - i);
+    }
+}
+
 static inline Lanes acceleration(const WavePass *pass, const TileWork *work, size_t i, Lanes3 state)
 {
     if (pass->terms) {
@@ -227,4 +235,4 @@ static void slump(const void *settings, const TileWork *work)
     }
 }
 
-const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step, add_term, slump};
+const WaveKernels KERNEL_TABLE(wave_kernels) = {weigh, stencil, step, add_term, end_sum, slump};

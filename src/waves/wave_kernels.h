@@ -54,7 +54,8 @@ typedef struct {
     /* With dispersion, this comes first for each term from the last but one down to 1. It turns
      * WAVE_NEXT_FIELD from the sum before WAVE_FIELD into the one after it (Clenshaw 1955). */
     TileKernel *add_term;
-    TileKernel *slump; /* sets WAVE_MIXED to a height that is less steep */
+    TileKernel *end_sum; /* in place of `step`: leaves the whole series in WAVE_NEXT_FIELD */
+    TileKernel *slump;   /* sets WAVE_MIXED to a height that is less steep */
 } WaveKernels;
 
 KERNELS_DECLARE(WaveKernels, wave_kernels);

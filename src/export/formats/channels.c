@@ -21,7 +21,7 @@ static float *widths_of(const Model *model)
     }
     float *widths = memory_alloc(model->count, sizeof *widths);
     for (size_t i = 0; i < model->count; i++) {
-        widths[i] = radius ? 2 * radius[i] : model->spacing;
+        widths[i] = radius ? 2 * radius[i] : model->spacing * (model->fade ? model->fade[i] : 1);
     }
     return widths;
 }
