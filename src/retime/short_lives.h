@@ -1,7 +1,8 @@
 /* The surface's points that are born or die between two frames. Where points last beside them, they
- * take the missing end of their paths from those. Each comes or goes at a moment of its own, so the
- * surface keeps its density and changes evenly. A small piece that is all such points, as a drop
- * may be, grows from its middle or shrinks to it. */
+ * take the missing end of their paths from those, and that end is drawn to the other frame's
+ * surface. Each comes or goes at a moment of its own, so the surface keeps its density and changes
+ * evenly. A small piece that is all such points, as a drop may be, grows from its middle or shrinks
+ * to it. */
 #pragma once
 
 #include "retime/between.h"
