@@ -53,6 +53,9 @@ static Status check_export(const ExportSettings *settings, const Shot *shot)
 {
     ShotExport export = {0};
     Status status = list_frames(&export, settings, shot);
+    if (status == STATUS_OK && settings->camera_file) {
+        status = camera_file_open(&export.output.camera, settings, shot, export.frames);
+    }
     size_t count = export.frames.count;
     FrameRange held = export.timeline.frames;
     shot_export_close(&export);
@@ -92,7 +95,7 @@ Status shot_exports_prepare(const Shot *shot)
 static Status open_frames(ShotExport *export, const ExportSettings *settings,
                           const ShotFrames *source, const Sequence *cache)
 {
-    output_init(&export->output, settings, source, &export->timeline, export->frames);
+    TRY(output_init(&export->output, settings, source, &export->timeline, export->frames));
     return kind_of(settings)->open(&export->output, cache);
 }
 

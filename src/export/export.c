@@ -251,6 +251,7 @@ static Status open_export(Output *output, const Sequence *cache)
     export->format = format_of(settings);
     output->set = point_sets_find(&output->source->sets, export_owner(settings));
     output->needs_solids = settings->mesh || settings->wet || export_has_sea(settings) ||
+                           (settings->camera_file && output->set == SET_SURFACE) ||
                            is_volume(export->format) ||
                            (export_is_retimed(settings) && output->set != SET_SURFACE);
     output->other_inputs = hash_other_inputs;

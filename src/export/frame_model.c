@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "export/foam_cover.h"
+#include "export/in_view.h"
 #include "mesher/mesh.h"
-#include "store/checksum.h"
 
 static Status open_cache(FrameModels *models, const Sequence *cache)
 {
@@ -87,6 +87,9 @@ void frame_models_describe(const FrameModels *models, Bytes *options)
     }
     if (models->output->settings->top) {
         bytes_printf(options, " top");
+    }
+    if (models->output->camera) {
+        in_view_describe(models->output, options);
     }
     if (models->sea) {
         sea_describe(models->sea, options);
@@ -199,6 +202,9 @@ static Status make_liquid(const FrameModels *models, LoadedFrame *loaded, Model 
                         ? output_read(models->output, models->white_set, loaded, &white)
                         : STATUS_OK;
     if (status == STATUS_OK) {
+        if (models->output->camera) {
+            in_view_keep_points(models->output, loaded, models->white_set, &white);
+        }
         *model = model_of_liquid(models, loaded, &white);
     }
     published_frame_free(&white);
@@ -221,6 +227,9 @@ Status frame_models_make(const FrameModels *models, LoadedFrame *loaded, Model *
     label(models, loaded->frame, model);
     if (models->sea) {
         TRY((model->is_mesh ? sea_join : sea_carry)(models->sea, loaded, model));
+    }
+    if (models->output->camera) {
+        in_view_finish(models->output, loaded, model);
     }
     if (models->needs.is_houdini && models->columns.stage == stage_named("whitewater")) {
         model_name_for_houdini(model);

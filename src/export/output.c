@@ -16,8 +16,8 @@
 #include "runtime/stop.h"
 #include "store/checksum.h"
 
-void output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
-                 const Timeline *timeline, FrameList frames)
+Status output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
+                   const Timeline *timeline, FrameList frames)
 {
     *output = (Output){settings,
                        source,
@@ -25,6 +25,8 @@ void output_init(Output *output, const ExportSettings *settings, const ShotFrame
                        frames,
                        shot_fingerprint(source->shot, SCOPE_SURFACE),
                        .doing = "exporting"};
+    return settings->camera_file ? camera_file_open(&output->camera, settings, source->shot, frames)
+                                 : STATUS_OK;
 }
 
 void output_close(Output *output)
@@ -32,6 +34,7 @@ void output_close(Output *output)
     if (output->close) {
         output->close(output->context);
     }
+    camera_file_free(output->camera);
     bytes_free(&output->options);
     free(output->pattern);
     *output = (Output){0};

@@ -5,6 +5,7 @@
 
 #include "export/stamp.h"
 #include "mesher/obstacle_cache.h"
+#include "shot/camera_file.h"
 #include "shot/timeline.h"
 #include "store/published/shot_frames.h"
 
@@ -12,6 +13,7 @@
 typedef struct {
     int frame;   /* of the output */
     double time; /* the shot's frame that it shows */
+    Lens lens;   /* if the output has a camera */
     PublishedFrame points;
     float *fade;    /* of each point of the surface between two frames; otherwise NULL */
     Solids *solids; /* NULL unless the output needs them */
@@ -48,6 +50,7 @@ struct Output {
     const Timeline *timeline;
     FrameList frames; /* at least one */
     uint64_t fingerprint;
+    CameraFile *camera; /* or NULL */
 
     /* The function that opens it sets the rest. */
     const char *doing; /* for the progress bar */
@@ -67,8 +70,9 @@ struct Output {
     bool lacks_frames; /* the whole file could not be written, since a frame's own had gone */
 };
 
-void output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
-                 const Timeline *timeline, FrameList frames);
+/* Close it after a failure too. */
+Status output_init(Output *output, const ExportSettings *settings, const ShotFrames *source,
+                   const Timeline *timeline, FrameList frames);
 /* Takes one that is zeroed, or that failed to open. */
 void output_close(Output *output);
 

@@ -233,7 +233,8 @@ static Status run_steps(Run *run, const OutputKind *kind)
 {
     TRY(ranks_agree(prepare(run, kind)));
     TRY(keep_finished(run));
-    output_init(&run->output, &run->request->settings, &run->source, &run->timeline, run->frames);
+    TRY(ranks_agree(output_init(&run->output, &run->request->settings, &run->source, &run->timeline,
+                                run->frames)));
     TRY(ranks_agree(kind->open(&run->output, NULL)));
     if (ranks_self() == 0) {
         warn_of_doubts(run);

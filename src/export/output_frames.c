@@ -87,6 +87,7 @@ Status output_load(const Output *output, int frame, LoadedFrame *loaded)
     loaded->fade = NULL;
     loaded->frame = frame;
     loaded->time = timeline_time(output->timeline, frame);
+    TRY(output->camera ? camera_file_lens(output->camera, frame, &loaded->lens) : STATUS_OK);
     TRY(loaded->solids ? solids_pose(loaded->solids, loaded->time) : STATUS_OK);
     return output->settings->wet
                ? STATUS_OK
@@ -137,6 +138,11 @@ Status output_hash_frame(const Output *output, int frame, uint64_t *hash)
         uint64_t drops = 0;
         TRY(output_checksum(output, white_set, frame, &drops));
         *hash = fold(*hash, drops, false);
+    }
+    if (output->camera) {
+        Lens lens;
+        TRY(camera_file_lens(output->camera, frame, &lens));
+        *hash = checksum_add(*hash, &lens, sizeof lens);
     }
     if (export_is_retimed(settings)) {
         const double timing[] = {timeline_time(output->timeline, frame),

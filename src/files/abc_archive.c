@@ -81,11 +81,9 @@ static AbcKind kind_of(Span metadata)
     static const struct {
         const char *schema;
         AbcKind kind;
-    } kinds[] = {{"AbcGeom_Xform_v", ABC_TRANSFORM},
-                 {"AbcGeom_Points_v", ABC_POINTS},
-                 {"AbcGeom_PolyMesh_v", ABC_MESH},
-                 {"AbcGeom_SubD_v", ABC_MESH},
-                 {"AbcGeom_NuPatch_v", ABC_SURFACE}};
+    } kinds[] = {{"AbcGeom_Xform_v", ABC_TRANSFORM}, {"AbcGeom_Points_v", ABC_POINTS},
+                 {"AbcGeom_PolyMesh_v", ABC_MESH},   {"AbcGeom_SubD_v", ABC_MESH},
+                 {"AbcGeom_NuPatch_v", ABC_SURFACE}, {"AbcGeom_Camera_v", ABC_CAMERA}};
     Span schema = abc_metadata_value(metadata, "schema");
     for (size_t i = 0; i < COUNT_OF(kinds); i++) {
         if (span_starts_with(schema, kinds[i].schema)) {

@@ -23,6 +23,7 @@ typedef enum {
     ABC_POINTS = 4,
     ABC_MESH = 8,     /* a PolyMesh, or the cage of a SubD */
     ABC_SURFACE = 16, /* NURBS, which nothing here reads */
+    ABC_CAMERA = 32,
 } AbcKind;
 
 /* An instance appears as a copy of its source, with all that is under that. */

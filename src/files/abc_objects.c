@@ -61,7 +61,7 @@ static const char *plural_of(AbcKind kind)
     if (kind == ABC_MESH) {
         return "meshes";
     }
-    return kind == ABC_POINTS ? "points" : "such objects";
+    return kind == ABC_POINTS ? "points" : kind == ABC_CAMERA ? "cameras" : "such objects";
 }
 
 /* Returns how many there are, listed or not. */

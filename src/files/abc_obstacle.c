@@ -24,21 +24,6 @@ typedef struct {
     Affine turn;
 } Use;
 
-/* Takes `up` to y, as catspaw's own archives and Blender's are turned. Its transpose undoes it. */
-static Affine to_y_up(int up)
-{
-    static const Affine TURNS[] = {
-        {.linear = {{1, 0, 0}, {0, 0, -1}, {0, 1, 0}}},  /* -z */
-        {.linear = {{1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}, /* -y */
-        {.linear = {{0, 1, 0}, {-1, 0, 0}, {0, 0, 1}}},  /* -x */
-        {.linear = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},   /* not given */
-        {.linear = {{0, -1, 0}, {1, 0, 0}, {0, 0, 1}}},  /* x */
-        {.linear = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},   /* y */
-        {.linear = {{1, 0, 0}, {0, 0, 1}, {0, -1, 0}}},  /* z */
-    };
-    return TURNS[up + 3];
-}
-
 static bool is_whole(double number)
 {
     return number > 0.5 && fabs(number - round(number)) < 1e-4 * number;
@@ -75,7 +60,7 @@ static Status use_open(Use *use, const MeshPart *asked, const char *path)
     *use = (Use){.asked = asked};
     TRY(abc_scene_take(path, asked->obstacle->object, !is_sequence(asked), &use->scene));
     use->fps = rate_of(use->scene, asked);
-    Affine there = to_y_up(asked->obstacle->up), back = to_y_up(asked->world.up);
+    Affine there = affine_to_y_up(asked->obstacle->up), back = affine_to_y_up(asked->world.up);
     affine_invert(&back, &back);
     use->turn = affine_after(&back, &there);
     return STATUS_OK;

@@ -177,3 +177,17 @@ Affine affine_between(const Affine *from, const Affine *to, double share)
     }
     return between;
 }
+
+Affine affine_to_y_up(int up)
+{
+    static const Affine TURNS[] = {
+        {.linear = {{1, 0, 0}, {0, 0, -1}, {0, 1, 0}}},  /* -z */
+        {.linear = {{1, 0, 0}, {0, -1, 0}, {0, 0, -1}}}, /* -y */
+        {.linear = {{0, 1, 0}, {-1, 0, 0}, {0, 0, 1}}},  /* -x */
+        {.linear = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},   /* not given */
+        {.linear = {{0, -1, 0}, {1, 0, 0}, {0, 0, 1}}},  /* x */
+        {.linear = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}}},   /* y */
+        {.linear = {{1, 0, 0}, {0, 0, 1}, {0, -1, 0}}},  /* z */
+    };
+    return TURNS[up + 3];
+}

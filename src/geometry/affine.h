@@ -23,6 +23,8 @@ static inline void affine_apply(const Affine *map, const double position[3], dou
 Affine affine_after(const Affine *outer, const Affine *inner);
 /* Right-handed, about an axis of any length. An axis of no length gives the identity. */
 Affine affine_rotation(const double axis[3], double radians);
+/* Takes `up`, which is ±1, ±2 or ±3 for x, y or z, to y, as Alembic archives are turned. */
+Affine affine_to_y_up(int up);
 /* Negative if the map mirrors. */
 double affine_determinant(const Affine *map);
 /* False if the map flattens space. */

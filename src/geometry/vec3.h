@@ -58,6 +58,11 @@ static inline float smoothstep(float value, float low, float high)
     return t * t * (3 - 2 * t);
 }
 
+static inline Vec3 vec3_of(const double xyz[3])
+{
+    return (Vec3){(float)xyz[0], (float)xyz[1], (float)xyz[2]};
+}
+
 static inline Vec3 vec3_add(Vec3 a, Vec3 b)
 {
     return (Vec3){a.x + b.x, a.y + b.y, a.z + b.z};

@@ -130,6 +130,54 @@ void model_name_for_houdini(Model *model)
     }
 }
 
+static void keep_rows(void *values, size_t size, const uint32_t *numbers, size_t count)
+{
+    for (size_t i = 0; i < count && values; i++) {
+        if (numbers[i] < i) {
+            memcpy((char *)values + numbers[i] * size, (char *)values + i * size, size);
+        }
+    }
+}
+
+void model_keep_rows(Model *model, const uint32_t *numbers)
+{
+    keep_rows(model->position, sizeof(Vec3), numbers, model->count);
+    keep_rows(model->normal, sizeof(Vec3), numbers, model->count);
+    keep_rows(model->velocity, sizeof(Vec3), numbers, model->count);
+    keep_rows(model->height, sizeof(float), numbers, model->count);
+    keep_rows(model->id, sizeof(uint64_t), numbers, model->count);
+    keep_rows(model->fade, sizeof(float), numbers, model->count);
+    for (size_t a = 0; a < model->attribute_count; a++) {
+        keep_rows(model->attributes[a].values, (size_t)model->attributes[a].width * sizeof(float),
+                  numbers, model->count);
+    }
+    while (model->count > 0 && numbers[model->count - 1] == UINT32_MAX) {
+        model->count--;
+    }
+    model->count = model->count > 0 ? numbers[model->count - 1] + 1 : 0;
+}
+
+void model_drop_triangles(Model *mesh)
+{
+    uint32_t *numbers = memory_zeroed(mesh->count, sizeof *numbers), used = 0;
+    size_t kept = 0;
+    for (size_t t = 0; t < mesh->triangle_count; t++) {
+        for (size_t k = 0; k < 3 && mesh->triangles[t][0] != UINT32_MAX; k++) {
+            numbers[mesh->triangles[kept][k] = mesh->triangles[t][k]] = 1;
+        }
+        kept += mesh->triangles[t][0] != UINT32_MAX;
+    }
+    for (size_t i = 0; i < mesh->count; i++) {
+        numbers[i] = numbers[i] ? used++ : UINT32_MAX;
+    }
+    for (size_t corner = 0; corner < 3 * kept; corner++) {
+        mesh->triangles[corner / 3][corner % 3] = numbers[mesh->triangles[corner / 3][corner % 3]];
+    }
+    model_keep_rows(mesh, numbers);
+    mesh->triangle_count = kept;
+    free(numbers);
+}
+
 void model_free(Model *model)
 {
     for (size_t i = 0; i < model->attribute_count; i++) {

@@ -37,6 +37,10 @@ void model_add_columns(Model *model, const ColumnList *others);
 const ParticleAttribute *model_own_column(const Model *model, const char *name);
 /* For whitewater: calls the radius `pscale`, and adds a weight of 0 or 1 for each kind. */
 void model_name_for_houdini(Model *model);
+/* Gives each point or vertex its new number, in the same order, or UINT32_MAX to leave it out. */
+void model_keep_rows(Model *model, const uint32_t *numbers);
+/* Leaves out the triangles whose first corner is UINT32_MAX, and the vertices that no other has. */
+void model_drop_triangles(Model *mesh);
 void model_free(Model *model);
 
 /* With room for the points, if `widths` is not NULL. */

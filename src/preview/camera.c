@@ -74,3 +74,16 @@ Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box
     camera.focal *= (float)options->zoom;
     return camera;
 }
+
+Camera camera_of_lens(const Lens *lens, const Space *space, double zoom, int width, int height)
+{
+    Vec3 right = vec3_of(lens->right), above = vec3_of(lens->above), ahead = vec3_of(lens->forward);
+    Vec3 middle = vec3_step(vec3_step(ahead, right, (float)(lens->low[0] + lens->high[0]) / 2),
+                            above, (float)(lens->low[1] + lens->high[1]) / 2);
+    Camera camera = {space_to_cells(space, lens->eye[0], lens->eye[1], lens->eye[2]),
+                     vec3_unit(middle, ahead), .width = width, .height = height,
+                     .focal = (float)(zoom * width / (lens->high[0] - lens->low[0]))};
+    camera.right = vec3_unit(vec3_cross(camera.forward, above), right);
+    camera.above = vec3_cross(camera.right, camera.forward);
+    return camera;
+}

@@ -3,6 +3,7 @@
 
 #include <stdbool.h>
 
+#include "geometry/lens.h"
 #include "geometry/space.h"
 #include "shot/export_settings.h"
 
@@ -17,6 +18,9 @@ Vec3 camera_up_axis(int up);
 /* Where the options leave it open, the camera stands so that `subject` just fills the picture. */
 Camera camera_aim(const CameraOptions *options, const Space *space, Vec3 up, Box subject, int width,
                   int height);
+/* Through a lens, whose picture it takes in from side to side. It turns to the middle of a shifted
+ * one. */
+Camera camera_of_lens(const Lens *lens, const Space *space, double zoom, int width, int height);
 
 /* The unit direction through the middle of a sample. Rows run down from the top. */
 static inline Vec3 camera_ray(const Camera *camera, int column, int row)

@@ -14,6 +14,7 @@
 enum {
     FRAME_WIDTH = 960,
     TILE_WIDTH = 480,
+    TALLEST = 4, /* a camera's picture, in widths */
     SHEET_FRAMES = 12,
     SHEET_VIEWS_ACROSS = 4,
     SHEET_MOST_SIDE = 32768 /* pixels */
@@ -104,14 +105,18 @@ static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const Extras
         }
     }
     Scenery scenery = studio->scenery;
+    Camera camera = studio->output->camera
+                        ? camera_of_lens(&loaded->lens, &shot->space, studio->settings->camera.zoom,
+                                         studio->camera.width, studio->camera.height)
+                        : studio->camera;
     scenery.solids = loaded->solids;
-    Specks *specks =
-        white[0].count + white[1].count > 0
-            ? specks_make(&white[0], &white[1], !shows_white, &shot->space, &studio->camera)
-            : NULL;
+    Specks *specks = white[0].count + white[1].count > 0
+                         ? specks_make(&white[0], &white[1], !shows_white, &shot->space, &camera)
+                         : NULL;
     Picture picture = splats_draw(&(Subject){&points, paint, painting, liquid, specks,
-                                             &studio->background, extras->sea, extras->wet},
-                                  &scenery, &studio->camera);
+                                             studio->background.rgb ? &studio->background : NULL,
+                                             extras->sea, extras->wet},
+                                  &scenery, &camera);
     specks_free(specks);
     contour_free(liquid);
     free(paint);
@@ -190,7 +195,12 @@ static Status set_up(Studio *studio, int default_width)
 {
     const ExportSettings *settings = studio->settings;
     int width = settings->size[0] ? settings->size[0] : default_width;
-    int height = settings->size[1] ? settings->size[1] : default_width * 3 / 4;
+    Lens lens = {.high = {4, 3}};
+    const CameraFile *file = studio->output->camera;
+    TRY(file ? camera_file_lens(file, studio->output->timeline->frames.first, &lens) : STATUS_OK);
+    double shape = fmin((lens.high[1] - lens.low[1]) / (lens.high[0] - lens.low[0]), TALLEST);
+    int height =
+        settings->size[1] ? settings->size[1] : (int)lround(fmax(default_width * shape, 1));
     bool is_water = shows_water(settings);
     studio->white_set =
         is_water ? point_sets_find(&studio->source->sets, stage_named("whitewater")) : 0;
@@ -205,6 +215,10 @@ static Status set_up(Studio *studio, int default_width)
                                    : STATUS_OK);
     studio->camera = camera_aim(&settings->camera, &studio->source->shot->space, studio->scenery.up,
                                 subject, OVERSAMPLING * width, OVERSAMPLING * height);
+    if (file) {
+        studio->camera = camera_of_lens(&lens, &studio->source->shot->space, settings->camera.zoom,
+                                        studio->camera.width, studio->camera.height);
+    }
     scenery_light(&studio->scenery, &studio->camera);
     return STATUS_OK;
 }
@@ -352,7 +366,9 @@ static Status open_preview(Output *output, const Sequence *cache)
     }
     TRY(output->pattern ? set_up(studio, FRAME_WIDTH) : open_sheet(output));
     describe_options(studio, &output->options);
-    studio->background = splats_draw_background(&studio->scenery, &studio->camera);
+    if (!output->camera) {
+        studio->background = splats_draw_background(&studio->scenery, &studio->camera);
+    }
     return STATUS_OK;
 }
 

@@ -14,7 +14,7 @@ enum {
 
 const char *const SHAPE_NAMES[] = {"sphere", "box", "cylinder", "mesh", NULL};
 static const char *const SHEETS[] = {"auto", "always", "never", NULL};
-static const char *const INTERPOLATIONS[] = {"linear", "smooth", NULL};
+const char *const INTERPOLATION_NAMES[] = {"linear", "smooth", NULL};
 
 static const Setting KEYFRAME_SETTINGS[] = {
     {"frame", &SETTING_NUMBER, offsetof(Keyframe, frame), .required = true},
@@ -40,16 +40,20 @@ static const ListKind KEYFRAMES = {.noun = "keyframe",
                                    .parse = parse_keyframe,
                                    .dump = dump_keyframe};
 
+Status keyframes_check_order(const SettingInput *list, size_t item, double earlier, double frame)
+{
+    return frame > earlier ? STATUS_OK
+                           : yaml_fail(&list->node->items[item],
+                                       "%s: frame %g follows frame %g; frames must rise",
+                                       list->name, frame, earlier);
+}
+
 static Status parse_keyframes(const SettingInput *input, void *value)
 {
     const KeyframeList *keys = value;
     TRY(list_parse(&KEYFRAMES, input, value));
     for (size_t i = 1; i < keys->count; i++) {
-        if (keys->items[i].frame <= keys->items[i - 1].frame) {
-            return yaml_fail(&input->node->items[i],
-                             "%s: frame %g follows frame %g; frames must rise", input->name,
-                             keys->items[i].frame, keys->items[i - 1].frame);
-        }
+        TRY(keyframes_check_order(input, i, keys->items[i - 1].frame, keys->items[i].frame));
     }
     return STATUS_OK;
 }
@@ -98,7 +102,7 @@ static const SettingType SETTING_UP = {sizeof(int), "an axis or auto", parse_up,
     {"rotate", &SETTING_VECTOR, offsetof(Obstacle, rotate), .fallback = NULL}, \
     {"keyframes", &SETTING_KEYFRAMES, offsetof(Obstacle, keys), .fallback = NULL}, \
     {"interpolation", &SETTING_CHOICE, offsetof(Obstacle, interpolation), .fallback = "linear", \
-     .choices = INTERPOLATIONS}, \
+     .choices = INTERPOLATION_NAMES}, \
     {"loop", &SETTING_BOOLEAN, offsetof(Obstacle, loop), .fallback = "false"}
 /* clang-format on */
 

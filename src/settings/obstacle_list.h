@@ -8,6 +8,10 @@ extern const SettingType SETTING_OBSTACLES; /* ObstacleList */
 
 /* The keys that name shapes, in the order of Shape, and then NULL. */
 extern const char *const SHAPE_NAMES[];
+extern const char *const INTERPOLATION_NAMES[];
+
+/* Refuses an item of a list of keyframes unless its frame follows the one before. */
+Status keyframes_check_order(const SettingInput *list, size_t item, double earlier, double frame);
 
 /* Parses one `SHAPE: {settings}` entry of a map into a zeroed obstacle, which needs
  * obstacle_release after a failure too. `name` is the map's dotted key. */

@@ -200,11 +200,11 @@ static void dump_waves(const Setting *setting, const void *value, Bytes *yaml)
 
 static const SettingType FRAMES = {sizeof(char *), "frames", parse_frames, dump_text, release_text};
 static const SettingType NAMES = {sizeof(char *), "names", parse_names, dump_text, release_text};
-static const SettingType SIZE = {sizeof(int[2]), "WxH", parse_size, dump_size, NULL};
+const SettingType SETTING_PIXELS = {sizeof(int[2]), "WxH", parse_size, dump_size, NULL};
 static const SettingType PLACE = {sizeof(Place), "[x, y, z]", parse_place, dump_place, NULL};
 static const SettingType WIND = {sizeof(Wind), "[x, y, z]", parse_wind, dump_wind, NULL};
-static const SettingType LEVEL = {sizeof(OptionalNumber), "number", parse_optional, dump_optional,
-                                  NULL};
+const SettingType SETTING_OPTIONAL_NUMBER = {sizeof(OptionalNumber), "number", parse_optional,
+                                             dump_optional, NULL};
 static const SettingType LEVEL_AGAIN = {sizeof(OptionalNumber), "number", parse_optional,
                                         dump_nothing, NULL};
 static const SettingType WAVES = {sizeof(int), "one of", parse_waves, dump_waves, NULL};
@@ -226,7 +226,7 @@ static const char *const COLOURS[] = {"water",   "height", "curvature", "chunk",
     {"speed", &SETTING_NUMBER, AT(speed), .low = SLOWEST_EXPORT, .high = 1 / SLOWEST_EXPORT, .before = "0"}, \
     {"times", &SETTING_PATH, AT(times), .before = "null"}, \
     {"ocean", &SETTING_NUMBER, AT(ocean), .high = FARTHEST_SEA, .above_low = true, .before = "0"}, \
-    {"sea-level", &LEVEL, AT(sea_level), .before = "null"}, \
+    {"sea-level", &SETTING_OPTIONAL_NUMBER, AT(sea_level), .before = "null"}, \
     {"sea_level", &LEVEL_AGAIN, AT(sea_level), .before = "null"}, \
     {"wind", &WIND, AT(wind), .before = "null"}, \
     {"camera", &SETTING_PATH, AT(camera_file), .before = "null"}, \
@@ -238,7 +238,7 @@ static const Setting PICTURE_ROWS[] = {
     {"waves", &WAVES, AT(waves), .choices = PICTURE_WAVES, .before = "on"},
     {"whitewater", &SETTING_BOOLEAN, AT(shows_white), "true", .before = "true"},
     {"colour", &SETTING_CHOICE, AT(colouring), .choices = COLOURS, .before = "water"},
-    {"size", &SIZE, AT(size), .before = "0x0"},
+    {"size", &SETTING_PIXELS, AT(size), .before = "0x0"},
     {"columns", &SETTING_INTEGER, AT(columns), .low = 1, .high = 1000, .before = "0"},
     {"azimuth", &SETTING_NUMBER, AT(camera.azimuth), "25", -360, 360, .before = "25"},
     {"elevation", &SETTING_NUMBER, AT(camera.elevation), "35", 0, 90, .before = "35"},
@@ -262,7 +262,7 @@ static Setting model_rows[FIXED_MODEL_ROWS + MOST_STAGES + 1] = {
     {"attributes", &NAMES, AT(attributes), .before = "null"},
     {"particles", &SETTING_PATH, AT(particles), .before = "null"},
     {"top", &SETTING_BOOLEAN, AT(top), .before = "false"},
-    {"size", &SIZE, AT(size), .before = "0x0"},
+    {"size", &SETTING_PIXELS, AT(size), .before = "0x0"},
     {"margin", &SETTING_NUMBER, AT(margin), .high = WIDEST_VIEW_MARGIN, BY_DEFAULT(DEFAULT_MARGIN)},
     {"detail", &SETTING_NUMBER, AT(detail), .high = COARSEST_DETAIL, BY_DEFAULT(DEFAULT_DETAIL)},
     {"wet", &SETTING_BOOLEAN, AT(wet), .before = "false"},

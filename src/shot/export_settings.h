@@ -93,7 +93,9 @@ typedef struct {
     size_t count;
 } ExportList;
 
-extern const SettingType SETTING_EXPORTS; /* ExportList */
+extern const SettingType SETTING_EXPORTS;         /* ExportList */
+extern const SettingType SETTING_PIXELS;          /* int[2]: a width and a height */
+extern const SettingType SETTING_OPTIONAL_NUMBER; /* OptionalNumber */
 
 /* The settings of an export or a picture with no options. They own nothing. */
 ExportSettings export_settings_plain(bool is_picture);

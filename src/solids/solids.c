@@ -32,7 +32,7 @@ struct Solids {
     Solid *items;
     size_t count, capacity;
     uint32_t *walls;
-    size_t wall_count;
+    size_t wall_count, cut_count; /* the cuts are the last of the walls, and of the items */
     Group groups[GROUPS];
     bool is_posed;
 };
@@ -166,6 +166,7 @@ Status solids_open_in(Solids **solids, const Domain *domain, const ObstacleList 
             return status;
         }
     }
+    RESERVE(opened->items, opened->capacity, opened->count + SOLIDS_MOST_CUTS);
     *solids = opened;
     return STATUS_OK;
 }
@@ -221,7 +222,7 @@ static void build_group(Solids *solids, bool moves)
 
 static void list_walls(Solids *solids)
 {
-    solids->walls = memory_alloc(solids->count, sizeof *solids->walls);
+    solids->walls = memory_alloc(solids->count + SOLIDS_MOST_CUTS, sizeof *solids->walls);
     for (uint32_t i = 0; i < solids->count; i++) {
         if (solids->items[i].form == FORM_WALL) {
             solids->walls[solids->wall_count++] = i;
@@ -231,6 +232,9 @@ static void list_walls(Solids *solids)
 
 Status solids_pose(Solids *solids, double frame)
 {
+    solids->count -= solids->cut_count;
+    solids->wall_count -= solids->cut_count;
+    solids->cut_count = 0;
     for (Solid *solid = solids->items; solid < solids->items + solids->count; solid++) {
         TRY(solid->moves || !solids->is_posed ? solid_pose(solid, solids->space, frame)
                                               : STATUS_OK);
@@ -242,6 +246,16 @@ Status solids_pose(Solids *solids, double frame)
     build_group(solids, true);
     solids->is_posed = true;
     return STATUS_OK;
+}
+
+void solids_cut(Solids *solids, const Plane *planes, size_t count)
+{
+    for (size_t k = 0; k < count && solids->cut_count < SOLIDS_MOST_CUTS;
+         k++, solids->cut_count++) {
+        solids->walls[solids->wall_count++] = (uint32_t)solids->count;
+        solids->items[solids->count++] =
+            (Solid){.form = FORM_WALL, .plane = planes[k], .bounds = box_grown((Box){0}, INFINITY)};
+    }
 }
 
 size_t solids_count(const Solids *solids)

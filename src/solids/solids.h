@@ -30,6 +30,10 @@ typedef struct {
 
 typedef struct Solids Solids;
 
+enum {
+    SOLIDS_MOST_CUTS = 8
+};
+
 /* The arguments must outlive the result. Call solids_pose before any query. */
 Status solids_open_in(Solids **solids, const Domain *domain, const ObstacleList *obstacles,
                       const Space *space, World world);
@@ -39,6 +43,8 @@ Status solids_open(Solids **solids, const Domain *domain, const ObstacleList *ob
                    const Space *space, int up);
 /* Moves the obstacles to a frame, which may be fractional, and reads that frame's meshes. */
 Status solids_pose(Solids *solids, double frame);
+/* Adds walls that last until the next pose. Each plane faces the liquid. */
+void solids_cut(Solids *solids, const Plane *planes, size_t count);
 void solids_free(Solids *solids);
 
 /* The queries are safe on several threads at once. */

@@ -181,7 +181,7 @@ const Column *published_hiding(StageSet stages)
     return NULL;
 }
 
-static void drop_hidden(PublishedFrame *points, const ColumnList *columns, const uint8_t *hidden)
+void published_frame_drop(PublishedFrame *points, const ColumnList *columns, const uint8_t *hidden)
 {
     size_t kept = 0;
     for (size_t begin = 0, end = 0; begin < points->count; begin = end + 1) {
@@ -207,6 +207,6 @@ void published_frame_make(PublishedFrame *points, const ColumnList *columns,
     published_frame_convert(points, columns, frames, &shot->context->space);
     const Column *hiding = published_hiding(shot->stages);
     if (hiding && columns->stage == STAGE_SURFACE) {
-        drop_hidden(points, columns, array_of(frames, hiding, 0));
+        published_frame_drop(points, columns, array_of(frames, hiding, 0));
     }
 }

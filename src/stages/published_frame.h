@@ -31,6 +31,8 @@ static inline void *published_values(const PublishedFrame *points, const Column 
 
 /* Sets the count. The contents are lost. */
 void published_frame_resize(PublishedFrame *points, const ColumnList *columns, size_t count);
+/* Leaves out the points whose item of `hidden` is 1. */
+void published_frame_drop(PublishedFrame *points, const ColumnList *columns, const uint8_t *hidden);
 void published_frame_free(PublishedFrame *points);
 
 /* Fills in the columns of one set of points, from `frames`, which has an item for each stage. Ids
