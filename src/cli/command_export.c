@@ -50,7 +50,7 @@ static const Option OPTIONS[] = {
     {"top", NULL, "write the mesh's free surface alone"},
     OPTIONS_OF_SEA,
     {"camera", "FILE", "leave out what this camera cannot see, and coarsen what is far"},
-    {"margin", "SHARE", "keep this much of the camera's picture beyond each side (default: 0.1)"},
+    {"margin", "SHARE", "keep this much of the camera's picture beyond each side (default: 0.05)"},
     {"detail", "PIXELS",
      "coarsen only what the camera sees this small; 0 for nothing (default: 2)"},
     {"wet", NULL, "write the obstacles, with how wet they are"},

@@ -36,7 +36,7 @@ void in_view_keep_points(const Output *output, LoadedFrame *loaded, size_t white
     if (output->set != SET_SURFACE || export_has_sea(output->settings)) {
         return;
     }
-    Cuts cuts = cuts_find(&view, &loaded->points, loaded->solids);
+    const Cuts cuts = loaded->cuts = cuts_find(&view, &loaded->points, loaded->solids);
     float reach =
         output->settings->mesh ? MESH_REACH * (float)output->source->shot->surface.spacing : 0;
     cuts_apply(&cuts, &view, reach, &sets->items[SET_SURFACE], &loaded->points, loaded->fade);
@@ -58,6 +58,6 @@ void in_view_finish(const Output *output, const LoadedFrame *loaded, Model *mode
     }
     /* Wet marks keep the same vertices from frame to frame, and a level set has its own lattice. */
     if (model->is_mesh && !settings->wet && !export_has_ending(settings->file, ".vdb")) {
-        view_coarsen_mesh(&view, model);
+        view_coarsen_mesh(&view, &loaded->cuts, model);
     }
 }

@@ -8,12 +8,14 @@
 #include "shot/camera_file.h"
 #include "shot/timeline.h"
 #include "store/published/shot_frames.h"
+#include "view/cuts.h"
 
 /* One frame with its solids in place. Loading another reuses the memory. Start it as {0}. */
 typedef struct {
     int frame;   /* of the output */
     double time; /* the shot's frame that it shows */
     Lens lens;   /* if the output has a camera */
+    Cuts cuts;   /* that were made for it */
     PublishedFrame points;
     float *fade;    /* of each point of the surface between two frames; otherwise NULL */
     Solids *solids; /* NULL unless the output needs them */

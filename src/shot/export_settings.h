@@ -38,7 +38,7 @@ typedef struct {
 
 /* The values of options that are left out. */
 #define DEFAULT_DRY 5
-#define DEFAULT_MARGIN 0.1
+#define DEFAULT_MARGIN 0.05
 #define DEFAULT_DETAIL 2
 /* Their limits. */
 #define SLOWEST_EXPORT 0.001

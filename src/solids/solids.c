@@ -254,7 +254,7 @@ void solids_cut(Solids *solids, const Plane *planes, size_t count)
          k++, solids->cut_count++) {
         solids->walls[solids->wall_count++] = (uint32_t)solids->count;
         solids->items[solids->count++] =
-            (Solid){.form = FORM_WALL, .plane = planes[k], .bounds = box_grown((Box){0}, INFINITY)};
+            (Solid){.form = FORM_WALL, .plane = planes[k], .bounds = box_grown((Box){.min.x = 0}, INFINITY)};
     }
 }
 

@@ -185,6 +185,8 @@ void published_frame_drop(PublishedFrame *points, const ColumnList *columns, con
 {
     size_t kept = 0;
     for (size_t begin = 0, end = 0; begin < points->count; begin = end + 1) {
+        const uint8_t *shown = memchr(hidden + begin, 0, points->count - begin);
+        begin = shown ? (size_t)(shown - hidden) : points->count;
         const uint8_t *next = memchr(hidden + begin, 1, points->count - begin);
         end = next ? (size_t)(next - hidden) : points->count;
         for (size_t c = 0; c < columns->count && kept != begin; c++) {

@@ -11,16 +11,21 @@ enum {
 
 static const uint32_t NONE = UINT32_MAX;
 /* In details: the longest edge, and how far the surface may move. */
-static const float LONGEST = 6, MOST_ERROR = 0.1F;
+static const float LONGEST = 5, MOST_ERROR = 0.1F;
 /* The change in a normal, or in the foam, that an edge of one detail may leave out. One of twice
  * the length may leave out a quarter of it. */
 static const float MOST_CHANGE = 0.3F;
 /* Cells. Wetted faces lie a little within the solids, and must stay there. */
 static const float MOST_WETTED_ERROR = 0.04F;
+/* Cells, on a cut. */
+static const float CUT_DETAIL = 0.3F;
+/* The cosine between the normals across a crease, and the share of the detail that is kept there. A
+ * longer edge would spread the one side's shading over the other. */
+static const float CREASE = 0.85F, CREASE_SHARE = 0.15F;
 /* The cosine of the furthest that a triangle may turn. */
 static const float MOST_TURN = 0.6F;
 /* Spacings. With no longer edges than this allowed, there is little to gain. */
-static const float SHORTEST_WORTH = 1.5F;
+static const float SHORTEST_WORTH = 2.5F;
 
 typedef struct {
     Vec3 place;          /* cells */
@@ -76,7 +81,12 @@ static float change_between(const Coarsening *job, uint32_t a, uint32_t b)
 /* The neighbour that would leave the shortest edges, for what it leaves out; or NONE. */
 static uint32_t choose_target(const Coarsening *job, uint32_t vertex, const Fan *fan)
 {
-    const float detail = job->vertices[vertex].detail;
+    float detail = job->vertices[vertex].detail;
+    for (size_t k = 0; k < fan->count; k++) {
+        if (vec3_dot(job->mesh->normal[vertex], job->mesh->normal[fan->first[k]]) < CREASE) {
+            detail = job->vertices[vertex].detail * CREASE_SHARE;
+        }
+    }
     uint32_t best = NONE;
     float least = detail * detail;
     for (size_t k = 0; k < fan->count; k++) {
@@ -175,7 +185,18 @@ static void link_corners(Coarsening *job)
     }
 }
 
-void view_coarsen_mesh(const View *view, Model *mesh)
+/* The mesher has already given the cuts along the axes just a few triangles. */
+static bool is_on_slant(const Cuts *cuts, Vec3 place, Vec3 normal)
+{
+    bool is_on = false;
+    for (size_t k = cuts->square_count; k < cuts->count; k++) {
+        is_on |= vec3_dot(normal, cuts->planes[k].normal) < -0.9999F &&
+                 plane_distance(cuts->planes[k], place) < MOST_WETTED_ERROR;
+    }
+    return is_on;
+}
+
+void view_coarsen_mesh(const View *view, const Cuts *cuts, Model *mesh)
 {
     const ParticleAttribute *foam = model_own_column(mesh, "foam");
     Coarsening job = {mesh, foam ? foam->values : NULL, memory_alloc(mesh->count, sizeof(Vertex)),
@@ -185,6 +206,7 @@ void view_coarsen_mesh(const View *view, Model *mesh)
     for (size_t i = 0; i < mesh->count; i++) {
         Vec3 place = view_cells(view, mesh->position[i]);
         float detail = view_detail_at(view, place);
+        detail = is_on_slant(cuts, place, mesh->normal[i]) ? float_max(detail, CUT_DETAIL) : detail;
         job.vertices[i] =
             (Vertex){place, detail, .corner = NONE, .is_settled = LONGEST * detail < shortest};
         is_changing |= !job.vertices[i].is_settled;

@@ -1,10 +1,13 @@
 #include "view/cuts.h"
 
+#include <string.h>
+
 #include "base/memory.h"
+#include "base/parallel.h"
 
 enum {
     MOST_PROBES = 128, /* along each side of the liquid */
-    SAMPLE_STEP = 7
+    RUN = 64           /* points, which lie near each other, that are first judged together */
 };
 
 /* The furthest that a ray runs in water, over its depth: tan(asin(1 / 1.33)), and some for waves.
@@ -50,20 +53,57 @@ static float find_floor(const Survey *survey, const Solids *solids)
     return float_min(floor, isfinite(highest_wall) ? highest_wall : lowest_shape);
 }
 
-static void measure(Survey *survey, const PublishedFrame *surface, const Solids *solids)
+static size_t run_end(size_t begin, size_t count)
+{
+    return begin + RUN < count ? begin + RUN : count;
+}
+
+/* Four points at a time are three quads, in which each lane keeps to one axis. */
+static Box bound_run(const View *view, const Vec3 *position, size_t count)
+{
+    float low[12], high[12];
+    for (size_t k = 0; k < 12; k++) {
+        low[k] = INFINITY;
+        high[k] = -INFINITY;
+    }
+    size_t i = 0;
+    for (; i + 4 <= count; i += 4) {
+        float values[12];
+        memcpy(values, position + i, sizeof values);
+#pragma omp simd
+        for (size_t k = 0; k < 12; k++) {
+            low[k] = float_min(values[k], low[k]);
+            high[k] = float_max(values[k], high[k]);
+        }
+    }
+    Box box = box_empty();
+    for (size_t k = 0; k < 12; k += 3) {
+        box = box_union(
+            box, (Box){{low[k], low[k + 1], low[k + 2]}, {high[k], high[k + 1], high[k + 2]}});
+    }
+    for (; i < count; i++) {
+        box = box_with(box, position[i]);
+    }
+    return (Box){view_cells(view, box.min), view_cells(view, box.max)};
+}
+
+/* Returns a new array with a box for each run. */
+static Box *measure(Survey *survey, const PublishedFrame *surface, const Solids *solids)
 {
     const View *view = survey->view;
-    Box world = box_empty();
-    for (size_t i = 0; i < surface->count; i++) {
-        world = box_with(world, surface->position[i]);
+    size_t runs = parallel_runs(surface->count, RUN);
+    Box *boxes = memory_alloc(runs, sizeof *boxes);
+    double sum = 0;
+    survey->bounds = box_empty();
+    for (size_t run = 0, begin = 0; run < runs; run++, begin += RUN) {
+        boxes[run] =
+            bound_run(view, surface->position + begin, run_end(begin, surface->count) - begin);
+        survey->bounds = box_union(survey->bounds, boxes[run]);
+        sum += vec3_dot(view_cells(view, surface->position[begin]), view->up);
     }
-    survey->bounds = (Box){view_cells(view, world.min), view_cells(view, world.max)};
     survey->floor = find_floor(survey, solids);
-    double sum = 0, count = 0;
-    for (size_t i = 0; i < surface->count; i += SAMPLE_STEP, count++) {
-        sum += vec3_dot(view_cells(view, surface->position[i]), view->up);
-    }
-    survey->level = (float)(sum / count);
+    survey->level = (float)(sum / (double)runs);
+    return boxes;
 }
 
 /* The four level directions of the axes come first, and then those of the picture's sides. */
@@ -118,6 +158,28 @@ static void try_place(Survey *survey, Vec3 place, float gap)
     }
 }
 
+static float most_distance(Plane plane, Box box)
+{
+    return -plane_least_distance((Plane){vec3_scale(plane.normal, -1), -plane.offset}, box);
+}
+
+/* Whether any of a box may be seen, and would then move a cut. */
+static bool may_matter(const Survey *survey, Box box)
+{
+    const View *view = survey->view;
+    bool is_beyond = false;
+    for (size_t k = 0; k < survey->count; k++) {
+        is_beyond |= plane_least_distance((Plane){survey->normals[k], 0}, box) < survey->least[k];
+    }
+    float top = most_distance((Plane){view->up, 0}, box);
+    float drop = float_max(float_max(top - survey->floor, 2 * (top - survey->level)), 0);
+    for (int k = 0; k < VIEW_SIDES && is_beyond; k++) {
+        float gain = float_max(-drop * vec3_dot(view->outer[k].normal, view->up), 0);
+        is_beyond = most_distance(view->outer[k], box) + gain >= 0;
+    }
+    return is_beyond;
+}
+
 /* Liquid under a hull or a lid has no points above it. */
 static void try_covered(Survey *survey, const Solids *solids)
 {
@@ -148,11 +210,15 @@ Cuts cuts_find(const View *view, const PublishedFrame *surface, const Solids *so
         return cuts;
     }
     Survey survey = {.view = view};
-    measure(&survey, surface, solids);
+    Box *boxes = measure(&survey, surface, solids);
     choose_normals(&survey);
-    for (size_t i = 0; i < surface->count; i++) {
-        try_place(&survey, view_cells(view, surface->position[i]), 0);
+    for (size_t begin = 0; begin < surface->count; begin += RUN) {
+        size_t end = may_matter(&survey, boxes[begin / RUN]) ? run_end(begin, surface->count) : 0;
+        for (size_t i = begin; i < end; i++) {
+            try_place(&survey, view_cells(view, surface->position[i]), 0);
+        }
     }
+    free(boxes);
     if (solids_has_obstacles(solids)) {
         try_covered(&survey, solids);
     }
@@ -163,6 +229,7 @@ Cuts cuts_find(const View *view, const PublishedFrame *surface, const Solids *so
         float saving = -plane_least_distance(cut, kept);
         if (saving > (k < 4 ? 0.1F : LEAST_SAVING)) {
             cuts.planes[cuts.count++] = cut;
+            cuts.square_count += k < 4;
             Vec3 step = vec3_scale(cut.normal, k < 4 ? saving : 0);
             kept = (Box){vec3_add(kept.min, vec3_max(step, (Vec3){0})),
                          vec3_add(kept.max, vec3_min(step, (Vec3){0}))};
@@ -171,20 +238,32 @@ Cuts cuts_find(const View *view, const PublishedFrame *surface, const Solids *so
     return cuts;
 }
 
+static bool is_behind(const Cuts *cuts, Box box, float reach)
+{
+    bool behind = cuts->sees_nothing;
+    for (size_t k = 0; k < cuts->count && !behind; k++) {
+        behind = most_distance(cuts->planes[k], box) < -reach;
+    }
+    return behind;
+}
+
 void cuts_apply(const Cuts *cuts, const View *view, float reach, const ColumnList *columns,
                 PublishedFrame *points, float *fade)
 {
     const Vec3 *position = published_values(points, columns_find(columns, "position"));
     uint8_t *is_left_out = memory_alloc(points->count, 1);
-    for (size_t i = 0, kept = 0; i < points->count; i++) {
-        Vec3 place = view_cells(view, position[i]);
-        bool is_behind = cuts->sees_nothing;
-        for (size_t k = 0; k < cuts->count && !is_behind; k++) {
-            is_behind = plane_distance(cuts->planes[k], place) < -reach;
-        }
-        is_left_out[i] = is_behind;
-        if (fade && !is_behind) {
-            fade[kept++] = fade[i];
+    for (size_t begin = 0, kept = 0; begin < points->count; begin += RUN) {
+        size_t end = run_end(begin, points->count);
+        bool are_all = is_behind(cuts, bound_run(view, position + begin, end - begin), reach);
+        memset(is_left_out + begin, are_all, end - begin);
+        for (size_t i = begin; i < end && !are_all; i++) {
+            Vec3 place = view_cells(view, position[i]);
+            for (size_t k = 0; k < cuts->count; k++) {
+                is_left_out[i] |= plane_distance(cuts->planes[k], place) < -reach;
+            }
+            if (fade && !is_left_out[i]) {
+                fade[kept++] = fade[i];
+            }
         }
     }
     published_frame_drop(points, columns, is_left_out);

@@ -8,7 +8,7 @@
 
 typedef struct {
     Plane planes[SOLIDS_MOST_CUTS]; /* they face what is kept */
-    size_t count;
+    size_t count, square_count;     /* the second is of those along the axes, which come first */
     bool sees_nothing;
 } Cuts;
 
