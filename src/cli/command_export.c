@@ -80,6 +80,7 @@ const Command command_export = {
                "\n"
                "    catspaw export shot.h5 mesh/water_####.ply --mesh\n"
                "    catspaw export shot.h5 water.abc --mesh\n"
+               "    catspaw export shot.h5 slow.abc --mesh --speed 0.25 --ocean 500 --wind 6\n"
                "    catspaw export shot.h5 mist/mist_####.vdb --mist\n"
                "    catspaw export shot.h5 points/water_####.bgeo --attributes Cd,age",
     .options = OPTIONS,

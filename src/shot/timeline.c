@@ -93,16 +93,27 @@ static Status add_row(Timeline *timeline, TimeRow row, size_t *capacity)
     return STATUS_OK;
 }
 
-/* Lines of words may come before the first row, as headings do. */
+static bool names_shot_first(Span heading)
+{
+    const Label label = span_label(heading);
+    const char *shot = strcasestr(label.text, "shot"), *output = strcasestr(label.text, "output");
+    return shot && output && shot < output;
+}
+
+/* Lines of words may come before the first row, as headings do. The last may swap the columns. */
 static Status read_rows(Timeline *timeline, Span text, const char *path)
 {
     size_t capacity = 0;
+    bool is_swapped = false;
     for (int number = 1; text.size > 0; number++) {
         Span line = span_take_line(&text), cells[2];
         const uint8_t *comment = line.size > 0 ? memchr(line.data, '#', line.size) : NULL;
         line.size = comment ? (size_t)(comment - line.data) : line.size;
-        if (split(line, ",; \t", cells) == 0 ||
-            (timeline->row_count == 0 && !starts_as_number(line))) {
+        if (split(line, ",; \t", cells) == 0) {
+            continue;
+        }
+        if (timeline->row_count == 0 && !starts_as_number(line)) {
+            is_swapped = names_shot_first(line);
             continue;
         }
         TimeRow row;
@@ -111,7 +122,8 @@ static Status read_rows(Timeline *timeline, Span text, const char *path)
                                 "`20, 12.5`, not '%s'",
                                 path, number, span_label(line).text);
         }
-        if (add_row(timeline, row, &capacity) != STATUS_OK) {
+        if (add_row(timeline, is_swapped ? (TimeRow){row.time, row.frame} : row, &capacity) !=
+            STATUS_OK) {
             return status_usage("%s:%d: %s", path, number, status_message());
         }
     }

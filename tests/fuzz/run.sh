@@ -53,6 +53,7 @@ fuzz xyz particles "$seeds"/*.xyz
 fuzz mesh mesh tests/fuzz/seeds/mesh*
 fuzz alembic alembic tests/fuzz/seeds/alembic_*.abc
 fuzz shot shot tests/fuzz/seeds/shot.yaml
+fuzz camera camera configs/cameras/*.yaml tests/fuzz/seeds/times.csv
 fuzz scene scene configs/scenes/*.yaml
 
 if ((!ran)); then

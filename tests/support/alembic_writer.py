@@ -97,6 +97,13 @@ def mesh(positions, faces, visible=None, schema="PolyMesh_v1"):
     return with_schema(schema, ".geom", items, visible, {})
 
 
+def camera(focal_lengths):
+    """In millimetres, on film of 36 by 24."""
+    core = [[length, 3.6, 0, 2.4, 0, 1, 0, 0, 0, 0, 5.6, 5, 0, 0.02, 0.1, 1000]
+            for length in focal_lengths]
+    return with_schema("Camera_v1", ".geom", {".core": Property(core, "<f8", 16, True)}, None, {})
+
+
 def instance(path):
     source = Property([path], "text", is_scalar=True)
     return Object("isInstance=1", {".instanceSource": source})
@@ -180,6 +187,7 @@ def write_seeds(folder):
     write(folder / "alembic_deforming.abc",
           {"tip": mesh([tip, tip, 2 * tip, tip], [faces] * 3 + [[[0, 1, 2, 3]]], [1, 1, 0, -1])},
           cycle=1 / 24, times=[0.75 / 24, 1.25 / 24])
+    write(folder / "alembic_camera.abc", {"rig": xform(turning, lens=camera([35, 50]))})
     moving = points([tip[:2], tip], [[7, 8], [7, 8, 9, 10]], widths=[[1, 2], [1, 2, 3, 4]],
                     v=attribute([tip[:2]], extent=3, indices=[[1, 0], [0, 1, 1, 0]]),
                     age=attribute([[3]], "<f2", scope="con"))

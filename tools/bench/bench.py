@@ -183,8 +183,8 @@ def cluster(home: Path, _: int) -> None:
 
 
 BENCHMARKS = {bench.__name__: bench for bench in (
-    outputs.openvdb, outputs.meshes, outputs.large_meshes, authors, sizes, threads, chunks, short,
-    look, whitewater, riverbed.obstacles, kernels, large, cluster)}
+    outputs.openvdb, outputs.meshes, outputs.large_meshes, outputs.finish, authors, sizes, threads,
+    chunks, short, look, whitewater, riverbed.obstacles, kernels, large, cluster)}
 
 
 def main(words: Sequence[str]) -> None:

@@ -20,6 +20,7 @@ WIDE_COPIES = 10
 # 12.5 million particles, under about 500,000 points at the standard spacing.
 DEEP_CELLS = (157, 64, 156)
 SMALLER_CELLS = (122, 64, 121)  # the same depth, under 300,000 points
+WIDE_CELLS = (160, 6, 160)
 DEEP_PERIOD = 4
 DEEP_FRAMES = 24
 SPACING = 0.2356

@@ -24,6 +24,7 @@ class Output(NamedTuple):
     peak_gb: float
     frames: int
     triangles: int
+    size: int
 
 
 def write(shot: Path, command: str, ending: str, *options: str) -> Output:
@@ -46,7 +47,8 @@ def write(shot: Path, command: str, ending: str, *options: str) -> Output:
     for path in folder.glob("*.ply"):
         with path.open("rb") as file:
             triangles += sum(map(int, re.findall(rb"element face (\d+)", file.read(1000))))
-    return Output(wall, usage.ru_maxrss * 1024 / 1e9, len(list(folder.iterdir())), triangles)
+    sizes = [path.stat().st_size for path in folder.iterdir()]
+    return Output(wall, usage.ru_maxrss * 1024 / 1e9, len(sizes), triangles, sum(sizes))
 
 
 def mesh(shot: Path) -> Output:
@@ -101,3 +103,21 @@ def large_meshes(home: Path, repeats: int) -> None:
     meshed = mesh(shot)
     print(f"the largest case: {meshed.wall / meshed.frames:.2f} s for "
           f"{meshed.triangles // meshed.frames:,} triangles, peak {meshed.peak_gb:.2f} GB")
+
+
+def finish(home: Path, repeats: int) -> None:
+    """Meshes of a pool 160 cells wide: for cameras that see a tenth or all, and in slow motion."""
+    shot = caches.deep_pool(home, caches.WIDE_CELLS)
+    run(shot, "input.frames=1-12", *water_look(), threads=2)
+    cameras = {"a tenth, from above": "{eye: [82, 103, 82.1], target: [82, 8, 82], fov: 22.6}",
+               "a tenth, at a slant": "{eye: [22, 58, 22], target: [72, 8, 72], fov: 18}",
+               "all, from afar": "{eye: [-28, 33, -28], target: [82, 8, 82], fov: 40}"}
+    cases = {"a quarter of the speed": ["--speed", "0.25", "--frames", "18-20,22-24,26-28,30-32"]}
+    for index, (name, text) in enumerate(cameras.items()):
+        (home / f"camera{index}.yaml").write_text(text)
+        cases[name] = ["--camera", str(home / f"camera{index}.yaml")]
+    for name, options in cases.items():
+        pairs = [(mesh(shot), write(shot, "export", "ply", "--mesh", *options))
+                 for _ in range(repeats)]
+        print(f"{name}: {spread([plain.wall / own.wall for plain, own in pairs])} times as fast, "
+              f"in {pairs[0][1].size / pairs[0][0].size:.3f} of the bytes")

@@ -3,7 +3,7 @@ PICTURE_SHOT := configs/shots/drop.yaml
 PICTURE_STORE := build/scenes/drop/shot.h5
 PICTURE_FRAME := 46
 
-.PHONY: addon-picture look-pictures render-picture scene-pictures tutorial-pictures picture-store
+.PHONY: addon-picture finish-pictures look-pictures render-picture scene-pictures tutorial-pictures picture-store
 picture-store: $(PROGRAM)
 	$(PROGRAM) simulate configs/scenes/drop.yaml --set frames=$(PICTURE_FRAME)
 	$(PROGRAM) run $(PICTURE_SHOT) --fresh
@@ -14,6 +14,22 @@ look-pictures:
 	$(PYTHON) tools/dev/draw_looks.py $(PROGRAM) configs $(PICTURE_SHOT) $(PICTURE_STORE) \
 	    $(PICTURE_FRAME) docs/images
 	$(PYTHON) tools/dev/draw_water.py $(PROGRAM) configs build/scenes/water docs/images
+
+FINISH := $(BUILD)/scenes/finish
+AS_JPEG := $(PYTHON) -c \
+    'import sys, PIL.Image as i; i.open(sys.argv[1]).convert("RGB").save(sys.argv[2], quality=88)'
+finish-pictures:
+	@$(SETUP) build test blender
+	+@$(REMAKE) picture-store
+	mkdir -p $(FINISH)
+	$(PROGRAM) preview $(PICTURE_STORE) $(FINISH)/slow.png --speed 0.25 --frames 41-45 --columns 5 \
+	    --size 240x260 --zoom 3.4 --elevation 24 --target 2.5,1.1,2.5
+	$(AS_JPEG) $(FINISH)/slow.png docs/images/slow_motion.jpg
+	$(PROGRAM) export $(PICTURE_STORE) $(FINISH)/all_#.ply --mesh --frames $(PICTURE_FRAME)
+	$(PROGRAM) export $(PICTURE_STORE) $(FINISH)/seen_#.ply --mesh --frames $(PICTURE_FRAME) \
+	    --camera configs/cameras/drop.yaml
+	blender -b --python tools/blender/render.py -- $(FINISH)/all_#.ply docs/images/camera.jpg \
+	    --compare $(FINISH)/seen_#.ply --size 480x320 --shutter 0 > $(FINISH)/render.log
 
 scene-pictures:
 	@$(SETUP) build test
@@ -58,6 +74,5 @@ tutorial-pictures:
 	sed -n 's/^\$$ //p' docs/tutorial.md > $(TUTORIAL)/commands.sh
 	cd $(TUTORIAL) && CHECKOUT=$(CURDIR) PATH=$(abspath $(BUILD)):$$PATH sh -e commands.sh
 	for name in frames pair water; do \
-	    $(PYTHON) -c 'import sys, PIL.Image as i; i.open(sys.argv[1]).convert("RGB").save(sys.argv[2], quality=88)' \
-	        $(TUTORIAL)/$$name.png docs/images/tutorial_$$name.jpg || exit; \
+	    $(AS_JPEG) $(TUTORIAL)/$$name.png docs/images/tutorial_$$name.jpg || exit; \
 	done

@@ -13,6 +13,8 @@ FORMER = [
     "whitewater.spray=1", "whitewater.foam=1", "whitewater.bubbles=1", "whitewater.droplets=1",
     "whitewater.sheets=0", "whitewater.trail=4.5", "whitewater.clear=0", "whitewater.mist=0",
     "whitewater.wind=none", "whitewater.life=auto"]
+# Cells along the sides of a tank in an ocean that soak its waves up.
+OPEN_SIDES = 5
 # The shot file's first line, by whether it has that look.
 HEADINGS = {True: "# From the add-on. It keeps an earlier add-on's look until Start Over.\n",
             False: "# From the add-on.\n"}
@@ -49,6 +51,8 @@ def assignments(scene: Any, own: Any, keeps_former: bool) -> list[str]:
               **({"whitewater.gravity": abs(gravity)} if gravity > 0 or not keeps_former else {}),
               # A drink's own limit is so low that Waves would hardly change anything.
               **({"waves.max_height": 0.4} if own.is_property_set("strength") else {}),
+              **({"waves.open_sides": OPEN_SIDES} if own.ocean else {}),
+              **({"texture.enabled": True} if own.texture else {}),
               **{key: getattr(own, name) for name, (key, _) in settings.LOOK.items()
                  if own.is_property_set(name)}}
     return [*(FORMER if keeps_former else []),

@@ -10,7 +10,7 @@ from . import effectors, operators, playback, settings
 CHARACTER_WIDTH = 6.4
 LABEL_SHARE = 0.4  # of a row, as Blender splits its own
 MOST_LINES, LAST_LINES = 12, 4
-SETTING = re.compile(r"\b(input|surface|waves|whitewater|chunks|stitch|output)\.[a-z_]{2,}")
+SETTING = re.compile(r"\b(input|surface|waves|whitewater|texture|chunks|stitch|output)\.[a-z_]{2,}")
 
 
 def draw_message(layout: Any, context: Any, text: str, icon: str) -> None:
@@ -62,6 +62,15 @@ def draw_masks(layout: Any, own: Any) -> None:
     layout.operator("catspaw.add_mask", icon="MOD_MASK")
 
 
+def draw_finish(layout: Any, own: Any) -> None:
+    for switch, value in ("ocean", "ocean_distance"), ("wet", "dry"):
+        layout.prop(own, switch)
+        if getattr(own, switch):
+            layout.prop(own, value)
+    layout.prop(own, "texture")
+    layout.prop(own, "in_view")
+
+
 def draw_settings(layout: Any, context: Any, own: Any) -> None:
     layout.use_property_split, layout.use_property_decorate = True, False
     layout.enabled = not operators.running()
@@ -73,7 +82,12 @@ def draw_settings(layout: Any, context: Any, own: Any) -> None:
     layout.prop(own, "whitewater")
     white = layout.column()
     white.active = own.whitewater
-    draw_look(white, own, "amount", "size", "foam", "mist", "wind")
+    draw_look(white, own, "amount", "size", "foam", "mist")
+    wind = layout.column()
+    wind.active = own.whitewater or own.ocean
+    draw_look(wind, own, "wind")
+    layout.separator()
+    draw_finish(layout, own)
     layout.separator()
     draw_masks(layout, own)
     layout.prop(own, "more")

@@ -2,21 +2,30 @@
 import math
 import os
 import sys
-from typing import Any
+from typing import Any, NamedTuple
 
 import bpy
 from bpy.app import handlers
 
-from . import mist, settings, water_mesh, water_studio, whitewater
+from . import mist, settings, timing, water_mesh, water_studio, wet, whitewater
 
 MESHES = "mesh/water_####.ply"
 POINTS = "mesh/white_####.ply"
 MIST = "mesh/mist_####.vdb"
+WET = "mesh/wet_####.ply"
+STRETCHED = "Time Stretching has changed, so the water moves in steps. Press Run to make its frames"
 
 # By the water's name: the frame that it holds, and why it could not be loaded.
 loaded: dict[str, int] = {}
 problems: dict[str, str] = {}
 held = [False]
+
+
+class Extras(NamedTuple):
+    """What a shot has beside its water."""
+    whitewater: bool
+    mist: bool
+    wet: bool
 
 
 def hold(is_held: bool) -> None:
@@ -48,7 +57,7 @@ def time_scale_of(scene: Any, source: Any) -> float:
 
 def empty(water: Any) -> None:
     loaded.pop(water.name_full, None)
-    for each in [water, *points_of(water)]:
+    for each in filter(None, [water, water.catspaw_source.wet, *points_of(water)]):
         each.data.clear_geometry()
 
 
@@ -57,16 +66,27 @@ def load(scene: Any, water: Any, frame: int) -> None:
     empty(water)
     loaded[water.name_full] = frame
     problems.pop(water.name_full, None)
+    # Until Run is pressed, the nearest of the files keeps the water with its effectors.
+    pace = timing.speed_of(scene) / source.speed
+    if not math.isclose(pace, 1, rel_tol=1e-6):
+        problems[water.name_full] = STRETCHED
+        frame = math.floor(frame * pace + 0.5)
     frame -= source.offset
-    if not source.frames[0] <= frame <= source.frames[1]:
-        return
+    is_there = source.frames[0] <= frame <= source.frames[1]
     folder = settings.full_path(source.folder, water)
-    meshes, points = (folder / name.replace("####", f"{frame:04d}") for name in (MESHES, POINTS))
-    time_scale = time_scale_of(scene, source)
+    meshes, points, fog, marks = (folder / name.replace("####", f"{frame:04d}")
+                                  for name in (MESHES, POINTS, MIST, WET))
+    if source.mist and source.speed != 1 and source.has_mist:
+        mist.load(source.mist, str(fog) if is_there else "")
+    if not is_there:
+        return
+    time_scale = time_scale_of(scene, source) * pace
     try:
         water_mesh.fill(water.data, water_mesh.read(meshes), time_scale)
         if source.has_whitewater:
             whitewater.load(points_of(water), water_mesh.read(points, "--whitewater"), time_scale)
+        if source.has_wet and source.wet:
+            wet.load(source.wet, marks, time_scale)
     except (OSError, ValueError) as error:
         problems[water.name_full] = str(error)
         print(f"catspaw: {error}", file=sys.stderr)
@@ -125,30 +145,36 @@ def attach_mist(scene: Any, water: Any, frames: range, has_mist: bool) -> None:
     if has_mist and not (source.mist and source.mist.name in scene.objects):
         source.mist = mist.add_object(water)
         move([source.mist], water.users_collection[0])
-    if has_mist:
+    source.has_mist = has_mist
+    # Blender would number a sequence by the stretched time, so `load` picks those files instead.
+    if has_mist and source.speed != 1:
+        source.mist.data.velocity_scale = time_scale_of(scene, source)
+    elif has_mist:
         mist.play(source.mist, os.path.join(source.folder, MIST), frames, source.offset,
                   time_scale_of(scene, source))
     elif source.mist:
         mist.load(source.mist, "")
 
 
-def attach(scene: Any, own: Any, frames: range, fps: float, has_whitewater: bool,
-           has_mist: bool) -> None:
+def attach(scene: Any, own: Any, times: timing.Timing, fps: float, has: Extras) -> None:
     """Makes the domain's water, or brings it up to date."""
     water, domain = own.water, own.domain
     if not water or water.name not in scene.objects:
         water = own.water = water_studio.add_water(max(domain.dimensions), domain.active_material)
         take_place_of(domain, water)
     source = water.catspaw_source
-    if has_whitewater and not points_of(water):
+    if has.whitewater and not points_of(water):
         source.points.clear()
         for holder in whitewater.add_objects(water):
             source.points.add().holder = holder
         move(points_of(water), water.users_collection[0])
-    source.folder, source.has_whitewater = own.folder, has_whitewater
-    source.frames, source.fps = (frames[0], frames[-1]), fps
-    source.offset = settings.liquid_of(domain).cache_frame_offset
-    attach_mist(scene, water, frames, has_mist)
+    if has.wet and not (source.wet and source.wet.name in scene.objects):
+        source.wet = wet.add_object(water)
+        move([source.wet], water.users_collection[0])
+    source.folder, source.has_whitewater, source.has_wet = own.folder, has.whitewater, has.wet
+    source.frames, source.fps = (times.files[0], times.files[-1]), fps
+    source.offset, source.speed, source.last_baked = times.offset, times.speed, times.shot[-1]
+    attach_mist(scene, water, times.files, has.mist)
     # A render that changes a mesh beside the viewport can crash otherwise.
     scene.render.use_lock_interface = True
     load(scene, water, scene.frame_current)

@@ -1,10 +1,9 @@
 """The steps from a baked domain to water in the scene, each as work for a Job."""
-import math
 import re
 from pathlib import Path
 from typing import Any, Iterator
 
-from . import effectors, look, masks, playback, settings, shot_text
+from . import camera, effectors, look, masks, playback, settings, shot_text, texture, timing
 from .job import Job, ProgramError
 
 SHOT = "shot.yaml"
@@ -52,14 +51,40 @@ def effector_recordings(scene: Any, own: Any, folder: Path, is_fresh: bool) -> l
             for index, each in enumerate(effectors.find(scene, own.domain))]
 
 
-def exports_of(text: str) -> list[str]:
+def timing_of(scene: Any, own: Any, text: str) -> timing.Timing:
+    first, last = re.findall(r"^  (?:# )?frames: (-?\d+)-(-?\d+)", text, re.M)[0]
+    return timing.Timing(range(int(first), int(last) + 1),
+                         settings.liquid_of(own.domain).cache_frame_offset, timing.speed_of(scene))
+
+
+def exports_of(own: Any, times: timing.Timing, text: str) -> list[str]:
     """The files that Blender plays."""
-    items = [f'{{file: "{playback.MESHES}", mesh: true, overlap: {OVERLAP}}}']
-    if shot_text.has_whitewater(text):
-        items.append(f'{{file: "{playback.POINTS}", whitewater: true}}')
-    if shot_text.has_mist(text):
-        items.append(f'{{file: "{playback.MIST}", mist: true}}')
-    return items
+    shared = "" if times.speed == 1 else f", times: {timing.TIMES}"
+    shared += f", camera: {camera.CAMERA}" if own.in_view else ""
+    wind = shot_text.numbers_of(text, "whitewater.wind")
+    sea = f", ocean: {own.ocean_distance:.6g}" if own.ocean else ""
+    sea += f", wind: {effectors.vector(wind)}" if own.ocean and any(wind) else ""
+    items = [(True, playback.MESHES, f"mesh: true, overlap: {OVERLAP}{sea}"),
+             (shot_text.has_whitewater(text), playback.POINTS, f"whitewater: true{sea}"),
+             (shot_text.has_mist(text), playback.MIST, f"mist: true{sea}"),
+             (has_wet_marks(own), playback.WET, f"wet: true, dry: {own.dry:.6g}")]
+    return [f'{{file: "{file}", {options}{shared}}}' for is_on, file, options in items if is_on]
+
+
+def has_wet_marks(own: Any) -> bool:
+    return own.wet and bool((settings.choose_folder(own) / OBSTACLES).read_text("utf-8"))
+
+
+def write_finish(job: Job, scene: Any, own: Any, times: timing.Timing) -> Iterator[float]:
+    """The files that the exports name."""
+    folder = settings.choose_folder(own)
+    if times.speed != 1:
+        (folder / timing.TIMES).write_text(times.curve(), "utf-8")
+    if own.in_view:
+        lens = camera.Recording(scene, own.water, times.offset)
+        yield from record(job, scene, range(times.files[0] + times.offset,
+                                            times.files.stop + times.offset), [lens])
+        (folder / camera.CAMERA).write_text(lens.text(), "utf-8")
 
 
 def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
@@ -71,7 +96,8 @@ def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
     keeps_effectors = keeps_effectors and listed.exists()
     solids = [] if keeps_effectors else effector_recordings(scene, own, folder, is_fresh)
     regions = masks.recordings(own, folder)
-    yield from record(job, scene, frames, solids + regions)
+    with timing.unstretched(scene):
+        yield from record(job, scene, frames, solids + regions)
     if not keeps_effectors:
         lines = [line for each in solids for line in each.obstacle()]
         listed.write_text("\n".join(["obstacles:", *lines, ""]) if lines else "", "utf-8")
@@ -84,7 +110,11 @@ def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
         *(f"--set={each}" for each in assignments)])
     text = draft.read_text("utf-8")
     look.note_choices(own, text)
-    text = shot_text.with_exports(text, exports_of(text))
+    times = timing_of(scene, own, text)
+    if not times.files:
+        raise ValueError("With this Time Stretching, no frame of the scene shows the liquid")
+    yield from write_finish(job, scene, own, times)
+    text = shot_text.with_exports(text, exports_of(own, times, text))
     for section in masks.SECTIONS["BOTH"]:
         text = shot_text.with_masks(text, section,
                                     [item for sections, item in items if section in sections])
@@ -94,15 +124,19 @@ def write(job: Job, scene: Any, own: Any, keeps_effectors: bool = False,
 
 def show(scene: Any, own: Any) -> None:
     text = (settings.choose_folder(own) / SHOT).read_text("utf-8")
-    first, last = re.findall(r"^  (?:# )?frames: (-?\d+)-(-?\d+)", text, re.M)[0]
     fps, = shot_text.numbers_of(text, "input.fps")
-    playback.attach(scene, own, range(int(first), int(last) + 1), fps,
-                    shot_text.has_whitewater(text), shot_text.has_mist(text))
+    playback.attach(scene, own, timing_of(scene, own, text), fps, playback.Extras(
+        shot_text.has_whitewater(text), shot_text.has_mist(text), has_wet_marks(own)))
+    if own.texture:
+        texture.node_group()
 
 
 def check_bake(own: Any) -> None:
     """A wiped cache must not take the place of a finished shot unasked."""
-    last = own.water.catspaw_source.frames[1] if own.water else -math.inf
+    if not own.water:
+        return
+    source = own.water.catspaw_source
+    last = source.last_baked if source.is_property_set("last_baked") else source.frames[1]
     if baked_frames(own)[-1] < last:
         raise ValueError(f"The cache ends before frame {last}, which the water has. Blender wipes "
                          "a Replay cache after an edit. Bake it again, or press Start Over")
