@@ -56,6 +56,10 @@ static const Setting settings_table[] = {
              "stream."},
     {"waves.impacts", &SETTING_NUMBER, AT(impacts), "0", 0, 100, .before = "0",
      .help = "The height of the rings that droplets and spray make where they land."},
+    {"waves.open_sides", &SETTING_NUMBER, AT(open_sides), "0", 0, 1000, .before = "0",
+     .unit = "cells",
+     .help = "The width of a band along the tank's sides that soaks waves up, for a tank that "
+             "stands for open water. Twice the wavelength is enough. With 0, walls reflect waves."},
     {"waves.masks", &SETTING_MASKS, AT(masks), .before = "[]",
      .help = "Shapes and particle attributes that calm the waves or raise them: see "
              "docs/looks.md."},

@@ -18,8 +18,13 @@ static float room_at(const Limits *limits, size_t i)
 
 float limits_source_share(const Limits *limits, size_t i)
 {
-    return limits->surface->thinness[i] > 0 ? float_min(room_at(limits, i) / limits->most_height, 1)
-                                            : 1;
+    float share = limits->surface->thinness[i] > 0
+                      ? float_min(room_at(limits, i) / limits->most_height, 1)
+                      : 1;
+    if (limits->sides.count > 0) {
+        share *= open_sides_source_share(&limits->sides, columns_get(limits->surface->column, i));
+    }
+    return share;
 }
 
 static float share_kept(const Limits *limits, size_t i, float mask, float height)
@@ -30,6 +35,9 @@ static float share_kept(const Limits *limits, size_t i, float mask, float height
         /* A hard limit would leave flat tops. */
         float over = height / room_at(limits, i);
         kept /= sqrtf(sqrtf(1 + over * over * over * over));
+    }
+    if (limits->sides.count > 0) {
+        kept *= open_sides_share_kept(&limits->sides, columns_get(limits->surface->column, i));
     }
     return kept;
 }

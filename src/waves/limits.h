@@ -1,15 +1,15 @@
-/* What holds waves down: masks, thin liquid and solids. */
+/* What holds waves down: masks, open sides, thin liquid and solids. */
 #pragma once
 
 #include "search/point_tree.h"
-#include "solids/solids.h"
-#include "surface/frame.h"
+#include "waves/open_sides.h"
 
 typedef struct {
     const SurfaceFrame *surface;
     const Solids *solids; /* may be NULL */
     float spacing, most_height;
     float wavelengths_a_frame; /* that the longest waves travel */
+    OpenSides sides;
 } Limits;
 
 /* What a point's sources are scaled by, to suit the room that its waves have. */

@@ -25,5 +25,6 @@ typedef struct {
     double pace;                 /* how much faster time runs than the speeds and times above say */
     double wakes;                /* multiplies the pressure that solids put on the surface */
     double impacts;              /* and that of what lands on it */
+    double open_sides;           /* cells: the band along the tank's sides that soaks waves up */
     MaskList masks;
 } WaveSettings;

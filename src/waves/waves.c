@@ -167,6 +167,7 @@ static void shape_sources(void *context, size_t begin, size_t end)
                    .fps = (float)waves->fps,
                    .wave_speed = (float)settings->speed,
                    .strength = (float)settings->wakes,
+                   .has_open_sides = settings->open_sides > 0,
                    .head = column[WAVE_HEAD],
                    .drive = column[WAVE_DRIVE]};
     if (wakes.solids && settings->wakes > 0) {
@@ -284,6 +285,8 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
                      .most_height = waves->pass.most_height,
                      .wavelengths_a_frame = (float)(waves->settings.speed /
                                                     (waves->settings.wavelength * waves->fps))};
+    limits.sides = open_sides_find(surface, around->solids, (float)waves->settings.open_sides,
+                                   (float)(waves->settings.speed / waves->fps));
     Job job = {waves, surface, around, limits, 0};
     take_points(&job);
     waves->pass.seed = seed_at(waves, frame, 0);
@@ -293,6 +296,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
     }
     limit_slopes(waves);
     parallel_for(cloud->own_tiles, GRAIN / TILE_POINTS, limit_heights, &job);
+    open_sides_free(&limits.sides);
     WaveState result = {.count = cloud->count,
                         .height = cloud->column[WAVE_HEIGHT],
                         .rate = cloud->column[WAVE_RATE],
