@@ -1,6 +1,7 @@
 #include "waves/wakes.h"
 
 #include "solids/solid_lattice.h"
+#include "waves/open_sides.h"
 
 /* Cells from a solid: the pressure is full up to the first, and ends at the second. Its edge makes
  * the waves, and must lie in the free stream; nearer in, the slack water behind a rock traps them.
@@ -50,7 +51,8 @@ void wakes_add(const Wakes *wakes, const Tile *tiles, size_t count)
     for (const Tile *tile = tiles; tile < tiles + count; tile++) {
         /* A stream runs in and out through the domain's walls, so still ones shed nothing. */
         for (size_t k = 0; k < wall_count; k++) {
-            if (solids_moves(wakes->solids, walls[k])) {
+            if (solids_moves(wakes->solids, walls[k]) &&
+                !(wakes->has_open_sides && open_sides_include(wakes->solids, walls[k]))) {
                 add_solid(wakes, &lattice, walls[k], tile);
             }
         }

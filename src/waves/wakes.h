@@ -11,6 +11,7 @@ typedef struct {
     float fps;
     float wave_speed; /* cells a second */
     float strength;
+    bool has_open_sides; /* which shed nothing, though they move */
     /* For each point, in cells: its pressure as a height of water, and its oscillator's goal. */
     float *head, *drive;
 } Wakes;
