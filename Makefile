@@ -28,6 +28,16 @@ HDF5_LIBS ?= $(shell pkg-config --libs $(HDF5_PACKAGE) 2>/dev/null || echo -lhdf
 endif
 HDF5_CFLAGS := $(HDF5_CFLAGS)
 
+# Few clusters have KissFFT, and conda-forge has none. KISSFFT_SOURCE compiles its one file in.
+ifdef KISSFFT_SOURCE
+KISSFFT_CFLAGS ?= -isystem $(KISSFFT_SOURCE)
+KISSFFT_OBJECTS := $(BUILD)/kiss_fft.o
+else
+KISSFFT_CFLAGS ?= $(patsubst -I%,-isystem %,$(shell pkg-config --cflags-only-I kissfft-float 2>/dev/null))
+KISSFFT_LIBS ?= $(shell pkg-config --libs kissfft-float 2>/dev/null || echo -lkissfft-float)
+endif
+KISSFFT_CFLAGS := $(KISSFFT_CFLAGS)
+
 CONFIG_FLAGS_asan := -O2 -g1 -fsanitize=address,undefined -fno-sanitize-recover=all \
     -fno-omit-frame-pointer -DCHECKS_INVARIANTS=1
 CONFIG_FLAGS_strict := -Werror
@@ -35,11 +45,11 @@ CONFIG_FLAGS_strict := -Werror
 # Without contraction into fused multiply-adds, every kernel set rounds alike.
 LANGUAGE := -std=c11 -D_GNU_SOURCE -DCATSPAW_VERSION='"$(VERSION)"' -fopenmp -ffp-contract=off \
     -fno-math-errno -fno-trapping-math -fPIC -fvisibility=hidden \
-    -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS)
+    -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS) $(KISSFFT_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
 ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
-LIBS := $(HDF5_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash -lz -lm \
-    -lpthread $(LDLIBS)
+LIBS := $(HDF5_LIBS) $(KISSFFT_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash \
+    -lz -lm -lpthread $(LDLIBS)
 
 # A *_kernels.c file is compiled once for each kernel set (src/simd/lanes.h).
 MACHINE := $(shell $(CC) -dumpmachine 2>/dev/null)
@@ -62,12 +72,12 @@ PROGRAM := $(BUILD)/catspaw
 all: $(PROGRAM) library
 
 # From the objects and not the archive, so that a function defined twice is an error.
-$(PROGRAM): $(OBJECTS) $(BUILD)/generated/sources
+$(PROGRAM): $(OBJECTS) $(KISSFFT_OBJECTS) $(BUILD)/generated/sources
 	@echo "LINK $@"
-	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(OBJECTS) $(LIBS)
+	@$(CC) $(ALL_CFLAGS) $(LDFLAGS) -o $@ $(filter %.o,$^) $(LIBS)
 
 # For tests and benchmarks.
-$(INTERNAL): $(filter-out $(MAIN),$(OBJECTS)) $(BUILD)/generated/sources
+$(INTERNAL): $(filter-out $(MAIN),$(OBJECTS)) $(KISSFFT_OBJECTS) $(BUILD)/generated/sources
 	@rm -f $@
 	@$(AR) qcs $@ $(filter %.o,$^)
 
@@ -75,6 +85,10 @@ $(BUILD)/%.o: %.c $(BUILD)/generated/flags | $(BUILD)/generated/commands.inc
 	@mkdir -p $(@D)
 	@echo "CC $<"
 	@$(CC) $(ALL_CFLAGS) -MMD -MP -c -o $@ $<
+
+$(BUILD)/kiss_fft.o: $(KISSFFT_SOURCE)/kiss_fft.c $(BUILD)/generated/flags
+	@echo "CC $<"
+	@$(CC) $(ALL_CFLAGS) -w -c -o $@ $<
 
 define KERNEL_RULE
 $$(BUILD)/%.$(1).o: %.c $$(BUILD)/generated/flags

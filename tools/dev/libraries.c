@@ -2,6 +2,7 @@
 #include <blosc.h>
 #include <expat.h>
 #include <hdf5.h>
+#include <kiss_fft.h>
 #include <libdeflate.h>
 #include <lz4.h>
 #include <lzma.h>

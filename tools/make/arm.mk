@@ -10,8 +10,8 @@ test-arm:
 	    tools/dev/fetch_arm64.sh $(ARM)/packages libyaml-dev libdeflate-dev libxxhash-dev
 	+@$(REMAKE) $(BUILD)/dump_points
 	+@$(REMAKE) BUILD=$(ARM) CC=$(ARM_TOOLS)gcc LD=$(ARM_TOOLS)ld AR=$(ARM_TOOLS)ar \
-	    OBJCOPY=$(ARM_TOOLS)objcopy HDF5_CFLAGS= CPPFLAGS='-isystem $(ARM_ROOT)/include' \
-	    LDFLAGS=-L$(ARM_ROOT)/lib/aarch64-linux-gnu \
+	    OBJCOPY=$(ARM_TOOLS)objcopy HDF5_CFLAGS= KISSFFT_CFLAGS= \
+	    CPPFLAGS='-isystem $(ARM_ROOT)/include' LDFLAGS=-L$(ARM_ROOT)/lib/aarch64-linux-gnu \
 	    LIBRARY_LIBS='-l:libyaml.a -l:libdeflate.a -l:libxxhash.a -lm' library $(ARM)/dump_points
 	@CATSPAW=$(PROGRAM) CATSPAW_ARM=$(ARM) $(PYTHON) -m pytest -v tests/library/test_arm.py
 

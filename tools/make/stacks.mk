@@ -7,6 +7,10 @@ STACK_PACKAGES_mpich := mpich 'hdf5=2.*=mpi_mpich*' $(STACK_LIBRARIES)
 STACK_PACKAGES_clang := openmpi=5 'hdf5=2.*=mpi_openmpi*' clang llvm-openmp $(STACK_LIBRARIES)
 STACK_PACKAGES_usd := 'openusd>=25.11' numpy
 STACK_VARIABLES_clang := OMPI_CC=clang
+# conda-forge has no KissFFT, so the stacks take this machine's. It goes by its whole path, since -L
+# would offer them all of this machine's libraries.
+STACK_KISSFFT = KISSFFT_CFLAGS='$(KISSFFT_CFLAGS)' $(if $(KISSFFT_SOURCE),, \
+    KISSFFT_LIBS=$(shell pkg-config --variable=libdir kissfft-float)/libkissfft-float.so)
 
 MICROMAMBA ?= micromamba
 STACK_FOLDER := $(abspath $(BUILD))/stacks
@@ -44,4 +48,5 @@ stack-usd: $(STACK_FOLDER)/usd/ready
 # The build that docs/install.md gives, with warnings as errors.
 $(filter-out stack-usd,$(STACKS:%=stack-%)): stack-%: $(STACK_FOLDER)/%/ready
 	+@$(STACK_VARIABLES_$*) $(MICROMAMBA) run --prefix $(<D)/env \
-	    $(REMAKE) CC=mpicc HDF5_DIR=$(<D)/env CFLAGS=-O1 CONFIG=strict BUILD=$(<D)/build all
+	    $(REMAKE) CC=mpicc HDF5_DIR=$(<D)/env CFLAGS=-O1 CONFIG=strict BUILD=$(<D)/build \
+	    $(STACK_KISSFFT) all
