@@ -3,6 +3,7 @@
 #include "base/parallel.h"
 #include "mesher/block_vertices.h"
 #include "mesher/debris.h"
+#include "mesher/top.h"
 #include "mesher/wall_vertices.h"
 
 enum {
@@ -174,6 +175,11 @@ Model mesh_build(const PublishedFrame *frame, const ColumnList *columns, Ripples
         marching.blend.width, (float)(space->cell_size * options->fps), options->overlap});
     for (size_t i = 0; i < count; i++) {
         model->position[i] = space_to_world(space, model->position[i]);
+    }
+    if (options->for_sea) {
+        top_add_labels(model, filling.solids, solids);
+    } else if (options->top_only) {
+        top_keep_alone(model, filling.solids);
     }
     free(filling.solids);
     free(filling.footing);

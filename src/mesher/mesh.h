@@ -20,8 +20,8 @@ typedef struct {
     double fps;
     bool fine_walls; /* flat walls get as many triangles as the rest, and not just a few */
     float overlap;   /* cells by which the wetted faces move into the solids */
-    bool top_only;   /* the free surface alone */
-    bool for_sea;    /* it is to be joined to a sea */
+    bool top_only;   /* the free surface alone, which is not closed (top.h) */
+    bool for_sea;    /* it is to be joined to a sea, which needs its vertices labelled */
 } MeshOptions;
 
 /* `ripples` is made from `frame`, and loses its buried points (buried.h). `solids` is posed.

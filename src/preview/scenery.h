@@ -8,6 +8,7 @@
 typedef struct {
     Vec3 up, sun, glint; /* `glint` is a second light, behind the water, for the highlights */
     bool has_tank, has_obstacles;
+    bool is_deep; /* there is no ground to see, as under a sea */
     Box tank;     /* open to the camera: only its far sides are drawn */
     float ground; /* its height along `up` */
     float tile;   /* the pitch of the floor's pattern */

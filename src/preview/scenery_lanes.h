@@ -110,7 +110,9 @@ static inline __attribute__((always_inline)) Sightlines trace_open_ground(const 
     Lanes fall = -lanes3_along(ray, scenery->up);
     Lanes height = lanes3_along(from, scenery->up) - scenery->ground;
     Lanes3 place = lanes3_step(from, ray, height / lanes_max(fall, lanes_all(1e-3F)));
-    Lanes share = lanes_keep(lanes_above(height, 0), lanes_smoothstep(fall, 0.05F, 0.5F));
+    Lanes share = scenery->is_deep
+                      ? lanes_zero()
+                      : lanes_keep(lanes_above(height, 0), lanes_smoothstep(fall, 0.05F, 0.5F));
     return (Sightlines){
         lanes_zero(), lanes3_scale(ray, lanes_all(-1)), lanes_all(INFINITY),
         lanes3_mix(lanes3_of(BACKDROP), tiled(scenery, place, lanes3_of(scenery->up)), share)};
