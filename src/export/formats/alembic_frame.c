@@ -7,6 +7,7 @@
 
 #include "export/formats/alembic_tree.h"
 #include "export/formats/channels.h"
+#include "export/formats/uv_maps.h"
 #include "files/ogawa.h"
 
 /* Alembic has y up. Blender turns it back in just this way. */
@@ -69,15 +70,11 @@ static void add_channel(const ModelChannel *channel, int up, Bytes *file)
     end_sample(values, size);
 }
 
-/* `v` may be NULL. */
-static void add_uv_map(const Model *model, const float *u, const ParticleAttribute *v, Bytes *file)
+static void add_uv_map(const Model *model, const UvMap *map, Bytes *file)
 {
     size_t size = model->count * sizeof(float[2]);
     char *values = begin_sample(file, size);
-    for (size_t i = 0; i < model->count; i++) {
-        const float pair[] = {u[i], v ? v->values[i] : 0};
-        memcpy(values + i * sizeof pair, pair, sizeof pair);
-    }
+    uv_map_fill(map, model->count, values);
     end_sample(values, size);
 
     size = model->count * sizeof(uint32_t);
@@ -98,8 +95,8 @@ void alembic_frame_describe(const Model *empty, Bytes *options)
         }
     }
     model_channels_free(&channels);
-    if (empty->is_mesh) {
-        bytes_printf(options, alembic_has_foam_map(empty) ? " uv uv" : " uv");
+    for (size_t m = uv_maps_of(empty).count; m > 0; m--) {
+        bytes_printf(options, " uv");
     }
 }
 
@@ -119,11 +116,9 @@ void alembic_frame_write(const Model *model, const char *comment, Bytes *file)
     end_sample(
         memcpy(begin_sample(file, sizeof bounds), model->count > 0 ? bounds : none, sizeof bounds),
         sizeof bounds);
-    if (model->is_mesh) {
-        add_uv_map(model, model->height, model_own_column(model, "curvature"), file);
-    }
-    if (alembic_has_foam_map(model)) {
-        add_uv_map(model, model_own_column(model, "foam")->values, NULL, file);
+    UvMaps maps = uv_maps_of(model);
+    for (size_t m = 0; m < maps.count; m++) {
+        add_uv_map(model, &maps.items[m], file);
     }
     model_channels_free(&channels);
 }

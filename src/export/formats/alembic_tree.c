@@ -6,6 +6,7 @@
 
 #include "base/memory.h"
 #include "export/formats/channels.h"
+#include "export/formats/uv_maps.h"
 #include "settings/yaml_tree.h"
 
 enum {
@@ -137,33 +138,25 @@ static const char *name_of(const Animation *animation, const ModelChannel *chann
     return channel->role == CHANNEL_ATTRIBUTE ? channel->name : names[channel->role];
 }
 
-static bool has_attribute(const Model *model, const char *name)
-{
-    bool has = false;
-    for (size_t a = 0; a < model->attribute_count && !has; a++) {
-        has = strcmp(model->attributes[a].name, name) == 0;
-    }
-    return has;
-}
-
 /* Of a mesh's attributes, Blender keeps only colours, which it cuts to 8 bits, and UV maps, which
- * must have indices. */
-static void add_uv_map(const Tree *tree, size_t column, const char *wanted, Compound *others)
+ * must have indices. The main map is the schema's own `uv`, and has its name in its metadata. */
+static void add_uv_map(const Tree *tree, size_t column, const UvMap *which, Compound *parent)
 {
+    char *name = uv_map_free_name(tree->animation->empty, which->name);
     char *metadata =
         metadata_of(&(ModelChannel){CHANNEL_ATTRIBUTE, .type = SCALAR_F32, .width = 2}, true);
+    if (which->is_main) {
+        char *named = memory_format("%s;sourceName=%s", metadata, name);
+        free(metadata);
+        metadata = named;
+    }
     Compound map = {0};
     add_property(tree, &map, add_samples(tree, column, true), IS_ARRAY | type_bits(SCALAR_F32, 2),
                  ".vals", metadata);
     add_property(tree, &map, add_samples(tree, column + 1, true),
                  IS_ARRAY | type_bits(SCALAR_U32, 1), ".indices", "");
-    char *name = memory_copy_text(wanted);
-    while (has_attribute(tree->animation->empty, name)) {
-        char *longer = memory_format("surface_%s", name);
-        free(name);
-        name = longer;
-    }
-    add_property(tree, others, finish_compound(tree, &map), IS_COMPOUND, name, metadata);
+    add_property(tree, parent, finish_compound(tree, &map), IS_COMPOUND,
+                 which->is_main ? "uv" : name, metadata);
     free(name);
     free(metadata);
 }
@@ -186,11 +179,10 @@ static uint64_t add_geometry(const Tree *tree, const ModelChannels *channels)
             metadata);
         free(metadata);
     }
-    if (model->is_mesh) {
-        add_uv_map(tree, channels->count + 1, "height_curvature", &others);
-    }
-    if (alembic_has_foam_map(model)) {
-        add_uv_map(tree, channels->count + 3, "foam_uv", &others);
+    UvMaps maps = uv_maps_of(model);
+    for (size_t m = 0; m < maps.count; m++) {
+        add_uv_map(tree, channels->count + 1 + 2 * m, &maps.items[m],
+                   maps.items[m].is_main ? &geometry : &others);
     }
     add_property(tree, &geometry, finish_compound(tree, &others), IS_COMPOUND, ".arbGeomParams",
                  "");
@@ -264,8 +256,7 @@ static void put_sampling(Bytes *bytes, size_t count, FrameList frames, double fp
 size_t alembic_tree_samples_a_frame(const Model *model)
 {
     ModelChannels channels = model_channels(model);
-    size_t count =
-        channels.count + 1 + (model->is_mesh ? 2 : 0) + (alembic_has_foam_map(model) ? 2 : 0);
+    size_t count = channels.count + 1 + 2 * uv_maps_of(model).count;
     model_channels_free(&channels);
     return count;
 }

@@ -5,16 +5,10 @@
 #include "files/ogawa.h"
 
 /* A frame's samples are its channels and its bounds. A mesh then has the values and the indices of
- * a UV map that holds the height and the curvature, and those of one for any foam. */
+ * each of its UV maps (uv_maps.h). */
 size_t alembic_tree_samples_a_frame(const Model *model);
 
 /* `samples` has the places of each frame's samples, and `hash` is of all their keys. Returns the
  * root. */
 uint64_t alembic_tree_add(Ogawa *file, const Animation *animation, const uint64_t *samples,
                           uint64_t hash);
-
-/* Such a mesh has a second UV map, after the first. */
-static inline bool alembic_has_foam_map(const Model *model)
-{
-    return model->is_mesh && model_own_column(model, "foam");
-}

@@ -26,11 +26,24 @@ static float *widths_of(const Model *model)
     return widths;
 }
 
-ModelChannels model_channels(const Model *model)
+static void add_uv_maps(ModelChannels *channels, const Model *model, const UvMaps *maps)
+{
+    for (size_t m = 0; m < maps->count; m++) {
+        if (maps->items[m].usd_name) {
+            channels->uv_names[m] = uv_map_free_name(model, maps->items[m].usd_name);
+            channels->uv_pairs[m] = memory_alloc(model->count, sizeof(float[2]));
+            uv_map_fill(&maps->items[m], model->count, channels->uv_pairs[m]);
+            add(channels, (ModelChannel){CHANNEL_UV, channels->uv_names[m], SCALAR_F32, 2,
+                                         model->count, channels->uv_pairs[m]});
+        }
+    }
+}
+
+static ModelChannels channels_with(const Model *model, UvMaps maps)
 {
     size_t count = model->count, faces = model->triangle_count;
-    ModelChannels channels = {.items = memory_alloc(CHANNEL_ATTRIBUTE + 1 + model->attribute_count,
-                                                    sizeof(ModelChannel))};
+    size_t most = CHANNEL_ATTRIBUTE + 1 + maps.count + model->attribute_count;
+    ModelChannels channels = {.items = memory_alloc(most, sizeof(ModelChannel))};
     const Vec3 *vectors[] = {model->position, model->velocity, model->normal};
     for (ChannelRole role = CHANNEL_POSITION; role <= CHANNEL_NORMAL; role++) {
         if (vectors[role]) {
@@ -50,6 +63,7 @@ ModelChannels model_channels(const Model *model)
         add(&channels, (ModelChannel){CHANNEL_ID, NULL, SCALAR_U64, 1, count, model->id});
         add(&channels, (ModelChannel){CHANNEL_WIDTH, NULL, SCALAR_F32, 1, count, channels.made});
     }
+    add_uv_maps(&channels, model, &maps);
     if (model->height) {
         add(&channels,
             (ModelChannel){CHANNEL_ATTRIBUTE, "height", SCALAR_F32, 1, count, model->height});
@@ -62,10 +76,24 @@ ModelChannels model_channels(const Model *model)
     return channels;
 }
 
+ModelChannels model_channels(const Model *model)
+{
+    return channels_with(model, (UvMaps){0});
+}
+
+ModelChannels model_channels_for_usd(const Model *model)
+{
+    return channels_with(model, uv_maps_of(model));
+}
+
 void model_channels_free(ModelChannels *channels)
 {
     free(channels->items);
     free(channels->made);
+    for (size_t m = 0; m < MOST_UV_MAPS; m++) {
+        free(channels->uv_pairs[m]);
+        free(channels->uv_names[m]);
+    }
 }
 
 bool channel_is_colour(const ModelChannel *channel)

@@ -2,6 +2,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "export/formats/uv_maps.h"
 #include "export/formats/writers.h"
 
 static char *put(char *at, const void *value, size_t size)
@@ -29,8 +30,14 @@ static size_t declare_vector(Bytes *file, const Vec3 *values, const char *prefix
     return values ? sizeof *values : 0;
 }
 
+/* Importers look for a UV map in `s` and `t`, so it is left out if an attribute has either name. */
+static const UvMap *map_to_write(const Model *model, const UvMaps *maps)
+{
+    return model_own_column(model, "s") || model_own_column(model, "t") ? NULL : uv_maps_main(maps);
+}
+
 /* Returns the size of a vertex. */
-static size_t write_header(const Model *model, const char *comment, Bytes *file)
+static size_t write_header(const Model *model, const UvMap *map, const char *comment, Bytes *file)
 {
     bytes_printf(file, "ply\nformat binary_%s_endian 1.0\ncomment %s\n",
                  BY_BYTE_ORDER("little", "big"), comment);
@@ -54,6 +61,10 @@ static size_t write_header(const Model *model, const char *comment, Bytes *file)
         declare_floats(file, model->attributes[a].name, model->attributes[a].width);
         size += (size_t)model->attributes[a].width * sizeof(float);
     }
+    if (map) {
+        bytes_printf(file, "property float s\nproperty float t\n");
+        size += sizeof(float[2]);
+    }
     if (model->is_mesh) {
         bytes_printf(file, "element face %zu\nproperty list uchar int vertex_indices\n",
                      model->triangle_count);
@@ -64,7 +75,9 @@ static size_t write_header(const Model *model, const char *comment, Bytes *file)
 
 void ply_write(const Model *model, const char *comment, Bytes *file)
 {
-    size_t vertex_size = write_header(model, comment, file);
+    UvMaps maps = uv_maps_of(model);
+    const UvMap *map = map_to_write(model, &maps);
+    size_t vertex_size = write_header(model, map, comment, file);
     size_t face_size = 1 + sizeof *model->triangles;
     char *at = bytes_extend(file, model->count * vertex_size + model->triangle_count * face_size);
     for (size_t i = 0; i < model->count; i++) {
@@ -78,6 +91,11 @@ void ply_write(const Model *model, const char *comment, Bytes *file)
         for (size_t a = 0; a < model->attribute_count; a++) {
             size_t width = (size_t)model->attributes[a].width;
             at = put(at, model->attributes[a].values + i * width, width * sizeof(float));
+        }
+        if (map) {
+            float pair[2];
+            uv_map_get(map, i, pair);
+            at = put(at, pair, sizeof pair);
         }
     }
     for (size_t t = 0; t < model->triangle_count; t++) {

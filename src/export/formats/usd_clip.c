@@ -62,10 +62,12 @@ UsdAttribute usd_attribute_of(const ModelChannel *channel)
                                          [CHANNEL_WIDTH] = {"widths", "float[]"}};
     static const char *const types[][4] = {{"float[]", "float2[]", "float3[]", "float4[]"},
                                            {NULL, NULL, "color3f[]", "color4f[]"}};
-    if (channel->role != CHANNEL_ATTRIBUTE) {
+    if (channel->role < CHANNEL_UV) {
         return known[channel->role];
     }
-    UsdAttribute attribute = {.type = types[channel_is_colour(channel)][channel->width - 1]};
+    UsdAttribute attribute = {.type = channel->role == CHANNEL_UV
+                                          ? "texCoord2f[]"
+                                          : types[channel_is_colour(channel)][channel->width - 1]};
     snprintf(attribute.name, sizeof attribute.name, "primvars:%s", channel->name);
     return attribute;
 }
@@ -154,7 +156,7 @@ static void add_attribute(Layer *layer, UsdAttribute attribute, const ModelChann
 
 static void add_specs(Layer *layer, const Model *model)
 {
-    ModelChannels channels = model_channels(model);
+    ModelChannels channels = model_channels_for_usd(model);
     begin_spec(layer, SPEC_ROOT, "", JUMP_CHILD);
     int32_t prim = token(layer, USD_CLIP_PRIM);
     add_field(layer, "primChildren", put_list(layer, TYPE_TOKEN_LIST, 1, &prim, sizeof prim));

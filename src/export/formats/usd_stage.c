@@ -45,7 +45,7 @@ static void put_string(Bytes *text, const char *string)
 
 static void put_attributes(const Animation *animation, bool with_metadata, Bytes *text)
 {
-    ModelChannels channels = model_channels(animation->empty);
+    ModelChannels channels = model_channels_for_usd(animation->empty);
     size_t first_carried = channels.count - animation->empty->attribute_count;
     bytes_printf(text, "    float3[] extent\n");
     for (size_t c = 0; c < channels.count; c++) {

@@ -1,6 +1,7 @@
 /* VTK's XML PolyData, with the arrays in base64. Appended raw bytes would be smaller, but Debian
  * 12's ParaView cannot read them. */
 #include "base/memory.h"
+#include "export/formats/uv_maps.h"
 #include "export/formats/writers.h"
 
 static void add_base64(Bytes *file, const void *data, size_t size)
@@ -41,9 +42,16 @@ static void add_floats(Bytes *file, const char *name, int width, const void *val
 
 static void add_point_data(Bytes *file, const Model *model)
 {
-    bytes_printf(file, "<PointData%s%s%s>\n", model->normal ? " Normals=\"normal\"" : "",
+    UvMaps maps = uv_maps_of(model);
+    const UvMap *map = uv_maps_main(&maps);
+    char *map_name = map ? uv_map_free_name(model, map->name) : NULL;
+    bytes_printf(file, "<PointData%s%s%s", model->normal ? " Normals=\"normal\"" : "",
                  model->velocity ? " Vectors=\"velocity\"" : "",
                  model->height ? " Scalars=\"height\"" : "");
+    if (map) {
+        bytes_printf(file, " TCoords=\"%s\"", map_name);
+    }
+    bytes_printf(file, ">\n");
     add_floats(file, "normal", 3, model->normal, model->count);
     add_floats(file, "velocity", 3, model->velocity, model->count);
     add_floats(file, "height", 1, model->height, model->count);
@@ -54,6 +62,13 @@ static void add_point_data(Bytes *file, const Model *model)
         const ParticleAttribute *attribute = &model->attributes[a];
         add_floats(file, attribute->name, attribute->width, attribute->values, model->count);
     }
+    if (map) {
+        float *pairs = memory_alloc(model->count, sizeof(float[2]));
+        uv_map_fill(map, model->count, pairs);
+        add_floats(file, map_name, 2, pairs, model->count);
+        free(pairs);
+    }
+    free(map_name);
     bytes_printf(file, "</PointData>\n");
 }
 
