@@ -81,7 +81,7 @@ static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours
                          const StageFrame *theirs)
 {
     ColumnList columns = columns_stored(stage);
-    bool agrees = true;
+    bool agrees = true, is_exact = stage_table[stage].method->forgets_exactly;
     for (size_t c = 0; c < columns.count && ours->count > 0; c++) {
         const Column *column = columns.items[c];
         double floor =
@@ -89,36 +89,73 @@ static bool stage_agrees(const Replay *replay, int stage, const StageFrame *ours
         for (unsigned k = 0; k < column->width && agrees; k++) {
             const void *a = stage_frame_array(ours, column, k),
                        *b = stage_frame_array(theirs, column, k);
-            agrees = column->type == COLUMN_FLOAT ? numbers_agree(a, b, ours->count, floor)
-                                                  : memcmp(a, b, ours->count * column->type) == 0;
+            agrees = column->type == COLUMN_FLOAT && !is_exact
+                         ? numbers_agree(a, b, ours->count, floor)
+                         : memcmp(a, b, ours->count * column->type) == 0;
         }
     }
     return agrees;
 }
 
-/* `*agreeing` counts the frames running on which the stages have agreed. */
-static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreeing)
+/* The stages that stop together with this one, since they may read each other. */
+static StageSet group_of(const Replay *replay, int stage)
+{
+    if (stage_table[stage].method->forgets_exactly) {
+        return stage_bit(stage);
+    }
+    StageSet group = 0;
+    for (int other = 0; other < stage_count(); other++) {
+        if (stage_is_in(replay->chain.running, other) &&
+            !stage_table[other].method->forgets_exactly) {
+            group |= stage_bit(other);
+        }
+    }
+    return group;
+}
+
+/* For each stage, the frames running on which its whole group has agreed. */
+typedef struct {
+    int frames[MOST_STAGES];
+} Agreeing;
+
+static void compare(Replay *replay, StageSet due, const StageFrame *ours, const StageFrame *theirs,
+                    Agreeing *agreeing)
+{
+    double since = timer_now();
+    StageSet differing = 0;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(due & ~differing, stage)) {
+            differing |= stage_agrees(replay, stage, &ours[stage], &theirs[stage])
+                             ? 0
+                             : group_of(replay, stage);
+            timer_lap(&replay->report->times, (Phase)(PHASE_STAGES + stage), &since);
+        }
+    }
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(due, stage)) {
+            agreeing->frames[stage] =
+                stage_is_in(differing, stage) ? 0 : agreeing->frames[stage] + 1;
+        }
+    }
+}
+
+static Status step(Replay *replay, const ReplayLeg *leg, int frame, Agreeing *agreeing)
 {
     const StoredFrame *stored = &replay->stored[frame & 1];
     const SurfaceFrame *surface = &stored->surface;
     PipelineReport *report = replay->report;
-    StageSet running = replay->chain.running;
+    StageSet running = replay->chain.running, due = running & ~leg->agreed;
     StageFrame frames[MOST_STAGES];
     memcpy(frames, stored->columns, sizeof frames);
     frames[STAGE_SURFACE] = stage_frame_of_surface(surface);
     TRY(chain_pose(&replay->chain, frame));
-    chain_advance(&replay->chain, running, &(StageInput){frame, stored->solids, .surface = surface},
+    chain_advance(&replay->chain, due, &(StageInput){frame, stored->solids, .surface = surface},
                   frames, (ChainReport){&report->times, leg->is_output ? report->counted : NULL});
-    double since = timer_now();
-    bool agrees = leg->until_agreed && !stored->is_blended;
-    for (int stage = 0; stage < stage_count() && agrees; stage++) {
-        if (stage_is_in(running, stage)) {
-            agrees = stage_agrees(replay, stage, &frames[stage], &stored->columns[stage]);
-            timer_lap(&report->times, (Phase)(PHASE_STAGES + stage), &since);
-        }
+    if (leg->until_agreed && !stored->is_blended) {
+        compare(replay, due, frames, stored->columns, agreeing);
     }
-    *agreeing = agrees ? *agreeing + 1 : 0;
     if (leg->is_output) {
+        double since = timer_now();
         TRY(replay->sink->put(replay->sink->context, frame, running, frames));
         report->frames++;
         report->points += surface->count;
@@ -131,7 +168,8 @@ static Status step(Replay *replay, const ReplayLeg *leg, int frame, int *agreein
 typedef struct {
     Replay *replay;
     const ReplayLeg *leg;
-    int frame, agreeing;
+    int frame;
+    Agreeing agreeing;
     PhaseTimes ahead;
     Outcome fetching, stepping;
 } Turn;
@@ -150,9 +188,10 @@ static void fetch_next(void *context)
 
 Status replay_chunk(Replay *replay, ReplayLeg *leg)
 {
-    int agreeing = 0;
+    Agreeing agreeing = {0};
     TRY(fetch(replay, leg, leg->chunk->first, &replay->report->times));
-    for (int frame = leg->chunk->first; frame <= leg->chunk->last && !leg->agreed; frame++) {
+    for (int frame = leg->chunk->first;
+         frame <= leg->chunk->last && leg->agreed != replay->chain.running; frame++) {
         Turn turn = {replay, leg, frame, .agreeing = agreeing};
         parallel_sections((ParallelSection[]){{step_this, &turn}, {fetch_next, &turn}}, 2);
         agreeing = turn.agreeing;
@@ -162,7 +201,9 @@ Status replay_chunk(Replay *replay, ReplayLeg *leg)
         if (replay->sink->tick(replay->sink->context, frame)) {
             return status_stopped("stopped at frame %d", frame);
         }
-        leg->agreed = agreeing >= AGREED_FRAMES;
+        for (int stage = 0; stage < stage_count(); stage++) {
+            leg->agreed |= agreeing.frames[stage] >= AGREED_FRAMES ? stage_bit(stage) : 0;
+        }
     }
     return STATUS_OK;
 }

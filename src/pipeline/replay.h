@@ -24,8 +24,8 @@ typedef struct {
     const Chunk *chunk;
     int blended;       /* so many frames at its start are taken from its match */
     bool is_output;    /* the sink gets the frames */
-    bool until_agreed; /* stop once every stage agrees with the chunk's own */
-    bool agreed;       /* set if it did */
+    bool until_agreed; /* stop each stage once it agrees with the chunk's own */
+    StageSet agreed;   /* gets those that did; from then on, the sink gets the chunk's own */
 } ReplayLeg;
 
 /* `stages` are on the surface, and start from nothing. Close it even if this fails. */

@@ -13,11 +13,11 @@ typedef struct {
     Renames renames;
 } Stitch;
 
-static Status take_end_states(Stitch *stitch, int chunk, bool stitched)
+static Status take_end_states(Stitch *stitch, StageSet stages, int chunk, bool stitched)
 {
     const FrameSource *source = stitch->replay.source;
     for (int stage = 0; stage < stage_count(); stage++) {
-        if (stage_is_in(stitch->replay.chain.running, stage)) {
+        if (stage_is_in(stages, stage)) {
             TRY(source->end_state(source->context, chunk, stage, stitched, &stitch->end[stage]));
         }
     }
@@ -47,19 +47,16 @@ static Status cross(Stitch *stitch, int seam, bool is_output)
     TRY(hand_over(stitch, seam));
     ReplayLeg leg = {&stitch->chunks[seam],
                      seam_blended_frames(stitch->replay.shot, &stitch->chunks[seam]), is_output,
-                     is_output, false};
+                     is_output, 0};
     TRY(replay_chunk(&stitch->replay, &leg));
-    if (leg.agreed) {
-        return take_end_states(stitch, seam, false);
-    }
     replay_keep_end(&stitch->replay, stitch->end);
-    return STATUS_OK;
+    return take_end_states(stitch, leg.agreed, seam, false);
 }
 
 static Status cross_all(Stitch *stitch, int seam)
 {
     SeamInputs inputs = seam_inputs(stitch->replay.shot, stitch->chunks, seam);
-    TRY(take_end_states(stitch, inputs.from_chunk, inputs.chained));
+    TRY(take_end_states(stitch, stitch->replay.chain.running, inputs.from_chunk, inputs.chained));
     for (int next = inputs.from_chunk + 1; next <= seam; next++) {
         TRY(cross(stitch, next, next == seam));
     }

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "foam/sheets.h"
+#include "stages/stage_frame.h"
 #include "stages/stage_masks.h"
 #include "stages/whitewater_stage.h"
 
@@ -57,11 +58,7 @@ static size_t advance(void *state, const StageInput *input)
 static StageFrame frame(const void *stage)
 {
     SheetState state = foam_sheets_state(((const FoamStage *)stage)->sheets);
-    StageFrame columns = {.count = state.count, .id = (uint64_t *)state.id};
-    for (size_t c = 0; c < SHEET_COLUMNS; c++) {
-        columns.array[c] = state.column[c];
-    }
-    return columns;
+    return stage_frame_of_floats(state.count, state.id, state.column, SHEET_COLUMNS);
 }
 
 static void resume(void *stage, const StageFrame *last)

@@ -51,6 +51,7 @@ typedef struct {
     double spacing, fps;   /* the first in cells */
     double velocity_scale; /* from the particles' velocities to world units a second */
     int up;                /* ±1, ±2 or ±3 for x, y or z */
+    int blend_frames;      /* for which the points slide after a seam */
     CarriedAttributes attributes;
     ParticleSettings particles;
     const StageSettings *settings; /* of each stage */
@@ -77,6 +78,9 @@ typedef struct {
     /* The frames after which it no longer matters how it began, or infinity. */
     double (*memory_frames)(const void *settings, const StageContext *context);
     const char *memory_key; /* the setting that decides that, for messages */
+    /* Of a stage on the surface: after those frames even its bits are the same, and its stored
+     * columns show when. A seam runs it until they are, and does not hold up the others for it. */
+    bool forgets_exactly;
     /* These two may be NULL. The first adds the attributes that it needs on the surface, and is
      * false if one does not fit. The second gives the kth of the shapes in its settings, whose
      * meshes it reads, or NULL after the last. */

@@ -6,13 +6,19 @@
 
 _Static_assert((int)SURFACE_COLUMNS <= (int)MOST_ARRAYS, "the surface is a stage like any other");
 
-StageFrame stage_frame_of_surface(const SurfaceFrame *surface)
+StageFrame stage_frame_of_floats(size_t count, const uint64_t *id, float *const *columns,
+                                 size_t width)
 {
-    StageFrame frame = {.count = surface->count, .id = surface->id};
-    for (size_t c = 0; c < SURFACE_COLUMNS; c++) {
-        frame.array[c] = surface->column[c];
+    StageFrame frame = {.count = count, .id = (uint64_t *)id};
+    for (size_t c = 0; c < width; c++) {
+        frame.array[c] = columns[c];
     }
     return frame;
+}
+
+StageFrame stage_frame_of_surface(const SurfaceFrame *surface)
+{
+    return stage_frame_of_floats(surface->count, surface->id, surface->column, SURFACE_COLUMNS);
 }
 
 SurfaceFrame stage_frame_as_surface(const StageFrame *frame)

@@ -14,6 +14,10 @@ StageFrame stage_frame_of_surface(const SurfaceFrame *surface);
 /* And back. */
 SurfaceFrame stage_frame_as_surface(const StageFrame *frame);
 
+/* A frame whose arrays are these `width` columns. It owns nothing. */
+StageFrame stage_frame_of_floats(size_t count, const uint64_t *id, float *const *columns,
+                                 size_t width);
+
 /* Fails unless each of `stages` that is on the surface has a value for each of its `points`. One
  * that has not was read from a part of another surface. */
 Status stage_frames_check_counts(const StageFrame *frames, StageSet stages, size_t points,

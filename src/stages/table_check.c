@@ -1,3 +1,4 @@
+#include <ctype.h>
 #include <string.h>
 
 #include "stages/tables.h"
@@ -5,7 +6,8 @@
 /* So that no file format has to escape it. */
 static bool is_plain_name(const char *name, size_t room)
 {
-    return strlen(name) < room && name[strspn(name, "abcdefghijklmnopqrstuvwxyz_")] == '\0';
+    return strlen(name) < room && !isdigit((unsigned char)name[0]) &&
+           name[strspn(name, "abcdefghijklmnopqrstuvwxyz_0123456789")] == '\0';
 }
 
 static const char *method_fault(const Stage *stage)
@@ -18,6 +20,9 @@ static const char *method_fault(const Stage *stage)
     }
     if (stage->kind == STAGE_ON_SURFACE ? !method->resume : !method->save || !method->restore) {
         return "cannot be resumed";
+    }
+    if (method->forgets_exactly && (stage->kind != STAGE_ON_SURFACE || stage->reads[0])) {
+        return "cannot forget exactly unless it reads the surface alone";
     }
     for (const Setting *row = method->settings; row && row->key; row++) {
         if (row->automatic && !row->before) {

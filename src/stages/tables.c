@@ -4,6 +4,7 @@
 
 #include "stages/foam_stage.h"
 #include "stages/mist_stage.h"
+#include "stages/texture_stage.h"
 #include "stages/wave_stage.h"
 #include "stages/whitewater_stage.h"
 
@@ -24,6 +25,7 @@ const Stage stage_table[MOST_STAGES + 1] = {
      &foam_method,
      {"whitewater"},
      .settings_of = "whitewater"},
+    {"texture", .version = 1, STAGE_ON_SURFACE, &texture_method},
 };
 
 const Stage stitch_stage = {"stitch", .version = 2};
@@ -65,4 +67,9 @@ const Column column_table[MOST_COLUMNS + 1] = {
     {"mist", "age", COLUMN_FLOAT, 1, 6, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
     {"mist", "radius", COLUMN_FLOAT, 1, 7, UNIT_LENGTH, SEAM_NOTHING, KEPT_PUBLISHED},
     {"mist", "density", COLUMN_FLOAT, 1, 8, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"texture", "rest", COLUMN_FLOAT, 3, 0, UNIT_POSITION, SEAM_CARRIED, KEPT_PUBLISHED},
+    {"texture", "rest2", COLUMN_FLOAT, 3, 3, UNIT_POSITION, SEAM_CARRIED, KEPT_PUBLISHED},
+    {"texture", "rest_blend", COLUMN_FLOAT, 1, 6, UNIT_NONE, SEAM_NOTHING, KEPT_PUBLISHED},
+    {"texture", "rest_place", COLUMN_FLOAT, 3, 7, UNIT_POSITION, SEAM_CARRIED, KEPT_IN_STATE},
+    {"texture", "rest_normal", COLUMN_FLOAT, 3, 10, UNIT_NONE, SEAM_CARRIED, KEPT_IN_STATE},
 };
