@@ -44,6 +44,7 @@ StageContext shot_stage_context(const Shot *shot)
                           .fps = shot->input.fps,
                           .velocity_scale = shot->input.velocity_scale,
                           .up = shot->input.up,
+                          .blend_frames = shot->stitch.blend,
                           .attributes = shot->input.attributes,
                           .particles = shot_particle_settings(shot),
                           .settings = shot->stages};
