@@ -22,7 +22,7 @@ from mathutils import Vector
 
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parent))
-from catspaw import mist, water_mesh, water_studio, whitewater  # noqa: E402
+from catspaw import mist, texture, water_mesh, water_studio, whitewater  # noqa: E402
 
 SURVEYED_FRAMES = 5
 FILE_FORMATS = {".png": "PNG", ".jpg": "JPEG", ".exr": "OPEN_EXR"}
@@ -38,6 +38,12 @@ def picture_size(text: str) -> tuple[int, int]:
     return int(width), int(height)
 
 
+def length(text: str) -> float:
+    if not 0 < float(text) < float("inf"):
+        raise ValueError(text)
+    return float(text)
+
+
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser(prog="render.py", description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -47,6 +53,8 @@ def parse_arguments() -> argparse.Namespace:
     add("--frames", type=frame_range, metavar="A-B", help="default: all that are there")
     add("--whitewater", metavar="POINTS", help="PLY files from `catspaw export --whitewater`")
     add("--mist", metavar="VOLUMES", help="OpenVDB files from `catspaw export --mist`")
+    add("--checker", type=length, metavar="SIZE",
+        help="paint squares of this size on a shot with texture.enabled, in place of water")
     add("--compare", metavar="MESHES", help="also render these, on the left, with the same camera")
     add("--size", type=picture_size, metavar="WxH", help="default: 960x720, or the scene's")
     add("--samples", type=int, help="default: 64, or the scene's")
@@ -118,7 +126,10 @@ def build_scene(options: argparse.Namespace, files: list[Path]) -> Any:
         options.size = options.size or (960, 720)
         options.samples = options.samples or 64
     apply_options(options)
-    water = water_studio.add_water(max(high - low))
+    if options.checker and not water_mesh.read(files[0]).rest_sets():
+        raise ValueError(f"{files[0]}: --checker needs a shot that was run with texture.enabled")
+    water = water_studio.add_water(max(high - low),
+                                   options.checker and texture.checker_material(options.checker))
     if not own_scene:
         water.matrix_world = turn
         water_studio.set_up_cycles()

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
+#include "export/mesh_texture.h"
 
 static const ParticleAttribute *attribute_named(const Model *model, const char *name)
 {
@@ -48,15 +49,14 @@ static void add_rest_positions(UvMaps *maps, const float *rest, const float *res
         (UvMap){"rest_up_uv", NULL, false, rest + axis[2], rest2 + axis[2], 3, sign[2], sign[2]};
 }
 
-/* A cache may have a `rest` of its own. The texture's are the two attributes before its blend. */
 static void add_liquid_maps(UvMaps *maps, const Model *model)
 {
     add_values(maps, "height_curvature", model->height, model_own_column(model, "curvature"));
     add_column(maps, model, "foam_uv", "foam");
-    const ParticleAttribute *blend = model_own_column(model, "rest_blend");
-    if (blend && blend - model->attributes >= 2 && blend[-2].width == 3 && blend[-1].width == 3) {
-        add_rest_positions(maps, blend[-2].values, blend[-1].values, model->up);
-        add_values(maps, "rest_blend_uv", blend->values, NULL);
+    const ParticleAttribute *texture = mesh_texture_of(model);
+    if (texture) {
+        add_rest_positions(maps, texture[0].values, texture[1].values, model->up);
+        add_values(maps, "rest_blend_uv", texture[2].values, NULL);
     }
 }
 

@@ -13,6 +13,9 @@ from numpy.typing import NDArray
 
 SIGNATURE = re.compile(rb"ply\nformat binary_(little|big)_endian 1.0\ncomment catspaw ")
 MOST_HEADER_BYTES = 1 << 16
+# For each up axis, the turn that makes it z, as the axes that become x, y and z.
+TO_Z_UP = {"x": (-2, -3, 1), "y": (1, -3, 2), "z": (1, 2, 3),
+           "-x": (2, -3, -1), "-y": (1, 3, -2), "-z": (1, -2, -3)}
 
 
 @dataclass
@@ -24,6 +27,16 @@ class WaterMesh:
 
     def vectors(self, *names: str) -> NDArray[Any]:
         return np.column_stack([self.vertices[name] for name in names]).astype(np.float32)
+
+    def rest_sets(self) -> dict[str, list[str]]:
+        """The texture's two sets, if it has one, and their components. They come just before its
+        blend, and have longer names if the cache's own attributes have taken theirs."""
+        names = self.vertices.dtype.names or ()
+        blends = [k for k, name in enumerate(names) if re.fullmatch("(surface_)*rest_blend", name)]
+        firsts = [names[blends[-1] - 6], names[blends[-1] - 3]] if blends else []
+        if not all(name.endswith("_0") for name in firsts):
+            return {}
+        return {name[:-2]: [f"{name[:-2]}_{k}" for k in range(3)] for name in firsts}
 
 
 def find_frames(pattern: str) -> dict[int, Path]:
@@ -72,14 +85,41 @@ def add_vertices(mesh: Any, water: WaterMesh, first_attribute: str, time_scale: 
     velocity = mesh.attributes.new("velocity", "FLOAT_VECTOR", "POINT")
     velocity.data.foreach_set("vector", time_scale * water.vectors("vx", "vy", "vz").ravel())
     names = water.vertices.dtype.names or ()
+    taken = ["s", "t"] if water.rest_sets() and names[-2:] == ("s", "t") else []
+    for name, components in water.rest_sets().items():
+        mesh.attributes.new(name, "FLOAT_VECTOR", "POINT").data.foreach_set(
+            "vector", water.vectors(*components).ravel())
+        taken += components
     for name in names[names.index(first_attribute):]:
-        mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
-            "value", water.vectors(name).ravel())
+        if name not in taken:
+            mesh.attributes.new(name, "FLOAT", "POINT").data.foreach_set(
+                "value", water.vectors(name).ravel())
+
+
+def add_uv_maps(mesh: Any, water: WaterMesh) -> None:
+    """The same maps as an Alembic export has, for texture.node_group."""
+    sets = list(water.rest_sets().values())
+    if not sets:
+        return
+    turn = np.array(TO_Z_UP[water.up])
+    rest, rest2 = (water.vectors(*names)[:, abs(turn) - 1] * np.sign(turn) for names in sets)
+    names = water.vertices.dtype.names or ()
+    blend = water.vectors(names[names.index(sets[1][2]) + 1])
+    maps = {"rest_uv": rest[:, :2], "rest2_uv": rest2[:, :2],
+            "rest_up_uv": np.hstack([rest[:, 2:], rest2[:, 2:]]),
+            "rest_blend_uv": np.hstack([blend, 0 * blend])}
+    corners = water.triangles.ravel()
+    for name, pairs in maps.items():
+        layer = mesh.uv_layers.new(name=name, do_init=False)
+        # Blender 3.5 added the first, which is far quicker there.
+        values, field = (layer.uv, "vector") if hasattr(layer, "uv") else (layer.data, "uv")
+        values.foreach_set(field, pairs.astype(np.float32)[corners].ravel())
 
 
 def fill(mesh: Any, water: WaterMesh, time_scale: float = 1) -> None:
     """Makes it smooth-shaded, with the file's normals, and its other values as point attributes.
-    It keeps its materials. `time_scale` is the shot's seconds in one of the scene's."""
+    A texture also gives it UV maps. It keeps its materials. `time_scale` is the shot's seconds in
+    one of the scene's."""
     mesh.clear_geometry()
     count = len(water.triangles)
     if count == 0:
@@ -94,6 +134,7 @@ def fill(mesh: Any, water: WaterMesh, time_scale: float = 1) -> None:
         mesh.polygons.foreach_set("loop_total", np.full(count, 3, np.int32))
     mesh.polygons.foreach_set("use_smooth", np.ones(count, bool))
     mesh.update(calc_edges=True)
+    add_uv_maps(mesh, water)
     if bpy.app.version < (4, 1):
         mesh.use_auto_smooth = True
     mesh.normals_split_custom_set_from_vertices(water.vectors("nx", "ny", "nz"))
