@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "export/foam_cover.h"
 #include "export/in_view.h"
+#include "export/mesh_texture.h"
 #include "mesher/mesh.h"
 
 static Status open_cache(FrameModels *models, const Sequence *cache)
@@ -231,6 +232,8 @@ Status frame_models_make(const FrameModels *models, LoadedFrame *loaded, Model *
     if (models->output->camera) {
         in_view_finish(models->output, loaded, model);
     }
+    mesh_texture_fill(model, &loaded->points, &models->columns,
+                      &models->output->source->shot->space);
     if (models->needs.is_houdini && models->columns.stage == stage_named("whitewater")) {
         model_name_for_houdini(model);
     }
