@@ -14,7 +14,7 @@ static const Setting settings_table[] = {
     {"texture.enabled", &SETTING_BOOLEAN, AT(enabled), "false",
      .help = "Adds rest, rest2 and rest_blend, with which a texture sticks to the liquid: see "
              "docs/textures.md."},
-    {"texture.period", &SETTING_NUMBER, AT(period), "1.5", 0, 1e6, .above_low = true,
+    {"texture.period", &SETTING_NUMBER, AT(period), "1", 0, 1e6, .above_low = true,
      .unit = "seconds",
      .help = "How long each set of rest positions lasts. With less the texture stretches less, "
              "and cross-fades more often."},
