@@ -18,7 +18,7 @@ from mathutils import Vector
 sys.dont_write_bytecode = True
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "blender"))
 import render  # noqa: E402
-from catspaw import settings, water_mesh, water_studio, whitewater  # noqa: E402
+from catspaw import settings, texture, water_mesh, water_studio, whitewater  # noqa: E402
 
 
 def numbers(text: str) -> list[float]:
@@ -37,6 +37,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--size", type=render.picture_size, default=(640, 480))
     add("--samples", type=int, default=64)
     add("--glass", action="store_true", help="the effectors are of glass")
+    add("--checker", type=float, help="paint squares of this size on catspaw's water")
     add("--alone", action="store_true", help="leave out Blender's side")
     parser.set_defaults(fps=None, shutter=0)
     return parser.parse_args(sys.argv[sys.argv.index("--") + 1:])
@@ -108,7 +109,8 @@ def main() -> None:
     options = parse_arguments()
     domain = next(each for each in bpy.data.objects if settings.liquid_of(each))
     set_stage(options, domain)
-    water = water_studio.add_water(1, domain.active_material)
+    water = water_studio.add_water(1, texture.checker_material(options.checker) if options.checker
+                                   else domain.active_material)
     points = whitewater.add_objects(water)
     with tempfile.TemporaryDirectory() as drafts:
         views: list[Path] = []
@@ -116,10 +118,10 @@ def main() -> None:
             bpy.context.scene.frame_set(frame)
             for is_ours in [True] if options.alone else [False, True]:
                 domain.hide_render, water.hide_render = is_ours, not is_ours
-                if is_ours:
+                if is_ours and not options.checker:
                     white = options.folder / f"mesh/white_{frame:04d}.ply"
                     whitewater.load(points, water_mesh.read(white, "--whitewater"))
-                else:
+                elif not is_ours:
                     add_own_whitewater(domain, points)
                 views.append(Path(drafts, f"{len(views)}{options.out.suffix}"))
                 render.render(water, options.folder / f"mesh/water_{frame:04d}.ply", views[-1])
