@@ -116,14 +116,14 @@ def add_checker(material: Any, size: float) -> Any:
                          {0: rest[coordinates], 1: (1, 1, 0), 2: (0, 0, size / 2)},
                          operation="MULTIPLY_ADD").outputs[0]
         colours[colour] = add_node(material, "TexChecker", {
-            "Vector": level, "Scale": 1 / size, "Color1": (0.75, 0.78, 0.8, 1),
-            "Color2": (0.02, 0.12, 0.3, 1)}).outputs["Color"]
+            "Vector": level, "Scale": 1 / size, "Color1": (0.42, 0.44, 0.45, 1),
+            "Color2": (0.005, 0.04, 0.14, 1)}).outputs["Color"]
     return add_node(material, "Group", colours, node_tree=node_group()).outputs["Color"]
 
 
 def checker_material(size: float) -> Any:
     material = with_no_nodes(bpy.data.materials.new("checker"))
     paint = add_node(material, "BsdfPrincipled",
-                     {"Base Color": add_checker(material, size), "Roughness": 0.25})
+                     {"Base Color": add_checker(material, size), "Roughness": 0.4})
     add_node(material, "OutputMaterial", {"Surface": paint.outputs[0]})
     return material
