@@ -8,6 +8,8 @@ static const double BYTES_AT_REST = 40e6, BYTES_A_PARTICLE = 32, BYTES_AN_ID = 8
                     BYTES_A_VELOCITY = 14, BYTES_A_SURFACE_PARTICLE = 350, BYTES_A_POINT = 1150;
 /* More for a point that is fitted to the volume. */
 static const double BYTES_FOR_THE_FIT = 120;
+/* More for one with a texture: its state, and this frame's and the last frame's drifts. */
+static const double BYTES_FOR_THE_TEXTURE = 220;
 /* More for a particle with whitewater, which follows them all from frame to frame. */
 static const double BYTES_FOR_WHITEWATER = 175;
 /* And where two frames are sorted into cubes, to match them or to find clumps. */
@@ -86,6 +88,7 @@ static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particle
     double points = area / surface_area_a_point(shot->surface.spacing);
     double a_point = BYTES_A_POINT + (obstacles ? BYTES_BY_OBSTACLES : 0) +
                      (shot->surface.fit == FIT_VOLUME ? BYTES_FOR_THE_FIT : 0);
+    a_point += stage_is_in(shot_stages(shot), stage_named("texture")) ? BYTES_FOR_THE_TEXTURE : 0;
     return (FrameEstimate){points, BYTES_AT_REST + a_particle * (double)particles->count +
                                        BYTES_A_SURFACE_PARTICLE * surface_particles +
                                        a_point * points};

@@ -5,7 +5,7 @@
 
 typedef struct {
     bool enabled;
-    double period; /* seconds */
+    int period; /* frames */
 } TextureSettings;
 
 #define AT(field) offsetof(TextureSettings, field)
@@ -14,8 +14,8 @@ static const Setting settings_table[] = {
     {"texture.enabled", &SETTING_BOOLEAN, AT(enabled), "false",
      .help = "Adds rest, rest2 and rest_blend, with which a texture sticks to the liquid: see "
              "docs/textures.md."},
-    {"texture.period", &SETTING_NUMBER, AT(period), "1", 0, 1e6, .above_low = true,
-     .unit = "seconds",
+    {"texture.period", &SETTING_INTEGER, AT(period), "24", RENEWAL_LEAST_FRAMES, 1e6,
+     .unit = "frames",
      .help = "How long each set of rest positions lasts. With less the texture stretches less, "
              "and cross-fades more often."},
     {0},
@@ -26,21 +26,16 @@ static bool is_on(const void *settings)
     return ((const TextureSettings *)settings)->enabled;
 }
 
-static int period_frames(const void *settings, const StageContext *context)
-{
-    return renewal_frames(((const TextureSettings *)settings)->period, context->fps);
-}
-
 /* A set that is renewed while a seam's points still slide is not yet that of the chunk's own. */
 static double memory_frames(const void *settings, const StageContext *context)
 {
-    return (double)period_frames(settings, context) + context->blend_frames;
+    return renewal_frames(((const TextureSettings *)settings)->period) + context->blend_frames;
 }
 
 static void *create(const void *settings, const StageContext *context)
 {
     return rest_positions_create((RestShot){context->spacing, context->fps,
-                                            period_frames(settings, context),
+                                            ((const TextureSettings *)settings)->period,
                                             context->particles.identity == IDENTITY_NONE});
 }
 

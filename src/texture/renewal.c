@@ -1,19 +1,15 @@
 #include "texture/renewal.h"
 
-#include <math.h>
-
 #include "geometry/vec3.h"
 
-/* So that the sum of two ages fits an int. */
-static const double MOST_FRAMES = 0x1p29;
-
-int renewal_frames(double seconds, double fps)
+int renewal_frames(int period)
 {
-    return 2 * (int)round(fmin(fmax(seconds * fps, RENEWAL_LEAST_FRAMES), MOST_FRAMES) / 2);
+    return period + period % 2;
 }
 
-Renewal renewal_at(int frame, int frames)
+Renewal renewal_at(int frame, int period)
 {
+    int frames = renewal_frames(period);
     int half = frames / 2, age = (frame % frames + frames) % frames;
     int from_renewal = age < half ? age : frames - 1 - age;
     return (Renewal){{age, (age + half) % frames},

@@ -15,6 +15,6 @@ typedef struct {
     float blend;
 } Renewal;
 
-/* The frames for which a set lasts: an even number. */
-int renewal_frames(double seconds, double fps);
-Renewal renewal_at(int frame, int frames);
+/* A set lasts for `period` frames, or one more if that is odd. */
+int renewal_frames(int period);
+Renewal renewal_at(int frame, int period);

@@ -27,7 +27,7 @@ typedef struct {
 
 typedef struct {
     double spacing, fps; /* the first in cells */
-    int period;          /* from renewal_frames */
+    int period;          /* frames, as in renewal.h */
     /* The points' velocities are the liquid's at the frame, and not those of the move that led
      * there. A move is then the mean of the velocities at its two ends. */
     bool has_instant_velocities;

@@ -27,7 +27,7 @@
 /^    {"surface", .version/s/version = [0-9]*/& + 1/
 /^    {"waves", .version/s/version = [0-9]*/& + 1/
 
-# A new setting of the surface. It does nothing, and is kept in a spare stage's room.
+# A new setting of the surface. It does nothing, and is kept beyond the last stage's own.
 /^    {"surface.spacing"/i\
-    {"surface.toy", &SETTING_INTEGER, AT(stages[MOST_STAGES - 1]), "0", .scope = SCOPE_SURFACE,\
-     .before = "0", .help = "Nothing."},
+    {"surface.toy", &SETTING_INTEGER, AT(stages[MOST_STAGES - 1].bytes[256]), "0",\
+     .scope = SCOPE_SURFACE, .before = "0", .help = "Nothing."},

@@ -187,9 +187,7 @@ static void a_set_does_not_show_on_either_side_of_its_renewal(void **state)
         }
         assert_int_equal(renewals, 4);
     }
-    assert_int_equal(renewal_frames(1, 25), 26);
-    assert_int_equal(renewal_frames(1e-9, 24), RENEWAL_LEAST_FRAMES);
-    assert_int_equal(renewal_at(-1, renewal_frames(1e6, 1e9)).age[0], (1 << 29) - 1);
+    assert_int_equal(renewal_at(-1, 25).age[0], 25);
 }
 
 int main(void)

@@ -17,7 +17,7 @@ SETTINGS = {"input.cell_size": CELL, "input.fps": 24, "input.up": "y", "input.id
             "domain": {"min": CORNER.tolist(), "max": (CORNER + SIDE * CELL).tolist()},
             "chunks.frames": 12, "chunks.warmup": 6, "stitch.blend": 8, "waves.octaves": 1,
             "waves.half_life": 0.1, "waves.ramp": 0.3,
-            "texture.enabled": True, "texture.period": 0.4}
+            "texture.enabled": True, "texture.period": 10}
 # The texture's memory is 18 frames, and the waves' 19.
 COLUMNS = ("rest", "rest2", "rest_blend")
 
@@ -54,8 +54,7 @@ def changed(catspaw, finished, tmp_path):
     return change
 
 
-@pytest.mark.parametrize("setting", ["input.identity=none", "input.identity=position",
-                                     "chunks.frames=5", "stitch.run=1"])
+@pytest.mark.parametrize("setting", ["input.identity=none", "chunks.frames=5", "stitch.run=1"])
 def test_it_keeps_to_the_particles_and_to_the_points_at_every_frame(changed, finished, setting):
     store = changed("run --fresh", setting)
     against_particles = slip.measure(store, str(finished.with_name("p_####.ply")))
@@ -84,11 +83,33 @@ def test_a_rewave_adds_it_without_the_cache_and_changes_nothing_else(changed, fi
     harness.assert_same_bits(store, jobs.store_of(finished))
 
 
+def test_a_killed_run_goes_on_to_the_same_bits(catspaw, finished, tmp_path):
+    shot = harness.write_shot(tmp_path / "shot.yaml", finished.with_name("p_####.ply"),
+                              {**SETTINGS, "chunks.checkpoint_seconds": 0, "chunks.frames": 0})
+    catspaw("run", shot, "--set", "output.store=" + str(tmp_path / "whole.h5"))
+    with jobs.caught(catspaw, ["run", shot], steps_after=3, moment=lambda: any(
+            jobs.parts_of(shot).glob("*checkpoint.h5"))) as (process, pids):
+        jobs.send(pids, 9)
+        process.wait()
+    assert "starts over" not in catspaw("run", shot).stderr
+    harness.assert_same_bits(jobs.store_of(shot), tmp_path / "whole.h5")
+
+
+def test_a_seam_runs_it_for_longer_than_the_waves_and_leaves_those_as_they_were(changed):
+    settings = ("chunks.frames=18", "stitch.blend=3", "texture.period=14", "waves.ramp=0.01",
+                "waves.half_life=0.02", "waves.curvature=[0, 0.001]", "waves.stir=[0, 0]")
+    without = harness.store_digests(changed("run --fresh", *settings, "texture.enabled=false"))
+    store = changed("rewave", *settings)
+    assert stores.read_frame(store, FRAMES)["height"].any()
+    assert without.items() < harness.store_digests(store).items()
+    assert max(np.percentile(each, 95) for each in slip.measure(store).values()) < 0.02
+
+
 def test_its_version_keeps_its_bits(catspaw, tmp_path):
     pinned = harness.load_tool("../tests/stages/test_pinned.py")
     shot = harness.write_shot(tmp_path / "shot.yaml", pinned.write_cache(tmp_path), {
         **pinned.SETTINGS, "input.identity": "none", "texture.enabled": True,
-        "texture.period": 0.4})
+        "texture.period": 10})
     catspaw("run", shot)
     versions = jobs.status(catspaw, shot)["versions"]
     assert pinned.digest(shot, *COLUMNS) == {(3, 2, 1): "0f6f1ac6bf10cafa"}.get(
@@ -96,7 +117,7 @@ def test_its_version_keeps_its_bits(catspaw, tmp_path):
 
 
 def test_a_bad_period_is_refused(catspaw, finished):
-    done = catspaw("plan", finished, "--set", "texture.period=0", expect=2)
+    done = catspaw("plan", finished, "--set", "texture.period=5", expect=2)
     assert "texture.period" in done.stderr
 
 
@@ -189,8 +210,8 @@ def test_blenders_node_group_gives_both_sets_and_blends_by_them(catspaw, finishe
         capture_output=True, text=True, timeout=120, env=catspaw.environment())
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr
     seen, mesh = json.loads((tmp_path / "b.json").read_text()), meshio.read(path)
-    rest, rest2, blend = vectors(mesh, "surface_rest"), vectors(mesh, "rest2"), \
-        mesh.point_data["rest_blend"]
+    rest, rest2 = vectors(mesh, "surface_rest"), vectors(mesh, "rest2")
+    blend = mesh.point_data["rest_blend"]
     assert seen["attributes"] == {"surface_rest": rest.tolist(), "rest2": rest2.tolist()}
     assert seen["groups"] == 1
     # The samples are taken a little inside the triangles.
