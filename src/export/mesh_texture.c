@@ -66,11 +66,21 @@ static void fill_run(void *context, size_t begin, size_t end)
     blends_free(&blends);
 }
 
+/* A sea is there even in a frame with no points. */
+static void leave_at_rest(const Model *mesh)
+{
+    for (size_t set = 0; set < REST_SETS; set++) {
+        for (size_t i = 0; i < mesh->count; i++) {
+            ((Vec3 *)mesh_texture_of(mesh)[set].values)[i] = mesh->position[i];
+        }
+    }
+}
+
 void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnList *columns,
                        const Space *space)
 {
     const Column *blend = columns_find(columns, "rest_blend");
-    if (!blend || !mesh->is_mesh || !mesh_texture_of(mesh) || frame->count == 0) {
+    if (!blend || !mesh->is_mesh || !mesh_texture_of(mesh)) {
         return;
     }
     float spacing = mesh->spacing / (float)space->cell_size;
@@ -79,7 +89,11 @@ void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnLis
     BlendRule rule = {
         &cloud,   PATCH_WIDTH * spacing,           USUAL_GAP * spacing,
         INFINITY, .values = cloud.column + DRIFTS, .value_count = cloud.width - DRIFTS};
-    Filling filling = {mesh, space, rule, *(const float *)published_values(frame, blend)};
-    parallel_for(cloud.count > 0 ? mesh->count : 0, GRAIN, fill_run, &filling);
+    if (cloud.count > 0) {
+        Filling filling = {mesh, space, rule, *(const float *)published_values(frame, blend)};
+        parallel_for(mesh->count, GRAIN, fill_run, &filling);
+    } else {
+        leave_at_rest(mesh);
+    }
     cloud_free(&cloud);
 }

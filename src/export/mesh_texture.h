@@ -11,7 +11,7 @@
 /* The model's `rest`, which `rest2` and `rest_blend` follow, or NULL if it has no texture. */
 const ParticleAttribute *mesh_texture_of(const Model *model);
 
-/* `mesh` was made from `frame` and its `columns`. Without a texture, or points, it is left alone.
+/* `mesh` was made from `frame` and its `columns`. Without a texture, it is left alone.
  */
 void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnList *columns,
                        const Space *space);

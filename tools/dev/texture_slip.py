@@ -74,7 +74,8 @@ def own_moves(before: Frame, after: Frame, is_instant: bool) -> tuple[Any, Any]:
 def particle_moves(pattern: str, frame: int, cell: float, after: Frame) -> tuple[Any, Any]:
     pair = [meshio.read(re.sub("#+", lambda run: f"{n:0{len(run[0])}d}", pattern))
             for n in (frame - 1, frame)]
-    _, was, now = np.intersect1d(*(each.point_data["id"] for each in pair), return_indices=True)
+    _, was, now = np.intersect1d(pair[0].point_data["id"], pair[1].point_data["id"],
+                                 return_indices=True)
     start, end = pair[0].points[was] / cell, pair[1].points[now] / cell
     is_near = cKDTree(after["position"]).query(end, distance_upper_bound=DEEPEST)[0] < DEEPEST
     return start[is_near], end[is_near]
@@ -83,12 +84,13 @@ def particle_moves(pattern: str, frame: int, cell: float, after: Frame) -> tuple
 def measure(store: Path, particles: str | None = None) -> dict[int, NDArray[Any]]:
     """The slips of the step to each frame."""
     shot, frames = read_store(store)
+    is_instant = shot["input"]["identity"] == "none"
     found = {}
     for number in sorted(frames)[1:]:
         before, after = frames[number - 1], frames[number]
         if min(len(before["position"]), len(after["position"])) >= NEIGHBOURS:
             moves = (particle_moves(particles, number, shot["input"]["cell_size"], after)
-                     if particles else own_moves(before, after, shot["input"]["identity"] == "none"))
+                     if particles else own_moves(before, after, is_instant))
             found[number] = slips(before, after, *moves)
     return found
 

@@ -89,7 +89,8 @@ def make_group() -> Any:
     add_socket(tree, "INPUT", "Float", "Feature Size", default_value=0.1, min_value=0)
     owner = SimpleNamespace(node_tree=tree)
     rest = read_coordinates(owner)
-    results = {"Color": blend_colours(owner, tree.nodes.new("NodeGroupInput").outputs, rest), **rest}
+    given = tree.nodes.new("NodeGroupInput").outputs
+    results = {"Color": blend_colours(owner, given, rest), **rest}
     ends = tree.nodes.new("NodeGroupOutput")
     for result, value in results.items():
         add_socket(tree, "OUTPUT", {"Color": "Color", "Blend": "Float"}.get(result, "Vector"),
