@@ -12,7 +12,7 @@ enum {
 
 /* In reaches: the distance within which a weight stops growing. */
 static const float CORE = 0.03F;
-/* Beside moments of about 2 among even points. It levels a slope that too few points hold. */
+/* Beside moments of about 1 among even points. It levels a slope that too few points hold. */
 static const float RIDGE = 0.02F;
 /* The weight of one point at nine tenths of the reach. */
 static const float LEAST_WEIGHT = 0.045F;

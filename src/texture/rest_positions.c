@@ -9,8 +9,8 @@ enum {
     GRAIN = 4096
 };
 
-/* Spacings. It holds two rings of neighbours, and one where the volume fit has spread them. */
-static const float REACH = 2.2F;
+/* Spacings. It holds one ring of neighbours; more would blur the lines where currents meet. */
+static const float REACH = 1.7F;
 /* A place that has no point in reach, as where liquid flows in, looks this many times as far, until
  * it has looked so many cells. */
 static const float WIDENING = 2.5F, FURTHEST = 3;
