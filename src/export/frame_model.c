@@ -226,14 +226,16 @@ Status frame_models_make(const FrameModels *models, LoadedFrame *loaded, Model *
     TRY(models->wet ? wet_marks_model(models->wet, loaded, model)
                     : make_liquid(models, loaded, model));
     label(models, loaded->frame, model);
+    mesh_texture_fill(model, &loaded->points, &models->columns,
+                      &models->output->source->shot->space);
     if (models->sea) {
+        model->is_in_sea = model->is_mesh;
+        model->tank = model_bounds(model, NULL);
         TRY((model->is_mesh ? sea_join : sea_carry)(models->sea, loaded, model));
     }
     if (models->output->camera) {
         in_view_finish(models->output, loaded, model);
     }
-    mesh_texture_fill(model, &loaded->points, &models->columns,
-                      &models->output->source->shot->space);
     if (models->needs.is_houdini && models->columns.stage == stage_named("whitewater")) {
         model_name_for_houdini(model);
     }

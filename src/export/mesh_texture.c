@@ -66,16 +66,6 @@ static void fill_run(void *context, size_t begin, size_t end)
     blends_free(&blends);
 }
 
-/* A sea is there even in a frame with no points. */
-static void leave_at_rest(const Model *mesh)
-{
-    for (size_t set = 0; set < REST_SETS; set++) {
-        for (size_t i = 0; i < mesh->count; i++) {
-            ((Vec3 *)mesh_texture_of(mesh)[set].values)[i] = mesh->position[i];
-        }
-    }
-}
-
 void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnList *columns,
                        const Space *space)
 {
@@ -92,8 +82,6 @@ void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnLis
     if (cloud.count > 0) {
         Filling filling = {mesh, space, rule, *(const float *)published_values(frame, blend)};
         parallel_for(mesh->count, GRAIN, fill_run, &filling);
-    } else {
-        leave_at_rest(mesh);
     }
     cloud_free(&cloud);
 }

@@ -22,6 +22,9 @@ static const double SAME_LEVEL = 1;
 /* In sizes of the finest triangles: a peak wavelength below this loses a tenth of the height. */
 static const double SHORTEST_PEAK = 8;
 
+/* Metres. A shot without whitewater does not estimate its gravity, and has the first. */
+static const double EARTH_GRAVITY = 9.81, WIDEST_CELL = 1;
+
 struct Sea {
     const ExportSettings *settings;
     SeaSurvey survey;
@@ -49,6 +52,12 @@ static Status find_spectrum(Sea *sea)
     }
     if (speed > 0 && !(white->gravity > 0)) {
         return status_usage("wind raises no waves without gravity; set whitewater.gravity");
+    }
+    if (speed > 0 && !white->enabled && white->gravity == EARTH_GRAVITY &&
+        shot->space.cell_size >= WIDEST_CELL) {
+        log_warning_once("the sea's waves take gravity to be %g, though cells of %g suggest that "
+                         "the units are not metres; whitewater.gravity sets it",
+                         white->gravity, shot->space.cell_size);
     }
     return STATUS_OK;
 }

@@ -20,6 +20,8 @@ typedef struct {
     bool is_mesh;
     uint32_t (*triangles)[3]; /* anticlockwise, seen from outside the liquid */
     size_t triangle_count;
+    bool is_in_sea;
+    Box tank;             /* then, around the liquid that was simulated */
     size_t buried_points; /* of the frame, which the mesh leaves out */
 } Model;
 

@@ -3,6 +3,7 @@
 #include "base/draft.h"
 #include "base/memory.h"
 #include "files/pattern.h"
+#include "geometry/axis.h"
 #include "mesher/mesh.h"
 #include "plan/plan.h"
 #include "preview/framing.h"
@@ -22,6 +23,7 @@ enum {
 
 /* Cells: what a lone drop measures. */
 static const float FULL_CURVATURE = 0.15F;
+static const float CHECKER_SQUARE = 3; /* cells */
 
 typedef struct {
     const ExportSettings *settings;
@@ -62,6 +64,28 @@ static const WaveSettings *wave_settings(const Shot *shot)
     return shot_stage_settings(shot, "waves");
 }
 
+/* Soft edges let the splats place them between the points. */
+static float checker_at(const Shot *shot, Vec3 rest)
+{
+    Vec3 cells = space_to_cells(&shot->space, rest.x, rest.y, rest.z);
+    float product = 1;
+    for (int k = 0; k < 2; k++) {
+        float along = vec3_along(cells, (abs(shot->input.up) + k) % 3) / CHECKER_SQUARE;
+        float from_edge = CHECKER_SQUARE * (fabsf(remainderf(along + 0.5F, 2)) - 0.5F);
+        product *= float_clamp(from_edge / (float)shot->surface.spacing, -1, 1);
+    }
+    return product;
+}
+
+static float texture_at(const Shot *shot, const PublishedFrame *points, size_t point)
+{
+    const Vec3 *rest = published_values(points, column_named("texture", "rest"));
+    const Vec3 *rest2 = published_values(points, column_named("texture", "rest2"));
+    float blend =
+        ((const float *)published_values(points, column_named("texture", "rest_blend")))[point];
+    return (1 - blend) * checker_at(shot, rest[point]) + blend * checker_at(shot, rest2[point]);
+}
+
 static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t point)
 {
     static const Vec3 CHUNKS[] = {{0.09F, 0.45F, 0.81F}, {0.79F, 0.35F, 0.02F},
@@ -72,6 +96,9 @@ static Vec3 paint_of(const Studio *studio, const LoadedFrame *loaded, size_t poi
     if (studio->settings->colouring == COLOURING_HEIGHT) {
         float highest = (float)(wave_settings(shot)->max_height * shot->space.cell_size);
         return diverging(highest > 0 ? points->height[point] / highest : 0);
+    }
+    if (studio->settings->colouring == COLOURING_TEXTURE) {
+        return diverging(-0.5F - 0.5F * texture_at(shot, points, point));
     }
     if (studio->settings->colouring == COLOURING_CURVATURE) {
         float share = points->curvature[point] / FULL_CURVATURE;
@@ -205,6 +232,12 @@ static Status set_up(Studio *studio, int default_width)
     studio->white_set =
         is_water ? point_sets_find(&studio->source->sets, stage_named("whitewater")) : 0;
     studio->mist_set = is_water ? point_sets_find(&studio->source->sets, stage_named("mist")) : 0;
+    if (settings->colouring == COLOURING_TEXTURE &&
+        !columns_find(&studio->source->sets.items[SET_SURFACE], "rest")) {
+        return status_usage("%s: the shot was made without a texture; `catspaw rewave` with "
+                            "texture.enabled=true adds one",
+                            settings->file);
+    }
     Box subject;
     TRY(framing_measure(studio->source, &studio->scenery, &subject));
     if (export_has_sea(settings)) {

@@ -7,8 +7,6 @@
 #include "settings/obstacle_list.h"
 #include "shot/export_settings.h"
 
-static const double DEFAULT_FOV = 30;
-
 /* What a keyframe leaves out, it takes from the one before, and the first from the file's top. */
 typedef struct {
     double frame;

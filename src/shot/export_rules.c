@@ -66,7 +66,10 @@ static Status check_rules(const ExportSettings *own, const char *dashes)
     bool is_picture = export_is_picture(own), has_points = export_owner(own) != STAGE_SURFACE;
     bool is_map = own->wet && own->file && export_has_ending(own->file, ".png");
     bool has_camera = own->camera_file != NULL;
-    const CameraOptions *aim = &own->camera, plain = export_settings_plain(is_picture).camera;
+    const CameraOptions *aim = &own->camera;
+    bool is_aimed =
+        is_picture && (aim->eye.given || aim->target.given || aim->azimuth != DEFAULT_AZIMUTH ||
+                       aim->elevation != DEFAULT_ELEVATION || aim->fov != DEFAULT_FOV);
     const Rule rules[] = {
         {own->particles && !own->attributes, "particles", "is only read for", "attributes"},
         {own->overlap > 0 && !own->mesh, "overlap", "moves a mesh's wetted faces, so it needs",
@@ -82,9 +85,8 @@ static Status check_rules(const ExportSettings *own, const char *dashes)
         {!is_picture && !has_camera && own->detail != DEFAULT_DETAIL, "detail", "needs", "camera"},
         {!is_picture && !has_camera && !is_map && own->size[0] > 0, "size",
          "is of a wet map, or of the picture of a", "camera"},
-        {has_camera && (aim->eye.given || aim->target.given || aim->azimuth != plain.azimuth ||
-                        aim->elevation != plain.elevation || aim->fov != plain.fov),
-         "camera", "sets the view, so leave out azimuth, elevation, target, fov and", "eye"},
+        {has_camera && is_aimed, "camera",
+         "sets the view, so leave out azimuth, elevation, target, fov and", "eye"},
         {own->dry != DEFAULT_DRY && !export_shows_wet(own), "dry", "needs", "wet"},
         {own->obstacle > 0 && !own->wet, "obstacle", "needs", "wet"},
         {is_map && has_camera, "wet", "maps cover the whole obstacle, so leave out", "camera"},

@@ -37,6 +37,9 @@ typedef struct {
 } Wind;
 
 /* The values of options that are left out. */
+#define DEFAULT_AZIMUTH 25
+#define DEFAULT_ELEVATION 35
+#define DEFAULT_FOV 30
 #define DEFAULT_DRY 5
 #define DEFAULT_MARGIN 0.05
 #define DEFAULT_DETAIL 2

@@ -12,8 +12,8 @@
 #include "waves/limits.h"
 #include "waves/schedule.h"
 #include "waves/seeding.h"
+#include "waves/stencil.h"
 #include "waves/wakes.h"
-#include "waves/wave_kernels.h"
 
 enum {
     SLUMPS = 2,
@@ -42,9 +42,7 @@ struct Waves {
     IdMap rows;
 
     Cloud cloud; /* WAVE_CLOUD_COLUMNS */
-    Neighbours neighbours;
-    size_t *starts;
-    size_t start_capacity, weight_capacity;
+    Stencil stencil;
 };
 
 Waves *waves_create(const WaveSettings *look, double spacing, double fps)
@@ -84,10 +82,8 @@ void waves_free(Waves *waves)
     wave_state_free(&waves->state);
     id_map_free(&waves->rows);
     cloud_free(&waves->cloud);
-    neighbours_free(&waves->neighbours);
+    stencil_free(&waves->stencil);
     free(waves->ids);
-    free(waves->starts);
-    free(waves->pass.weights);
     free(waves);
 }
 
@@ -198,27 +194,6 @@ static void take_points(Job *job)
     for (size_t c = WAVE_HEIGHT; c <= WAVE_DRIVE; c++) {
         ghosts_copy_value(cloud, c);
     }
-    neighbours_find(&waves->neighbours, cloud, cloud, WAVE_REACH * spacing, true);
-}
-
-static void build_stencil(Waves *waves)
-{
-    const WaveKernels *kernels = KERNELS_PICK(wave_kernels);
-    size_t total = 0;
-    RESERVE(waves->starts, waves->start_capacity, waves->cloud.own_tiles);
-    for (size_t t = 0; t < waves->cloud.own_tiles; t++) {
-        TileWork work = neighbours_of_tile(&waves->neighbours, t);
-        waves->starts[t] = total;
-        total += (size_t)(work.far - work.near) * TILE_POINTS;
-    }
-    WavePass *pass = &waves->pass;
-    pass->weights =
-        memory_reserve_lines(pass->weights, &waves->weight_capacity, total * sizeof(float));
-    pass->starts = waves->starts;
-    neighbours_run(&waves->neighbours, kernels->weigh, pass);
-    cloud_swap(&waves->cloud, WAVE_HEIGHT, WAVE_MIXED, 3);
-    ghosts_copy_value(&waves->cloud, WAVE_WEIGHT);
-    neighbours_run(&waves->neighbours, kernels->stencil, pass);
 }
 
 static float seed_at(const Waves *waves, int frame, int substep)
@@ -229,16 +204,10 @@ static float seed_at(const Waves *waves, int frame, int substep)
 
 static void take_substep(Waves *waves, float next_seed)
 {
-    const WaveKernels *kernels = KERNELS_PICK(wave_kernels);
     WavePass *pass = &waves->pass;
     pass->last_seed = pass->seed;
     pass->seed = next_seed;
-    for (int term = pass->terms ? WAVE_TERMS - 2 : 0; term >= 0; term--) {
-        pass->term = term;
-        ghosts_copy_value(&waves->cloud, WAVE_FIELD);
-        neighbours_run(&waves->neighbours, term > 0 ? kernels->add_term : kernels->step, pass);
-        cloud_swap(&waves->cloud, WAVE_FIELD, WAVE_NEXT_FIELD, 1);
-    }
+    stencil_apply(&waves->stencil, &waves->cloud, pass, KERNELS_PICK(wave_kernels)->step);
 }
 
 /* A flow that converges can steepen the waves that it carries without end. */
@@ -246,7 +215,7 @@ static void limit_slopes(Waves *waves)
 {
     for (int round = 0; round < SLUMPS; round++) {
         ghosts_copy_value(&waves->cloud, WAVE_HEIGHT);
-        neighbours_run(&waves->neighbours, KERNELS_PICK(wave_kernels)->slump, &waves->pass);
+        neighbours_run(&waves->stencil.neighbours, KERNELS_PICK(wave_kernels)->slump, &waves->pass);
         cloud_swap(&waves->cloud, WAVE_HEIGHT, WAVE_MIXED, 1);
     }
 }
@@ -290,7 +259,7 @@ size_t waves_advance(Waves *waves, const SurfaceFrame *surface, int frame,
     Job job = {waves, surface, around, limits, 0};
     take_points(&job);
     waves->pass.seed = seed_at(waves, frame, 0);
-    build_stencil(waves);
+    stencil_build(&waves->stencil, cloud, &waves->pass);
     for (int substep = 1; substep <= waves->schedule.substeps; substep++) {
         take_substep(waves, seed_at(waves, frame, substep));
     }

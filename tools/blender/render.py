@@ -84,16 +84,20 @@ def choose_frames(options: argparse.Namespace, sequences: dict[str, dict[int, Pa
     return frames
 
 
-def survey(files: list[Path]) -> tuple[Any, Any, Any]:
-    """The turn that sets the water upright, and the corners of a box around most of it."""
+def survey(files: list[Path]) -> tuple[Any, Any, Any, float]:
+    """The turn that sets the water upright, the corners of a box around most of it or around its
+    tank, and how far any sea reaches."""
     picks = np.unique(np.linspace(0, len(files) - 1, SURVEYED_FRAMES).astype(int))
     meshes = [water_mesh.read(files[pick]) for pick in picks]
     turn = water_studio.upright(meshes[0].up)
     places = np.concatenate([mesh.vectors("x", "y", "z") for mesh in meshes])
     if len(places) == 0:
-        return turn, Vector((0, 0, 0)), Vector((1, 1, 1))
+        return turn, Vector((0, 0, 0)), Vector((1, 1, 1)), 0
+    tanks = [mesh.tank for mesh in meshes if mesh.tank is not None]
+    reach = float(np.ptp(places, axis=0).max()) / 2 if tanks else 0
+    places = np.concatenate(tanks) if tanks else places
     low, high = np.percentile(places @ np.array(turn.to_3x3()).T, [0.2, 99.8], axis=0)
-    return turn, Vector(low), Vector(high)
+    return turn, Vector(low), Vector(high), reach
 
 
 def apply_options(options: argparse.Namespace) -> None:
@@ -119,7 +123,7 @@ def apply_options(options: argparse.Namespace) -> None:
 
 def build_scene(options: argparse.Namespace, files: list[Path]) -> Any:
     """Returns the water's object."""
-    turn, low, high = survey(files)
+    turn, low, high, sea = survey(files)
     own_scene = bool(bpy.data.filepath)
     if not own_scene:
         bpy.ops.wm.read_factory_settings(use_empty=True)
@@ -133,9 +137,14 @@ def build_scene(options: argparse.Namespace, files: list[Path]) -> Any:
     if not own_scene:
         water.matrix_world = turn
         water_studio.set_up_cycles()
-        water_studio.add_floor(low, high)
+        if sea:
+            water_studio.add_sea_bed((low + high) / 2, max(high - low), sea)
+        else:
+            water_studio.add_floor(low, high)
         water_studio.add_sky(options.azimuth)
         water_studio.add_camera(low, high, options.azimuth, options.elevation, options.zoom)
+        lens = bpy.context.scene.camera.data
+        lens.clip_end = max(lens.clip_end, 2 * sea)
     return water
 
 

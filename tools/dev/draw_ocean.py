@@ -58,11 +58,6 @@ def add_clouded_sky() -> None:
     add("OutputWorld", {"Surface": add("Background", {"Color": light}).outputs[0]})
 
 
-def add_sea_bed() -> None:
-    """Cycles gives a ray no volume's colour unless it ends on something."""
-    bpy.ops.mesh.primitive_plane_add(size=1e4, location=(0, 0, -DEEP / 2))
-
-
 def set_stage(options: argparse.Namespace) -> None:
     paint = bpy.data.materials.new("hull")
     paint.diffuse_color = (0.5, 0.12, 0.05, 1)
@@ -73,7 +68,7 @@ def set_stage(options: argparse.Namespace) -> None:
     render.apply_options(options)
     water_studio.set_up_cycles()
     add_clouded_sky()
-    add_sea_bed()
+    water_studio.add_sea_bed(Vector((0, 0, 0)), DEEP / 2, 5e3)
     lens = bpy.data.cameras.new("camera")
     lens.lens, lens.clip_end = 35, 1e5
     camera = bpy.context.scene.camera = water_studio.add_object("camera", lens)

@@ -45,6 +45,11 @@ static size_t write_header(const Model *model, const UvMap *map, const char *com
     if (model->is_mesh) {
         bytes_printf(file, "comment spacing %g\n", model->spacing);
     }
+    if (model->is_in_sea && model->tank.min.x <= model->tank.max.x) {
+        const Vec3 low = model->tank.min, high = model->tank.max;
+        bytes_printf(file, "comment tank %.7g %.7g %.7g %.7g %.7g %.7g\n", low.x, low.y, low.z,
+                     high.x, high.y, high.z);
+    }
     bytes_printf(file, "element vertex %zu\n", model->count);
     size_t size = declare_vector(file, model->position, "");
     size += declare_vector(file, model->normal, "n");

@@ -156,6 +156,18 @@ def attach_mist(scene: Any, water: Any, frames: range, has_mist: bool) -> None:
         mist.load(source.mist, "")
 
 
+def attach_sea_bed(scene: Any, own: Any) -> None:
+    source = own.water.catspaw_source
+    if own.ocean and not (source.sea_bed and source.sea_bed.name in scene.objects):
+        source.sea_bed = water_studio.add_sea_bed(
+            own.domain.matrix_world.translation, max(own.domain.dimensions), own.ocean_distance)
+        source.sea_bed.parent = own.water
+        move([source.sea_bed], own.water.users_collection[0])
+    if source.sea_bed:
+        source.sea_bed.scale = [own.ocean_distance + max(own.domain.dimensions)] * 3
+        source.sea_bed.hide_render = source.sea_bed.hide_viewport = not own.ocean
+
+
 def attach(scene: Any, own: Any, times: timing.Timing, fps: float, has: Extras) -> None:
     """Makes the domain's water, or brings it up to date."""
     water, domain = own.water, own.domain
@@ -175,6 +187,7 @@ def attach(scene: Any, own: Any, times: timing.Timing, fps: float, has: Extras) 
     source.frames, source.fps = (times.files[0], times.files[-1]), fps
     source.offset, source.speed, source.last_baked = times.offset, times.speed, times.shot[-1]
     attach_mist(scene, water, times.files, has.mist)
+    attach_sea_bed(scene, own)
     # A render that changes a mesh beside the viewport can crash otherwise.
     scene.render.use_lock_interface = True
     load(scene, water, scene.frame_current)

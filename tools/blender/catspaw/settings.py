@@ -144,6 +144,7 @@ class Source(bpy.types.PropertyGroup):
         "points": props.CollectionProperty(type=Points),
         "mist": props.PointerProperty(type=bpy.types.Object),
         "wet": props.PointerProperty(type=bpy.types.Object),
+        "sea_bed": props.PointerProperty(type=bpy.types.Object),
         "has_mist": props.BoolProperty(),
         "has_wet": props.BoolProperty(),
         "last_baked": props.IntProperty(),

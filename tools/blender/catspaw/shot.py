@@ -1,4 +1,5 @@
 """The steps from a baked domain to water in the scene, each as work for a Job."""
+import math
 import re
 from pathlib import Path
 from typing import Any, Iterator
@@ -80,6 +81,10 @@ def write_finish(job: Job, scene: Any, own: Any, times: timing.Timing) -> Iterat
     folder = settings.choose_folder(own)
     if times.speed != 1:
         (folder / timing.TIMES).write_text(times.curve(), "utf-8")
+    if own.ocean and getattr(scene.camera and scene.camera.data, "clip_end",
+                             math.inf) < own.ocean_distance:
+        job.warnings.append("The camera's Clip End is nearer than the ocean's edge, so it cuts the "
+                            "sea short")
     if own.in_view:
         lens = camera.Recording(scene, own.water, times.offset)
         yield from record(job, scene, range(times.files[0] + times.offset,

@@ -5,7 +5,7 @@ Blender's own PLY importer drops the velocities, which Cycles needs for motion b
 import re
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Optional
 
 import bpy
 import numpy as np
@@ -24,6 +24,7 @@ class WaterMesh:
     vertices: NDArray[Any]
     triangles: NDArray[Any]
     spacing: float = 1
+    tank: Optional[NDArray[Any]] = None  # in a sea: two corners of the liquid that was simulated
 
     def vectors(self, *names: str) -> NDArray[Any]:
         return np.column_stack([self.vertices[name] for name in names]).astype(np.float32)
@@ -72,10 +73,12 @@ def read(path: Path, flag: str = "--mesh") -> WaterMesh:
     faces_start = start + counts["vertex"] * vertex.itemsize
     if len(data) != faces_start + counts["face"] * face.itemsize:
         raise ValueError(f"{path}: cut short or damaged; export it again with --force")
+    spacing, tank = (re.search(f"comment {name} (.+)", header) for name in ("spacing", "tank"))
     return WaterMesh(re.findall(r"comment up (\S+)", header)[0],
                      np.frombuffer(data, vertex, counts["vertex"], start),
                      np.frombuffer(data, face, counts["face"], faces_start)["corners"],
-                     *map(float, re.findall(r"comment spacing (\S+)", header)))
+                     float(spacing[1]) if spacing else 1,
+                     np.array(tank[1].split(), float).reshape(2, 3) if tank else None)
 
 
 def add_vertices(mesh: Any, water: WaterMesh, first_attribute: str, time_scale: float) -> None:

@@ -163,6 +163,20 @@ def add_floor(low: Any, high: Any) -> None:
                                           low.z + 0.001 * size)
 
 
+def add_sea_bed(middle: Any, size: float, reach: float) -> Any:
+    """A dark plane, `size` under the middle of a tank of that size. Cycles gives a ray none of the
+    water's colour unless it ends on something."""
+    material = with_no_nodes(bpy.data.materials.new("sea bed"))
+    dark = add_node(material, "BsdfDiffuse", {"Color": BACKDROP})
+    add_node(material, "OutputMaterial", {"Surface": dark.outputs[0]})
+    mesh = bpy.data.meshes.new("sea bed")
+    mesh.from_pydata([(-1, -1, 0), (1, -1, 0), (1, 1, 0), (-1, 1, 0)], [], [(0, 1, 2, 3)])
+    mesh.materials.append(material)
+    bed = add_object("sea bed", mesh)
+    bed.location, bed.scale = middle - Vector((0, 0, size)), [reach + size] * 3
+    return bed
+
+
 def add_sky(azimuth: float) -> None:
     """Soft lights in a dim sky, which the camera sees only in the water. Level water mirrors none
     of them whole, so ripples catch them and nothing is blown out. A sun would be noisy."""
