@@ -13,6 +13,9 @@ typedef struct {
     AbcArray counts, indices, positions, other;
     double *layout; /* the positions by which polygons are cut */
     uint32_t *corners;
+    AbcArray uvs;
+    uint32_t *uv_rows; /* of each vertex, in the face in hand; NULL unless there are UVs */
+    bool has_vertex_uvs; /* a row a vertex, and not one a corner */
 } Sample;
 
 static Status named(const AbcMesh *mesh, Status status)
@@ -194,8 +197,35 @@ static Status count_triangles(const Sample *sample, size_t *triangles, size_t *m
     return STATUS_OK;
 }
 
-/* Alembic lists a face's corners clockwise. */
-static Status cut_faces(const Sample *sample, uint32_t *triangles)
+/* UVs that fit neither the corners nor the vertices are left out. */
+static Status read_uvs(const AbcMesh *mesh, double time, Sample *sample)
+{
+    const AbcProperty *property = abc_compound_find(&mesh->vertices.geometry, "uv");
+    TRY(property ? abc_property_read_at(property, time, &sample->uvs) : STATUS_OK);
+    size_t vertex_count = length_of(&sample->positions) / 3, numbers = length_of(&sample->uvs);
+    sample->has_vertex_uvs = numbers != 2 * length_of(&sample->indices);
+    if (property && numbers == 2 * vertex_count) {
+        Span scope = abc_metadata_value(property->metadata, "geoScope");
+        sample->has_vertex_uvs |= span_is(scope, "vtx") || span_is(scope, "var");
+    }
+    if (!sample->has_vertex_uvs || numbers == 2 * vertex_count) {
+        sample->uv_rows = memory_alloc(vertex_count, sizeof *sample->uv_rows);
+    }
+    return STATUS_OK;
+}
+
+/* Returns where the next go. */
+static float *map_corners(const Sample *sample, const uint32_t *corners, size_t count, float *uvs)
+{
+    Strip numbers = abc_array_numbers(&sample->uvs);
+    for (size_t i = 0; i < 2 * count; i++) {
+        *uvs++ = sample->uv_rows ? (float)strip_number(&numbers, 2 * (size_t)sample->uv_rows[corners[i / 2]] + i % 2) : NAN;
+    }
+    return uvs;
+}
+
+/* Alembic lists a face's corners clockwise. `uvs` may be NULL. */
+static Status cut_faces(const Sample *sample, uint32_t *triangles, float *uvs)
 {
     Strip counts = abc_array_numbers(&sample->counts),
           indices = abc_array_numbers(&sample->indices);
@@ -209,13 +239,31 @@ static Status cut_faces(const Sample *sample, uint32_t *triangles)
                                    face + 1, vertex_count);
             }
             sample->corners[k] = (uint32_t)vertex;
+            if (sample->uv_rows) {
+                sample->uv_rows[vertex] = (uint32_t)(sample->has_vertex_uvs ? vertex : at - 1);
+            }
         }
         if (count > 2) {
             polygon_triangulate(sample->layout, sample->corners, count, triangles);
+            uvs = uvs ? map_corners(sample, triangles, 3 * (count - 2), uvs) : NULL;
             triangles += 3 * (count - 2);
         }
     }
     return STATUS_OK;
+}
+
+static void join_triangles(uint32_t *corner, float *uvs, size_t count, uint32_t first_vertex, bool is_mirrored)
+{
+    int second = is_mirrored ? 2 : 1;
+    for (size_t t = 0; t < count; t++, corner += 3) {
+        const uint32_t turned[3] = {corner[0] + first_vertex, corner[second] + first_vertex,
+                                    corner[3 - second] + first_vertex};
+        memcpy(corner, turned, sizeof turned);
+    }
+    for (size_t t = 0; t < count && uvs && is_mirrored; t++, uvs += 6) {
+        const float turned[4] = {uvs[4], uvs[5], uvs[2], uvs[3]};
+        memcpy(uvs + 2, turned, sizeof turned);
+    }
 }
 
 static Status add_sample(const AbcMesh *mesh, double time, const Affine *map, Sample *sample,
@@ -241,13 +289,14 @@ static Status add_sample(const AbcMesh *mesh, double time, const Affine *map, Sa
     sample->corners = memory_alloc(most_corners, sizeof *sample->corners);
     RESERVE(joined->mesh.corners, joined->corner_capacity, 3 * (first + count));
     uint32_t *corner = joined->mesh.corners + 3 * first;
-    TRY(cut_faces(sample, corner));
-    int second = affine_determinant(map) < 0 ? 2 : 1;
-    for (size_t t = 0; t < count; t++, corner += 3) {
-        const uint32_t turned[3] = {corner[0] + first_vertex, corner[second] + first_vertex,
-                                    corner[3 - second] + first_vertex};
-        memcpy(corner, turned, sizeof turned);
+    float *uvs = NULL;
+    if (joined->wants_uvs) {
+        TRY(read_uvs(mesh, abc_sample_time(mesh->vertices.positions->sampling, moment.before), sample));
+        RESERVE(joined->mesh.uvs, joined->uv_capacity, 6 * (first + count));
+        uvs = joined->mesh.uvs + 6 * first;
     }
+    TRY(cut_faces(sample, corner, uvs));
+    join_triangles(corner, uvs, count, first_vertex, affine_determinant(map) < 0);
     joined->mesh.triangle_count += count;
     return STATUS_OK;
 }
@@ -262,6 +311,8 @@ Status abc_mesh_add(const AbcMesh *mesh, double time, const Affine *map, JoinedM
     free(sample.other.data);
     free(sample.layout);
     free(sample.corners);
+    free(sample.uvs.data);
+    free(sample.uv_rows);
     return named(mesh, status);
 }
 

@@ -28,7 +28,8 @@ Status abc_mesh_measure(const AbcMesh *mesh, MeshSizes *sizes);
 /* A mesh that others are added to. Start it as {0}. */
 typedef struct {
     TriangleMesh mesh;
-    size_t position_capacity, corner_capacity;
+    size_t position_capacity, corner_capacity, uv_capacity;
+    bool wants_uvs;
 } JoinedMesh;
 
 /* Adds the mesh at a time, taken through `map`, with its faces anticlockwise even if that mirrors.

@@ -105,14 +105,14 @@ Status abc_obstacle_list(const MeshPart *whole, const char *path, MeshPart **par
     return STATUS_OK;
 }
 
-Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, TriangleMesh *mesh)
+Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, bool wants_uvs, TriangleMesh *mesh)
 {
     Use use;
     const AbcPart *found = NULL;
     TRY(use_open(&use, part, path));
     Status status = find_part(&use, &found);
     if (status == STATUS_OK) {
-        status = abc_part_read(use.scene, found, time_of(&use, frame), &use.turn, mesh);
+        status = abc_part_read(use.scene, found, time_of(&use, frame), &use.turn, wants_uvs, mesh);
     }
     abc_scene_release(use.scene);
     return status;

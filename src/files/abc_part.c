@@ -29,9 +29,9 @@ static Status add_mesh(const AbcScene *scene, const AbcPart *part, const AbcLink
 }
 
 Status abc_part_read(const AbcScene *scene, const AbcPart *part, double time, const Affine *map,
-                     TriangleMesh *mesh)
+                     bool wants_uvs, TriangleMesh *mesh)
 {
-    JoinedMesh joined = {0};
+    JoinedMesh joined = {.wants_uvs = wants_uvs};
     Status status = STATUS_OK;
     time = time_of_shape(scene, part, time);
     for (size_t i = 0; i < part->mesh_count && status == STATUS_OK; i++) {

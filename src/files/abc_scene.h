@@ -52,7 +52,7 @@ void abc_scene_free(AbcScene *scene);
 /* The triangles that show at a time, in the archive's world and then through `map`. A rigid part
  * gives those of the scene's first time, shown or not. A failure leaves nothing to free. */
 Status abc_part_read(const AbcScene *scene, const AbcPart *part, double time, const Affine *map,
-                     TriangleMesh *mesh);
+                     bool wants_uvs, TriangleMesh *mesh);
 /* The turn and move that take a rigid part's triangles to where they are at a time. */
 Status abc_part_move(const AbcScene *scene, const AbcPart *part, double time, Affine *motion,
                      bool *is_hidden);

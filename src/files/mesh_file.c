@@ -20,6 +20,9 @@ enum {
 typedef struct {
     TriangleMesh *mesh;
     size_t position_capacity, corner_capacity;
+    bool wants_uvs;
+    float (*listed_uvs)[2]; /* an OBJ file's, which its corners name */
+    size_t listed_count, listed_capacity, uv_capacity;
 } Builder;
 
 static Status add_vertex(Builder *builder, const double position[3])
@@ -65,36 +68,74 @@ static Status parse_vertex(Builder *builder, Span line)
     return add_vertex(builder, position);
 }
 
-/* A corner is `vertex/texture/normal`. Vertices count from 1, or back from the latest. */
-static Status parse_obj_corner(Span word, size_t vertex_count, size_t *vertex)
+static void parse_obj_uv(Builder *builder, Span line)
 {
-    Span digits = word;
-    const uint8_t *slash = memchr(word.data, '/', word.size);
-    digits.size = slash ? (size_t)(slash - word.data) : word.size;
+    RESERVE(builder->listed_uvs, builder->listed_capacity, builder->listed_count + 1);
+    float *uv = builder->listed_uvs[builder->listed_count++];
+    for (int k = 0; k < 2; k++) {
+        Span word = span_take_word(&line);
+        double number = 0;
+        uv[k] = word.size == 0 || span_to_number(word, &number) ? (float)number : NAN;
+    }
+}
+
+/* Removes a corner's next number, which counts from 1, or back from the latest of `count`. */
+static bool take_obj_index(Span *corner, size_t count, size_t *index)
+{
+    Span digits = *corner;
+    const uint8_t *slash = memchr(corner->data, '/', corner->size);
+    digits.size = slash ? (size_t)(slash - corner->data) : corner->size;
+    span_take(corner, digits.size + (slash != NULL), 1);
     bool backwards = span_starts_with(digits, "-");
     span_take(&digits, backwards, 1);
     uint64_t number = 0;
-    if (!span_to_unsigned(digits, &number) || number == 0 || number > vertex_count) {
+    if (!span_to_unsigned(digits, &number) || number == 0 || number > count) {
+        return false;
+    }
+    *index = backwards ? count - number : number - 1;
+    return true;
+}
+
+typedef struct {
+    size_t vertex;
+    float uv[2];
+} ObjCorner;
+
+/* A corner is `vertex/texture/normal`. */
+static Status parse_obj_corner(const Builder *builder, Span word, ObjCorner *corner)
+{
+    Span rest = word;
+    size_t vertex_count = builder->mesh->vertex_count, listed = 0;
+    *corner = (ObjCorner){.uv = {NAN, NAN}};
+    if (!take_obj_index(&rest, vertex_count, &corner->vertex)) {
         return status_fail("a face names vertex \"%s\", but %zu have been given",
                            span_label(word).text, vertex_count);
     }
-    *vertex = backwards ? vertex_count - number : number - 1;
+    if (builder->listed_uvs && take_obj_index(&rest, builder->listed_count, &listed)) {
+        memcpy(corner->uv, builder->listed_uvs[listed], sizeof corner->uv);
+    }
+    return STATUS_OK;
+}
+
+static Status add_obj_triangle(Builder *builder, const ObjCorner fan[3])
+{
+    TriangleMesh *mesh = builder->mesh;
+    TRY(add_triangle(builder, fan[0].vertex, fan[1].vertex, fan[2].vertex));
+    for (size_t k = 0; k < 3 && builder->wants_uvs; k++) {
+        RESERVE(mesh->uvs, builder->uv_capacity, 6 * mesh->triangle_count);
+        memcpy(mesh->uvs + 6 * (mesh->triangle_count - 1) + 2 * k, fan[k].uv, sizeof fan[k].uv);
+    }
     return STATUS_OK;
 }
 
 static Status parse_obj_face(Builder *builder, Span line)
 {
     size_t count = 0;
-    size_t first = 0;
-    size_t previous = 0;
+    ObjCorner fan[3] = {0};
     for (Span word; (word = span_take_word(&line)).size > 0 && word.data[0] != '#'; count++) {
-        size_t vertex = 0;
-        TRY(parse_obj_corner(word, builder->mesh->vertex_count, &vertex));
-        if (count >= 2) {
-            TRY(add_triangle(builder, first, previous, vertex));
-        }
-        first = count == 0 ? vertex : first;
-        previous = vertex;
+        fan[1] = fan[2];
+        TRY(parse_obj_corner(builder, word, &fan[count == 0 ? 0 : 2]));
+        TRY(count >= 2 ? add_obj_triangle(builder, fan) : STATUS_OK);
     }
     return count >= 3 ? STATUS_OK : status_fail("a face needs three corners");
 }
@@ -103,6 +144,9 @@ static Status parse_obj_line(Builder *builder, Span keyword, Span rest)
 {
     if (span_is(keyword, "v")) {
         return parse_vertex(builder, rest);
+    }
+    if (builder->wants_uvs && span_is(keyword, "vt")) {
+        parse_obj_uv(builder, rest);
     }
     return span_is(keyword, "f") ? parse_obj_face(builder, rest) : STATUS_OK;
 }
@@ -135,24 +179,23 @@ static void join_continued_lines(Bytes *text)
     }
 }
 
-static Status parse_text(Bytes *decoded, TriangleMesh *mesh)
+static Status parse_text(Bytes *decoded, Builder *builder)
 {
     Span text = {(const uint8_t *)decoded->data, decoded->size};
     Span start = text;
     Span first_word = span_take_word(&start);
     if (span_is(first_word, "ply")) {
-        return ply_mesh_parse(text.data, text.size, mesh);
+        return ply_mesh_parse(text.data, text.size, builder->wants_uvs, builder->mesh);
     }
     bool is_stl = span_is(first_word, "solid");
     if (!is_stl) {
         join_continued_lines(decoded);
     }
-    Builder builder = {.mesh = mesh};
     bool ended = !is_stl;
     for (size_t number = 1; text.size > 0; number++) {
         Span line = span_take_line(&text);
         Span keyword = span_take_word(&line);
-        if ((is_stl ? parse_stl_line : parse_obj_line)(&builder, keyword, line) != STATUS_OK) {
+        if ((is_stl ? parse_stl_line : parse_obj_line)(builder, keyword, line) != STATUS_OK) {
             return status_fail("line %zu: %s", number, status_message());
         }
         if (is_stl && (span_is(keyword, "endsolid") || span_is(keyword, "facet"))) {
@@ -199,7 +242,7 @@ static Status parse_binary_stl(Span contents, TriangleMesh *mesh)
     return STATUS_OK;
 }
 
-static Status parse_any(Span contents, TriangleMesh *mesh)
+static Status parse_any(Span contents, bool wants_uvs, TriangleMesh *mesh)
 {
     if (contents.size == 0) {
         return status_fail("the file is empty");
@@ -211,16 +254,18 @@ static Status parse_any(Span contents, TriangleMesh *mesh)
         return parse_binary_stl(contents, mesh);
     }
     if (span_starts_with(contents, "ply") && !span_contains(contents, "format ascii")) {
-        return ply_mesh_parse(contents.data, contents.size, mesh);
+        return ply_mesh_parse(contents.data, contents.size, wants_uvs, mesh);
     }
     if (!text_is_likely(contents.data, contents.size)) {
         return status_fail("neither OBJ, PLY nor STL, or a binary STL file that is cut short");
     }
     Bytes text = {0};
+    Builder builder = {.mesh = mesh, .wants_uvs = wants_uvs};
     Status status = text_decode(contents.data, contents.size, &text);
     if (status == STATUS_OK) {
-        status = parse_text(&text, mesh);
+        status = parse_text(&text, &builder);
     }
+    free(builder.listed_uvs);
     bytes_free(&text);
     return status;
 }
@@ -242,10 +287,10 @@ static Status check_mesh(const TriangleMesh *mesh)
     return STATUS_OK;
 }
 
-Status mesh_file_parse(const void *data, size_t size, TriangleMesh *mesh)
+static Status parse_and_check(Span contents, bool wants_uvs, TriangleMesh *mesh)
 {
     *mesh = (TriangleMesh){0};
-    Status status = parse_any((Span){data, size}, mesh);
+    Status status = parse_any(contents, wants_uvs, mesh);
     if (status == STATUS_OK) {
         status = check_mesh(mesh);
     }
@@ -255,7 +300,17 @@ Status mesh_file_parse(const void *data, size_t size, TriangleMesh *mesh)
     return status;
 }
 
-static Status load_and_parse(const char *path, Scratch *scratch, TriangleMesh *mesh)
+Status mesh_file_parse(const void *data, size_t size, TriangleMesh *mesh)
+{
+    return parse_and_check((Span){data, size}, false, mesh);
+}
+
+Status mesh_file_parse_with_uvs(const void *data, size_t size, TriangleMesh *mesh)
+{
+    return parse_and_check((Span){data, size}, true, mesh);
+}
+
+static Status load_and_parse(const char *path, bool wants_uvs, Scratch *scratch, TriangleMesh *mesh)
 {
     uint8_t start[1];
     uint64_t size = 0;
@@ -265,17 +320,27 @@ static Status load_and_parse(const char *path, Scratch *scratch, TriangleMesh *m
     }
     Span contents;
     TRY(source_load(path, scratch, &contents));
-    return mesh_file_parse(contents.data, contents.size, mesh);
+    return parse_and_check(contents, wants_uvs, mesh);
 }
 
-Status mesh_file_read(const char *path, TriangleMesh *mesh)
+static Status read_file(const char *path, bool wants_uvs, TriangleMesh *mesh)
 {
     *mesh = (TriangleMesh){0};
     Scratch *scratch = scratch_acquire();
-    Status status = load_and_parse(path, scratch, mesh);
+    Status status = load_and_parse(path, wants_uvs, scratch, mesh);
     scratch_release(scratch);
     if (status != STATUS_OK) {
         status_add_context("%s", path);
     }
     return status;
+}
+
+Status mesh_file_read(const char *path, TriangleMesh *mesh)
+{
+    return read_file(path, false, mesh);
+}
+
+Status mesh_file_read_with_uvs(const char *path, TriangleMesh *mesh)
+{
+    return read_file(path, true, mesh);
 }

@@ -11,5 +11,8 @@ enum {
 /* A polygon becomes a fan. The mesh has a triangle at least, and all its numbers are finite. A
  * failure's message starts with the path, and it leaves nothing to free. */
 Status mesh_file_read(const char *path, TriangleMesh *mesh);
+/* The same, with the UVs of an OBJ or a PLY file. Those that make no sense are left out. */
+Status mesh_file_read_with_uvs(const char *path, TriangleMesh *mesh);
 /* The same for a file's bytes. */
 Status mesh_file_parse(const void *data, size_t size, TriangleMesh *mesh);
+Status mesh_file_parse_with_uvs(const void *data, size_t size, TriangleMesh *mesh);

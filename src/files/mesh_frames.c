@@ -98,21 +98,31 @@ static Status list_parts(const Obstacle *obstacle, World world, MeshPart **parts
     return STATUS_OK;
 }
 
-static Status read_frame(const MeshPart *part, int frame, MeshTaker *take, void *context)
+static Status read_mesh(const MeshPart *part, int frame, bool wants_uvs, MeshTaker *take, void *context)
 {
     char path[PATH_MAX];
     TRY(mesh_frame_path(part->obstacle, frame, path));
     TriangleMesh mesh;
     Status status = STATUS_OK;
     if (is_archive(path)) {
-        TRY(named(path, abc_obstacle_read(part, path, frame, &mesh)));
+        TRY(named(path, abc_obstacle_read(part, path, frame, wants_uvs, &mesh)));
     } else {
-        TRY(mesh_file_read(path, &mesh));
+        TRY((wants_uvs ? mesh_file_read_with_uvs : mesh_file_read)(path, &mesh));
         status = check_plain_keys(part->obstacle);
     }
     status = status == STATUS_OK ? take(context, &mesh) : status;
     triangle_mesh_free(&mesh);
     return named(path, status);
+}
+
+static Status read_frame(const MeshPart *part, int frame, MeshTaker *take, void *context)
+{
+    return read_mesh(part, frame, false, take, context);
+}
+
+static Status read_frame_with_uvs(const MeshPart *part, int frame, MeshTaker *take, void *context)
+{
+    return read_mesh(part, frame, true, take, context);
 }
 
 static Status move_part(const MeshPart *part, double frame, MeshMotion *motion)
@@ -150,7 +160,7 @@ static uint64_t part_digest(const MeshPart *part, int frame)
     return digest == AN_ARCHIVE ? abc_obstacle_part_digest(part, path, frame) : digest;
 }
 
-const MeshSource mesh_files = {list_parts, read_frame, part_digest, move_part};
+const MeshSource mesh_files = {list_parts, read_frame, part_digest, move_part, read_frame_with_uvs};
 
 uint64_t obstacle_digest(const Obstacle *obstacle, World world, int frame)
 {

@@ -1,49 +1,81 @@
 #include "files/ply_mesh.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "base/memory.h"
 #include "base/text.h"
 #include "files/ply_syntax.h"
 
-static int axis_of(const PlyProperty *property)
+typedef struct {
+    PlyFile ply;
+    TriangleMesh *mesh;
+    size_t corner_capacity;
+    bool wants_uvs;
+    float *vertex_uvs; /* two a vertex, or NULL */
+    float *face_uvs;   /* two a corner of the face in hand */
+    size_t face_uv_count, face_uv_capacity, uv_capacity;
+} Reading;
+
+enum {
+    FIELD_U = 3,
+    VERTEX_FIELDS = 5
+};
+
+/* 0 to 2 for the position, then the UV, or else -1. */
+static int field_of(const PlyProperty *property, bool wants_uvs)
 {
-    Span name = property->name;
-    int axis = span_is(name, "x") + 2 * span_is(name, "y") + 3 * span_is(name, "z") - 1;
-    return property->is_list ? -1 : axis;
+    static const char *const NAMES[] = {"x", "y", "z",         "s",        "t",
+                                        "u", "v", "texture_u", "texture_v"};
+    for (int i = 0; i < (wants_uvs ? (int)COUNT_OF(NAMES) : FIELD_U) && !property->is_list; i++) {
+        if (span_is(property->name, NAMES[i])) {
+            return i < FIELD_U ? i : FIELD_U + (i - FIELD_U) % 2;
+        }
+    }
+    return -1;
 }
 
-static Status take_vertices(PlyFile *ply, const PlyElement *element, TriangleMesh *mesh)
+static Status take_vertices(Reading *reading, const PlyElement *element)
 {
-    int axes[CACHE_MAX_FIELDS] = {0};
+    TriangleMesh *mesh = reading->mesh;
+    int fields[CACHE_MAX_FIELDS] = {0};
     unsigned found = 0;
     for (size_t i = 0; i < element->property_count; i++) {
-        axes[i] = axis_of(&element->properties[i]);
-        found |= axes[i] >= 0 ? 1U << axes[i] : 0;
+        fields[i] = field_of(&element->properties[i], reading->wants_uvs);
+        found |= fields[i] >= 0 ? 1U << fields[i] : 0;
     }
-    if (found != 7) {
+    if ((found & 7) != 7) {
         return status_fail("its vertices have no x, y and z");
     }
     mesh->vertex_count = element->count;
     mesh->positions = memory_resize(mesh->positions, element->count, 3 * sizeof(double));
+    free(reading->vertex_uvs);
+    reading->vertex_uvs =
+        found >> FIELD_U == 3 ? memory_alloc(element->count, 2 * sizeof(float)) : NULL;
     for (size_t row = 0; row < element->count; row++) {
+        double numbers[VERTEX_FIELDS] = {0};
         for (size_t i = 0; i < element->property_count; i++) {
             const PlyProperty *property = &element->properties[i];
-            double *position = &mesh->positions[3 * row];
-            TRY(axes[i] >= 0 ? ply_take_number(ply, property->type, &position[axes[i]])
-                             : ply_skip_property(ply, property));
+            TRY(fields[i] >= 0 ? ply_take_number(&reading->ply, property->type, &numbers[fields[i]])
+                               : ply_skip_property(&reading->ply, property));
+        }
+        memcpy(mesh->positions + 3 * row, numbers, 3 * sizeof *numbers);
+        for (size_t k = 0; k < 2 && reading->vertex_uvs; k++) {
+            reading->vertex_uvs[2 * row + k] = (float)numbers[FIELD_U + k];
         }
     }
     return STATUS_OK;
 }
 
-static Status take_polygon(PlyFile *ply, const PlyProperty *list, TriangleMesh *mesh,
-                           size_t *capacity)
+static Status take_polygon(Reading *reading, const PlyProperty *list)
 {
+    TriangleMesh *mesh = reading->mesh;
     size_t length = 0;
     uint32_t fan[3] = {0};
-    TRY(ply_take_length(ply, list, &length));
+    TRY(ply_take_length(&reading->ply, list, &length));
     for (size_t i = 0; i < length; i++) {
         double vertex = 0;
-        TRY(ply_take_number(ply, list->type, &vertex));
+        TRY(ply_take_number(&reading->ply, list->type, &vertex));
         if (!(vertex >= 0 && vertex < UINT32_MAX)) {
             return status_fail("a face names vertex %g", vertex);
         }
@@ -51,46 +83,87 @@ static Status take_polygon(PlyFile *ply, const PlyProperty *list, TriangleMesh *
         fan[i == 0 ? 0 : 2] = (uint32_t)vertex;
         if (i >= 2) {
             size_t start = 3 * mesh->triangle_count++;
-            RESERVE(mesh->corners, *capacity, start + 3);
-            for (size_t corner = 0; corner < 3; corner++) {
-                mesh->corners[start + corner] = fan[corner];
-            }
+            RESERVE(mesh->corners, reading->corner_capacity, start + 3);
+            memcpy(mesh->corners + start, fan, sizeof fan);
         }
     }
     return STATUS_OK;
 }
 
-static Status take_faces(PlyFile *ply, const PlyElement *element, TriangleMesh *mesh,
-                         size_t *capacity)
+static Status take_face_uvs(Reading *reading, const PlyProperty *list)
+{
+    TRY(ply_take_length(&reading->ply, list, &reading->face_uv_count));
+    for (size_t i = 0; i < reading->face_uv_count; i++) {
+        double number = 0;
+        TRY(ply_take_number(&reading->ply, list->type, &number));
+        RESERVE(reading->face_uvs, reading->face_uv_capacity, i + 1);
+        reading->face_uvs[i] = (float)number;
+    }
+    return STATUS_OK;
+}
+
+/* Gives the face's own UVs to its triangles, which are those from `first` on. */
+static void map_fan(Reading *reading, size_t first)
+{
+    TriangleMesh *mesh = reading->mesh;
+    size_t count = mesh->triangle_count - first;
+    bool fits = reading->face_uv_count == 2 * (count + 2);
+    RESERVE(mesh->uvs, reading->uv_capacity, 6 * mesh->triangle_count);
+    for (size_t i = 0; i < 6 * count; i++) {
+        size_t corner = i % 6 < 2 ? 0 : i / 6 + i % 6 / 2;
+        mesh->uvs[6 * first + i] = fits ? reading->face_uvs[2 * corner + i % 2] : NAN;
+    }
+}
+
+static Status take_faces(Reading *reading, const PlyElement *element)
 {
     for (size_t row = 0; row < element->count; row++) {
+        size_t first = reading->mesh->triangle_count;
+        reading->face_uv_count = 0;
         for (size_t i = 0; i < element->property_count; i++) {
             const PlyProperty *property = &element->properties[i];
-            bool is_polygon = span_is(property->name, "vertex_indices") ||
-                              span_is(property->name, "vertex_index");
-            TRY(is_polygon ? take_polygon(ply, property, mesh, capacity)
-                           : ply_skip_property(ply, property));
+            if (span_is(property->name, "vertex_indices") ||
+                span_is(property->name, "vertex_index")) {
+                TRY(take_polygon(reading, property));
+            } else if (reading->wants_uvs && span_is(property->name, "texcoord")) {
+                TRY(take_face_uvs(reading, property));
+            } else {
+                TRY(ply_skip_property(&reading->ply, property));
+            }
+        }
+        if (reading->wants_uvs) {
+            map_fan(reading, first);
         }
     }
     return STATUS_OK;
 }
 
-static Status parse(Span contents, TriangleMesh *mesh)
+/* A face's own UVs outrank its vertices'. */
+static void map_by_vertices(const Reading *reading)
 {
-    PlyFile ply;
+    const TriangleMesh *mesh = reading->mesh;
+    for (size_t i = 0; i < 6 * mesh->triangle_count && reading->vertex_uvs; i++) {
+        if (isnan(mesh->uvs[i])) {
+            mesh->uvs[i] = reading->vertex_uvs[2 * (size_t)mesh->corners[i / 2] + i % 2];
+        }
+    }
+}
+
+static Status parse(Span contents, Reading *reading)
+{
+    const TriangleMesh *mesh = reading->mesh;
     PlyElement element;
-    size_t capacity = 0;
-    TRY(ply_open(contents, &ply));
-    TRY(ply_next_element(&ply, &element));
+    TRY(ply_open(contents, &reading->ply));
+    TRY(ply_next_element(&reading->ply, &element));
     while (element.name.size > 0) {
         if (span_is(element.name, "vertex")) {
-            TRY(take_vertices(&ply, &element, mesh));
+            TRY(take_vertices(reading, &element));
         } else if (span_is(element.name, "face")) {
-            TRY(take_faces(&ply, &element, mesh, &capacity));
+            TRY(take_faces(reading, &element));
         } else {
-            TRY(ply_skip_element(&ply, &element));
+            TRY(ply_skip_element(&reading->ply, &element));
         }
-        TRY(ply_next_element(&ply, &element));
+        TRY(ply_next_element(&reading->ply, &element));
     }
     for (size_t i = 0; i < 3 * mesh->triangle_count; i++) {
         if (mesh->corners[i] >= mesh->vertex_count) {
@@ -98,14 +171,16 @@ static Status parse(Span contents, TriangleMesh *mesh)
                                mesh->vertex_count);
         }
     }
+    map_by_vertices(reading);
     return STATUS_OK;
 }
 
-Status ply_mesh_parse(const void *data, size_t size, TriangleMesh *mesh)
+Status ply_mesh_parse(const void *data, size_t size, bool wants_uvs, TriangleMesh *mesh)
 {
     *mesh = (TriangleMesh){0};
     Span contents = {data, size};
     Bytes text = {0};
+    Reading reading = {.mesh = mesh, .wants_uvs = wants_uvs};
     Status status = STATUS_OK;
     if (!span_starts_with(contents, "ply\n") && !span_starts_with(contents, "ply\r\n") &&
         text_is_likely(data, size)) {
@@ -113,11 +188,13 @@ Status ply_mesh_parse(const void *data, size_t size, TriangleMesh *mesh)
         contents = (Span){(const uint8_t *)text.data, text.size};
     }
     if (status == STATUS_OK) {
-        status = parse(contents, mesh);
+        status = parse(contents, &reading);
     }
     if (status != STATUS_OK) {
         triangle_mesh_free(mesh);
     }
+    free(reading.vertex_uvs);
+    free(reading.face_uvs);
     bytes_free(&text);
     return status;
 }

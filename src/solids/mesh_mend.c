@@ -7,17 +7,13 @@
 #include "base/random.h"
 #include "solids/mesh_sheets.h"
 
-#define NO_EDGE UINT32_MAX
-
-/* Edge 3 t + k runs from corner k of triangle t to its next. */
 typedef struct {
     uint32_t *first;  /* the lowest edge between the same two vertices */
     uint32_t *across; /* the other, where just two triangles meet */
     bool *rising;     /* whether it runs to the vertex with the higher number */
 } Edges;
 
-/* For each key, the lowest index that holds the same. Takes the keys over. */
-static uint32_t *first_alike(uint64_t *keys, size_t count)
+uint32_t *mesh_first_alike(uint64_t *keys, size_t count)
 {
     uint32_t *first = memory_zeroed(count, sizeof *first);
     IdMap map = {0};
@@ -30,7 +26,7 @@ static uint32_t *first_alike(uint64_t *keys, size_t count)
     return first;
 }
 
-static uint32_t *weld(const Vec3 *vertices, size_t count)
+uint32_t *mesh_weld(const Vec3 *vertices, size_t count)
 {
     uint64_t *keys = memory_zeroed(count, sizeof *keys);
     for (size_t i = 0; i < count; i++) {
@@ -39,7 +35,7 @@ static uint32_t *weld(const Vec3 *vertices, size_t count)
         memcpy(bits, &position, sizeof bits);
         keys[i] = random_hash(random_hash((uint64_t)bits[0] << 32 | bits[1]) + bits[2]);
     }
-    return first_alike(keys, count);
+    return mesh_first_alike(keys, count);
 }
 
 static size_t drop_needless(const uint32_t *welded, Triangle *triangles, size_t count)
@@ -50,7 +46,7 @@ static size_t drop_needless(const uint32_t *welded, Triangle *triangles, size_t 
             keys[t] += random_hash(welded[triangles[t].corner[k]] + UINT64_C(1));
         }
     }
-    uint32_t *first = first_alike(keys, count);
+    uint32_t *first = mesh_first_alike(keys, count);
     size_t kept = 0;
     for (size_t t = 0; t < count; t++) {
         const uint32_t *corner = triangles[t].corner;
@@ -77,7 +73,7 @@ static Edges link_edges(const uint32_t *welded, const Triangle *triangles, size_
         edges.rising[e] = from < to;
         keys[e] = from < to ? from << 32 | to : to << 32 | from;
     }
-    edges.first = first_alike(keys, edge_count);
+    edges.first = mesh_first_alike(keys, edge_count);
     uint32_t *uses = memory_zeroed(edge_count, sizeof *uses);
     for (size_t e = 0; e < edge_count; e++) {
         uses[edges.first[e]]++;
@@ -90,6 +86,14 @@ static Edges link_edges(const uint32_t *welded, const Triangle *triangles, size_
     }
     free(uses);
     return edges;
+}
+
+uint32_t *mesh_edges_across(const uint32_t *welded, const Triangle *triangles, size_t count)
+{
+    Edges edges = link_edges(welded, triangles, 3 * count);
+    free(edges.first);
+    free(edges.rising);
+    return edges.across;
 }
 
 /* Sets `turn` to 1 (keep) or -1 (reverse) over the piece that holds `seed`. */
@@ -141,7 +145,7 @@ static OpenEdge *list_open_edges(const Edges *edges, const int *turn, const Open
 MeshInside mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count,
                      SheetRule sheets)
 {
-    uint32_t *welded = weld(vertices, vertex_count);
+    uint32_t *welded = mesh_weld(vertices, vertex_count);
     *count = drop_needless(welded, triangles, *count);
     Edges edges = link_edges(welded, triangles, 3 * *count);
     int *turn = memory_zeroed(*count, sizeof *turn);

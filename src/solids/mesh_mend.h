@@ -33,3 +33,15 @@ typedef struct {
  * most of them face. Vertices, which are in cells, count as one at the same position. */
 MeshInside mesh_mend(const Vec3 *vertices, size_t vertex_count, Triangle *triangles, size_t *count,
                      SheetRule sheets);
+
+#define NO_EDGE UINT32_MAX
+
+/* The caller frees the result of each of these. */
+
+/* For each key, the lowest index that holds the same. Takes the keys over. */
+uint32_t *mesh_first_alike(uint64_t *keys, size_t count);
+/* For each vertex, the first at the same position. */
+uint32_t *mesh_weld(const Vec3 *vertices, size_t count);
+/* Edge 3 t + k runs from corner k of triangle t to its next. For each, the other edge between the
+ * same welded vertices where just two triangles meet, or else NO_EDGE. */
+uint32_t *mesh_edges_across(const uint32_t *welded, const Triangle *triangles, size_t count);

@@ -37,4 +37,6 @@ typedef struct {
     /* A hash of that mesh, which is quick once it is known. */
     uint64_t (*digest)(const MeshPart *part, int frame);
     Status (*move)(const MeshPart *part, double frame, MeshMotion *motion);
+    /* As `read`, with the UVs, which nothing else depends on. May be NULL. */
+    Status (*read_with_uvs)(const MeshPart *part, int frame, MeshTaker *take, void *context);
 } MeshSource;

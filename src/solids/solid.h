@@ -1,4 +1,5 @@
-/* One wall or obstacle, for the files of this folder. solids.h says what each query means. */
+/* One wall or obstacle, for the files of this folder and those that follow its material.
+ * solids.h says what each query means. */
 #pragma once
 
 #include "solids/placement.h"
@@ -29,6 +30,8 @@ typedef struct {
     Box bounds;
     Plane plane; /* of a wall as it is posed */
 } Solid;
+
+const Solid *solids_item(const Solids *solids, size_t which);
 
 Status solid_pose(Solid *solid, const Space *space, double frame);
 

@@ -42,6 +42,7 @@ static void move_vertices(SolidMesh *mesh, float share)
         tree->vertices[i] = vec3_step(tree->vertices[i], step_of(mesh->now, mesh->next, i), share);
     }
     mesh_tree_set_boxes(tree);
+    mesh->between.faces_hash = mesh->now->faces_hash;
     distance_field_open(&mesh->between.field, tree);
 }
 

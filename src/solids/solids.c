@@ -263,6 +263,11 @@ size_t solids_count(const Solids *solids)
     return solids->count;
 }
 
+const Solid *solids_item(const Solids *solids, size_t which)
+{
+    return &solids->items[which];
+}
+
 Vec3 solids_up(const Solids *solids)
 {
     return solids->up ? vec3_scale(AXES[abs(solids->up) - 1], solids->up > 0 ? 1 : -1) : (Vec3){0};

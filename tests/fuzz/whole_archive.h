@@ -57,7 +57,7 @@ static inline void read_all_of_part(const AbcScene *scene, const AbcPart *part, 
         !affine_is_finite(&motion)) {
         abort();
     }
-    if (abc_part_read(scene, part, time, &AFFINE_IDENTITY, &mesh) != STATUS_OK) {
+    if (abc_part_read(scene, part, time, &AFFINE_IDENTITY, true, &mesh) != STATUS_OK) {
         return;
     }
     for (size_t i = 0; i < 3 * mesh.triangle_count; i++) {

@@ -89,7 +89,7 @@ static uint64_t digest(const MeshPart *part, int frame)
 
 Obstacle held_mesh_obstacle(HeldMesh *held)
 {
-    static const MeshSource SOURCE = {list_parts, read_frame, digest, NULL};
+    static const MeshSource SOURCE = {list_parts, read_frame, digest, NULL, read_frame};
     return (Obstacle){SHAPE_MESH, .source = &SOURCE, .file = held->name, .scale = 1};
 }
 
