@@ -1,7 +1,7 @@
 # libcatspaw: the stages without the batch system (docs/library.md). `make library CC=gcc` builds it
 # where there is no MPI or HDF5.
 PROGRAM_FOLDERS := cache estimate simulate plan pipeline runtime store verify batch predict export \
-    preview cli ocean
+    preview cli ocean wet
 LIBRARY_OBJECTS := \
     $(filter-out $(foreach folder,$(PROGRAM_FOLDERS),$(BUILD)/src/$(folder)/%),$(OBJECTS))
 LIBRARY_LIBS := -fopenmp -lyaml -ldeflate -lxxhash -lm -lpthread $(LDLIBS)
