@@ -2,6 +2,7 @@
 #pragma once
 
 #include "export/output.h"
+#include "export/wet_history.h"
 #include "mesher/model.h"
 
 typedef struct WetMarks WetMarks;
@@ -15,6 +16,8 @@ void wet_marks_describe(const WetMarks *marks, Bytes *options);
 /* A mesh with no vertices, and the attributes that every frame's has. */
 Model wet_marks_empty(const WetMarks *marks);
 
-/* These two are safe on several threads at once. `loaded` has no points. */
+/* These are safe on several threads at once. `loaded` needs no points. The first is in cells, and
+ * its result needs freeing after a failure too. */
+Status wet_marks_find(WetMarks *marks, const LoadedFrame *loaded, WetFrame *frame);
 Status wet_marks_model(WetMarks *marks, const LoadedFrame *loaded, Model *model);
 Status wet_marks_map(WetMarks *marks, const LoadedFrame *loaded, const char *stamp, Bytes *png);

@@ -14,7 +14,7 @@ typedef struct {
     double *layout; /* the positions by which polygons are cut */
     uint32_t *corners;
     AbcArray uvs;
-    uint32_t *uv_rows; /* of each vertex, in the face in hand; NULL unless there are UVs */
+    uint32_t *uv_rows;   /* of each vertex, in the face in hand; NULL unless there are UVs */
     bool has_vertex_uvs; /* a row a vertex, and not one a corner */
 } Sample;
 
@@ -219,7 +219,10 @@ static float *map_corners(const Sample *sample, const uint32_t *corners, size_t 
 {
     Strip numbers = abc_array_numbers(&sample->uvs);
     for (size_t i = 0; i < 2 * count; i++) {
-        *uvs++ = sample->uv_rows ? (float)strip_number(&numbers, 2 * (size_t)sample->uv_rows[corners[i / 2]] + i % 2) : NAN;
+        *uvs++ =
+            sample->uv_rows
+                ? (float)strip_number(&numbers, 2 * (size_t)sample->uv_rows[corners[i / 2]] + i % 2)
+                : NAN;
     }
     return uvs;
 }
@@ -252,7 +255,8 @@ static Status cut_faces(const Sample *sample, uint32_t *triangles, float *uvs)
     return STATUS_OK;
 }
 
-static void join_triangles(uint32_t *corner, float *uvs, size_t count, uint32_t first_vertex, bool is_mirrored)
+static void join_triangles(uint32_t *corner, float *uvs, size_t count, uint32_t first_vertex,
+                           bool is_mirrored)
 {
     int second = is_mirrored ? 2 : 1;
     for (size_t t = 0; t < count; t++, corner += 3) {
@@ -291,7 +295,8 @@ static Status add_sample(const AbcMesh *mesh, double time, const Affine *map, Sa
     uint32_t *corner = joined->mesh.corners + 3 * first;
     float *uvs = NULL;
     if (joined->wants_uvs) {
-        TRY(read_uvs(mesh, abc_sample_time(mesh->vertices.positions->sampling, moment.before), sample));
+        TRY(read_uvs(mesh, abc_sample_time(mesh->vertices.positions->sampling, moment.before),
+                     sample));
         RESERVE(joined->mesh.uvs, joined->uv_capacity, 6 * (first + count));
         uvs = joined->mesh.uvs + 6 * first;
     }

@@ -105,7 +105,8 @@ Status abc_obstacle_list(const MeshPart *whole, const char *path, MeshPart **par
     return STATUS_OK;
 }
 
-Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, bool wants_uvs, TriangleMesh *mesh)
+Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, bool wants_uvs,
+                         TriangleMesh *mesh)
 {
     Use use;
     const AbcPart *found = NULL;

@@ -8,7 +8,8 @@
 
 Status abc_obstacle_list(const MeshPart *whole, const char *path, MeshPart **parts, size_t *count);
 /* A failure leaves nothing to free. */
-Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, bool wants_uvs, TriangleMesh *mesh);
+Status abc_obstacle_read(const MeshPart *part, const char *path, int frame, bool wants_uvs,
+                         TriangleMesh *mesh);
 Status abc_obstacle_move(const MeshPart *part, const char *path, double frame, MeshMotion *motion);
 
 /* Each is a hash of only what the frame uses, or 0 if that cannot be read. The first is of one

@@ -98,7 +98,8 @@ static Status list_parts(const Obstacle *obstacle, World world, MeshPart **parts
     return STATUS_OK;
 }
 
-static Status read_mesh(const MeshPart *part, int frame, bool wants_uvs, MeshTaker *take, void *context)
+static Status read_mesh(const MeshPart *part, int frame, bool wants_uvs, MeshTaker *take,
+                        void *context)
 {
     char path[PATH_MAX];
     TRY(mesh_frame_path(part->obstacle, frame, path));

@@ -2,9 +2,6 @@
 
 #include <string.h>
 
-/* The cosine of 30°. Faces that meet at a wider angle make a crease. */
-static const float CREASE = 0.866F;
-
 typedef struct {
     Vec3 corner[3];
 } Corners;
@@ -36,10 +33,9 @@ static void add_face(const Corners *own, Vec3 own_normal, const Corners *other, 
                 continue;
             }
             Vec3 normal = face_normal(other);
-            if (vec3_dot(normal, own_normal) >= CREASE) {
-                Vec3 a = side_from(other, j, 1), b = side_from(other, j, 2);
-                double angle = atan2((double)vec3_length(vec3_cross(a, b)), (double)vec3_dot(a, b));
-                sums[k] = vec3_step(sums[k], normal, (float)angle);
+            if (vec3_dot(normal, own_normal) >= MESH_CREASE) {
+                float angle = mesh_angle_between(side_from(other, j, 1), side_from(other, j, 2));
+                sums[k] = vec3_step(sums[k], normal, angle);
             }
         }
     }
@@ -84,7 +80,7 @@ Vec3 mesh_smooth_normal(const MeshTree *tree, Vec3 position, float reach, Vec3 o
     for (int k = 0; k < 3; k++) {
         longest = float_max(longest, vec3_length(side_from(&corners, k, 1)));
     }
-    if (longest <= reach || fabsf(facing) < CREASE) {
+    if (longest <= reach || fabsf(facing) < MESH_CREASE) {
         return outward;
     }
     if (last->tree != tree || memcmp(&last->triangle, &nearest.triangle, sizeof(Triangle)) != 0) {

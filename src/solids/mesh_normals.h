@@ -3,6 +3,15 @@
 
 #include "solids/mesh_tree.h"
 
+/* The cosine of 30°. Faces that meet at a wider angle make a crease. */
+#define MESH_CREASE 0.866F
+
+/* Radians. A face counts towards a corner's normal by the angle between its sides there. */
+static inline float mesh_angle_between(Vec3 a, Vec3 b)
+{
+    return (float)atan2((double)vec3_length(vec3_cross(a, b)), (double)vec3_dot(a, b));
+}
+
 /* The triangle that was last asked for, since the next position often lies on it too. Start it as
  * {0}, and again whenever a mesh may have changed. */
 typedef struct {
