@@ -10,16 +10,16 @@
 
 /* Cells. A place is touched in full up to the first level, and not at all from the second. No level
  * is further from 0 than the third. */
-#define LEVEL_WET 0.1F
-#define LEVEL_DRY 0.5F
+#define LEVEL_WET 0.05F
+#define LEVEL_DRY 0.75F
 #define LEVEL_FAR 1.5F
 /* Cells: liquid that faces a solid across a gap this wide counts as lying on it. */
 #define SOLVER_GAP 0.5F
 
-/* From 0 to 1. */
+/* From 0 to 1. The edge is wider than a skin's triangles, so it does not show them. */
 static inline float level_touch(float level)
 {
-    return float_clamp((LEVEL_DRY - level) / (LEVEL_DRY - LEVEL_WET), 0, 1);
+    return 1 - smoothstep(level, LEVEL_WET, LEVEL_DRY);
 }
 
 /* Fills an item of each array for each vertex. One is open if it is within the walls and has room

@@ -1,7 +1,7 @@
 """Writes a domain's colliding effectors as obstacles.
 
 One that keeps its shape is one mesh, with a key for each frame if it moves. One that bends or grows
-is a mesh for each frame.
+is a mesh for each frame. The meshes have the effectors' UVs, for maps of wet marks.
 """
 import json
 import math
@@ -46,16 +46,53 @@ def triangles_of(evaluated: Any) -> Shape:
     return vertices.reshape(-1, 3), triangles.reshape(-1, 3)
 
 
-def write_mesh(path: Path, shape: Shape, matrix: Array) -> None:
+def uvs_of(evaluated: Any) -> Optional[Array]:
+    """Six numbers for each triangle, from the UV map that renders use."""
+    mesh = evaluated.to_mesh()
+    layer, uvs = next((each for each in mesh.uv_layers if each.active_render), None), None
+    if layer:
+        mesh.calc_loop_triangles()
+        loops = np.empty(3 * len(mesh.loop_triangles), np.int32)
+        listed = np.empty(2 * len(mesh.loops), np.float32)
+        mesh.loop_triangles.foreach_get("loops", loops)
+        layer.data.foreach_get("uv", listed)
+        uvs = listed.reshape(-1, 2)[loops].reshape(-1, 6)
+    evaluated.to_mesh_clear()
+    return uvs
+
+
+def face_type(has_uvs: bool) -> Any:
+    uvs = [("uv_count", "u1"), ("uvs", "<f4", 6)] if has_uvs else []
+    return np.dtype([("count", "u1"), ("corners", "<i4", 3), *uvs])
+
+
+def holds_shape(path: Path, vertices: bytes, triangles: Array) -> bool:
+    """Whether the file is that mesh, with any UVs or none."""
+    header, _, body = (path.read_bytes() if path.exists() else b"").partition(b"end_header\n")
+    face = face_type(b"texcoord" in header)
+    return (header.startswith(b"ply") and body.startswith(vertices)
+            and len(body) == len(vertices) + len(triangles) * face.itemsize
+            and np.array_equal(np.frombuffer(body[len(vertices):], face)["corners"], triangles))
+
+
+def write_mesh(path: Path, shape: Shape, matrix: Array, uvs: Optional[Array],
+               is_fresh: bool) -> None:
+    """The finished work of a shot depends on every byte of the file. So unless the shot is fresh,
+    a file is left alone if only its UVs would change."""
     vertices, triangles = shape
-    faces = np.zeros(len(triangles), [("count", "u1"), ("corners", "<i4", 3)])
+    world = (vertices @ matrix[:3, :3].T + matrix[:3, 3]).astype("<f4").tobytes()
+    if not is_fresh and holds_shape(path, world, triangles):
+        return
+    faces = np.zeros(len(triangles), face_type(uvs is not None))
     faces["count"], faces["corners"] = 3, triangles
     header = (f"ply\nformat binary_little_endian 1.0\nelement vertex {len(vertices)}\n"
               "property float x\nproperty float y\nproperty float z\n"
-              f"element face {len(faces)}\nproperty list uchar int vertex_indices\nend_header\n")
-    world = (vertices @ matrix[:3, :3].T + matrix[:3, 3]).astype("<f4")
+              f"element face {len(faces)}\nproperty list uchar int vertex_indices\n")
+    if uvs is not None:
+        faces["uv_count"], faces["uvs"] = 6, uvs
+        header += "property list uchar float texcoord\n"
     draft = path.with_suffix(".tmp")
-    draft.write_bytes(header.encode() + world.tobytes() + faces.tobytes())
+    draft.write_bytes(f"{header}end_header\n".encode() + world + faces.tobytes())
     draft.replace(path)
 
 
@@ -69,9 +106,12 @@ def turn_between(first: Array, later: Array) -> Optional[Array]:
 class Recording:
     """One object, over frames that come in order. Its files are `stem`.ply or `stem`_####.ply."""
 
-    def __init__(self, owner: Any, folder: Path, stem: str, margin: Optional[float]) -> None:
+    def __init__(self, owner: Any, folder: Path, stem: str, margin: Optional[float],
+                 is_fresh: bool = False) -> None:
         self.owner, self.folder, self.stem, self.margin = owner, folder, stem, margin
         self.shape: Shape = (np.zeros(0), np.zeros(0))
+        self.uvs: Optional[Array] = None
+        self.is_fresh = is_fresh
         self.matrices: dict[int, Array] = {}
         self.is_rigid = True
         (folder / stem).parent.mkdir(parents=True, exist_ok=True)
@@ -79,19 +119,26 @@ class Recording:
     def shape_of(self, evaluated: Any) -> Shape:
         return triangles_of(evaluated)
 
+    def uvs_of(self, evaluated: Any) -> Optional[Array]:
+        return uvs_of(evaluated) if settings.fluid_of(self.owner, "EFFECTOR") else None
+
+    def write_file(self, ending: str, shape: Shape, matrix: Array, uvs: Optional[Array]) -> None:
+        write_mesh(self.folder / f"{self.stem}{ending}.ply", shape, matrix, uvs, self.is_fresh)
+
     def add(self, frame: int, graph: Any) -> None:
         evaluated = self.owner.evaluated_get(graph)
         shape, matrix = self.shape_of(evaluated), np.array(evaluated.matrix_world, float)
-        self.shape = self.shape if self.matrices else shape
+        if not self.matrices:
+            self.shape, self.uvs = shape, self.uvs_of(evaluated)
         first = next(iter(self.matrices.values()), matrix)
         if self.is_rigid and not (all(map(np.array_equal, shape, self.shape)) and (
                 np.array_equal(first, matrix) or turn_between(first, matrix) is not None)):
             self.is_rigid = False
             for earlier, own in self.matrices.items():
-                write_mesh(self.folder / f"{self.stem}_{earlier:04d}.ply", self.shape, own)
+                self.write_file(f"_{earlier:04d}", self.shape, own, self.uvs)
         self.matrices[frame] = matrix
         if not self.is_rigid:
-            write_mesh(self.folder / f"{self.stem}_{frame:04d}.ply", shape, matrix)
+            self.write_file(f"_{frame:04d}", shape, matrix, self.uvs_of(evaluated))
 
     def keyframes(self, first: Array) -> list[str]:
         lines, angles = [], Euler()
@@ -110,7 +157,7 @@ class Recording:
         if not self.is_rigid:
             return f"{self.stem}_####.ply", "", []
         first = next(iter(self.matrices.values()))
-        write_mesh(self.folder / f"{self.stem}.ply", self.shape, first)
+        self.write_file("", self.shape, first, self.uvs)
         moves = any(np.any(matrix != first) for matrix in self.matrices.values())
         return f"{self.stem}.ply", vector(first[:3, 3]), self.keyframes(first) if moves else []
 

@@ -1,6 +1,6 @@
 """Shows the files of `catspaw export --wet` as a clear coat, which lies just over the effectors.
 
-Where it is wet it darkens what is under it and adds a gloss, so their own materials stay as they are.
+Where it is wet it darkens them and adds a gloss, so their own materials stay as they are.
 """
 from pathlib import Path
 from typing import Any
@@ -43,7 +43,7 @@ def coat_material() -> Any:
                 {"Color": (1, 1, 1, 1), "Roughness": roughness.outputs[0]})
     share = add("Fresnel", {"IOR": water_studio.WATER_INDEX}).outputs[0]
     in_air = calculate("LESS_THAN", add("LightPath", {}).outputs["Transmission Depth"], 0.5)
-    for factor in (wet, in_air, control("Gloss", 1)):
+    for factor in (wet, wet, in_air, control("Gloss", 1)):
         share = calculate("MULTIPLY", share, factor)
     coat = add("MixShader", {0: share, 1: tint.outputs[0], 2: gloss.outputs[0]})
     add("OutputMaterial", {"Surface": coat.outputs[0]})
