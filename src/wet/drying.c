@@ -70,9 +70,10 @@ static float ramp(float time, float begin, float end)
     return time >= end ? 1 : float_max(time - begin, 0) / float_max(end - begin, 1e-9F);
 }
 
-static float left_after(float age, float drying_time)
+/* It may be negative. */
+static float left_of(float touch, float age, float drying_time)
 {
-    return 1 - ramp(age, 0, drying_time);
+    return touch - ramp(age, 0, drying_time);
 }
 
 MarkList drying_list_marks(const WetContact *from, const WetContact *to, size_t count)
@@ -98,10 +99,11 @@ static float wet_during(Course course, float time, float drying_time)
 {
     float share = ramp(time, course.begin, course.end);
     float wet = share < 1 ? course.from + (course.to - course.from) * share : course.to;
-    wet = float_max(wet, course.from * left_after(time - course.begin, drying_time) *
-                             (float)(course.from > course.to));
-    return float_max(wet, course.peak * ramp(time, course.first - EASE, course.first) *
-                              left_after(time - course.last, drying_time));
+    if (course.from > course.to) {
+        wet = float_max(wet, left_of(course.from, time - course.begin, drying_time));
+    }
+    float passing = course.peak * ramp(time, course.first - EASE, course.first);
+    return float_max(wet, left_of(passing, time - course.last, drying_time));
 }
 
 void drying_begin(const WetContact *from, const WetContact *to, size_t count, float share,
@@ -119,6 +121,6 @@ void drying_add_marks(const MarkList *marks, float age, float drying_time, float
     for (size_t k = 0; k < marks->count; k++) {
         Mark mark = marks->items[k];
         wet[mark.vertex] =
-            float_max(wet[mark.vertex], mark.touch * left_after(age - mark.time, drying_time));
+            float_max(wet[mark.vertex], left_of(mark.touch, age - mark.time, drying_time));
     }
 }

@@ -12,8 +12,9 @@ enum {
 /* Voxels: how far a probe stands off, and the least room that it needs. With a voxel of room, the
  * nodes around it are on its own side of a thin wall. */
 static const float STAND_OFF = 1.4F, LEAST_ROOM = 0.95F;
-/* Spacings: up to this far from the points, the field is a distance. */
-static const float MEASURED_GAP = 2;
+/* Spacings: up to this far from the points, the field is a distance. Beyond, the level rises this
+ * many times as fast as the distance to them, until it is that. */
+static const float MEASURED_GAP = 2, GAP_RISE = 3;
 
 /* Vertex i has the probes 2 i and 2 i + 1, of which the second is behind a sheet. */
 typedef struct {
@@ -32,7 +33,7 @@ static Vec3 normal_of(const PosedSkins *skins, size_t probe)
 }
 
 /* Returns how far it was beyond the walls. */
-static float move_within_walls(const Solids *solids, Vec3 *position, float room)
+static float move_within_walls(const Solids *solids, Vec3 *position)
 {
     size_t count = 0;
     const uint32_t *walls = solids_walls(solids, &count);
@@ -43,7 +44,7 @@ static float move_within_walls(const Solids *solids, Vec3 *position, float room)
         solids_plane(solids, walls[k], &wall);
         outside = float_max(outside, -plane_distance(wall, given));
         *position =
-            vec3_step(*position, wall.normal, float_max(room - plane_distance(wall, *position), 0));
+            vec3_step(*position, wall.normal, float_max(-plane_distance(wall, *position), 0));
     }
     return outside;
 }
@@ -66,10 +67,10 @@ static void place_probe(const Probes *probes, size_t probe)
     Vec3 vertex = probes->skins->position[probe / 2], normal = normal_of(probes->skins, probe);
     Vec3 past_gap = vec3_step(vertex, normal, SOLVER_GAP), on_solid = vertex;
     float outside =
-        float_min(move_within_walls(solids, &past_gap, 0), move_within_walls(solids, &on_solid, 0));
+        float_min(move_within_walls(solids, &past_gap), move_within_walls(solids, &on_solid));
     probes->outside[probe / 2] = float_min(probes->outside[probe / 2], outside);
     probes->position[probe] = vec3_step(vertex, normal, STAND_OFF * voxel);
-    move_within_walls(solids, &probes->position[probe], LEAST_ROOM * voxel);
+    move_within_walls(solids, &probes->position[probe]);
     if (outside < LEVEL_DRY && has_room(probes, probe)) {
         probes->block[probe] = contour_key_at(vec3_scale(probes->position[probe], 1 / voxel));
     }
@@ -156,7 +157,7 @@ static float level_of(const Probes *probes, size_t probe, const FieldBlock *node
     float level = has_level
                       ? read_nodes(nodes, vec3_scale(probes->position[probe], 1 / voxel), &slope)
                       : copysignf(measured, (float)nodes->sides.all);
-    level = copysignf(float_max(fabsf(level), gap - measured), level);
+    level = copysignf(float_max(fabsf(level), float_min(GAP_RISE * (gap - measured), gap)), level);
     float rise = float_clamp(vec3_dot(slope, normal_of(probes->skins, probe)) / voxel, -1, 1);
     level -= rise > 0 ? rise * stand_off : -rise * float_max(SOLVER_GAP - stand_off, 0);
     return float_clamp(level, -LEVEL_FAR, LEVEL_FAR);
@@ -233,6 +234,25 @@ static void spread_levels(const PosedSkins *skins, float *levels)
     free(left);
 }
 
+/* Lowers the levels to those in front of the faces, or with a `side` of 1 behind the sheets. */
+static void add_side(const Probes *probes, size_t side, float *levels)
+{
+    const PosedSkins *skins = probes->skins;
+    float *own = memory_alloc(skins->count, sizeof *own);
+    for (size_t i = 0; i < skins->count; i++) {
+        bool is_wanted = probes->outside[i] < LEVEL_DRY && (side == 0 || skins->traits[i] & SKIN_IS_SHEET);
+        own[i] = is_wanted ? NAN : INFINITY;
+        own[i] = probes->block[2 * i + side] ? probes->level[2 * i + side] : own[i];
+    }
+    spread_levels(skins, own);
+    for (size_t i = 0; i < skins->count; i++) {
+        /* On a wall, a vertex is as deep as the liquid beside it. */
+        bool is_beyond = probes->outside[i] > LEVEL_WET && probes->outside[i] > own[i];
+        levels[i] = fminf(levels[i], is_beyond ? probes->outside[i] : own[i]);
+    }
+    free(own);
+}
+
 void levels_find(const PosedSkins *skins, const Field *field, float *levels, bool *is_open)
 {
     Probes probes = {skins,
@@ -243,18 +263,14 @@ void levels_find(const PosedSkins *skins, const Field *field, float *levels, boo
                      .level = memory_alloc(2 * skins->count, sizeof(float))};
     parallel_for(skins->count, VERTEX_GRAIN, place_run, &probes);
     parallel_for(group_by_block(&probes), BLOCK_GRAIN, read_run, &probes);
+    bool has_sheets = false;
     for (size_t i = 0; i < skins->count; i++) {
         is_open[i] = probes.block[2 * i] || probes.block[2 * i + 1];
-        levels[i] = probes.outside[i] < LEVEL_DRY ? NAN : INFINITY;
-        for (size_t probe = 2 * i; probe < 2 * i + 2; probe++) {
-            levels[i] = probes.block[probe] ? fminf(levels[i], probes.level[probe]) : levels[i];
-        }
+        has_sheets |= skins->traits[i] & SKIN_IS_SHEET;
+        levels[i] = LEVEL_FAR;
     }
-    spread_levels(skins, levels);
-    for (size_t i = 0; i < skins->count; i++) {
-        levels[i] = fminf(levels[i], LEVEL_FAR);
-        /* On a wall, a vertex is as deep as the liquid beside it. */
-        levels[i] = probes.outside[i] > LEVEL_WET ? fmaxf(levels[i], probes.outside[i]) : levels[i];
+    for (size_t side = 0; side <= has_sheets; side++) {
+        add_side(&probes, side, levels);
     }
     free(probes.outside);
     free(probes.position);

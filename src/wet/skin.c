@@ -68,11 +68,28 @@ static void join_corners(const Skin *skin, const SkinRule *rule, uint32_t *alike
     free(welded);
 }
 
+/* The fewest that it can come to, from the area that is plainly within the region. */
+static double least_triangles(const SolidFaces *faces, const SkinRule *rule)
+{
+    const double largest = sqrt(3) / 4 * SKIN_LONGEST_EDGE * SKIN_LONGEST_EDGE;
+    double count = 0;
+    for (size_t t = 0; t < faces->triangle_count; t++) {
+        bool is_within = true;
+        for (int k = 0; k < 3; k++) {
+            Vec3 own = faces->vertices[faces->triangles[t].corner[k]];
+            is_within &= box_holds(rule->region.box, position_to_cells(&rule->region.placement, own));
+        }
+        double area = 0.5 * vec3_length(triangle_area_vector(faces->vertices, faces->triangles[t]));
+        count += is_within ? fmax(area / largest, 1) : 1;
+    }
+    return count;
+}
+
 bool skin_make(Skin *skin, SolidFaces faces, const SkinRule *rule)
 {
     size_t corners = 3 * faces.triangle_count;
     *skin = (Skin){.faces = faces};
-    if (faces.triangle_count == 0 || faces.triangle_count > rule->most_triangles) {
+    if (faces.triangle_count == 0 || least_triangles(&faces, rule) > (double)rule->most_triangles) {
         return faces.triangle_count == 0;
     }
     skin->fans = disjoint_sets_make(corners);

@@ -6,7 +6,7 @@
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     TriangleMesh mesh;
-    if (mesh_file_parse(data, size, &mesh) == STATUS_OK) {
+    if (mesh_file_parse_with_uvs(data, size, &mesh) == STATUS_OK) {
         for (size_t i = 0; i < 3 * mesh.triangle_count; i++) {
             if (mesh.corners[i] >= mesh.vertex_count) {
                 abort();
