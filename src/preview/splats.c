@@ -97,8 +97,8 @@ static void draw_pane(Drawing *drawing, const Pane *pane)
     Waterline waterline;
     bool is_wet = subject->liquid && scenery_shows_tank(drawing->scenery, camera, samples) &&
                   waterline_survey(&waterline, subject->liquid, drawing->scenery, camera, pane);
-    if (subject->background && !subject->sea && count == 0 && !has_specks && !is_wet &&
-        !scenery_shows_obstacle(drawing->scenery, camera, samples)) {
+    if (subject->background && !subject->sea && !subject->wet && count == 0 && !has_specks &&
+        !is_wet && !scenery_shows_obstacle(drawing->scenery, camera, samples)) {
         return;
     }
     const ShadeKernels *shading = KERNELS_PICK(shade_kernels);

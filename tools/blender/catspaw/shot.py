@@ -48,7 +48,7 @@ def effector_recordings(scene: Any, own: Any, folder: Path, is_fresh: bool) -> l
     listed = folder / OBSTACLES
     has_margins = is_fresh or not listed.exists() or "\n      margin:" in listed.read_text("utf-8")
     return [effectors.Recording(each, folder, f"effectors/{index}",
-                                effectors.margin_of(each) if has_margins else None)
+                                effectors.margin_of(each) if has_margins else None, is_fresh)
             for index, each in enumerate(effectors.find(scene, own.domain))]
 
 
