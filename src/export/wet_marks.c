@@ -37,19 +37,19 @@ static size_t number_of(const Shot *shot, const Obstacle *obstacle)
     return (size_t)(obstacle - shot->obstacles.items) + 1;
 }
 
-static Status pick_obstacle(WetMarks *marks)
+Status wet_marks_check(const ExportSettings *settings, const Shot *shot)
 {
-    const ObstacleList *obstacles = &marks->shot->obstacles;
-    size_t number = (size_t)marks->settings->obstacle;
+    const ObstacleList *obstacles = &shot->obstacles;
+    size_t number = (size_t)settings->obstacle;
     if (obstacles->count == 0) {
-        return status_usage("the shot has no obstacles to show wet marks on; list them under "
-                            "`obstacles`, and run it again");
+        return status_usage("%s: the shot has no obstacles to show wet marks on; list them under "
+                            "`obstacles`, and run it again",
+                            settings->file);
     }
     if (number > obstacles->count) {
-        return status_usage("there is no obstacle %zu; the shot has %zu, numbered from 1", number,
-                            obstacles->count);
+        return status_usage("%s: there is no obstacle %zu; the shot has %zu, numbered from 1",
+                            settings->file, number, obstacles->count);
     }
-    marks->plan.only = number > 0 ? &obstacles->items[number - 1] : NULL;
     return STATUS_OK;
 }
 
@@ -139,9 +139,11 @@ Status wet_marks_open(WetMarks **marks, const ExportSettings *settings, const Sh
     *opened = (WetMarks){
         settings, shot,
         .plan = {&shot->space, .first = shot->input.frames.first, .last = shot->input.frames.last}};
+    TRY(wet_marks_check(settings, shot));
+    opened->plan.only =
+        settings->obstacle > 0 ? &shot->obstacles.items[settings->obstacle - 1] : NULL;
     Solids *solids = NULL;
-    Status status = pick_obstacle(opened);
-    status = status == STATUS_OK ? shot_open_solids(shot, &solids) : status;
+    Status status = shot_open_solids(shot, &solids);
     status = status == STATUS_OK ? make_skins(opened, source, solids) : status;
     solids_free(solids);
     if (status != STATUS_OK) {

@@ -7,6 +7,8 @@
 
 typedef struct WetMarks WetMarks;
 
+/* Refuses what can be told without reading a frame or a mesh. */
+Status wet_marks_check(const ExportSettings *settings, const Shot *shot);
 /* The arguments must outlive the result, which needs freeing after a failure too. */
 Status wet_marks_open(WetMarks **marks, const ExportSettings *settings, const ShotFrames *source);
 /* `marks` may be NULL. */

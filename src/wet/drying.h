@@ -1,8 +1,8 @@
 /* How wet each vertex is, from what touched it at whole frames and between them.
  *
  * A touch of strength s leaves s - age / drying time, so a mark dries from its edge inward, and a
- * vertex has the most that any touch has left. That takes no order, so it can be worked out for any frame from the frames before it.
- * Times are in frames. */
+ * vertex has the most that any touch has left. That takes no order, so it can be worked out for any
+ * frame from the frames before it. Times are in frames. */
 #pragma once
 
 #include "wet/passes.h"

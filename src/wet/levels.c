@@ -240,7 +240,8 @@ static void add_side(const Probes *probes, size_t side, float *levels)
     const PosedSkins *skins = probes->skins;
     float *own = memory_alloc(skins->count, sizeof *own);
     for (size_t i = 0; i < skins->count; i++) {
-        bool is_wanted = probes->outside[i] < LEVEL_DRY && (side == 0 || skins->traits[i] & SKIN_IS_SHEET);
+        bool is_wanted =
+            probes->outside[i] < LEVEL_DRY && (side == 0 || skins->traits[i] & SKIN_IS_SHEET);
         own[i] = is_wanted ? NAN : INFINITY;
         own[i] = probes->block[2 * i + side] ? probes->level[2 * i + side] : own[i];
     }

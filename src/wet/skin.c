@@ -77,7 +77,8 @@ static double least_triangles(const SolidFaces *faces, const SkinRule *rule)
         bool is_within = true;
         for (int k = 0; k < 3; k++) {
             Vec3 own = faces->vertices[faces->triangles[t].corner[k]];
-            is_within &= box_holds(rule->region.box, position_to_cells(&rule->region.placement, own));
+            is_within &=
+                box_holds(rule->region.box, position_to_cells(&rule->region.placement, own));
         }
         double area = 0.5 * vec3_length(triangle_area_vector(faces->vertices, faces->triangles[t]));
         count += is_within ? fmax(area / largest, 1) : 1;

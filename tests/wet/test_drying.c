@@ -75,14 +75,14 @@ static Plate plate_under(FlyingDrop drop)
     Obstacle box = {SHAPE_BOX, .from = {-4, -0.05, -2}, .to = {4, 0, 2}};
     Solids *solids = solids_posed(&box, 1, 0);
     Skins skins;
-    assert_ok(skins_make(&skins, solids, &(SkinsPlan){&UNIT, NULL, {{-9, -9, -9}, {9, 9, 9}}, 0, 0}));
+    assert_ok(
+        skins_make(&skins, solids, &(SkinsPlan){&UNIT, NULL, {{-9, -9, -9}, {9, 9, 9}}, 0, 0}));
     Plate plate = {.skins = posed_skins_make(&skins, &(Skins){0}, solids)};
     bool *is_open = memset(memory_alloc(plate.skins.count, 1), true, plate.skins.count);
     static const Ripples no_points;
     PassList before;
     passes_find(&plate.skins, is_open, plate.skins.count, solids,
-                &(MovingLiquid){&no_points, NULL, 1, &drop, 1}, &before,
-                &plate.after);
+                &(MovingLiquid){&no_points, NULL, 1, &drop, 1}, &before, &plate.after);
     assert_int_equal(before.count, 0);
     free(before.items);
     free(is_open);

@@ -5,8 +5,9 @@
 #include "wet/uv_map.h"
 
 #define SQUARE "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\n"
-#define PLY_START \
-    "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float z\n"
+#define PLY_START                                                                                  \
+    "ply\nformat ascii 1.0\nelement vertex 4\nproperty float x\nproperty float y\nproperty float " \
+    "z\n"
 #define PLY_FACE "element face 1\nproperty list uchar int vertex_indices\n"
 
 /* In each, a corner's UV is its x and y, halved. */
