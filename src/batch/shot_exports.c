@@ -4,6 +4,7 @@
 #include "base/log.h"
 #include "base/memory.h"
 #include "export/export.h"
+#include "export/wet_marks.h"
 #include "files/pattern.h"
 #include "preview/preview.h"
 #include "shot/shot_stages.h"
@@ -61,6 +62,7 @@ static Status check_export(const ExportSettings *settings, const Shot *shot)
     shot_export_close(&export);
     TRY(status);
     TRY(kind_of(settings)->check(settings));
+    TRY(export_shows_wet(settings) ? wet_marks_check(settings, shot) : STATUS_OK);
     if (count == 0) {
         log_warning("exports: %s has none of the frames %d-%d, so it is left out", settings->file,
                     held.first, held.last);
