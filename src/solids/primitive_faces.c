@@ -92,7 +92,7 @@ static void add_cylinder(SolidFaces *faces, const Solid *cylinder)
         float radius = ring == 0 || ring == bands + 2 ? 0 : cylinder->radius;
         Vec3 middle = vec3_scale(axis, (2 * share - 1) * cylinder->half_length);
         for (uint32_t step = 0; step <= steps; step++) {
-            double angle = 2 * M_PI * (step % steps) / steps;
+            double angle = 2 * M_PI * (step < steps ? step : 0) / steps;
             *at++ = vec3_step(vec3_step(middle, first, radius * (float)cos(angle)), second,
                               radius * (float)sin(angle));
         }

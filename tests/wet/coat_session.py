@@ -1,4 +1,4 @@
-"""Runs in Blender, for test_coat.py: records an effector, and coats a cube. Its folder follows --."""
+"""Runs in Blender for test_coat.py, in the folder after --: records a cube, and coats it."""
 import json
 import sys
 from pathlib import Path

@@ -28,9 +28,10 @@ def test_the_coat_lies_over_the_wet_part_and_uvs_never_undo_finished_work(catspa
         pytest.skip(f"{harness.BLENDER} is not installed")
     store = finish_shot(catspaw, tmp_path, {"box": {"min": [-1, -1, -1], "max": [1, 1, 1]}})
     catspaw("export", store, tmp_path / "wet.ply", "--wet")
-    subprocess.run([harness.BLENDER, "-b", "--factory-startup", "-t", "1", "--python-exit-code", "1",
-                    "--python", Path(__file__).with_name("coat_session.py"), "--", tmp_path],
-                   check=True, timeout=120)
+    subprocess.run(
+        [harness.BLENDER, "-b", "--factory-startup", "-t", "1", "--python-exit-code", "1",
+         "--python", Path(__file__).with_name("coat_session.py"), "--", tmp_path],
+        check=True, timeout=120)
     found = json.loads((tmp_path / "found.json").read_text())
     assert all(found[name] for name in ("keeps_mapped", "renews", "keeps_plain", "follows_shape"))
     assert 1 < found["high"][0] < 1 + 0.05 * CELL and found["low"][0] == -found["high"][0]

@@ -73,7 +73,8 @@ static void a_map_has_v_upward_and_runs_on_past_its_island(void **state)
             assert_true(!is_far || grey[y * WIDTH + x] == 0);
         }
     }
-    assert_near(grey[(HEIGHT / 2 + 3) * WIDTH + 24], 255 * (0.5 + 0.5 / HEIGHT), 0.5);
+    int below = grey[(HEIGHT / 2 + 3) * WIDTH + 24];
+    assert_near(below, 255 * (0.5 + 0.5 / HEIGHT), 0.5);
     assert_int_equal(grey[(HEIGHT - 1) * WIDTH + 24], 0);
     free(grey);
 }

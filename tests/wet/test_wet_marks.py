@@ -1,4 +1,4 @@
-"""`export --wet` and `preview --wet`, on small shots whose liquid is known. Lengths are in cells."""
+"""`export --wet` and `preview --wet`, on small shots of known liquid. Lengths are in cells."""
 from types import SimpleNamespace
 
 import meshio
@@ -26,7 +26,7 @@ def tide_at(frame):
 
 
 def run(catspaw, folder, frames, particles, settings):
-    """`particles` gives the places at a time. Those of no ids are carried by their velocities."""
+    """`particles` gives the places at a time."""
     for frame in frames:
         velocity = (particles(frame + 0.01) - particles(frame - 0.01)) * 50 * 24 * CELL
         harness.write_ply(folder / f"p_{frame:04d}.ply", np.array(world(particles(frame))),
@@ -87,8 +87,8 @@ def tide(catspaw, tmp_path_factory):
     write_pier(folder / "pier.obj")
     write_lifts(folder / "lifts.abc")
     for frame in FRAMES:
-        shapes.write_obj(folder / f"post_{frame}.obj", np.array(world(CUBE * [1, 1, 7] + [5, 0.5, 0])),
-                         np.roll(TRIANGLES, frame == 9, axis=0))
+        post = np.array(world(CUBE * [1, 1, 7] + [5, 0.5, 0]))
+        shapes.write_obj(folder / f"post_{frame}.obj", post, np.roll(TRIANGLES, frame == 9, axis=0))
     return run(catspaw, folder, FRAMES, lambda time: rest * [1, 1, tide_at(time) / 5], {
         "domain": {"min": world([0, 0, 0]), "max": world([12, 6, 10])}, "chunks.frames": 7,
         "obstacles": [
@@ -135,7 +135,8 @@ def test_marks_stay_on_parts_that_move_and_bend_and_go_with_one_that_hides(catsp
 
 
 def test_a_mesh_keeps_no_marks_in_a_frame_with_other_faces(catspaw, tide, tmp_path):
-    done = catspaw("export", tide, tmp_path / "w_#.ply", "--wet", "--obstacle", 4, "--frames", "8-9")
+    done = catspaw("export", tide, tmp_path / "w_#.ply", "--wet", "--obstacle", 4,
+                   "--frames", "8-9")
     assert "post_#.obj: its faces change" in done.stderr
     for frame, least, most in [(8, 0.9, 1), (9, 0, 0)]:
         mesh = read(tmp_path / f"w_{frame}.ply")

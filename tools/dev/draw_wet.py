@@ -71,7 +71,7 @@ def stack(pictures: list[Path], out: Path) -> None:
     both = bpy.data.images.new("both", width, len(images) * height)
     both.pixels = np.concatenate([image.pixels[:] for image in images])
     bpy.context.scene.render.image_settings.file_format = render.FILE_FORMATS[out.suffix]
-    bpy.context.scene.render.image_settings.quality = 82
+    bpy.context.scene.render.image_settings.quality = 75
     both.save_render(str(out))
 
 

@@ -1,7 +1,8 @@
 # The picture of docs/wet.md: the README's stream, without wet marks and with them.
 WET_SCENE := $(abspath $(BUILD))/scenes/wet
 WET_FRAME := 50
-WET_VIEW := --size 800x400 --samples 64 --box -0.1 -0.6 0.25 1.6 0.7 0.6 --view 35 36 1.75 --light 100
+WET_VIEW := --size 760x380 --samples 64 --box -0.1 -0.6 0.25 1.6 0.7 0.6 \
+    --view 35 36 1.75 --light 100
 
 .PHONY: wet-picture
 wet-picture:
