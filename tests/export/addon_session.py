@@ -14,6 +14,8 @@ from unittest import mock
 
 import bpy
 import numpy as np
+from bpy_extras.object_utils import world_to_camera_view
+from mathutils import Vector
 
 FRAMES = 12
 MODULE = "catspaw" if bpy.app.version < (4, 2) else "bl_ext.user_default.catspaw"
@@ -77,7 +79,8 @@ def vertices(owner):
 
 
 def count_white(water):
-    return sum(len(child.data.vertices) for child in water.children if child.type == "MESH")
+    return sum(len(child.data.vertices) for child in water.children
+               if child.type == "MESH" and child != water.catspaw_source.sea_bed)
 
 
 def depths(water, paddle, ball):
@@ -140,10 +143,40 @@ def mist_of(water, frame):
     return [Path(grids.frame_filepath).name, sorted(grid.name for grid in grids)]
 
 
+def finish(own, paddle, ball):
+    """What is seen at half the speed, in an ocean, through the camera, and then with none."""
+    scene, source, seen = bpy.context.scene, own.water.catspaw_source, {}
+    scene.render.frame_map_new = 200
+    scene.frame_set(17)
+    seen["stepped"] = panel_text()
+    own.texture = own.wet = True
+    bpy.ops.catspaw.run()
+    seen.update(panel=panel_text(), coat=len(vertices(source.wet)), frames=list(source.frames),
+                depths=depths(own.water, paddle, ball),
+                uvs=[layer.name for layer in own.water.data.uv_layers],
+                groups=[group.name for group in bpy.data.node_groups])
+    scene.render.frame_map_new, own.ocean, own.ocean_distance = 100, True, 1000
+    scene.frame_set(9)
+    bpy.ops.catspaw.run()
+    seen.update(reach=np.abs(vertices(own.water)).max(), sea_panel=panel_text())
+    own.texture = own.wet = own.ocean = False
+    scene.camera.data.lens, scene.camera.data.shift_x, own.in_view = 400, 0.8, True
+    for name in ("in_view", "whole"):
+        bpy.ops.catspaw.run()
+        shown = np.array([world_to_camera_view(scene, scene.camera, Vector(place))
+                          for place in vertices(own.water)])
+        seen[name] = [len(shown), int((np.abs(shown[:, :2] - 0.5) < 0.5).all(axis=1).sum())]
+        own.in_view = False
+    scene.camera.data.shift_x = 0
+    seen["left"] = [len(source.wet.data.vertices), source.sea_bed.hide_render]
+    return seen
+
+
 def written_looks(own, path, write):
     """The shot files for a scene with no gravity, whose shot an earlier add-on began."""
     scene, kept = bpy.context.scene, path.read_text("utf-8")
-    unmoved = mock.Mock(gravity=scene.gravity * 0, use_gravity=True, objects=[])
+    unmoved = mock.Mock(gravity=scene.gravity * 0, use_gravity=True, objects=[],
+                        render=scene.render)
     path.write_text(re.sub(r"(# From the add-on|  wind:).*\n", "", kept), "utf-8")
     texts = []
     for is_fresh in (False, False, True):
@@ -193,6 +226,7 @@ def main(addon, program, folder):
         if frame <= FRAMES:
             seen["frames"][frame]["depths"] = depths(water, paddle, ball)
     seen["hidden"] = domain.users_collection[0].hide_render and domain.hide_get()
+    seen["finish"] = finish(own, paddle, ball)
 
     scene.frame_set(8)
     before = vertices(water)

@@ -75,6 +75,27 @@ def test_the_water_overlaps_each_effector_by_a_tenth_of_a_cell(session):
     assert paddle["keyframes"][-1]["rotate"] == pytest.approx(np.degrees([0.2, 0, 1]), abs=1e-3)
 
 
+def test_time_stretching_keeps_the_water_on_its_effectors_between_frames(session):
+    seen = session[2]["finish"]
+    assert "moves in steps" in seen["stepped"] and "moves in steps" not in seen["panel"]
+    assert seen["frames"] == [2, 24]
+    assert seen["depths"] == pytest.approx([0.1 * CELL] * 2, abs=0.1 * CELL)
+
+
+def test_the_ocean_the_texture_and_the_wet_coat_come_and_go(session):
+    seen = session[2]["finish"]
+    assert seen["reach"] == pytest.approx(1000, rel=0.1) and "Clip End" in seen["sea_panel"]
+    assert seen["coat"] > 100 and seen["left"] == [0, True]
+    assert "rest_uv" in seen["uvs"] and "catspaw Texture" in seen["groups"]
+
+
+def test_only_what_the_camera_sees_keeps_all_that_it_sees(session):
+    (kept, seen_of_kept), (whole, seen_of_whole) = map(session[2]["finish"].get,
+                                                       ("in_view", "whole"))
+    assert kept < 0.7 * whole and seen_of_whole > 100
+    assert seen_of_kept == pytest.approx(seen_of_whole, rel=0.01)
+
+
 def test_a_shot_that_was_begun_without_margins_goes_on_without_them(session):
     assert not session[2]["gains_margins"]
 
