@@ -253,8 +253,9 @@ void solids_cut(Solids *solids, const Plane *planes, size_t count)
     for (size_t k = 0; k < count && solids->cut_count < SOLIDS_MOST_CUTS;
          k++, solids->cut_count++) {
         solids->walls[solids->wall_count++] = (uint32_t)solids->count;
-        solids->items[solids->count++] =
-            (Solid){.form = FORM_WALL, .plane = planes[k], .bounds = box_grown((Box){.min.x = 0}, INFINITY)};
+        solids->items[solids->count++] = (Solid){.form = FORM_WALL,
+                                                 .plane = planes[k],
+                                                 .bounds = box_grown((Box){.min.x = 0}, INFINITY)};
     }
 }
 

@@ -75,7 +75,8 @@ def test_a_rings_crest_moves_on_evenly_and_keeps_its_height(catspaw, tmp_path):
     store = run(catspaw, tmp_path, lambda frame: harness.block((16, 2, 16), jitter=0.05), 10, {
         "domain": {"min": [0, 0, 0], "max": [16, 6, 16]}, "obstacles": [dip], "waves.pace": 1.6,
         "waves.strength": 0, "waves.wakes": 0.3})
-    frames = exported.export(catspaw, store, tmp_path / "slow", "--speed", 0.25, "--frames", "21-33")
+    frames = exported.export(catspaw, store, tmp_path / "slow", "--speed", 0.25, "--frames",
+                             "21-33")
     radii = np.arange(1.5, 7, 0.01)
     profiles = []
     for points in frames.values():

@@ -18,7 +18,8 @@ class Ply(NamedTuple):
 
     def bad_edges(self):
         """Those that are not run exactly once each way."""
-        start, end = self.triangles.astype(np.int64), np.roll(self.triangles, -1, 1).astype(np.int64)
+        start = self.triangles.astype(np.int64)
+        end = np.roll(start, -1, 1)
         forward, runs = np.unique(start << 32 | end, return_counts=True)
         return int(np.sum((runs != 1) | ~np.isin(forward, end << 32 | start)))
 

@@ -7,6 +7,7 @@ import h5py
 import meshio
 import numpy as np
 import pytest
+from PIL import Image
 
 from support import alembic_files, harness, jobs, stores
 
@@ -159,6 +160,28 @@ def test_a_mesh_has_the_points_texture_and_its_wetted_faces_are_not_smeared(fini
                         for each in (rest, mesh.points))
         stretch = (at_rest / now)[now > 0.1 * CELL]
         assert 0.4 < stretch.min() and stretch.max() < 2.5
+
+
+def test_between_frames_the_texture_is_between_theirs(catspaw, finished, tmp_path):
+    (tmp_path / "times.csv").write_text(f"{FRAME}, {FRAME + 0.5}\n")
+    half = stores.read_bgeo(export(catspaw, finished, tmp_path / "p.bgeo", "--times",
+                                   tmp_path / "times.csv"))
+    ends = [stores.read_frame(jobs.store_of(finished), frame) for frame in (FRAME, FRAME + 1)]
+    blends = [end["rest_blend"][0] for end in ends]
+    assert half["rest_blend"] == pytest.approx(np.mean(blends), abs=1e-6)
+    _, before, now = np.intersect1d(ends[0]["id"], half["id"], return_indices=True)
+    for name in ("rest", "rest2"):
+        assert np.percentile(np.abs(half[name][now] - ends[0][name][before]), 95) < 0.05 * CELL
+
+
+def test_a_preview_paints_a_checker(catspaw, finished, tmp_path):
+    catspaw("preview", jobs.store_of(finished), tmp_path / "p.png", "--frames", 11, "--size",
+            "96x72", "--colour", "texture")
+    with Image.open(tmp_path / "p.png") as image:
+        red, _, blue = np.array(image.convert("RGB"), int).transpose(2, 0, 1)
+    is_blue = blue - red > 60
+    assert 0.03 < is_blue.mean() < 0.3
+    assert np.abs(np.diff(is_blue.astype(int))).sum(axis=1).max() >= 4
 
 
 def upright(rest):

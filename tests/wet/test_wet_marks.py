@@ -198,6 +198,8 @@ def test_what_cannot_be_made_is_refused(catspaw, tide, tmp_path, words, message)
 def test_a_shot_with_no_obstacles_is_refused(catspaw, tmp_path):
     store = run(catspaw, tmp_path, [1], lambda _: harness.block((2, 2, 2)), {"domain": "none"})
     assert "no obstacles" in catspaw("export", store, tmp_path / "w.ply", "--wet", expect=2).stderr
+    assert "no obstacles" in catspaw("run", tmp_path / "shot.yaml", "--set",
+                                     "exports=[{file: w_#.ply, wet: true}]", expect=2).stderr
 
 
 @pytest.mark.parametrize("wall", [0.2, 0])
