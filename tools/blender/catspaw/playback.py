@@ -57,8 +57,9 @@ def time_scale_of(scene: Any, source: Any) -> float:
 
 def empty(water: Any) -> None:
     loaded.pop(water.name_full, None)
-    for each in filter(None, [water, water.catspaw_source.wet, *points_of(water)]):
-        each.data.clear_geometry()
+    for each in [water, water.catspaw_source.wet, *points_of(water)]:
+        if each:
+            each.data.clear_geometry()
 
 
 def load(scene: Any, water: Any, frame: int) -> None:
