@@ -13,7 +13,7 @@ from support import exported, harness, jobs, splash, stores
 SIDE, DEPTH = 36, 1.5
 POST = {"cylinder": {"from": [14, 17, -1], "to": [14, 17, 4], "radius": 1.5}}
 PAN = {"fov": 16, "keyframes": [{"frame": 1, "eye": [1, 2, 22], "target": [13, 14, DEPTH]},
-                                {"frame": 3, "target": [20, 15, DEPTH]}]}
+                                {"frame": 3, "target": [16, 10, DEPTH]}]}
 
 
 @pytest.fixture(scope="module")
@@ -55,7 +55,7 @@ def test_what_is_seen_is_unchanged_and_the_rest_is_left_out(catspaw, wide, tmp_p
     full = exported.export(catspaw, wide, tmp_path / "full", "--mesh")
     cut = exported.export(catspaw, wide, tmp_path / "cut", "--mesh",
                           "--camera", save(tmp_path / "pan.yaml", PAN))
-    for frame, target in (1, [13, 14, DEPTH]), (2, [16.5, 14.5, DEPTH]), (3, [20, 15, DEPTH]):
+    for frame, target in (1, [13, 14, DEPTH]), (2, [14.5, 12, DEPTH]), (3, [16, 10, DEPTH]):
         top = full[frame].vectors()[full[frame]["height"] != 0]
         seen = top[is_seen(top, [1, 2, 22], target, 16)]
         assert 0.07 < len(seen) / len(top) < 0.13
