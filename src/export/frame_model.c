@@ -1,10 +1,8 @@
 #include "export/frame_model.h"
 
 #include "base/memory.h"
-#include "export/foam_cover.h"
 #include "export/in_view.h"
-#include "export/mesh_texture.h"
-#include "mesher/mesh.h"
+#include "mesher/frame_mesh.h"
 
 static Status open_cache(FrameModels *models, const Sequence *cache)
 {
@@ -55,10 +53,8 @@ Status frame_models_open(FrameModels *models, const Output *output, const Sequen
     const ExportSettings *settings = output->settings;
     const ShotFrames *source = output->source;
     *models = (FrameModels){output, needs, .columns = source->sets.items[output->set]};
-    size_t white_set = point_sets_find(&source->sets, stage_named("whitewater"));
-    if (white_set && settings->mesh && !settings->wet && needs.has_attributes &&
-        foam_cover_add_column(&models->columns)) {
-        models->white_set = white_set;
+    if (settings->mesh && !settings->wet && needs.has_attributes) {
+        models->white_set = frame_mesh_add_foam(&models->columns, &source->sets);
     }
     TRY(attribute_names_parse(&models->names, settings->attributes));
     if (settings->attributes) {
@@ -112,34 +108,28 @@ Status frame_models_hash(const FrameModels *models, int frame, uint64_t *hash)
     return STATUS_OK;
 }
 
-static void remove_waves(PublishedFrame *frame)
-{
-    for (size_t i = 0; i < frame->count; i++) {
-        frame->position[i] = vec3_step(frame->position[i], frame->normal[i], -frame->height[i]);
-        frame->height[i] = 0;
-    }
-}
-
 static Model model_of_surface(const FrameModels *models, LoadedFrame *loaded,
                               const PublishedFrame *white)
 {
     const ExportSettings *settings = models->output->settings;
     const Shot *shot = models->output->source->shot;
-    const PublishedFrame *frame = &loaded->points;
+    PublishedFrame *frame = &loaded->points;
     if (settings->waves == WAVES_OFF) {
-        remove_waves(&loaded->points);
+        frame_mesh_remove_waves(frame);
+    }
+    if (settings->mesh) {
+        /* Carried attributes vary along the walls too. */
+        return frame_mesh_build(&(FrameToMesh){shot, &models->columns, frame,
+                                               models->white_set ? white : NULL, loaded->solids,
+                                               &loaded->obstacle_cache},
+                                (MeshOptions){.fine_walls = models->cache != NULL,
+                                              .overlap = (float)settings->overlap,
+                                              .top_only = settings->top && !models->sea,
+                                              .for_sea = models->sea});
     }
     Ripples ripples = ripples_make(frame, &shot->space, (float)shot->surface.spacing, true);
-    if (models->white_set) {
-        foam_cover_fill(&loaded->points, &ripples, white, &shot->space);
-    }
-    /* Carried attributes vary along the walls too. */
-    MeshOptions options = {shot->input.fps, models->cache != NULL, (float)settings->overlap,
-                           .top_only = settings->top && !models->sea, .for_sea = models->sea};
-    Model model = settings->mesh ? mesh_build(frame, &models->columns, &ripples, loaded->solids,
-                                              &loaded->obstacle_cache, &shot->space, &options)
-                                 : model_of_points(frame, &models->columns, &ripples);
-    if (loaded->fade && !settings->mesh) {
+    Model model = model_of_points(frame, &models->columns, &ripples);
+    if (loaded->fade) {
         model.fade = memory_copy(loaded->fade, model.count, sizeof(float));
     }
     ripples_free(&ripples);
@@ -226,8 +216,6 @@ Status frame_models_make(const FrameModels *models, LoadedFrame *loaded, Model *
     TRY(models->wet ? wet_marks_model(models->wet, loaded, model)
                     : make_liquid(models, loaded, model));
     label(models, loaded->frame, model);
-    mesh_texture_fill(model, &loaded->points, &models->columns,
-                      &models->output->source->shot->space);
     if (models->sea) {
         model->is_in_sea = model->is_mesh;
         model->tank = model_bounds(model, NULL);

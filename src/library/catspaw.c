@@ -6,7 +6,7 @@
 #include "base/memory.h"
 #include "base/text.h"
 #include "files/size_limits.h"
-#include "library/stream.h"
+#include "library/stream_mesh.h"
 
 struct Catspaw {
     Stream stream;
@@ -23,6 +23,10 @@ typedef struct {
     size_t count;
     const float *position, *velocity, *values;
     const uint64_t *id;
+    const CatspawPoints *points;
+    double overlap;
+    unsigned flags;
+    CatspawMesh *mesh;
     Status status;
 } Call;
 
@@ -226,6 +230,54 @@ const void *catspaw_column(const CatspawPoints *points, const char *path, size_t
         }
     }
     return NULL;
+}
+
+int catspaw_column_at(const CatspawPoints *points, size_t index, CatspawColumn *column)
+{
+    const StreamResult *result = (const StreamResult *)points;
+    for (size_t set = 0; points && column && set < result->sets->count; set++) {
+        const ColumnList *columns = &result->sets->items[set];
+        if (index < columns->count) {
+            const Column *found = columns->items[index];
+            CatspawType type = found->type == COLUMN_FLOAT ? CATSPAW_FLOAT
+                               : found->type == COLUMN_ID  ? CATSPAW_UINT64
+                                                           : CATSPAW_UINT8;
+            *column = (CatspawColumn){point_set_name(columns->stage),
+                                      found->name,
+                                      type,
+                                      result->points[set].count,
+                                      found->width,
+                                      published_values(&result->points[set], found)};
+            return 1;
+        }
+        index -= columns->count;
+    }
+    return 0;
+}
+
+static void make_mesh(void *context)
+{
+    Call *call = context;
+    call->status =
+        stream_mesh(&call->catspaw->stream, call->points, call->overlap, call->flags, &call->mesh);
+}
+
+CatspawStatus catspaw_mesh(Catspaw *catspaw, const CatspawPoints *points, double overlap,
+                           unsigned flags, CatspawMesh **mesh)
+{
+    if (!mesh) {
+        status_set_message("there is nowhere to put the mesh");
+        return CATSPAW_BAD_INPUT;
+    }
+    Call call = {catspaw, .points = points, .overlap = overlap, .flags = flags};
+    CatspawStatus status = make_call(make_mesh, &call);
+    *mesh = call.mesh;
+    return status;
+}
+
+void catspaw_mesh_free(CatspawMesh *mesh)
+{
+    stream_mesh_free(mesh);
 }
 
 void catspaw_destroy(Catspaw *catspaw)

@@ -1,5 +1,7 @@
 #include "library/stream.h"
 
+#include <limits.h>
+
 #include "geometry/particle_sample.h"
 #include "shot/origin.h"
 #include "shot/settings.h"
@@ -15,7 +17,10 @@ static void close_solids(Stream *stream)
     for (int k = 0; k < STREAM_FRAMES; k++) {
         solids_free(stream->solids[k]);
         stream->solids[k] = NULL;
+        obstacle_cache_free(&stream->obstacle_caches[k]);
     }
+    /* Without their solids, they could not be meshed. */
+    stream->result_count = stream->results_read = 0;
 }
 
 static Status open_solids(Stream *stream)
@@ -103,10 +108,24 @@ static void finish_frame(Stream *stream, int frame, bool looks_ahead)
     stream->is_waiting = false;
 }
 
+static Status pose(Stream *stream, int frame)
+{
+    stream->posed[frame & 1] = INT_MIN;
+    TRY(solids_pose(stream->solids[frame & 1], frame));
+    stream->posed[frame & 1] = frame;
+    return STATUS_OK;
+}
+
+Status stream_pose_for(Stream *stream, const StreamResult *result)
+{
+    int frame = result->surface.frame;
+    return stream->posed[frame & 1] == frame ? STATUS_OK : pose(stream, frame);
+}
+
 static Status step(Stream *stream, int frame, Particles *particles)
 {
     Particles linked;
-    TRY(solids_pose(stream->solids[frame & 1], frame));
+    TRY(pose(stream, frame));
     TRY(shot_link_particles(&stream->shot, frame, stream->solids[frame & 1], particles, &linked));
     TRY(chain_pose(&stream->chain, frame));
     stream->fed[frame & 1] = particles;

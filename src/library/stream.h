@@ -2,6 +2,7 @@
 #pragma once
 
 #include "library/catspaw.h"
+#include "mesher/obstacle_cache.h"
 #include "shot/shot_stages.h"
 #include "stages/published_frame.h"
 
@@ -34,6 +35,8 @@ typedef struct {
     Particles particles[STREAM_FRAMES];
     const Particles *fed[STREAM_FRAMES];
     Solids *solids[STREAM_FRAMES];
+    int posed[STREAM_FRAMES]; /* the frame that those are posed at */
+    ObstacleCache obstacle_caches[STREAM_FRAMES];
     size_t strays[STREAM_FRAMES];
 
     StreamResult results[STREAM_FRAMES];
@@ -50,5 +53,7 @@ Particles *stream_particles(Stream *stream, int frame);
 /* Replaces the results with those that the frame makes ready. After a failure, it can be given
  * again. */
 Status stream_advance(Stream *stream, int frame);
+/* Poses the solids at a result's frame again, if a refused frame has moved them on. */
+Status stream_pose_for(Stream *stream, const StreamResult *result);
 /* Finishes a first frame that is waiting. */
 void stream_flush(Stream *stream);

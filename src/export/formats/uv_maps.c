@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "base/memory.h"
-#include "export/mesh_texture.h"
+#include "mesher/mesh_texture.h"
 
 static const ParticleAttribute *attribute_named(const Model *model, const char *name)
 {

@@ -1,4 +1,4 @@
-#include "export/foam_cover.h"
+#include "mesher/foam_cover.h"
 
 #include "foam/sources.h"
 

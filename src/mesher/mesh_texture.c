@@ -1,4 +1,4 @@
-#include "export/mesh_texture.h"
+#include "mesher/mesh_texture.h"
 
 #include "base/parallel.h"
 #include "texture/renewal.h"
