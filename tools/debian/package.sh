@@ -25,6 +25,9 @@ mv $tree/usr/share/catspaw/jobs/site.conf $tree/etc/catspaw/
 ln -s ../../../../etc/catspaw/site.conf $tree/usr/share/catspaw/jobs/site.conf
 echo /etc/catspaw/site.conf >$tree/DEBIAN/conffiles
 echo activate-noawait ldconfig >$tree/DEBIAN/triggers
+# Python leaves compiled files beside the module, which dpkg does not know of.
+printf '#!/bin/sh\nrm -rf /usr/lib/python3/dist-packages/pycatspaw/__pycache__\n' >$tree/DEBIAN/prerm
+chmod 755 $tree/DEBIAN/prerm
 
 (cd $tree && find usr -type f -print0 | LC_ALL=C sort -z | xargs -0 md5sum) >$tree/DEBIAN/md5sums
 dpkg-shlibdeps --warnings=0 $tree/usr/bin/catspaw $tree/usr/lib/libcatspaw.so.0

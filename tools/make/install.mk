@@ -1,8 +1,11 @@
 PREFIX ?= /usr/local
 LIBDIR ?= $(PREFIX)/lib
+# Where $(PYTHON) looks under the prefix. Without a Python, it is where Debian's would.
+PYTHONDIR ?= $(shell $(PYTHON) tools/python/install_folder.py "$(PREFIX)" 2>/dev/null || \
+    echo "$(PREFIX)/lib/python3/dist-packages")
 RELEASE := catspaw-$(VERSION)
 # Everything in tools/ is for users, but for what only a checkout can use.
-USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz __pycache__), \
+USER_TOOLS = $(filter-out $(addprefix tools/,make dev debian bench fuzz python __pycache__), \
     $(wildcard tools/*))
 # $(call copy,FROM,NAMES,TO) copies trees, readable by all and with scripts still executable.
 copy = mkdir -p "$(3)"; tar -C $(1) --exclude=__pycache__ --mode=u+w,go-w,a+rX -cf "$$scratch" $(2); \
@@ -37,13 +40,17 @@ install-library: library
 	printf '%s\n' 'includedir=$(call escaped,$(PREFIX))/include' 'libdir=$(call escaped,$(LIBDIR))' '' \
 	    'Name: catspaw' 'Description: Fine surface waves for particle liquids' \
 	    'Version: $(VERSION)' 'Cflags: -I$${includedir}' 'Libs: -L$${libdir} -lcatspaw' \
-	    'Libs.private: $(LIBRARY_LIBS)' > "$$lib/pkgconfig/catspaw.pc"
+	    'Libs.private: $(LIBRARY_LIBS)' > "$$lib/pkgconfig/catspaw.pc"; \
+	module="$(DESTDIR)$(PYTHONDIR)/pycatspaw"; \
+	install -D -m 644 -t "$$module" tools/python/pycatspaw/*.py tools/python/pycatspaw/py.typed; \
+	rm -f "$$module/$(LIBRARY_SONAME)"; ln -sr "$$lib/$(LIBRARY_SONAME)" "$$module"
 
 uninstall:
 	@to="$(DESTDIR)$(PREFIX)"; lib="$(DESTDIR)$(LIBDIR)"; \
 	rm -f "$$to/include/catspaw.h" "$$lib/libcatspaw.a" "$$lib/libcatspaw.so" \
 	    "$$lib/$(LIBRARY_SONAME)" "$$lib/pkgconfig/catspaw.pc"; \
 	rm -rf "$$to/bin/catspaw" "$$to/share/catspaw" "$$to/share/doc/catspaw" \
+	    "$(DESTDIR)$(PYTHONDIR)/pycatspaw" \
 	    "$$to/share/man/man1/catspaw.1" "$$to/share/bash-completion/completions/catspaw"
 
 # The tracked files, or in an unpacked release all but what was built.
@@ -58,5 +65,6 @@ dist:
 deb:
 	@$(SETUP) build deb
 	@rm -rf $(BUILD)/package
-	+@$(REMAKE) install DESTDIR=$(BUILD)/package/debian/catspaw PREFIX=/usr
+	+@$(REMAKE) install DESTDIR=$(BUILD)/package/debian/catspaw PREFIX=/usr \
+	    PYTHONDIR=/usr/lib/python3/dist-packages
 	@tools/debian/package.sh $(BUILD)/package $(VERSION)
