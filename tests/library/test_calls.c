@@ -1,6 +1,7 @@
 #include "support/unit.h"
 
 #include <fenv.h>
+#include <math.h>
 #include <omp.h>
 
 #include "support/ball.h"
@@ -65,6 +66,45 @@ static void a_flushed_frame_comes_once(void **state)
     assert_int_equal(catspaw_read(catspaw)->frame, 2);
     assert_null(catspaw_read(catspaw));
     catspaw_destroy(catspaw);
+}
+
+static void a_mesh_needs_a_frame_of_its_own_catspaw_and_known_options(void **state)
+{
+    Catspaw *catspaw = create(NULL), *other = create(NULL);
+    assert_int_equal(ball_feed(catspaw, 1), CATSPAW_OK);
+    assert_int_equal(catspaw_flush(catspaw), CATSPAW_OK);
+    const CatspawPoints *points = catspaw_read(catspaw);
+    CatspawMesh *mesh = NULL;
+    assert_error(catspaw_mesh(NULL, points, 0, 0, &mesh), CATSPAW_BAD_INPUT, "NULL");
+    assert_error(catspaw_mesh(catspaw, NULL, 0, 0, &mesh), CATSPAW_BAD_INPUT, "catspaw_read");
+    assert_error(catspaw_mesh(other, points, 0, 0, &mesh), CATSPAW_BAD_INPUT, "catspaw_read");
+    assert_error(catspaw_mesh(catspaw, points, 1.5, 0, &mesh), CATSPAW_BAD_INPUT, "from 0 to 1");
+    assert_error(catspaw_mesh(catspaw, points, NAN, 0, &mesh), CATSPAW_BAD_INPUT, "from 0 to 1");
+    assert_error(catspaw_mesh(catspaw, points, 0, 4, &mesh), CATSPAW_BAD_INPUT, "flags");
+    assert_error(catspaw_mesh(catspaw, points, 0, 0, NULL), CATSPAW_BAD_INPUT, "nowhere");
+    assert_null(mesh);
+    catspaw_mesh_free(mesh);
+    catspaw_destroy(catspaw);
+    catspaw_destroy(other);
+}
+
+static void a_mesh_outlasts_its_catspaw(void **state)
+{
+    Catspaw *catspaw = create("whitewater.enabled=true");
+    assert_int_equal(ball_feed(catspaw, 7), CATSPAW_OK);
+    assert_int_equal(ball_feed(catspaw, 8), CATSPAW_OK);
+    CatspawMesh *mesh = NULL;
+    assert_int_equal(catspaw_mesh(catspaw, catspaw_read(catspaw), 0, CATSPAW_MESH_NO_WAVES, &mesh),
+                     CATSPAW_OK);
+    catspaw_destroy(catspaw);
+    assert_int_equal(mesh->frame, 7);
+    /* Euler's formula, for a sphere. */
+    assert_int_equal(mesh->triangle_count, 2 * mesh->count - 4);
+    const CatspawColumn *last = &mesh->columns[mesh->column_count - 1];
+    assert_string_equal(last->name, "foam");
+    assert_int_equal(last->count, mesh->count);
+    assert_true(((const float *)last->values)[last->count - 1] == 0 && mesh->height[0] == 0);
+    catspaw_mesh_free(mesh);
 }
 
 static void a_refused_frame_changes_nothing(void **state)
@@ -150,6 +190,8 @@ int main(void)
         cmocka_unit_test(bad_settings_name_their_cause),
         cmocka_unit_test(the_first_frame_waits_for_the_second),
         cmocka_unit_test(a_flushed_frame_comes_once),
+        cmocka_unit_test(a_mesh_needs_a_frame_of_its_own_catspaw_and_known_options),
+        cmocka_unit_test(a_mesh_outlasts_its_catspaw),
         cmocka_unit_test(a_refused_frame_changes_nothing),
         cmocka_unit_test(columns_go_by_name_and_strays_are_counted),
         cmocka_unit_test(a_frame_of_nothing_finite_does_not_fix_the_origin),

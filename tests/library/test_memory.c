@@ -91,6 +91,30 @@ static void so_is_one_on_another_thread(void **state)
     fail_each_allocation(3, 2);
 }
 
+static void so_is_one_in_meshing(void **state)
+{
+    omp_set_num_threads(1);
+    long failures = 0;
+    for (bool has_failed = true; has_failed; failures++) {
+        Catspaw *catspaw = NULL;
+        const char *settings[] = {"input.cell_size=1", "surface.spacing=0.7", NULL};
+        assert_int_equal(catspaw_create(&catspaw, NULL, settings), CATSPAW_OK);
+        assert_int_equal(ball_feed(catspaw, 1), CATSPAW_OK);
+        assert_int_equal(catspaw_flush(catspaw), CATSPAW_OK);
+        allowed = failures;
+        CatspawMesh *made = NULL;
+        CatspawStatus status =
+            catspaw_mesh(catspaw, catspaw_read(catspaw), 0, CATSPAW_MESH_NO_WAVES, &made);
+        has_failed = allowed < 0;
+        allowed = -1;
+        assert_int_equal(status, has_failed ? CATSPAW_NO_MEMORY : CATSPAW_OK);
+        assert_true(has_failed == !made);
+        catspaw_mesh_free(made);
+        catspaw_destroy(catspaw);
+    }
+    assert_true(failures > 20);
+}
+
 static int write_mesh(void **state)
 {
     static const char text[] =
@@ -109,6 +133,7 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(any_failed_allocation_is_an_error),
         cmocka_unit_test(so_is_one_on_another_thread),
+        cmocka_unit_test(so_is_one_in_meshing),
     };
     return cmocka_run_group_tests(tests, write_mesh, remove_mesh);
 }
