@@ -9,7 +9,7 @@ import tarfile
 import meshio
 import pytest
 
-from support import harness, stores
+from support import harness, installed_python, stores
 
 pytestmark = pytest.mark.skipif(not (harness.ROOT / ".git").exists(), reason="needs a git checkout")
 
@@ -107,6 +107,37 @@ def test_the_library_has_only_its_own_names_and_never_prints(prefix):
         assert "catspaw_feed" in defined and all(name.startswith("catspaw_") for name in defined)
         assert not [name for _, name in symbols
                     if re.match(r"MPI_|H5|_?exit|stderr|stdout|puts|printf|perror", name)]
+
+
+def assert_python_meshes(modules, folder):
+    """With the manual's first example."""
+    manual = (harness.ROOT / "docs/python.md").read_text()
+    script = re.search(r"```python\n(.*?)```", manual, re.DOTALL)[1]
+    printed = installed_python.run_with(modules, folder, "-c",
+                                        script + "print(pycatspaw._calls.library)")
+    assert str(modules) in printed and (modules / "pycatspaw/py.typed").is_file()
+    assert len(meshio.read(folder / "water_0003.ply").cells_dict["triangle"]) > 500
+
+
+def test_the_installed_python_module_meshes(prefix, tmp_path):
+    (module,) = prefix.glob("lib/python3*/*-packages/pycatspaw")
+    assert_python_meshes(module.parent, tmp_path)
+    example = prefix / "share/doc/catspaw/docs/examples/mesh_pysph.py"
+    assert len(example.read_text().splitlines()) < 25
+
+
+def test_pip_installs_it_from_a_git_url(products, tmp_path):
+    """With a library that is already built. `make test-pysph` has pip build one."""
+    result = installed_python.pip_install(
+        tmp_path / "modules", f"git+{harness.ROOT.as_uri()}", "--config-settings",
+        f"library={products}/my prefix/lib/libcatspaw.so.0")
+    assert result.returncode == 0, result.stdout
+    assert_python_meshes(tmp_path / "modules", tmp_path)
+
+
+def test_pip_says_what_a_failed_build_needs(tmp_path):
+    result = installed_python.pip_install(tmp_path, harness.ROOT, CC="no-such-compiler")
+    assert result.returncode != 0 and "apt install make gcc" in result.stdout
 
 
 def test_job_scripts_tools_and_manuals_are_installed(prefix):
