@@ -16,12 +16,15 @@ TIME_LIMIT_SECONDS = 900
 PYTEST_FOUND_NOTHING = 5
 # These spend their time waiting on clocks, so they run beside the others and take up no core.
 MOSTLY_WAITING = {f"tests/batch/test_{name}.py" for name in ("cluster", "follow", "silent_ranks")}
-# These build, simulate or render at length. `make test` leaves them to `make test-long`.
-LONG = {f"tests/{name}.py" for name in (
-    "install/test_install", "scaling/test_sweep", "simulate/test_templates", "simulate/test_sph",
+# These build, simulate or render at length. `make test` leaves them to `make test-long`. The plain
+# ones cannot run under sanitizers.
+PLAIN = {f"tests/{name}.py" for name in (
+    "install/test_install", "install/test_tutorial", "pipeline/test_memory_estimate")}
+LONG = PLAIN | {f"tests/{name}.py" for name in (
+    "scaling/test_sweep", "simulate/test_templates", "simulate/test_sph",
     "estimate/test_any_placement", "export/test_viewers", "mesher/test_violent_shots",
-    "whitewater/test_shots", "export/test_addon", "install/test_tutorial",
-    "pipeline/test_water_look", "pipeline/test_thin_solids", "pipeline/test_memory_estimate")}
+    "whitewater/test_shots", "export/test_addon", "pipeline/test_water_look",
+    "pipeline/test_thin_solids")}
 
 
 @dataclass
@@ -85,17 +88,21 @@ def summary(counts: Counter[str]) -> str:
     return f"{counts['passed']} passed, {counts['failed']} failed{skipped}"
 
 
+def lengths_of(source: str) -> set[str]:
+    return {"any", "long" if source in LONG else "short", *(["plain"] if source in PLAIN else [])}
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--build", type=Path, default=Path("build"))
     parser.add_argument("--jobs", type=int, default=1)
-    parser.add_argument("--length", choices=("short", "long", "any"), default="any")
+    parser.add_argument("--length", choices=("short", "long", "plain", "any"), default="any")
     parser.add_argument("folders", nargs="+")
     options = parser.parse_args()
     # The long files go first and the short C programs last, so that the cores end together.
     sources = [source for pattern in ("test_*.py", "test_*.c") for folder in options.folders
                for source in sorted(Path("tests", folder).glob(pattern))
-               if options.length in ("any", "long" if source.as_posix() in LONG else "short")]
+               if options.length in lengths_of(source.as_posix())]
     sources.sort(key=lambda source: source.as_posix() not in LONG)
     if not sources:
         parser.error("those folders of tests/ hold no tests")
