@@ -1,8 +1,10 @@
 // Usage: openvdb_mesh VOXEL FRAME.uni...
-// Meshes Mantaflow's particles as studios do with OpenVDB: spheres, one smoothing pass, contouring.
+// Meshes Mantaflow's particles by OpenVDB's quickest route: spheres from a grid of points, one
+// smoothing pass, and contouring.
 // It prints the triangles and the CPU seconds of all the frames, without any reading or writing.
+#include <openvdb/points/PointConversion.h>
+#include <openvdb/points/PointRasterizeSDF.h>
 #include <openvdb/tools/LevelSetFilter.h>
-#include <openvdb/tools/ParticlesToLevelSet.h>
 #include <openvdb/tools/VolumeToMesh.h>
 #include <zlib.h>
 
@@ -12,23 +14,13 @@
 namespace
 {
 
+namespace points = openvdb::points;
+
 const int HEADER_BYTES = 292, DELETED = 1 << 10;
 const double RADIUS = 0.75; // cells
+const double HALF_BAND = 2; // voxels
 
-struct Particles {
-    using PosType = openvdb::Vec3R;
-    std::vector<PosType> places;
-
-    size_t size() const
-    {
-        return places.size();
-    }
-
-    void getPos(size_t i, PosType &place) const
-    {
-        place = places[i];
-    }
-};
+using Particles = std::vector<openvdb::Vec3f>;
 
 bool read_particles(const char *path, Particles &particles)
 {
@@ -43,7 +35,7 @@ bool read_particles(const char *path, Particles &particles)
     gzseek(file, HEADER_BYTES, SEEK_SET);
     while (gzread(file, &row, sizeof row) == sizeof row) {
         if (!(row.flags & DELETED)) {
-            particles.places.emplace_back(row.x, row.y, row.z);
+            particles.emplace_back(row.x, row.y, row.z);
         }
     }
     return gzclose(file) == Z_OK;
@@ -63,8 +55,10 @@ int main(int argc, char **argv)
             return 1;
         }
         clock_t began = clock();
-        auto grid = openvdb::createLevelSet<openvdb::FloatGrid>(atof(argv[1]));
-        openvdb::tools::particlesToSdf(particles, *grid, RADIUS);
+        auto lattice = openvdb::math::Transform::createLinearTransform(atof(argv[1]));
+        auto binned = points::createPointDataGrid<points::NullCodec, points::PointDataGrid>(
+            particles, *lattice);
+        auto grid = points::rasterizeSpheres(*binned, RADIUS, HALF_BAND, lattice);
         openvdb::tools::LevelSetFilter<openvdb::FloatGrid>(*grid).mean();
         clock_t filtered = clock();
         std::vector<openvdb::Vec3s> vertices;
