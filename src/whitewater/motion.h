@@ -21,6 +21,11 @@ typedef struct {
     IdMap rows;
 } Motion;
 
+static inline Mover motion_mover(const Motion *motion, size_t row)
+{
+    return motion->items[row];
+}
+
 /* Takes the frame after the last. */
 void motion_take(Motion *motion, const Particles *frame, const ParticleSettings *input, double fps);
 void motion_free(Motion *motion);

@@ -35,6 +35,11 @@ double whitewater_memory_frames(const WhitewaterSettings *settings, double fps)
     return settings->life * fps * 1.001 + 3;
 }
 
+void whitewater_pass(Whitewater *whitewater, const Particles *particles)
+{
+    motion_take(&whitewater->motion, particles, &whitewater->input, whitewater->fps);
+}
+
 WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
                               const Solids *solids)
 {

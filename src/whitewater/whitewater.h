@@ -28,6 +28,8 @@ Whitewater *whitewater_create(const WhitewaterSettings *settings, const Particle
 void whitewater_free(Whitewater *whitewater);
 double whitewater_memory_frames(const WhitewaterSettings *settings, double fps);
 
+/* Notes only where a frame's particles are, which gives the next frame its velocities. */
+void whitewater_pass(Whitewater *whitewater, const Particles *particles);
 /* Takes in a frame's liquid, and leaves the points alone. `solids` are posed at it, or NULL. */
 WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
                               const Solids *solids);
