@@ -29,11 +29,11 @@ static bool observe_run(const Shot *shot, const Sequence *cache, int first, Soli
         }
         is_read = is_read && solids_pose(solids, frame) == STATUS_OK &&
                   shot_link_particles(shot, frame, solids, particles, &linked) == STATUS_OK;
-        if (is_read) {
+        if (is_read && frame + 1 < first + RUN_FRAMES) {
+            whitewater_pass(whitewater, particles);
+        } else if (is_read) {
             WhiteScene scene = whitewater_observe(whitewater, frame, particles, solids);
-            if (frame + 1 == first + RUN_FRAMES) {
-                visit(context, whitewater, &scene);
-            }
+            visit(context, whitewater, &scene);
         }
     }
     flow_match_free(&match);

@@ -24,7 +24,7 @@ static void measure(void *context, Whitewater *whitewater, const WhiteScene *sce
     float speeds[MOST_PROBES];
     size_t count = 0;
     for (size_t i = 0; i < motion->count; i += 1 + motion->count / MOST_PROBES) {
-        speeds[count] = vec3_length(motion->items[i].velocity);
+        speeds[count] = vec3_length(motion_mover(motion, i).velocity);
         count += isfinite(speeds[count]) != 0;
     }
     qsort(speeds, count, sizeof *speeds, by_falling_speed);
