@@ -8,6 +8,9 @@
 static const float REACH = 1.6F, SOLID_GAP = 0.02F;
 /* Spacings: the reach of a second pass, which follows the ripples. */
 static const float CLOSE_REACH = 2;
+/* A narrow search goes this many spacings along the surface, and at first this many cells to it.
+ * They change the time, and never the result. */
+static const float NARROW_SEARCH = 1.6F, USUAL_GAP = 0.5F;
 
 static void gather_points(Cloud *points, const FoamBed *bed)
 {
@@ -63,20 +66,44 @@ static void put_back(const FoamBed *bed, const Cloud *foam, const Tile *tile,
     }
 }
 
+/* Most foam is so near the surface that a narrow search finds all that it feels. The rest is then
+ * searched for as far as it may feel anything. */
+static void settle(Cloud *foam, const Cloud *points, FoamPass pass, Neighbours *scratch)
+{
+    TileKernel *kernel = KERNELS_PICK(foam_kernels)->settle;
+    const float extent = cloud_tile_extent(pass.spacing);
+    cloud_index(foam, extent, NULL, 0);
+    neighbours_sweep(scratch, foam, points, pass.searched, kernel, &pass);
+    Cloud left = {.width = FOAM_LAID_COLUMNS};
+    for (size_t i = 0; i < foam->count; i++) {
+        if (foam->column[FOAM_IS_LEFT][i] > 0) {
+            cloud_add(&left, columns_get(foam->column, i), i);
+        }
+    }
+    if (left.count > 0) {
+        pass.searched = INFINITY;
+        cloud_index(&left, extent, NULL, 0);
+        neighbours_sweep(scratch, &left, points, hypotf(pass.reach, CLOSE_REACH * pass.spacing),
+                         kernel, &pass);
+    }
+    for (size_t k = 0; k < left.count; k++) {
+        columns_set(foam->column, left.tag[k], columns_get(left.column, k));
+    }
+    cloud_free(&left);
+}
+
 void foam_lay(const FoamBed *bed, const WhitePoints *white)
 {
-    Cloud foam = {.width = Z + 1}, points = {.width = NZ + 1};
+    Cloud foam = {.width = FOAM_LAID_COLUMNS}, points = {.width = NZ + 1};
     Neighbours scratch = {0};
     gather_foam(&foam, white);
     if (foam.count > 0) {
         gather_points(&points, bed);
     }
-    for (int pass = 0; pass < 2 && points.count > 0; pass++) {
-        FoamPass settings = {bed->spacing, pass == 0 ? REACH : CLOSE_REACH * bed->spacing};
-        cloud_index(&foam, cloud_tile_extent(bed->spacing), NULL, 0);
-        neighbours_sweep(&scratch, &foam, &points,
-                         hypotf(settings.reach, CLOSE_REACH * bed->spacing),
-                         KERNELS_PICK(foam_kernels)->settle, &settings);
+    if (points.count > 0) {
+        const float spacing = bed->spacing, close = NARROW_SEARCH * spacing;
+        settle(&foam, &points, (FoamPass){spacing, REACH, hypotf(USUAL_GAP, close)}, &scratch);
+        settle(&foam, &points, (FoamPass){spacing, CLOSE_REACH * spacing, close}, &scratch);
     }
     for (size_t t = 0; t < foam.own_tiles; t++) {
         put_back(bed, &foam, &foam.tree.tiles[t], white);

@@ -21,6 +21,9 @@ static void settle(const void *settings, const TileWork *work)
                 lanes3_pick(lanes_less(square, least), lanes3_all(work->other + NX, *j), facing);
             least = lanes_min(square, least);
         }
+        const float margin = 0.98F; /* for rounding */
+        Mask is_left = lanes_above(patch + least, margin * pass->searched * pass->searched);
+        lanes_store(work->own[FOAM_IS_LEFT] + i, lanes_keep(is_left, lanes_all(1)), work->end - i);
         Lanes total = lanes_zero();
         Lanes3 offset = lanes3_zero(), normal = offset;
         for (const uint32_t *j = work->near; j < work->far; j++) {
@@ -39,7 +42,9 @@ static void settle(const void *settings, const TileWork *work)
                                      lanes_inverse(lanes_sqrt(lanes3_dot(aside, aside))),
                                  lanes_all(1));
         offset = lanes3_step(offset, aside, -spared);
-        lanes3_store(work->own, i, lanes3_step(position, offset, lanes_all(1)), work->end - i);
+        lanes3_store(work->own, i,
+                     lanes3_pick(is_left, position, lanes3_step(position, offset, lanes_all(1))),
+                     work->end - i);
     }
 }
 
