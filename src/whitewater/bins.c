@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "whitewater/particle_kernels.h"
 
 enum {
     MOST_RUNS = 64,
@@ -15,7 +16,7 @@ static uint32_t add_bin(Bins *bins, int x, int y, int z)
     uint32_t bin = block_index_add(&bins->index, bin_key(x, y, z));
     RESERVE(bins->items, bins->capacity, bins->index.count);
     bins->hints[bin_hint(x, y, z)] = bin;
-    bins->items[bin] = (Bin){.at = {x, y, z}};
+    bins->items[bin] = (Bin){.at = {x, y, z}, BIN_UNLISTED};
     return bin;
 }
 
@@ -33,77 +34,119 @@ static void empty_bins(Bins *bins)
     block_index_clear(&bins->index);
 }
 
+/* A run's own bins hold the places of its rows within the bins of all. */
+typedef struct BinRun {
+    Bins own;
+    uint32_t *among_all, *cursors; /* for each of its own */
+    size_t among_capacity, cursor_capacity;
+} BinRun;
+
 typedef struct {
     const Bins *all;
-    const Motion *motion;
-    size_t grain;
+    const Particles *frame;
+    const Space *space;
+    size_t first_row; /* of those that are being listed */
 } Job;
+
+static size_t grain_of(const Bins *bins)
+{
+    return LEAST_GRAIN + bins->particle_count / MOST_RUNS;
+}
 
 /* Leaves each row with its block among the run's own. */
 static void find_blocks(void *context, size_t begin, size_t end)
 {
     const Job job = *(const Job *)context;
-    Bins *run = &job.all->runs[begin / job.grain];
+    Bins *run = &job.all->runs[begin / grain_of(job.all)].own;
     empty_bins(run);
-    for (size_t i = begin; i < end; i++) {
-        Vec3 position = job.motion->items[i].position;
-        uint32_t bin = ID_MAP_ABSENT;
-        if (!isnan(position.x)) {
-            bin = claim(run, bin_cell(position.x) / BIN_CELLS, bin_cell(position.y) / BIN_CELLS,
-                        bin_cell(position.z) / BIN_CELLS);
-            run->items[bin].count++;
+    for (size_t first = begin; first < end; first += PARTICLE_BATCH) {
+        const size_t count = end - first < PARTICLE_BATCH ? end - first : PARTICLE_BATCH;
+        int cells[3][PARTICLE_BATCH];
+        KERNELS_PICK(particle_kernels)->number(job.frame, job.space, first, count, cells);
+        uint64_t keys[PARTICLE_BATCH];
+        uint32_t hints[PARTICLE_BATCH], *bin_of_row = job.all->bin_of_row + first;
+#pragma omp simd
+        for (size_t i = 0; i < count; i++) {
+            int x = bin_of_cell(cells[0][i]), y = bin_of_cell(cells[1][i]),
+                z = bin_of_cell(cells[2][i]);
+            keys[i] = bin_key(x, y, z);
+            hints[i] = bin_hint(x, y, z);
         }
-        job.all->bin_of_row[i] = bin;
+        for (size_t i = 0; i < count; i++) {
+            uint32_t bin = bins_find_key(run, keys[i], hints[i]);
+            if (bin == ID_MAP_ABSENT && cells[0][i] > 0 && cells[1][i] > 0 && cells[2][i] > 0) {
+                bin = add_bin(run, bin_of_cell(cells[0][i]), bin_of_cell(cells[1][i]),
+                              bin_of_cell(cells[2][i]));
+            }
+            if (bin != ID_MAP_ABSENT) {
+                run->items[bin].count++;
+            }
+            bin_of_row[i] = bin;
+        }
     }
 }
 
-/* Gives each of a run's blocks its index among all, in `rows`, and its rows' place in that. */
-static void merge_run(Bins *bins, Bins *run)
+static void merge_run(Bins *bins, BinRun *run)
 {
-    RESERVE(run->rows, run->row_capacity, run->index.count);
-    for (size_t b = 0; b < run->index.count; b++) {
-        Bin *own = &run->items[b];
-        uint32_t bin = run->rows[b] = claim(bins, own->at[0], own->at[1], own->at[2]);
+    RESERVE(run->among_all, run->among_capacity, run->own.index.count);
+    RESERVE(run->cursors, run->cursor_capacity, run->own.index.count);
+    for (size_t b = 0; b < run->own.index.count; b++) {
+        Bin *own = &run->own.items[b];
+        uint32_t bin = run->among_all[b] = claim(bins, own->at[0], own->at[1], own->at[2]);
         own->first = bins->items[bin].count;
         bins->items[bin].count += own->count;
+    }
+}
+
+void bins_build(Bins *bins, const Particles *frame, const Space *space, uint32_t *scratch)
+{
+    empty_bins(bins);
+    bins->runs = bins->runs ? bins->runs : memory_zeroed(MOST_RUNS, sizeof *bins->runs);
+    bins->bin_of_row = scratch;
+    bins->particle_count = frame->count;
+    bins->row_count = 0;
+    parallel_for(frame->count, grain_of(bins), find_blocks, &(Job){bins, frame, space, 0});
+    for (size_t run = 0; run < parallel_runs(frame->count, grain_of(bins)); run++) {
+        merge_run(bins, &bins->runs[run]);
+    }
+    bins->occupied = bins->index.count;
+    for (size_t b = 0; b < bins->occupied; b++) {
+        Bin bin = bins->items[b];
+        for (int k = 0; k < 27 && bin.count >= FEWEST_SPREADING; k++) {
+            claim(bins, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1, bin.at[2] + k / 9 - 1);
+        }
     }
 }
 
 static void place_rows(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
-    const Bins all = *job->all, run = all.runs[begin / job->grain];
-    for (size_t i = begin; i < end; i++) {
+    const Bins all = *job->all;
+    const BinRun run = all.runs[begin / grain_of(&all)];
+    bool has_any = false;
+    for (size_t b = 0; b < run.own.index.count; b++) {
+        uint32_t first = all.items[run.among_all[b]].first;
+        bool is_due = first != BIN_UNLISTED && first >= job->first_row;
+        run.cursors[b] = is_due ? first + run.own.items[b].first : BIN_UNLISTED;
+        has_any |= is_due;
+    }
+    for (size_t i = begin; i < end && has_any; i++) {
         uint32_t own = all.bin_of_row[i];
-        if (own != ID_MAP_ABSENT) {
-            uint32_t bin = all.bin_of_row[i] = run.rows[own];
-            all.rows[all.items[bin].first + run.items[own].first++] = (uint32_t)i;
+        if (own != ID_MAP_ABSENT && run.cursors[own] != BIN_UNLISTED) {
+            all.rows[run.cursors[own]++] = (uint32_t)i;
         }
     }
 }
 
-void bins_build(Bins *bins, const Motion *motion)
+void bins_list(Bins *bins, const uint32_t *which, size_t count)
 {
-    empty_bins(bins);
-    bins->runs = bins->runs ? bins->runs : memory_zeroed(MOST_RUNS, sizeof *bins->runs);
-    RESERVE(bins->rows, bins->row_capacity, motion->count);
-    RESERVE(bins->bin_of_row, bins->bin_of_row_capacity, motion->count);
-    Job job = {bins, motion, LEAST_GRAIN + motion->count / MOST_RUNS};
-    parallel_for(motion->count, job.grain, find_blocks, &job);
-    for (size_t run = 0; run < parallel_runs(motion->count, job.grain); run++) {
-        merge_run(bins, &bins->runs[run]);
+    Job job = {bins, .first_row = bins->row_count};
+    for (size_t k = 0; k < count; k++) {
+        bins->items[which[k]].first = (uint32_t)bins->row_count;
+        bins->row_count += bins->items[which[k]].count;
     }
-    bins->occupied = bins->index.count;
-    uint32_t total = 0;
-    for (size_t b = 0; b < bins->occupied; b++) {
-        bins->items[b].first = total;
-        Bin bin = bins->items[b];
-        total += bin.count;
-        for (int k = 0; k < 27 && bin.count >= FEWEST_SPREADING; k++) {
-            claim(bins, bin.at[0] + k % 3 - 1, bin.at[1] + k / 3 % 3 - 1, bin.at[2] + k / 9 - 1);
-        }
-    }
-    parallel_for(motion->count, job.grain, place_rows, &job);
+    RESERVE(bins->rows, bins->row_capacity, bins->row_count);
+    parallel_for(count > 0 ? bins->particle_count : 0, grain_of(bins), place_rows, &job);
 }
 
 static void free_arrays(Bins *bins)
@@ -111,14 +154,15 @@ static void free_arrays(Bins *bins)
     free(bins->items);
     free(bins->hints);
     free(bins->rows);
-    free(bins->bin_of_row);
     block_index_free(&bins->index);
 }
 
 void bins_free(Bins *bins)
 {
     for (size_t run = 0; bins->runs && run < MOST_RUNS; run++) {
-        free_arrays(&bins->runs[run]);
+        free_arrays(&bins->runs[run].own);
+        free(bins->runs[run].among_all);
+        free(bins->runs[run].cursors);
     }
     free(bins->runs);
     free_arrays(bins);

@@ -1,15 +1,18 @@
-/* The particles of one frame, sorted into blocks of cells, and the empty blocks around them. Start
- * it as {0}. */
+/* The blocks of cells that hold one frame's particles, and the empty blocks around them. A bin's
+ * particles are only counted until it is asked for them. Start it as {0}. */
 #pragma once
 
+#include "liquid/occupancy.h"
 #include "search/block_index.h"
-#include "whitewater/motion.h"
 
 enum {
     BIN_CELLS = 4, /* each way */
     BIN_KEY_BITS = 16,
     BIN_HINTS = 32 /* each way */
 };
+
+/* For a bin whose particles are not listed. */
+#define BIN_UNLISTED UINT32_MAX
 
 typedef struct {
     int at[3];             /* in blocks, biased to be positive */
@@ -20,15 +23,20 @@ typedef struct Bins {
     BlockIndex index;
     Bin *items; /* by the index's numbers, in which those with particles come first */
     size_t occupied, capacity;
-    uint32_t *rows, *bin_of_row;
-    size_t row_capacity, bin_of_row_capacity;
+    uint32_t *rows; /* each listed bin's, rising */
+    size_t row_count, row_capacity;
     /* By a block's place, modulo the table's size: its index, unless another took the slot. That
      * spares most searches the map, whose probes a processor cannot foresee. */
     uint32_t *hints;
-    struct Bins *runs; /* each run of rows finds its blocks by itself first */
+    struct BinRun *runs; /* each run of rows finds its blocks by itself first */
+    uint32_t *bin_of_row;
+    size_t particle_count;
 } Bins;
 
-void bins_build(Bins *bins, const Motion *motion);
+/* `scratch` has an item for each particle, and is in use until the last call of bins_list. */
+void bins_build(Bins *bins, const Particles *frame, const Space *space, uint32_t *scratch);
+/* Adds the rows of these bins, which have particles and are not yet listed. */
+void bins_list(Bins *bins, const uint32_t *which, size_t count);
 void bins_free(Bins *bins);
 
 /* Births are seeded with it, so another packing would give other whitewater. */
@@ -62,6 +70,11 @@ static inline int bin_cell(float coordinate)
 {
     int cell = (int)coordinate;
     return cell - ((float)cell > coordinate) + CELL_BIAS;
+}
+
+static inline int bin_of_cell(int biased)
+{
+    return (int)((unsigned)biased / BIN_CELLS);
 }
 
 /* The position of a block's first corner. */

@@ -45,7 +45,7 @@ static void raise_in_zones(const WhiteScene *scene, size_t b, Potentials *cells)
 {
     for (int cell = 0; cell < BLOCK_CELLS; cell++) {
         if (cells->trapped[cell] + cells->crest[cell] > 0) {
-            Vec3 middle = grid_cell_middle(&scene->grid->bins.items[b], cell);
+            Vec3 middle = grid_cell_middle(grid_bin(scene->grid, b), cell);
             float scale = float_max(zones_scale(scene->zones, middle), 1);
             cells->trapped[cell] *= scale;
             cells->crest[cell] *= scale;
@@ -88,7 +88,7 @@ double births_measure(Births *births, const WhiteScene *scene, double spacing)
 {
     const WhitewaterSettings *settings = scene->settings;
     const float tempo = births_units(scene).strain;
-    size_t blocks = scene->grid->bins.index.count;
+    size_t blocks = scene->grid->shallow_count;
     RESERVE(births->blocks, births->capacity, blocks);
     parallel_for(blocks, GRAIN, measure_blocks, &(Job){.births = births, .scene = scene});
     double trapped = 0, crest = 0, wanted = 0, chosen = 0;
@@ -184,7 +184,8 @@ static uint32_t visit_block(const Job *job, size_t b)
     const WhiteScene *scene = job->scene;
     const Births *births = job->births;
     const BlockPotentials *block = &births->blocks[b];
-    uint64_t state = random_hash(scene->seed + scene->grid->bins.index.keys[b]);
+    uint64_t state =
+        random_hash(scene->seed + scene->grid->bins.index.keys[scene->grid->blocks[b].bin]);
     uint32_t count = 0;
     for (int kind = 0; kind < KIND_DROPLET && block->trapped + block->crest > 0; kind++) {
         double due = (double)count + random_unit(&state);
@@ -195,7 +196,7 @@ static uint32_t visit_block(const Job *job, size_t b)
                 int node = grid_cell_node(cell);
                 size_t rank = births->starts[b] + count;
                 WhitePoint point = give_birth(scene, (GridPlace){(uint32_t)b, .node = node},
-                                              grid_node_position(&scene->grid->bins.items[b], node),
+                                              grid_node_position(grid_bin(scene->grid, b), node),
                                               (WhitewaterKind)kind, white_id(scene->frame, rank));
                 white_points_set(job->points, job->first + rank, &point);
             }
@@ -218,7 +219,7 @@ static void visit_blocks(void *context, size_t begin, size_t end)
 
 void births_add(Births *births, const WhiteScene *scene, WhitePoints *points)
 {
-    size_t blocks = scene->grid->bins.index.count;
+    size_t blocks = scene->grid->shallow_count;
     RESERVE(births->starts, births->start_capacity, blocks);
     Job job = {.births = births, .scene = scene, .first = points->count};
     parallel_for(blocks, GRAIN, visit_blocks, &job);

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "whitewater/liquid_grid_kernels.h"
 
 enum {
     GRAIN = 16,
@@ -31,16 +32,16 @@ static void suspect_run(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
     const LiquidGrid *grid = job->grid;
-    for (const Bin *bin = grid->bins.items + begin; bin < grid->bins.items + end; bin++) {
-        const GridBlock *block = &grid->blocks[bin - grid->bins.items];
-        bool is_deep = !block->has_surface && block->flow[0][3] > 0.5F;
-        for (const uint32_t *row = grid->bins.rows + bin->first;
-             !is_deep && row < grid->bins.rows + bin->first + bin->count; row++) {
-            Vec3 at = vec3_sub(job->motion->items[*row].position,
-                               vec3_sub(bin_corner(bin), (Vec3){0.5F, 0.5F, 0.5F}));
+    for (size_t b = begin; b < end; b++) {
+        const GridBlock *block = &grid->blocks[b];
+        const Bin *bin = grid_bin(grid, b);
+        const Vec3 low = vec3_sub(bin_corner(bin), (Vec3){0.5F, 0.5F, 0.5F});
+        bool is_full = !block->has_surface && block->flow[0][3] > 0.5F;
+        for (size_t i = bin->first, past = i + bin->count; !is_full && i < past; i++) {
+            Vec3 at = vec3_sub(columns_get(grid->position, i), low);
             if (block->is_sparse[grid_node((int)at.x, (int)at.y, (int)at.z)] &&
-                !isnan(job->motion->items[*row].velocity.x)) {
-                spray_suspect(job->finder, *row);
+                !isnan(motion_mover(job->motion, grid->bins.rows[i]).velocity.x)) {
+                spray_suspect(job->finder, grid->bins.rows[i]);
             }
         }
     }
@@ -48,9 +49,9 @@ static void suspect_run(void *context, size_t begin, size_t end)
 
 static void locate(const void *context, uint32_t row, Vec3 *position, Vec3 *velocity)
 {
-    const Mover *mover = &((const Job *)context)->motion->items[row];
-    *position = mover->position;
-    *velocity = mover->velocity;
+    const Mover mover = motion_mover(((const Job *)context)->motion, row);
+    *position = mover.position;
+    *velocity = mover.velocity;
 }
 
 static void gather(const void *context, SprayNear *near)
@@ -66,11 +67,9 @@ static void gather(const void *context, SprayNear *near)
     for (int k = 0; k < span[0] * span[1] * span[2]; k++) {
         uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1],
                                low[2] + k / span[0] / span[1]);
-        for (uint32_t j = 0; b < bins->occupied && j < bins->items[b].count; j++) {
-            uint32_t row = bins->rows[bins->items[b].first + j];
-            if (!spray_near_add(near, row, job->motion->items[row].position)) {
-                return;
-            }
+        if (b < bins->occupied &&
+            !KERNELS_PICK(liquid_grid_kernels)->gather(job->grid, &bins->items[b], near)) {
+            return;
         }
     }
 }
@@ -79,7 +78,7 @@ static void find_loose(Droplets *droplets, const WhiteScene *scene, const Motion
 {
     Job job = {&droplets->finder, scene->grid, motion};
     spray_open(&droplets->finder, motion->count);
-    parallel_for(scene->grid->bins.occupied, GRAIN, suspect_run, &job);
+    parallel_for(scene->grid->shallow_count, GRAIN, suspect_run, &job);
     const SpraySource source = {&job,
                                 locate,
                                 gather,

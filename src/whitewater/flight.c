@@ -160,6 +160,25 @@ static void advance_all(Job job, WhitePoints *points)
     free(job.walls);
 }
 
+static void foresee_run(void *context, size_t begin, size_t end)
+{
+    const Job *job = context;
+    for (size_t first = begin; first < end; first += FLIGHT_BATCH) {
+        WhitePoints batch;
+        white_points_view(&batch, job->points, first,
+                          end - first < FLIGHT_BATCH ? end - first : FLIGHT_BATCH);
+        KERNELS_PICK(flight_kernels)->foresee(job->scene, &batch);
+    }
+}
+
+void flight_foresee(const WhiteScene *scene, const WhitePoints *points)
+{
+    if (scene->grid->block_count < scene->grid->bins.index.count) {
+        parallel_for(points->count, (size_t)LEAST_BATCHES * FLIGHT_BATCH, foresee_run,
+                     &(Job){.scene = scene, .points = points});
+    }
+}
+
 void flight_advance(const WhiteScene *scene, WhitePoints *points)
 {
     const double *of_kind = scene->settings->of_kind;

@@ -11,6 +11,8 @@
 /* The share of its full radius with which a particle comes and goes. */
 #define FLIGHT_FAINTEST 0.05F
 
+/* Asks the grid for the deep blocks that the next call needs. */
+void flight_foresee(const WhiteScene *scene, const WhitePoints *points);
 /* Steps every particle to the scene's frame, and removes the dead. The order stays. */
 void flight_advance(const WhiteScene *scene, WhitePoints *points);
 

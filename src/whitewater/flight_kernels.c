@@ -83,7 +83,7 @@ static void find_cells(const LiquidGrid *grid, FlightBatch *batch, Samples *samp
         hints[i] = bin_hint(x / BIN_CELLS, y / BIN_CELLS, z / BIN_CELLS);
     }
     for (size_t i = 0; i < whole; i++) {
-        uint32_t block = bins_find_key(&bins, keys[i], hints[i]);
+        uint32_t block = grid_block_of(grid, bins_find_key(&bins, keys[i], hints[i]));
         if (block == ID_MAP_ABSENT) {
             Vec3 guess = {samples->guess[0][i], samples->guess[1][i], samples->guess[2][i]};
             cells[i] = (const float *)(air_is_void(&grid->near_air.air, guess) ? core : air);
@@ -275,6 +275,33 @@ static void move(const WhiteScene *scene, const Lace *lace, FlightBatch *batch)
     }
 }
 
+/* Aims as `move` will, with copies of what that changes. */
+static void foresee(const WhiteScene *scene, const WhitePoints *points)
+{
+    FlightBatch batch;
+    Samples samples = {0};
+    Row velocity[3], life = {0};
+    batch.own = *points;
+    batch.own.life = life;
+    for (int axis = 0; axis < 3; axis++) {
+        batch.own.velocity[axis] = velocity[axis];
+    }
+    for (size_t i = 0; i < points->count; i += LANES) {
+        store3(velocity, i, lanes3_load(points->velocity, i));
+    }
+    load_kinds(&batch, samples.kind);
+    if (scene->has_air) {
+        drag_by_air(scene, &batch.own, samples.kind);
+    }
+    aim(scene, &batch, &samples);
+    for (size_t i = 0; i < points->count; i++) {
+        liquid_grid_want(scene->grid,
+                         bins_find(&scene->grid->bins, bin_of_cell(bin_cell(samples.guess[0][i])),
+                                   bin_of_cell(bin_cell(samples.guess[1][i])),
+                                   bin_of_cell(bin_cell(samples.guess[2][i]))));
+    }
+}
+
 static size_t pack(const WhitePoints *points, size_t back)
 {
     const WhitePoints own = *points;
@@ -302,4 +329,4 @@ static size_t pack(const WhitePoints *points, size_t back)
     return (size_t)(to + (ptrdiff_t)back);
 }
 
-const FlightKernels KERNEL_TABLE(flight_kernels) = {move, pack};
+const FlightKernels KERNEL_TABLE(flight_kernels) = {foresee, move, pack};

@@ -6,6 +6,8 @@
 #include "whitewater/lace.h"
 
 typedef struct {
+    /* Wants the blocks in which `move` will look for up to a batch of points. */
+    void (*foresee)(const WhiteScene *scene, const WhitePoints *points);
     /* Moves them through the liquid and the air, changes their kinds, and ages them. One that is to
      * go is left with no life. */
     void (*move)(const WhiteScene *scene, const Lace *lace, FlightBatch *batch);

@@ -1,9 +1,12 @@
 /* The liquid as whitewater feels it: its velocity, and the share of space that it fills, at the
- * corners of the cells near particles. It depends on one frame and the solids alone. Start it with
- * liquid_grid_init. */
+ * corners of the cells near particles. It depends on one frame and the solids alone.
+ *
+ * A bin with no air and no obstacle near it is *deep*. Nothing is born there, so it gets a block
+ * only if whitewater is about to come into it. Start the grid with liquid_grid_init. */
 #pragma once
 
-#include "whitewater/bins.h"
+#include "whitewater/air_stacks.h"
+#include "whitewater/motion.h"
 
 enum {
     GRID_SIDE = BIN_CELLS + 1, /* a block has the corners on all its sides */
@@ -30,6 +33,7 @@ typedef struct {
     bool is_sparse[GRID_NODES];
     BlockSolids solids;
     bool has_surface;
+    uint32_t bin;
 } GridBlock;
 
 typedef struct {
@@ -37,20 +41,58 @@ typedef struct {
     float unknown[GRID_NODES]; /* the weight of the others */
 } BlockSums;
 
+/* What the grid has for a bin. Either may be ID_MAP_ABSENT. */
+typedef struct {
+    uint32_t block, sums;
+} GridSlots;
+
+/* Those of the last frame's blocks that were near still solids alone. */
+typedef struct {
+    BlockIndex index;
+    BlockSolids *items;
+    size_t capacity;
+} KnownSolids;
+
 typedef struct {
     Bins bins;
-    GridBlock *blocks; /* one for each bin */
-    BlockSums *sums;   /* one for each that has particles */
-    size_t capacity, sum_capacity;
+    GridSlots *slots;       /* one for each bin */
+    atomic_bool *is_wanted; /* the same */
+    GridBlock *blocks;      /* first those that are not deep, in the order of their bins */
+    BlockSums *sums;        /* of the bins with particles that are in or beside a block */
+    float *position[3];     /* of those particles, in the order of the bins' rows */
+    size_t block_count, shallow_count, shallow_sum_count;
+    size_t slot_capacity, wanted_capacity, capacity, sum_capacity, position_capacity;
+    IndexList summed;          /* each sum's bin */
     SurfaceParticles near_air; /* for its air alone */
+    AirStacks stacks;
+    KnownSolids known;
 } LiquidGrid;
 
 void liquid_grid_init(LiquidGrid *grid);
 void liquid_grid_free(LiquidGrid *grid);
-/* `motion` has taken `frame`. `earlier` is some other grid of the same solids, or NULL; it only
- * saves work. */
-void liquid_grid_build(LiquidGrid *grid, const LiquidGrid *earlier, const Motion *motion,
-                       const Particles *frame, const ParticleSettings *input, const Solids *solids);
+/* Makes the blocks that are not deep, for the frame that `motion` has taken. A grid serves one list
+ * of solids, which may be NULL. */
+void liquid_grid_build(LiquidGrid *grid, const Motion *motion, const Solids *solids);
+/* Makes those that have been wanted since. */
+void liquid_grid_extend(LiquidGrid *grid, const Motion *motion, const Solids *solids);
+
+/* Asks for a bin's block. Any thread may, and `bin` may be ID_MAP_ABSENT. */
+static inline void liquid_grid_want(const LiquidGrid *grid, uint32_t bin)
+{
+    if (bin != ID_MAP_ABSENT && grid->slots[bin].block == ID_MAP_ABSENT) {
+        atomic_store_explicit(&grid->is_wanted[bin], true, memory_order_relaxed);
+    }
+}
+
+static inline uint32_t grid_block_of(const LiquidGrid *grid, uint32_t bin)
+{
+    return bin == ID_MAP_ABSENT ? bin : grid->slots[bin].block;
+}
+
+static inline const Bin *grid_bin(const LiquidGrid *grid, size_t block)
+{
+    return &grid->bins.items[grid->blocks[block].bin];
+}
 
 static inline int grid_node(int x, int y, int z)
 {
@@ -95,10 +137,10 @@ static inline GridPlace grid_place(const LiquidGrid *grid, Vec3 position)
              z = (unsigned)bin_cell(position.z);
     Vec3 low = {(float)((int)x - CELL_BIAS), (float)((int)y - CELL_BIAS),
                 (float)((int)z - CELL_BIAS)};
-    return (GridPlace){
-        bins_find(&grid->bins, (int)(x / BIN_CELLS), (int)(y / BIN_CELLS), (int)(z / BIN_CELLS)),
-        grid_node((int)(x % BIN_CELLS), (int)(y % BIN_CELLS), (int)(z % BIN_CELLS)),
-        vec3_sub(position, low)};
+    return (GridPlace){grid_block_of(grid, bins_find(&grid->bins, (int)(x / BIN_CELLS),
+                                                     (int)(y / BIN_CELLS), (int)(z / BIN_CELLS))),
+                       grid_node((int)(x % BIN_CELLS), (int)(y % BIN_CELLS), (int)(z % BIN_CELLS)),
+                       vec3_sub(position, low)};
 }
 
 /* The value of a field in a cell, and its slope along each axis. */

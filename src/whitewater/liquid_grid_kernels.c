@@ -28,33 +28,92 @@ static void add_unknown(float *corners, Vec3 at)
     }
 }
 
+enum {
+    MOVER_BATCH = 128
+};
+
+/* Up to so many of a bin's particles, ready to be summed. */
+typedef struct {
+    float within[3][MOVER_BATCH], velocity[3][MOVER_BATCH];
+    int cell[MOVER_BATCH];
+} Movers;
+
+/* motion_mover, for those that have stepped from their own row. It is left to do the others. */
+static void find_velocities(const Motion *motion, const uint32_t *rows, size_t count,
+                            float *const *position, Movers *movers)
+{
+    const bool are_known = motion->keeps_rows && rows[count - 1] < motion->last_count;
+    float squares[MOVER_BATCH] = {0};
+    for (int axis = 0; axis < 3 && are_known; axis++) {
+        const float *last = motion->last[axis], *now = position[axis], fps = motion->fps;
+#pragma omp simd
+        for (size_t k = 0; k < count; k++) {
+            float step = now[k] - last[rows[k]];
+            squares[k] += step * step;
+            movers->velocity[axis][k] = step * fps;
+        }
+    }
+    for (size_t k = 0; k < count; k++) {
+        if (!are_known || !(squares[k] < MOTION_LONGEST_STEP * MOTION_LONGEST_STEP)) {
+            Vec3 velocity = motion_mover(motion, rows[k]).velocity;
+            movers->velocity[0][k] = velocity.x;
+            movers->velocity[1][k] = velocity.y;
+            movers->velocity[2][k] = velocity.z;
+        }
+    }
+}
+
+/* Also sets the grid's positions, from `first` on. */
+static void take_movers(const LiquidGrid *grid, const Motion *motion, Vec3 corner, size_t first,
+                        size_t count, Movers *movers)
+{
+    const uint32_t *rows = grid->bins.rows + first;
+    const float *const world[3] = {motion->frame->x, motion->frame->y, motion->frame->z};
+    const float low[3] = {corner.x, corner.y, corner.z};
+    const double scale = 1 / motion->input->space.cell_size;
+    float *position[3];
+    memset(movers->cell, 0, sizeof movers->cell);
+    for (int axis = 0, stride = 1; axis < 3; axis++, stride *= BIN_CELLS) {
+        const double origin = motion->input->space.origin[axis];
+        const float *from = world[axis], start = low[axis];
+        float *to = position[axis] = grid->position[axis] + first;
+#pragma omp simd
+        for (size_t k = 0; k < count; k++) {
+            to[k] = (float)((from[rows[k]] - origin) * scale);
+            /* Rounding can put a particle on the block's far side. */
+            int cell = (int)float_min(to[k] - start, BIN_CELLS - 1);
+            movers->within[axis][k] = to[k] - start - (float)cell;
+            movers->cell[k] += cell * stride;
+        }
+    }
+    find_velocities(motion, rows, count, position, movers);
+}
+
 /* Each cell first sums for its own corners, which lie together. */
-static void sum(const LiquidGrid *grid, const Motion *motion, size_t block)
+static void sum(const LiquidGrid *grid, const Motion *motion, size_t which)
 {
     const Side past_x = {0, 0, 0, 0, 1, 1, 1, 1, 0, 0, 0, 0, 1, 1, 1, 1},
                past_y = {0, 0, 0, 0, 0, 0, 0, 0, 1, 1, 1, 1, 1, 1, 1, 1};
-    BlockSums *sums = memset(&grid->sums[block], 0, sizeof *sums);
-    const Bin *bin = &grid->bins.items[block];
-    const Vec3 corner = bin_corner(bin);
+    BlockSums *sums = memset(&grid->sums[which], 0, sizeof *sums);
+    const Bin *bin = &grid->bins.items[grid->summed.items[which]];
     Side cells[BLOCK_CELLS][2] = {0};
-    for (const uint32_t *row = grid->bins.rows + bin->first, *end = row + bin->count; row < end;
-         row++) {
-        Mover mover = motion->items[*row];
-        Vec3 at = vec3_sub(mover.position, corner), v = mover.velocity;
-        /* Rounding can put a particle on the block's far side. */
-        const float last = BIN_CELLS - 1;
-        int x = (int)float_min(at.x, last), y = (int)float_min(at.y, last),
-            z = (int)float_min(at.z, last);
-        at = vec3_sub(at, (Vec3){(float)x, (float)y, (float)z});
-        if (isnan(v.x)) {
-            add_unknown(sums->unknown + grid_node(x, y, z), at);
-            continue;
+    for (size_t done = 0; done < bin->count; done += MOVER_BATCH) {
+        const size_t count = bin->count - done < MOVER_BATCH ? bin->count - done : MOVER_BATCH;
+        Movers movers;
+        take_movers(grid, motion, bin_corner(bin), bin->first + done, count, &movers);
+        for (size_t k = 0; k < count; k++) {
+            Vec3 at = {movers.within[0][k], movers.within[1][k], movers.within[2][k]},
+                 v = {movers.velocity[0][k], movers.velocity[1][k], movers.velocity[2][k]};
+            if (isnan(v.x)) {
+                add_unknown(sums->unknown + grid_cell_node(movers.cell[k]), at);
+                continue;
+            }
+            Side moving = {v.x, v.y, v.z, 1, v.x, v.y, v.z, 1, v.x, v.y, v.z, 1, v.x, v.y, v.z, 1};
+            moving *=
+                (1 - past_x + (2 * past_x - 1) * at.x) * (1 - past_y + (2 * past_y - 1) * at.y);
+            cells[movers.cell[k]][0] += moving * (1 - at.z);
+            cells[movers.cell[k]][1] += moving * at.z;
         }
-        Side moving = {v.x, v.y, v.z, 1, v.x, v.y, v.z, 1, v.x, v.y, v.z, 1, v.x, v.y, v.z, 1};
-        moving *= (1 - past_x + (2 * past_x - 1) * at.x) * (1 - past_y + (2 * past_y - 1) * at.y);
-        Side *cell = cells[x + BIN_CELLS * (y + BIN_CELLS * z)];
-        cell[0] += moving * (1 - at.z);
-        cell[1] += moving * at.z;
     }
     for (int k = 0; k < 8; k++) {
 #pragma GCC unroll 16
@@ -93,7 +152,8 @@ static inline void add_sums(WideSums *wide, const BlockSums *sums, int by_x, int
     }
 }
 
-static void gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
+/* Returns whether any particle is near. */
+static bool gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
 {
     memset(wide, 0, sizeof *wide);
     for (int k = 0; k < 9; k++) {
@@ -102,56 +162,70 @@ static void gather_sums(const LiquidGrid *grid, const Bin *bin, WideSums *wide)
         for (int x = -1; x <= 1; x++) {
             uint32_t other = bins_find(&grid->bins, bin->at[0] + x, bin->at[1] + y, bin->at[2] + z);
             if (other < grid->bins.occupied) {
-                add_sums(wide, &grid->sums[other], x, y, z);
+                add_sums(wide, &grid->sums[grid->slots[other].sums], x, y, z);
             }
         }
     }
     const float *momentum = (const float *)wide->momentum;
-#pragma omp simd
+    int has_mass = 0;
+#pragma omp simd reduction(| : has_mass)
     for (size_t k = 0; k < WIDE_NODES; k++) {
-        wide->fill[k] = float_min((wide->fill[k] + momentum[4 * k + 3]) * (1 / FULL_MASS), 1);
+        float mass = wide->fill[k] + momentum[4 * k + 3];
+        wide->fill[k] = float_min(mass * (1 / FULL_MASS), 1);
+        has_mass |= mass > 0;
+    }
+    return has_mass;
+}
+
+/* Gives 1 to the corners beside the open air, and 0 to the others. */
+static void find_by_air(const LiquidGrid *grid, size_t bin, float *by_air)
+{
+    const int strides[3] = {1, WIDE_SIDE, WIDE_SIDE * WIDE_SIDE};
+    const GridAxes axes = grid->near_air.grid.axes;
+    const StackPlace place = grid->stacks.of_bin[bin];
+    const AirStack *stack = &grid->stacks.items[place.stack];
+    const int rise = axes.sign > 0 ? strides[axes.v] : -strides[axes.v];
+    float *lowest = by_air + (axes.sign > 0 ? 0 : (WIDE_SIDE - 1) * strides[axes.v]);
+    static const float VALUES[2] = {0, 1};
+    for (int u = 0; u < WIDE_SIDE; u++) {
+        const uint64_t *near = stack->columns[u], *far = stack->columns[u + 1];
+        for (int w = 0; w < WIDE_SIDE; w++) {
+            uint64_t cells = (near[w] | far[w] | near[w + 1] | far[w + 1]) >> place.shift;
+            cells |= cells >> 1;
+            float *column = lowest + u * strides[axes.u] + w * strides[axes.w];
+#pragma GCC unroll 7
+            for (ptrdiff_t v = 0; v < WIDE_SIDE; v++) {
+                column[v * rise] = VALUES[cells >> v & 1];
+            }
+        }
     }
 }
 
 /* Solvers thin out their particles, and leave gaps. Only corners beside the open air may be less
- * than full, or foam would gather deep in the liquid. `by_air` gets 1 for those, and 0 for the
- * others. */
-static void fill_submerged(const Air *air, const Bin *bin, float *fill, float *by_air)
+ * than full, or foam would gather deep in the liquid. */
+static void fill_submerged(const Air *air, const Bin *bin, const float *by_air, float *fill)
 {
-    for (int k = 0; k < WIDE_NODES; k++) {
-        by_air[k] = 1;
+#pragma omp simd
+    for (size_t k = 0; k < WIDE_NODES; k++) {
+        fill[k] = ((by_air[k] == 0) & (fill[k] > 0)) ? 1 : fill[k];
     }
-    const int strides[3] = {1, WIDE_SIDE, WIDE_SIDE * WIDE_SIDE};
-    const GridAxes axes = air->grid->axes;
+    /* With no particles, it is in a void or beyond a wall. */
     const Vec3 first = vec3_sub(bin_corner(bin), (Vec3){1, 1, 1});
-    /* The cell just before the middle corner, in the air's own coordinates. */
-    Cell middle = occupancy_cell_at(air->grid, vec3_add(first, (Vec3){2.5F, 2.5F, 2.5F}));
-    Cell low = {middle.u - 3, middle.w - 3, middle.v - (axes.sign > 0 ? 3 : 4)};
-    uint64_t columns[WIDE_SIDE + 1][WIDE_SIDE + 1];
-    for (int u = 0; u <= WIDE_SIDE; u++) {
-        for (int w = 0; w <= WIDE_SIDE; w++) {
-            columns[u][w] = air_bits(air, (Cell){low.u + u, low.w + w, low.v});
+    for (int k = 0; k < WIDE_NODES && air->void_cells > 0; k++) {
+        int x = k % WIDE_SIDE, y = k / WIDE_SIDE % WIDE_SIDE, z = k / (WIDE_SIDE * WIDE_SIDE);
+        if (by_air[k] + fill[k] == 0 &&
+            air_is_void(air, vec3_add(first, (Vec3){(float)x, (float)y, (float)z}))) {
+            fill[k] = 1;
         }
     }
-    for (int column = 0; column < WIDE_SIDE * WIDE_SIDE; column++) {
-        int u = column % WIDE_SIDE, w = column / WIDE_SIDE;
-        uint64_t cells =
-            columns[u][w] | columns[u + 1][w] | columns[u][w + 1] | columns[u + 1][w + 1];
-        for (uint64_t deep = ~(cells | cells >> 1) & ((1 << WIDE_SIDE) - 1); deep;
-             deep &= deep - 1) {
-            int v = __builtin_ctzll(deep);
-            int k = u * strides[axes.u] + w * strides[axes.w] +
-                    (axes.sign > 0 ? v : WIDE_SIDE - 1 - v) * strides[axes.v];
-            int y = k / WIDE_SIDE % WIDE_SIDE, z = k / (WIDE_SIDE * WIDE_SIDE);
-            by_air[k] = 0;
-            /* With no particles, it is in a void or beyond a wall. */
-            if (fill[k] > 0 || (air->void_cells > 0 &&
-                                air_is_void(air, vec3_add(first, (Vec3){(float)(k % WIDE_SIDE),
-                                                                        (float)y, (float)z})))) {
-                fill[k] = 1;
-            }
-        }
-    }
+}
+
+static void leave_empty(GridBlock *block)
+{
+    memset(block->flow, 0, sizeof block->flow);
+    memset(block->bulge, 0, sizeof block->bulge);
+    memset(block->is_sparse, true, sizeof block->is_sparse);
+    block->has_surface = false;
 }
 
 /* By 1/4, 1/2 and 1/4 along each axis, for `width` floats a corner. The outermost corners are left
@@ -175,8 +249,12 @@ static void smooth(const LiquidGrid *grid, size_t index)
     GridBlock *block = &grid->blocks[index];
     WideSums sharp, smoothed;
     float by_air[WIDE_NODES], near_air[WIDE_NODES];
-    gather_sums(grid, &grid->bins.items[index], &sharp);
-    fill_submerged(&grid->near_air.air, &grid->bins.items[index], sharp.fill, by_air);
+    if (!gather_sums(grid, grid_bin(grid, index), &sharp) && grid->near_air.air.void_cells == 0) {
+        leave_empty(block);
+        return;
+    }
+    find_by_air(grid, block->bin, by_air);
+    fill_submerged(&grid->near_air.air, grid_bin(grid, index), by_air, sharp.fill);
     blur(by_air, near_air, 1);
     blur(sharp.fill, smoothed.fill, 1);
     blur((const float *)sharp.momentum, (float *)smoothed.momentum, 4);
@@ -212,4 +290,23 @@ static void smooth(const LiquidGrid *grid, size_t index)
     block->has_surface = has_air && has_liquid;
 }
 
-const LiquidGridKernels KERNEL_TABLE(liquid_grid_kernels) = {sum, smooth};
+static bool gather(const LiquidGrid *grid, const Bin *bin, SprayNear *near)
+{
+    const Lanes3 centre = lanes3_of(near->centre);
+    for (size_t i = bin->first, end = i + bin->count; i < end; i += LANES) {
+        Lanes3 d = lanes3_sub(lanes3_load(grid->position, i), centre);
+        unsigned within =
+            mask_bits(lanes_below(lanes3_dot(d, d), NEIGHBOURHOOD_REACH * NEIGHBOURHOOD_REACH));
+        for (within &= lanes_first_bits(end - i); within; within &= within - 1) {
+            size_t item = i + (size_t)__builtin_ctz(within);
+            near->offsets[near->count] = vec3_sub(columns_get(grid->position, item), near->centre);
+            near->rows[near->count++] = grid->bins.rows[item];
+            if (near->count == NEIGHBOURHOOD_CROWD) {
+                return false;
+            }
+        }
+    }
+    return true;
+}
+
+const LiquidGridKernels KERNEL_TABLE(liquid_grid_kernels) = {sum, smooth, gather};

@@ -105,12 +105,14 @@ static bool sees_liquid(const WhiteScene *scene, Vec3 position, const Sight *sig
         const Bin *bin = &bins->items[b];
         Box box = {bin_corner(bin), vec3_step(bin_corner(bin), (Vec3){1, 1, 1}, BIN_CELLS)};
         uint32_t count = box_squared_distance(box, position) < SMEAR * SMEAR ? bin->count : 0;
-        for (const uint32_t *row = bins->rows + bin->first; count > 0; row++, count--) {
-            const Mover *particle = &scene->motion->items[*row];
-            Vec3 d = vec3_sub(particle->position, position);
-            if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle->position) &&
-                !(vec3_length(particle->velocity) < least_speed) &&
-                clearance_sees(position, particle->position, scene->solids)) {
+        if (count > 0 && scene->grid->slots[b].sums >= scene->grid->shallow_sum_count) {
+            return true; /* deep liquid, with no obstacle near it */
+        }
+        for (size_t i = bin->first; count > 0; i++, count--) {
+            Vec3 particle = columns_get(scene->grid->position, i), d = vec3_sub(particle, position);
+            if (vec3_dot(d, d) < SMEAR * SMEAR && sight_reaches(sight, particle) &&
+                !(vec3_length(motion_mover(scene->motion, bins->rows[i]).velocity) < least_speed) &&
+                clearance_sees(position, particle, scene->solids)) {
                 return true;
             }
         }

@@ -51,7 +51,7 @@ void ploughing_add(const WhiteScene *scene, size_t block, float trapped[BLOCK_CE
         float fill = grid_blend(own->flow + node, (Vec3){0.5F, 0.5F, 0.5F}).value[3];
         float at_surface = smoothstep(fill, 0.2F, 0.5F) * (1 - smoothstep(fill, 0.7F, 0.9F));
         if (at_surface > 0 && own->solids.clearance[node] < GRID_SOLID_REACH) {
-            Vec3 middle = grid_cell_middle(&scene->grid->bins.items[block], cell);
+            Vec3 middle = grid_cell_middle(grid_bin(scene->grid, block), cell);
             trapped[cell] =
                 float_max(trapped[cell], at_surface * ploughing_at(scene, middle).potential);
         }

@@ -9,8 +9,7 @@ Whitewater *whitewater_create(const WhitewaterSettings *settings, const Particle
     Whitewater *whitewater = memory_alloc(1, sizeof *whitewater);
     *whitewater =
         (Whitewater){.settings = *settings, .input = *input, .spacing = spacing, .fps = fps};
-    liquid_grid_init(&whitewater->grids[0]);
-    liquid_grid_init(&whitewater->grids[1]);
+    liquid_grid_init(&whitewater->grid);
     return whitewater;
 }
 
@@ -21,8 +20,7 @@ void whitewater_free(Whitewater *whitewater)
     }
     white_points_free(&whitewater->points);
     motion_free(&whitewater->motion);
-    liquid_grid_free(&whitewater->grids[0]);
-    liquid_grid_free(&whitewater->grids[1]);
+    liquid_grid_free(&whitewater->grid);
     zones_free(&whitewater->zones);
     births_free(&whitewater->births);
     droplets_free(&whitewater->droplets);
@@ -38,16 +36,16 @@ double whitewater_memory_frames(const WhitewaterSettings *settings, double fps)
 void whitewater_pass(Whitewater *whitewater, const Particles *particles)
 {
     motion_take(&whitewater->motion, particles, &whitewater->input, whitewater->fps);
+    motion_keep(&whitewater->motion);
 }
 
 WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
                               const Solids *solids)
 {
     const ParticleSettings *input = &whitewater->input;
-    LiquidGrid *grid = &whitewater->grids[frame & 1];
+    LiquidGrid *grid = &whitewater->grid;
     motion_take(&whitewater->motion, particles, input, whitewater->fps);
-    liquid_grid_build(grid, &whitewater->grids[~frame & 1], &whitewater->motion, particles, input,
-                      solids);
+    liquid_grid_build(grid, &whitewater->motion, solids);
     const WhitewaterSettings *settings = &whitewater->settings;
     const double cell = input->space.cell_size;
     float gravity = (float)(settings->gravity / cell), down[3] = {0}, up[3] = {0};
@@ -79,6 +77,8 @@ size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *pa
     WhitePoints *points = &whitewater->points;
     white_points_resize(points, whitewater->free_count);
     droplets_follow(&whitewater->droplets, &scene, &whitewater->motion, points);
+    flight_foresee(&scene, points);
+    liquid_grid_extend(&whitewater->grid, &whitewater->motion, solids);
     flight_advance(&scene, points);
     size_t older = points->count;
     births_measure(&whitewater->births, &scene, whitewater->spacing);
@@ -86,6 +86,7 @@ size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *pa
     flight_clear_solids(&scene, points, older);
     whitewater->free_count = points->count;
     droplets_add(&whitewater->droplets, &scene, points);
+    motion_keep(&whitewater->motion);
     return whitewater->free_count - older;
 }
 
@@ -94,7 +95,7 @@ void whitewater_save(const Whitewater *whitewater, Bytes *bytes)
     WhitePoints free_points = whitewater->points;
     free_points.count = whitewater->free_count;
     white_points_save(&free_points, bytes);
-    motion_save(&whitewater->motion, whitewater->input.identity == IDENTITY_ID, bytes);
+    motion_save(&whitewater->motion, bytes);
     droplets_save(&whitewater->droplets, bytes);
 }
 
@@ -102,6 +103,6 @@ void whitewater_restore(Whitewater *whitewater, ByteReader *reader)
 {
     white_points_restore(&whitewater->points, reader);
     whitewater->free_count = whitewater->points.count;
-    motion_restore(&whitewater->motion, whitewater->input.identity == IDENTITY_ID, reader);
+    motion_restore(&whitewater->motion, whitewater->input.identity, reader);
     droplets_restore(&whitewater->droplets, reader);
 }

@@ -17,8 +17,8 @@ typedef struct {
     size_t free_count; /* the points after these are droplets that stay with their parents */
 
     Motion motion;
-    LiquidGrid grids[2]; /* for even and odd frames */
-    Zones zones;         /* its masks are to be set before each frame, if there are any */
+    LiquidGrid grid;
+    Zones zones; /* its masks are to be set before each frame, if there are any */
     Births births;
     Droplets droplets;
 } Whitewater;
@@ -30,7 +30,8 @@ double whitewater_memory_frames(const WhitewaterSettings *settings, double fps);
 
 /* Notes only where a frame's particles are, which gives the next frame its velocities. */
 void whitewater_pass(Whitewater *whitewater, const Particles *particles);
-/* Takes in a frame's liquid, and leaves the points alone. `solids` are posed at it, or NULL. */
+/* Looks at a frame's liquid, and leaves the points and the last frame's positions alone. `solids`
+ * are posed at it, or NULL. The scene lasts as long as `particles`. */
 WhiteScene whitewater_observe(Whitewater *whitewater, int frame, const Particles *particles,
                               const Solids *solids);
 /* The same, and steps the points to that frame from the one before. Returns the births. */

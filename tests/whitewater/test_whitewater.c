@@ -66,6 +66,14 @@ static void assert_at(Vec3 found, Vec3 expected, double tolerance)
     assert_below(vec3_length(vec3_sub(found, expected)), tolerance);
 }
 
+static void grid_every_bin(Whitewater *white)
+{
+    for (uint32_t bin = 0; bin < white->grid.bins.index.count; bin++) {
+        liquid_grid_want(&white->grid, bin);
+    }
+    liquid_grid_extend(&white->grid, &white->motion, NULL);
+}
+
 static void the_grid_holds_a_linear_flow_and_the_surface(void **state)
 {
     Scene scene;
@@ -74,6 +82,7 @@ static void the_grid_holds_a_linear_flow_and_the_surface(void **state)
         scene.liquid.x[i] += 0.02F * (scene.liquid.z[i] - 8);
     }
     WhiteScene seen = whitewater_observe(scene.white, 2, &scene.liquid, NULL);
+    grid_every_bin(scene.white);
     uint64_t seed = 1;
     for (int k = 0; k < 200; k++) {
         float x = 4 + 8 * random_unit(&seed), y = 4 + 4 * random_unit(&seed),
@@ -102,6 +111,7 @@ static void thinned_liquid_is_full_away_from_the_air(void **state)
         }
         Whitewater *white = whitewater_create(&usual, &input, 0.25, 24);
         const LiquidGrid *grid = whitewater_observe(white, 1, &liquid, NULL).grid;
+        grid_every_bin(white);
         for (int k = 0; k < 11 * 11 * 11; k++) {
             int x = k % 11 - 5, y = k / 11 % 11 - 5, z = k / 121 - 5;
             Vec3 corner = {x + 2.0F, y + 6.0F, z + 5.0F};
@@ -109,6 +119,69 @@ static void thinned_liquid_is_full_away_from_the_air(void **state)
             assert_int_equal(fill == 1, abs(x) < 4 && abs(y) < 4 && abs(z) < 4);
         }
         whitewater_free(white);
+        particles_free(&liquid);
+    }
+}
+
+/* Wherever it is released, a bubble finds the same liquid as it would in a whole grid. */
+static void deep_liquid_is_gridded_only_where_whitewater_goes(void **state)
+{
+    Scene scene;
+    start(&scene, 32, true, 24);
+    const LiquidGrid *grid = &scene.white->grid;
+    const size_t shallow = grid->block_count;
+    assert_true(2 * shallow < grid->bins.index.count);
+    release(&scene, KIND_BUBBLE, (Vec3){7.9F, 6, 6}, (Vec3){12, 0, 0});
+    liquid_shift(&scene.liquid, (Vec3){0, 0, 0.01F});
+    const WhitePoint bubble = first_of(step(&scene));
+    assert_int_equal(grid->block_count, grid->shallow_count + 1);
+    assert_int_equal(grid_place(grid, (Vec3){7.9F, 6, 6}).block, ID_MAP_ABSENT);
+    assert_int_equal(grid_place(grid, (Vec3){8.4F, 6, 6}).block, grid->shallow_count);
+    assert_int_equal(bubble.kind, KIND_BUBBLE);
+    Liquid liquid = grid_liquid(grid, grid_place(grid, bubble.position), bubble.position);
+    assert_at(liquid.velocity, (Vec3){0, 0, 24 * 0.01F}, 1e-4);
+    assert_near(liquid.fill, 1, 1e-6);
+    stop(&scene);
+}
+
+/* The ids count up, or are turned about, in each of the two frames. */
+static void steps_follow_ids_in_any_order_and_through_a_checkpoint(void **state)
+{
+    enum {
+        COUNT = 50
+    };
+    ParticleSettings input = liquid_settings();
+    input.identity = IDENTITY_ID;
+    for (unsigned orders = 0; orders < 4; orders++) {
+        Particles liquid = {0};
+        Bytes saved = {0};
+        particles_resize(&liquid, COUNT, false, true);
+        for (unsigned frame = 0; frame < 2; frame++) {
+            for (unsigned row = 0; row < COUNT; row++) {
+                unsigned which = (orders >> frame & 1 ? COUNT - 1 - row : row) + frame;
+                liquid.id[row] = 1000 + which;
+                liquid.x[row] = liquid.z[row] = (float)which;
+                liquid.y[row] = 0.125F * (float)(which * frame);
+            }
+            Motion motion = {0};
+            if (frame == 1) {
+                motion_restore(&motion, IDENTITY_ID,
+                               &(ByteReader){.data = saved.data, .size = saved.size});
+            }
+            motion_take(&motion, &liquid, &input, 8);
+            for (size_t row = 0; row < COUNT; row++) {
+                Vec3 velocity = motion_mover(&motion, row).velocity;
+                if (frame == 0 || liquid.id[row] == 1000 + COUNT) {
+                    assert_true(isnan(velocity.x));
+                } else {
+                    assert_at(velocity, (Vec3){0, liquid.x[row], 0}, 1e-5);
+                }
+            }
+            motion_keep(&motion);
+            motion_save(&motion, &saved);
+            motion_free(&motion);
+        }
+        bytes_free(&saved);
         particles_free(&liquid);
     }
 }
@@ -334,6 +407,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(the_grid_holds_a_linear_flow_and_the_surface),
         cmocka_unit_test(thinned_liquid_is_full_away_from_the_air),
+        cmocka_unit_test(deep_liquid_is_gridded_only_where_whitewater_goes),
+        cmocka_unit_test(steps_follow_ids_in_any_order_and_through_a_checkpoint),
         cmocka_unit_test(still_evenly_moving_and_falling_liquid_give_none),
         cmocka_unit_test(spray_flies_on_a_parabola_and_lands_once_as_foam),
         cmocka_unit_test(bubbles_rise_at_their_terminal_speed_and_become_foam),
