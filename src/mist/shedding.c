@@ -75,6 +75,9 @@ static void visit_run(void *context, size_t begin, size_t end)
     uint32_t count = 0;
     for (size_t i = begin; i < end; i++) {
         float due = shedding_rate(job->breeze, job->white, i) * job->breeze->dt;
+        if (!(due > 0)) {
+            continue;
+        }
         uint64_t state = random_hash(seed + job->white->id[i]);
         if (random_unit(&state) < due) {
             if (job->puffs) {

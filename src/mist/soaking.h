@@ -12,6 +12,7 @@ typedef struct {
     BlockIndex cells; /* those that hold a puff's middle */
     uint32_t *counts; /* of the liquid's particles in each */
     size_t capacity;
+    uint64_t *sieve; /* a bit for each of those cells, which far ones share */
 } Soaking;
 
 /* Lightens each puff by a frame's worth, as far as its cell is full. `liquid` is in world units. */
