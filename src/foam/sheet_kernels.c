@@ -2,6 +2,19 @@
 
 #include "simd/lanes.h"
 
+static void carry(const SheetCarry *from, size_t count, float *to)
+{
+    const SheetCarry own = *from;
+    for (size_t i = 0; i < count; i += LANES) {
+        Lanes rate = lanes_load_own(own.rate + i, count - i), value = rate * own.guess;
+        if (own.last) {
+            value = lanes_pick(lanes_above(lanes_load_own(own.is_known + i, count - i), 0),
+                               lanes_gather(own.last, own.rows + i) + rate * own.step, value);
+        }
+        lanes_store(to + i, value, count - i);
+    }
+}
+
 static void mix(const void *settings, const TileWork *work)
 {
     const SheetPass *pass = settings;
@@ -52,4 +65,4 @@ static void sum(const void *settings, const TileWork *work)
     }
 }
 
-const SheetKernels KERNEL_TABLE(sheet_kernels) = {mix, sum};
+const SheetKernels KERNEL_TABLE(sheet_kernels) = {carry, mix, sum};

@@ -35,7 +35,17 @@ typedef struct {
     float *const *mixed;        /* gets the carried columns */
 } SheetPass;
 
+/* One carried column of some points. */
 typedef struct {
+    const float *last;     /* by the last frame's rows; NULL if every point is to guess */
+    const uint32_t *rows;  /* each point's there, or any valid one; up to a whole tile */
+    const float *is_known; /* 1 or 0 */
+    const float *rate;
+    float step, guess; /* the shares of the rate that are added to the last, or stand for it */
+} SheetCarry;
+
+typedef struct {
+    void (*carry)(const SheetCarry *from, size_t count, float *to);
     TileKernel *mix; /* points among points: takes a SheetPass */
     TileKernel *sum; /* points among particles: sets FOAM_SOURCE to their weight a square cell */
 } SheetKernels;

@@ -1,5 +1,7 @@
 #include "foam/sheets.h"
 
+#include <string.h>
+
 #include "base/id_map.h"
 #include "base/memory.h"
 #include "base/parallel.h"
@@ -110,30 +112,46 @@ static void time_patterns(Step *step, int frame)
 }
 
 /* Liquid that no point knows is taken to have kept its course since the pattern began. */
+static void carry_patterns(const Step *step, const uint32_t *rows, size_t begin, size_t count)
+{
+    const SheetState *last = &step->sheets->state;
+    float *const *column = step->sheets->points.column;
+    const float *velocity[3] = {step->surface->vx, step->surface->vy, step->surface->vz};
+    const float *rates[3] = {velocity[step->level[0]], velocity[step->level[1]],
+                             step->surface->stir};
+    for (size_t c = 0; c < 3 * (size_t)HOLE_PATTERNS; c++) {
+        const float age = step->ages[c / 3], sign = c % 3 < 2 ? -1 : 1;
+        bool goes_on = age >= step->dt && last->count > 0;
+        SheetCarry from = {goes_on ? last->column[SHEET_PATTERNS + c] : NULL,
+                           rows,
+                           column[FOAM_IS_KNOWN] + begin,
+                           rates[c % 3] + begin,
+                           sign * step->dt,
+                           sign * age};
+        KERNELS_PICK(sheet_kernels)->carry(&from, count, column[FOAM_TAKEN + 1 + c] + begin);
+    }
+}
+
 static void carry_run(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
     const FoamSheets *sheets = step->sheets;
     float *const *column = sheets->points.column;
-    const float *velocity[3] = {step->surface->vx, step->surface->vy, step->surface->vz};
+    uint32_t rows[GRAIN] = {0};
     for (size_t i = begin; i < end; i++) {
         uint32_t row = id_map_find(&sheets->rows, step->surface->id[i]);
         bool is_known = row != ID_MAP_ABSENT;
-        Vec3 rate = {-velocity[step->level[0]][i], -velocity[step->level[1]][i],
-                     step->surface->stir[i]};
-        columns_set(column, i, surface_frame_fitted(step->surface, i));
-        columns_set(column + NX, i, columns_get(step->surface->column + NX, i));
+        rows[i - begin] = is_known ? row : 0;
         column[FOAM_IS_KNOWN][i] = is_known;
         column[FOAM_TAKEN][i] = is_known ? sheets->state.column[SHEET_THICKNESS][row] : 0;
-        for (size_t k = 0; k < HOLE_PATTERNS; k++) {
-            Vec3 since = vec3_scale(rate, step->ages[k]);
-            if (is_known && step->ages[k] >= step->dt) {
-                since = vec3_step(columns_get(sheets->state.column + SHEET_PATTERNS + 3 * k, row),
-                                  rate, step->dt);
-            }
-            columns_set(column + FOAM_TAKEN + 1 + 3 * k, i, since);
-        }
     }
+    for (size_t i = begin; i < end; i++) {
+        columns_set(column, i, surface_frame_fitted(step->surface, i));
+    }
+    for (size_t c = NX; c <= NZ; c++) {
+        memcpy(column[c] + begin, step->surface->column[c] + begin, (end - begin) * sizeof(float));
+    }
+    carry_patterns(step, rows, begin, end - begin);
 }
 
 static void gather_sources(FoamSheets *sheets, const WhitePoints *white)
