@@ -1,5 +1,8 @@
 #include "pipeline/chunk_run.h"
 
+#include <limits.h>
+#include <string.h>
+
 #include "base/invariant.h"
 #include "base/log.h"
 #include "base/memory.h"
@@ -7,20 +10,23 @@
 #include "pipeline/read_ahead.h"
 #include "shot/shot_stages.h"
 
-/* Raised whenever a saved run could not go on in this program. */
-static const uint64_t CHECKPOINT_VERSION = 1;
+/* Raised whenever a saved run could not go on in this program. The second also has `own_start`, and
+ * is written only by a run that has taken over. */
+static const uint64_t CHECKPOINT_VERSION = 1, TAKEN_OVER_VERSION = 2;
 
-/* Three frames are in hand at once. While one frame's surface is computed, one section reads and
- * prepares the next frame's particles, and another runs the last frame's later stages and stores
- * it. */
+/* Three frames are in hand at once. While one section computes a frame's surface and another its
+ * stages with their own points, a third reads and prepares the next frame's particles, and a fourth
+ * runs the stages on the last frame's surface and stores it. */
 enum {
-    FRAMES_IN_HAND = 3
+    FRAMES_IN_HAND = 3,
+    NOT_TAKEN_OVER = INT_MIN
 };
 
 typedef struct {
     int frame;
-    bool is_due; /* the later stages and the sink have yet to get it */
+    bool is_due; /* the stages on the surface and the sink have yet to get it */
     SurfaceFrame surface;
+    StageFrame own[MOST_STAGES]; /* the stored columns of the stages with their own points */
 } Output;
 
 struct ChunkRun {
@@ -33,8 +39,10 @@ struct ChunkRun {
     int next;         /* the first frame whose surface is not computed */
     Surface *surface; /* NULL unless it is among them */
     StageChain chain;
-    bool keeps_particles; /* for a later stage; otherwise one frame's are enough */
-    Particles particles[FRAMES_IN_HAND];
+    StageSet own_points; /* those of `stages` */
+    int own_start;       /* where they go on from another run's state, or else NOT_TAKEN_OVER */
+    bool reads_beside;   /* the next frame is read while they work on this one */
+    Particles particles[2];
     FlowMatch match;
     bool had_pile;       /* the frame read last had many particles on one spot */
     bool is_prepared;    /* frame `next` has been read, */
@@ -50,7 +58,7 @@ static Solids *solids_at(const ChunkRun *run, int frame)
 
 static Particles *particles_at(ChunkRun *run, int frame)
 {
-    return &run->particles[run->keeps_particles ? (frame - run->start) % FRAMES_IN_HAND : 0];
+    return &run->particles[run->reads_beside ? frame & 1 : 0];
 }
 
 static bool has_surface(const ChunkRun *run, int frame)
@@ -66,7 +74,10 @@ static bool is_shown(const ChunkRun *run, int frame)
 
 void chunk_run_save(const ChunkRun *run, Bytes *checkpoint)
 {
-    bytes_append(checkpoint, &CHECKPOINT_VERSION, sizeof CHECKPOINT_VERSION);
+    bool took_over = run->own_start != NOT_TAKEN_OVER;
+    bytes_append(checkpoint, took_over ? &TAKEN_OVER_VERSION : &CHECKPOINT_VERSION,
+                 sizeof(uint64_t));
+    bytes_append(checkpoint, &run->own_start, took_over ? sizeof run->own_start : 0);
     bytes_append(checkpoint, &run->next, sizeof run->next);
     if (run->surface) {
         surface_save(run->surface, checkpoint);
@@ -79,9 +90,10 @@ static Status restore(ChunkRun *run, const Bytes *checkpoint)
     ByteReader reader = {.data = checkpoint->data, .size = checkpoint->size};
     uint64_t version = 0;
     bytes_take(&reader, &version, sizeof version);
-    if (version != CHECKPOINT_VERSION) {
+    if (version != CHECKPOINT_VERSION && version != TAKEN_OVER_VERSION) {
         return status_fail("chunk %d: its checkpoint is from a newer catspaw", run->chunk.index);
     }
+    bytes_take(&reader, &run->own_start, version == TAKEN_OVER_VERSION ? sizeof run->own_start : 0);
     bytes_take(&reader, &run->next, sizeof run->next);
     if (run->surface) {
         surface_restore(run->surface, &reader);
@@ -102,9 +114,13 @@ static void open_reader(ChunkRun *run, const Sequence *cache)
 {
     const Shot *shot = run->shot;
     carried_list(&shot->input.attributes, run->attribute_names);
-    ReadOptions options = {.want_id = run->keeps_particles || shot->input.identity == IDENTITY_ID,
-                           .want_velocity =
-                               run->keeps_particles || shot->input.identity != IDENTITY_ROW,
+    bool wants_all = false;
+    for (int stage = 0; stage < stage_count(); stage++) {
+        wants_all |=
+            stage_is_in(run->own_points, stage) && !stage_table[stage].method->goes_by_identity;
+    }
+    ReadOptions options = {.want_id = wants_all || shot->input.identity == IDENTITY_ID,
+                           .want_velocity = wants_all || shot->input.identity != IDENTITY_ROW,
                            .id_name = shot->input.id_name,
                            .velocity_name = shot->input.velocity_name,
                            .attributes = run->attribute_names,
@@ -115,6 +131,11 @@ static void open_reader(ChunkRun *run, const Sequence *cache)
 void chunk_run_allow_memory(ChunkRun *run, double bytes)
 {
     run->reader.memory_limit = bytes;
+}
+
+bool chunk_run_reads_beside(StageSet stages)
+{
+    return (stages & stages_of_kind(STAGE_OWN_POINTS)) != 0 && parallel_threads() > 1;
 }
 
 Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache,
@@ -130,7 +151,9 @@ Status chunk_run_open(ChunkRun **result, const Shot *shot, const Sequence *cache
                       .stages = stages,
                       .start = start,
                       .next = start,
-                      .keeps_particles = own_points != 0};
+                      .own_points = own_points,
+                      .own_start = NOT_TAKEN_OVER,
+                      .reads_beside = chunk_run_reads_beside(stages)};
     open_reader(run, cache);
     if (stage_is_in(stages, STAGE_SURFACE)) {
         run->surface = shot_create_surface(shot, chunk->index);
@@ -160,13 +183,35 @@ void chunk_run_free(ChunkRun *run)
     chain_close(&run->chain);
     read_ahead_free(&run->reader);
     flow_match_free(&run->match);
-    surface_frame_free(&run->outputs[0].surface);
-    surface_frame_free(&run->outputs[1].surface);
-    for (int k = 0; k < FRAMES_IN_HAND; k++) {
+    for (int k = 0; k < 2; k++) {
+        surface_frame_free(&run->outputs[k].surface);
+        stage_frames_free(run->outputs[k].own);
         particles_free(&run->particles[k]);
+    }
+    for (int k = 0; k < FRAMES_IN_HAND; k++) {
         solids_free(run->solids[k]);
     }
     free(run);
+}
+
+void chunk_run_hand_over(ChunkRun *run, Handover *handover)
+{
+    INVARIANT(chunk_run_is_finished(run) && handover->chain.running == 0);
+    chain_swap(&run->chain, &handover->chain, run->own_points);
+    handover->frame = run->chunk.last;
+}
+
+bool chunk_run_take_over(ChunkRun *run, Handover *handover)
+{
+    INVARIANT(run->next == run->start && !run->is_prepared);
+    if (run->own_points == 0 || handover->chain.running != run->own_points ||
+        handover->frame < run->start || handover->frame >= run->chunk.first) {
+        return false;
+    }
+    chain_swap(&run->chain, &handover->chain, run->own_points);
+    run->own_start = handover->frame + 1;
+    run->next = has_surface(run, run->own_start) ? run->chunk.start : run->own_start;
+    return true;
 }
 
 static Status read_frame(ChunkRun *run, int frame, Particles *particles)
@@ -247,7 +292,31 @@ static StageSet stages_begun(const ChunkRun *run, int frame)
             begun |= stage_bit(stage);
         }
     }
+    if (run->own_start != NOT_TAKEN_OVER) {
+        return frame >= run->own_start ? begun | run->own_points : begun & ~run->own_points;
+    }
     return begun;
+}
+
+/* They keep step with the surface, so that no frame's particles wait for them. */
+static Status advance_own_points(ChunkRun *run, int frame, PipelineReport *report)
+{
+    const StageSet due = stages_begun(run, frame) & run->own_points;
+    const bool is_kept = frame >= run->chunk.first;
+    StageFrame frames[MOST_STAGES] = {0};
+    StageInput input = {frame, solids_at(run, frame), .particles = particles_at(run, frame)};
+    TRY(chain_pose_some(&run->chain, due, frame));
+    chain_advance(&run->chain, due, &input, frames,
+                  (ChainReport){&report->times, is_kept ? report->counted : NULL});
+    double since = timer_now();
+    for (int stage = 0; stage < stage_count() && is_kept; stage++) {
+        if (stage_is_in(due, stage)) {
+            ColumnList columns = columns_stored(stage);
+            stage_frame_copy(&run->outputs[frame & 1].own[stage], &frames[stage], &columns);
+            timer_lap(&report->times, (Phase)(PHASE_STAGES + stage), &since);
+        }
+    }
+    return STATUS_OK;
 }
 
 static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, PipelineReport *report)
@@ -258,11 +327,13 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     output->is_due = false;
     int frame = output->frame;
     bool is_kept = frame >= run->chunk.first;
-    StageFrame frames[MOST_STAGES] = {stage_frame_of_surface(&output->surface)};
-    StageInput input = {
-        frame, solids_at(run, frame), &output->surface, particles_at(run, frame), {0}};
-    TRY(chain_pose(&run->chain, frame));
-    chain_advance(&run->chain, stages_begun(run, frame), &input, frames,
+    StageFrame frames[MOST_STAGES];
+    memcpy(frames, output->own, sizeof frames);
+    frames[STAGE_SURFACE] = stage_frame_of_surface(&output->surface);
+    StageInput input = {frame, solids_at(run, frame), .surface = &output->surface};
+    const StageSet due = stages_begun(run, frame) & ~run->own_points;
+    TRY(chain_pose_some(&run->chain, due, frame));
+    chain_advance(&run->chain, due, &input, frames,
                   (ChainReport){&report->times, is_kept ? report->counted : NULL});
     if (!is_kept && !is_shown(run, frame)) {
         return STATUS_OK;
@@ -278,15 +349,15 @@ static Status deliver(ChunkRun *run, Output *output, const FrameSink *sink, Pipe
     return status;
 }
 
-/* One frame's three sections. */
+/* One frame's sections. */
 typedef struct {
     ChunkRun *run;
     const FrameSink *sink;
     int frame;
     bool looks_ahead;
-    PipelineReport ahead, behind;
+    PipelineReport ahead, beside, behind;
     SurfaceReport own;
-    Outcome delivery;
+    Outcome delivery, own_points;
 } Step;
 
 /* A failure to read the next frame waits until that frame is needed. */
@@ -294,6 +365,12 @@ static void prepare_next(void *context)
 {
     Step *step = context;
     outcome_keep(&step->run->preparation, prepare(step->run, step->frame + 1, &step->ahead));
+}
+
+static void compute_own_points(void *context)
+{
+    Step *step = context;
+    outcome_keep(&step->own_points, advance_own_points(step->run, step->frame, &step->beside));
 }
 
 static void deliver_last(void *context)
@@ -329,15 +406,25 @@ static Status take_step(Step *step)
     if (has_surface(run, step->frame)) {
         surface_carry(run->surface, &step->own);
     }
+    if (!run->reads_beside) {
+        compute_own_points(step);
+    }
     if (step->looks_ahead) {
         prepare_next(step);
         TRY(outcome_raise(&run->preparation));
     }
-    const ParallelSection sections[] = {
-        {compute_surface, step}, {deliver_last, step}, {prepare_next, step}};
-    parallel_sections(sections, COUNT_OF(sections) - step->looks_ahead);
+    ParallelSection sections[4] = {{compute_surface, step}, {deliver_last, step}};
+    size_t count = 2;
+    if (!step->looks_ahead) {
+        sections[count++] = (ParallelSection){prepare_next, step};
+    }
+    if (run->reads_beside) {
+        sections[count++] = (ParallelSection){compute_own_points, step};
+    }
+    parallel_sections(sections, count);
     run->next++;
-    return outcome_raise(&step->delivery);
+    TRY(outcome_raise(&step->delivery));
+    return outcome_raise(&step->own_points);
 }
 
 static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *report)
@@ -353,6 +440,7 @@ static Status run_frame(ChunkRun *run, const FrameSink *sink, PipelineReport *re
     Status status = take_step(&step);
     phase_times_add(&report->times, &step.own.times);
     pipeline_report_add(report, &step.ahead);
+    pipeline_report_add(report, &step.beside);
     pipeline_report_add(report, &step.behind);
     return status;
 }

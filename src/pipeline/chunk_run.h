@@ -6,6 +6,7 @@
 
 #include "cache/sequence.h"
 #include "pipeline/frames.h"
+#include "stages/chain.h"
 
 typedef struct ChunkRun ChunkRun;
 
@@ -28,6 +29,23 @@ void chunk_run_save(const ChunkRun *run, Bytes *checkpoint);
  * ids have used. */
 StageFrame chunk_run_end(const ChunkRun *run, int stage);
 uint64_t chunk_run_serials(const ChunkRun *run);
+
+/* The stages with their own points, as a finished run left them. They do not depend on the cut, so
+ * a later chunk of the shot may go on from them and skip its early frames. Start it as {0}, and
+ * empty it with chain_close. */
+typedef struct {
+    StageChain chain;
+    int frame; /* their last */
+} Handover;
+
+/* Moves them from a finished run into an empty handover. */
+void chunk_run_hand_over(ChunkRun *run, Handover *handover);
+/* For a run just opened with no checkpoint, of the same shot and input. Returns whether they were
+ * of use. Either way, the handover is then only fit to be closed. */
+bool chunk_run_take_over(ChunkRun *run, Handover *handover);
+
+/* Whether a run of these stages would hold two frames of particles, and not one. */
+bool chunk_run_reads_beside(StageSet stages);
 
 /* Predicts a rank's needs from one frame's particles and obstacles, before any work. */
 typedef struct {

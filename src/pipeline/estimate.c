@@ -1,6 +1,7 @@
 #include "pipeline/chunk_run.h"
 #include "shot/shot_stages.h"
 #include "solids/obstacle.h"
+#include "whitewater/motion.h"
 
 /* Bytes that a rank holds: the program itself; for a particle, its columns, the file being decoded
  * and the binning; and more for one near the air and for a point. */
@@ -10,8 +11,12 @@ static const double BYTES_AT_REST = 40e6, BYTES_A_PARTICLE = 32, BYTES_AN_ID = 8
 static const double BYTES_FOR_THE_FIT = 120;
 /* More for one with a texture: its state, and this frame's and the last frame's drifts. */
 static const double BYTES_FOR_THE_TEXTURE = 220;
-/* More for a particle with whitewater, which follows them all from frame to frame. */
-static const double BYTES_FOR_WHITEWATER = 175;
+/* With whitewater: for a particle, its bin, and its last position and its id where those are kept;
+ * the grid, by the particles near the air; and for a point, the landings and the sheets of foam. */
+static const double BYTES_FOR_ITS_BIN = 5, BYTES_FOR_ITS_STEP = 12, BYTES_FOR_ITS_ID = 16,
+                    BYTES_FOR_THE_GRID = 150, BYTES_FOR_LANDINGS = 50, BYTES_FOR_SHEETS = 200;
+/* A particle's position, which is held twice while the next frame is read beside it. */
+static const double BYTES_A_POSITION = 12;
 /* And where two frames are sorted into cubes, to match them or to find clumps. */
 static const double BYTES_IN_BINS = 92;
 /* More for a point among obstacles: the faces that mirror it, and the distance fields near it. */
@@ -67,6 +72,28 @@ static double least_area(const Cloud *faces)
     return sqrt(squares);
 }
 
+static double whitewater_bytes(const Shot *shot, const Particles *particles,
+                               double surface_particles, double points)
+{
+    const StageSet stages = shot_stages(shot);
+    const Identity identity = shot->input.identity;
+    if (!stage_is_in(stages, stage_named("whitewater"))) {
+        return 0;
+    }
+    double a_particle = BYTES_FOR_ITS_BIN + (identity_links(identity) ? BYTES_FOR_ITS_STEP : 0);
+    if (identity == IDENTITY_ID && !(particles->has_id && motion_ids_count_up(particles))) {
+        a_particle += BYTES_FOR_ITS_ID;
+    }
+    if (chunk_run_reads_beside(stages)) {
+        a_particle += BYTES_A_POSITION + (identity == IDENTITY_ID ? BYTES_AN_ID : 0) +
+                      (identity != IDENTITY_ROW ? BYTES_A_VELOCITY : 0);
+    }
+    double a_point =
+        BYTES_FOR_LANDINGS + (stage_is_in(stages, stage_named("foam")) ? BYTES_FOR_SHEETS : 0);
+    return a_particle * (double)particles->count + BYTES_FOR_THE_GRID * surface_particles +
+           a_point * points;
+}
+
 /* `obstacles` is NULL if there are none. */
 static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particles,
                                      const Solids *obstacles)
@@ -82,16 +109,15 @@ static FrameEstimate estimate_liquid(const Shot *shot, const Particles *particle
     double a_particle = BYTES_A_PARTICLE + (settings.identity == IDENTITY_ID ? BYTES_AN_ID : 0) +
                         (settings.identity != IDENTITY_ROW ? BYTES_A_VELOCITY : 0);
     a_particle +=
-        stage_is_in(shot_stages(shot), stage_named("whitewater")) ? BYTES_FOR_WHITEWATER : 0;
-    a_particle +=
         settings.identity == IDENTITY_POSITION || shot->input.min_clump > 1 ? BYTES_IN_BINS : 0;
     double points = area / surface_area_a_point(shot->surface.spacing);
     double a_point = BYTES_A_POINT + (obstacles ? BYTES_BY_OBSTACLES : 0) +
                      (shot->surface.fit == FIT_VOLUME ? BYTES_FOR_THE_FIT : 0);
     a_point += stage_is_in(shot_stages(shot), stage_named("texture")) ? BYTES_FOR_THE_TEXTURE : 0;
-    return (FrameEstimate){points, BYTES_AT_REST + a_particle * (double)particles->count +
-                                       BYTES_A_SURFACE_PARTICLE * surface_particles +
-                                       a_point * points};
+    return (FrameEstimate){points,
+                           BYTES_AT_REST + a_particle * (double)particles->count +
+                               BYTES_A_SURFACE_PARTICLE * surface_particles + a_point * points +
+                               whitewater_bytes(shot, particles, surface_particles, points)};
 }
 
 Status chunk_estimate(const Shot *shot, const Particles *particles, int frame,

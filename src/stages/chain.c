@@ -30,10 +30,29 @@ void chain_close(StageChain *chain)
     *chain = (StageChain){0};
 }
 
-Status chain_pose(StageChain *chain, int frame)
+void chain_swap(StageChain *a, StageChain *b, StageSet stages)
 {
     for (int stage = 0; stage < stage_count(); stage++) {
-        if (stage_is_in(chain->running, stage) && stage_table[stage].method->pose) {
+        if (stage_is_in(stages, stage)) {
+            void *state = a->states[stage];
+            a->states[stage] = b->states[stage];
+            b->states[stage] = state;
+        }
+    }
+    StageSet differing = (a->running ^ b->running) & stages;
+    a->running ^= differing;
+    b->running ^= differing;
+}
+
+Status chain_pose(StageChain *chain, int frame)
+{
+    return chain_pose_some(chain, chain->running, frame);
+}
+
+Status chain_pose_some(StageChain *chain, StageSet due, int frame)
+{
+    for (int stage = 0; stage < stage_count(); stage++) {
+        if (stage_is_in(chain->running & due, stage) && stage_table[stage].method->pose) {
             TRY(stage_table[stage].method->pose(chain->states[stage], frame));
         }
     }

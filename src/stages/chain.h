@@ -19,6 +19,11 @@ void chain_close(StageChain *chain);
 
 /* Comes before chain_advance for each frame, and may come before that of the frame before. */
 Status chain_pose(StageChain *chain, int frame);
+/* The same for some of the stages. */
+Status chain_pose_some(StageChain *chain, StageSet due, int frame);
+
+/* Exchanges the states of some stages, which each of two chains of one shot has or lacks. */
+void chain_swap(StageChain *a, StageChain *b, StageSet stages);
 
 /* Each call adds to these. */
 typedef struct {

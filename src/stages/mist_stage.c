@@ -59,6 +59,7 @@ static void restore(void *mist, ByteReader *reader)
 const StageMethod mist_method = {.is_on = is_on,
                                  .memory_frames = memory_frames,
                                  .memory_key = "whitewater.life",
+                                 .goes_by_identity = true,
                                  .create = create,
                                  .free = release,
                                  .advance = advance,

@@ -81,6 +81,9 @@ typedef struct {
     /* Of a stage on the surface: after those frames even its bits are the same, and its stored
      * columns show when. A seam runs it until they are, and does not hold up the others for it. */
     bool forgets_exactly;
+    /* Of a stage with its own points: it reads the cache's ids and velocities only where the shot's
+     * identity does. They are not loaded for nothing if all such stages say so. */
+    bool goes_by_identity;
     /* These two may be NULL. The first adds the attributes that it needs on the surface, and is
      * false if one does not fit. The second gives the kth of the shapes in its settings, whose
      * meshes it reads, or NULL after the last. */

@@ -106,7 +106,7 @@ def test_a_stopped_chunk_goes_on_from_its_checkpoint(later, finished, write, tmp
     result = later("run", shot, "--timings", tmp_path / "t.json")
     assert "starts over" not in result.stderr
     (task,) = [task for task in jobs.tasks(tmp_path / "t.json", "chunk") if task["index"] == 2]
-    assert task["warmup_frames"] + task["frames"] == 18 - (frame + 1)
+    assert task["warmup_frames"] + task["frames"] == 18 - frame
     assert_same(shot, finished)
     assert not jobs.drafts(shot)
 
