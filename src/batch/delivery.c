@@ -19,8 +19,16 @@ static void close_exports(Delivery *delivery)
     delivery->exports = NULL;
 }
 
+void delivery_forget_chunk(Delivery *delivery)
+{
+    chain_close(&delivery->last_chunk.handover.chain);
+    free(delivery->last_chunk.hashes);
+    delivery->last_chunk = (LastChunk){0};
+}
+
 void delivery_close(Delivery *delivery)
 {
+    delivery_forget_chunk(delivery);
     close_exports(delivery);
     shot_frames_close(&delivery->frames);
 }

@@ -165,6 +165,39 @@ static void release_attempt(Attempt *attempt)
     task_free_writers(attempt->task);
 }
 
+/* Goes on from the rank's last chunk, if the frames that both need have not been touched since. */
+static void take_over(Attempt *attempt)
+{
+    LastChunk *last = &attempt->task->delivery->last_chunk;
+    const int shared = last->handover.frame - attempt->start + 1;
+    if (!last->hashes || last->start > attempt->start || shared < 1 ||
+        shared > attempt->hash_count) {
+        return;
+    }
+    const InputHash *hashes = last->hashes + (attempt->start - last->start);
+    for (int i = 0; i < shared; i++) {
+        if (hashes[i].stamp != attempt->hashes[i].stamp ||
+            hashes[i].meshes != attempt->hashes[i].meshes) {
+            return;
+        }
+    }
+    if (chunk_run_take_over(attempt->run, &last->handover)) {
+        for (; attempt->digested < shared; attempt->digested++) {
+            attempt->hashes[attempt->digested] = hashes[attempt->digested];
+        }
+    }
+}
+
+static void hand_over(const Attempt *attempt)
+{
+    LastChunk *last = &attempt->task->delivery->last_chunk;
+    if (attempt->task->chunk->last < attempt->shot->input.frames.last) {
+        chunk_run_hand_over(attempt->run, &last->handover);
+        last->hashes = memory_copy(attempt->hashes, (size_t)attempt->hash_count, sizeof(InputHash));
+        last->start = attempt->start;
+    }
+}
+
 static Status begin(Attempt *attempt)
 {
     const Chunk *chunk = attempt->task->chunk;
@@ -183,8 +216,9 @@ static Status begin(Attempt *attempt)
         release_attempt(attempt);
         task_create_writers(attempt->task, attempt->stages);
     }
-    return chunk_run_open(&attempt->run, attempt->shot, attempt->cache, chunk, attempt->stages,
-                          NULL);
+    TRY(chunk_run_open(&attempt->run, attempt->shot, attempt->cache, chunk, attempt->stages, NULL));
+    take_over(attempt);
+    return STATUS_OK;
 }
 
 static Status commit_stage(Attempt *attempt, int stage)
@@ -264,8 +298,12 @@ static Status make_from_cache(RunningTask *run, StageSet stages, ChunkDigests di
                        .digests = digests};
     attempt.hashes = memory_zeroed((size_t)attempt.hash_count, sizeof(InputHash));
     Status status = begin(&attempt);
+    delivery_forget_chunk(run->delivery);
     if (status == STATUS_OK) {
         status = compute(&attempt);
+    }
+    if (status == STATUS_OK) {
+        hand_over(&attempt);
     }
     Outcome outcome;
     outcome_keep(&outcome, status);
