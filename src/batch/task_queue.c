@@ -113,6 +113,9 @@ static QueuedTask *choose(TaskQueue *queue)
 {
     QueuedTask *next = first_of(queue, &queue->ready[URGENCY_FIRST]);
     QueuedTask *costliest = first_of(queue, &queue->costliest);
+    if (!next && costliest && !queue->delivers_early && queue->ranks == 1) {
+        next = first_of(queue, &queue->ready[URGENCY_CHUNK]);
+    }
     if (!next && costliest &&
         (!queue->delivers_early ||
          (queue->ranks > 1 && costliest->cost * queue->ranks >= queue->ready_cost))) {

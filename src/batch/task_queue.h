@@ -67,7 +67,8 @@ void task_queue_start(TaskQueue *queue);
  *
  * Chunks are the long tasks, so they go first, from the costliest, and the rest fill the gaps at
  * the end. In a queue that delivers early they go last and in order instead, but for one that has
- * become so large a share of what is left that it would hold up the end. */
+ * become so large a share of what is left that it would hold up the end. A lone rank
+ * always takes them in order, so that each can go on from the last one's whitewater. */
 QueuedTask *task_queue_take(TaskQueue *queue);
 /* For one that was taken: it has succeeded, or it is to be taken again. */
 void task_queue_finish(TaskQueue *queue, QueuedTask *item);

@@ -69,14 +69,17 @@ static void assert_order(Case *given, const char *expected)
     case_free(given);
 }
 
-static void with_nothing_to_deliver_the_costliest_chunk_goes_first(void **state)
+static void of_several_ranks_with_nothing_to_deliver_the_costliest_goes_first(void **state)
 {
-    Case given;
-    case_open(&given, 4, 1, SHORT_WAVES);
-    for (int i = 0; i < 4; i++) {
-        given.chunk_work[i].input_bytes = (double[]){1e9, 3e9, 4e9, 2e9}[i];
+    for (int ranks = 1; ranks <= 2; ranks++) {
+        Case given;
+        case_open(&given, 4, ranks, SHORT_WAVES);
+        for (int i = 0; i < 4; i++) {
+            given.chunk_work[i].input_bytes = (double[]){1e9, 3e9, 4e9, 2e9}[i];
+        }
+        assert_order(&given, ranks == 1 ? "c0 c1 c2 c3 m1 m2 m3 s1 s2 s3"
+                                        : "c2 c1 c3 c0 m1 m2 m3 s1 s2 s3");
     }
-    assert_order(&given, "c2 c1 c3 c0 m1 m2 m3 s1 s2 s3");
 }
 
 static void one_rank_delivers_each_chunk_before_it_begins_the_next(void **state)
@@ -220,7 +223,7 @@ static void a_played_queue_takes_what_arithmetic_says(void **state)
 int main(void)
 {
     const struct CMUnitTest tests[] = {
-        cmocka_unit_test(with_nothing_to_deliver_the_costliest_chunk_goes_first),
+        cmocka_unit_test(of_several_ranks_with_nothing_to_deliver_the_costliest_goes_first),
         cmocka_unit_test(one_rank_delivers_each_chunk_before_it_begins_the_next),
         cmocka_unit_test(a_chunk_that_would_hold_up_the_end_goes_before_its_turn),
         cmocka_unit_test(what_comes_after_a_missing_chunk_is_not_delivered),
