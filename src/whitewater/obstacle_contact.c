@@ -8,6 +8,10 @@
 static const float FASTEST_SWEEP = 4;
 /* Cells: how far the grid carries a particle's liquid. */
 static const float SMEAR = 2.5F;
+/* Cells: the most by which a mesh's distance is out (solids/distance_field.h). */
+static const float FIELD_ERROR = 0.2F;
+/* Cells of a way that one look at the grid covers, and the most looks that are worth taking. */
+static const float BALL_WIDTH = 0.7F, MOST_BALLS = 8;
 
 /* Its distance is that of `end`, which is moved back to the obstacle if the way passes into it. */
 static Touch meet_obstacle(const Solids *solids, uint32_t which, Vec3 start, Vec3 *end)
@@ -59,6 +63,43 @@ static Touch find_touch(const WhiteScene *scene, Vec3 start, Vec3 *end)
     return nearest;
 }
 
+/* No more than the distance to the obstacles. Deep blocks are not asked, since it depends on other
+ * whitewater whether they are there. */
+static float room_at(const LiquidGrid *grid, Vec3 position)
+{
+    const GridPlace place = grid_place(grid, position);
+    if (place.block >= grid->shallow_count) {
+        return 0;
+    }
+    const BlockSolids *solids = &grid->blocks[place.block].solids;
+    if (!solids->has_obstacle) {
+        return GRID_SOLID_REACH;
+    }
+    const int x = place.within.x > 0.5F, y = place.within.y > 0.5F, z = place.within.z > 0.5F;
+    return solids->clearance[place.node + grid_node(x, y, z)] - FIELD_ERROR -
+           vec3_length(vec3_sub(place.within, (Vec3){(float)x, (float)y, (float)z}));
+}
+
+/* Whether the grid shows a way to be clear of obstacles that stand still. It is covered with balls,
+ * which costs far less than asking the obstacles. */
+static bool is_clear(const LiquidGrid *grid, Vec3 start, Vec3 end)
+{
+    const Vec3 way = vec3_sub(end, start);
+    const float length = vec3_length(way);
+    if (!(length < MOST_BALLS * BALL_WIDTH && vec3_length(start) < MOST_CELLS)) {
+        return false;
+    }
+    const int balls = 1 + (int)(length / BALL_WIDTH);
+    const float share = 1 / (float)balls;
+    for (int k = 0; k < balls; k++) {
+        if (room_at(grid, vec3_step(start, way, ((float)k + 0.5F) * share)) <
+            0.5F * share * length + FLIGHT_GAP) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
                            FlightContacts *contacts)
 {
@@ -70,6 +111,10 @@ void obstacle_contact_find(const WhiteScene *scene, const FlightBatch *batch,
         }
         Vec3 position = columns_get(batch->own.position, i);
         Vec3 start = {batch->start[0][i], batch->start[1][i], batch->start[2][i]};
+        if (batch->has_moved && !scene->has_moving_solids &&
+            is_clear(scene->grid, start, position)) {
+            continue;
+        }
         Touch touch = batch->has_moved ? find_touch(scene, start, &position)
                                        : solids_touch(scene->solids, position, 0.5F * FLIGHT_GAP);
         if (touch.which == SOLID_NONE) {
