@@ -17,6 +17,7 @@ from pathlib import Path
 from typing import Sequence
 
 import caches
+import full_look
 import outputs
 import riverbed
 from timed import (PROGRAM, ROOT, STANDARD, UNBROKEN, WHITEWATER, in_turns, on_cores, predict, run,
@@ -184,7 +185,8 @@ def cluster(home: Path, _: int) -> None:
 
 BENCHMARKS = {bench.__name__: bench for bench in (
     outputs.openvdb, outputs.meshes, outputs.large_meshes, outputs.finish, authors, sizes, threads,
-    chunks, short, look, whitewater, riverbed.obstacles, kernels, large, cluster)}
+    chunks, short, look, whitewater, full_look.white_chunks, riverbed.obstacles, kernels, large,
+    full_look.white_large, cluster)}
 
 
 def main(words: Sequence[str]) -> None:
