@@ -1,4 +1,5 @@
 """Whitewater through the program, on a small dam break against a post."""
+import json
 import re
 import xml.etree.ElementTree as ElementTree
 
@@ -111,6 +112,31 @@ def test_a_killed_run_goes_on_to_the_same_bits(catspaw, flow, finished, tmp_path
             jobs.send(pids, 9)
             process.wait()
     catspaw("run", shot)
+    harness.assert_same_bits(jobs.store_of(shot), jobs.store_of(finished))
+
+
+@pytest.mark.parametrize("identity", ["id", "position"])
+def test_a_rank_goes_on_from_its_last_chunk_to_the_same_bits(catspaw, flow, tmp_path, identity):
+    settings = {"chunks.frames": 12, "whitewater.mist": 1, "input.identity": identity,
+                "surface.spacing": 0.6, "chunks.warmup": 4, "stitch.blend": 2}
+    together, apart = (write_shot(tmp_path / name, flow[:72:2], settings) for name in "ab")
+    catspaw("run", together, "--timings", tmp_path / "timings.json")
+    tasks = json.loads((tmp_path / "timings.json").read_text())["ranks"][0]["tasks"]
+    assert [task["warmup_frames"] for task in tasks if task["kind"] == "chunk"] == [0, 4, 4]
+    for chunk in (2, 1, 0):
+        catspaw("run", apart, "--chunks", chunk)
+    catspaw("run", apart)
+    harness.assert_same_bits(jobs.store_of(together), jobs.store_of(apart))
+
+
+def test_a_chunk_that_took_over_goes_on_from_its_warm_up(catspaw, flow, finished, tmp_path):
+    shot = write_shot(tmp_path, flow[::2], {"chunks.checkpoint_seconds": 1e-6})
+    with jobs.caught(catspaw, ["run", shot], moment=lambda: any(
+            jobs.parts_of(shot).glob("*1.checkpoint.h5"))) as (process, pids):
+        assert pids
+        jobs.send(pids, 9)
+        process.wait()
+    assert "starts over" not in catspaw("run", shot).stderr
     harness.assert_same_bits(jobs.store_of(shot), jobs.store_of(finished))
 
 
