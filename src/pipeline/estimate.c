@@ -14,7 +14,7 @@ static const double BYTES_FOR_THE_TEXTURE = 220;
 /* With whitewater: for a particle, its bin, and its last position and its id where those are kept;
  * the grid, by the particles near the air; and for a point, the landings and the sheets of foam. */
 static const double BYTES_FOR_ITS_BIN = 5, BYTES_FOR_ITS_STEP = 12, BYTES_FOR_ITS_ID = 16,
-                    BYTES_FOR_THE_GRID = 150, BYTES_FOR_LANDINGS = 50, BYTES_FOR_SHEETS = 200;
+                    BYTES_FOR_THE_GRID = 100, BYTES_FOR_LANDINGS = 50, BYTES_FOR_SHEETS = 200;
 /* A particle's position, which is held twice while the next frame is read beside it. */
 static const double BYTES_A_POSITION = 12;
 /* And where two frames are sorted into cubes, to match them or to find clumps. */

@@ -203,7 +203,6 @@ void liquid_grid_extend(LiquidGrid *grid, const Motion *motion, const Solids *so
 
 void liquid_grid_build(LiquidGrid *grid, const Motion *motion, const Solids *solids)
 {
-    remember_solids(grid);
     /* A pocket that is kept only for its past is liquid here, since this has none. */
     surface_particles_find_air(&grid->near_air, motion->frame, motion->input, solids, NULL);
     /* The air has no more use for its rows' cells. */
@@ -218,4 +217,21 @@ void liquid_grid_build(LiquidGrid *grid, const Motion *motion, const Solids *sol
     liquid_grid_extend(grid, motion, solids);
     grid->shallow_count = grid->block_count;
     grid->shallow_sum_count = grid->summed.count;
+}
+
+void liquid_grid_rest(LiquidGrid *grid)
+{
+    remember_solids(grid);
+    free(grid->blocks);
+    grid->blocks = NULL;
+    grid->capacity = grid->block_count = grid->shallow_count = 0;
+    Occupancy spare = {0};
+    occupancy_pass_rows(&grid->near_air.grid, &spare);
+    occupancy_free(&spare);
+    free(grid->bins.rows);
+    free(grid->sums);
+    columns_free(grid->position, 3);
+    grid->bins.rows = grid->bins.bin_of_row = NULL;
+    grid->sums = NULL;
+    grid->bins.row_capacity = grid->sum_capacity = grid->position_capacity = 0;
 }

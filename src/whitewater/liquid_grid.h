@@ -76,6 +76,9 @@ void liquid_grid_build(LiquidGrid *grid, const Motion *motion, const Solids *sol
 /* Makes those that have been wanted since. */
 void liquid_grid_extend(LiquidGrid *grid, const Motion *motion, const Solids *solids);
 
+/* Frees most of its memory until the next build, and keeps what that can use of the solids. */
+void liquid_grid_rest(LiquidGrid *grid);
+
 /* Asks for a bin's block. Any thread may, and `bin` may be ID_MAP_ABSENT. */
 static inline void liquid_grid_want(const LiquidGrid *grid, uint32_t bin)
 {

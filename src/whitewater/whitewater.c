@@ -86,6 +86,9 @@ size_t whitewater_advance(Whitewater *whitewater, int frame, const Particles *pa
     flight_clear_solids(&scene, points, older);
     whitewater->free_count = points->count;
     droplets_add(&whitewater->droplets, &scene, points);
+    /* A run's memory peaks while the next frame is read. */
+    liquid_grid_rest(&whitewater->grid);
+    spray_finder_free(&whitewater->droplets.finder);
     motion_keep(&whitewater->motion);
     return whitewater->free_count - older;
 }

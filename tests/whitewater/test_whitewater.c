@@ -123,22 +123,21 @@ static void thinned_liquid_is_full_away_from_the_air(void **state)
     }
 }
 
-/* Wherever it is released, a bubble finds the same liquid as it would in a whole grid. */
 static void deep_liquid_is_gridded_only_where_whitewater_goes(void **state)
 {
     Scene scene;
     start(&scene, 32, true, 24);
-    const LiquidGrid *grid = &scene.white->grid;
-    const size_t shallow = grid->block_count;
-    assert_true(2 * shallow < grid->bins.index.count);
-    release(&scene, KIND_BUBBLE, (Vec3){7.9F, 6, 6}, (Vec3){12, 0, 0});
+    const Vec3 from = {7.9F, 6, 6}, to = {8.4F, 6, 6};
+    release(&scene, KIND_BUBBLE, from, (Vec3){12, 0, 0});
     liquid_shift(&scene.liquid, (Vec3){0, 0, 0.01F});
-    const WhitePoint bubble = first_of(step(&scene));
+    const WhiteScene seen = whitewater_observe(scene.white, 2, &scene.liquid, scene.tank);
+    LiquidGrid *grid = &scene.white->grid;
+    assert_true(2 * grid->block_count < grid->bins.index.count);
+    flight_foresee(&seen, &scene.white->points);
+    liquid_grid_extend(grid, seen.motion, scene.tank);
     assert_int_equal(grid->block_count, grid->shallow_count + 1);
-    assert_int_equal(grid_place(grid, (Vec3){7.9F, 6, 6}).block, ID_MAP_ABSENT);
-    assert_int_equal(grid_place(grid, (Vec3){8.4F, 6, 6}).block, grid->shallow_count);
-    assert_int_equal(bubble.kind, KIND_BUBBLE);
-    Liquid liquid = grid_liquid(grid, grid_place(grid, bubble.position), bubble.position);
+    assert_int_equal(grid_place(grid, from).block, ID_MAP_ABSENT);
+    Liquid liquid = grid_liquid(grid, grid_place(grid, to), to);
     assert_at(liquid.velocity, (Vec3){0, 0, 24 * 0.01F}, 1e-4);
     assert_near(liquid.fill, 1, 1e-6);
     stop(&scene);
