@@ -4,10 +4,7 @@ from __future__ import annotations
 from pathlib import Path
 
 import caches
-from timed import UNBROKEN, Run, in_turns, run, water_look
-
-WHITEWATER = ("whitewater={enabled: true, gravity: 13.2, life: 3, size: 0.45, wind: [0, 0, 0], "
-              "sheets: 1, trail: 4.8, mist: 1}")  # as `init` writes it for the dam break
+from timed import UNBROKEN, WHITEWATER, Run, in_turns, run, water_look
 
 
 def in_full(shot: Path, *settings: str) -> Run:

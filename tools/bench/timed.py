@@ -76,7 +76,8 @@ def predict(shot: Path, timed: Run, *options: object) -> Any:
         stdout=subprocess.PIPE, check=True).stdout)
 
 
-WHITEWATER = "whitewater={enabled: true, size: 0.45, wind: [0, 0, 0], sheets: 1}"  # of open water
+WHITEWATER = ("whitewater={enabled: true, gravity: 13.2, life: 3, size: 0.45, wind: [0, 0, 0], "
+              "sheets: 1, trail: 4.8, mist: 1}")  # as `init` writes it for the dam break
 
 
 def water_look() -> list[str]:
