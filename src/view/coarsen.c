@@ -82,24 +82,31 @@ static float change_between(const Coarsening *job, uint32_t a, uint32_t b)
 static uint32_t choose_target(const Coarsening *job, uint32_t vertex, const Fan *fan)
 {
     float detail = job->vertices[vertex].detail;
+    float x[MOST_NEIGHBOURS], y[MOST_NEIGHBOURS], z[MOST_NEIGHBOURS];
+    float longest[MOST_NEIGHBOURS];
     for (size_t k = 0; k < fan->count; k++) {
         if (vec3_dot(job->mesh->normal[vertex], job->mesh->normal[fan->first[k]]) < CREASE) {
             detail = job->vertices[vertex].detail * CREASE_SHARE;
+        }
+        const Vec3 place = job->vertices[fan->first[k]].place;
+        x[k] = place.x;
+        y[k] = place.y;
+        z[k] = place.z;
+        longest[k] = 0;
+        for (size_t other = 0; other < k; other++) {
+            const Vec3 edge = {x[other] - place.x, y[other] - place.y, z[other] - place.z};
+            const float square = vec3_dot(edge, edge);
+            longest[other] = float_max(longest[other], square);
+            longest[k] = float_max(longest[k], square);
         }
     }
     uint32_t best = NONE;
     float least = detail * detail;
     for (size_t k = 0; k < fan->count; k++) {
-        Vec3 place = job->vertices[fan->first[k]].place;
-        float longest = 0;
-        for (size_t other = 0; other < fan->count; other++) {
-            Vec3 edge = vec3_sub(job->vertices[fan->first[other]].place, place);
-            longest = float_max(longest, vec3_dot(edge, edge));
-        }
-        if (longest < least * LONGEST * LONGEST) {
+        if (longest[k] < least * LONGEST * LONGEST) {
             float cost =
-                longest * float_clamp(change_between(job, vertex, fan->first[k]) / MOST_CHANGE,
-                                      1 / (LONGEST * LONGEST), 1);
+                longest[k] * float_clamp(change_between(job, vertex, fan->first[k]) / MOST_CHANGE,
+                                         1 / (LONGEST * LONGEST), 1);
             best = cost < least ? fan->first[k] : best;
             least = float_min(cost, least);
         }
@@ -111,7 +118,7 @@ static uint32_t choose_target(const Coarsening *job, uint32_t vertex, const Fan 
 static float error_of(const Coarsening *job, uint32_t vertex, const Fan *fan, uint32_t target)
 {
     Vec3 from = job->vertices[vertex].place, to = job->vertices[target].place;
-    float error = 0;
+    float square = 0;
     for (size_t k = 0; k < fan->count; k++) {
         if (fan->first[k] == target || fan->second[k] == target) {
             continue;
@@ -120,14 +127,16 @@ static float error_of(const Coarsening *job, uint32_t vertex, const Fan *fan, ui
              side = vec3_sub(job->vertices[fan->second[k]].place, a);
         Vec3 before = vec3_cross(side, vec3_sub(from, a)),
              after = vec3_cross(side, vec3_sub(to, a));
-        float area = vec3_length(after);
-        if (!(area > 0.02F * vec3_dot(side, side)) ||
-            vec3_dot(before, after) < MOST_TURN * vec3_length(before) * area) {
+        float area_squared = vec3_dot(after, after), least = 0.02F * vec3_dot(side, side);
+        float along = vec3_dot(before, after), away = vec3_dot(vec3_sub(from, to), after);
+        if (!(area_squared > least * least) || along * fabsf(along) < MOST_TURN * MOST_TURN *
+                                                                          vec3_dot(before, before) *
+                                                                          area_squared) {
             return INFINITY;
         }
-        error = float_max(error, fabsf(vec3_dot(vec3_sub(from, to), after)) / area);
+        square = float_max(square, away * away / area_squared);
     }
-    return error;
+    return sqrtf(square);
 }
 
 /* The two ends of an edge must have just two neighbours in common, and not be of a tetrahedron. */

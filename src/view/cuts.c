@@ -254,14 +254,18 @@ void cuts_apply(const Cuts *cuts, const View *view, float reach, const ColumnLis
     uint8_t *is_left_out = memory_alloc(points->count, 1);
     for (size_t begin = 0, kept = 0; begin < points->count; begin += RUN) {
         size_t end = run_end(begin, points->count);
-        bool are_all = is_behind(cuts, bound_run(view, position + begin, end - begin), reach);
+        const Box box = bound_run(view, position + begin, end - begin);
+        const bool are_all = is_behind(cuts, box, reach);
         memset(is_left_out + begin, are_all, end - begin);
-        for (size_t i = begin; i < end && !are_all; i++) {
-            Vec3 place = view_cells(view, position[i]);
-            for (size_t k = 0; k < cuts->count; k++) {
-                is_left_out[i] |= plane_distance(cuts->planes[k], place) < -reach;
+        for (size_t k = 0; k < cuts->count && !are_all; k++) {
+            const Plane cut = cuts->planes[k];
+            const bool is_crossed = plane_least_distance(cut, box) < -reach;
+            for (size_t i = begin; i < end && is_crossed; i++) {
+                is_left_out[i] |= plane_distance(cut, view_cells(view, position[i])) < -reach;
             }
-            if (fade && !is_left_out[i]) {
+        }
+        for (size_t i = begin; i < end && fade && !are_all; i++) {
+            if (!is_left_out[i]) {
                 fade[kept++] = fade[i];
             }
         }
