@@ -52,23 +52,25 @@ typedef struct {
 /* False on a border, or if there are too many. It takes triangles that are gone off the list. */
 static bool read_fan(Coarsening *job, uint32_t vertex, Fan *fan)
 {
+    static const uint8_t AFTER[] = {1, 2, 0, 1};
     uint32_t balance = 0;
-    fan->count = 0;
+    size_t count = 0;
     for (uint32_t *link = &job->vertices[vertex].corner; *link != NONE;) {
         uint32_t corner = *link, base = corner - corner % 3;
         if (job->corners[base] == NONE) {
             *link = job->next[corner];
             continue;
         }
-        if (fan->count == MOST_NEIGHBOURS) {
+        if (count == MOST_NEIGHBOURS) {
             return false;
         }
-        fan->corner[fan->count] = corner;
-        balance ^= fan->first[fan->count] = job->corners[base + (corner + 1) % 3];
-        balance ^= fan->second[fan->count++] = job->corners[base + (corner + 2) % 3];
+        fan->corner[count] = corner;
+        balance ^= fan->first[count] = job->corners[base + AFTER[corner - base]];
+        balance ^= fan->second[count++] = job->corners[base + AFTER[corner - base + 1]];
         link = &job->next[corner];
     }
-    return balance == 0 && fan->count >= 3;
+    fan->count = count;
+    return balance == 0 && count >= 3;
 }
 
 static float change_between(const Coarsening *job, uint32_t a, uint32_t b)

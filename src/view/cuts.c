@@ -212,6 +212,10 @@ Cuts cuts_find(const View *view, const PublishedFrame *surface, const Solids *so
     Survey survey = {.view = view};
     Box *boxes = measure(&survey, surface, solids);
     choose_normals(&survey);
+    /* One point of each run puts the cuts so near their places that few runs can move them. */
+    for (size_t begin = 0; begin < surface->count; begin += RUN) {
+        try_place(&survey, view_cells(view, surface->position[begin]), 0);
+    }
     for (size_t begin = 0; begin < surface->count; begin += RUN) {
         size_t end = may_matter(&survey, boxes[begin / RUN]) ? run_end(begin, surface->count) : 0;
         for (size_t i = begin; i < end; i++) {
