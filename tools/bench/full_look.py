@@ -8,7 +8,9 @@ from timed import UNBROKEN, WHITEWATER, Run, in_turns, run, water_look
 
 
 def in_full(shot: Path, *settings: str) -> Run:
-    return run(shot, *water_look(), WHITEWATER, "surface.spacing=0.25", *settings)
+    """With the values that `init` writes, so that the run does not estimate them again."""
+    return run(shot, *water_look(), WHITEWATER, "surface.spacing=0.25", "input.up=y",
+               "input.fps=24", "input.hollow=false", *settings)
 
 
 def white_large(home: Path, repeats: int) -> None:
