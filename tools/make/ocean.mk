@@ -9,10 +9,7 @@ OCEAN_EXPORT = $(PROGRAM) export $(OCEAN_SCENE)/catspaw/domain/shot.h5 --frames 
 ocean-picture:
 	@$(SETUP) build blender
 	+@$(REMAKE) all
-	rm -rf $(OCEAN_SCENE) && mkdir -p $(OCEAN_SCENE)
-	BLENDER_USER_CONFIG=$(OCEAN_SCENE) BLENDER_USER_SCRIPTS=$(OCEAN_SCENE) \
-	    blender -b --factory-startup --python-exit-code 1 --python tools/dev/bake_job.py -- boat \
-	    $(OCEAN_SCENE) $(abspath $(ADDON) $(PROGRAM)) > $(OCEAN_SCENE)/bake.log
+	$(call bake_job,boat,$(OCEAN_SCENE))
 	for wind in $(OCEAN_WINDS); do \
 	    $(OCEAN_EXPORT) $(OCEAN_SCENE)/sea_$$wind.ply --wind $$wind --mesh --overlap 0.1 && \
 	    $(OCEAN_EXPORT) $(OCEAN_SCENE)/white_$$wind.ply --wind $$wind --whitewater || exit; \

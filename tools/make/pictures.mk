@@ -45,13 +45,15 @@ VIEW_stream := --frames 60 --size 800x460 --box=-1.5,-0.6,0.3,1.6,0.6,0.7 --view
     --light 30
 render-picture: picture-of-pour picture-of-boat picture-of-stream
 
+# $(call bake_job,NAME,FOLDER) bakes one of the README's jobs afresh, and runs the add-on on it.
+bake_job = rm -rf $(2) && mkdir -p $(2) && BLENDER_USER_CONFIG=$(2) BLENDER_USER_SCRIPTS=$(2) \
+    blender -b --factory-startup --python-exit-code 1 --python tools/dev/bake_job.py -- $(1) $(2) \
+    $(abspath $(ADDON) $(PROGRAM)) > $(2)/bake.log
+
 picture-of-%:
 	@$(SETUP) build blender
 	+@$(REMAKE) all
-	rm -rf $(JOB_SCENES)/$* && mkdir -p $(JOB_SCENES)/$*
-	BLENDER_USER_CONFIG=$(JOB_SCENES)/$* BLENDER_USER_SCRIPTS=$(JOB_SCENES)/$* \
-	    blender -b --factory-startup --python-exit-code 1 --python tools/dev/bake_job.py -- $* \
-	    $(JOB_SCENES)/$* $(abspath $(ADDON) $(PROGRAM)) > $(JOB_SCENES)/$*/bake.log
+	$(call bake_job,$*,$(JOB_SCENES)/$*)
 	blender -b $(JOB_SCENES)/$*/scene.blend --python-exit-code 1 --python tools/dev/draw_job.py -- \
 	    $(JOB_SCENES)/$*/catspaw/domain docs/images/$*.jpg --samples $(JOB_SAMPLES) $(VIEW_$*) \
 	    > $(JOB_SCENES)/$*/render.log

@@ -8,10 +8,7 @@ WET_VIEW := --size 760x380 --samples 64 --box -0.1 -0.6 0.25 1.6 0.7 0.6 \
 wet-picture:
 	@$(SETUP) build blender
 	+@$(REMAKE) all
-	rm -rf $(WET_SCENE) && mkdir -p $(WET_SCENE)
-	BLENDER_USER_CONFIG=$(WET_SCENE) BLENDER_USER_SCRIPTS=$(WET_SCENE) \
-	    blender -b --factory-startup --python-exit-code 1 --python tools/dev/bake_job.py -- stream \
-	    $(WET_SCENE) $(abspath $(ADDON) $(PROGRAM)) > $(WET_SCENE)/bake.log
+	$(call bake_job,stream,$(WET_SCENE))
 	$(PROGRAM) export $(WET_SCENE)/catspaw/domain/shot.h5 $(WET_SCENE)/wet.ply --wet \
 	    --frames $(WET_FRAME)
 	blender -b --factory-startup $(WET_SCENE)/scene.blend --python-exit-code 1 \
