@@ -39,7 +39,7 @@ static const Format WET_MAP = {".png", NULL, false, true, true, NULL};
 /* NULL if there is none. */
 static const Format *format_of(const ExportSettings *settings)
 {
-    if (settings->wet && export_has_ending(settings->file, WET_MAP.ending)) {
+    if (export_is_wet_map(settings)) {
         return &WET_MAP;
     }
     for (const Format *format = FORMATS; format < FORMATS + COUNT_OF(FORMATS); format++) {

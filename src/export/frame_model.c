@@ -216,11 +216,8 @@ Status frame_models_make(const FrameModels *models, LoadedFrame *loaded, Model *
     TRY(models->wet ? wet_marks_model(models->wet, loaded, model)
                     : make_liquid(models, loaded, model));
     label(models, loaded->frame, model);
-    if (models->sea) {
-        model->is_in_sea = model->is_mesh;
-        model->tank = model_bounds(model, NULL);
-        TRY((model->is_mesh ? sea_join : sea_carry)(models->sea, loaded, model));
-    }
+    TRY(models->sea ? (model->is_mesh ? sea_join : sea_carry)(models->sea, loaded, model)
+                    : STATUS_OK);
     if (models->output->camera) {
         in_view_finish(models->output, loaded, model);
     }

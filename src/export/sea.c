@@ -194,6 +194,8 @@ Status sea_join(const Sea *sea, const LoadedFrame *loaded, Model *mesh)
 {
     SeaSurface surface;
     TRY(sea_at(sea, loaded->time, &surface));
+    mesh->is_in_sea = true;
+    mesh->tank = model_bounds(mesh, NULL);
     sea_mesh_join(&surface, sea_reach(sea), mesh);
     wind_frame_free(surface.waves);
     return STATUS_OK;

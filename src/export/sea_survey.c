@@ -27,13 +27,10 @@ static Status read_outline(const ShotFrames *source, int frame, Outline *outline
 /* Leaves out the frames with no top. */
 static Status read_outlines(const ShotFrames *source, Outline *outlines, size_t *count)
 {
-    FrameList frames = frame_list_make(NULL, 1, source->shot->input.frames);
-    shot_frames_keep_finished(source, &frames);
-    size_t wanted = frames.count < SURVEYED_FRAMES ? frames.count : SURVEYED_FRAMES;
+    FrameList frames = shot_frames_spread(source, SURVEYED_FRAMES);
     Status status = STATUS_OK;
-    for (size_t k = 0; k < wanted && status == STATUS_OK; k++) {
-        size_t place = k == 0 ? 0 : (frames.count - 1) * k / (wanted - 1);
-        status = read_outline(source, frames.items[place], &outlines[*count]);
+    for (size_t k = 0; k < frames.count && status == STATUS_OK; k++) {
+        status = read_outline(source, frames.items[k], &outlines[*count]);
         *count += status == STATUS_OK && outlines[*count].top_count > 0;
     }
     frame_list_free(&frames);

@@ -27,11 +27,6 @@ struct WetMarks {
     WetHistory *history;
 };
 
-static bool is_map(const ExportSettings *settings)
-{
-    return settings->wet && export_has_ending(settings->file, ".png");
-}
-
 static size_t number_of(const Shot *shot, const Obstacle *obstacle)
 {
     return (size_t)(obstacle - shot->obstacles.items) + 1;
@@ -123,13 +118,14 @@ static Status check_map(const WetMarks *marks)
 
 static Status make_skins(WetMarks *marks, const ShotFrames *source, Solids *solids)
 {
-    TRY(is_map(marks->settings) && !marks->plan.only ? pick_mapped(marks, solids) : STATUS_OK);
+    TRY(export_is_wet_map(marks->settings) && !marks->plan.only ? pick_mapped(marks, solids)
+                                                                : STATUS_OK);
     TRY(wet_region_find(source, &marks->plan.region));
     TRY(skins_make(&marks->skins, solids, &marks->plan));
     for (size_t k = 0; k < marks->skins.count; k++) {
         marks->has_uvs |= marks->skins.items[k].skin.faces.uvs != NULL;
     }
-    return is_map(marks->settings) ? check_map(marks) : STATUS_OK;
+    return export_is_wet_map(marks->settings) ? check_map(marks) : STATUS_OK;
 }
 
 Status wet_marks_open(WetMarks **marks, const ExportSettings *settings, const ShotFrames *source)
@@ -193,7 +189,7 @@ void wet_marks_describe(const WetMarks *marks, Bytes *options)
 {
     bytes_printf(options, " wet %d %d dry %a skins %llx", WET_VERSION, MESHER_VERSION,
                  marks->settings->dry, (unsigned long long)hash_skins(&marks->skins));
-    if (is_map(marks->settings)) {
+    if (export_is_wet_map(marks->settings)) {
         bytes_printf(options, " map %dx%d", map_side(marks, 0), map_side(marks, 1));
     }
 }

@@ -19,15 +19,12 @@ static const float WALL_ROOM = 0.5F, STEP = 8;
 /* Of the smooth surface, so that other waves leave the obstacles' vertices as they are. */
 static Status measure_liquid(const ShotFrames *source, Box *bounds)
 {
-    FrameList frames = frame_list_make(NULL, 1, source->shot->input.frames);
-    shot_frames_keep_finished(source, &frames);
-    size_t count = frames.count < MEASURED_FRAMES ? frames.count : MEASURED_FRAMES;
+    FrameList frames = shot_frames_spread(source, MEASURED_FRAMES);
     PublishedFrame points = {0};
     Status status = STATUS_OK;
     *bounds = box_empty();
-    for (size_t k = 0; k < count && status == STATUS_OK; k++) {
-        int frame = frames.items[count > 1 ? (frames.count - 1) * k / (count - 1) : 0];
-        status = shot_frames_read(source, SET_SURFACE, frame, &points);
+    for (size_t k = 0; k < frames.count && status == STATUS_OK; k++) {
+        status = shot_frames_read(source, SET_SURFACE, frames.items[k], &points);
         for (size_t i = 0; i < points.count && status == STATUS_OK; i++) {
             Vec3 at = vec3_step(points.position[i], points.normal[i], -points.height[i]);
             *bounds = box_with(*bounds, space_to_cells(&source->shot->space, at.x, at.y, at.z));

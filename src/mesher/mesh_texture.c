@@ -70,7 +70,7 @@ void mesh_texture_fill(Model *mesh, const PublishedFrame *frame, const ColumnLis
                        const Space *space)
 {
     const Column *blend = columns_find(columns, "rest_blend");
-    if (!blend || !mesh->is_mesh || !mesh_texture_of(mesh)) {
+    if (!blend || !mesh_texture_of(mesh)) {
         return;
     }
     float spacing = mesh->spacing / (float)space->cell_size;

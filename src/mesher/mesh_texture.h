@@ -2,7 +2,7 @@
  *
  * The mesher blends columns only on the free surface, and a blend of rest positions would show
  * where the points happen to lie. So each vertex gets its own position plus the drift of the points
- * nearest to it, however far those are. Wetted faces and the sea then move with the surface beside
+ * nearest to it, however far those are. Wetted faces then move with the surface beside
  * them, and join it with no step. */
 #pragma once
 

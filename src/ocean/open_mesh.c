@@ -30,23 +30,7 @@ static void copy_values(Model *model, size_t to, size_t from)
 
 void open_mesh_finish(OpenMesh *mesh)
 {
-    Model *model = mesh->model;
-    uint32_t *numbers = memory_zeroed(model->count, sizeof *numbers), count = 0;
-    uint32_t *corners = (uint32_t *)model->triangles;
-    for (size_t c = 0; c < 3 * model->triangle_count; c++) {
-        numbers[corners[c]] = 1;
-    }
-    for (size_t i = 0; i < model->count; i++) {
-        if (numbers[i]) {
-            copy_values(model, count, i);
-            numbers[i] = count++;
-        }
-    }
-    for (size_t c = 0; c < 3 * model->triangle_count; c++) {
-        corners[c] = numbers[corners[c]];
-    }
-    model->count = count;
-    free(numbers);
+    model_drop_triangles(mesh->model);
     free(mesh->role);
     free(mesh->next);
     *mesh = (OpenMesh){0};

@@ -45,11 +45,6 @@ typedef struct {
     WetView *wet;
 } Extras;
 
-static bool shows_water(const ExportSettings *settings)
-{
-    return settings->colouring == COLOURING_WATER || settings->colouring == COLOURING_WET;
-}
-
 /* Blue through white to red, from -1 to 1. */
 static Vec3 diverging(float value)
 {
@@ -122,7 +117,7 @@ static Picture draw_view(const Studio *studio, LoadedFrame *loaded, const Extras
     /* Foam lies on the waves, so it goes with them. */
     bool shows_white = waves && studio->settings->shows_white;
     const Column *foam = columns_find(&studio->source->sets.items[SET_SURFACE], "foam");
-    Painting painting = shows_water(studio->settings) ? PAINTING_FOAM : PAINTING_COLOUR;
+    Painting painting = export_shows_water(studio->settings) ? PAINTING_FOAM : PAINTING_COLOUR;
     if (painting == PAINTING_COLOUR || (foam && shows_white)) {
         const float *cover = foam ? published_values(&loaded->points, foam) : NULL;
         paint = memory_alloc(loaded->points.count, sizeof *paint);
@@ -228,7 +223,7 @@ static Status set_up(Studio *studio, int default_width)
     double shape = fmin((lens.high[1] - lens.low[1]) / (lens.high[0] - lens.low[0]), TALLEST);
     int height =
         settings->size[1] ? settings->size[1] : (int)lround(fmax(default_width * shape, 1));
-    bool is_water = shows_water(settings);
+    bool is_water = export_shows_water(settings);
     studio->white_set =
         is_water ? point_sets_find(&studio->source->sets, stage_named("whitewater")) : 0;
     studio->mist_set = is_water ? point_sets_find(&studio->source->sets, stage_named("mist")) : 0;

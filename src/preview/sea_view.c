@@ -78,8 +78,7 @@ Status sea_view_make(SeaView **view, const Sea *sea, LoadedFrame *loaded, Publis
     own->horizon = rim_grown(own->surface.rim, sea_reach(sea));
     own->space = sea_space(sea);
     own->solids = loaded->solids;
-    Colouring colouring = sea_settings(sea)->colouring;
-    own->paint = colouring == COLOURING_WATER || colouring == COLOURING_WET ? (Vec3){0} : NEUTRAL;
+    own->paint = export_shows_water(sea_settings(sea)) ? (Vec3){0} : NEUTRAL;
     PublishedFrame *points = &loaded->points;
     hide_beyond_top(own, points);
     Model top = {.count = points->count,

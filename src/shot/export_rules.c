@@ -41,6 +41,16 @@ bool export_shows_wet(const ExportSettings *settings)
     return settings->wet || settings->colouring == COLOURING_WET;
 }
 
+bool export_is_wet_map(const ExportSettings *settings)
+{
+    return settings->wet && settings->file && export_has_ending(settings->file, ".png");
+}
+
+bool export_shows_water(const ExportSettings *settings)
+{
+    return settings->colouring == COLOURING_WATER || settings->colouring == COLOURING_WET;
+}
+
 bool export_needs_one_frame(const ExportSettings *settings)
 {
     return !export_is_retimed(settings) && !export_has_sea(settings) && !export_shows_wet(settings);
@@ -64,7 +74,7 @@ typedef struct {
 static Status check_rules(const ExportSettings *own, const char *dashes)
 {
     bool is_picture = export_is_picture(own), has_points = export_owner(own) != STAGE_SURFACE;
-    bool is_map = own->wet && own->file && export_has_ending(own->file, ".png");
+    bool is_map = export_is_wet_map(own);
     bool has_camera = own->camera_file != NULL;
     const CameraOptions *aim = &own->camera;
     bool is_aimed =

@@ -111,6 +111,9 @@ bool export_is_retimed(const ExportSettings *settings);
 /* Whether there is a sea. Whitewater and mist may ride one that has no `ocean`. */
 bool export_has_sea(const ExportSettings *settings);
 bool export_shows_wet(const ExportSettings *settings);
+bool export_is_wet_map(const ExportSettings *settings);
+/* Whether a picture shows the liquid as water, and not painted by a value. */
+bool export_shows_water(const ExportSettings *settings);
 /* Whether a frame's file is made from that frame of the shot and no other. */
 bool export_needs_one_frame(const ExportSettings *settings);
 /* Its x, y and z, in a shot with that input.up. A speed alone is along x, or y if x is up. */

@@ -87,7 +87,7 @@ static SheetRule sheet_rule(const Obstacle *obstacle, const Pose *pose, int up)
         return (SheetRule){.which = SHEETS_NONE};
     }
     const double *row = pose->rotation[abs(up) - 1];
-    Vec3 own = {(float)row[0], (float)row[1], (float)row[2]};
+    Vec3 own = vec3_of(row);
     return (SheetRule){obstacle->sheets, vec3_scale(own, up > 0 ? 1 : -1)};
 }
 

@@ -88,6 +88,18 @@ void shot_frames_keep_finished(const ShotFrames *frames, FrameList *list)
     list->count = kept;
 }
 
+FrameList shot_frames_spread(const ShotFrames *frames, size_t most)
+{
+    FrameList list = frame_list_make(NULL, 1, frames->shot->input.frames);
+    shot_frames_keep_finished(frames, &list);
+    size_t count = list.count < most ? list.count : most;
+    for (size_t k = 1; k < count; k++) {
+        list.items[k] = list.items[(list.count - 1) * k / (count - 1)];
+    }
+    list.count = count;
+    return list;
+}
+
 static _Atomic uint64_t *checksum_at(const ShotFrames *frames, size_t set, int frame)
 {
     size_t row = (size_t)(frame - frames->shot->input.frames.first);

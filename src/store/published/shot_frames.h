@@ -30,6 +30,8 @@ void shot_frames_close(ShotFrames *frames);
 
 /* Leaves out of the list those that are not finished. */
 void shot_frames_keep_finished(const ShotFrames *frames, FrameList *list);
+/* Up to `most` of the finished frames, spread evenly from the first to the last. Free the list. */
+FrameList shot_frames_spread(const ShotFrames *frames, size_t most);
 Status shot_frames_read(const ShotFrames *frames, size_t set, int frame, PublishedFrame *points);
 /* A hash of a frame's contents. Without a store, finding it takes reading the frame once. */
 Status shot_frames_checksum(const ShotFrames *frames, size_t set, int frame, uint64_t *checksum);
