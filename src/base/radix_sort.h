@@ -16,6 +16,6 @@ typedef struct {
 
 /* Makes room for `count` keys. */
 void radix_sort_prepare(RadixSort *sort, size_t count);
-/* Sorts by the lowest `bits` bits. */
+/* Sorts keys that fit in `bits` bits. */
 void radix_sort_run(RadixSort *sort, unsigned bits);
 void radix_sort_free(RadixSort *sort);

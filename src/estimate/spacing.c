@@ -12,7 +12,8 @@ enum {
     FEWEST_SAMPLES = 31,
     MOST_SAMPLES = 127,
     MOST_MIXED_SAMPLES = 511, /* a coarse kind of particle has few rows */
-    FEWEST_COARSE = 4
+    FEWEST_COARSE = 4,
+    SKIPPED_ROWS = 32 /* that are tried at once */
 };
 
 static const double VOLUME_OVER_SPREADS = 45.5;
@@ -28,11 +29,29 @@ static bool is_nearer(Neighbour a, Neighbour b)
                                       : vec3_compare(a.offset, b.offset) < 0;
 }
 
+static bool any_within(const Particles *particles, size_t begin, size_t end, Vec3 centre,
+                       float reach2)
+{
+    const float *x = particles->x, *y = particles->y, *z = particles->z;
+    int any = 0;
+#pragma omp simd reduction(| : any)
+    for (size_t row = begin; row < end; row++) {
+        float dx = x[row] - centre.x, dy = y[row] - centre.y, dz = z[row] - centre.z;
+        any |= dx * dx + dy * dy + dz * dz <= reach2;
+    }
+    return any;
+}
+
 static size_t find_nearest(const Particles *particles, Vec3 centre, Neighbour *nearest)
 {
     size_t count = 0;
     float reach2 = 0x1p127F;
     for (size_t row = 0; row < particles->count; row++) {
+        if (row % SKIPPED_ROWS == 0 && row + SKIPPED_ROWS <= particles->count &&
+            !any_within(particles, row, row + SKIPPED_ROWS, centre, reach2)) {
+            row += SKIPPED_ROWS - 1;
+            continue;
+        }
         Vec3 offset = vec3_sub(particles_position(particles, row), centre);
         Neighbour next = {vec3_dot(offset, offset), offset};
         if (!(next.distance2 <= reach2) ||
