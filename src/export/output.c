@@ -34,6 +34,9 @@ void output_close(Output *output)
     if (output->close) {
         output->close(output->context);
     }
+    for (size_t lane = 0; lane < OUTPUT_MOST_LANES; lane++) {
+        obstacle_cache_free(&output->obstacle_caches[lane]);
+    }
     camera_file_free(output->camera);
     bytes_free(&output->options);
     free(output->pattern);
@@ -85,8 +88,9 @@ static void note_outcome(Sharing *sharing, Status status)
 static Status share(Sharing *sharing, ParallelBody *lane)
 {
     size_t lanes = (size_t)omp_get_max_threads();
-    size_t most = sharing->writing ? sharing->writing->lanes : OUTPUT_MOST_LANES;
+    size_t most = sharing->writing ? sharing->writing->lanes : lanes;
     lanes = lanes < most ? lanes : most;
+    lanes = lanes < OUTPUT_MOST_LANES ? lanes : OUTPUT_MOST_LANES;
     parallel_for(lanes < sharing->frames.count ? lanes : sharing->frames.count, 1, lane, sharing);
     return outcome_raise(&sharing->outcome);
 }
@@ -135,9 +139,10 @@ static void count_frame(Sharing *sharing, Status status, int frame, size_t size)
 
 static void write_lane(void *context, size_t begin, size_t end)
 {
-    (void)begin, (void)end;
+    (void)end;
     Sharing *sharing = context;
-    LoadedFrame loaded = {0};
+    ObstacleCache *kept = &sharing->output->obstacle_caches[begin];
+    LoadedFrame loaded = {.obstacle_cache = *kept};
     Bytes file = {0};
     WriteBehind write = {0};
     int behind = 0;
@@ -161,6 +166,8 @@ static void write_lane(void *context, size_t begin, size_t end)
     }
     write_behind_free(&write);
     bytes_free(&file);
+    *kept = loaded.obstacle_cache;
+    loaded.obstacle_cache = (ObstacleCache){0};
     loaded_frame_free(&loaded);
 }
 

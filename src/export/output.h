@@ -68,6 +68,7 @@ struct Output {
     Status (*make)(Output *output, LoadedFrame *loaded, const char *stamp, Bytes *file);
     void (*close)(void *context);
 
+    ObstacleCache obstacle_caches[OUTPUT_MOST_LANES]; /* from one run of frames to the next */
     _Atomic uint64_t points, buried; /* in the frames made here, and left out of their meshes */
     bool lacks_frames; /* the whole file could not be written, since a frame's own had gone */
 };

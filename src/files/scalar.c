@@ -55,15 +55,18 @@ static uint64_t bits_at(const Strip *strip, size_t row)
         memcpy(&bits, at, 8);
         return strip->big_endian == HOST_IS_BIG_ENDIAN ? bits : __builtin_bswap64(bits);
     }
+    if (size == 2) {
+        return strip->big_endian ? (uint64_t)at[0] << 8 | at[1] : (uint64_t)at[1] << 8 | at[0];
+    }
     span_take_unsigned(&(Span){at, size}, size, strip->big_endian, &bits);
     return bits;
 }
 
 static double half_to_double(uint64_t bits)
 {
-    int exponent = (int)(bits >> 10 & 31);
-    double fraction = (double)(bits & 1023);
-    double size = exponent == 0 ? ldexp(fraction, -24) : ldexp(1024 + fraction, exponent - 25);
+    const unsigned exponent = bits >> 10 & 31, fraction = bits & 1023;
+    const uint64_t steps = exponent == 0 ? fraction : (uint64_t)(1024 + fraction) << (exponent - 1);
+    double size = (double)(int64_t)steps * 0x1p-24;
     if (exponent == 31) {
         size = fraction == 0 ? INFINITY : NAN;
     }
@@ -124,6 +127,7 @@ void strip_to_floats(const Strip *strip, size_t first, size_t count, float *out,
             out[i * step] = (float)strip_number(strip, first + i);
         }
     } else if (strip->big_endian == HOST_IS_BIG_ENDIAN) {
+#pragma GCC unroll 8
         for (size_t i = 0; i < count; i++) {
             memcpy(&out[i * step], in + i * stride, 4);
         }

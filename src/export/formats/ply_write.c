@@ -2,14 +2,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "base/memory.h"
 #include "export/formats/uv_maps.h"
 #include "export/formats/writers.h"
-
-static char *put(char *at, const void *value, size_t size)
-{
-    memcpy(at, value, size);
-    return at + size;
-}
 
 static void declare_floats(Bytes *file, const char *name, int width)
 {
@@ -78,33 +73,60 @@ static size_t write_header(const Model *model, const UvMap *map, const char *com
     return size;
 }
 
-void ply_write(const Model *model, const char *comment, Bytes *file)
+/* Lays a column of items into rows of `stride` bytes, and returns where the next column goes. */
+static inline __attribute__((always_inline)) char *put_column(char *at, size_t stride,
+                                                              const void *items, size_t size,
+                                                              size_t step, size_t begin, size_t end)
 {
-    UvMaps maps = uv_maps_of(model);
-    const UvMap *map = map_to_write(model, &maps);
-    size_t vertex_size = write_header(model, map, comment, file);
-    size_t face_size = 1 + sizeof *model->triangles;
-    char *at = bytes_extend(file, model->count * vertex_size + model->triangle_count * face_size);
-    for (size_t i = 0; i < model->count; i++) {
-        at = put(at, &model->position[i], sizeof(Vec3));
-        at = model->normal ? put(at, &model->normal[i], sizeof(Vec3)) : at;
-        at = model->velocity ? put(at, &model->velocity[i], sizeof(Vec3)) : at;
-        at = model->height ? put(at, &model->height[i], sizeof(float)) : at;
-        if (!model->is_mesh) {
-            at = put(at, &(double){(double)model->id[i]}, sizeof(double));
-        }
-        for (size_t a = 0; a < model->attribute_count; a++) {
-            size_t width = (size_t)model->attributes[a].width;
-            at = put(at, model->attributes[a].values + i * width, width * sizeof(float));
-        }
-        if (map) {
-            float pair[2];
-            uv_map_get(map, i, pair);
-            at = put(at, pair, sizeof pair);
+#pragma GCC unroll 4
+    for (size_t i = items ? begin : end; i < end; i++) {
+        memcpy(at + i * stride, (const char *)items + i * step, size);
+    }
+    return at + (items ? size : 0);
+}
+
+static void put_vertices(const Model *model, const UvMap *map, char *at, size_t stride,
+                         size_t begin, size_t end)
+{
+    const Vec3 *const vectors[] = {model->position, model->normal, model->velocity};
+    for (size_t k = 0; k < COUNT_OF(vectors); k++) {
+        at = put_column(at, stride, vectors[k], sizeof(Vec3), sizeof(Vec3), begin, end);
+    }
+    at = put_column(at, stride, model->height, sizeof(float), sizeof(float), begin, end);
+    for (size_t i = begin; i < end && !model->is_mesh; i++) {
+        memcpy(at + i * stride, &(double){(double)model->id[i]}, sizeof(double));
+    }
+    at += model->is_mesh ? 0 : sizeof(double);
+    for (size_t a = 0; a < model->attribute_count; a++) {
+        const size_t width = (size_t)model->attributes[a].width;
+        for (size_t k = 0; k < width; k++) {
+            at = put_column(at, stride, model->attributes[a].values + k, sizeof(float),
+                            width * sizeof(float), begin, end);
         }
     }
-    for (size_t t = 0; t < model->triangle_count; t++) {
-        *at++ = 3;
-        at = put(at, model->triangles[t], sizeof *model->triangles);
+    for (size_t i = begin; i < end && map; i++) {
+        float pair[2];
+        uv_map_get(map, i, pair);
+        memcpy(at + i * stride, pair, sizeof pair);
+    }
+}
+
+void ply_write(const Model *model, const char *comment, Bytes *file)
+{
+    const size_t run = 256; /* vertices whose rows stay in the nearest cache */
+    UvMaps maps = uv_maps_of(model);
+    const UvMap *map = map_to_write(model, &maps);
+    const size_t vertex_size = write_header(model, map, comment, file);
+    const size_t face_size = 1 + sizeof *model->triangles, faces = model->triangle_count;
+    char *at = bytes_extend(file, model->count * vertex_size + faces * face_size);
+    for (size_t i = 0; i < model->count; i += run) {
+        put_vertices(model, map, at, vertex_size, i,
+                     i + run < model->count ? i + run : model->count);
+    }
+    at += model->count * vertex_size;
+    const uint32_t *corners = (const uint32_t *)model->triangles;
+    for (size_t t = 0; t < faces; t++, at += face_size) {
+        *at = 3;
+        memcpy(at + 1, corners + 3 * t, face_size - 1);
     }
 }

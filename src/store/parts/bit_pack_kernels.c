@@ -48,8 +48,15 @@ static inline __attribute__((always_inline)) void pack_rows(const Row *rows, uin
     }
 }
 
-static inline __attribute__((always_inline)) void unpack_rows(const Row *in, uint32_t least,
-                                                              unsigned bits, Row *rows)
+/* `turn` is all ones for words whose sign is their lowest bit, and else 0. */
+static inline Row turn_back(Row words, uint32_t turn)
+{
+    const Row turned = words ^ TOP_BIT;
+    return ((turned >> 1 | turned << 31) & turn) | (words & ~turn);
+}
+
+static inline __attribute__((always_inline)) void
+unpack_rows(const Row *in, uint32_t least, unsigned bits, uint32_t turn, Row *rows)
 {
 #pragma GCC unroll 32
     for (unsigned row = 0; row < ROWS; row++) {
@@ -58,7 +65,7 @@ static inline __attribute__((always_inline)) void unpack_rows(const Row *in, uin
         if (at + bits > 32) {
             distance |= in[word + 1] << (32 - at);
         }
-        rows[row] = (distance & UINT32_MAX >> (32 - bits)) + least;
+        rows[row] = turn_back((distance & UINT32_MAX >> (32 - bits)) + least, turn);
     }
 }
 
@@ -111,26 +118,19 @@ static const uint8_t *unpack(const uint8_t *in, const uint8_t *end, void *values
     if (bits > 32 || (size_t)(end - in) < PACK_HEAD_BYTES + bits * sizeof(Row)) {
         return NULL;
     }
-    uint32_t words[PACK_GROUP], least = 0;
+    const uint32_t turn = head & SIGN_LAST ? UINT32_MAX : 0;
+    uint32_t least = 0;
     memcpy(&least, in, sizeof least);
     in += PACK_HEAD_BYTES;
-#define UNPACK(width) unpack_rows((const Row *)in, least, width, (Row *)words)
+#define UNPACK(width) unpack_rows((const Row *)in, least, width, turn, values)
     switch (bits) {
         CASES_16(UNPACK, 0)
         CASES_16(UNPACK, 16)
     default:
-        for (int i = 0; i < PACK_GROUP; i++) {
-            words[i] = least;
+        for (int row = 0; row < ROWS; row++) {
+            ((Row *)values)[row] = turn_back((Row){0} + least, turn);
         }
     }
-    if (head & SIGN_LAST) {
-#pragma omp simd
-        for (int i = 0; i < PACK_GROUP; i++) {
-            uint32_t turned = words[i] ^ TOP_BIT;
-            words[i] = turned >> 1 | turned << 31;
-        }
-    }
-    memcpy(values, words, sizeof words);
     return in + bits * sizeof(Row);
 }
 
