@@ -47,7 +47,10 @@ LANGUAGE := -std=c11 -D_GNU_SOURCE -DCATSPAW_VERSION='"$(VERSION)"' -fopenmp -ff
     -fno-math-errno -fno-trapping-math -fPIC -fvisibility=hidden \
     -Isrc -I$(BUILD)/generated $(HDF5_CFLAGS) $(KISSFFT_CFLAGS)
 WARNINGS := -Wall -Wextra -Wconversion -Wshadow
-ALL_CFLAGS = $(LANGUAGE) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
+# GCC otherwise copies and clears small arrays with x86's string instructions, which start slowly.
+TUNING := $(shell $(CC) -mstringop-strategy=libcall -E -x c /dev/null >/dev/null 2>&1 && \
+    echo -mstringop-strategy=libcall)
+ALL_CFLAGS = $(LANGUAGE) $(TUNING) $(WARNINGS) $(CPPFLAGS) $(CFLAGS) $(CONFIG_FLAGS_$(CONFIG))
 LIBS := $(HDF5_LIBS) $(KISSFFT_LIBS) -lyaml -lpng -lexpat -lblosc -ldeflate -llz4 -llzma -lxxhash \
     -lz -lm -lpthread $(LDLIBS)
 
@@ -57,7 +60,7 @@ KERNEL_SETS := $(if $(filter x86_64% aarch64% arm64%,$(MACHINE)),four) \
     $(if $(filter x86_64%,$(MACHINE)),avx2 avx512)
 KERNEL_FLAGS_four := -DLANES_FOUR
 KERNEL_FLAGS_avx2 := -DLANES_AVX2 -mavx2
-KERNEL_FLAGS_avx512 := -DLANES_AVX512 -mavx512f
+KERNEL_FLAGS_avx512 := -DLANES_AVX512 -mavx512f -mavx512vl -mavx512dq -mavx512bw -mbmi2
 
 SOURCES := $(sort $(wildcard src/*/*.c src/*/*/*.c src/*/*/*/*.c))
 KERNELS := $(filter %_kernels.c,$(SOURCES))

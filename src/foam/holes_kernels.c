@@ -11,85 +11,81 @@ static const float HEAD_START = 0.35F;
 /* The mean of a pattern's depth. */
 static const float MEAN_DEPTH = 0.346F;
 
-static inline float ten_bits(uint32_t bits, int shift)
+/* The strain at which a pattern shows half as much. */
+static const float WORN = 0.9F;
+
+/* As random_hash_32. */
+static inline Words words_hash(Words value)
 {
-    return (float)(int)(bits >> shift & 0x3ff) * 0x1p-10F;
+    value = (value ^ value >> 16) * 0x85ebca6bU;
+    value = (value ^ value >> 13) * 0xc2b2ae35U;
+    return value ^ value >> 16;
 }
 
-/* Places in a pattern of unit width, and the three least distances to its seeds so far. */
-typedef struct {
-    float x[HOLES_BATCH], y[HOLES_BATCH]; /* within a square */
-    uint32_t square[HOLES_BATCH];
-    float first[HOLES_BATCH], second[HOLES_BATCH], third[HOLES_BATCH];
-} Search;
-
-/* Each square has one seed. This tries the one that lies so many squares away. */
-static void try_seed(Search *search, size_t count, int across, int along)
+static inline Lanes ten_bits(Words bits, int shift)
 {
-    const uint32_t shift = ((uint32_t)across << 16) + (uint32_t)along;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        uint32_t bits = random_hash_32(search->square[i] + shift);
-        float dx = (float)across + ten_bits(bits, 0) - search->x[i],
-              dy = (float)along + ten_bits(bits, 10) - search->y[i];
-        float distance = sqrtf(dx * dx + dy * dy) - HEAD_START * ten_bits(bits, 20);
-        search->third[i] = float_min(search->third[i], float_max(search->second[i], distance));
-        search->second[i] = float_min(search->second[i], float_max(search->first[i], distance));
-        search->first[i] = float_min(search->first[i], distance);
-    }
+    return lanes_of_words(bits >> shift & 0x3ff) * 0x1p-10F;
 }
 
-/* Adds how deep in a hole each place is: 0 on a wall, and rounded where walls meet. */
-static void add_depths(const float *u, const float *v, size_t count, float width, uint32_t seed,
-                       float weight, float *depth)
+/* How deep in a hole each place is: 0 on a wall, and rounded where walls meet. Each square of the
+ * pattern has one seed, and the three nearest count. */
+static Lanes depth_at(Lanes u, Lanes v, float width, uint32_t seed)
 {
-    const float farthest = 1e6F, inverse = 1 / width;
-    Search search;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        float x = float_clamp(u[i] * inverse, -farthest, farthest),
-              y = float_clamp(v[i] * inverse, -farthest, farthest);
-        int32_t column = float_floor(x), row = float_floor(y);
-        search.x[i] = x - (float)column;
-        search.y[i] = y - (float)row;
-        search.square[i] = seed + ((uint32_t)column << 16) + (uint32_t)row;
-        search.first[i] = search.second[i] = search.third[i] = farthest;
-    }
+    const float farthest = 1e6F;
+    Lanes x = lanes_clamp(u * (1 / width), -farthest, farthest), column = lanes_floor(x);
+    Lanes y = lanes_clamp(v * (1 / width), -farthest, farthest), row = lanes_floor(y);
+    const Words square = seed + (lanes_to_words(column) << 16) + lanes_to_words(row);
+    Lanes first = lanes_all(farthest), second = first, third = first;
+    x -= column;
+    y -= row;
+#pragma GCC unroll 9
     for (int k = 0; k < 9; k++) {
-        try_seed(&search, count, k % 3 - 1, k / 3 - 1);
+        const int across = k % 3 - 1, along = k / 3 - 1;
+        Words bits = words_hash(square + (((uint32_t)across << 16) + (uint32_t)along));
+        Lanes dx = (float)across + ten_bits(bits, 0) - x,
+              dy = (float)along + ten_bits(bits, 10) - y;
+        Lanes distance = lanes_sqrt(dx * dx + dy * dy) - HEAD_START * ten_bits(bits, 20);
+        third = lanes_min(third, lanes_max(second, distance));
+        second = lanes_min(second, lanes_max(first, distance));
+        first = lanes_min(first, distance);
     }
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        float near = search.second[i] - search.first[i], next = search.third[i] - search.first[i];
-        depth[i] += weight * near * next / sqrtf(near * near + next * next + 1e-9F);
-    }
+    Lanes near = second - first, next = third - first;
+    return near * next / lanes_sqrt(near * near + next * next + 1e-9F);
 }
 
-static void cover(const uint32_t seeds[HOLE_PATTERNS], HolesBatch *batch)
+static Lanes blend_depths(const Holes *holes, size_t i, size_t count)
 {
-    float sum[HOLES_BATCH] = {0}, squares[HOLES_BATCH] = {0};
-    for (size_t pattern = 0; pattern < HOLE_PATTERNS; pattern++) {
-        float depth[HOLES_BATCH] = {0};
+    Lanes sum = lanes_zero(), squares = sum;
+    for (size_t k = 0; k < HOLE_PATTERNS; k++) {
+        Lanes3 since = lanes3_load_own(holes->patterns + 3 * k, i, count);
+        Lanes u = lanes_load_own(holes->place[0] + i, count) + since.x;
+        Lanes v = lanes_load_own(holes->place[1] + i, count) + since.y;
+        Lanes wear = lanes_min(since.z / WORN, lanes_all(10)), depth = lanes_zero();
+        Lanes weight =
+            holes->weights[k] / (1.0F + wear * wear * wear * (k < 2 ? wear : lanes_zero()));
         for (uint32_t size = 0; size < 2; size++) {
-            add_depths(batch->u[pattern], batch->v[pattern], batch->count, WIDTHS[size],
-                       random_hash_32(seeds[pattern] + size), WEIGHTS[size], depth);
+            depth += WEIGHTS[size] *
+                     depth_at(u, v, WIDTHS[size], random_hash_32(holes->seeds[k] + size));
         }
-        const float *weight = batch->weight[pattern];
-#pragma omp simd
-        for (size_t i = 0; i < batch->count; i++) {
-            sum[i] += weight[i] * (depth[i] - MEAN_DEPTH);
-            squares[i] += weight[i] * weight[i];
-        }
+        sum += weight * (depth - MEAN_DEPTH);
+        squares += weight * weight;
     }
-#pragma omp simd
-    for (size_t i = 0; i < batch->count; i++) {
-        /* A plain mean of patterns is flatter than each, and the foam would pulse. */
-        float hole = MEAN_DEPTH + sum[i] / sqrtf(squares[i] + 1e-30F);
-        float thickness = batch->thickness[i];
-        float standing =
-            0.17F + thickness * (0.2F + 0.45F * thickness * thickness * thickness) - hole;
-        batch->cover[i] =
-            float_clamp(standing * 2.0F + 0.08F, 0, 1) * smoothstep(thickness, 0, 0.25F);
+    /* A plain mean of patterns is flatter than each, and the foam would pulse. */
+    return MEAN_DEPTH + sum / lanes_sqrt(squares + 1e-30F);
+}
+
+static void cover(const Holes *holes, size_t begin, size_t end)
+{
+    for (size_t i = begin; i < end; i += LANES) {
+        Lanes thickness = lanes_load_own(holes->thickness + i, end - i), white = lanes_zero();
+        if (mask_bits(lanes_above(thickness, 0))) {
+            Lanes standing = 0.17F +
+                             thickness * (0.2F + 0.45F * thickness * thickness * thickness) -
+                             blend_depths(holes, i, end - i);
+            white =
+                lanes_clamp(standing * 2.0F + 0.08F, 0, 1) * lanes_smoothstep(thickness, 0, 0.25F);
+        }
+        lanes_store(holes->cover + i, lanes_keep(lanes_above(thickness, 0), white), end - i);
     }
 }
 

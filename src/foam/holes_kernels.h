@@ -8,22 +8,22 @@
 #include "simd/kernel_set.h"
 
 enum {
-    HOLES_BATCH = 64,
     HOLE_PATTERNS = 4
 };
 
 typedef struct {
-    size_t count;
-    /* Each point's place in each pattern, in cells, and how much that shows there. */
-    float u[HOLE_PATTERNS][HOLES_BATCH], v[HOLE_PATTERNS][HOLES_BATCH];
-    float weight[HOLE_PATTERNS][HOLES_BATCH];
-    float thickness[HOLES_BATCH];
-    float cover[HOLES_BATCH];
-} HolesBatch;
+    uint32_t seeds[HOLE_PATTERNS];
+    float weights[HOLE_PATTERNS]; /* how much each pattern shows, unless it is strained */
+    /* Columns of the points. */
+    const float *place[2];  /* along the level axes */
+    float *const *patterns; /* for each: the drift along those axes, and the strain */
+    const float *thickness;
+    float *cover;
+} Holes;
 
 typedef struct {
     /* Sets the cover, from 0 to 1. It is 0 with no thickness, and never falls as that grows. */
-    void (*cover)(const uint32_t seeds[HOLE_PATTERNS], HolesBatch *batch);
+    void (*cover)(const Holes *holes, size_t begin, size_t end);
 } HoleKernels;
 
 KERNELS_DECLARE(HoleKernels, hole_kernels);

@@ -7,9 +7,9 @@ static void carry(const SheetCarry *from, size_t count, float *to)
     const SheetCarry own = *from;
     for (size_t i = 0; i < count; i += LANES) {
         Lanes rate = lanes_load_own(own.rate + i, count - i), value = rate * own.guess;
-        if (own.last) {
+        if (own.goes_on) {
             value = lanes_pick(lanes_above(lanes_load_own(own.is_known + i, count - i), 0),
-                               lanes_gather(own.last, own.rows + i) + rate * own.step, value);
+                               lanes_load_own(to + i, count - i) + rate * own.step, value);
         }
         lanes_store(to + i, value, count - i);
     }

@@ -37,8 +37,7 @@ typedef struct {
 
 /* One carried column of some points. */
 typedef struct {
-    const float *last;     /* by the last frame's rows; NULL if every point is to guess */
-    const uint32_t *rows;  /* each point's there, or any valid one; up to a whole tile */
+    bool goes_on; /* the column holds the last frame's values; or else every point guesses */
     const float *is_known; /* 1 or 0 */
     const float *rate;
     float step, guess; /* the shares of the rate that are added to the last, or stand for it */

@@ -16,8 +16,8 @@ enum {
 /* In times 1 / tempo: how long each pair's patterns last, and a particle lays down foam. */
 static const double PATTERN_LIVES[HOLE_PATTERNS / 2] = {31, 5};
 static const float FRESH = 24;
-/* The strain at which a pattern shows half as much, and the quick pair's weight beside the slow. */
-static const float WORN = 0.9F, QUICK_WEIGHT = 0.12F;
+/* The quick pair's weight beside the slow. */
+static const float QUICK_WEIGHT = 0.12F;
 /* New particles a square cell that lay down foam of half the full thickness. */
 static const float HALF_THICK = 4;
 /* In units of the tempo: how fast a point takes up its neighbours' thickness and drifts. Points
@@ -42,10 +42,10 @@ typedef struct {
     FoamSheets *sheets;
     const SurfaceFrame *surface;
     const Masks *masks;
-    float dt, time;  /* in seconds, and in times 1 / tempo */
-    size_t level[2]; /* the axes */
-    uint32_t seeds[HOLE_PATTERNS];
-    float ages[HOLE_PATTERNS], weights[HOLE_PATTERNS]; /* the first in seconds */
+    float dt, time;            /* in seconds, and in times 1 / tempo */
+    size_t level[2];           /* the axes */
+    float ages[HOLE_PATTERNS]; /* seconds */
+    Holes holes;
 } Step;
 
 FoamSheets *foam_sheets_create(const WhitewaterSettings *settings, SheetShot shot)
@@ -104,15 +104,15 @@ static void time_patterns(Step *step, int frame)
         uint64_t which =
             (uint64_t)(int64_t)fmod(floor(lives), 0x1p32) * HOLE_PATTERNS + (uint64_t)k;
         step->ages[k] = (float)(spent * life);
-        step->seeds[k] =
+        step->holes.seeds[k] =
             (uint32_t)random_hash(random_hash((uint64_t)sheets->settings->seed) + which);
-        step->weights[k] =
+        step->holes.weights[k] =
             smoothstep((float)(1 - fabs(2 * spent - 1)), 0, 1) * (k < 2 ? 1 : QUICK_WEIGHT);
     }
 }
 
 /* Liquid that no point knows is taken to have kept its course since the pattern began. */
-static void carry_patterns(const Step *step, const uint32_t *rows, size_t begin, size_t count)
+static void carry_patterns(const Step *step, size_t begin, size_t count)
 {
     const SheetState *last = &step->sheets->state;
     float *const *column = step->sheets->points.column;
@@ -121,13 +121,8 @@ static void carry_patterns(const Step *step, const uint32_t *rows, size_t begin,
                              step->surface->stir};
     for (size_t c = 0; c < 3 * (size_t)HOLE_PATTERNS; c++) {
         const float age = step->ages[c / 3], sign = c % 3 < 2 ? -1 : 1;
-        bool goes_on = age >= step->dt && last->count > 0;
-        SheetCarry from = {goes_on ? last->column[SHEET_PATTERNS + c] : NULL,
-                           rows,
-                           column[FOAM_IS_KNOWN] + begin,
-                           rates[c % 3] + begin,
-                           sign * step->dt,
-                           sign * age};
+        SheetCarry from = {age >= step->dt && last->count > 0, column[FOAM_IS_KNOWN] + begin,
+                           rates[c % 3] + begin, sign * step->dt, sign * age};
         KERNELS_PICK(sheet_kernels)->carry(&from, count, column[FOAM_TAKEN + 1 + c] + begin);
     }
 }
@@ -137,7 +132,7 @@ static void carry_run(void *context, size_t begin, size_t end)
     const Step *step = context;
     const FoamSheets *sheets = step->sheets;
     float *const *column = sheets->points.column;
-    uint32_t rows[GRAIN] = {0};
+    uint32_t rows[GRAIN];
     for (size_t i = begin; i < end; i++) {
         uint32_t row = id_map_find(&sheets->rows, step->surface->id[i]);
         bool is_known = row != ID_MAP_ABSENT;
@@ -145,13 +140,16 @@ static void carry_run(void *context, size_t begin, size_t end)
         column[FOAM_IS_KNOWN][i] = is_known;
         column[FOAM_TAKEN][i] = is_known ? sheets->state.column[SHEET_THICKNESS][row] : 0;
     }
-    for (size_t i = begin; i < end; i++) {
-        columns_set(column, i, surface_frame_fitted(step->surface, i));
-    }
+    surface_frame_place(step->surface, NULL, begin, end, column);
     for (size_t c = NX; c <= NZ; c++) {
         memcpy(column[c] + begin, step->surface->column[c] + begin, (end - begin) * sizeof(float));
     }
-    carry_patterns(step, rows, begin, end - begin);
+    if (sheets->state.count > 0) {
+        columns_gather(column + FOAM_TAKEN + 1, begin,
+                       (const float *const *)sheets->state.column + SHEET_PATTERNS,
+                       SHEET_CARRIED - 1, rows, end - begin);
+    }
+    carry_patterns(step, begin, end - begin);
 }
 
 static void gather_sources(FoamSheets *sheets, const WhitePoints *white)
@@ -184,40 +182,11 @@ static void thicken(const Step *step, size_t begin, size_t end)
     }
 }
 
-static void add_to_batch(const Step *step, size_t i, HolesBatch *batch)
-{
-    float *const *place = step->sheets->points.column, *const *state = step->sheets->state.column;
-    size_t n = batch->count++;
-    for (size_t k = 0; k < HOLE_PATTERNS; k++) {
-        Vec3 since = columns_get(state + SHEET_PATTERNS + 3 * k, i);
-        float wear = float_min(since.z / WORN, 10);
-        batch->u[k][n] = place[step->level[0]][i] + since.x;
-        batch->v[k][n] = place[step->level[1]][i] + since.y;
-        batch->weight[k][n] = step->weights[k] / (1 + wear * wear * wear * (k < 2 ? wear : 0));
-    }
-    batch->thickness[n] = state[SHEET_THICKNESS][i];
-}
-
 static void finish_run(void *context, size_t begin, size_t end)
 {
     const Step *step = context;
     thicken(step, begin, end);
-    float *const *state = step->sheets->state.column;
-    for (size_t i = begin; i < end;) {
-        HolesBatch batch;
-        size_t rows[HOLES_BATCH], count = 0;
-        for (batch.count = 0; i < end && count < HOLES_BATCH; i++) {
-            state[SHEET_COVER][i] = 0;
-            if (state[SHEET_THICKNESS][i] > 0) {
-                rows[count++] = i;
-                add_to_batch(step, i, &batch);
-            }
-        }
-        KERNELS_PICK(hole_kernels)->cover(step->seeds, &batch);
-        for (size_t k = 0; k < count; k++) {
-            state[SHEET_COVER][rows[k]] = batch.cover[k];
-        }
-    }
+    KERNELS_PICK(hole_kernels)->cover(&step->holes, begin, end);
 }
 
 void foam_sheets_advance(FoamSheets *sheets, const SurfaceFrame *surface, int frame,
@@ -240,5 +209,10 @@ void foam_sheets_advance(FoamSheets *sheets, const SurfaceFrame *surface, int fr
                      &pass);
     gather_sources(sheets, white);
     foam_sources_spread(&sheets->sources, points);
+    step.holes.place[0] = points->column[step.level[0]];
+    step.holes.place[1] = points->column[step.level[1]];
+    step.holes.patterns = sheets->state.column + SHEET_PATTERNS;
+    step.holes.thickness = sheets->state.column[SHEET_THICKNESS];
+    step.holes.cover = sheets->state.column[SHEET_COVER];
     parallel_for(surface->count, GRAIN, finish_run, &step);
 }

@@ -4,7 +4,7 @@
 #include "foam/sheet_kernels.h"
 
 typedef struct {
-    Cloud cloud;
+    Cloud cloud, merged;
     Neighbours scratch;
     RadixSort sort;
 } FoamSources;
@@ -17,7 +17,6 @@ static inline void foam_sources_add(FoamSources *sources, Vec3 position, float w
 {
     size_t row = sources->cloud.count++;
     columns_set(sources->cloud.column, row, position);
-    sources->cloud.tag[row] = 0;
     sources->cloud.column[SOURCE_WEIGHT][row] = weight;
 }
 

@@ -14,6 +14,9 @@ enum {
 /* Makes room for `count` items in each of `width` columns, keeping the contents. */
 void columns_reserve(float **columns, size_t width, size_t *capacity, size_t count);
 void columns_copy(float *const *to, float *const *from, size_t width, size_t count);
+/* Item k of each column of `to`, from `first` on, becomes item `rows[k]` of `from`. */
+void columns_gather(float *const *to, size_t first, const float *const *from, size_t width,
+                    const uint32_t *rows, size_t count);
 void columns_free(float **columns, size_t width);
 /* The first `count` items of one column after another. */
 void columns_save(float *const *columns, size_t width, size_t count, Bytes *bytes);

@@ -3,7 +3,6 @@
 #include "base/disjoint_sets.h"
 #include "base/memory.h"
 #include "base/parallel.h"
-#include "base/random.h"
 
 enum {
     GRAIN = 2048,
@@ -14,8 +13,7 @@ enum {
     /* In a gap with no floor or no ceiling, solids are looked for this far from the particles. */
     MOST_MARCHED_CELLS = 512,
     VOID_PROBES = 3,
-    KNOWN_A_WORD = 32,
-    MOST_KNOWN = 1 << 19
+    MOST_KNOWN = 4 /* words for each that holds liquid; beyond that they are forgotten */
 };
 
 /* A cell that a solid cuts may be empty for that reason alone, and must not lead air under a hollow
@@ -67,7 +65,7 @@ static bool is_in_tank(const Air *air, Cell cell)
            cell.w < air->high.w;
 }
 
-static uint32_t column_of(const Air *air, Cell cell)
+static inline uint32_t column_of(const Air *air, Cell cell)
 {
     return id_map_find(&air->columns, occupancy_key(cell) >> COLUMN_SHIFT);
 }
@@ -128,27 +126,44 @@ static void push_gap(Air *air, int low, int high)
     air->gap_count++;
 }
 
-static float obstacle_room(const Air *air, const Solids *solids, Cell cell, Vec3 centre)
+static KnownRoom *known_word(Air *air, Cell cell)
 {
-    const uint64_t key = (uint64_t)(cell.u + 1) << 34 | (uint64_t)cell.w << 17 | (uint64_t)cell.v;
+    const uint64_t key = occupancy_key(cell);
+    BlockIndex *index = &air->known_words;
+    if (air->last_known < index->count && index->keys[air->last_known] == key) {
+        return &air->known[air->last_known];
+    }
+    air->last_known = block_index_find(index, key);
+    if (air->last_known == ID_MAP_ABSENT) {
+        air->last_known = block_index_add(index, key);
+        RESERVE(air->known, air->known_capacity, index->count);
+        air->known[air->last_known].cells = 0;
+    }
+    return &air->known[air->last_known];
+}
+
+static float obstacle_room(Air *air, const Solids *solids, Cell cell, Vec3 centre)
+{
+    const unsigned k = (unsigned)cell.v % WORD_CELLS;
     KnownRoom *known =
-        &air->known[(random_hash(key >> 17) + (uint64_t)cell.v) & (air->known_slots - 1)];
-    bool is_still =
-        solids_are_still_in(solids, box_grown((Box){centre, centre}, LONGEST_MARCH_STEP));
-    if (is_still && known->cell == key) {
-        return known->distance;
+        solids_are_still_in(solids, box_grown((Box){centre, centre}, LONGEST_MARCH_STEP))
+            ? known_word(air, cell)
+            : NULL;
+    if (known && known->cells >> k & 1) {
+        return known->distance[k];
     }
     float bound = solids_obstacle_bound(solids, centre, LONGEST_MARCH_STEP);
     float distance =
         fabsf(bound) > 1 ? bound : solids_touch(solids, centre, OBSTACLE_MARGIN + 0.01F).distance;
-    if (is_still) {
-        *known = (KnownRoom){key, distance};
+    if (known) {
+        known->cells |= 1U << k;
+        known->distance[k] = distance;
     }
     return distance;
 }
 
 /* How far a cell's centre is from counting as solid, or as open if negative, or less than that. */
-static float clearance_at(const Air *air, const Solids *solids, Cell column, int v)
+static float clearance_at(Air *air, const Solids *solids, Cell column, int v)
 {
     Vec3 centre = occupancy_position(air->grid, (float)column.u + 0.5F, (float)column.w + 0.5F,
                                      (float)v + 0.5F);
@@ -388,20 +403,6 @@ static void judge_groups(Air *air, const AirRules *rules)
     }
 }
 
-static void reserve_known(Air *air)
-{
-    size_t slots = air->known_slots ? air->known_slots : KNOWN_A_WORD;
-    while (slots < KNOWN_A_WORD * air->words.count && slots < MOST_KNOWN) {
-        slots *= 2;
-    }
-    if (slots > air->known_slots) {
-        free(air->known);
-        air->known = NULL;
-        air->known = memory_zeroed(slots, sizeof *air->known);
-        air->known_slots = slots;
-    }
-}
-
 void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
 {
     air->grid = grid;
@@ -413,8 +414,8 @@ void air_find(Air *air, const Occupancy *grid, const AirRules *rules)
         air->shapes_high = greater(a, b) + 1;
     }
     sort_words(air);
-    if (rules->solids) {
-        reserve_known(air);
+    if (air->known_words.count == 0 || air->known_words.count > MOST_KNOWN * air->words.count) {
+        block_index_clear(&air->known_words);
     }
     RESERVE(air->cells, air->cell_capacity, air->words.count);
     parallel_for(air->words.count, 2 * (size_t)GRAIN, gather_cells, air);
@@ -438,6 +439,7 @@ void air_free(Air *air)
 {
     radix_sort_free(&air->words);
     id_map_free(&air->columns);
+    block_index_free(&air->known_words);
     free(air->known);
     free(air->slots);
     free(air->cells);

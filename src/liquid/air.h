@@ -7,6 +7,7 @@
 #include "base/id_map.h"
 #include "base/radix_sort.h"
 #include "liquid/occupancy.h"
+#include "search/block_index.h"
 #include "solids/solids.h"
 
 typedef struct {
@@ -18,10 +19,10 @@ typedef struct {
     bool is_remnant; /* too small for a pocket, and air only since it still has a surface */
 } Gap;
 
-/* The distance from a cell's centre to obstacles that stand still. */
+/* The distances from the centres of a word's cells to obstacles that stand still. */
 typedef struct {
-    uint64_t cell; /* 0 in a free slot */
-    float distance;
+    uint32_t cells; /* a bit for each that is known */
+    float distance[WORD_CELLS];
 } KnownRoom;
 
 typedef struct {
@@ -30,7 +31,9 @@ typedef struct {
     int shapes_low, shapes_high; /* the heights between which there are obstacles */
 
     KnownRoom *known; /* from earlier frames, so an Air serves one list of obstacles */
-    size_t known_slots;
+    BlockIndex known_words;
+    size_t known_capacity;
+    uint32_t last_known;
 
     RadixSort words; /* the occupied words' keys, in order */
     uint32_t *slots; /* by the words' order before sorting */

@@ -19,18 +19,12 @@ static const float FLAT_BONUS = 0.3F;
  * and its middle 6. */
 static const float SHAPELESS = 1.5F, SHAPED = 4, SURELY_FLAT = 6;
 
-float neighbourhood_weight(Vec3 offset, float reach)
-{
-    float share = vec3_length(offset) / reach;
-    return float_max(1 - share * share * share, 0);
-}
-
 /* Turns a symmetric matrix about the axis `r`, so that the other two axes are uncoupled. */
 static void rotate(double matrix[3][3], int r)
 {
     const int p = (r + 1) % 3, q = (r + 2) % 3;
     const double coupling = matrix[p][q], half = 0.5 * (matrix[q][q] - matrix[p][p]);
-    const double negligible = 1e-12;
+    const double negligible = 1e-5;
     if (fabs(coupling) < negligible) {
         return;
     }
@@ -55,23 +49,24 @@ static void find_variances(double covariance[3][3], float *variance)
     variance[2] = float_min(float_min(a, b), c);
 }
 
-Neighbourhood neighbourhood_of(const Vec3 *offsets, size_t count)
+Neighbourhood neighbourhood_of(const Quad *offsets, size_t count)
 {
-    double mass = 0, moment[3] = {0}, covariance[3][3] = {{0}};
+    /* Each row ends with a moment, and the last with the mass. */
+    Quad rows[4] = {{0}};
     for (size_t j = 0; j < count; j++) {
-        const double weight = neighbourhood_weight(offsets[j], NEIGHBOURHOOD_REACH);
-        const double d[3] = {offsets[j].x, offsets[j].y, offsets[j].z};
-        mass += weight;
-        for (int a = 0; a < 3; a++) {
-            moment[a] += weight * d[a];
-            for (int b = 0; b <= a; b++) {
-                covariance[a][b] += weight * d[a] * d[b];
-            }
-        }
+        Quad weighted = offsets[j];
+        weighted[3] = 1;
+        weighted *= neighbourhood_weight(offsets[j][3], NEIGHBOURHOOD_REACH);
+        rows[0] += weighted * offsets[j][0];
+        rows[1] += weighted * offsets[j][1];
+        rows[2] += weighted * offsets[j][2];
+        rows[3] += weighted;
     }
+    const double mass = rows[3][3], share = 1 / mass;
+    double covariance[3][3];
     for (int a = 0; a < 3; a++) {
         for (int b = 0; b <= a; b++) {
-            covariance[a][b] = (covariance[a][b] - moment[a] * moment[b] / mass) / mass;
+            covariance[a][b] = (rows[a][b] - share * rows[3][a] * rows[3][b]) * share;
             covariance[b][a] = covariance[a][b];
         }
     }

@@ -23,11 +23,21 @@ typedef struct {
 } Neighbourhood;
 
 /* 1 − (distance / reach)³, and 0 beyond. */
-float neighbourhood_weight(Vec3 offset, float reach);
+static inline float neighbourhood_weight(float distance, float reach)
+{
+    float share = distance * (1 / reach);
+    return float_max(1 - share * share * share, 0);
+}
+
+/* An offset, and then its length. */
+static inline Quad neighbourhood_offset(Vec3 offset)
+{
+    return (Quad){offset.x, offset.y, offset.z, vec3_length(offset)};
+}
 
 /* `offsets` lead to the particles within the reach, and one of them is 0, for the particle itself.
  */
-Neighbourhood neighbourhood_of(const Vec3 *offsets, size_t count);
+Neighbourhood neighbourhood_of(const Quad *offsets, size_t count);
 
 /* The particles' volume over the volume that they are spread through. It is 1 in deep liquid, over
  * a half in sheets, threads and drops, and the share of full density in a cloud. */

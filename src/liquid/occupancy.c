@@ -3,11 +3,12 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "base/parallel_bytes.h"
+#include "liquid/occupancy_kernels.h"
 
 enum {
     GRAIN = 8192,
     FIRST_SLOTS = 4096,
-    BLOCK = 256
+    BLOCK = OCCUPANCY_BATCH
 };
 
 typedef struct {
@@ -15,6 +16,7 @@ typedef struct {
     const Particles *particles;
     const Space *space;
     bool rim;
+    bool is_alone; /* no other thread bins, so a cell needs no lock */
     atomic_size_t used, strays;
 } Binning;
 
@@ -65,55 +67,54 @@ static void claim_rim(Binning *job, Cell cell)
     }
 }
 
-/* Biased cell numbers along one axis, or 0 for a stray. */
-static void number_cells(const Binning *job, int axis, float sign, size_t first, size_t count,
-                         int *numbers)
+/* For a particle whose word is far from its home slot, or whose cell is not yet marked. Returns its
+ * `cell_of_row`, or sets `has_failed` if the table is too full. */
+static __attribute__((noinline)) uint32_t mark_cell(Binning *job, uint64_t key, uint32_t bit,
+                                                    bool *has_failed)
 {
-    const float *columns[3] = {job->particles->x, job->particles->y, job->particles->z};
-    const float *world = columns[axis] + first;
-    double origin = job->space->origin[axis], scale = sign / job->space->cell_size;
-#pragma omp simd
-    for (size_t i = 0; i < count; i++) {
-        float cells = (float)((world[i] - origin) * scale) + CELL_BIAS;
-        numbers[i] = (int)float_min(float_max(cells, 0), 2 * CELL_BIAS);
+    if (key == 0) {
+        job->strays++;
+        return OCCUPANCY_STRAY;
     }
-}
-
-static bool is_stray(Cell cell)
-{
-    const unsigned low = CELL_BIAS - MOST_CELLS, span = 2 * MOST_CELLS;
-    return ((unsigned)cell.u - low >= span) | ((unsigned)cell.w - low >= span) |
-           ((unsigned)cell.v - low >= span);
+    const size_t slot = claim_slot(job, key);
+    if (slot == job->grid->slots) {
+        *has_failed = true;
+        return OCCUPANCY_STRAY;
+    }
+    _Atomic uint32_t *cells = &job->grid->words[slot].cells;
+    uint32_t before = atomic_load_explicit(cells, memory_order_relaxed);
+    if (job->is_alone) {
+        atomic_store_explicit(cells, before | 1U << bit, memory_order_relaxed);
+    } else if (!(before >> bit & 1)) {
+        before = atomic_fetch_or(cells, 1U << bit);
+    }
+    if (before == 0 && job->rim) {
+        claim_rim(job, occupancy_cell_of_key(key));
+    }
+    return (uint32_t)slot * WORD_CELLS + bit;
 }
 
 static bool bin_block(Binning *job, size_t first, size_t count)
 {
-    Occupancy grid = *job->grid;
-    int u[BLOCK], w[BLOCK], v[BLOCK];
-    number_cells(job, grid.axes.u, 1, first, count, u);
-    number_cells(job, grid.axes.w, 1, first, count, w);
-    number_cells(job, grid.axes.v, grid.axes.sign, first, count, v);
+    const Occupancy grid = *job->grid;
+    WordPlaces places;
+    KERNELS_PICK(occupancy_kernels)
+        ->find_words(job->particles, job->space, grid.axes, first, count, &places);
+    bool has_failed = false;
     for (size_t i = 0; i < count; i++) {
-        Cell cell = {u[i], w[i], v[i]};
-        if (is_stray(cell)) {
-            grid.cell_of_row[first + i] = OCCUPANCY_STRAY;
-            job->strays++;
-            continue;
-        }
-        uint64_t key = occupancy_key(cell);
+        const uint64_t key = places.key[i];
         size_t slot = home_slot(&grid, key);
-        if (atomic_load_explicit(&grid.words[slot].key, memory_order_relaxed) != key &&
-            (slot = claim_slot(job, key)) == grid.slots) {
-            return false;
+        if (atomic_load_explicit(&grid.words[slot].key, memory_order_relaxed) != key) {
+            slot = (slot + 1) & (grid.slots - 1);
         }
-        uint32_t bit = (uint32_t)cell.v % WORD_CELLS;
-        if (!(atomic_load_explicit(&grid.words[slot].cells, memory_order_relaxed) >> bit & 1) &&
-            atomic_fetch_or(&grid.words[slot].cells, 1U << bit) == 0 && job->rim) {
-            claim_rim(job, cell);
-        }
-        grid.cell_of_row[first + i] = (uint32_t)slot * WORD_CELLS + bit;
+        const Word *word = &grid.words[slot];
+        const bool is_marked =
+            key != 0 && atomic_load_explicit(&word->key, memory_order_relaxed) == key &&
+            atomic_load_explicit(&word->cells, memory_order_relaxed) >> places.bit[i] & 1;
+        grid.cell_of_row[first + i] = is_marked ? (uint32_t)slot * WORD_CELLS + places.bit[i]
+                                                : mark_cell(job, key, places.bit[i], &has_failed);
     }
-    return true;
+    return !has_failed;
 }
 
 static void bin_run(void *context, size_t begin, size_t end)
@@ -141,7 +142,11 @@ void occupancy_build(Occupancy *grid, const Particles *particles, const Space *s
     }
     for (;;) {
         parallel_fill(grid->words, 0, grid->slots * sizeof *grid->words);
-        Binning job = {.grid = grid, .particles = particles, .space = space, .rim = rim};
+        Binning job = {.grid = grid,
+                       .particles = particles,
+                       .space = space,
+                       .rim = rim,
+                       .is_alone = parallel_threads() == 1};
         parallel_for(particles->count, GRAIN, bin_run, &job);
         if (!is_full(&job)) {
             grid->strays = job.strays;

@@ -52,9 +52,14 @@ void occupancy_pass_rows(Occupancy *from, Occupancy *to);
 void occupancy_free(Occupancy *grid);
 
 /* Keys sort by column, then upwards. */
+static inline uint64_t occupancy_key_of(int u, int w, int v)
+{
+    return (uint64_t)u << 27 | (uint64_t)w << 11 | (uint64_t)(v / WORD_CELLS);
+}
+
 static inline uint64_t occupancy_key(Cell cell)
 {
-    return (uint64_t)cell.u << 27 | (uint64_t)cell.w << 11 | (uint64_t)(cell.v / WORD_CELLS);
+    return occupancy_key_of(cell.u, cell.w, cell.v);
 }
 
 /* The lowest cell of a word. */

@@ -28,9 +28,21 @@ static const float LEAST_ROOM = 0.45F, CLOUD_ROOM = 0.9F;
 static const float MATCH_REACH = 0.8F;
 
 typedef struct {
+    uint32_t row;
+    float weight;
+} Sharer;
+
+/* Those of each particle in a run that is in no crowd, in turn. One with no weight ends each. */
+typedef struct {
+    Sharer *items;
+    size_t count, capacity;
+} SharerList;
+
+typedef struct {
     const SprayFinder *finder;
     const SpraySource *source;
     Loose *items;
+    SharerList *sharers; /* of each run */
 } Job;
 
 void spray_open(SprayFinder *finder, size_t count)
@@ -50,11 +62,31 @@ static void list_suspects(const SprayFinder *finder, LooseList *list)
     }
 }
 
-static void gather(const SpraySource *source, Vec3 centre, SprayNear *near)
+void spray_near_take(SprayNear *near, float *const *xyz, const uint32_t *rows,
+                     const uint32_t *found, size_t count)
 {
-    near->centre = centre;
-    near->count = 0;
-    source->gather(source->context, near);
+    near->count = count < NEIGHBOURHOOD_CROWD ? count : NEIGHBOURHOOD_CROWD;
+    for (size_t k = 0; k < count && count < NEIGHBOURHOOD_CROWD; k++) {
+        near->offsets[k] = neighbourhood_offset(vec3_sub(columns_get(xyz, found[k]), near->centre));
+        near->rows[k] = rows ? rows[found[k]] : found[k];
+    }
+}
+
+/* Notes the particles that share their wholeness with one, and counts the close ones. */
+static void note_sharers(SharerList *list, const SprayNear *near, Loose *item)
+{
+    RESERVE(list->items, list->capacity, list->count + near->count + 1);
+    Sharer *next = list->items + list->count;
+    int close = -1;
+    for (size_t k = 0; k < near->count; k++) {
+        const float distance = near->offsets[k][3];
+        *next = (Sharer){near->rows[k], neighbourhood_weight(distance, SHARING_REACH)};
+        next += next->weight > 0;
+        close += distance < CLOSE_REACH;
+    }
+    *next++ = (Sharer){0};
+    list->count = (size_t)(next - list->items);
+    item->close = (uint8_t)close;
 }
 
 static void measure_run(void *context, size_t begin, size_t end)
@@ -63,40 +95,32 @@ static void measure_run(void *context, size_t begin, size_t end)
     for (Loose *item = job->items + begin; item < job->items + end; item++) {
         job->source->locate(job->source->context, item->row, &item->position, &item->velocity);
         SprayNear near;
+        near.centre = item->position;
         near.count = NEIGHBOURHOOD_CROWD;
         if (air_is_near(job->source->air, item->position, LOOSE_AIR_REACH)) {
-            gather(job->source, item->position, &near);
+            job->source->gather(job->source->context, &near);
         }
         float wholeness = 1;
         if (near.count < NEIGHBOURHOOD_CROWD) {
             Neighbourhood shape = neighbourhood_of(near.offsets, near.count);
             wholeness = neighbourhood_wholeness(&shape);
+            note_sharers(&job->sharers[begin / GRAIN], &near, item);
         }
         item->others = (uint8_t)(near.count - 1);
         job->finder->wholeness[item->row] = (uint8_t)(wholeness * WHOLE);
     }
 }
 
-/* Leaves the room at 0 if the particle is not loose. */
-static void judge(const Job *job, Loose *item)
+/* Leaves the room at 0 if the particle is not loose. Its shared wholeness is `sum` over `total`. */
+static void judge(const Job *job, Loose *item, float sum, float total)
 {
-    SprayNear near;
-    gather(job->source, item->position, &near);
-    float sum = 0, total = 0;
-    int close = -1;
-    for (size_t k = 0; k < near.count; k++) {
-        float weight = neighbourhood_weight(near.offsets[k], SHARING_REACH);
-        sum += weight * (float)job->finder->wholeness[near.rows[k]];
-        total += weight * WHOLE;
-        close += vec3_dot(near.offsets[k], near.offsets[k]) < CLOSE_REACH * CLOSE_REACH;
-    }
+    const int close = item->close;
     if (sum >= LOOSE * total && close > MOST_CLOSE_WHILE_LOOSE) {
         return;
     }
     const Solids *solids = job->source->solids;
     item->room =
         solids ? solids_nearest(solids, item->position, SPRAY_ROOM_REACH, NULL) : SPRAY_ROOM_REACH;
-    item->close = (uint8_t)close;
     bool is_in_air = air_is_near(job->source->air, item->position, STRICT_AIR_REACH);
     item->is_strict =
         is_in_air && (close == 0 || (sum < STRICT * total && item->room >= CLOUD_ROOM));
@@ -106,11 +130,22 @@ static void judge(const Job *job, Loose *item)
 static void judge_run(void *context, size_t begin, size_t end)
 {
     const Job *job = context;
+    const Sharer *sharer = job->sharers[begin / GRAIN].items;
     for (Loose *item = job->items + begin; item < job->items + end; item++) {
-        if (item->others + 1 < NEIGHBOURHOOD_CROWD && !isnan(item->velocity.x)) {
-            judge(job, item);
+        if (item->others + 1 >= NEIGHBOURHOOD_CROWD) {
+            continue;
+        }
+        float sum = 0, total = 0;
+        for (; sharer->weight > 0; sharer++) {
+            sum += sharer->weight * (float)job->finder->wholeness[sharer->row];
+            total += sharer->weight * WHOLE;
+        }
+        sharer++;
+        if (!isnan(item->velocity.x)) {
+            judge(job, item, sum, total);
         }
     }
+    free(job->sharers[begin / GRAIN].items);
 }
 
 static void keep_loose(LooseList *list)
@@ -196,9 +231,11 @@ void spray_find(SprayFinder *finder, const SpraySource *source, const LooseList 
                 LooseList *now)
 {
     list_suspects(finder, now);
-    Job job = {finder, source, now->items};
+    Job job = {finder, source, now->items,
+               memory_zeroed(parallel_runs(now->count, GRAIN), sizeof(SharerList))};
     parallel_for(now->count, GRAIN, measure_run, &job);
     parallel_for(now->count, GRAIN, judge_run, &job);
+    free(job.sharers);
     keep_loose(now);
     match(finder, source, last, now);
     inherit(finder->heirs, last, now);

@@ -41,26 +41,21 @@ typedef struct {
 typedef struct {
     Vec3 centre;
     size_t count;
-    Vec3 offsets[NEIGHBOURHOOD_CROWD];
+    Quad offsets[NEIGHBOURHOOD_CROWD]; /* each ends with its length */
     uint32_t rows[NEIGHBOURHOOD_CROWD];
 } SprayNear;
 
-/* Keeps a particle if it is within reach. False once there is a crowd, and the search must stop. */
-static inline bool spray_near_add(SprayNear *near, uint32_t row, Vec3 position)
-{
-    Vec3 offset = vec3_sub(position, near->centre);
-    near->offsets[near->count] = offset;
-    near->rows[near->count] = row;
-    near->count += vec3_dot(offset, offset) < NEIGHBOURHOOD_REACH * NEIGHBOURHOOD_REACH;
-    return near->count < NEIGHBOURHOOD_CROWD;
-}
+/* Takes the particles that were `found` among some positions. Of a crowd it keeps only the count.
+ * `rows` gives the positions' rows, unless it is NULL and those are the same. */
+void spray_near_take(SprayNear *near, float *const *xyz, const uint32_t *rows,
+                     const uint32_t *found, size_t count);
 
 /* The caller's particles. Its functions are called from several threads. */
 typedef struct {
     const void *context;
     /* Gives a particle's position, and its velocity, which is NaN where it is unknown. */
     void (*locate)(const void *context, uint32_t row, Vec3 *position, Vec3 *velocity);
-    /* Offers spray_near_add every particle that may be within reach of the centre. */
+    /* Gives spray_near_take the particles within reach of the centre, or a crowd of them. */
     void (*gather)(const void *context, SprayNear *near);
     const Air *air;
     const Solids *solids;    /* may be NULL */

@@ -103,7 +103,11 @@ static void count_then_fill(Job *job, size_t count, size_t grain, ParallelBody *
 void surface_mask_select(SurfaceMask *mask, const Air *air, const Particles *particles,
                          const Space *space, Cloud *cloud)
 {
+    RESERVE(mask->near_air, mask->near_capacity, air->grid->slots);
+    RESERVE(mask->swept, mask->swept_capacity, air->grid->slots);
     Job job = {mask, air, particles, space, NULL};
+    parallel_for(air->words.count, WORD_GRAIN, sweep_words, &job);
+    parallel_for(air->words.count, WORD_GRAIN, finish_words, &job);
     count_then_fill(&job, particles->count, ROW_GRAIN, select_rows, cloud);
 }
 
@@ -116,12 +120,13 @@ static void list_faces(void *context, size_t begin, size_t end)
     uint32_t *run = &job->mask->run_counts[begin / WORD_GRAIN], next = job->cloud ? *run : 0;
     for (size_t word = begin; word < end; word++) {
         Cell base = occupancy_cell_of_key(air->words.keys[word]);
-        uint32_t slot = air_word_slot(air, word);
-        uint32_t cells = air->grid->words[slot].cells & job->mask->near_air[slot];
-        for (int side = 0; side < 6 && cells != 0; side++) {
+        for (int side = 0; side < 6; side++) {
             Cell step = sides[side];
             Cell beside = {base.u + step.u, base.w + step.w, base.v + step.v};
-            for (uint32_t faces = cells & (uint32_t)air_bits(air, beside); faces != 0; next++) {
+            if (!job->cloud) {
+                job->mask->faces[word][side] = air->cells[word] & (uint32_t)air_bits(air, beside);
+            }
+            for (uint32_t faces = job->mask->faces[word][side]; faces != 0; next++) {
                 int v = base.v + __builtin_ctz(faces);
                 faces &= faces - 1;
                 if (job->cloud) {
@@ -139,11 +144,8 @@ static void list_faces(void *context, size_t begin, size_t end)
 
 void surface_mask_faces(SurfaceMask *mask, const Air *air, Cloud *cloud)
 {
-    RESERVE(mask->near_air, mask->near_capacity, air->grid->slots);
-    RESERVE(mask->swept, mask->swept_capacity, air->grid->slots);
+    RESERVE(mask->faces, mask->face_capacity, air->words.count);
     Job job = {.mask = mask, .air = air};
-    parallel_for(air->words.count, WORD_GRAIN, sweep_words, &job);
-    parallel_for(air->words.count, WORD_GRAIN, finish_words, &job);
     count_then_fill(&job, air->words.count, WORD_GRAIN, list_faces, cloud);
 }
 
@@ -151,6 +153,7 @@ void surface_mask_free(SurfaceMask *mask)
 {
     free(mask->near_air);
     free(mask->swept);
+    free(mask->faces);
     free(mask->run_counts);
     *mask = (SurfaceMask){0};
 }

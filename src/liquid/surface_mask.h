@@ -12,17 +12,16 @@ enum {
 };
 
 typedef struct {
-    uint32_t *near_air; /* by the grid's slots: the cells within SURFACE_MASK_CELLS of air */
-    uint64_t *swept;    /* by the grid's slots: air within SURFACE_MASK_CELLS along u */
+    uint32_t *near_air;   /* by the grid's slots: the cells within SURFACE_MASK_CELLS of air */
+    uint64_t *swept;      /* by the grid's slots: air within SURFACE_MASK_CELLS along u */
+    uint32_t (*faces)[6]; /* by the words in order: the cells with air on each side */
     uint32_t *run_counts;
-    size_t near_capacity, swept_capacity, run_capacity;
+    size_t face_capacity, near_capacity, swept_capacity, run_capacity;
 } SurfaceMask;
 
-/* Marks the cells near the air, and fills `cloud` with the centres of the faces between occupied
- * cells and air. */
+/* Fills `cloud` with the centres of the faces between occupied cells and air. */
 void surface_mask_faces(SurfaceMask *mask, const Air *air, Cloud *cloud);
-/* After that, fills `cloud` with the positions of the particles in those cells, tagged with their
- * rows. */
+/* Fills `cloud` with the positions of the particles near the air, tagged with their rows. */
 void surface_mask_select(SurfaceMask *mask, const Air *air, const Particles *particles,
                          const Space *space, Cloud *cloud);
 void surface_mask_free(SurfaceMask *mask);

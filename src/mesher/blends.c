@@ -13,7 +13,7 @@ enum {
     MOST_HALVINGS = 20
 };
 
-void blends_index_cloud(Cloud *cloud, size_t width, float spacing)
+static void name_rows(Cloud *cloud)
 {
     for (size_t i = 0; i < cloud->count; i++) {
         Vec3 position = columns_get(cloud->column, i);
@@ -22,10 +22,32 @@ void blends_index_cloud(Cloud *cloud, size_t width, float spacing)
             cloud_drop(cloud, i);
         }
     }
+}
+
+static void sort_and_index(Cloud *cloud, size_t width, float spacing)
+{
     RadixSort sort = {0};
     cloud_sort(cloud, &sort, width, spacing, spacing);
     radix_sort_free(&sort);
     cloud_index(cloud, cloud_tile_extent(spacing), NULL, 0);
+}
+
+void blends_index_cloud(Cloud *cloud, size_t width, float spacing)
+{
+    name_rows(cloud);
+    sort_and_index(cloud, width, spacing);
+}
+
+void blends_index_surface(Cloud *cloud, size_t width, float spacing)
+{
+    name_rows(cloud);
+    RadixSort sort = {0};
+    cloud_compact(cloud, &sort, width);
+    radix_sort_free(&sort);
+    cloud_index(cloud, cloud_tile_extent(spacing), NULL, 0);
+    if (cloud->own_tiles > cloud->count / (TILE_POINTS / 2)) {
+        sort_and_index(cloud, width, spacing);
+    }
 }
 
 void blends_sort_values(const Cloud *cloud, const float *values, size_t width, float **columns)

@@ -8,6 +8,8 @@
 /* Sorts and indexes a cloud whose positions are set, and leaves out those that are not finite. Its
  * first `width` columns move with them, and each tag becomes the point's former row. */
 void blends_index_cloud(Cloud *cloud, size_t width, float spacing);
+/* The same for a surface's points. They keep their order if it is a good one, as a run's is. */
+void blends_index_surface(Cloud *cloud, size_t width, float spacing);
 /* Columns in that cloud's order, one for each of the `width` floats of a former row. */
 void blends_sort_values(const Cloud *cloud, const float *values, size_t width, float **columns);
 /* Whether any point is nearer than `radius`. */
@@ -18,7 +20,7 @@ typedef struct {
     float width;     /* the patch's radius */
     float usual_gap; /* places further than this from their nearest point cost more */
     float reach;     /* those at least this far get no values; it may be infinite */
-    bool has_planes; /* the cloud has normals, and BLEND_DISTANCE is wanted */
+    bool has_planes; /* the cloud has normals, and BLEND_POINTS and BLEND_DISTANCE are wanted */
     float *const *values;
     size_t value_count;
     const bool *is_label;      /* a label is that of the nearest point; may be NULL */

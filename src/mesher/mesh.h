@@ -13,7 +13,7 @@
 
 /* Raised when the same frame gets another mesh, so that an export does not keep older ones. */
 enum {
-    MESHER_VERSION = 4
+    MESHER_VERSION = 5
 };
 
 typedef struct {

@@ -2,6 +2,10 @@
 
 #include "mesher/sight_lanes.h"
 
+enum {
+    WIDEST = 9 /* the columns of a mesh with foam */
+};
+
 static bool any_in_tile(const Cloud *cloud, const Tile *tile, Lanes3 place, float radius_squared)
 {
     unsigned near = 0;
@@ -103,45 +107,47 @@ static Patch weigh(const BlendRule *rule, size_t first, size_t lanes, const uint
         rows[kept] = near[n];
         kept += (mask_bits(lanes_below(beyond, patch)) & own) != 0;
     }
-    Lanes total = lanes_zero(), points = lanes_zero();
+    Lanes total = lanes_zero();
     for (size_t n = 0; n < kept; n++) {
         Lanes nearness = lanes_positive(patch - weights[n]) * (1 / patch);
         weights[n] = nearness * nearness;
         total += weights[n];
-        points += lanes_keep(lanes_above(nearness, 0), lanes_all(1));
     }
-    lanes_store(blends->column[BLEND_POINTS] + first, points, lanes);
     return (Patch){first, lanes, place, rows, weights, kept, lanes_inverse(total)};
 }
 
-static void blend_planes(const Patch *patch, const Cloud *points, float *to)
+static void blend_planes(const Patch *patch, const Cloud *points, float *const *to)
 {
-    Lanes sum = lanes_zero();
+    Lanes sum = lanes_zero(), weighing = sum;
     for (size_t n = 0; n < patch->count; n++) {
         Lanes3 d = lanes3_sub(patch->place, lanes3_all(points->column, patch->rows[n]));
         sum += patch->weights[n] * lanes3_dot(d, lanes3_all(points->column + NX, patch->rows[n]));
+        weighing += lanes_keep(lanes_above(patch->weights[n], 0), lanes_all(1));
     }
-    lanes_store(to + patch->first, sum * patch->share, patch->lanes);
+    lanes_store(to[BLEND_DISTANCE] + patch->first, sum * patch->share, patch->lanes);
+    lanes_store(to[BLEND_POINTS] + patch->first, weighing, patch->lanes);
 }
 
-/* Up to four columns at once, whose sums do not wait for each other. */
-static void blend_columns(const Patch *patch, float *const *values, size_t width, float *const *to)
+/* Several columns at once, whose sums do not wait for each other. `width` is a constant. */
+static inline __attribute__((always_inline)) void
+blend_columns(const Patch *patch, float *const *values, size_t width, float *const *to)
 {
-    const float *a = values[0], *b = values[width > 1], *c = values[width > 2 ? 2 : 0],
-                *d = values[width > 3 ? 3 : 0];
-    Lanes sums[4] = {lanes_zero(), lanes_zero(), lanes_zero(), lanes_zero()};
-    for (size_t n = 0; n < patch->count; n++) {
-        uint32_t row = patch->rows[n];
-        sums[0] += patch->weights[n] * a[row];
-        sums[1] += patch->weights[n] * b[row];
-        sums[2] += patch->weights[n] * c[row];
-        sums[3] += patch->weights[n] * d[row];
+    const float *from[WIDEST];
+    Lanes sums[WIDEST];
+#pragma GCC unroll 9
+    for (size_t k = 0; k < width; k++) {
+        from[k] = values[k];
+        sums[k] = lanes_zero();
     }
-#pragma GCC unroll 4
-    for (size_t k = 0; k < 4; k++) {
-        if (k < width) {
-            lanes_store(to[k] + patch->first, sums[k] * patch->share, patch->lanes);
+    for (size_t n = 0; n < patch->count; n++) {
+#pragma GCC unroll 9
+        for (size_t k = 0; k < width; k++) {
+            sums[k] += patch->weights[n] * from[k][patch->rows[n]];
         }
+    }
+#pragma GCC unroll 9
+    for (size_t k = 0; k < width; k++) {
+        lanes_store(to[k] + patch->first, sums[k] * patch->share, patch->lanes);
     }
 }
 
@@ -163,10 +169,17 @@ static void blend(const BlendRule *rule, const Tile *tile, const uint32_t *near,
     for (size_t k = 0; k < tile->count; k += LANES) {
         Patch patch = weigh(rule, tile->first + k, tile->count - k, near, count, blends);
         if (rule->has_planes) {
-            blend_planes(&patch, rule->points, blends->column[BLEND_DISTANCE]);
+            blend_planes(&patch, rule->points, blends->column);
         }
-        for (size_t c = 0; c < rule->value_count; c += 4) {
-            blend_columns(&patch, rule->values + c, rule->value_count - c, to + c);
+        size_t done = 0;
+        for (; done + WIDEST <= rule->value_count; done += WIDEST) {
+            blend_columns(&patch, rule->values + done, WIDEST, to + done);
+        }
+        for (; done + 3 <= rule->value_count; done += 3) {
+            blend_columns(&patch, rule->values + done, 3, to + done);
+        }
+        for (; done < rule->value_count; done++) {
+            blend_columns(&patch, rule->values + done, 1, to + done);
         }
         for (size_t c = 0; rule->is_label && c < rule->value_count; c++) {
             if (rule->is_label[c]) {

@@ -15,7 +15,7 @@ Ripples ripples_make(const PublishedFrame *frame, const Space *space, float spac
                     vec3_step(space_to_cells(space, position.x, position.y, position.z),
                               frame->normal[i], undone));
     }
-    blends_index_cloud(cloud, 3, spacing);
+    blends_index_surface(cloud, 3, spacing);
     blends_sort_values(cloud, (const float *)frame->normal, 3, cloud->column + RIPPLE_SMOOTH);
     blends_sort_values(cloud, frame->height, 1, cloud->column + RIPPLE_HEIGHT);
     Neighbours scratch = {0};

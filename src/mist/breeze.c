@@ -25,28 +25,49 @@ Breeze breeze_of(const WhitewaterSettings *settings, double cell_size, double fp
 }
 
 /* Two parabolas that pass for a sine of so many turns. */
-static float wave(double turns)
+static inline Quad wave(Quad turns)
 {
-    float t = (float)(2 * (turns - floor(turns)) - 1);
-    return 4 * t * (1 - fabsf(t));
+    typedef int32_t Whole __attribute__((vector_size(sizeof(Quad))));
+    const float rounder = 0x1.8p23F;
+    Quad t = 2 * (turns - (turns + rounder - rounder));
+    return -4 * t * (1 - (Quad)((Whole)t & INT32_MAX));
+}
+
+Eddies breeze_eddies(const Breeze *breeze, int frame)
+{
+    /* Of each wave: its turns along the two other axes, in time, and from one axis to the next. */
+    static const double TURNS[2][4] = {{0.9, 0.4, 1, 0.31}, {-0.5, 1.1, -0.7, 0.57}};
+    const double time = frame * (double)breeze->dt;
+    Eddies eddies = {.wind = breeze->wind};
+    for (size_t k = 0; k < BREEZE_WAVES; k++) {
+        const double *turns = TURNS[k % 2], size = EDDIES[k / 2].size;
+        eddies.along_next[k] = (float)(turns[0] / size);
+        eddies.along_last[k] = (float)(turns[1] / size);
+        eddies.speed[k] = EDDIES[k / 2].speed * breeze->tempo;
+        for (int axis = 0; axis < 3; axis++) {
+            double drift = (turns[0] * vec3_along(breeze->wind, (axis + 1) % 3) +
+                            turns[1] * vec3_along(breeze->wind, (axis + 2) % 3)) /
+                           size;
+            double phase = (turns[2] * EDDIES[k / 2].turnover * breeze->tempo - drift) * time +
+                           turns[3] * axis;
+            eddies.phase[k][axis] = (float)(phase - floor(phase));
+        }
+    }
+    return eddies;
 }
 
 /* No component depends on its own coordinate, so the eddies have no divergence. */
-Vec3 breeze_velocity(const Breeze *breeze, Vec3 position, int frame)
+Vec3 eddies_velocity(const Eddies *eddies, Vec3 position)
 {
-    double time = frame * (double)breeze->dt;
-    const double at[3] = {position.x - breeze->wind.x * time, position.y - breeze->wind.y * time,
-                          position.z - breeze->wind.z * time};
-    float swirl[3] = {0};
-    for (size_t e = 0; e < COUNT_OF(EDDIES); e++) {
-        double phase = EDDIES[e].turnover * breeze->tempo * time;
-        for (int axis = 0; axis < 3; axis++) {
-            double u = at[(axis + 1) % 3] / EDDIES[e].size, v = at[(axis + 2) % 3] / EDDIES[e].size;
-            swirl[axis] += EDDIES[e].speed * (wave(0.9 * u + 0.4 * v + phase + 0.31 * axis) +
-                                              wave(1.1 * v - 0.5 * u - 0.7 * phase + 0.57 * axis));
-        }
+    const Quad next = {position.y, position.z, position.x},
+               last = {position.z, position.x, position.y};
+    Quad velocity = quad_of(eddies->wind);
+#pragma GCC unroll 4
+    for (size_t k = 0; k < BREEZE_WAVES; k++) {
+        velocity += eddies->speed[k] * wave(eddies->along_next[k] * next +
+                                            eddies->along_last[k] * last + eddies->phase[k]);
     }
-    return vec3_step(breeze->wind, (Vec3){swirl[0], swirl[1], swirl[2]}, breeze->tempo);
+    return quad_vector(velocity);
 }
 
 void breeze_carry(const Breeze *breeze, Vec3 around, float seconds, Vec3 *position, Vec3 *velocity)

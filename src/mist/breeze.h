@@ -14,8 +14,20 @@ typedef struct {
 
 Breeze breeze_of(const WhitewaterSettings *settings, double cell_size, double fps);
 
-/* The wind, and eddies that neither gather the mist nor thin it. They drift with the wind. */
-Vec3 breeze_velocity(const Breeze *breeze, Vec3 position, int frame);
+enum {
+    BREEZE_WAVES = 4
+};
+
+/* The wind at one frame, and eddies that neither gather the mist nor thin it. They drift with the
+ * wind. Each component of their velocity is a sum of waves along the other two axes. */
+typedef struct {
+    Vec3 wind;
+    float speed[BREEZE_WAVES], along_next[BREEZE_WAVES], along_last[BREEZE_WAVES];
+    Quad phase[BREEZE_WAVES];
+} Eddies;
+
+Eddies breeze_eddies(const Breeze *breeze, int frame);
+Vec3 eddies_velocity(const Eddies *eddies, Vec3 position);
 
 /* Carries a puff for some seconds, while its velocity relaxes to `around`, the air's. */
 void breeze_carry(const Breeze *breeze, Vec3 around, float seconds, Vec3 *position, Vec3 *velocity);

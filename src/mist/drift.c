@@ -30,7 +30,7 @@ DriftEnd drift_keep_out(const Solids *solids, Vec3 from, Vec3 *to)
 
 typedef struct {
     const Breeze *breeze;
-    int frame;
+    Eddies eddies;
     const Solids *solids;
     bool has_moving_obstacles;
     const Puffs *puffs;
@@ -59,8 +59,7 @@ static void advance_run(void *context, size_t begin, size_t end)
     for (size_t i = begin; i < end; i++) {
         Vec3 before = columns_get(puffs->position, i), velocity = columns_get(puffs->velocity, i);
         Vec3 wanted = before;
-        breeze_carry(breeze, breeze_velocity(breeze, before, job->frame), breeze->dt, &wanted,
-                     &velocity);
+        breeze_carry(breeze, eddies_velocity(&job->eddies, before), breeze->dt, &wanted, &velocity);
         Vec3 position = wanted;
         DriftEnd ending = drift_keep_out(job->solids, start_of(job, before), &position);
         if (ending == DRIFT_STOPPED) {
@@ -76,7 +75,7 @@ static void advance_run(void *context, size_t begin, size_t end)
 
 void drift_advance(const Breeze *breeze, int frame, const Solids *solids, const Puffs *puffs)
 {
-    Job job = {breeze, frame, solids, solids_has_obstacles(solids) && solids_any_moves(solids),
-               puffs};
+    Job job = {breeze, breeze_eddies(breeze, frame), solids,
+               solids_has_obstacles(solids) && solids_any_moves(solids), puffs};
     parallel_for(puffs->count, GRAIN, advance_run, &job);
 }

@@ -38,6 +38,7 @@ float shedding_mean_life(const Breeze *breeze)
 typedef struct {
     const Breeze *breeze;
     int frame;
+    Eddies eddies;
     const WhitePoints *white;
     const Solids *solids;
     Puffs *puffs; /* NULL while they are only counted */
@@ -57,7 +58,7 @@ static void shed(const Job *job, size_t i, size_t rank, float due, uint64_t *sta
     Vec3 source = columns_get(white->position, i), flight = columns_get(white->velocity, i);
     Vec3 position = vec3_step(source, flight, -age);
     Vec3 velocity = vec3_step(breeze->wind, vec3_sub(flight, breeze->wind), KEPT_SPEED);
-    breeze_carry(breeze, breeze_velocity(breeze, source, job->frame), age, &position, &velocity);
+    breeze_carry(breeze, eddies_velocity(&job->eddies, source), age, &position, &velocity);
     bool is_free = drift_keep_out(job->solids, source, &position) != DRIFT_CAUGHT;
     puffs->id[row] = white_id(job->frame, rank);
     columns_set(puffs->position, row, position);
@@ -96,7 +97,13 @@ void shedding_add(const Breeze *breeze, int frame, const WhitePoints *white, con
 {
     size_t runs = parallel_runs(white->count, GRAIN);
     RESERVE(puffs->starts, puffs->start_capacity, runs);
-    Job job = {breeze, frame, white, solids, .first = puffs->count, .starts = puffs->starts};
+    Job job = {breeze,
+               frame,
+               breeze_eddies(breeze, frame),
+               white,
+               solids,
+               .first = puffs->count,
+               .starts = puffs->starts};
     parallel_for(white->count, GRAIN, visit_run, &job);
     size_t count = parallel_counts_to_starts(job.starts, runs);
     puffs_resize(puffs, job.first + count);

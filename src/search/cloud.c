@@ -56,14 +56,8 @@ static void reorder_run(void *context, size_t begin, size_t end)
 {
     const Reordering *job = context;
     const uint32_t *order = job->order;
-    for (size_t c = 0; c < job->width; c++) {
-        const float *from = job->cloud->column[c];
-        float *to = job->cloud->spare[c];
-#pragma GCC unroll 4
-        for (size_t i = begin; i < end; i++) {
-            to[i] = from[order[i]];
-        }
-    }
+    columns_gather(job->cloud->spare, begin, (const float *const *)job->cloud->column, job->width,
+                   order + begin, end - begin);
     const uint64_t *from = job->cloud->tag;
     uint64_t *to = job->cloud->spare_tag;
     for (size_t i = begin; i < end; i++) {
@@ -106,6 +100,12 @@ void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t wid
 void cloud_sort(Cloud *cloud, RadixSort *sort, size_t width, float grid, float block)
 {
     size_t count = spatial_order(sort, cloud->column, cloud->count, grid, block);
+    cloud_reorder(cloud, sort->order, count, width);
+}
+
+void cloud_sort_in_strips(Cloud *cloud, RadixSort *sort, size_t width, float spacing)
+{
+    size_t count = spatial_order_in_strips(sort, cloud->column, cloud->count, spacing);
     cloud_reorder(cloud, sort->order, count, width);
 }
 

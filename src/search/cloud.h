@@ -76,6 +76,7 @@ static inline void cloud_drop(Cloud *cloud, size_t i)
 
 /* Each of these moves the tags and the first `width` columns, and leaves the rest unset. */
 void cloud_sort(Cloud *cloud, RadixSort *sort, size_t width, float grid, float block);
+void cloud_sort_in_strips(Cloud *cloud, RadixSort *sort, size_t width, float spacing);
 void cloud_compact(Cloud *cloud, RadixSort *sort, size_t width);
 void cloud_reorder(Cloud *cloud, const uint32_t *order, size_t count, size_t width);
 void cloud_append(Cloud *cloud, const Cloud *more, size_t width);
@@ -83,7 +84,7 @@ void cloud_append(Cloud *cloud, const Cloud *more, size_t width);
 /* The tile size that suits positions about `spacing` apart on a surface. */
 static inline float cloud_tile_extent(float spacing)
 {
-    const float spacings_a_tile = 5.5F;
+    const float spacings_a_tile = 6.5F;
     return spacings_a_tile * spacing;
 }
 

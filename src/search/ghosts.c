@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "search/parting.h"
 #include "solids/barriers.h"
 
 enum {
@@ -132,7 +133,7 @@ static void find_sides(void *context, size_t begin, size_t end)
             /* A ghost lies up to a reach behind its face, and is seen from as far again. */
             unsigned thin = barriers_thin(&barriers, face, job->solids, cloud->column, tile.first,
                                           2 * job->reach);
-            cloud->tile_marks[t] |= (uint16_t)(1 << face | (thin ? 4 : 0));
+            cloud->tile_marks[t] |= (uint16_t)(1 << face | (thin ? PARTING_THIN : 0));
             for (unsigned left = barriers.has[face]; left; left &= left - 1) {
                 size_t k = (size_t)__builtin_ctz(left);
                 Plane plane = sides[k].planes[face] = barriers_plane(&barriers, face, k);
@@ -158,7 +159,10 @@ void ghosts_add_in_obstacles(Cloud *cloud, const Solids *solids, float reach, fl
     for (size_t t = 0; t < cloud->own_tiles; t++) {
         marks |= cloud->tile_marks[t];
     }
-    cloud->is_parted = marks & 4;
+    cloud->is_parted = marks & PARTING_THIN;
+    if (cloud->is_parted) {
+        parting_cut_tiles(cloud, solids, true);
+    }
     for (; job.face < 2 && marks >> job.face & 1; job.face++) {
         add_ghosts(job, mirror_tiles_in_face, tile_extent);
     }

@@ -154,21 +154,20 @@ IndexList *neighbours_thread_list(const Neighbours *scratch)
     return &scratch->batches[parallel_thread()].list;
 }
 
-static void make_own_tiles(Cloud *cloud, float tile_extent, const Solids *parting)
+static void make_own_tiles(Cloud *cloud, float tile_extent)
 {
     cloud_resize(cloud, cloud->count);
     point_tree_add(&cloud->tree, cloud->column, 0, cloud->count, tile_extent);
-    if (solids_has_obstacles(parting)) {
-        parting_cut_tiles(cloud, parting);
-    }
     cloud->own_tiles = cloud->tree.tile_count;
 }
 
 void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
 {
-    make_own_tiles(cloud, tile_extent, solids);
-    if (reach > 0 && solids_has_obstacles(solids)) {
+    make_own_tiles(cloud, tile_extent);
+    if (solids_has_obstacles(solids) && reach > 0) {
         ghosts_add_in_obstacles(cloud, solids, reach, tile_extent);
+    } else if (solids_has_obstacles(solids)) {
+        parting_cut_tiles(cloud, solids, false);
     }
     if (reach > 0) {
         ghosts_add_in_walls(cloud, solids, reach, tile_extent);
@@ -178,7 +177,7 @@ void cloud_index(Cloud *cloud, float tile_extent, const Solids *solids, float re
 
 void cloud_index_in_walls(Cloud *cloud, float tile_extent, const Solids *solids, float reach)
 {
-    make_own_tiles(cloud, tile_extent, NULL);
+    make_own_tiles(cloud, tile_extent);
     ghosts_add_in_walls(cloud, solids, reach, tile_extent);
     point_tree_finish(&cloud->tree);
 }

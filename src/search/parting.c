@@ -12,6 +12,7 @@ enum {
 typedef struct {
     const Cloud *cloud;
     const Solids *solids;
+    bool is_marked;
 } Cutting;
 
 /* Two points are back to back if their obstacle faces away from each on its way to the other. */
@@ -51,21 +52,23 @@ static void cut_run(void *context, size_t begin, size_t end)
 {
     const Cutting *job = context;
     for (size_t t = begin; t < end; t++) {
-        job->cloud->tile_marks[t] = find_cuts(job, &job->cloud->tree.tiles[t]);
+        uint16_t *mark = &job->cloud->tile_marks[t];
+        *mark = !job->is_marked || *mark & PARTING_THIN ? find_cuts(job, &job->cloud->tree.tiles[t])
+                                                        : 0;
     }
 }
 
-void parting_cut_tiles(Cloud *cloud, const Solids *solids)
+void parting_cut_tiles(Cloud *cloud, const Solids *solids, bool is_marked)
 {
     PointTree *tree = &cloud->tree;
     size_t before = tree->tile_count, count = before;
     RESERVE(cloud->tile_marks, cloud->tile_mark_capacity, before);
-    parallel_for(before, TILE_GRAIN, cut_run, &(Cutting){cloud, solids});
+    parallel_for(before, TILE_GRAIN, cut_run, &(Cutting){cloud, solids, is_marked});
     for (size_t t = 0; t < before; t++) {
         count += (size_t)__builtin_popcount(cloud->tile_marks[t]);
     }
     RESERVE(tree->tiles, tree->tile_capacity, count);
-    tree->tile_count = count;
+    tree->tile_count = cloud->own_tiles = count;
     for (size_t t = before; count > t && t-- > 0;) {
         const Tile whole = tree->tiles[t];
         unsigned starts = cloud->tile_marks[t] | 1U;

@@ -5,8 +5,12 @@
 
 #include "search/cloud.h"
 
-/* For a tree that has the cloud's own tiles alone. */
-void parting_cut_tiles(Cloud *cloud, const Solids *solids);
+enum {
+    PARTING_THIN = 4 /* in a tile's marks: one of its points has a thin obstacle within reach */
+};
+
+/* For a tree that has the cloud's own tiles alone. With `is_marked`, it goes by their marks. */
+void parting_cut_tiles(Cloud *cloud, const Solids *solids, bool is_marked);
 
 /* Copies down to `to` the items that a tile has in sight. Returns how many. */
 size_t parting_keep_in_sight(const Cloud *targets, const Tile *tile, const Cloud *sources,

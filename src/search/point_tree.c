@@ -88,8 +88,13 @@ static void fill_level(void *context, size_t begin, size_t end)
 void point_tree_finish(PointTree *tree)
 {
     size_t count = tree->tile_count, start = 0;
-    columns_reserve(tree->bounds, 6, &tree->bounds_capacity,
-                    count + count / 8 + (size_t)TREE_BRANCHES * TREE_MOST_LEVELS);
+    /* Each group's bounds fill whole cache lines. */
+    const size_t groups_at_most = (count + count / 8) / TREE_BRANCHES + 1 + TREE_MOST_LEVELS;
+    tree->bounds[0] = memory_reserve_lines(tree->bounds[0], &tree->bounds_bytes,
+                                           6 * groups_at_most * TREE_BRANCHES * sizeof(float));
+    for (size_t side = 1; side < 6; side++) {
+        tree->bounds[side] = tree->bounds[side - 1] + groups_at_most * TREE_BRANCHES;
+    }
     for (size_t level = 0;; level++) {
         size_t groups = count > 0 ? parallel_runs(count, TREE_BRANCHES) : 1;
         parallel_for(groups * TREE_BRANCHES, level == 0 ? 2 * GRAIN : 2 * GRAIN / TREE_BRANCHES,
@@ -109,7 +114,7 @@ void point_tree_free(PointTree *tree)
     free(tree->tiles);
     free(tree->tile_sizes);
     free(tree->run_tiles);
-    columns_free(tree->bounds, 6);
+    free(tree->bounds[0]);
     *tree = (PointTree){0};
 }
 

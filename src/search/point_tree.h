@@ -24,7 +24,7 @@ typedef struct {
 
     /* Level 0 holds the tiles' boxes, and each box above it holds 16 of the level below. */
     float *bounds[6]; /* min x, y, z, then max x, y, z */
-    size_t bounds_capacity, level_count, level_start[TREE_MOST_LEVELS];
+    size_t bounds_bytes, level_count, level_start[TREE_MOST_LEVELS];
 
     uint8_t *tile_sizes;
     uint32_t *run_tiles;

@@ -15,6 +15,12 @@ static uint32_t cut(float *const *xyz, size_t begin, size_t end, float extent, u
             Lanes most = lanes_max(lanes_max(lanes_abs(d.x), lanes_abs(d.y)), lanes_abs(d.z));
             far |= mask_bits(lanes_above(most, extent)) << k;
         }
+        /* Most tiles are full, and a branch lets the next one begin before this is known. */
+        if (__builtin_expect(far == 1U << TILE_POINTS, 1)) {
+            sizes[count++] = TILE_POINTS;
+            begin += TILE_POINTS;
+            continue;
+        }
         sizes[count] = (uint8_t)__builtin_ctz(far);
         begin += sizes[count++];
     }
@@ -23,11 +29,15 @@ static uint32_t cut(float *const *xyz, size_t begin, size_t end, float extent, u
 
 static Box bound(float *const *xyz, size_t first, size_t count)
 {
-    float low[3], high[3];
-    for (int axis = 0; axis < 3; axis++) {
-        lanes_range(xyz[axis] + first, count, &low[axis], &high[axis]);
+    const Lanes3 head = lanes3_all(xyz, first);
+    Lanes3 low = head, high = head;
+    for (size_t k = 0; k < count; k += LANES) {
+        Lanes3 at = lanes3_pick(lanes_below(lanes_counting(), (float)(count - k)),
+                                lanes3_load(xyz, first + k), head);
+        low = lanes3_min(at, low);
+        high = lanes3_max(at, high);
     }
-    return (Box){{low[0], low[1], low[2]}, {high[0], high[1], high[2]}};
+    return lanes3_box(low, high);
 }
 
 /* A visit is a query and a node of the tree, in 32 bits. */
@@ -55,6 +65,13 @@ static inline unsigned near_boxes(const Box *box, Lanes3 min, Lanes3 max, float 
     return mask_bits(lanes_below(lanes3_dot(gap, gap), radius_squared));
 }
 
+static inline unsigned near_points(const Box *box, Lanes3 at, float radius_squared)
+{
+    Lanes3 gap =
+        lanes3_sub(at, lanes3_min(lanes3_max(at, lanes3_of(box->min)), lanes3_of(box->max)));
+    return mask_bits(lanes_below(lanes3_dot(gap, gap), radius_squared));
+}
+
 static void visit_tiles(const Search *search, const uint32_t *visits, size_t count)
 {
     IndexList *found = search->found;
@@ -68,9 +85,8 @@ static void visit_tiles(const Search *search, const uint32_t *visits, size_t cou
         uint32_t query = visits[v] >> NODE_BITS, first = tiles[visits[v] & NODE_MASK].first;
         unsigned present = (1U << tiles[visits[v] & NODE_MASK].count) - 1;
         for (uint32_t k = 0; k < TILE_POINTS; k += LANES) {
-            Lanes3 position = lanes3_load(xyz, first + k);
-            unsigned bits =
-                near_boxes(&own.queries[query].box, position, position, own.radius_squared);
+            unsigned bits = near_points(&own.queries[query].box, lanes3_load(xyz, first + k),
+                                        own.radius_squared);
             listed += lanes_list_bits(items + listed, first + k, bits & present >> k);
         }
         own.ends[query] = (uint32_t)listed;

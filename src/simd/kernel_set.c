@@ -14,7 +14,9 @@ bool kernel_set_is_supported(KernelSet set)
 {
 #if defined(__x86_64__)
     if (set == KERNELS_AVX512) {
-        return __builtin_cpu_supports("avx512f");
+        return __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512vl") &&
+               __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+               __builtin_cpu_supports("bmi2");
     }
     if (set == KERNELS_AVX2) {
         return __builtin_cpu_supports("avx2");

@@ -31,6 +31,50 @@ static inline Lanes lanes_zero(void)
     return lanes_all(0);
 }
 
+/* A whole number in each lane. It takes the arithmetic operators too, and wraps around. */
+#if LANES == 1
+typedef uint32_t Words;
+
+static inline Words lanes_to_words(Lanes a)
+{
+    return (uint32_t)(int32_t)a;
+}
+
+static inline Lanes lanes_of_words(Words a)
+{
+    return (float)(int32_t)a;
+}
+#else
+typedef uint32_t Words __attribute__((vector_size(sizeof(Lanes))));
+typedef int32_t SignedWords __attribute__((vector_size(sizeof(Lanes))));
+
+static inline Words lanes_to_words(Lanes a)
+{
+    return (Words) __builtin_convertvector(a, SignedWords);
+}
+
+static inline Lanes lanes_of_words(Words a)
+{
+    return __builtin_convertvector((SignedWords)a, Lanes);
+}
+#endif
+
+/* The opposite of mask_bits. Higher bits are ignored. */
+static inline Mask mask_of_bits(unsigned bits)
+{
+    static const float weights[16] = {0x1p0F,  0x1p1F,  0x1p2F,  0x1p3F, 0x1p4F,  0x1p5F,
+                                      0x1p6F,  0x1p7F,  0x1p8F,  0x1p9F, 0x1p10F, 0x1p11F,
+                                      0x1p12F, 0x1p13F, 0x1p14F, 0x1p15F};
+    return lanes_less(lanes_zero(), lanes_of_words(lanes_to_words(lanes_load(weights)) & bits));
+}
+
+/* For values that fit in 32 bits. */
+static inline Lanes lanes_floor(Lanes a)
+{
+    Lanes whole = lanes_of_words(lanes_to_words(a));
+    return lanes_pick(lanes_less(a, whole), whole - 1.0F, whole);
+}
+
 /* Each lane's own number. */
 static inline Lanes lanes_counting(void)
 {
@@ -148,10 +192,32 @@ static inline Lanes lanes3_dot(Lanes3 a, Lanes3 b)
     return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
+static inline Lanes3 lanes3_cross(Lanes3 a, Lanes3 b)
+{
+    return (Lanes3){a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z, a.x * b.y - a.y * b.x};
+}
+
 static inline Lanes3 lanes3_pick(Mask mask, Lanes3 a, Lanes3 b)
 {
     return (Lanes3){lanes_pick(mask, a.x, b.x), lanes_pick(mask, a.y, b.y),
                     lanes_pick(mask, a.z, b.z)};
+}
+
+static inline Lanes3 lanes3_min(Lanes3 a, Lanes3 b)
+{
+    return (Lanes3){lanes_min(a.x, b.x), lanes_min(a.y, b.y), lanes_min(a.z, b.z)};
+}
+
+static inline Lanes3 lanes3_max(Lanes3 a, Lanes3 b)
+{
+    return (Lanes3){lanes_max(a.x, b.x), lanes_max(a.y, b.y), lanes_max(a.z, b.z)};
+}
+
+/* The box from the least of `low` to the greatest of `high`, over all the lanes. */
+static inline Box lanes3_box(Lanes3 low, Lanes3 high)
+{
+    return (Box){lanes_least(low.x, low.y, low.z),
+                 vec3_scale(lanes_least(-high.x, -high.y, -high.z), -1)};
 }
 
 /* `a` at unit length, or `fallback` where it has no direction. */
@@ -168,7 +234,7 @@ static inline void lanes3_tangents(Lanes3 n, Lanes3 *u, Lanes3 *v)
     Lanes3 flat = lanes3_pick(lanes_below(lanes_abs(n.z), NEARLY_ALONG_AXIS),
                               (Lanes3){-n.y, n.x, lanes_zero()}, (Lanes3){lanes_zero(), -n.z, n.y});
     *u = lanes3_unit(flat, flat);
-    *v = (Lanes3){n.y * u->z - n.z * u->y, n.z * u->x - n.x * u->z, n.x * u->y - n.y * u->x};
+    *v = lanes3_cross(n, *u);
 }
 
 /* The paper's triangular kernel (equation 1), times its radius. */

@@ -3,6 +3,8 @@
 
 #include <immintrin.h>
 
+#include "simd/list_four.h"
+
 #define KERNEL_TABLE(table) table##_avx2
 #define LANES 8U
 
@@ -43,11 +45,6 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     four[1] = _mm256_shuffle_ps(low[0], low[1], 0xee);
     four[2] = _mm256_shuffle_ps(high[0], high[1], 0x44);
     four[3] = _mm256_shuffle_ps(high[0], high[1], 0xee);
-}
-
-static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
-{
-    return _mm256_i32gather_ps(from, _mm256_loadu_si256((const __m256i *)rows), sizeof *from);
 }
 
 static inline void lanes_store(float *to, Lanes a, size_t count)
@@ -96,13 +93,8 @@ static inline Lanes lanes_pick(Mask mask, Lanes a, Lanes b)
 
 static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
 {
-    size_t count = 0;
-#pragma GCC unroll 8
-    for (uint32_t lane = 0; lane < LANES; lane++) {
-        to[count] = first + lane;
-        count += bits >> lane & 1;
-    }
-    return count;
+    size_t low = list_four_bits(to, first, bits);
+    return low + list_four_bits(to + low, first + 4, bits >> 4);
 }
 
 static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
@@ -110,17 +102,10 @@ static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
     return _mm256_permutevar8x32_ps(a, _mm256_loadu_si256((const __m256i *)list));
 }
 
-static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+static inline Vec3 lanes_least(Lanes x, Lanes y, Lanes z)
 {
-    Lanes head = lanes_all(values[0]);
-    Lanes a = lanes_pick(_mm256_castsi256_ps(lanes_first(count)), lanes_load(values), head);
-    Lanes b = count > LANES ? lanes_load(values + count - LANES) : head;
-    Lanes least = lanes_min(a, b), most = -lanes_max(a, b);
-    /* One half reduces the least, and the other the negated greatest. */
-    Lanes both = lanes_min(_mm256_permute2f128_ps(least, most, 0x20),
-                           _mm256_permute2f128_ps(least, most, 0x31));
-    both = lanes_min(both, _mm256_permute_ps(both, 0x4e));
-    both = lanes_min(both, _mm256_permute_ps(both, 0xb1));
-    *low = both[0];
-    *high = -both[4];
+    Lanes xy = lanes_min(_mm256_unpacklo_ps(x, y), _mm256_unpackhi_ps(x, y));
+    Lanes zz = lanes_min(z, _mm256_permute_ps(z, 0x4e));
+    Lanes xyz = lanes_min(_mm256_shuffle_ps(xy, zz, 0x04), _mm256_shuffle_ps(xy, zz, 0x5e));
+    return quad_vector(_mm_min_ps(_mm256_castps256_ps128(xyz), _mm256_extractf128_ps(xyz, 1)));
 }

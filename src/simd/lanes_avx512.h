@@ -47,11 +47,6 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     four[3] = _mm512_shuffle_ps(high[0], high[1], 0xee);
 }
 
-static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
-{
-    return _mm512_i32gather_ps(_mm512_loadu_si512(rows), from, sizeof *from);
-}
-
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
     _mm512_mask_storeu_ps(to, lanes_first(count), a);
@@ -105,9 +100,11 @@ static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
     return _mm512_permutexvar_ps(_mm512_loadu_si512(list), a);
 }
 
-static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+static inline Vec3 lanes_least(Lanes x, Lanes y, Lanes z)
 {
-    Lanes all = _mm512_mask_loadu_ps(lanes_all(values[0]), lanes_first(count), values);
-    *low = _mm512_reduce_min_ps(all);
-    *high = _mm512_reduce_max_ps(all);
+    Lanes xy = lanes_min(_mm512_unpacklo_ps(x, y), _mm512_unpackhi_ps(x, y));
+    Lanes zz = lanes_min(z, _mm512_permute_ps(z, 0x4e));
+    Lanes xyz = lanes_min(_mm512_shuffle_ps(xy, zz, 0x04), _mm512_shuffle_ps(xy, zz, 0x5e));
+    xyz = lanes_min(xyz, _mm512_shuffle_f32x4(xyz, xyz, 0x4e));
+    return quad_vector(_mm_min_ps(_mm512_castps512_ps128(xyz), _mm512_extractf32x4_ps(xyz, 1)));
 }

@@ -7,13 +7,14 @@
 #include <emmintrin.h>
 #endif
 
+#include "simd/list_four.h"
+
 #define KERNEL_TABLE(table) table##_four
 #define LANES 4U
 
 typedef float Lanes __attribute__((vector_size(16)));
 typedef int32_t Mask __attribute__((vector_size(16)));
 typedef float UnalignedLanes __attribute__((vector_size(16), aligned(4), may_alias));
-typedef uint32_t LaneRows __attribute__((vector_size(16), aligned(4), may_alias));
 
 static inline Lanes lanes_all(float value)
 {
@@ -31,11 +32,6 @@ static inline Lanes lanes_load_own(const float *from, size_t count)
         return lanes_load(from);
     }
     return (Lanes){from[0], count > 1 ? from[1] : 0, count > 2 ? from[2] : 0, 0};
-}
-
-static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
-{
-    return (Lanes){from[rows[0]], from[rows[1]], from[rows[2]], from[rows[3]]};
 }
 
 static inline void lanes_store(float *to, Lanes a, size_t count)
@@ -136,12 +132,7 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
 
 static inline size_t lanes_list_bits(uint32_t *to, uint32_t first, unsigned bits)
 {
-    static const uint32_t lists[16][4] = {
-        {0}, {0},    {1},    {0, 1},    {2},    {0, 2},    {1, 2},    {0, 1, 2},
-        {3}, {0, 3}, {1, 3}, {0, 1, 3}, {2, 3}, {0, 2, 3}, {1, 2, 3}, {0, 1, 2, 3}};
-    static const uint8_t counts[16] = {0, 1, 1, 2, 1, 2, 2, 3, 1, 2, 2, 3, 2, 3, 3, 4};
-    *(LaneRows *)to = *(const LaneRows *)lists[bits & 15] + first;
-    return counts[bits & 15];
+    return list_four_bits(to, first, bits);
 }
 
 static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
@@ -149,15 +140,9 @@ static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
     return (Lanes){a[list[0]], a[list[1]], a[list[2]], a[list[3]]};
 }
 
-static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+static inline Vec3 lanes_least(Lanes x, Lanes y, Lanes z)
 {
-    Lanes head = lanes_all(values[0]);
-    Lanes least = lanes_pick((Mask){0, 1, 2, 3} < (int32_t)count, lanes_load(values), head);
-    Lanes most = least;
-    for (size_t end = count; end > LANES; end -= LANES) {
-        least = lanes_min(lanes_load(values + end - LANES), least);
-        most = lanes_max(lanes_load(values + end - LANES), most);
-    }
-    *low = float_min(float_min(least[0], least[1]), float_min(least[2], least[3]));
-    *high = float_max(float_max(most[0], most[1]), float_max(most[2], most[3]));
+    Lanes least = lanes_min(lanes_min((Lanes){x[0], y[0], z[0], 0}, (Lanes){x[1], y[1], z[1], 0}),
+                            lanes_min((Lanes){x[2], y[2], z[2], 0}, (Lanes){x[3], y[3], z[3], 0}));
+    return (Vec3){least[0], least[1], least[2]};
 }

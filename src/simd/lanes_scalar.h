@@ -32,12 +32,6 @@ static inline void lanes_load_fours(const float *const *rows, size_t offset, Lan
     }
 }
 
-/* The items at LANES rows. */
-static inline Lanes lanes_gather(const float *from, const uint32_t *rows)
-{
-    return from[*rows];
-}
-
 /* Stores the first `count` lanes. `count` is at least 1, and may exceed LANES. */
 static inline void lanes_store(float *to, Lanes a, size_t count)
 {
@@ -97,12 +91,8 @@ static inline Lanes lanes_pack(Lanes a, const uint32_t *list)
     return a;
 }
 
-/* The least and greatest of 1 to 16 values. */
-static inline void lanes_range(const float *values, size_t count, float *low, float *high)
+/* The least of each vector's lanes, as x, y and z. */
+static inline Vec3 lanes_least(Lanes x, Lanes y, Lanes z)
 {
-    *low = *high = values[0];
-    for (size_t i = 1; i < count; i++) {
-        *low = lanes_min(values[i], *low);
-        *high = lanes_max(values[i], *high);
-    }
+    return (Vec3){x, y, z};
 }

@@ -1,5 +1,7 @@
 #include "solids/clearance.h"
 
+#include "solids/solid.h"
+
 enum {
     MOST_PUSHES = 4, /* a corner takes one from each of three walls */
     MOST_LOWERINGS = 24
@@ -14,8 +16,15 @@ static const float LOWERING = 0.85F;
 
 bool clearance_is_short(Box box, const Solids *solids, float clearance)
 {
+    size_t count = 0;
+    for (const uint32_t *walls = solids_walls(solids, &count); count-- > 0;) {
+        if (plane_least_distance(solids_item(solids, walls[count])->plane, box) < clearance) {
+            return true;
+        }
+    }
     float reach = clearance + box_radius(box);
-    return solids_nearest(solids, box_middle(box), reach, NULL) < reach;
+    return solids_has_obstacles(solids) &&
+           solids_touch(solids, box_middle(box), reach).distance < reach;
 }
 
 unsigned clearance_find_tight(const Moves *moves, const Solids *solids, float clearance)

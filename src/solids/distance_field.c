@@ -1,6 +1,8 @@
 #include "solids/distance_field.h"
 
 #include "base/memory.h"
+#include "solids/mesh_cast.h"
+#include "solids/triangle_kernels.h"
 
 /* Cells. */
 static const float VOXEL_DIAGONAL = 1.7321F * FIELD_VOXEL;
@@ -39,9 +41,11 @@ void distance_field_free(DistanceField *field)
 {
     for (size_t k = 0; field->table && k <= field->mask; k++) {
         free(field->table[k].nodes);
+        free(field->table[k].triangles);
         for (DistanceBlock *block = field->table[k].next, *next = NULL; block; block = next) {
             next = block->next;
             free(block->nodes);
+            free(block->triangles);
             free(block);
         }
     }
@@ -153,6 +157,60 @@ static inline __attribute__((always_inline)) Place find_place(const DistanceFiel
                    low[0] + FIELD_VOXELS * (low[1] + FIELD_VOXELS * low[2])};
 }
 
+/* The triangles around the block at the middle of `box`, if no others can meet the box. */
+static const NearTriangles *triangles_for(const DistanceField *field, Box box)
+{
+    const float rounding = 0.02F;
+    const Vec3 middle = box_middle(box);
+    if (!box_holds(field->bounds, middle)) {
+        return NULL;
+    }
+    DistanceBlock *block = find_place(field, quad_of(middle)).block;
+    const Vec3 centre = middle_of(block->key);
+    const Box around = box_grown((Box){centre, centre}, FIELD_BLOCK / 2 + NEAR_MARGIN);
+    if (!box_holds(around, box.min) || !box_holds(around, box.max)) {
+        return NULL;
+    }
+    NearTriangles *near = atomic_load_explicit(&block->triangles, memory_order_acquire);
+    if (!near) {
+        NearTriangles *made = near_triangles_make(field->tree, box_grown(around, rounding));
+        if (atomic_compare_exchange_strong(&block->triangles, &near, made)) {
+            near = made;
+        } else {
+            free(made);
+        }
+    }
+    return near->is_whole ? near : NULL;
+}
+
+bool distance_field_nearest(const DistanceField *field, Vec3 position, float reach,
+                            MeshPoint *nearest)
+{
+    const NearTriangles *near = triangles_for(field, box_grown((Box){position, position}, reach));
+    if (!near) {
+        return mesh_tree_nearest(field->tree, position, reach, nearest);
+    }
+    uint32_t place = KERNELS_PICK(triangle_kernels)->nearest(near, position, reach);
+    if (place != NO_TRIANGLE) {
+        *nearest = mesh_tree_nearest_at(field->tree, place, position);
+    }
+    return place != NO_TRIANGLE;
+}
+
+float distance_field_cast(const DistanceField *field, Vec3 from, Vec3 ray, float reach,
+                          Vec3 *normal)
+{
+    const NearTriangles *near =
+        triangles_for(field, box_with((Box){from, from}, vec3_step(from, ray, reach)));
+    if (!near) {
+        return mesh_cast(field->tree, from, ray, reach, normal);
+    }
+    uint32_t place = KERNELS_PICK(triangle_kernels)->first_met(near, from, ray, reach);
+    *normal = (Vec3){0};
+    return place != NO_TRIANGLE ? mesh_cast_at(field->tree, place, from, ray, reach, normal)
+                                : INFINITY;
+}
+
 static inline float bound_at(Place place)
 {
     Quad away = place.offset - FIELD_BLOCK / 2;
@@ -187,33 +245,52 @@ typedef struct {
 
 static inline Corners read_corners(const DistanceNodes *nodes, const Place *place)
 {
+    static const float STEPS[3][8] = {
+        {0, 1, 0, 1, 0, 1, 0, 1}, {0, 0, 1, 1, 0, 0, 1, 1}, {0, 0, 0, 0, 1, 1, 1, 1}};
     Corners corners;
     const Vec3 within = quad_vector(place->within * FIELD_VOXEL),
                low = vec3_sub(quad_vector(place->offset), within);
-    float least = INFINITY, most = 0, side = 0;
-    int nearest = 0;
-    bool has_inside = false;
+    float values[4][8], rooms[8], squares[8];
     Quad sum = {0};
-#pragma GCC unroll 8
-    for (int k = 0; k < 8; k++) {
-        Quad node = nodes->node[place->node + corner_step(k)];
-        Vec3 step = {k & 1 ? FIELD_VOXEL : 0, k & 2 ? FIELD_VOXEL : 0, k & 4 ? FIELD_VOXEL : 0};
-        Vec3 way = vec3_sub(within, step), gradient = quad_vector(node);
-        float own = corners.own[k] = node[3] + 0.5F * vec3_dot(gradient, vec3_add(low, step));
-        float squared = vec3_dot(way, way);
-        corners.apart[k] = sqrtf(squared);
-        float room = fabsf(own) - corners.apart[k];
-        side = room > most ? own : side;
-        most = float_max(room, most);
-        squared += own * (own + 2 * vec3_dot(way, gradient));
-        nearest = squared < least ? k : nearest;
-        least = float_min(squared, least);
-        has_inside |= own < -10 * MESH_TOUCHING;
-        sum += node;
+#pragma GCC unroll 2
+    for (int half = 0; half < 8; half += 4) {
+        const Quad *first = nodes->node + place->node + corner_step(half);
+        const Quad four[4] = {first[0], first[1], first[FIELD_SIDE], first[FIELD_SIDE + 1]};
+#pragma GCC unroll 4
+        for (int c = 0; c < 4; c++) {
+            sum += four[c];
+            memcpy(values[c] + half, &(Quad){four[0][c], four[1][c], four[2][c], four[3][c]},
+                   sizeof(Quad));
+        }
     }
-    Vec3 step = {(float)(nearest & 1), (float)(nearest >> 1 & 1), (float)(nearest >> 2)};
+    int has_inside = 0;
+#pragma omp simd reduction(| : has_inside)
+    for (int k = 0; k < 8; k++) {
+        const float x = STEPS[0][k] * FIELD_VOXEL, y = STEPS[1][k] * FIELD_VOXEL,
+                    z = STEPS[2][k] * FIELD_VOXEL;
+        const float dx = within.x - x, dy = within.y - y, dz = within.z - z;
+        const float squared = dx * dx + dy * dy + dz * dz;
+        const float own = corners.own[k] =
+            values[3][k] + 0.5F * (values[0][k] * (low.x + x) + values[1][k] * (low.y + y) +
+                                   values[2][k] * (low.z + z));
+        corners.apart[k] = sqrtf(squared);
+        rooms[k] = fabsf(own) - corners.apart[k];
+        squares[k] =
+            squared + own * (own + 2 * (dx * values[0][k] + dy * values[1][k] + dz * values[2][k]));
+        has_inside |= own < -10 * MESH_TOUCHING;
+    }
+    float least = squares[0], most = rooms[0];
+    int nearest = 0, surest = 0;
+#pragma GCC unroll 8
+    for (int k = 1; k < 8; k++) {
+        surest += (k - surest) & -(rooms[k] > most);
+        most = float_max(rooms[k], most);
+        nearest += (k - nearest) & -(squares[k] < least);
+        least = float_min(squares[k], least);
+    }
+    Vec3 step = {STEPS[0][nearest], STEPS[1][nearest], STEPS[2][nearest]};
     corners.mean = quad_vector(sum * (has_inside ? 0.125F : 0));
-    corners.at_least = copysignf(most, side);
+    corners.at_least = most > 0 ? copysignf(most, corners.own[surest]) : 0;
     corners.gradient = quad_vector(nodes->node[place->node + corner_step(nearest)]);
     corners.away =
         vec3_step(vec3_step(within, step, -FIELD_VOXEL), corners.gradient, corners.own[nearest]);
@@ -234,7 +311,7 @@ static __attribute__((noinline)) float read_rough(const DistanceField *field, Qu
         return side * (faces ? on_plane : at_most);
     }
     MeshPoint nearest;
-    if (!mesh_tree_nearest(field->tree, position, at_most + 10 * MESH_TOUCHING, &nearest)) {
+    if (!distance_field_nearest(field, position, at_most + 10 * MESH_TOUCHING, &nearest)) {
         return mesh_tree_distance(field->tree, position, FIELD_REACH, normal);
     }
     float distance = vec3_length(vec3_sub(position, nearest.position));

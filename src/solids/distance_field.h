@@ -10,11 +10,13 @@
 #include <stdatomic.h>
 
 #include "solids/distance_nodes.h"
+#include "solids/near_triangles.h"
 
 /* The first of a chain lies in the field's table, and has a key of 0 until it is taken. */
 typedef struct DistanceBlock {
     _Atomic uint64_t key;
     DistanceNodes *_Atomic nodes;
+    NearTriangles *_Atomic triangles;
     float distance; /* of its middle, or a bound if that is far */
     Vec3 outward;
     struct DistanceBlock *_Atomic next;
@@ -40,6 +42,12 @@ float distance_field_bound(const DistanceField *field, Quad position);
 /* As distance_field_at, but within 0.01 cell near the mesh: the triangles answer wherever the mesh
  * bends. */
 float distance_field_exact(const DistanceField *field, Quad position, float reach, Vec3 *normal);
+
+/* As mesh_tree_nearest and mesh_cast, but quicker for a short reach. */
+bool distance_field_nearest(const DistanceField *field, Vec3 position, float reach,
+                            MeshPoint *nearest);
+float distance_field_cast(const DistanceField *field, Vec3 from, Vec3 ray, float reach,
+                          Vec3 *normal);
 
 /* For the kernels: the block with these numbers, or NULL if all of it is `reach` or more from the
  * mesh. `side` gets its distance. */

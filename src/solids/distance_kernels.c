@@ -264,4 +264,23 @@ static unsigned sample(const PosedField *posed, const Places *places, unsigned w
     return left;
 }
 
-const DistanceKernels KERNEL_TABLE(distance_kernels) = {find_nearest, sample};
+static unsigned begin(const Places *places, unsigned wanted, float reach, Touches *touches,
+                      Box *box)
+{
+    Lanes3 low = lanes3_of(box_empty().min), high = lanes3_of(box_empty().max);
+    unsigned numbers = 0;
+    for (size_t i = 0; i < TILE_POINTS; i += LANES) {
+        Lanes3 at = rows_load(places->xyz[0], TILE_POINTS, i);
+        Mask counts = mask_and(mask_of_bits(wanted >> i), lanes_below(lanes_abs(at.x), INFINITY));
+        low = lanes3_pick(counts, lanes3_min(at, low), low);
+        high = lanes3_pick(counts, lanes3_max(at, high), high);
+        numbers |= mask_bits(counts) << i;
+        lanes_store(touches->distance + i, lanes_all(reach), LANES);
+        rows_store(touches->outward[0], TILE_POINTS, i, lanes3_zero());
+    }
+    touches->found = 0;
+    *box = lanes3_box(low, high);
+    return numbers;
+}
+
+const DistanceKernels KERNEL_TABLE(distance_kernels) = {find_nearest, begin, sample};

@@ -24,6 +24,10 @@ typedef struct {
 typedef struct {
     /* For the block at `corner`, all of whose nodes have some of the mesh within `reach`. */
     void (*find_nearest)(const MeshTree *tree, Vec3 corner, float reach, NearestPoints *found);
+    /* Leaves a tile with no touches, and bounds its `wanted` positions. Returns those of them that
+     * are numbers. */
+    unsigned (*begin)(const Places *places, unsigned wanted, float reach, Touches *touches,
+                      Box *box);
     /* Makes it the touch of each of the `wanted` positions that it is nearer to than their touch so
      * far. Returns a bit for each that is in a rough voxel, and is left to the caller. */
     unsigned (*sample)(const PosedField *posed, const Places *places, unsigned wanted, float reach,

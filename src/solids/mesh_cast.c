@@ -1,8 +1,5 @@
 #include "solids/mesh_cast.h"
 
-/* Each triangle is taken to be larger by this share, so that no ray slips between two. */
-static const float OVERLAP = 1e-4F;
-
 typedef struct {
     Vec3 from, ray, times; /* the last is the distance for a unit along each axis */
     float reach;
@@ -17,7 +14,7 @@ static bool meets_box(const Cast *cast, Box box)
     Vec3 near = vec3_min(a, b), far = vec3_max(a, b);
     float enter = float_max(float_max(near.x, near.y), float_max(near.z, 0));
     return enter <=
-           (1 + OVERLAP) * float_min(float_min(far.x, far.y), float_min(far.z, cast->reach));
+           (1 + CAST_OVERLAP) * float_min(float_min(far.x, far.y), float_min(far.z, cast->reach));
 }
 
 /* Möller and Trumbore 1997. */
@@ -29,7 +26,7 @@ static void meet_triangle(Cast *cast, const Vec3 *vertices, Triangle triangle)
     Vec3 normal = vec3_cross(a, b), turn = vec3_cross(offset, cast->ray);
     float scale = -1 / vec3_dot(normal, cast->ray), distance = vec3_dot(normal, offset) * scale;
     float u = vec3_dot(b, turn) * scale, v = -vec3_dot(a, turn) * scale;
-    if ((u > -OVERLAP) & (v > -OVERLAP) & (u + v < 1 + OVERLAP) & (distance >= 0) &
+    if ((u > -CAST_OVERLAP) & (v > -CAST_OVERLAP) & (u + v < 1 + CAST_OVERLAP) & (distance >= 0) &
         (distance <= cast->reach)) {
         cast->reach = distance;
         cast->normal = vec3_scale(normal, copysignf(1, scale));
@@ -39,6 +36,12 @@ static void meet_triangle(Cast *cast, const Vec3 *vertices, Triangle triangle)
 static float time_along(float speed)
 {
     return 1 / copysignf(float_max(fabsf(speed), 1e-20F), speed);
+}
+
+static float outcome(const Cast *cast, Vec3 *normal)
+{
+    *normal = vec3_unit(cast->normal, (Vec3){0});
+    return vec3_dot(cast->normal, cast->normal) > 0 ? cast->reach : INFINITY;
 }
 
 float mesh_cast(const MeshTree *tree, Vec3 from, Vec3 ray, float reach, Vec3 *normal)
@@ -63,6 +66,13 @@ float mesh_cast(const MeshTree *tree, Vec3 from, Vec3 ray, float reach, Vec3 *no
             stack[depth++] = node->first + !first_is_nearer;
         }
     }
-    *normal = vec3_unit(cast.normal, (Vec3){0});
-    return vec3_dot(cast.normal, cast.normal) > 0 ? cast.reach : INFINITY;
+    return outcome(&cast, normal);
+}
+
+float mesh_cast_at(const MeshTree *tree, uint32_t place, Vec3 from, Vec3 ray, float reach,
+                   Vec3 *normal)
+{
+    Cast cast = {from, ray, .reach = reach};
+    meet_triangle(&cast, tree->vertices, tree->triangles[place]);
+    return outcome(&cast, normal);
 }

@@ -68,11 +68,12 @@ static ShadedTriangle shade_triangle(const MeshTree *tree, Triangle triangle)
         {vec3_unit(sums[0], normal), vec3_unit(sums[1], normal), vec3_unit(sums[2], normal)}};
 }
 
-Vec3 mesh_smooth_normal(const MeshTree *tree, Vec3 position, float reach, Vec3 outward,
+Vec3 mesh_smooth_normal(const DistanceField *field, Vec3 position, float reach, Vec3 outward,
                         ShadedTriangle *last)
 {
+    const MeshTree *tree = field->tree;
     MeshPoint nearest;
-    if (!mesh_tree_nearest(tree, position, reach, &nearest)) {
+    if (!distance_field_nearest(field, position, reach, &nearest)) {
         return outward;
     }
     Corners corners = corners_of(tree, nearest.triangle);

@@ -1,7 +1,7 @@
 /* A mesh's normals as a renderer shades it smooth, with its creases kept. */
 #pragma once
 
-#include "solids/mesh_tree.h"
+#include "solids/distance_field.h"
 
 /* The cosine of 30°. Faces that meet at a wider angle make a crease. */
 #define MESH_CREASE 0.866F
@@ -22,5 +22,5 @@ typedef struct {
 
 /* For a position within `reach` of the mesh, where the way out is `outward`. That is also the
  * answer on a crease, and on a triangle with no side longer than `reach`. */
-Vec3 mesh_smooth_normal(const MeshTree *tree, Vec3 position, float reach, Vec3 outward,
+Vec3 mesh_smooth_normal(const DistanceField *field, Vec3 position, float reach, Vec3 outward,
                         ShadedTriangle *last);

@@ -12,12 +12,16 @@ static Vec3 corner_of(const MeshTree *tree, Triangle triangle, int corner)
     return tree->vertices[triangle.corner[corner]];
 }
 
-static Box box_of_triangle(const void *context, size_t place)
+Box mesh_tree_triangle_box(const MeshTree *tree, size_t place)
 {
-    const MeshTree *tree = context;
     Vec3 first = corner_of(tree, tree->triangles[place], 0);
     Box box = box_with((Box){first, first}, corner_of(tree, tree->triangles[place], 1));
     return box_with(box, corner_of(tree, tree->triangles[place], 2));
+}
+
+static Box box_of_triangle(const void *tree, size_t place)
+{
+    return mesh_tree_triangle_box(tree, place);
 }
 
 bool mesh_tree_build(MeshTree *tree, SheetRule sheets)
@@ -133,6 +137,14 @@ static void offer_triangle(const MeshTree *tree, Triangle triangle, Vec3 positio
         offer(nearest, position,
               (MeshPoint){triangle, vec3_step(position, normal, -height / area), shares});
     }
+}
+
+MeshPoint mesh_tree_nearest_at(const MeshTree *tree, uint32_t place, Vec3 position)
+{
+    const Triangle triangle = tree->triangles[place];
+    Nearest best = {{triangle, corner_of(tree, triangle, 0), {1, 0, 0}}, INFINITY};
+    offer_triangle(tree, triangle, position, &best);
+    return best.point;
 }
 
 static inline float squared_bound(const MeshTree *tree, uint32_t node, Vec3 position)

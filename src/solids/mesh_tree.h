@@ -29,6 +29,9 @@ void mesh_tree_free(MeshTree *tree);
 
 /* The nearest point of the mesh, if there is one within `reach`. */
 bool mesh_tree_nearest(const MeshTree *tree, Vec3 position, float reach, MeshPoint *nearest);
+/* That of the one triangle at a place in the tree. */
+MeshPoint mesh_tree_nearest_at(const MeshTree *tree, uint32_t place, Vec3 position);
+Box mesh_tree_triangle_box(const MeshTree *tree, size_t place);
 /* Whether the mesh, without its sheets, winds around a position in either sense. If it has holes,
  * most of six rays along the axes must say so. */
 bool mesh_tree_holds(const MeshTree *tree, Vec3 position);

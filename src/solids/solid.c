@@ -1,6 +1,5 @@
 #include "solids/solid.h"
 
-#include "solids/mesh_cast.h"
 #include "solids/ray_span.h"
 
 static const Vec3 AXES[3] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
@@ -232,7 +231,8 @@ float solid_cast(const Solid *solid, Vec3 from, Vec3 ray, float reach, Vec3 *nor
     if (solid->is_absent) {
         span.enter = INFINITY;
     } else if (solid->mesh) {
-        span.enter = mesh_cast(&solid->mesh->posed->tree, from, ray, reach, &span.normal);
+        span.enter =
+            distance_field_cast(&solid->mesh->posed->field, from, ray, reach, &span.normal);
     } else if (solid->inverted) {
         span.enter = span_of(solid, from, ray).leave;
         primitive_distance(solid, vec3_step(from, ray, float_clamp(span.enter, 0, reach)),

@@ -378,7 +378,7 @@ Vec3 solids_smooth_normal(const Solids *solids, size_t which, Vec3 position, flo
         return outward;
     }
     const Placement *placement = &solid->placement;
-    Vec3 own = mesh_smooth_normal(&solid->mesh->posed->tree, position_to_own(placement, position),
+    Vec3 own = mesh_smooth_normal(&solid->mesh->posed->field, position_to_own(placement, position),
                                   reach, direction_to_own(placement, outward), last);
     return direction_to_cells(placement, own);
 }
@@ -443,16 +443,9 @@ static void touch_one_by_one(const Solid *solid, const Places *places, unsigned 
 void solids_touch_tile(const Solids *solids, const Places *places, unsigned wanted, float reach,
                        Touches *touches)
 {
-    *touches = (Touches){0};
-    Box box = box_empty();
-    for (size_t k = 0; k < TILE_POINTS; k++) {
-        touches->distance[k] = reach;
-    }
-    for (unsigned left = wanted; left; left &= left - 1) {
-        Vec3 position = rows_get(places->xyz, (size_t)__builtin_ctz(left));
-        box = box_with(box, position);
-        wanted ^= isnan(position.x) ? left & -left : 0;
-    }
+    const DistanceKernels *kernels = KERNELS_PICK(distance_kernels);
+    Box box;
+    wanted = kernels->begin(places, wanted, reach, touches, &box);
     SolidWalk walk;
     for (solids_walk_start(&walk, solids, box_grown(box, reach)); wanted && walk_next(&walk);) {
         const Solid *solid = &solids->items[walk.which];
@@ -463,7 +456,7 @@ void solids_touch_tile(const Solids *solids, const Places *places, unsigned want
         if (solid->mesh && !solid->is_absent && reach <= FIELD_REACH) {
             PosedField posed = {&solid->mesh->posed->field, &solid->placement,
                                 solid->inverted ? -1 : 1};
-            left = KERNELS_PICK(distance_kernels)->sample(&posed, places, wanted, reach, touches);
+            left = kernels->sample(&posed, places, wanted, reach, touches);
         }
         touch_one_by_one(solid, places, left, reach, touches);
     }

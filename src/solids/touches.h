@@ -29,7 +29,14 @@ static inline unsigned first_bits(size_t count)
  * those past the last. */
 static inline Places places_of(float *const *xyz, size_t first, unsigned wanted)
 {
-    Places places = {0};
+    Places places;
+    if (wanted == first_bits(TILE_POINTS)) {
+        for (size_t axis = 0; axis < 3; axis++) {
+            memcpy(places.xyz[axis], xyz[axis] + first, sizeof places.xyz[axis]);
+        }
+        return places;
+    }
+    places = (Places){0};
     for (; wanted; wanted &= wanted - 1) {
         size_t k = (size_t)__builtin_ctz(wanted);
         places.xyz[0][k] = xyz[0][first + k];

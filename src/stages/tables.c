@@ -10,21 +10,23 @@
 
 /* In the order in which they run. tests/stages/test_pinned.py holds each version's bits. */
 const Stage stage_table[MOST_STAGES + 1] = {
-    {"surface", .version = 3, STAGE_MAKES_SURFACE, .resumes = 2},
-    {"whitewater", .version = 3, STAGE_OWN_POINTS, &whitewater_method, .resumes = 2},
+    {"surface", .version = 4, STAGE_MAKES_SURFACE, .resumes = 3},
+    {"whitewater", .version = 4, STAGE_OWN_POINTS, &whitewater_method, .resumes = 3},
     {"mist",
-     .version = 1,
+     .version = 2,
      STAGE_OWN_POINTS,
      &mist_method,
      {"whitewater"},
-     .settings_of = "whitewater"},
-    {"waves", .version = 3, STAGE_ON_SURFACE, &wave_method, {"whitewater"}, .resumes = 2},
+     .settings_of = "whitewater",
+     .resumes = 1},
+    {"waves", .version = 4, STAGE_ON_SURFACE, &wave_method, {"whitewater"}, .resumes = 3},
     {"foam",
-     .version = 1,
+     .version = 2,
      STAGE_ON_SURFACE,
      &foam_method,
      {"whitewater"},
-     .settings_of = "whitewater"},
+     .settings_of = "whitewater",
+     .resumes = 1},
     {"texture", .version = 1, STAGE_ON_SURFACE, &texture_method},
 };
 

@@ -46,14 +46,21 @@ static void add_offsets(const SeamOffsets *offsets, int step, const uint32_t *ro
                         end - i);
         }
     }
-    for (size_t i = begin; i < end; i += LANES, rows += LANES) {
+    float gathered[SURFACE_COLUMNS][OFFSET_RUN], *to[SURFACE_COLUMNS];
+    const float *from[SURFACE_COLUMNS];
+    for (size_t k = 0; k < count; k++) {
+        from[k] = offsets->points.column[columns[k]];
+        to[k] = gathered[k];
+    }
+    columns_gather(to, 0, from, count, rows, end - begin);
+    for (size_t i = begin; i < end; i += LANES) {
         Lanes sums[SURFACE_COLUMNS + TOGETHER];
         for (size_t first = 0; first < count; first += TOGETHER) {
             Lanes faded[TOGETHER];
 #pragma GCC unroll 4
             for (size_t k = 0; k < TOGETHER; k++) {
                 faded[k] = first + k < count
-                               ? lanes_gather(offsets->points.column[columns[first + k]], rows)
+                               ? lanes_load_own(gathered[first + k] + i - begin, end - i)
                                : lanes_zero();
             }
             for (int taken = 0; taken < step; taken++) {

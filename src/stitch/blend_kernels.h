@@ -12,6 +12,10 @@ enum {
     BLEND_COLUMNS
 };
 
+enum {
+    OFFSET_RUN = 256 /* the most points that add_offsets takes */
+};
+
 typedef struct {
     /* Takes a distance as a `const float *`. Sets BLEND_PUSH to half of each overlap with a shown
      * point nearer than that, and BLEND_GAP to the distance to the nearest, or to that distance. */

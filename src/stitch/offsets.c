@@ -73,9 +73,9 @@ static void apply_run(void *context, size_t begin, size_t end)
     const SeamOffsets *offsets = job->offsets;
     const IdMap map = offsets->rows;
     const uint32_t none = (uint32_t)offsets->points.count;
-    uint32_t rows[GRAIN + TILE_POINTS];
-    for (size_t i = begin; i < end + TILE_POINTS; i++) {
-        uint32_t row = i < end ? id_map_find(&map, job->own->id[i]) : none;
+    uint32_t rows[OFFSET_RUN];
+    for (size_t i = begin; i < end; i++) {
+        uint32_t row = id_map_find(&map, job->own->id[i]);
         rows[i - begin] = row < none ? row : none;
     }
     KERNELS_PICK(blend_kernels)
@@ -86,7 +86,7 @@ void seam_offsets_apply(const SeamOffsets *offsets, int step, const SurfaceFrame
                         SurfaceFrame *out)
 {
     INVARIANT(step > 0 && step < offsets->frames && out->count >= own->count);
-    parallel_for(own->count, GRAIN, apply_run,
+    parallel_for(own->count, OFFSET_RUN, apply_run,
                  &(Job){.offsets = offsets, .step = step, .own = own, .out = out});
 }
 

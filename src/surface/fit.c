@@ -166,7 +166,7 @@ void fit_to_volume(Fit *fit, const Cloud *points, Patches *patches,
     Cloud *cloud = &fit->cloud;
     cloud_resize(cloud, 0);
     cloud_append(cloud, points, NZ + 1);
-    cloud_index(cloud, cloud_tile_extent(spacing), solids, 0);
+    cloud_index(cloud, cloud_tile_extent(spacing), patches->cloud.is_parted ? solids : NULL, 0);
     neighbours_sweep(&patches->scratch, cloud, &patches->cloud,
                      float_max(patches->radius, FIT_PATCH_REACH), kernels->carry, &pass);
     neighbours_find(&fit->neighbours, cloud, cloud, FIT_POINT_REACH * spacing, false);

@@ -52,29 +52,46 @@ typedef struct {
     Lanes total, depths, squares, volume;
 } Column;
 
-static inline void add_particles(Column *sums, const View *view, int image, const TileWork *work,
-                                 size_t i)
+static inline __attribute__((always_inline)) Column sum_column(int planes, const View *view,
+                                                               const TileWork *work, size_t i)
 {
     const float reach = FIT_PARTICLE_REACH * FIT_PARTICLE_REACH;
     float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
     const float *weights = work->other[PARTICLE_WEIGHT];
-    Lanes3 position = view_image(view, image, lanes3_load(work->own, i));
-    Lanes3 normal = view_turn(view, image, lanes3_load(work->own + NX, i), false);
-    for (const uint32_t *j = work->near; j < work->far; j++) {
-        Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(position, source);
-        Lanes d2 = lanes3_dot(d, d), depth = lanes3_dot(d, normal);
-        Lanes under = view_weight(view, source,
-                                  view->share[image] *
-                                      lanes_clamp(lanes_min(4.0F * depth, reach - d2), 0, 1));
-        Lanes share = lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
-        Lanes column =
-            lanes_positive(1.0F - (d2 - depth * depth) * (1 / (COLUMN_RADIUS * COLUMN_RADIUS)));
-        sums->total += share;
-        sums->depths += share * depth;
-        sums->squares += share * depth * depth;
-        sums->volume +=
-            column * column * under * float_min(PARTICLE_VOLUME, KERNEL_VOLUME * weights[*j]);
+    const Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
+    const Lifts lifts = view_lifts(view, planes, position);
+    /* A mirror deepens a source as it adds to its square: by its front times a lift. */
+    Lifts sinks = lifts;
+    for (int image = 1; image < view_images(planes); image++) {
+        sinks.of[image - 1] =
+            2.0F * lanes3_dot(view->normal[image / 2], view_turn(view, image / 3, normal, false));
     }
+    Column sums = {0};
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        const Lanes3 source = lanes3_all(xyz, *j), d = lanes3_sub(position, source);
+        const Seen seen = view_see(view, planes, source);
+        const float volume = float_min(PARTICLE_VOLUME, KERNEL_VOLUME * weights[*j]);
+        Lanes squares[4], depths[4];
+        view_squares(planes, &lifts, seen, lanes3_dot(d, d), squares);
+        view_squares(0, &sinks, seen, lanes3_dot(d, normal), depths);
+#pragma GCC unroll 4
+        for (int image = 0; image < view_images(planes); image++) {
+            const Lanes d2 = squares[image], depth = depths[image];
+            Lanes under = lanes_clamp(lanes_min(4.0F * depth, reach - d2), 0, 1);
+            if (image > 0) {
+                under *= view->share[image];
+            }
+            Lanes share =
+                lanes_gaussian(d2, BAND_FALLOFF, FIT_PARTICLE_REACH) * under * weights[*j];
+            Lanes column =
+                lanes_positive(1.0F - (d2 - depth * depth) * (1 / (COLUMN_RADIUS * COLUMN_RADIUS)));
+            sums.total += share;
+            sums.depths += share * depth;
+            sums.squares += share * depth * depth;
+            sums.volume += column * column * under * volume;
+        }
+    }
+    return sums;
 }
 
 static void measure(const void *settings, const TileWork *work)
@@ -82,11 +99,9 @@ static void measure(const void *settings, const TileWork *work)
     const Barriers barriers =
         barriers_of_tile(((const FitPass *)settings)->solids, work, BAND_REACH);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        const View view = view_of(&barriers, i - work->first);
-        Column sums = {0};
-        for (int image = 0; image < view.images; image++) {
-            add_particles(&sums, &view, image, work, i);
-        }
+        View view;
+        view_take(&view, &barriers, i - work->first);
+        const Column sums = VIEW_CALL(&view, sum_column, work, i);
         /* Of particles at unlike depths the Gaussian favours the nearer, by its slope times their
          * variance. */
         Lanes mean = sums.depths * lanes_inverse(sums.total);

@@ -36,3 +36,21 @@ void surface_frame_free(SurfaceFrame *frame)
     free(frame->id);
     *frame = (SurfaceFrame){0};
 }
+
+void surface_frame_place(const SurfaceFrame *frame, const float *height, size_t begin, size_t end,
+                         float *const *xyz)
+{
+    for (size_t axis = 0; axis < 3; axis++) {
+        const float *place = frame->column[axis], *inset = frame->inset[axis];
+        const float *normal = frame->column[3 + axis];
+        float *to = xyz[axis];
+#pragma omp simd
+        for (size_t i = begin; i < end; i++) {
+            to[i] = place[i] + inset[i];
+        }
+#pragma omp simd
+        for (size_t i = height ? begin : end; i < end; i++) {
+            to[i] += normal[i] * height[i];
+        }
+    }
+}

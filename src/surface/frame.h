@@ -47,6 +47,10 @@ static inline Vec3 surface_frame_fitted(const SurfaceFrame *frame, size_t i)
     return vec3_add(columns_get(frame->column, i), columns_get(frame->inset, i));
 }
 
+/* Sets those places in three columns, for a run of points. With `height`, they are on the waves. */
+void surface_frame_place(const SurfaceFrame *frame, const float *height, size_t begin, size_t end,
+                         float *const *xyz);
+
 /* Sets the count, keeping the contents. */
 void surface_frame_resize(SurfaceFrame *frame, size_t count);
 /* Whether every value is finite, every normal a unit vector, and no id repeated. */

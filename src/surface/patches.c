@@ -3,11 +3,13 @@
 #include "base/memory.h"
 #include "base/parallel.h"
 #include "search/ghosts.h"
+#include "search/spatial_order.h"
 #include "surface/confine.h"
 #include "surface/flow_kernels.h"
 
 enum {
-    GRAIN = 4096
+    GRAIN = 4096,
+    ROUNDS_A_NORMAL = 3 /* a round moves the surface too little to turn its normals */
 };
 
 /* A frame takes the surface this share of the way to the band's rest level, so that it forgets
@@ -17,13 +19,12 @@ static const float PULL_A_FRAME = 0.3F;
 static const float TENSION_A_FRAME = 0.02F;
 /* The kernels reach one cell, or this many spacings where that is further. */
 static const float LEAST_RADIUS = 2.5F;
-static const float SORT_BLOCK = 4 * PATCH_SIDE;
 
 typedef struct {
     Patches *patches;
     const Cloud *points;
-    const uint64_t *keys;
-    unsigned shift; /* points whose keys agree above this bit share a cube */
+    const uint64_t *keys; /* of the points' cubes, in order */
+    const uint32_t *rows; /* of the points, in that order */
 } Gathering;
 
 void patches_init(Patches *patches)
@@ -44,16 +45,18 @@ static void count_patches(void *context, size_t begin, size_t end)
     const Gathering *job = context;
     uint32_t count = 1;
     for (size_t i = begin + 1; i < end; i++) {
-        count += (job->keys[i] ^ job->keys[i - 1]) >> job->shift != 0;
+        count += job->keys[i] != job->keys[i - 1];
     }
     job->patches->run_counts[begin / GRAIN] = count;
 }
 
-static void make_patch(float *const *patch, size_t p, float *const *point, size_t begin, size_t end)
+static void make_patch(float *const *patch, size_t p, float *const *point, const uint32_t *rows,
+                       size_t count)
 {
-    Vec3 head = columns_get(point, begin), offset = {0, 0, 0}, normal = {0, 0, 0};
-    float rise = 0, level = 0, slope = 0, share = 1 / (float)(end - begin);
-    for (size_t i = begin; i < end; i++) {
+    Vec3 head = columns_get(point, rows[0]), offset = {0, 0, 0}, normal = {0, 0, 0};
+    float rise = 0, level = 0, slope = 0, share = 1 / (float)count;
+    for (size_t k = 0; k < count; k++) {
+        const size_t i = rows[k];
         Vec3 d = vec3_sub(columns_get(point, i), head), n = columns_get(point + NX, i);
         offset = vec3_add(offset, d);
         normal = vec3_add(normal, n);
@@ -65,7 +68,7 @@ static void make_patch(float *const *patch, size_t p, float *const *point, size_
     /* On a curved surface the points' mean lies below it, by half the covariance of position and
      * normal. Left there, drops would shrink. */
     float sag = 0.5F * share * (rise - vec3_dot(normal, offset));
-    Vec3 unit = vec3_unit(normal, columns_get(point + NX, begin));
+    Vec3 unit = vec3_unit(normal, columns_get(point + NX, rows[0]));
     columns_set(patch, p, vec3_step(vec3_add(head, offset), unit, sag));
     columns_set(patch + NX, p, unit);
     patch[PATCH_MASS][p] = vec3_length(normal);
@@ -79,10 +82,11 @@ static void make_patches(void *context, size_t begin, size_t end)
     size_t p = job->patches->run_counts[begin / GRAIN];
     while (begin < end) {
         size_t past = begin + 1;
-        while (past < end && (job->keys[past] ^ job->keys[begin]) >> job->shift == 0) {
+        while (past < end && job->keys[past] == job->keys[begin]) {
             past++;
         }
-        make_patch(job->patches->cloud.column, p++, job->points->column, begin, past);
+        make_patch(job->patches->cloud.column, p++, job->points->column, job->rows + begin,
+                   past - begin);
         begin = past;
     }
 }
@@ -90,9 +94,9 @@ static void make_patches(void *context, size_t begin, size_t end)
 void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spacing,
                     const Solids *solids)
 {
-    float grid = sorting_grid(spacing);
-    cloud_sort(points, sort, POINT_BANDED_COLUMNS, grid, SORT_BLOCK);
-    Gathering job = {patches, points, sort->keys, 3 * (unsigned)ilogbf(PATCH_SIDE / grid)};
+    cloud_sort_in_strips(points, sort, POINT_BANDED_COLUMNS, spacing);
+    spatial_order(sort, points->column, points->count, PATCH_SIDE, PATCH_SIDE);
+    Gathering job = {patches, points, sort->keys, sort->order};
     size_t runs = parallel_runs(points->count, GRAIN);
     RESERVE(patches->run_counts, patches->run_capacity, runs);
     parallel_for(points->count, GRAIN, count_patches, &job);
@@ -100,8 +104,10 @@ void patches_gather(Patches *patches, Cloud *points, RadixSort *sort, float spac
     cloud_resize(cloud, parallel_counts_to_starts(patches->run_counts, runs));
     parallel_for(points->count, GRAIN, make_patches, &job);
 
+    const float patch_spacing = float_max(PATCH_SIDE, spacing);
+    cloud_sort_in_strips(cloud, sort, PATCH_SLOPE + 1, patch_spacing);
     patches->radius = float_max(1, LEAST_RADIUS * spacing);
-    cloud_index(cloud, cloud_tile_extent(float_max(PATCH_SIDE, spacing)), solids, patches->radius);
+    cloud_index(cloud, cloud_tile_extent(patch_spacing), solids, patches->radius);
     ghosts_mirror_vector(cloud, NX);
     ghosts_copy_value(cloud, PATCH_MASS);
     ghosts_copy_value(cloud, PATCH_LEVEL);
@@ -125,8 +131,10 @@ void patches_smooth(Patches *patches, int rounds, int rounds_a_frame)
     PatchPass pass = {patches->radius, PULL_A_FRAME / (float)rounds_a_frame,
                       TENSION_A_FRAME / (float)rounds_a_frame};
     for (int round = 0; round < rounds; round++) {
-        renew_normals(patches, kernels->find_plane, &pass);
-        renew_normals(patches, kernels->average, &pass);
+        if (round % ROUNDS_A_NORMAL == 0 || round + 1 == rounds) {
+            renew_normals(patches, kernels->find_plane, &pass);
+            renew_normals(patches, kernels->average, &pass);
+        }
         neighbours_run(&patches->neighbours, kernels->smooth, &pass);
         cloud_swap(cloud, X, PATCH_NEXT, 3);
         cloud_swap(cloud, PATCH_LEVEL, PATCH_NEXT_LEVEL, 1);

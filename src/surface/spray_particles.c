@@ -57,11 +57,11 @@ static void gather(const void *context, SprayNear *near)
     const Cloud *cloud = &((const SurfaceParticles *)context)->cloud;
     const IndexList *found =
         find_near(context, (Box){near->centre, near->centre}, NEIGHBOURHOOD_REACH);
-    for (size_t k = 0; k < found->count && found->items[k] < cloud->count; k++) {
-        if (!spray_near_add(near, found->items[k], columns_get(cloud->column, found->items[k]))) {
-            return;
-        }
+    size_t count = found->count;
+    while (count > 0 && found->items[count - 1] >= cloud->count) {
+        count--;
     }
+    spray_near_take(near, cloud->column, NULL, found->items, count);
 }
 
 /* Returns whether there is any bead. */

@@ -186,7 +186,8 @@ static void repel(Step *step, int rounds, bool project, bool measure)
 {
     Surface *surface = step->surface;
     if (project) {
-        cloud_index(&surface->points, cloud_tile_extent(step->spacing), step->solids, 0);
+        cloud_index(&surface->points, cloud_tile_extent(step->spacing),
+                    surface->patches.cloud.is_parted ? step->solids : NULL, 0);
         lap(step, PHASE_NEIGHBOURS);
         project_points(step);
     }

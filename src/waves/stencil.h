@@ -7,8 +7,9 @@
 typedef struct {
     Neighbours neighbours;
     size_t *starts;
-    float *weights;
-    size_t start_capacity, weight_capacity;
+    uint32_t *weights;
+    float *scratch;
+    size_t start_capacity, weight_capacity, scratch_capacity;
 } Stencil;
 
 /* For a cloud that is indexed, with its ghosts' values set. It mixes the waves as WAVE_MIXING says,

@@ -1,5 +1,8 @@
 #include "waves/wave_kernels.h"
 
+#include <string.h>
+
+#include "base/parallel.h"
 #include "simd/lanes.h"
 
 /* Each frame an oscillator aims only this share of the way to its drive, so that the means add up
@@ -10,6 +13,9 @@ static const float GOAL_SHARE = 0.35F;
 static const float LEAST_SQUARE = 0.25F, SLOPE_FLOOR = 1e-3F;
 /* The slope of a wave, from which its points lie too far apart to be meshed. */
 static const float STEEPEST = 1;
+/* A stencil's weight is kept in 16 bits, as so many steps of Σ W over a spacing squared. Its passes
+ * wait on memory, and a usual weight still has a thousand steps. */
+static const float WEIGHT_STEPS = 16000;
 /* Fading waves would otherwise reach the subnormal numbers, which are slow. */
 static const float FAINTEST = 1e-12F;
 
@@ -71,11 +77,19 @@ static inline void start_field(const WavePass *pass, const TileWork *work, size_
     lanes_store(work->own[WAVE_FIELD] + i, field, work->end - i);
 }
 
+/* What one neighbour adds to the sums of equation 15: W / |d|², and W d in the tangent plane. */
+typedef struct {
+    Lanes pull, u, v;
+} Term;
+
+typedef struct {
+    Lanes total, u, v; /* Σ W, and γ in the tangent plane */
+} Slope;
+
 /* Equation 15 is linear in the heights, so it becomes one weight a neighbour:
  *     Δh = 4 Σ W (1 / |d|² − γ·d) (h_j − h_i) / Σ W,  with  (Σ W d dᵀ) γ = Σ W d / |d|².
- * The term in γ takes out the least-squares slope. Leaves W in `weights`, and returns γ. */
-static inline Lanes3 find_slope(const WavePass *pass, const TileWork *work, size_t i,
-                                float *weights, Lanes *total)
+ * The term in γ takes out the least-squares slope. */
+static inline Slope find_slope(const WavePass *pass, const TileWork *work, size_t i, Term *terms)
 {
     float *c[NZ + 1] = {work->other[X],  work->other[Y],  work->other[Z],
                         work->other[NX], work->other[NY], work->other[NZ]};
@@ -84,7 +98,7 @@ static inline Lanes3 find_slope(const WavePass *pass, const TileWork *work, size
     Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i), u, v;
     lanes3_tangents(normal, &u, &v);
     Lanes sum = lanes_zero(), uu = sum, uv = sum, vv = sum, pull_u = sum, pull_v = sum;
-    for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
+    for (const uint32_t *j = work->near; j < work->far; j++) {
         Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
         Lanes d2 = lanes3_dot(d, d), du = lanes3_dot(d, u), dv = lanes3_dot(d, v);
         Mask counts = mask_and(lanes_above(d2, 0),
@@ -92,7 +106,7 @@ static inline Lanes3 find_slope(const WavePass *pass, const TileWork *work, size
         Lanes weight = lanes_keep(counts, lanes_cone(d2, reach) * shares[*j]);
         Lanes wu = weight * du, wv = weight * dv;
         Lanes inverse = 1.0F / lanes_max(d2, lanes_all(LEAST_SQUARE * unit));
-        lanes_store(weights, weight, LANES);
+        *terms++ = (Term){weight * inverse, wu, wv};
         sum += weight;
         uu += wu * du;
         uv += wu * dv;
@@ -100,38 +114,44 @@ static inline Lanes3 find_slope(const WavePass *pass, const TileWork *work, size
         pull_u += wu * inverse;
         pull_v += wv * inverse;
     }
-    *total = sum;
     /* In units of the spacing. */
     Lanes share = lanes_inverse(sum) * (1 / unit);
     uu = uu * share + SLOPE_FLOOR;
     vv = vv * share + SLOPE_FLOOR;
     uv = uv * share;
     share = share * lanes_inverse(uu * vv - uv * uv);
-    return lanes3_step(lanes3_scale(u, (vv * pull_u - uv * pull_v) * share), v,
-                       (uu * pull_v - uv * pull_u) * share);
+    return (Slope){sum, (vv * pull_u - uv * pull_v) * share, (uu * pull_v - uv * pull_u) * share};
+}
+
+/* A weight below zero, which only a rim gives, would let waves grow. */
+static inline Words weight_in_steps(const Term *term, const Slope *slope, Lanes steps)
+{
+    Lanes weight = (term->pull - slope->u * term->u - slope->v * term->v) * steps;
+    return lanes_to_words(lanes_clamp(weight + 0.5F, 0, UINT16_MAX));
 }
 
 static void stencil(const void *settings, const TileWork *work)
 {
     const WavePass *pass = settings;
     const float unit = pass->spacing * pass->spacing;
-    float *xyz[3] = {work->other[X], work->other[Y], work->other[Z]};
+    const size_t count = (size_t)(work->far - work->near);
+    Term *terms = (Term *)(pass->scratch + parallel_thread() * pass->scratch_floats);
     for (size_t i = work->first; i < work->end; i += LANES) {
-        float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
-        Lanes total, stiffness = lanes_zero();
-        Lanes3 slope = find_slope(pass, work, i, weights, &total),
-               position = lanes3_load(work->own, i);
-        for (const uint32_t *j = work->near; j < work->far; j++, weights += TILE_POINTS) {
-            Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);
-            Lanes inverse = 1.0F / lanes_max(lanes3_dot(d, d), lanes_all(LEAST_SQUARE * unit));
-            /* A weight below zero, which only a rim gives, would let waves grow. */
-            Lanes weight = lanes_load(weights) * lanes_positive(inverse - lanes3_dot(slope, d));
-            lanes_store(weights, weight, LANES);
-            stiffness += weight;
+        uint32_t *pairs = pass->weights + pass->starts[work->tile] + (i - work->first);
+        const Slope slope = find_slope(pass, work, i, terms);
+        const Lanes steps = WEIGHT_STEPS * unit * lanes_inverse(slope.total);
+        terms[count] = (Term){lanes_zero(), lanes_zero(), lanes_zero()};
+        Words sum = {0};
+        for (size_t n = 0; n < count; n += 2, pairs += TILE_POINTS) {
+            const Words even = weight_in_steps(&terms[n], &slope, steps);
+            const Words odd = weight_in_steps(&terms[n + 1], &slope, steps),
+                        pair = even | odd << 16;
+            memcpy(pairs, &pair, sizeof pair);
+            sum += even + odd;
         }
-        Lanes scale = lanes_min(4.0F * lanes_inverse(total),
-                                WAVE_MOST_STIFFNESS * lanes_inverse(stiffness * unit));
-        lanes_store(work->own[WAVE_SCALE] + i, scale, work->end - i);
+        Lanes scale = lanes_min(lanes_all(4 / WEIGHT_STEPS),
+                                WAVE_MOST_STIFFNESS * lanes_inverse(lanes_of_words(sum)));
+        lanes_store(work->own[WAVE_SCALE] + i, scale * (1 / unit), work->end - i);
         start_field(pass, work, i);
     }
 }
@@ -144,15 +164,13 @@ static inline Lanes flush(Lanes a)
 static inline Lanes laplacian(const WavePass *pass, const TileWork *work, size_t i)
 {
     const float *fields = work->other[WAVE_FIELD];
-    const float *weights = pass->weights + pass->starts[work->tile] + (i - work->first);
+    const uint32_t *pairs = pass->weights + pass->starts[work->tile] + (i - work->first);
     Lanes own = lanes_load(fields + i), even = lanes_zero(), odd = even;
-    const uint32_t *j = work->near;
-    for (; j + 1 < work->far; j += 2, weights += 2 * (size_t)TILE_POINTS) {
-        even += lanes_load(weights) * (fields[j[0]] - own);
-        odd += lanes_load(weights + TILE_POINTS) * (fields[j[1]] - own);
-    }
-    if (j < work->far) {
-        even += lanes_load(weights) * (fields[*j] - own);
+    for (const uint32_t *j = work->near; j < work->far; j += 2, pairs += TILE_POINTS) {
+        Words pair;
+        memcpy(&pair, pairs, sizeof pair);
+        even += lanes_of_words(pair & UINT16_MAX) * (fields[j[0]] - own);
+        odd += lanes_of_words(pair >> 16) * (fields[j[j + 1 < work->far]] - own);
     }
     return (even + odd) * lanes_load(work->own[WAVE_SCALE] + i);
 }
@@ -214,15 +232,42 @@ static void step(const void *settings, const TileWork *work)
     }
 }
 
+/* Whether any lane's height differs too much from a neighbour's, which is rare. */
+static bool is_steep(const TileWork *work, size_t i)
+{
+    float *const *c = work->other;
+    float *xyz[3] = {c[X], c[Y], c[Z]};
+    const float *heights = c[WAVE_HEIGHT];
+    const Lanes3 position = lanes3_load(work->own, i);
+    const Lanes height = lanes_load(heights + i);
+    Lanes excess = lanes_zero();
+    for (const uint32_t *j = work->near; j < work->far; j++) {
+        Lanes3 d = lanes3_sub(lanes3_all(xyz, *j), position);
+        Lanes rise = (heights[*j] - height) * (1.01F / STEEPEST); /* for rounding */
+        excess = lanes_max(rise * rise - lanes3_dot(d, d), excess);
+    }
+    return mask_bits(lanes_above(excess, 0)) & lanes_first_bits(work->end - i);
+}
+
 /* Of a pair whose heights differ too much, each gives half of the excess. */
 static void slump(const void *settings, const TileWork *work)
 {
-    const float spacing = ((const WavePass *)settings)->spacing, reach = WAVE_REACH * spacing;
+    const WavePass *pass = settings;
+    const float reach = WAVE_REACH * pass->spacing;
     float *const *c = work->other;
     for (size_t i = work->first; i < work->end; i += LANES) {
         Lanes3 position = lanes3_load(work->own, i), normal = lanes3_load(work->own + NX, i);
         Lanes height = lanes_load(work->own[WAVE_HEIGHT] + i), low = height, high = height;
-        for (const uint32_t *j = work->near; j < work->far; j++) {
+        /* A later round leaves alone the points that the one before did not move. */
+        Mask is_due = lanes_above(lanes_all(1), 0);
+        if (pass->has_slumped) {
+            is_due = lanes_above(
+                lanes_abs(lanes_load_own(work->own[WAVE_MIXED] + i, work->end - i) - height), 0);
+        }
+        const bool is_needed = pass->has_slumped
+                                   ? mask_bits(is_due) & lanes_first_bits(work->end - i)
+                                   : is_steep(work, i);
+        for (const uint32_t *j = is_needed ? work->near : work->far; j < work->far; j++) {
             Lanes3 d = lanes3_sub(lanes3_all(c, *j), position);
             Lanes d2 = lanes3_dot(d, d);
             Mask counts = mask_and(lanes_below(d2, reach * reach),
@@ -231,7 +276,8 @@ static void slump(const void *settings, const TileWork *work)
             low = lanes_max(c[WAVE_HEIGHT][*j] - room, low);
             high = lanes_min(c[WAVE_HEIGHT][*j] + room, high);
         }
-        lanes_store(work->own[WAVE_MIXED] + i, 0.5F * (low + high), work->end - i);
+        lanes_store(work->own[WAVE_MIXED] + i, lanes_pick(is_due, 0.5F * (low + high), height),
+                    work->end - i);
     }
 }
 

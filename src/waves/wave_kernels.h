@@ -31,9 +31,13 @@ enum {
 
 typedef struct {
     float spacing;
-    /* The Laplacian: for each tile, 16 weights for each of its neighbours, from `starts[tile]`. */
-    float *weights;
+    /* The Laplacian: for each tile, 16 pairs of weights for each two of its neighbours, from
+     * `starts[tile]`. */
+    uint32_t *weights;
     const size_t *starts;
+    /* For each thread: three tiles of floats for each neighbour, and for one more. */
+    float *scratch;
+    size_t scratch_floats;
 
     float speed_squared, viscosity, spring;
     float dt, fade; /* of one substep */
@@ -44,6 +48,7 @@ typedef struct {
     const WaveTerm *terms; /* NULL without dispersion */
     int term;              /* the one that a pass adds */
     float last_seed;       /* the oscillators' value at this substep */
+    bool has_slumped;      /* WAVE_MIXED holds the heights from before the last slump */
 } WavePass;
 
 /* Each takes a WavePass. */

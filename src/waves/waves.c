@@ -214,6 +214,7 @@ static void take_substep(Waves *waves, float next_seed)
 static void limit_slopes(Waves *waves)
 {
     for (int round = 0; round < SLUMPS; round++) {
+        waves->pass.has_slumped = round > 0;
         ghosts_copy_value(&waves->cloud, WAVE_HEIGHT);
         neighbours_run(&waves->stencil.neighbours, KERNELS_PICK(wave_kernels)->slump, &waves->pass);
         cloud_swap(&waves->cloud, WAVE_HEIGHT, WAVE_MIXED, 1);

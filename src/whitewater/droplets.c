@@ -54,24 +54,28 @@ static void locate(const void *context, uint32_t row, Vec3 *position, Vec3 *velo
     *velocity = mover.velocity;
 }
 
+/* The reach is half a bin, so it ends in the nearer bin beside the centre's own along each axis. */
 static void gather(const void *context, SprayNear *near)
 {
-    const Job *job = context;
-    const Bins *bins = &job->grid->bins;
-    const float centre[3] = {near->centre.x, near->centre.y, near->centre.z};
-    int low[3], span[3];
+    _Static_assert(BIN_CELLS == 4, "a bin is twice NEIGHBOURHOOD_REACH");
+    const LiquidGrid *grid = ((const Job *)context)->grid;
+    const LiquidGridKernels *kernels = KERNELS_PICK(liquid_grid_kernels);
+    int sides[3][2];
     for (int axis = 0; axis < 3; axis++) {
-        low[axis] = bin_cell(centre[axis] - NEIGHBOURHOOD_REACH) / BIN_CELLS;
-        span[axis] = bin_cell(centre[axis] + NEIGHBOURHOOD_REACH) / BIN_CELLS - low[axis] + 1;
+        int cell = bin_cell(vec3_along(near->centre, axis));
+        sides[axis][0] = bin_of_cell(cell);
+        sides[axis][1] = sides[axis][0] + (cell % BIN_CELLS < BIN_CELLS / 2 ? -1 : 1);
     }
-    for (int k = 0; k < span[0] * span[1] * span[2]; k++) {
-        uint32_t b = bins_find(bins, low[0] + k % span[0], low[1] + k / span[0] % span[1],
-                               low[2] + k / span[0] / span[1]);
-        if (b < bins->occupied &&
-            !KERNELS_PICK(liquid_grid_kernels)->gather(job->grid, &bins->items[b], near)) {
-            return;
+    uint32_t found[NEIGHBOURHOOD_CROWD + TILE_POINTS];
+    size_t count = 0;
+    for (int k = 0; k < 8 && count < NEIGHBOURHOOD_CROWD; k++) {
+        uint32_t b =
+            bins_find(&grid->bins, sides[0][k & 1], sides[1][k >> 1 & 1], sides[2][k >> 2]);
+        if (b < grid->bins.occupied) {
+            count = kernels->gather(grid, &grid->bins.items[b], near->centre, found, count);
         }
     }
+    spray_near_take(near, grid->position, grid->bins.rows, found, count);
 }
 
 static void find_loose(Droplets *droplets, const WhiteScene *scene, const Motion *motion)

@@ -44,11 +44,13 @@ static void find_velocities(const Motion *motion, const uint32_t *rows, size_t c
 {
     const bool are_known = motion->keeps_rows && rows[count - 1] < motion->last_count;
     float squares[MOVER_BATCH] = {0};
+    columns_gather((float *[]){movers->velocity[0], movers->velocity[1], movers->velocity[2]}, 0,
+                   (const float *const *)motion->last, are_known ? 3 : 0, rows, count);
     for (int axis = 0; axis < 3 && are_known; axis++) {
-        const float *last = motion->last[axis], *now = position[axis], fps = motion->fps;
+        const float *now = position[axis], fps = motion->fps;
 #pragma omp simd
         for (size_t k = 0; k < count; k++) {
-            float step = now[k] - last[rows[k]];
+            float step = now[k] - movers->velocity[axis][k];
             squares[k] += step * step;
             movers->velocity[axis][k] = step * fps;
         }
@@ -73,15 +75,20 @@ static void take_movers(const LiquidGrid *grid, const Motion *motion, Vec3 corne
     const double scale = 1 / motion->input->space.cell_size;
     float *position[3];
     memset(movers->cell, 0, sizeof movers->cell);
+    columns_gather(grid->position, first, world, 3, rows, count);
     for (int axis = 0, stride = 1; axis < 3; axis++, stride *= BIN_CELLS) {
         const double origin = motion->input->space.origin[axis];
-        const float *from = world[axis], start = low[axis];
+        const float start = low[axis];
         float *to = position[axis] = grid->position[axis] + first;
 #pragma omp simd
         for (size_t k = 0; k < count; k++) {
-            to[k] = (float)((from[rows[k]] - origin) * scale);
+            to[k] = (float)((to[k] - origin) * scale);
+        }
+#pragma omp simd
+        for (size_t k = 0; k < count; k++) {
             /* Rounding can put a particle on the block's far side. */
-            int cell = (int)float_min(to[k] - start, BIN_CELLS - 1);
+            int cell = (int)(to[k] - start);
+            cell = cell < BIN_CELLS - 1 ? cell : BIN_CELLS - 1;
             movers->within[axis][k] = to[k] - start - (float)cell;
             movers->cell[k] += cell * stride;
         }
@@ -273,40 +280,34 @@ static void smooth(const LiquidGrid *grid, size_t index)
             fills[k] = ((airs[k] == 0) & (fill > 0)) ? 1 : fill;
         }
     }
-    float *flow = (float *)block->flow;
     int has_air = 0, has_liquid = 0;
 #pragma omp simd reduction(| : has_air, has_liquid)
     for (size_t k = 0; k < GRID_NODES; k++) {
-        float inverse = 1 / float_max(flow[4 * k + 3], 1e-9F);
-        block->is_sparse[k] = flow[4 * k + 3] < SPARSE_MASS;
-        flow[4 * k] *= inverse;
-        flow[4 * k + 1] *= inverse;
-        flow[4 * k + 2] *= inverse;
-        flow[4 * k + 3] = fills[k];
         block->bulge[k] -= fills[k];
         has_air |= fills[k] < 0.9F;
         has_liquid |= fills[k] > 0.1F;
     }
+    for (size_t k = 0; k < GRID_NODES; k++) {
+        const float mass = block->flow[k][3];
+        block->is_sparse[k] = mass < SPARSE_MASS;
+        block->flow[k] *= 1 / float_max(mass, 1e-9F);
+        block->flow[k][3] = fills[k];
+    }
     block->has_surface = has_air && has_liquid;
 }
 
-static bool gather(const LiquidGrid *grid, const Bin *bin, SprayNear *near)
+static size_t gather(const LiquidGrid *grid, const Bin *bin, Vec3 centre, uint32_t *found,
+                     size_t count)
 {
-    const Lanes3 centre = lanes3_of(near->centre);
-    for (size_t i = bin->first, end = i + bin->count; i < end; i += LANES) {
-        Lanes3 d = lanes3_sub(lanes3_load(grid->position, i), centre);
-        unsigned within =
-            mask_bits(lanes_below(lanes3_dot(d, d), NEIGHBOURHOOD_REACH * NEIGHBOURHOOD_REACH));
-        for (within &= lanes_first_bits(end - i); within; within &= within - 1) {
-            size_t item = i + (size_t)__builtin_ctz(within);
-            near->offsets[near->count] = vec3_sub(columns_get(grid->position, item), near->centre);
-            near->rows[near->count++] = grid->bins.rows[item];
-            if (near->count == NEIGHBOURHOOD_CROWD) {
-                return false;
-            }
-        }
+    const Lanes3 place = lanes3_of(centre);
+    float *const xyz[3] = {grid->position[0], grid->position[1], grid->position[2]};
+    for (uint32_t i = bin->first, end = i + bin->count; i < end && count < NEIGHBOURHOOD_CROWD;
+         i += LANES) {
+        Lanes3 d = lanes3_sub(lanes3_load(xyz, i), place);
+        Mask within = lanes_below(lanes3_dot(d, d), NEIGHBOURHOOD_REACH * NEIGHBOURHOOD_REACH);
+        count += lanes_list_bits(found + count, i, mask_bits(within) & lanes_first_bits(end - i));
     }
-    return true;
+    return count;
 }
 
 const LiquidGridKernels KERNEL_TABLE(liquid_grid_kernels) = {sum, smooth, gather};

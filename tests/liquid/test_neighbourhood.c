@@ -8,7 +8,7 @@ enum {
 };
 
 static const float SQUARED_REACH = NEIGHBOURHOOD_REACH * NEIGHBOURHOOD_REACH;
-static Vec3 offsets[MOST];
+static Quad offsets[MOST];
 
 /* Three axes at right angles, turned at random. */
 static void random_axes(uint64_t *seed, Vec3 *axes)
@@ -32,7 +32,7 @@ static Neighbourhood of_lattice(int dimensions, float spacing, const Vec3 *axes)
         for (int axis = 0, rest = k; axis < dimensions; axis++, rest /= side) {
             offset = vec3_step(offset, axes[axis], spacing * (float)(rest % side - half));
         }
-        offsets[count] = offset;
+        offsets[count] = neighbourhood_offset(offset);
         count += vec3_dot(offset, offset) < SQUARED_REACH;
     }
     return neighbourhood_of(offsets, count);
@@ -67,12 +67,12 @@ static void the_variances_are_found_along_any_axes(void **state)
         Vec3 axes[3];
         random_axes(&seed, axes);
         double moments[3], mass = 1;
-        offsets[6] = (Vec3){0, 0, 0};
+        offsets[6] = neighbourhood_offset((Vec3){0, 0, 0});
         float arm = 1.3F;
         for (size_t axis = 0; axis < 3; axis++) {
             arm *= trial % 5 == 0 ? 1 : random_unit(&seed);
-            offsets[2 * axis] = vec3_scale(axes[axis], arm);
-            offsets[2 * axis + 1] = vec3_scale(axes[axis], -arm);
+            offsets[2 * axis] = neighbourhood_offset(vec3_scale(axes[axis], arm));
+            offsets[2 * axis + 1] = neighbourhood_offset(vec3_scale(axes[axis], -arm));
             double weight = 2 * (1 - pow(arm / NEIGHBOURHOOD_REACH, 3));
             moments[axis] = weight * arm * arm;
             mass += weight;
@@ -96,7 +96,7 @@ static void the_fill_of_a_cloud_is_its_share_of_full_density(void **state)
 static void a_pile_on_one_spot_is_whole_and_a_lone_particle_is_not(void **state)
 {
     for (size_t k = 0; k < 20; k++) {
-        offsets[k] = (Vec3){0, 0, 0};
+        offsets[k] = neighbourhood_offset((Vec3){0, 0, 0});
     }
     Neighbourhood pile = neighbourhood_of(offsets, 20), lone = neighbourhood_of(offsets, 1);
     assert_true(neighbourhood_wholeness(&pile) == 1);

@@ -117,11 +117,12 @@ static void eddies_have_no_divergence(void **state)
     uint64_t seed = 2;
     double squares = 0;
     for (int trial = 0; trial < 500; trial++) {
-        Vec3 at = random_place(&seed, 50), here = breeze_velocity(&breeze, at, trial);
-        float divergence = breeze_velocity(&breeze, vec3_add(at, (Vec3){1, 0, 0}), trial).x +
-                           breeze_velocity(&breeze, vec3_add(at, (Vec3){0, 1, 0}), trial).y +
-                           breeze_velocity(&breeze, vec3_add(at, (Vec3){0, 0, 1}), trial).z -
-                           here.x - here.y - here.z;
+        Eddies eddies = breeze_eddies(&breeze, trial);
+        Vec3 at = random_place(&seed, 50), here = eddies_velocity(&eddies, at);
+        float divergence = eddies_velocity(&eddies, vec3_add(at, (Vec3){1, 0, 0})).x +
+                           eddies_velocity(&eddies, vec3_add(at, (Vec3){0, 1, 0})).y +
+                           eddies_velocity(&eddies, vec3_add(at, (Vec3){0, 0, 1})).z - here.x -
+                           here.y - here.z;
         assert_near(divergence, 0, 1e-4);
         squares += vec3_dot(here, here) / 500;
     }
@@ -244,7 +245,7 @@ static void a_late_start_a_pause_and_more_threads_change_no_bit(void **state)
 /* If this fails, raise the mist's version and add its checksum. Never change one. */
 static void each_version_keeps_its_bits(void **state)
 {
-    static const uint64_t PINNED[] = {[1] = 0xf2c335529c7406e2U};
+    static const uint64_t PINNED[] = {[1] = 0xf2c335529c7406e2U, [2] = 0xe4d0d01a8698d8ffU};
     WhitewaterSettings windy = USUAL;
     windy.wind = (OptionalVector){true, {9, 1, -2}};
     Obstacle post = {SHAPE_BOX, {6, -9, -2}, .to = {7, 9, 2}};

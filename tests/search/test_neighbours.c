@@ -1,9 +1,11 @@
+#include "base/memory.h"
 #include "base/random.h"
 #include "search/ghosts.h"
 #include "search/neighbours.h"
 #include "simd/kernel_set.h"
 #include "support/liquids.h"
 #include "support/unit.h"
+#include "surface/sampling.h"
 
 /* Clusters of very different sizes, some far apart. */
 static void scatter(Cloud *cloud, size_t count, uint64_t seed, bool sorted)
@@ -93,6 +95,88 @@ static void sorting_keeps_each_point_and_leaves_out_the_dropped(void **state)
     cloud_free(&after);
 }
 
+static void keys_of_any_width_sort_as_they_compare(void **state)
+{
+    static const unsigned widths[] = {1, 11, 23, 49, 50, 64};
+    uint64_t seed = 3;
+    RadixSort sort = {0};
+    for (size_t trial = 0; trial < 3 * COUNT_OF(widths); trial++) {
+        const unsigned bits = widths[trial / 3];
+        const size_t count = (size_t[]){1, 700, 20000}[trial % 3];
+        radix_sort_prepare(&sort, count);
+        for (size_t i = 0; i < count; i++) {
+            sort.keys[i] = random_hash(seed + i % 5000) >> (64 - bits);
+        }
+        radix_sort_run(&sort, bits);
+        for (size_t i = 0; i < count; i++) {
+            assert_true(sort.order[i] < count);
+            assert_true(sort.keys[i] == random_hash(seed + sort.order[i] % 5000) >> (64 - bits));
+            assert_true(i == 0 || sort.keys[i - 1] < sort.keys[i] ||
+                        (sort.keys[i - 1] == sort.keys[i] && sort.order[i - 1] < sort.order[i]));
+        }
+    }
+    radix_sort_free(&sort);
+}
+
+/* An even cover of a ball, a quarter of a cell apart, of which every 97th point is dropped. */
+static Cloud ball_of_points(void)
+{
+    const size_t count = 30000;
+    const float radius = 0.25F * sqrtf(0.866F * (float)count / (4 * (float)M_PI));
+    Cloud cloud = {.width = NZ + 1};
+    sampling_fill_sphere(&cloud, count);
+    for (size_t i = 0; i < count; i++) {
+        Vec3 normal = columns_get(cloud.column, i);
+        columns_set(cloud.column + NX, i, normal);
+        columns_set(cloud.column, i, vec3_step((Vec3){-300, 7, 41}, normal, radius));
+        if (i % 97 == 0) {
+            cloud_drop(&cloud, i);
+        }
+    }
+    return cloud;
+}
+
+static size_t count_listed(Cloud *cloud)
+{
+    Neighbours neighbours = {0};
+    cloud_index(cloud, cloud_tile_extent(0.25F), NULL, 0);
+    neighbours_find(&neighbours, cloud, cloud, 0.5F, false);
+    size_t listed = 0;
+    for (size_t t = 0; t < cloud->own_tiles; t++) {
+        TileWork work = neighbours_of_tile(&neighbours, t);
+        listed += (size_t)(work.far - work.near);
+    }
+    neighbours_free(&neighbours);
+    return listed;
+}
+
+static void strips_are_one_order_on_any_kernels_with_fewer_neighbours_than_the_curve(void **state)
+{
+    RadixSort sort = {0};
+    Cloud curve = ball_of_points();
+    cloud_sort(&curve, &sort, NZ + 1, 0.25F, 2);
+    uint64_t first = 0;
+    for (KernelSet set = 0; set < KERNEL_SET_COUNT; set++) {
+        if (kernel_set_choose(kernel_set_name(set)) != STATUS_OK) {
+            continue;
+        }
+        Cloud strips = ball_of_points();
+        cloud_sort_in_strips(&strips, &sort, NZ + 1, 0.25F);
+        assert_int_equal(strips.count, curve.count);
+        uint64_t order = 0, members = 0;
+        for (size_t i = 0; i < strips.count; i++) {
+            order = random_hash(order + strips.tag[i]);
+            members += random_hash(strips.tag[i]) - random_hash(curve.tag[i]);
+        }
+        first = first ? first : order;
+        assert_true(order == first && members == 0);
+        assert_below(count_listed(&strips), 0.85 * count_listed(&curve));
+        cloud_free(&strips);
+    }
+    cloud_free(&curve);
+    radix_sort_free(&sort);
+}
+
 static void a_point_in_a_corner_has_seven_ghosts_that_follow_it(void **state)
 {
     (void)state;
@@ -123,6 +207,8 @@ int main(void)
     const struct CMUnitTest tests[] = {
         cmocka_unit_test(lists_match_brute_force),
         cmocka_unit_test(sorting_keeps_each_point_and_leaves_out_the_dropped),
+        cmocka_unit_test(keys_of_any_width_sort_as_they_compare),
+        cmocka_unit_test(strips_are_one_order_on_any_kernels_with_fewer_neighbours_than_the_curve),
         cmocka_unit_test(a_point_in_a_corner_has_seven_ghosts_that_follow_it),
     };
     return cmocka_run_group_tests(tests, NULL, NULL);

@@ -2,7 +2,10 @@
 
 #include "base/memory.h"
 #include "base/parallel.h"
+#include "base/random.h"
 #include "simd/kernel_set.h"
+#include "solids/distance_field.h"
+#include "solids/mesh_cast.h"
 #include "support/meshes.h"
 
 enum {
@@ -293,9 +296,52 @@ static void a_fine_mesh_matches_brute_force(void **state)
     subject_free(&subject);
 }
 
+static void try_near_triangles(const MeshTree *tree, const DistanceField *field, uint64_t seed)
+{
+    Vec3 from = random_place(&seed, 4), ray = vec3_unit(random_place(&seed, 1), (Vec3){0, 1, 0});
+    const float reach = 3 * random_unit(&seed);
+    MeshPoint ours, theirs;
+    bool is_found = distance_field_nearest(field, from, reach / 2, &ours);
+    assert_int_equal(is_found, mesh_tree_nearest(tree, from, reach / 2, &theirs));
+    if (is_found) {
+        assert_near(vec3_length(vec3_sub(ours.position, from)),
+                    vec3_length(vec3_sub(theirs.position, from)), 1e-5);
+    }
+    Vec3 normal;
+    assert_true(distance_field_cast(field, from, ray, reach, &normal) ==
+                mesh_cast(tree, from, ray, reach, &normal));
+}
+
+static void the_triangles_around_a_block_answer_as_the_tree_does(void **state)
+{
+    for (Kind kind = 0; kind < KIND_COUNT; kind++) {
+        TriangleMesh mesh = {0};
+        add_kind(&mesh, kind);
+        MeshTree tree = {memory_alloc(mesh.vertex_count, sizeof(Vec3)),
+                         memory_copy(mesh.corners, mesh.triangle_count, sizeof(Triangle)),
+                         mesh.vertex_count, .triangle_count = mesh.triangle_count};
+        for (size_t i = 0; i < mesh.vertex_count; i++) {
+            tree.vertices[i] = vec3_scale(vec3_of(mesh.positions + 3 * i), kind == BALL ? 0.3F : 1);
+        }
+        assert_true(mesh_tree_build(&tree, (SheetRule){SHEETS_NONE, {0, 1, 0}}));
+        DistanceField field;
+        distance_field_open(&field, &tree);
+        for (KernelSet set = 0; set < KERNEL_SET_COUNT; set++) {
+            for (uint64_t seed = 0; seed < 2000 && kernel_set_is_supported(set); seed++) {
+                assert_int_equal(kernel_set_choose(kernel_set_name(set)), STATUS_OK);
+                try_near_triangles(&tree, &field, random_hash(seed));
+            }
+        }
+        distance_field_free(&field);
+        mesh_tree_free(&tree);
+        triangle_mesh_free(&mesh);
+    }
+}
+
 int main(void)
 {
     const struct CMUnitTest tests[] = {
+        cmocka_unit_test(the_triangles_around_a_block_answer_as_the_tree_does),
         cmocka_unit_test(the_field_matches_brute_force),
         cmocka_unit_test(a_fine_mesh_matches_brute_force),
         cmocka_unit_test(a_containers_field_matches_brute_force),

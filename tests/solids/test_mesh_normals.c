@@ -40,6 +40,8 @@ static void a_faceted_cylinder_shades_round_from_either_side(void **state)
 {
     (void)state;
     MeshTree tree = tumbler();
+    DistanceField field;
+    distance_field_open(&field, &tree);
     ShadedTriangle last = {0};
     uint64_t seed = 5;
     for (int trial = 0; trial < 400; trial++) {
@@ -49,9 +51,10 @@ static void a_faceted_cylinder_shades_round_from_either_side(void **state)
         Vec3 at = vec3_step(from, vec3_sub(to, from), random_unit(&seed));
         Vec3 flat = vec3_unit(vec3_add(rim(side, 0), rim(side + 1, 0)), at);
         Vec3 round = vec3_scale(vec3_unit((Vec3){at.x, at.y, 0}, at), sense);
-        Vec3 normal = mesh_smooth_normal(&tree, at, REACH, vec3_scale(flat, sense), &last);
+        Vec3 normal = mesh_smooth_normal(&field, at, REACH, vec3_scale(flat, sense), &last);
         assert_near(vec3_length(vec3_sub(normal, round)), 0, 1e-4);
     }
+    distance_field_free(&field);
     mesh_tree_free(&tree);
 }
 
@@ -59,10 +62,13 @@ static void a_face_stays_flat_up_to_its_crease(void **state)
 {
     (void)state;
     MeshTree tree = tumbler();
+    DistanceField field;
+    distance_field_open(&field, &tree);
     Vec3 up = {0, 0, 1};
     Vec3 normal =
-        mesh_smooth_normal(&tree, (Vec3){9.5F, 0.3F, HEIGHT}, REACH, up, &(ShadedTriangle){0});
+        mesh_smooth_normal(&field, (Vec3){9.5F, 0.3F, HEIGHT}, REACH, up, &(ShadedTriangle){0});
     assert_near(vec3_length(vec3_sub(normal, up)), 0, 1e-6);
+    distance_field_free(&field);
     mesh_tree_free(&tree);
 }
 

@@ -29,6 +29,9 @@ PINNED = {
         (3,): "ef143380f310aafb",
         (3, 3): "986734c5143e9948",
         (3, 3, 2): "f8c6817ba79144a5",
+        (4,): "5851226b73c180d1",
+        (4, 4): "8c23a65c41e9fb7a",
+        (4, 4, 2): "e79742a2fc48496d",
     },
     "none": {
         (1,): "f4dbfa660b87d2a8",
@@ -40,6 +43,9 @@ PINNED = {
         (3,): "6078d8209a8bc542",
         (3, 3): "e45a79bbc5af321c",
         (3, 3, 2): "e6797b0bf784aa08",
+        (4,): "9e92ade069a59d35",
+        (4, 4): "bfe4918451194485",
+        (4, 4, 2): "1ccf448b4d54ea87",
     },
     "water": {
         (1,): "6611f6612744dad8",
@@ -51,15 +57,22 @@ PINNED = {
         (3,): "00f25b9f2729a8ed",
         (3, 3): "476c2f44676e0c50",
         (3, 3, 2): "1679a8639e2818e8",
+        (4,): "b89681bc62e83e3e",
+        (4, 4): "16cbb9ac3e4591db",
+        (4, 4, 2): "554cb42852683c8a",
     },
 }
-WHITEWATER = {"id": {1: "d306fff683b273df", 2: "05e9948e707b2043", 3: "05e9948e707b2043"},
-              "none": {1: "d96d5919f3ec2764", 2: "7194be15bb7f4e9b", 3: "7194be15bb7f4e9b"}}
+WHITEWATER = {
+    "id": {1: "d306fff683b273df", 2: "05e9948e707b2043", 3: "05e9948e707b2043",
+           4: "05e9948e707b2043"},
+    "none": {1: "d96d5919f3ec2764", 2: "7194be15bb7f4e9b", 3: "7194be15bb7f4e9b",
+             4: "7194be15bb7f4e9b"}}
 # By the versions of the surface, the whitewater and the waves.
-SPRAY = {"vacuum": {(3, 3, 3): "bdeb288222f097b1"}, "air": {(3, 3, 3): "35eb923715754fa9"}}
-MESHES = {"open": {3: "1e79c47cfedfae15", 4: "1e79c47cfedfae15"},
-          "walls": {3: "ddcda4f28b3616d1", 4: "ddcda4f28b3616d1"},
-          "obstacles": {3: "250d2c775f815408", 4: "b98318e73f5687c8"}}
+SPRAY = {"vacuum": {(3, 3, 3): "bdeb288222f097b1", (4, 4, 4): "65a4c108d28ef198"},
+         "air": {(3, 3, 3): "35eb923715754fa9", (4, 4, 4): "f13d9b2568d39317"}}
+MESHES = {"open": {3: "1e79c47cfedfae15", 4: "1e79c47cfedfae15", 5: "ff131c91ff1903a1"},
+          "walls": {3: "ddcda4f28b3616d1", 4: "ddcda4f28b3616d1", 5: "aa47ce71c47d9121"},
+          "obstacles": {3: "250d2c775f815408", 4: "b98318e73f5687c8", 5: "870f1a776bc742db"}}
 WATER = {"input.identity": "id", "surface.fit": "volume", "waves.dispersion": "water",
          "waves.wakes": 1, "waves.ambient": 0.2, "waves.pace": 1.2,
          "waves.masks": [{"sphere": {"centre": [3, 3, 6], "radius": 1}, "strength": 0.3}]}

@@ -14,12 +14,15 @@ import shutil
 from pathlib import Path
 
 import h5py
+import numpy as np
 import pytest
+from scipy.spatial import cKDTree
 
-from support import harness, jobs
+from support import harness, jobs, stores
 
 FIXTURE = Path(__file__).parent / "version_1"
 FRAMES_LEFT = {1: {2: 2, 3: 4}, 2: {2: 3, 3: 4}, 3: {2: 3, 3: 4}}
+FRAMES_STITCHED = {1: 4, 2: 8, 3: 8}
 UNFINISHED = {number: FIXTURE.with_name(f"version_{number}_unfinished") for number in FRAMES_LEFT}
 
 
@@ -93,11 +96,31 @@ def unfinished(tmp_path, version):
     return folder / "shot.yaml"
 
 
-def assert_finished_as_before(shot):
-    with h5py.File(jobs.store_of(shot)) as store:
-        found = [f"{checksum:016x}" for checksum in store["checksums"]]
-    assert found == (shot.parent / "checksums.txt").read_text().split()
+def assert_finished_as_before(catspaw, shot, version):
+    """What was finished and stitched keeps its bits. The rest is of today's method."""
+    store = jobs.store_of(shot)
+    with h5py.File(store) as file:
+        found = [f"{checksum:016x}" for checksum in file["checksums"]]
+    released = (shot.parent / "checksums.txt").read_text().split()
+    kept = FRAMES_STITCHED[version]
+    assert len(found) == len(released) and found[:kept] == released[:kept]
     assert not jobs.drafts(shot)
+    pairs = [[stores.read_frame(path, frame) for path in (store, UNFINISHED[2] / "published.h5")]
+             for frame in range(kept + 1, 17)]
+    for ours, theirs in pairs:
+        nearest = cKDTree(theirs["position"]).query(ours["position"])[1]
+        normal = (ours["normal"] + theirs["normal"][nearest]) / 2
+        apart = np.sum((ours["position"] - theirs["position"][nearest]) * normal, axis=1)
+        assert np.median(np.abs(apart)) < 0.04  # the spacing is 0.6
+        assert len(nearest) == pytest.approx(len(theirs["id"]), rel=0.1)
+    # On so few points, a change of 0.02% in the spacing moves this by 40%.
+    ours, theirs = (np.concatenate([frame["height"] for frame in side]).std()
+                    for side in zip(*pairs))
+    assert ours == pytest.approx(theirs, rel=0.4)
+    fresh = shot.with_name("fresh.h5")
+    catspaw("run", shot, "--set", f"output.store={fresh}")
+    for column in ("normal", "velocity", "curvature"):
+        assert np.array_equal(pairs[-1][0][column], stores.read_frame(fresh, 16)[column])
 
 
 @pytest.mark.parametrize("ranks", [1, 2])
@@ -109,7 +132,7 @@ def test_an_unfinished_store_goes_on_from_its_checkpoint(catspaw, unfinished, ve
     assert not set(jobs.rewritten(unfinished, before)) & set(before)
     computed = {task["index"]: task["frames"] for task in jobs.tasks(tmp_path / "t.json", "chunk")}
     assert computed == FRAMES_LEFT[version]
-    assert_finished_as_before(unfinished)
+    assert_finished_as_before(catspaw, unfinished, version)
     assert jobs.status(catspaw, unfinished)["chunks"][2]["versions"]["surface"][0] == 1
     catspaw("verify", jobs.store_of(unfinished))
 
@@ -124,9 +147,9 @@ def test_a_checkpoint_that_is_left_beside_finished_parts_is_swept(catspaw, unfin
     assert not any(path.exists() for path in paused)
 
 
-def test_an_unfinished_store_goes_on_without_its_checkpoint(catspaw, unfinished):
+def test_an_unfinished_store_goes_on_without_its_checkpoint(catspaw, unfinished, version):
     jobs.chunk_part(unfinished, 2, "checkpoint").unlink()
     before = jobs.versions(unfinished)
     catspaw("run", unfinished)
     assert not set(jobs.rewritten(unfinished, before)) & set(before)
-    assert_finished_as_before(unfinished)
+    assert_finished_as_before(catspaw, unfinished, version)

@@ -113,7 +113,8 @@ def test_its_version_keeps_its_bits(catspaw, tmp_path):
         "texture.period": 10})
     catspaw("run", shot)
     versions = jobs.status(catspaw, shot)["versions"]
-    assert pinned.digest(shot, *COLUMNS) == {(3, 2, 1): "f5eb2351f13408c1"}.get(
+    assert pinned.digest(shot, *COLUMNS) == {
+        (3, 2, 1): "f5eb2351f13408c1", (4, 2, 1): "67bab9853c38eb32"}.get(
         tuple(versions[method][0] for method in ("surface", "stitch", "texture")))
 
 
