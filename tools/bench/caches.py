@@ -3,12 +3,15 @@ from __future__ import annotations
 
 import gzip
 import json
+import os
 import struct
 import subprocess
 from pathlib import Path
 from typing import Any, Callable, Sequence
 
 import numpy as np
+
+from timed import PROGRAM, ROOT
 
 HERE = Path(__file__).resolve().parent
 UNI_HEADER_BYTES = 292
@@ -62,6 +65,19 @@ def drop(home: Path) -> Path:
     """A ball of liquid falls into a pool, in the same tank."""
     folder = kept(home / "drop", lambda draft: in_blender(["drop", DROP_FRAMES, draft]))
     return write_shot(folder, "pp_####.uni", "row", [DAM_WALLS[1]] * 3)
+
+
+def stream(home: Path) -> Path:
+    """Blender's bake of a stream down a rocky bed, with the shot file that the add-on writes."""
+    def fill(draft: Path) -> None:
+        subprocess.run(
+            ["blender", "-b", "--factory-startup", "--python-exit-code", "1", "--python",
+             ROOT / "tools/dev/bake_job.py", "--", "stream", draft,
+             Path(PROGRAM).with_name("catspaw-addon.zip"), PROGRAM],
+            env={**os.environ, "BLENDER_USER_CONFIG": str(draft),
+                 "BLENDER_USER_SCRIPTS": str(draft)}, check=True, stdout=subprocess.DEVNULL)
+
+    return kept(home / "baked", fill) / "catspaw" / "domain" / "shot.yaml"
 
 
 def wide_dam(home: Path) -> Path:

@@ -17,8 +17,8 @@ enum {
     SIDE = 56,
     DEPTH = 12,
     /* Counted in search_kernels.c and band_kernels.c. */
-    BOX_TEST_OPERATIONS = 18,
-    WEIGHT_OPERATIONS = 20
+    BOX_TEST_OPERATIONS = 15, /* for points; boxes take 3 more */
+    WEIGHT_OPERATIONS = 16
 };
 
 static double peak_rate(void)
@@ -93,7 +93,7 @@ int main(void)
     }
     double searching = timer_now() - began, pairs = 0;
     for (int k = 0; k < REPEATS; k++) {
-        neighbours_run(&lists, KERNELS_PICK(band_kernels)->weigh, NULL);
+        neighbours_run(&lists, KERNELS_PICK(band_kernels)->weigh, &(BandPass){0});
     }
     double weighing = timer_now() - began - searching;
     for (size_t t = 0; t < cloud->own_tiles; t++) {

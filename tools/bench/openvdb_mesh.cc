@@ -1,7 +1,7 @@
-// Usage: openvdb_mesh VOXEL FRAME.uni...
-// Meshes Mantaflow's particles by OpenVDB's quickest route: spheres from a grid of points, one
-// smoothing pass, and contouring.
-// It prints the triangles and the CPU seconds of all the frames, without any reading or writing.
+// Usage: openvdb_mesh VOXEL FRAME...
+// Meshes Mantaflow's particles, from .uni files or Blender's .vdb, by OpenVDB's quickest route:
+// spheres from a grid of points, one smoothing pass, and contouring. It prints the triangles and
+// the CPU seconds of all the frames, without any reading or writing.
 #include <openvdb/points/PointConversion.h>
 #include <openvdb/points/PointRasterizeSDF.h>
 #include <openvdb/tools/LevelSetFilter.h>
@@ -9,6 +9,7 @@
 #include <zlib.h>
 
 #include <cstdio>
+#include <cstring>
 #include <ctime>
 
 namespace
@@ -22,7 +23,7 @@ const double HALF_BAND = 2; // voxels
 
 using Particles = std::vector<openvdb::Vec3f>;
 
-bool read_particles(const char *path, Particles &particles)
+bool read_uni(const char *path, Particles &particles)
 {
     gzFile file = gzopen(path, "rb");
     if (!file) {
@@ -41,16 +42,32 @@ bool read_particles(const char *path, Particles &particles)
     return gzclose(file) == Z_OK;
 }
 
+// Blender's points lie in voxels that are its cells.
+bool read_vdb(const char *path, Particles &particles)
+{
+    openvdb::io::File file(path);
+    file.open();
+    auto grid = openvdb::gridPtrCast<points::PointDataGrid>(file.readGrid("particles"));
+    for (auto leaf = grid->tree().cbeginLeaf(); leaf; ++leaf) {
+        points::AttributeHandle<openvdb::Vec3f> within(leaf->constAttributeArray("P"));
+        for (auto index = leaf->beginIndexOn(); index; ++index) {
+            particles.push_back(within.get(*index) + index.getCoord().asVec3s());
+        }
+    }
+    return true;
+}
+
 } // namespace
 
 int main(int argc, char **argv)
 {
     openvdb::initialize();
+    points::TypedAttributeArray<int, points::TruncateCodec>::registerType(); // Blender's flags
     size_t triangles = 0;
     clock_t field = 0, contour = 0;
     for (int k = 2; k < argc; k++) {
         Particles particles;
-        if (!read_particles(argv[k], particles)) {
+        if (!(strstr(argv[k], ".vdb") ? read_vdb : read_uni)(argv[k], particles)) {
             fprintf(stderr, "cannot read %s\n", argv[k]);
             return 1;
         }

@@ -5,18 +5,17 @@ import json
 import os
 import re
 import shutil
+import statistics
 import subprocess
 import sys
 import time
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Sequence
 
 import caches
 from timed import PROGRAM, STANDARD, UNBROKEN, WHITEWATER, on_cores, run, spread, water_look
 
-# Cells: that of catspaw's own mesh.
-VOXEL = 0.75 * caches.SPACING
-PEER_FRAMES = range(4, 161, 8)
+INIT_SPACING = 0.25  # cells
 
 
 class Output(NamedTuple):
@@ -55,27 +54,32 @@ def mesh(shot: Path) -> Output:
     return write(shot, "export", "ply", "--mesh")
 
 
+def peer_seconds(files: Sequence[Path]) -> float:
+    """A frame of OpenVDB's meshing, with the voxel of catspaw's own mesh."""
+    voxel = 0.75 * INIT_SPACING
+    theirs = json.loads(subprocess.run(
+        [*on_cores(1), Path(PROGRAM).with_name("openvdb_mesh"), str(voxel), *files],
+        stdout=subprocess.PIPE, check=True).stdout)
+    return float(theirs["field_seconds"] + theirs["contour_seconds"]) / len(files)
+
+
 def openvdb(home: Path, repeats: int) -> None:
-    """From the cache to meshes on disk, against OpenVDB's meshing with no I/O and no waves."""
-    shot = caches.dam(home)
-    looks: dict[str, list[str]] = {
-        "default settings": [], "look of water": [*water_look(), WHITEWATER]}
-    for _ in range(repeats):
-        theirs = json.loads(subprocess.run(
-            [*on_cores(1), Path(PROGRAM).with_name("openvdb_mesh"), str(VOXEL),
-             *(home / "dam" / f"pp_{frame:04d}.uni" for frame in PEER_FRAMES)],
-            stdout=subprocess.PIPE, check=True).stdout)
-        field, contour = (theirs[f"{part}_seconds"] / len(PEER_FRAMES)
-                          for part in ("field", "contour"))
-        print(f"OpenVDB: {1e3 * (field + contour):.0f} ms a frame, {1e3 * contour:.0f} of them "
-              f"contouring {theirs['triangles'] // len(PEER_FRAMES):,} triangles")
-        for name, settings in looks.items():
-            simulated, meshed = run(shot, STANDARD, *settings).wall, mesh(shot)
-            white = write(shot, "export", "ply", "--whitewater").wall if settings else 0
-            each = (simulated + meshed.wall + white) / meshed.frames
-            print(f"  {name}: {1e3 * each:.1f} ms, {1e3 * meshed.wall / meshed.frames:.1f} of them "
-                  f"meshing {meshed.triangles // meshed.frames:,} triangles: "
-                  f"{(field + contour) / each:.1f} times as fast")
+    """From the cache to meshes and whitewater on disk, against OpenVDB's meshing with no I/O."""
+    def exports(overlap: float) -> str:
+        return (f"exports=[{{file: 'out/water_#.ply', mesh: true, overlap: {overlap}}}, "
+                "{file: 'out/white_#.ply', whitewater: true}]")
+
+    cases = (("dam32", caches.dam(home), sorted((home / "dam").glob("pp_*.uni"))[:160],
+              [STANDARD, *water_look(), WHITEWATER, exports(0)]),
+             ("stream", caches.stream(home), sorted((home / "baked").glob("cache/data/*.vdb")),
+              ["output.store=out/shot.h5", exports(0.1)]))
+    for name, shot, files, settings in cases:
+        pairs = [(peer_seconds(files[3::8]),
+                  run(shot, f"surface.spacing={INIT_SPACING}", *settings).wall / len(files))
+                 for _ in range(repeats)]
+        theirs, ours = (1e3 * statistics.median(column) for column in zip(*pairs))
+        print(f"{name}: {ours:.1f} ms a frame against {theirs:.0f}: "
+              f"{spread([peer / own for peer, own in pairs])} times as fast")
 
 
 def meshes(home: Path, repeats: int) -> None:
