@@ -274,7 +274,7 @@ static unsigned begin(const Places *places, unsigned wanted, float reach, Touche
         Mask counts = mask_and(mask_of_bits(wanted >> i), lanes_below(lanes_abs(at.x), INFINITY));
         low = lanes3_pick(counts, lanes3_min(at, low), low);
         high = lanes3_pick(counts, lanes3_max(at, high), high);
-        numbers |= mask_bits(counts) << i;
+        numbers |= mask_bits(counts) * (1U << i);
         lanes_store(touches->distance + i, lanes_all(reach), LANES);
         rows_store(touches->outward[0], TILE_POINTS, i, lanes3_zero());
     }

@@ -46,7 +46,7 @@ static void fill_group(TriangleGroup *group, const MeshTree *tree, const uint32_
 
 NearTriangles *near_triangles_make(const MeshTree *tree, Box box)
 {
-    uint32_t places[MOST_TRIANGLES + 1];
+    uint32_t places[MOST_TRIANGLES + 1] = {0};
     const size_t count = list_triangles(tree, box, places);
     const size_t groups = count <= MOST_TRIANGLES ? (count + TILE_POINTS - 1) / TILE_POINTS : 0;
     NearTriangles *near = memory_alloc(1, sizeof *near + groups * sizeof *near->groups);
