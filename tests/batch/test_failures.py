@@ -74,7 +74,7 @@ def test_the_old_store_stays_whole_while_its_successor_is_written(catspaw, done)
 @pytest.fixture(scope="module")
 def one_chunk(catspaw, small_cache, tmp_path_factory):
     """Settings for a chunk that is long enough to stop in, and its unbroken store."""
-    settings = {"chunks.frames": 0, "surface.spacing": 0.2}
+    settings = {"chunks.frames": 0, "surface.spacing": 0.1}
     shot = harness.write_shot(tmp_path_factory.mktemp("one") / "shot.yaml", small_cache, settings)
     catspaw("run", shot)
     return settings, jobs.store_of(shot)
