@@ -47,8 +47,8 @@ void contour_origin_of(uint64_t key, int32_t origin[3])
 
 static void queue_key(Contour *contour, uint64_t key)
 {
-    if (key != 0 && block_index_find(&contour->index, key) == ID_MAP_ABSENT) {
-        block_index_add(&contour->index, key);
+    if (key != 0) {
+        block_index_claim(&contour->index, key);
     }
 }
 

@@ -46,6 +46,13 @@ static inline uint32_t block_index_find(const BlockIndex *index, uint64_t key)
 /* Adds a block that the index lacks, and returns its number. This may move `keys`. */
 uint32_t block_index_add(BlockIndex *index, uint64_t key);
 
+/* The block's number. It is added if it is absent. */
+static inline uint32_t block_index_claim(BlockIndex *index, uint64_t key)
+{
+    uint32_t number = block_index_find(index, key);
+    return number == ID_MAP_ABSENT ? block_index_add(index, key) : number;
+}
+
 /* An owner that knows all of its blocks before it searches can have them mapped in parallel. It
  * sets `count` to 0, which stands for clearing, lists each block once, and then maps the list. */
 uint32_t block_index_list(BlockIndex *index, uint64_t key);

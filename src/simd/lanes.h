@@ -151,6 +151,13 @@ static inline Lanes3 lanes3_load(float *const *xyz, size_t i)
     return (Lanes3){lanes_load(xyz[0] + i), lanes_load(xyz[1] + i), lanes_load(xyz[2] + i)};
 }
 
+/* The same from three rows of one array, `stride` floats apart. */
+static inline Lanes3 lanes3_load_rows(const float *first, size_t stride, size_t i)
+{
+    return (Lanes3){lanes_load(first + i), lanes_load(first + stride + i),
+                    lanes_load(first + 2 * stride + i)};
+}
+
 /* Item `j` in every lane. */
 static inline Lanes3 lanes3_all(float *const *xyz, size_t j)
 {

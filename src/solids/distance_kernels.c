@@ -12,12 +12,6 @@ typedef struct {
     NearestPoints *found;
 } Search;
 
-static inline Lanes3 rows_load(const float *first, size_t stride, size_t i)
-{
-    return (Lanes3){lanes_load(first + i), lanes_load(first + stride + i),
-                    lanes_load(first + 2 * stride + i)};
-}
-
 static inline void rows_store(float *first, size_t stride, size_t i, Lanes3 value)
 {
     lanes3_store((float *[]){first, first + stride, first + 2 * stride}, i, value, LANES);
@@ -31,7 +25,7 @@ static unsigned groups_near(const Search *search, Box box, Disc disc, unsigned g
     for (; groups; groups &= groups - 1) {
         size_t group = (size_t)__builtin_ctz(groups);
         for (size_t i = group * TILE_POINTS; i < (group + 1) * TILE_POINTS; i += LANES) {
-            Lanes3 at = rows_load(search->place[0], PADDED_NODES, i);
+            Lanes3 at = lanes3_load_rows(search->place[0], PADDED_NODES, i);
             Lanes3 gap = {lanes_positive(lanes_max(box.min.x - at.x, at.x - box.max.x)),
                           lanes_positive(lanes_max(box.min.y - at.y, at.y - box.max.y)),
                           lanes_positive(lanes_max(box.min.z - at.z, at.z - box.max.z))};
@@ -65,8 +59,8 @@ static void offer_triangle(Search *search, const Vec3 corners[3], unsigned group
     for (; groups; groups &= groups - 1) {
         size_t group = (size_t)__builtin_ctz(groups);
         for (size_t i = group * TILE_POINTS; i < (group + 1) * TILE_POINTS; i += LANES) {
-            Lanes3 at = rows_load(search->place[0], PADDED_NODES, i);
-            Lanes3 best = rows_load(search->found->away[0], PADDED_NODES, i), offset = at;
+            Lanes3 at = lanes3_load_rows(search->place[0], PADDED_NODES, i);
+            Lanes3 best = lanes3_load_rows(search->found->away[0], PADDED_NODES, i), offset = at;
             Lanes least = lanes_load(search->squared + i), within = lanes_all(1);
 #pragma GCC unroll 3
             for (int k = 0; k < 3; k++) {
@@ -151,8 +145,8 @@ static unsigned place_in_voxels(const PosedField *posed, const Places *places, C
     const Box box = posed->field->bounds;
     unsigned in_bounds = 0;
     for (size_t i = 0; i < TILE_POINTS; i += LANES) {
-        Lanes3 d =
-            lanes3_sub(rows_load(places->xyz[0], TILE_POINTS, i), lanes3_of(placement->origin));
+        Lanes3 d = lanes3_sub(lanes3_load_rows(places->xyz[0], TILE_POINTS, i),
+                              lanes3_of(placement->origin));
         Lanes3 own = {lanes3_dot(d, lanes3_of(placement->axes[0])),
                       lanes3_dot(d, lanes3_of(placement->axes[1])),
                       lanes3_dot(d, lanes3_of(placement->axes[2]))};
@@ -212,7 +206,7 @@ static unsigned find_cells(const PosedField *posed, unsigned wanted, float reach
 
 static inline void blend(const Cells *cells, size_t i, Lanes value[4])
 {
-    Lanes3 within = rows_load(cells->within[0], TILE_POINTS, i);
+    Lanes3 within = lanes3_load_rows(cells->within[0], TILE_POINTS, i);
     Lanes along[4][4];
 #pragma GCC unroll 4
     for (size_t edge = 0; edge < 4; edge++) {
@@ -248,9 +242,9 @@ static unsigned sample(const PosedField *posed, const Places *places, unsigned w
         Lanes value[4];
         blend(&cells, i, value);
         Lanes3 gradient = {value[0], value[1], value[2]};
-        Lanes distance =
-            posed->sign *
-            (value[3] + 0.5F * lanes3_dot(gradient, rows_load(cells.offset[0], TILE_POINTS, i)));
+        Lanes distance = posed->sign *
+                         (value[3] + 0.5F * lanes3_dot(gradient, lanes3_load_rows(cells.offset[0],
+                                                                                  TILE_POINTS, i)));
         gradient =
             lanes3_scale(gradient, posed->sign * (1.5F - 0.5F * lanes3_dot(gradient, gradient)));
         Lanes before = lanes_load(touches->distance + i);
@@ -258,7 +252,7 @@ static unsigned sample(const PosedField *posed, const Places *places, unsigned w
         lanes_store(touches->distance + i, lanes_pick(is_nearer, distance, before), LANES);
         rows_store(touches->outward[0], TILE_POINTS, i,
                    lanes3_pick(is_nearer, turned(posed->placement, gradient),
-                               rows_load(touches->outward[0], TILE_POINTS, i)));
+                               lanes3_load_rows(touches->outward[0], TILE_POINTS, i)));
         touches->found |= mask_bits(is_nearer) * (1U << i);
     }
     return left;
@@ -270,7 +264,7 @@ static unsigned begin(const Places *places, unsigned wanted, float reach, Touche
     Lanes3 low = lanes3_of(box_empty().min), high = lanes3_of(box_empty().max);
     unsigned numbers = 0;
     for (size_t i = 0; i < TILE_POINTS; i += LANES) {
-        Lanes3 at = rows_load(places->xyz[0], TILE_POINTS, i);
+        Lanes3 at = lanes3_load_rows(places->xyz[0], TILE_POINTS, i);
         Mask counts = mask_and(mask_of_bits(wanted >> i), lanes_below(lanes_abs(at.x), INFINITY));
         low = lanes3_pick(counts, lanes3_min(at, low), low);
         high = lanes3_pick(counts, lanes3_max(at, high), high);

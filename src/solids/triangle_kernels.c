@@ -21,8 +21,7 @@ static inline void keep_least(Least *least, Lanes values, const uint32_t *places
 
 static inline Lanes3 corner_of(const TriangleGroup *group, int corner, size_t k)
 {
-    const float(*rows)[TILE_POINTS] = group->corner[corner];
-    return (Lanes3){lanes_load(rows[0] + k), lanes_load(rows[1] + k), lanes_load(rows[2] + k)};
+    return lanes3_load_rows(group->corner[corner][0], TILE_POINTS, k);
 }
 
 /* From the origin: to the plane if its foot is within the edges, or else to the nearest edge. */

@@ -35,9 +35,7 @@ static inline void view_take(View *view, const Barriers *barriers, size_t k)
         return;
     }
     for (int p = 0; p < MOST_BARRIERS; p++) {
-        const float(*normal)[TILE_POINTS] = barriers->normal[p];
-        view->normal[p] = (Lanes3){lanes_load(normal[0] + k), lanes_load(normal[1] + k),
-                                   lanes_load(normal[2] + k)};
+        view->normal[p] = lanes3_load_rows(barriers->normal[p][0], TILE_POINTS, k);
         view->offset[p] = lanes_load(barriers->offset[p] + k);
     }
     view->share[1] =

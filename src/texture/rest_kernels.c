@@ -98,7 +98,7 @@ static inline Lanes3 drift_of(const Fit *fit, const Tangents *at, size_t set)
 {
     Lanes3 u = lanes3_step(at->u, of_set(fit->along_u, set), lanes_all(1));
     Lanes3 v = lanes3_step(at->v, of_set(fit->along_v, set), lanes_all(1));
-    Lanes3 across = {u.y * v.z - u.z * v.y, u.z * v.x - u.x * v.z, u.x * v.y - u.y * v.x};
+    Lanes3 across = lanes3_cross(u, v);
     Lanes height = fit->value[HEIGHT], square = height * height;
     return lanes3_step(lanes3_step(of_set(fit->value, set), at->normal, -height),
                        lanes3_unit(across, at->normal),

@@ -98,8 +98,8 @@ static size_t group_by_block(Probes *probes)
     block_index_clear(&index);
     for (size_t probe = 0; probe < count; probe++) {
         uint64_t key = probes->block[probe];
-        if (key && block_index_find(&index, key) == ID_MAP_ABSENT) {
-            block_index_add(&index, key);
+        if (key) {
+            block_index_claim(&index, key);
         }
     }
     size_t blocks = index.count;

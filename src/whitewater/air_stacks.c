@@ -42,10 +42,8 @@ void air_stacks_build(AirStacks *stacks, const Air *air, const Bins *bins)
             air->grid, vec3_add(bin_corner(&bins->items[b]), (Vec3){1.5F, 1.5F, 1.5F}));
         int low = second.v - (air->grid->axes.sign > 0 ? 3 : 4);
         uint64_t key = block_key(second.u - 3, second.w - 3, low / STACK_HEIGHT, KEY_BITS);
-        uint32_t stack = block_index_find(&stacks->index, key);
         stacks->of_bin[b] =
-            (StackPlace){stack == ID_MAP_ABSENT ? block_index_add(&stacks->index, key) : stack,
-                         (uint32_t)(low % STACK_HEIGHT)};
+            (StackPlace){block_index_claim(&stacks->index, key), (uint32_t)(low % STACK_HEIGHT)};
     }
     RESERVE(stacks->items, stacks->capacity, stacks->index.count);
     parallel_for(stacks->index.count, GRAIN, fill_run, &(Job){stacks, air});

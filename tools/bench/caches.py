@@ -27,6 +27,7 @@ WIDE_CELLS = (160, 6, 160)
 DEEP_PERIOD = 4
 DEEP_FRAMES = 24
 SPACING = 0.2356
+INIT_SPACING = 0.25  # as `init` writes it
 
 
 def in_blender(words: Sequence[object], launcher: Sequence[str] = ()) -> None:

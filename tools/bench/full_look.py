@@ -9,8 +9,8 @@ from timed import UNBROKEN, WHITEWATER, Run, in_turns, run, water_look
 
 def in_full(shot: Path, *settings: str) -> Run:
     """With the values that `init` writes, so that the run does not estimate them again."""
-    return run(shot, *water_look(), WHITEWATER, "surface.spacing=0.25", "input.up=y",
-               "input.fps=24", "input.hollow=false", *settings)
+    return run(shot, *water_look(), WHITEWATER, f"surface.spacing={caches.INIT_SPACING}",
+               "input.up=y", "input.fps=24", "input.hollow=false", *settings)
 
 
 def white_large(home: Path, repeats: int) -> None:

@@ -15,8 +15,6 @@ from typing import NamedTuple, Sequence
 import caches
 from timed import PROGRAM, STANDARD, UNBROKEN, WHITEWATER, on_cores, run, spread, water_look
 
-INIT_SPACING = 0.25  # cells
-
 
 class Output(NamedTuple):
     wall: float
@@ -56,7 +54,7 @@ def mesh(shot: Path) -> Output:
 
 def peer_seconds(files: Sequence[Path]) -> float:
     """A frame of OpenVDB's meshing, with the voxel of catspaw's own mesh."""
-    voxel = 0.75 * INIT_SPACING
+    voxel = 0.75 * caches.INIT_SPACING
     theirs = json.loads(subprocess.run(
         [*on_cores(1), Path(PROGRAM).with_name("openvdb_mesh"), str(voxel), *files],
         stdout=subprocess.PIPE, check=True).stdout)
@@ -74,8 +72,8 @@ def openvdb(home: Path, repeats: int) -> None:
              ("stream", caches.stream(home), sorted((home / "baked").glob("cache/data/*.vdb")),
               ["output.store=out/shot.h5", exports(0.1)]))
     for name, shot, files, settings in cases:
-        pairs = [(peer_seconds(files[3::8]),
-                  run(shot, f"surface.spacing={INIT_SPACING}", *settings).wall / len(files))
+        settings.append(f"surface.spacing={caches.INIT_SPACING}")
+        pairs = [(peer_seconds(files[3::8]), run(shot, *settings).wall / len(files))
                  for _ in range(repeats)]
         theirs, ours = (1e3 * statistics.median(column) for column in zip(*pairs))
         print(f"{name}: {ours:.1f} ms a frame against {theirs:.0f}: "
